@@ -1,0 +1,29 @@
+"""The two-way forecast of Akahane and Katoh. docs/method.md explains it."""
+
+from models.forecast.baseline import Baseline, Demand, QueueLengths, TravelTimes
+from models.forecast.corridor import Corridor, Interchange, Merge, Section
+from models.forecast.day import Day, Method, Parameters, ResponseCount
+from models.forecast.engine import LOOKBACK_DAYS, Forecast, forecast_date, forecast_day
+from models.forecast.slots import Slots
+from models.forecast.traffic import Traffic
+
+__all__ = [
+    "LOOKBACK_DAYS",
+    "Baseline",
+    "Corridor",
+    "Day",
+    "Demand",
+    "Forecast",
+    "Interchange",
+    "Merge",
+    "Method",
+    "Parameters",
+    "QueueLengths",
+    "ResponseCount",
+    "Section",
+    "Slots",
+    "Traffic",
+    "TravelTimes",
+    "forecast_date",
+    "forecast_day",
+]

@@ -1,0 +1,70 @@
+"""The default method: Eq 6 within two streams, so that no vehicle appears or vanishes."""
+
+import numpy as np
+
+from models.arrays import Series
+from models.forecast.day import Day
+from models.forecast.demand import BaselineDemand
+from models.forecast.grid import Grid
+from models.forecast.queue import mainline_backlog, mainline_delay_min, queue_from_min
+from models.forecast.revision import (
+    Departures,
+    Moves,
+    Queue,
+    Tally,
+    blend_planned_slots,
+    blend_weight,
+    expansion_factor,
+    slot_table,
+)
+
+
+def take_out_movers(baseline: BaselineDemand, day: Day) -> Departures:
+    """A slot gives up at most what its stream holds; those who ask for more share it pro rata."""
+    grid, parameters = baseline.grid, day.parameters
+    tally = Tally.of(grid, day)
+    respondents = float(tally.responses.sum())
+    alpha = blend_weight(respondents, parameters)
+    blended = blend_planned_slots(baseline, baseline.vehicles, tally, alpha)
+    voices = max(respondents, parameters.expected_responses) if respondents else 0
+    beta = expansion_factor(baseline, baseline.vehicles, voices, parameters)
+
+    share = grid.corridor.mainline_share
+    planned = np.array([share * blended, (1 - share) * blended])
+    asked = beta * tally.responses * tally.moved
+    wanted = _by_stream(grid, slot_table(grid, tally.entry, tally.planned_slot, asked))
+    given = np.minimum(wanted, planned)
+    granted = given / np.maximum(wanted, np.finfo(float).tiny)
+    granted_by_slot = grid.slot_means(granted[grid.side_entries.astype(np.intp)])
+    vehicles = asked * granted_by_slot[tally.entry, tally.planned_slot]
+
+    unmarked = np.zeros(len(vehicles), dtype=bool)
+    moves = Moves(tally.entry, tally.chosen_slot, tally.days_later, vehicles, unmarked)
+    return Departures(respondents, alpha, beta, baseline.vehicles, planned, planned - given, moves)
+
+
+def run_queue(
+    baseline: BaselineDemand,
+    remaining: Series,
+    arriving: Moves,
+    first_delay_min: float,
+    first_surplus: float,
+) -> Queue:
+    """Add the movers to their streams, and queue both at the merge and the bottleneck."""
+    grid, corridor = baseline.grid, baseline.grid.corridor
+    added = slot_table(grid, arriving.entry, arriving.chosen_slot, arriving.vehicles)
+    streams = np.maximum(remaining + _by_stream(grid, added), 0)
+    delay_min = queue_from_min(grid, streams.sum(axis=0), first_delay_min)
+    if delay_min.max() <= corridor.merge_delay_min:
+        return Queue(streams, delay_min, delay_min, np.zeros_like(delay_min))
+
+    backlog = mainline_backlog(grid, streams[0], delay_min, first_surplus)
+    both = np.maximum(delay_min - corridor.merge_delay_min, 0) * corridor.capacity_vph / 60
+    mainline_min = mainline_delay_min(grid, streams[0], backlog, delay_min)
+    return Queue(streams, delay_min, mainline_min, backlog - corridor.mainline_share * both)
+
+
+def _by_stream(grid: Grid, by_slot: Series) -> Series:
+    by_entry = grid.spread(by_slot)
+    side = grid.side_entries
+    return np.array([by_entry[~side].sum(axis=0), by_entry[side].sum(axis=0)])

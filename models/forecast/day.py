@@ -1,0 +1,41 @@
+"""Everything that a date's forecast is computed from."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from models.forecast.baseline import Baseline
+from models.forecast.slots import Slots
+
+Method = Literal["conserving", "paper"]
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The constants of Eqs 4 and 5. Only `informed_share` (`D_I`) has the paper's value."""
+
+    method: Method = "conserving"
+    alpha_max: float = 0.1
+    expected_responses: float = 150
+    informed_share: float = 0.3
+    gamma: float = 1.0
+
+
+class ResponseCount(NamedTuple):
+    """How many respondents planned one slot and chose another, or the same one.
+
+    Slots are numbered from 0 within their date. `days_later` is the chosen date less the planned.
+    """
+
+    entry: str
+    planned_slot: int
+    chosen_slot: int
+    responses: float = 1
+    days_later: int = 0
+
+
+@dataclass(frozen=True)
+class Day:
+    slots: Slots
+    baseline: Baseline
+    parameters: Parameters = Parameters()
+    counts: tuple[ResponseCount, ...] = ()

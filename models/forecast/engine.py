@@ -1,0 +1,157 @@
+"""A date's forecast, from its own answers and what other dates send it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Series, running_total
+from models.errors import Message
+from models.forecast import conserving, paper
+from models.forecast.corridor import Corridor
+from models.forecast.day import Day
+from models.forecast.demand import NEGLIGIBLE_MIN, BaselineDemand, baseline_demand
+from models.forecast.revision import Departures, Moves, Queue, check_slots_exist
+from models.forecast.traffic import Traffic, summed_delay_vh
+
+LOOKBACK_DAYS = 2
+"""How many midnights a queue is followed across."""
+
+# Most queues are gone within the first of these; the others are tried when one is not.
+_OVERRUNS_MIN = (3 * 60, 24 * 60, 96 * 60)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """`blended_vph` is Q', the demand after Eq 4, for each slot of the bottleneck clock."""
+
+    respondents: float
+    alpha: float
+    beta: float
+    baseline: Traffic
+    revised: Traffic
+    blended_vph: Series
+    warnings: tuple[Message, ...]
+
+
+class _Run(NamedTuple):
+    baseline: BaselineDemand
+    departures: Departures
+    queue: Queue
+
+
+def forecast_day(corridor: Corridor, day: Day) -> Forecast:
+    """Revise a day that stands alone. Those who move to another date just leave it."""
+    any_date = date(2000, 8, 20)
+    return forecast_date(corridor, {any_date: day}, any_date)
+
+
+def forecast_date(corridor: Corridor, days: Mapping[date, Day], target: date) -> Forecast:
+    """Revise `days[target]`, with the queue and the movers that the other days send it.
+
+    The result depends on the `LOOKBACK_DAYS` dates before the target, on the dates that send
+    movers to any of these, and on the baselines of the `LOOKBACK_DAYS` dates before all those.
+    """
+    season = _Season(corridor, days)
+    previous = None
+    for earlier in season.run_up_to(target)[:-1]:
+        previous = season.run(earlier, previous, _OVERRUNS_MIN[0])
+    for overrun_min in _OVERRUNS_MIN:
+        run = season.run(target, previous, overrun_min)
+        if max(run.queue.delay_min[-1], run.baseline.delay_min[-1]) <= NEGLIGIBLE_MIN:
+            return _as_forecast(run)
+    endless = Message("The queue does not clear within four days. Check demand and capacity.")
+    return _as_forecast(run, endless)
+
+
+class _Season:
+    def __init__(self, corridor: Corridor, days: Mapping[date, Day]) -> None:
+        self._corridor = corridor
+        self._days = days
+        self._reach = {
+            when: {count.days_later for count in day.counts} for when, day in days.items()
+        }
+        self._departed: dict[tuple[date, float], tuple[BaselineDemand, Departures]] = {}
+
+    def run_up_to(self, target: date) -> list[date]:
+        """The unbroken run of dates that ends at the target and may leave it a queue."""
+        dates = [target]
+        while len(dates) <= LOOKBACK_DAYS and dates[0] - timedelta(1) in self._days:
+            dates.insert(0, dates[0] - timedelta(1))
+        return dates
+
+    def run(self, when: date, previous: _Run | None, overrun_min: float) -> _Run:
+        baseline, departures = self._depart(when, overrun_min)
+        arriving = self._arriving(when, departures.moves)
+        check_slots_exist(baseline.grid, arriving.chosen_slot, "chosen")
+        remaining, first_delay_min, surplus = departures.remaining, baseline.delay_min[0], 0.0
+        if previous:
+            extra_min, surplus, late_changes = _left_at_midnight(previous, baseline.grid.times_min)
+            remaining = remaining + late_changes
+            first_delay_min = max(first_delay_min + extra_min, 0.0)
+        if self._days[when].parameters.method == "paper":
+            queue = paper.run_queue(baseline, remaining, arriving, first_delay_min)
+        else:
+            queue = conserving.run_queue(baseline, remaining, arriving, first_delay_min, surplus)
+        return _Run(baseline, departures, queue)
+
+    def _depart(self, when: date, overrun_min: float) -> tuple[BaselineDemand, Departures]:
+        if (when, overrun_min) not in self._departed:
+            days = [self._days[each] for each in self.run_up_to(when)]
+            baselines = tuple((day.slots, day.baseline) for day in days)
+            baseline = baseline_demand(self._corridor, baselines, overrun_min)
+            method = paper if days[-1].parameters.method == "paper" else conserving
+            self._departed[when, overrun_min] = baseline, method.take_out_movers(baseline, days[-1])
+        return self._departed[when, overrun_min]
+
+    def _arriving(self, when: date, own: Moves) -> Moves:
+        groups = [own.bound_for(0)]
+        for origin in sorted(self._days):
+            days_later = (when - origin).days
+            if days_later and days_later in self._reach[origin]:
+                _, departures = self._depart(origin, _OVERRUNS_MIN[0])
+                groups.append(departures.moves.bound_for(days_later))
+        return Moves._make(np.concatenate(column) for column in zip(*groups, strict=True))
+
+
+def _left_at_midnight(run: _Run, next_times_min: Series) -> tuple[float, float, Series]:
+    """What answers changed for the next date: delay, mainline surplus, and late arrivals.
+
+    Vehicles that enter shortly before midnight are due at the bottleneck after it.
+    """
+    times_min, midnight_min = run.baseline.grid.times_min, run.baseline.grid.slots.day_min
+    delay_min = float(np.interp(midnight_min, times_min, run.queue.delay_min))
+    surplus = float(np.interp(midnight_min, times_min, run.queue.mainline_surplus))
+    late_changes = [
+        np.diff(np.interp(midnight_min + next_times_min, times_min, running_total(change)))
+        for change in run.queue.streams - run.departures.planned
+    ]
+    return delay_min - run.baseline.midnight_delay_min, surplus, np.array(late_changes)
+
+
+def _as_forecast(run: _Run, *warnings: Message) -> Forecast:
+    grid, departures = run.baseline.grid, run.departures
+
+    def traffic(vehicles: Series, delay_min: Series, mainline_delay_min: Series) -> Traffic:
+        total_vh = summed_delay_vh(vehicles, delay_min)
+        return Traffic(
+            grid.corridor, grid.slots, grid.times_min, vehicles, mainline_delay_min, total_vh
+        )
+
+    blended = np.interp(
+        grid.slots.edges_min, grid.times_min, running_total(departures.planned.sum(axis=0))
+    )
+    # Copies, because the baseline's arrays are cached and shared.
+    baseline_delay_min = run.baseline.delay_min.copy()
+    queue = run.queue
+    return Forecast(
+        respondents=departures.respondents,
+        alpha=departures.alpha,
+        beta=departures.beta,
+        baseline=traffic(departures.baseline.copy(), baseline_delay_min, baseline_delay_min),
+        revised=traffic(queue.streams.sum(axis=0), queue.delay_min, queue.mainline_delay_min),
+        blended_vph=60 * np.diff(blended) / grid.slots.lengths_min,
+        warnings=run.baseline.warnings + warnings,
+    )

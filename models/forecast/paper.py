@@ -1,0 +1,101 @@
+"""The method as Akahane and Katoh ran it: one stream, a capacity that switches, and Table 2."""
+
+import numpy as np
+
+from models.arrays import Mask, Series
+from models.forecast.day import Day
+from models.forecast.demand import NEGLIGIBLE_MIN, BaselineDemand
+from models.forecast.revision import (
+    Departures,
+    Moves,
+    Queue,
+    Tally,
+    blend_planned_slots,
+    blend_weight,
+    expansion_factor,
+    slot_table,
+)
+
+
+def take_out_movers(baseline: BaselineDemand, day: Day) -> Departures:
+    """Table 2's "removed" column. A slot may be asked for more than it holds."""
+    grid, ratio = baseline.grid, baseline.grid.corridor.mainline_share
+    demand = np.where(_steps_past_merge(baseline), ratio, 1) * baseline.vehicles
+    tally = Tally.of(grid, day)
+    respondents = float(tally.responses.sum())
+    alpha = blend_weight(respondents, day.parameters)
+    blended = blend_planned_slots(baseline, demand, tally, alpha)
+    beta = expansion_factor(baseline, demand, respondents, day.parameters)
+
+    planned_up = _slots_past_merge(baseline)[tally.entry, tally.planned_slot]
+    scale = np.where(grid.side_entries[tally.entry] & planned_up, ratio, 1)
+    vehicles = beta * scale * tally.responses * tally.moved
+    removed = grid.spread(slot_table(grid, tally.entry, tally.planned_slot, vehicles)).sum(axis=0)
+
+    moves = Moves(tally.entry, tally.chosen_slot, tally.days_later, vehicles, planned_up)
+    planned, remaining = _one_stream(blended), _one_stream(blended - removed)
+    return Departures(respondents, alpha, beta, demand, planned, remaining, moves)
+
+
+def run_queue(
+    baseline: BaselineDemand, remaining: Series, arriving: Moves, first_delay_min: float
+) -> Queue:
+    """Table 2's "added" column, then the queue step by step."""
+    grid = baseline.grid
+    side = grid.side_entries[arriving.entry]
+    chosen_up = _slots_past_merge(baseline)[arriving.entry, arriving.chosen_slot]
+    is_capped = ~chosen_up & (side | ~arriving.left_queue_past_merge)
+    is_free = ~side & ~is_capped
+
+    def added(which: Mask) -> Series:
+        table = slot_table(grid, arriving.entry, arriving.chosen_slot, arriving.vehicles * which)
+        return np.asarray(grid.spread(table).sum(axis=0))
+
+    certain = remaining.sum(axis=0) + added(is_free)
+    vehicles, delay_min = _run_forward(baseline, certain, added(is_capped), first_delay_min)
+    return Queue(_one_stream(vehicles), delay_min, delay_min, np.zeros_like(delay_min))
+
+
+def _run_forward(
+    baseline: BaselineDemand, certain: Series, capped: Series, delay: float
+) -> tuple[Series, Series]:
+    corridor = baseline.grid.corridor
+    at_merge = corridor.merge_delay_min
+    full_rate = corridor.capacity_vph / 60
+    mainline_rate = full_rate * corridor.mainline_share
+    admitted, delays = [], [delay]
+    columns = (baseline.grid.steps_min, certain, capped, _steps_past_merge(baseline))
+    for step, vehicles, offered, was_past in zip(*(c.tolist() for c in columns), strict=True):
+        # With the tail right at the merge, rounding must not choose the side: the baseline does.
+        past = was_past if abs(delay - at_merge) <= NEGLIGIBLE_MIN else delay > at_merge
+        room = 0.0 if past else (at_merge - delay + step) * full_rate - vehicles
+        total = max(vehicles + min(offered, max(room, 0.0)), 0.0)
+        growth_below, growth_above = total / full_rate - step, total / mainline_rate - step
+        growth, growth_after = (
+            (growth_above, growth_below) if past else (growth_below, growth_above)
+        )
+        overshoot = delay + growth - at_merge
+        if (-overshoot if past else overshoot) > NEGLIGIBLE_MIN:
+            delay = at_merge + min(overshoot / growth, 1.0) * growth_after
+        else:
+            delay += growth
+        delay = max(delay, 0.0)
+        admitted.append(total)
+        delays.append(delay)
+    return np.array(admitted), np.array(delays)
+
+
+def _steps_past_merge(baseline: BaselineDemand) -> Mask:
+    longest_min = np.maximum(baseline.delay_min[:-1], baseline.delay_min[1:])
+    return np.asarray(longest_min > baseline.grid.corridor.merge_delay_min + NEGLIGIBLE_MIN)
+
+
+def _slots_past_merge(baseline: BaselineDemand) -> Mask:
+    """Table 2's "up", by slot."""
+    grid = baseline.grid
+    delay_min = np.interp(grid.slot_middles_min, grid.times_min, baseline.delay_min)
+    return np.asarray(delay_min > grid.corridor.merge_delay_min + NEGLIGIBLE_MIN)
+
+
+def _one_stream(vehicles: Series) -> Series:
+    return np.array([vehicles, np.zeros_like(vehicles)])

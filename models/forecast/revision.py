@@ -1,0 +1,130 @@
+"""What both methods share: Eqs 4 and 5, and the records that pass between their steps."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Indices, Mask, Series
+from models.errors import InputError
+from models.forecast.day import Day, Parameters
+from models.forecast.demand import BaselineDemand
+from models.forecast.grid import Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """A date's counted responses as columns. `entry` indexes the corridor's entries."""
+
+    entry: Indices
+    planned_slot: Indices
+    chosen_slot: Indices
+    days_later: Indices
+    responses: Series
+
+    @classmethod
+    def of(cls, grid: Grid, day: Day) -> "Tally":
+        corridor = grid.corridor
+        for entry in {count.entry for count in day.counts}:
+            corridor.distance_km(entry)
+        rows = {entry: row for row, entry in enumerate(corridor.entries)}
+        # Sorted, so that not even rounding depends on the order of the responses.
+        counted = sorted(
+            (rows[entry], planned, chosen, days_later, responses)
+            for entry, planned, chosen, responses, days_later in day.counts
+            if entry in rows
+        )
+        columns = np.array(counted, dtype=float).reshape(-1, 5).T
+        entries, planned_slots, chosen_slots, days_later = columns[:4].astype(np.intp)
+        check_slots_exist(grid, planned_slots, "planned")
+        return cls(entries, planned_slots, chosen_slots, days_later, columns[4])
+
+    @property
+    def moved(self) -> Mask:
+        return np.asarray((self.chosen_slot != self.planned_slot) | (self.days_later != 0))
+
+
+class Moves(NamedTuple):
+    """Vehicles taken out of their planned slots, as columns, with where each group is going."""
+
+    entry: Indices
+    chosen_slot: Indices
+    days_later: Indices
+    vehicles: Series
+    left_queue_past_merge: Mask
+
+    def bound_for(self, days_later: int) -> "Moves":
+        going = self.days_later == days_later
+        return Moves._make(column[going] for column in self)
+
+
+@dataclass(frozen=True, eq=False)
+class Departures:
+    """A date's demand after Eq 4, and the vehicles that Eq 6 takes out of it.
+
+    `planned` (Q') and `remaining` have a row for the mainline and one for the side road.
+    """
+
+    respondents: float
+    alpha: float
+    beta: float
+    baseline: Series
+    planned: Series
+    remaining: Series
+    moves: Moves
+
+
+class Queue(NamedTuple):
+    """The revised day: `streams` is Q''. The mainline may hold more than its share at the merge."""
+
+    streams: Series
+    delay_min: Series
+    mainline_delay_min: Series
+    mainline_surplus: Series
+
+
+def blend_weight(respondents: float, parameters: Parameters) -> float:
+    """Eq 4's alpha: it grows with the responses until the expected number is reached."""
+    return parameters.alpha_max * min(1.0, respondents / parameters.expected_responses)
+
+
+def blend_planned_slots(
+    baseline: BaselineDemand, vehicles: Series, tally: Tally, alpha: float
+) -> Series:
+    """Pull the day's shape towards the respondents' plans, keeping its total (Eq 4)."""
+    grid = baseline.grid
+    by_slot = slot_table(grid, tally.entry, tally.planned_slot, tally.responses)
+    planned = grid.spread(by_slot).sum(axis=0) * grid.before_midnight
+    if planned.sum() < 1e-9:
+        return vehicles
+    today = _of_the_date(baseline, vehicles)
+    return np.asarray(vehicles + alpha * (today.sum() * planned / planned.sum() - today))
+
+
+def expansion_factor(
+    baseline: BaselineDemand, vehicles: Series, voices: float, parameters: Parameters
+) -> float:
+    """Eq 5's beta: the vehicles that one of `voices` responses stands for.
+
+    Eq 4 keeps the day's total, so `vehicles` is the demand before it.
+    """
+    if voices == 0:
+        return 0.0
+    day_total = float(_of_the_date(baseline, vehicles).sum())
+    return parameters.gamma * parameters.informed_share * day_total / voices
+
+
+def _of_the_date(baseline: BaselineDemand, vehicles: Series) -> Series:
+    return vehicles * baseline.own_share * baseline.grid.before_midnight
+
+
+def slot_table(grid: Grid, entry: Indices, slot: Indices, amounts: Series) -> Series:
+    """Sum amounts into a table with a row for each entry and a column for each slot."""
+    shape = grid.slot_middles_min.shape
+    totals = np.bincount(entry * shape[1] + slot, amounts, shape[0] * shape[1])
+    return totals.reshape(shape).astype(float)
+
+
+def check_slots_exist(grid: Grid, slots: Indices, field: str) -> None:
+    if slots.size and not 0 <= slots.min() <= slots.max() < len(grid.slots):
+        raise InputError("That date has no such time slot.", field=field)
