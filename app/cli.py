@@ -1,0 +1,51 @@
+"""The `peakshift` command."""
+
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+from pydantic import ValidationError
+from sqlalchemy import exc
+
+from app.problems import Problem, explain
+from app.serve import serve
+from models.errors import InputError
+
+cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+cli.command()(serve)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(version("peakshift"))
+        raise typer.Exit
+
+
+@cli.callback()
+def _peakshift(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """A motorway congestion forecast that drivers' answers revise."""
+
+
+def main() -> None:
+    """Errors that the user can mend go to standard error, without a traceback."""
+    try:
+        cli()
+    except (InputError, Problem) as error:
+        sys.exit(f"Error: {_worded(error)}")
+    except ValidationError as invalid:
+        faults = [explain(details) for details in invalid.errors()]
+        if invalid.title == "Settings":
+            for fault in faults:
+                fault.field = f"PEAKSHIFT_{fault.field.upper()}"
+        sys.exit("\n".join(f"Error: {_worded(fault)}" for fault in faults))
+    except (exc.DatabaseError, exc.TimeoutError) as error:
+        sys.exit(f"Error: the database cannot be used: {getattr(error, 'orig', error)}")
+
+
+def _worded(error: InputError | Problem) -> str:
+    return f"{error.field}: {error}" if error.field else str(error)

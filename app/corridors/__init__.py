@@ -1,0 +1,1 @@
+"""Roads, their interchanges and their local time."""

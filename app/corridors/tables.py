@@ -1,0 +1,18 @@
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.db.base import Base, Document
+
+
+class CorridorRow(Base):
+    """Whoever changes anything of a corridor locks this row first, and renews `stamp`.
+
+    The stamp is random, so that a worker's cache can never mistake one state for another,
+    not even after a rollback or a restored backup.
+    """
+
+    __tablename__ = "corridors"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    definition: Mapped[str]
+    parameters: Mapped[Document]
+    stamp: Mapped[str]

@@ -1,0 +1,1 @@
+"""Baselines, and the forecasts revised from them."""

@@ -1,0 +1,79 @@
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Request, Response
+
+from app.corridors.service import get_road
+from app.fields import Date
+from app.files.csv_writer import csv_bytes
+from app.forecasts.publishing import publish_baseline
+from app.forecasts.schemas import BaselineSpec, ForecastReply, ForecastSlot, PublishedDate
+from app.forecasts.service import forecasts_for, get_forecast, published_dates
+from app.operators.guards import operator_api
+from app.web.dependencies import CorridorId, Entry, PathDate, Running
+from app.web.replies import CSV_TYPE, attachment, shareable
+
+public = APIRouter(tags=["Forecasts"])
+protected = operator_api("Forecasts")
+
+
+@public.get("/corridors/{id}/forecasts")
+def list_forecasts(
+    context: Running,
+    corridor_id: CorridorId,
+    since: Annotated[Date | None, Query(description="By default, the corridor's today.")] = None,
+) -> list[PublishedDate]:
+    """The dates that have a forecast, earliest first, at most 400."""
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        dates = published_dates(session, road, since or road.date_at(context.now()))
+        forecasts = forecasts_for(session, road, dates).values()
+    return [
+        PublishedDate(
+            date=forecast.date,
+            example=forecast.example,
+            respondents=forecast.respondents,
+            worst_delay_min=round(forecast.worst_delay_min, 1),
+        )
+        for forecast in forecasts
+    ]
+
+
+@public.get(
+    "/corridors/{id}/forecasts/{date}",
+    response_model=ForecastReply,
+    responses={
+        200: {"content": {"text/csv": {"schema": {"type": "string"}}}},
+        304: {"description": "Unchanged since the ETag in `If-None-Match`."},
+    },
+)
+def read_forecast(
+    request: Request,
+    context: Running,
+    corridor_id: CorridorId,
+    date: PathDate,
+    entry: Entry = None,
+    format: Annotated[
+        Literal["json", "csv"] | None, Query(description="Or send `Accept: text/csv`.")
+    ] = None,
+) -> Response:
+    """Each slot's travel time to the bottleneck, before and after everyone's answers."""
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        reply = get_forecast(session, road, date).reply(road.entry_or_first(entry))
+    if format == "csv" or (not format and request.headers.get("accept", "").startswith("text/csv")):
+        rows = [list(slot.model_dump(mode="json").values()) for slot in reply.slots]
+        body = csv_bytes([list(ForecastSlot.model_fields), *rows], for_excel=False)
+        name = attachment(f"{road.id}-{date}-{reply.entry}.csv")
+        return shareable(request, Response(body, media_type=CSV_TYPE, headers=name), "Accept")
+    json_reply = Response(reply.model_dump_json(), media_type="application/json")
+    return shareable(request, json_reply, "Accept")
+
+
+@protected.put("/corridors/{id}/baselines/{date}")
+def put_baseline(
+    context: Running, corridor_id: CorridorId, date: PathDate, baseline: BaselineSpec
+) -> ForecastReply:
+    """Publish or replace a date's baseline. Its responses are kept. Read the `warnings`."""
+    forecast = publish_baseline(context, corridor_id, date, baseline)
+    given = baseline.travel_times
+    return forecast.reply(given.entry if given else forecast.corridor.model.entries[0])

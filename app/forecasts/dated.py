@@ -1,0 +1,71 @@
+"""A computed forecast with its place and date, and its form as a reply."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+from app.corridors.schemas import CorridorSpec
+from app.corridors.timetable import Timetable
+from app.forecasts.schemas import ForecastReply, ForecastSlot
+from models.forecast import Forecast, Parameters
+
+
+@dataclass(frozen=True)
+class DatedForecast:
+    corridor: CorridorSpec
+    timetable: Timetable
+    parameters: Parameters
+    result: Forecast
+    example: bool
+
+    @property
+    def date(self) -> dt.date:
+        return self.timetable.date
+
+    @property
+    def respondents(self) -> int:
+        return round(self.result.respondents)
+
+    @property
+    def worst_delay_min(self) -> float:
+        entry = self.corridor.model.entries[0]
+        return max(
+            float(self.result.revised.travel_min(entry).max()) - self.free_flow_min(entry), 0
+        )
+
+    def free_flow_min(self, entry: str) -> float:
+        model = self.corridor.model
+        return float(model.free_flow_min(model.entry_distance_km(entry)))
+
+    def baseline_min(self, entry: str) -> list[float]:
+        return list(self.result.baseline.travel_min(entry).round(2).tolist())
+
+    def revised_min(self, entry: str) -> list[float]:
+        return list(self.result.revised.travel_min(entry).round(2).tolist())
+
+    def reply(self, entry: str) -> ForecastReply:
+        baseline, revised = self.result.baseline, self.result.revised
+        columns = {
+            "baseline_min": self.baseline_min(entry),
+            "revised_min": self.revised_min(entry),
+            "baseline_demand_vph": baseline.demand_vph(entry).round(1).tolist(),
+            "demand_vph": revised.demand_vph(entry).round(1).tolist(),
+            "baseline_queue_km": baseline.queue_km(entry).round(2).tolist(),
+            "queue_km": revised.queue_km(entry).round(2).tolist(),
+            "start": [slot.start for slot in self.timetable.slots],
+        }
+        rows = zip(*columns.values(), strict=True)
+        return ForecastReply(
+            corridor=self.corridor.id,
+            date=self.date,
+            entry=entry,
+            method=self.parameters.method,
+            example=self.example,
+            respondents=self.respondents,
+            alpha=float(f"{self.result.alpha:.6g}"),
+            beta=float(f"{self.result.beta:.6g}"),
+            free_flow_min=round(self.free_flow_min(entry), 2),
+            baseline_total_delay_vh=round(baseline.total_delay_vh, 1),
+            total_delay_vh=round(revised.total_delay_vh, 1),
+            warnings=[str(warning) for warning in self.result.warnings],
+            slots=[ForecastSlot(**dict(zip(columns, row, strict=True))) for row in rows],
+        )

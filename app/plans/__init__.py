@@ -1,0 +1,1 @@
+"""A driver's way through the pages: plan, compare, result."""

@@ -1,0 +1,38 @@
+"""What is known of the device that sends an answer (Akahane and Katoh, Table 1)."""
+
+import datetime as dt
+import ipaddress
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+
+@dataclass(frozen=True)
+class Visitor:
+    device: str
+    visits: int
+    previous_access_at: dt.datetime | None
+    referrer: str | None
+    address_hash: str
+
+
+def network_of(address: str) -> str:
+    """An IPv6 subscriber has a whole /64 to choose addresses from, so that counts as one."""
+    try:
+        parsed = ipaddress.ip_address(address)
+    except ValueError:
+        return address
+    if isinstance(parsed, ipaddress.IPv4Address):
+        return str(parsed)
+    return str(parsed.ipv4_mapped or ipaddress.ip_network((int(parsed), 64), strict=False))
+
+
+def outside_referrer(referrer: str, own_host: str) -> str | None:
+    """Another site's address without its credentials, query and fragment."""
+    try:
+        parts = urlsplit(referrer)
+    except ValueError:
+        return None
+    host = parts.netloc.rpartition("@")[2]
+    if not parts.scheme or not host or host == own_host or not referrer.isprintable():
+        return None
+    return f"{parts.scheme}://{host}{parts.path}"[:300]

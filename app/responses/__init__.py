@@ -1,0 +1,1 @@
+"""Drivers' plans and choices."""

@@ -1,0 +1,89 @@
+import datetime as dt
+from enum import StrEnum
+
+from sqlalchemy import ForeignKey, Index, text
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.db.base import Base, Document, RowId
+
+
+class Status(StrEnum):
+    COUNTED = "counted"
+    HELD = "held"
+    EXCLUDED = "excluded"
+    MISSES_BOTTLENECK = "misses_bottleneck"
+
+
+class Ending(StrEnum):
+    REPLACED = "replaced"
+    WITHDRAWN = "withdrawn"
+
+
+def _index_of_current(name: str, *columns: str, unique: bool = False) -> Index:
+    current = text("ended_at IS NULL")
+    return Index(name, *columns, unique=unique, sqlite_where=current, postgresql_where=current)
+
+
+class ResponseRow(Base):
+    """One answer as it was given (Akahane and Katoh, Table 1). A later one ends it, and it stays.
+
+    Slots are numbered from 0 within their local date. Without a chosen slot, the respondent
+    left before keeping or changing. `shown_min` maps each date seen to its travel times.
+    """
+
+    __tablename__ = "responses"
+    __table_args__ = (
+        _index_of_current(
+            "uq_responses_voice", "respondent", "source", "corridor_id", "planned_date", unique=True
+        ),
+        _index_of_current(
+            "ix_responses_address", "address_hash", "corridor_id", "planned_date", "status"
+        ),
+        Index("ix_responses_date", "corridor_id", "planned_date", "id"),
+    )
+
+    id: Mapped[int] = mapped_column(RowId, primary_key=True)
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"))
+    source: Mapped[str]
+    respondent: Mapped[str | None]
+    plan_key: Mapped[str | None] = mapped_column(index=True)
+    entry: Mapped[str]
+    exit: Mapped[str]
+    planned_date: Mapped[dt.date]
+    planned_slot: Mapped[int]
+    chosen_date: Mapped[dt.date | None]
+    chosen_slot: Mapped[int | None]
+    shown_min: Mapped[Document]
+    status: Mapped[str]
+    received_at: Mapped[dt.datetime]
+    previous_access_at: Mapped[dt.datetime | None]
+    visits: Mapped[int | None]
+    referrer: Mapped[str | None]
+    address_hash: Mapped[str | None]
+    ended_at: Mapped[dt.datetime | None]
+    ending: Mapped[str | None]
+
+
+class CountRow(Base):
+    """The current, counted responses, summed. This is all that a forecast reads of them."""
+
+    __tablename__ = "response_counts"
+    __table_args__ = (Index(None, "corridor_id", "chosen_date", "planned_date"),)
+
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"), primary_key=True)
+    planned_date: Mapped[dt.date] = mapped_column(primary_key=True)
+    entry: Mapped[str] = mapped_column(primary_key=True)
+    planned_slot: Mapped[int] = mapped_column(primary_key=True)
+    chosen_date: Mapped[dt.date] = mapped_column(primary_key=True)
+    chosen_slot: Mapped[int] = mapped_column(primary_key=True)
+    responses: Mapped[int]
+
+
+class DeviceRow(Base):
+    """A device's last new plan, for the waiting time before its next."""
+
+    __tablename__ = "devices"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    planned_at: Mapped[dt.datetime | None]
+    plan_key: Mapped[str | None]

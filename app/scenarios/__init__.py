@@ -1,0 +1,1 @@
+"""Computations that store nothing."""

@@ -1,0 +1,70 @@
+"""The `serve` command."""
+
+import socket
+from contextlib import closing
+from typing import Annotated
+
+import typer
+import uvicorn
+
+from app.context import Context
+from app.example.service import publish_example
+from app.operators.token import generate_token_if_absent
+from app.settings import Settings
+from models.errors import InputError
+
+
+def serve(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=1, max=65535)] = 8000,
+    workers: Annotated[int, typer.Option(min=1, help="How many processes serve.")] = 1,
+    example: Annotated[
+        bool, typer.Option("--example", help="Publish the Tomei example for four weekends.")
+    ] = False,
+) -> None:
+    """Bring the database up to date, then serve the pages and the API."""
+    settings = Settings()
+    _check_port_is_free(host, port)
+    context = Context.open(settings)
+    with closing(context.database):
+        if example:
+            _publish_example(context)
+        if token := generate_token_if_absent(context):
+            typer.echo(f"Operator token (shown only this once): {token}")
+    shown_host = f"[{host}]" if ":" in host else host
+    typer.echo(f"Peakshift is at http://{shown_host}:{port}")
+    uvicorn.run(
+        "app.main:create_app",
+        factory=True,
+        host=host,
+        port=port,
+        workers=workers,
+        forwarded_allow_ips=settings.trusted_proxies,
+        # It would hold addresses and the links to personal plans.
+        access_log=False,
+        server_header=False,
+        timeout_graceful_shutdown=20,
+    )
+
+
+def _publish_example(context: Context) -> None:
+    try:
+        publish_example(context)
+    except InputError as error:
+        typer.echo(
+            f"The example was left as it is, since its corridor has changed: {error}", err=True
+        )
+
+
+def _check_port_is_free(host: str, port: int) -> None:
+    """Before the address is printed, which might otherwise lead to another program."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        socket.create_server((host, port), family=family).close()
+    except OSError as error:
+        raise InputError(
+            "Cannot listen on %(host)s, port %(port)s: %(reason)s. Try another --port or --host.",
+            host=host,
+            port=port,
+            reason=error.strerror,
+        ) from None

@@ -1,0 +1,16 @@
+"""Settings, read from `PEAKSHIFT_*` environment variables. docs/deployment.md lists them."""
+
+from pydantic import Field, SecretStr
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="PEAKSHIFT_", env_ignore_empty=True)
+
+    database_url: str = "sqlite:///peakshift.db"
+    operator_token: SecretStr | None = None
+    secret_key: SecretStr | None = None
+    plan_interval_minutes: float = Field(default=30, ge=0, le=525_600)
+    address_ceiling: int = Field(default=30, ge=1)
+    trusted_proxies: str = ""
+    max_body_bytes: int = Field(default=1_000_000, ge=10_000)

@@ -1,0 +1,48 @@
+"""Redirects, downloads, cookies and cache headers."""
+
+import datetime as dt
+import hashlib
+from urllib.parse import quote
+
+from fastapi import Request, Response
+from fastapi.responses import RedirectResponse
+
+CSV_TYPE = "text/csv; charset=utf-8"
+
+
+def see_other(path: str) -> Response:
+    """After a post, so that a reload repeats nothing."""
+    return RedirectResponse(path, status_code=303)
+
+
+def attachment(file_name: str) -> dict[str, str]:
+    encoded = quote(file_name, safe="")
+    name = f'filename="{encoded}"' if encoded == file_name else f"filename*=UTF-8''{encoded}"
+    return {"Content-Disposition": f"attachment; {name}"}
+
+
+def set_cookie(
+    request: Request, response: Response, name: str, value: str, kept_for: dt.timedelta
+) -> None:
+    response.set_cookie(
+        name,
+        value,
+        max_age=int(kept_for.total_seconds()),
+        httponly=True,
+        samesite="lax",
+        secure=request.url.scheme == "https",
+    )
+
+
+def shareable(request: Request, response: Response, vary: str) -> Response:
+    """Let any cache keep a reply, provided that it asks each time whether it is still current."""
+    if response.status_code != 200 or "set-cookie" in response.headers:
+        return response
+    tag = f'"{hashlib.blake2b(response.body, digest_size=12).hexdigest()}"'
+    # Weak, because compression changes the bytes.
+    headers = {"ETag": f"W/{tag}", "Cache-Control": "public, no-cache", "Vary": vary}
+    known = request.headers.get("if-none-match", "")
+    if tag in known or known == "*":
+        return Response(status_code=304, headers=headers)
+    response.headers.update(headers)
+    return response

@@ -1,0 +1,82 @@
+"""The real command, with real workers."""
+
+import re
+import socket
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+
+import httpx2
+import pytest
+
+from tests.support.corridors import tomei
+from tests.support.servers import free_port, run_command, serving
+from tests.support.site import AUTHORISED, TOKEN, TOMEI
+
+
+def client(server, **options):
+    # A new connection for each request, so that they spread over the workers.
+    limits = httpx2.Limits(max_keepalive_connections=0)
+    return httpx2.Client(base_url=server.url, trust_env=False, limits=limits, timeout=30, **options)
+
+
+def test_the_token_is_shown_once_and_works_after_a_restart(tmp_path):
+    with serving(tmp_path, "--example") as server:
+        assert f"Peakshift is at {server.url}" in server.log.read_text()
+        (token,) = re.findall(r"Operator token .*: (\S+)", server.log.read_text())
+    assert not any(token.encode() in path.read_bytes() for path in tmp_path.glob("peakshift.db*"))
+    with serving(tmp_path) as server, client(server) as http:
+        assert "Operator token" not in server.log.read_text()
+        assert http.put(
+            TOMEI, json=tomei(), headers={"Authorization": f"Bearer {token}"}
+        ).is_success
+        assert http.head("/").content == b""
+
+
+def test_the_rules_hold_across_workers(tmp_path, database_url):
+    settings = {"database_url": database_url, "operator_token": TOKEN}
+    with (
+        serving(tmp_path, "--example", "--workers", "2", **settings) as server,
+        client(server) as http,
+        ThreadPoolExecutor(8) as pool,
+    ):
+        date = http.get(f"{TOMEI}/forecasts").json()[-1]["date"]
+        trip = {"entry": "gotemba", "exit": "tokyo"}
+        http.get("/")
+
+        def plan(hour):
+            form = trip | {"date": date, "slot": f"{hour}:00"}
+            return http.post("/routes/tomei-inbound/plan", data=form).status_code
+
+        def respond(number):
+            body = trip | {
+                "respondent": f"r{number % 30}",
+                "planned": f"{date}T{10 + number % 7}:00",
+            }
+            return http.post(f"{TOMEI}/responses", json=body, headers=AUTHORISED).status_code
+
+        assert Counter(pool.map(plan, range(10, 22))) == {303: 1, 429: 11}
+        assert set(pool.map(respond, range(90))) == {200}
+        seen = {http.get(f"{TOMEI}/forecasts/{date}").json()["respondents"] for _ in range(10)}
+        assert seen == {31}
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"database_url": "mysql://user@host/db"}, "PEAKSHIFT_DATABASE_URL: Use sqlite"),
+        ({"database_url": "sqlite:///no/such/folder.db"}, "unable to open database file"),
+        ({"address_ceiling": "many"}, "PEAKSHIFT_ADDRESS_CEILING: Enter a whole number."),
+    ],
+)
+def test_a_bad_setting_is_explained(tmp_path, settings, cause):
+    result = run_command("serve", "--port", free_port(), cwd=tmp_path, **settings)
+    assert result.returncode == 1
+    assert cause in result.stderr
+    assert "Traceback" not in result.stderr
+
+
+def test_a_busy_port_is_explained(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        result = run_command("serve", "--port", taken.getsockname()[1], cwd=tmp_path)
+    assert (result.returncode, result.stdout) == (1, "")
+    assert "Try another --port" in result.stderr

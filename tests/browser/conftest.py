@@ -1,0 +1,47 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.support.browser import PHONE
+from tests.support.needs import unavailable
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    names = [
+        os.environ.get("PEAKSHIFT_TEST_CHROMIUM"),
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+    ]
+    path = next(filter(None, (shutil.which(name) for name in names if name)), None)
+    path = path or unavailable("Chromium is not installed")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def open_page(chromium):
+    """Open a new device, by default a phone. Script and policy errors fail the test."""
+    contexts, errors = [], []
+
+    def note(message):
+        if message.type == "error" and "status of 4" not in message.text:
+            errors.append(message.text)
+
+    def start(server, **options):
+        defaults = {"viewport": PHONE, "locale": "en-GB", "timezone_id": "America/Los_Angeles"}
+        contexts.append(chromium.new_context(base_url=server.url, **defaults | options))
+        page = contexts[-1].new_page()
+        page.on("console", note)
+        page.on("pageerror", errors.append)
+        return page
+
+    yield start
+    for context in contexts:
+        context.close()
+    assert errors == []

@@ -1,0 +1,95 @@
+"""The driver's journey in Chromium, against the real command."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import DESK, check_page
+from tests.support.servers import serving
+from tests.support.site import TOMEI, column
+
+
+@pytest.fixture(scope="module")
+def example(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("example"), "--example") as server:
+        yield server
+
+
+def fill_in_plan(page, exit="tokyo", date=-1):
+    value = page.locator("#date option").nth(date).get_attribute("value")
+    for name, chosen in {"date": value, "entry": "gotemba", "exit": exit, "slot": "17:00"}.items():
+        page.select_option(f"#{name}", chosen)
+    page.locator("main form button").click()
+    return value
+
+
+def test_a_driver_answers_without_javascript(open_page, tmp_path, database_url):
+    with serving(tmp_path, "--example", database_url=database_url) as server:
+        page = open_page(server, java_script_enabled=False)
+        page.goto("/")
+        page.get_by_role("link", name="Plan my trip").click()
+        date = fill_in_plan(page)
+        expect(page.locator(".figure")).to_have_text("105 min")
+        page.get_by_label("12:00–13:00").check()
+        page.get_by_role("button", name="Choose this time").click()
+        expect(page.get_by_text("Your change saves 64 min.")).to_be_visible()
+
+        page.reload()
+        page.go_back()
+        page.go_forward()
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Add to my calendar").click()
+        assert b"BEGIN:VEVENT" in download.value.path().read_bytes()
+        rest = f"{TOMEI}/forecasts/{date}?entry=gotemba"
+        forecast = page.request.get(rest).json()
+        assert forecast["respondents"] == 1
+        assert column(forecast)[18] < column(forecast, "baseline_min")[18] - 1
+
+        page.get_by_role("button", name="Withdraw my plan").click()
+        expect(page.get_by_role("heading", level=1)).to_have_text("Your plan is withdrawn")
+        assert page.request.get(rest).json()["respondents"] == 0
+
+
+@pytest.mark.parametrize("locale", ["en-GB", "ja-JP"])
+def test_every_page_fits_a_phone_and_passes_axe(open_page, example, locale):
+    page = open_page(example, locale=locale)
+    page.goto("/")
+    expect(page.locator("html")).to_have_attribute("lang", locale[:2])
+    check_page(page, "home")
+    page.locator(".calendar a").last.click()
+    check_page(page, "forecast")
+    page.locator("main a.button").click()
+    check_page(page, "plan")
+    fill_in_plan(page, exit="susono")
+    check_page(page, "plan-error")
+    fill_in_plan(page, exit="atsugi")
+    check_page(page, "plan-misses")
+    fill_in_plan(page)
+    check_page(page, "compare")
+    page.locator("a[rel=prev]").click()
+    page.locator("input[type=radio][value='14:00']").check()
+    page.locator(".confirm button").click()
+    page.locator("summary").first.click()
+    check_page(page, "result")
+    result = page.url
+
+    page.goto("/routes/tomei-inbound/plan")
+    fill_in_plan(page, date=-3)
+    check_page(page, "too-soon")
+    page.goto(result)
+    page.locator("button.danger").click()
+    check_page(page, "withdrawn")
+    for name, path in {
+        "no-forecast": "/routes/tomei-inbound/forecasts/2001-01-01",
+        "404": "/x",
+    }.items():
+        page.goto(path)
+        check_page(page, name)
+
+
+def test_the_api_docs_work_offline(open_page, example):
+    page = open_page(example, viewport=DESK)
+    requested = []
+    page.on("request", lambda request: requested.append(request.url))
+    page.goto("/docs")
+    expect(page.locator("[data-path='/api/v1/scenarios/revise']")).to_be_visible(timeout=30_000)
+    assert [url for url in requested if not url.startswith((example.url, "data:"))] == []

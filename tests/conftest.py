@@ -1,0 +1,69 @@
+import os
+
+import pytest
+from hypothesis import settings as hypothesis_settings
+
+from app.example.service import publish_example
+from app.main import build_app
+from app.settings import Settings
+from tests.support.needs import unavailable
+from tests.support.postgres import PrivateServer, find_programs, temporary_schema
+from tests.support.site import TOKEN, Clock, Site
+
+hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.load_profile("seeded")
+
+_POSTGRES_URL = os.environ.get("PEAKSHIFT_TEST_POSTGRES_URL")
+for _name in [name for name in os.environ if name.startswith("PEAKSHIFT_")]:
+    if not _name.startswith("PEAKSHIFT_TEST_"):
+        del os.environ[_name]
+
+
+@pytest.fixture(scope="session")
+def postgres_url():
+    if _POSTGRES_URL:
+        yield _POSTGRES_URL
+        return
+    programs = find_programs() or unavailable("PostgreSQL is not installed")
+    with PrivateServer(programs) as server:
+        yield server.url
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database_url(request, tmp_path):
+    """An empty database on each engine."""
+    if request.param == "sqlite":
+        yield f"sqlite:///{tmp_path / 'test.db'}"
+    else:
+        with temporary_schema(request.getfixturevalue("postgres_url")) as url:
+            yield url
+
+
+@pytest.fixture
+def open_site():
+    """Start the application, with the example, on a database and with any settings."""
+    opened = []
+
+    def start(database_url, *, example=True, **settings):
+        clock = Clock()
+        settings = Settings(**{"database_url": database_url, "operator_token": TOKEN} | settings)
+        opened.append(site := Site(build_app(settings, clock), clock))
+        if example:
+            publish_example(site.context)
+        return site
+
+    yield start
+    for site in opened:
+        site.context.database.close()
+
+
+@pytest.fixture
+def site(open_site, database_url):
+    """The example, on each database."""
+    return open_site(database_url)
+
+
+@pytest.fixture
+def sqlite_site(open_site, tmp_path):
+    """The example, for tests in which the database plays no part."""
+    return open_site(f"sqlite:///{tmp_path / 'test.db'}")

@@ -1,0 +1,68 @@
+"""The real `peakshift` command, in processes of its own."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import httpx2
+
+PEAKSHIFT = str(Path(sys.executable).with_name("peakshift"))
+
+
+@dataclass
+class Server:
+    url: str
+    process: subprocess.Popen
+    log: Path
+
+
+def environment(**settings):
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith("PEAKSHIFT_")}
+    return inherited | {f"PEAKSHIFT_{name.upper()}": str(value) for name, value in settings.items()}
+
+
+def run_command(*arguments, cwd=None, **settings):
+    command = [PEAKSHIFT, *map(str, arguments)]
+    return subprocess.run(
+        command, env=environment(**settings), cwd=cwd, capture_output=True, text=True, timeout=300
+    )
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@contextmanager
+def serving(folder, *arguments, program=PEAKSHIFT, **settings):
+    port = free_port()
+    log = folder / f"server-{port}.log"
+    command = [program, "serve", "--port", str(port), *arguments]
+    # A zone far from any corridor's shows up code that uses the server's own.
+    env = environment(**settings) | {"TZ": "Pacific/Honolulu"}
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            command, env=env, cwd=folder, stdout=output, stderr=output, start_new_session=True
+        )
+    server = Server(f"http://127.0.0.1:{port}", process, log)
+    try:
+        _wait_until_up(server)
+        yield server
+    finally:
+        process.terminate()
+        process.wait(timeout=60)
+
+
+def _wait_until_up(server):
+    deadline = time.monotonic() + 120
+    while server.process.poll() is None and time.monotonic() < deadline:
+        with suppress(httpx2.TransportError):
+            if httpx2.get(f"{server.url}/healthz", trust_env=False).is_success:
+                return
+        time.sleep(0.1)
+    raise AssertionError(f"The server did not start:\n{server.log.read_text()}")

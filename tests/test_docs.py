@@ -1,0 +1,50 @@
+"""The docs keep up with the code."""
+
+import re
+from pathlib import Path
+
+import pytest
+import typer
+
+from app.cli import cli
+from app.settings import Settings
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+DOCS = "\n".join(page.read_text("utf-8") for page in PAGES)
+
+
+def test_every_setting_is_documented():
+    assert [
+        name for name in Settings.model_fields if f"`PEAKSHIFT_{name.upper()}`" not in DOCS
+    ] == []
+
+
+def test_every_route_is_documented(sqlite_site):
+    paths = sqlite_site.anyone.get("/openapi.json").json()["paths"]
+    routes = [
+        f"`{m.upper()} {path.removeprefix('/api/v1')}`" for path in paths for m in paths[path]
+    ]
+    assert [route for route in routes if route not in DOCS] == []
+
+
+def test_every_command_is_documented():
+    def names(command, prefix):
+        if not hasattr(command, "commands"):
+            return [prefix]
+        return [n for name, sub in command.commands.items() for n in names(sub, f"{prefix} {name}")]
+
+    assert [n for n in names(typer.main.get_command(cli), "peakshift") if n not in DOCS] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_python_example_prints_what_it_says(capsys):
+    text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    (code,) = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+    exec(code, {})
+    assert capsys.readouterr().out == code.rpartition("# ")[2]
