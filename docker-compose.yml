@@ -1,0 +1,34 @@
+# Put POSTGRES_PASSWORD in a file named .env beside this one. See docs/deployment.md.
+services:
+  app:
+    build: .
+    command: ["serve", "--host", "0.0.0.0", "--workers", "2", "--example"]
+    environment:
+      PEAKSHIFT_DATABASE_URL: postgresql://peakshift@database/peakshift
+      PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
+      PEAKSHIFT_OPERATOR_TOKEN: ${PEAKSHIFT_OPERATOR_TOKEN:-}
+      PEAKSHIFT_SECRET_KEY: ${PEAKSHIFT_SECRET_KEY:-}
+      PEAKSHIFT_TRUSTED_PROXIES: ${PEAKSHIFT_TRUSTED_PROXIES:-}
+    ports:
+      - "127.0.0.1:8000:8000"
+    depends_on:
+      database:
+        condition: service_healthy
+    stop_grace_period: 30s
+    restart: unless-stopped
+
+  database:
+    image: postgres:15
+    environment:
+      POSTGRES_USER: peakshift
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
+    volumes:
+      - database:/var/lib/postgresql/data
+    healthcheck:
+      test: ["CMD", "pg_isready", "--host", "127.0.0.1", "--username", "peakshift"]
+      interval: 5s
+      retries: 12
+    restart: unless-stopped
+
+volumes:
+  database:
