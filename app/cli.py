@@ -8,12 +8,22 @@ import typer
 from pydantic import ValidationError
 from sqlalchemy import exc
 
+from app.actuals import commands as actuals
+from app.example import commands as example
+from app.moderation import commands as moderation
+from app.operators import commands as operators
 from app.problems import Problem, explain
+from app.publishing import commands as publishing
 from app.serve import serve
 from models.errors import InputError
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 cli.command()(serve)
+cli.add_typer(example.commands, name="example")
+cli.add_typer(publishing.commands, name="baselines")
+cli.add_typer(actuals.commands, name="actuals")
+cli.add_typer(operators.commands, name="token")
+cli.command()(moderation.retention)
 
 
 def _print_version(wanted: bool) -> None:

@@ -3,9 +3,9 @@
 import hashlib
 import hmac
 import secrets
-from collections.abc import Callable
-from contextlib import closing
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from itsdangerous import URLSafeSerializer
@@ -24,10 +24,13 @@ def system_clock() -> datetime:
 
 @dataclass(frozen=True)
 class Context:
+    """`actor` is who the audit log names for a change."""
+
     settings: Settings
     database: Database
     secret_key: str
     now: Clock
+    actor: str = "system"
 
     @classmethod
     def open(cls, settings: Settings, now: Clock = system_clock) -> "Context":
@@ -51,3 +54,10 @@ class Context:
     def keyed_hash(self, purpose: str, text: str) -> str:
         message = f"{purpose}:{text}".encode(errors="replace")
         return hmac.new(self.secret_key.encode(), message, hashlib.sha256).hexdigest()[:32]
+
+
+@contextmanager
+def command_context() -> Iterator[Context]:
+    context = replace(Context.open(Settings()), actor="command")
+    with closing(context.database):
+        yield context

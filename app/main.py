@@ -1,46 +1,28 @@
 """Put the application together."""
 
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, closing
 from importlib.metadata import version
 
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 from starlette.middleware.gzip import GZipMiddleware
 
+from app import routes
 from app.context import Clock, Context, system_clock
-from app.corridors import api as corridors_api
 from app.corridors.public_holidays import holiday_name
-from app.forecasts import api as forecasts_api
-from app.forecasts import pages as forecast_pages
 from app.forecasts.levels import LEVELS, level_of
-from app.plans import compare_pages, form_pages, home_pages, result_pages
-from app.responses import api as responses_api
-from app.scenarios import api as scenarios_api
+from app.moderation.retention import retention_in_background
 from app.settings import Settings
 from app.web import health
 from app.web.api_docs import document_api
 from app.web.errors import handle_errors
+from app.web.heavy import ComputePool
 from app.web.middleware import Guards
 from app.web.rendering import STATIC, share_with_templates
 
 __all__ = ["create_app"]
 
-_API_ROUTERS = (
-    corridors_api.public,
-    corridors_api.protected,
-    forecasts_api.public,
-    forecasts_api.protected,
-    responses_api.protected,
-    scenarios_api.public,
-)
-_PAGE_ROUTERS = (
-    forecast_pages.router,
-    home_pages.router,
-    form_pages.router,
-    compare_pages.router,
-    result_pages.router,
-)
 _DESCRIPTION = """
 A motorway congestion forecast that drivers' answers revise, after Akahane and Katoh.
 
@@ -56,32 +38,43 @@ def create_app() -> FastAPI:
 
 
 def build_app(settings: Settings, now: Clock = system_clock) -> FastAPI:
-    context = Context.open(settings, now)
+    app = _with_routes()
+    app.state.context = Context.open(settings, now)
+    app.state.compute_pool = ComputePool(settings.compute_processes, _with_routes)
+    app.mount("/static", StaticFiles(directory=STATIC))
+    document_api(app)
+    app.add_middleware(GZipMiddleware, minimum_size=2000, compresslevel=4)
+    app.add_middleware(Guards, max_body_bytes=settings.max_body_bytes)
+    return app
 
-    @asynccontextmanager
-    async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
-        yield
-        context.database.close()
 
+def _with_routes() -> FastAPI:
+    """This much is all that a process of the compute pool needs."""
     app = FastAPI(
         title="Peakshift",
         version=version("peakshift"),
         description=_DESCRIPTION,
         docs_url=None,
         redoc_url=None,
-        lifespan=lifespan,
+        lifespan=_lifespan,
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.context = context
-    for router in _API_ROUTERS:
+    for router in routes.API:
         app.include_router(router, prefix="/api/v1")
-    for router in _PAGE_ROUTERS:
+    for router in routes.PAGES:
         app.include_router(router, include_in_schema=False)
     app.include_router(health.router)
-    app.mount("/static", StaticFiles(directory=STATIC))
     share_with_templates(holiday_name=holiday_name, level_of=level_of, levels=LEVELS)
-    document_api(app)
     handle_errors(app)
-    app.add_middleware(GZipMiddleware, minimum_size=2000, compresslevel=4)
-    app.add_middleware(Guards, max_body_bytes=settings.max_body_bytes)
     return app
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    context = app.state.context
+    with (
+        closing(context.database),
+        closing(app.state.compute_pool),
+        retention_in_background(context),
+    ):
+        yield

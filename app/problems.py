@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from models.errors import InputError, Message
@@ -37,6 +38,16 @@ def inside(parent: str) -> Iterator[None]:
         raise error.within(parent) from None
 
 
+REFUSALS = (Problem, InputError, ValidationError)
+
+
+def faults_of(error: Problem | InputError | ValidationError) -> list[Problem | InputError]:
+    """Any of the `REFUSALS` as a list for a form to show."""
+    if isinstance(error, ValidationError):
+        return [explain(details) for details in error.errors()]
+    return [error]
+
+
 def explain(error: ErrorDetails) -> InputError:
     """One of Pydantic's findings, in words that can be translated."""
     path = ".".join(str(part) for part in error["loc"])
@@ -65,5 +76,8 @@ def _message_for(kind: str, context: dict[str, object]) -> Message | None:
         "less_than_equal": Message("This must be %(limit)s or less.", limit=limit),
         "string_too_short": Message("This is required."),
         "string_too_long": Message("Use at most %(limit)s characters.", limit=limit),
+        "too_short": Message("Give at least %(limit)s.", limit=context.get("min_length")),
+        "too_long": Message("Give at most %(limit)s.", limit=context.get("max_length")),
+        "enum": Message("This must be %(limit)s.", limit=limit),
         "literal_error": Message("This must be %(limit)s.", limit=limit),
     }.get(kind)

@@ -1,13 +1,12 @@
 """The `serve` command."""
 
 import socket
-from contextlib import closing
 from typing import Annotated
 
 import typer
 import uvicorn
 
-from app.context import Context
+from app.context import Context, command_context
 from app.example.service import publish_example
 from app.operators.token import generate_token_if_absent
 from app.settings import Settings
@@ -25,8 +24,7 @@ def serve(
     """Bring the database up to date, then serve the pages and the API."""
     settings = Settings()
     _check_port_is_free(host, port)
-    context = Context.open(settings)
-    with closing(context.database):
+    with command_context() as context:
         if example:
             _publish_example(context)
         if token := generate_token_if_absent(context):

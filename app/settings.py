@@ -12,5 +12,8 @@ class Settings(BaseSettings):
     secret_key: SecretStr | None = None
     plan_interval_minutes: float = Field(default=30, ge=0, le=525_600)
     address_ceiling: int = Field(default=30, ge=1)
+    session_hours: float = Field(default=8, gt=0, le=8760)
+    retention_days: int = Field(default=90, ge=0, le=36_500)
     trusted_proxies: str = ""
     max_body_bytes: int = Field(default=1_000_000, ge=10_000)
+    compute_processes: int = Field(default=1, ge=1, le=64)

@@ -2,7 +2,7 @@ from fastapi import APIRouter
 
 from app.corridors.editing import save_corridor
 from app.corridors.schemas import CorridorSpec
-from app.corridors.service import all_roads, get_road
+from app.corridors.service import all_roads, road_named
 from app.operators.guards import operator_api
 from app.web.dependencies import CorridorId, Running
 
@@ -18,8 +18,7 @@ def list_corridors(context: Running) -> list[CorridorSpec]:
 
 @public.get("/corridors/{id}", response_model_exclude_unset=True)
 def get_corridor(context: Running, corridor_id: CorridorId) -> CorridorSpec:
-    with context.database.read() as session:
-        return get_road(session, corridor_id).spec
+    return road_named(context, corridor_id).spec
 
 
 @protected.put("/corridors/{id}", response_model_exclude_unset=True)

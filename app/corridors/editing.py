@@ -1,10 +1,12 @@
 """Creating and changing a corridor without changing what stored answers mean."""
 
 from dataclasses import replace
+from zoneinfo import ZoneInfo
 
-from sqlalchemy import select, union, update
+from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
+from app.actuals.tables import ActualRow
 from app.context import Context
 from app.corridors.road import Road
 from app.corridors.schemas import CorridorSpec
@@ -12,38 +14,63 @@ from app.corridors.service import get_road, new_stamp, touch
 from app.corridors.tables import CorridorRow
 from app.db.base import insert_if_absent
 from app.fields import check_id
+from app.forecasts.changes import lock_road
 from app.forecasts.schemas import BaselineSpec
-from app.forecasts.tables import BaselineRow
+from app.forecasts.tables import BaselineRow, FrozenRow
+from app.operators import audit
 from app.problems import Problem
 from app.responses.tables import ResponseRow
-from models.errors import InputError
+from models.errors import InputError, Message
 from models.forecast import Corridor, Day, forecast_day
 
 
-def save_corridor(context: Context, corridor_id: str, spec: CorridorSpec) -> Road:
+def save_corridor(
+    context: Context, corridor_id: str, spec: CorridorSpec, *, must_be_new: bool = False
+) -> Road:
     with context.database.write() as session:
-        if not add_if_absent(session, corridor_id, spec):
-            _replace(session, get_road(session, corridor_id, lock=True), spec)
+        if not add_if_absent(context, session, corridor_id, spec):
+            if must_be_new:
+                raise Problem("A corridor with this id exists already.", status=409, field="id")
+            _replace(context, session, lock_road(context, session, corridor_id), spec)
         return get_road(session, corridor_id)
 
 
-def add_if_absent(session: Session, corridor_id: str, spec: CorridorSpec) -> bool:
+def add_if_absent(context: Context, session: Session, corridor_id: str, spec: CorridorSpec) -> bool:
     """Returns whether the corridor is new."""
-    stamp, definition = new_stamp(), _definition(corridor_id, spec)
+    stamp = new_stamp()
     insert_if_absent(
-        session, CorridorRow, id=corridor_id, definition=definition, parameters={}, stamp=stamp
+        session,
+        CorridorRow,
+        id=corridor_id,
+        definition=_definition(corridor_id, spec),
+        parameters={},
+        stamp=stamp,
+        frozen_through=context.now().astimezone(ZoneInfo(spec.timezone)).date(),
     )
-    return get_road(session, corridor_id, lock=True).stamp == stamp
+    is_new = get_road(session, corridor_id).stamp == stamp
+    if is_new:
+        audit.log(
+            context, session, "corridor.created", corridor_id, Message("Created the corridor.")
+        )
+    return is_new
 
 
-def _replace(session: Session, road: Road, spec: CorridorSpec) -> None:
-    _check_responses_keep_their_meaning(session, road, spec)
+def _replace(context: Context, session: Session, road: Road, spec: CorridorSpec) -> None:
+    _check_records_keep_their_meaning(session, road, spec)
     _check_baselines_still_fit(session, replace(road, spec=spec))
     definition = _definition(road.id, spec)
     session.execute(
         update(CorridorRow).where(CorridorRow.id == road.id).values(definition=definition)
     )
+    if (spec.timezone, spec.slot_minutes) != (road.spec.timezone, road.spec.slot_minutes):
+        # They were never scored, and their slots no longer exist.
+        session.execute(delete(FrozenRow).filter_by(corridor_id=road.id))
     touch(session, road)
+    if changed := [
+        name for name, value in spec if name != "id" and value != getattr(road.spec, name)
+    ]:
+        summary = Message("Changed the corridor: %(fields)s.", fields=", ".join(changed))
+        audit.log(context, session, "corridor.changed", road.id, summary)
 
 
 def _definition(corridor_id: str, spec: CorridorSpec) -> str:
@@ -56,35 +83,33 @@ def _definition(corridor_id: str, spec: CorridorSpec) -> str:
     return spec.model_copy(update=spelt_out).model_dump_json(exclude_unset=True)
 
 
-def _check_responses_keep_their_meaning(session: Session, road: Road, spec: CorridorSpec) -> None:
-    ours = ResponseRow.corridor_id == road.id
-    if session.scalar(select(ResponseRow.id).where(ours).limit(1)) is None:
-        return
+def _check_records_keep_their_meaning(session: Session, road: Road, spec: CorridorSpec) -> None:
+    uses = [
+        (ResponseRow.corridor_id, ResponseRow.entry),
+        (ResponseRow.corridor_id, ResponseRow.exit),
+        (ActualRow.corridor_id, ActualRow.entry),
+    ]
+    queries = [(select(stop).where(owner == road.id).limit(1), stop) for owner, stop in uses]
     for field in ("timezone", "slot_minutes"):
-        if getattr(spec, field) != getattr(road.spec, field):
+        is_changed = getattr(spec, field) != getattr(road.spec, field)
+        if is_changed and any(session.scalar(query) for query, _ in queries):
             raise Problem(
-                "Stored responses name slots by this setting, so it cannot change. "
+                "Stored responses or actuals name slots by this setting, so it cannot change. "
                 "Create a new corridor instead.",
                 status=409,
                 field=field,
             )
     altered = [stop for stop in road.names if _role(road.model, stop) != _role(spec.model, stop)]
-    if not altered:
-        return
-    used = union(
-        *(
-            select(end).where(ours, end.in_(altered))
-            for end in (ResponseRow.entry, ResponseRow.exit)
-        )
-    )
-    if stop := session.scalar(used.limit(1)):
-        raise Problem(
-            "Stored responses use the interchange “%(name)s”. It cannot be removed, nor put on "
-            "the other side of the bottleneck or the merge. Create a new corridor instead.",
-            status=409,
-            field="interchanges",
-            name=stop,
-        )
+    for query, stop in queries if altered else ():
+        if name := session.scalar(query.where(stop.in_(altered))):
+            raise Problem(
+                "Stored responses or actuals use the interchange “%(name)s”. It cannot be removed, "
+                "nor put on the other side of the bottleneck or the merge. "
+                "Create a new corridor instead.",
+                status=409,
+                field="interchanges",
+                name=name,
+            )
 
 
 def _role(corridor: Corridor, stop: str) -> str:

@@ -16,6 +16,7 @@ class Road:
     spec: CorridorSpec
     choices: ParameterChoices
     stamp: str
+    frozen_through: dt.date
 
     @property
     def model(self) -> Corridor:

@@ -1,9 +1,8 @@
-"""Finding corridors, and the lock under which each is changed."""
+"""Finding corridors, and marking one as changed."""
 
+import datetime as dt
 import re
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
 
@@ -18,7 +17,13 @@ from app.db.base import Document
 from app.fields import ID_PATTERN
 from app.problems import Problem
 
-_ROADS = select(CorridorRow.id, CorridorRow.definition, CorridorRow.parameters, CorridorRow.stamp)
+_ROADS = select(
+    CorridorRow.id,
+    CorridorRow.definition,
+    CorridorRow.parameters,
+    CorridorRow.stamp,
+    CorridorRow.frozen_through,
+)
 
 
 def all_roads(session: Session) -> list[Road]:
@@ -36,11 +41,9 @@ def get_road(session: Session, corridor_id: str, *, lock: bool = False) -> Road:
     raise Problem("There is no route “%(name)s”.", status=404, field="id", name=corridor_id[:64])
 
 
-@contextmanager
-def changing(context: Context, corridor_id: str) -> Iterator[tuple[Session, Road]]:
-    """A transaction in which nobody else changes this corridor. Call `touch` after a change."""
-    with context.database.write() as session:
-        yield session, get_road(session, corridor_id, lock=True)
+def road_named(context: Context, corridor_id: str) -> Road:
+    with context.database.read() as session:
+        return get_road(session, corridor_id)
 
 
 def touch(session: Session, road: Road) -> Road:
@@ -54,8 +57,12 @@ def new_stamp() -> str:
     return secrets.token_hex(12)
 
 
-def _road(corridor_id: str, definition: str, parameters: Document, stamp: str) -> Road:
-    return Road(corridor_id, _parsed(definition), ParameterChoices(**parameters), stamp)
+def _road(
+    corridor_id: str, definition: str, parameters: Document, stamp: str, frozen_through: dt.date
+) -> Road:
+    return Road(
+        corridor_id, _parsed(definition), ParameterChoices(**parameters), stamp, frozen_through
+    )
 
 
 @lru_cache(maxsize=512)

@@ -1,3 +1,5 @@
+import datetime as dt
+
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db.base import Base, Document
@@ -7,7 +9,8 @@ class CorridorRow(Base):
     """Whoever changes anything of a corridor locks this row first, and renews `stamp`.
 
     The stamp is random, so that a worker's cache can never mistake one state for another,
-    not even after a rollback or a restored backup.
+    not even after a rollback or a restored backup. Forecasts of dates up to `frozen_through`
+    have been kept for scoring.
     """
 
     __tablename__ = "corridors"
@@ -16,3 +19,4 @@ class CorridorRow(Base):
     definition: Mapped[str]
     parameters: Mapped[Document]
     stamp: Mapped[str]
+    frozen_through: Mapped[dt.date]

@@ -1,9 +1,21 @@
 """The base of every table, and column types that behave alike on SQLite and PostgreSQL."""
 
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
+from functools import cache
 from typing import Any, ClassVar
 
-from sqlalchemy import JSON, BigInteger, DateTime, Dialect, Integer, MetaData, Text, TypeDecorator
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    DateTime,
+    Dialect,
+    Insert,
+    Integer,
+    MetaData,
+    Text,
+    TypeDecorator,
+)
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import DeclarativeBase, Session
 
@@ -44,5 +56,29 @@ class Base(DeclarativeBase):
 
 def insert_if_absent(session: Session, table: type[Base], **values: object) -> None:
     """Insert a row unless its key is taken, even by a transaction that is running now."""
-    dialect = postgresql if session.get_bind().dialect.name == "postgresql" else sqlite
-    session.execute(dialect.insert(table).values(**values).on_conflict_do_nothing())
+    session.execute(_insert(_dialect(session), table).values(**values).on_conflict_do_nothing())
+
+
+def add_to_counters(
+    session: Session, table: type[Base], counter: str, rows: Sequence[Mapping[str, object]]
+) -> None:
+    """Insert each row, or add its `counter` to that of the row with the same primary key."""
+    if rows:
+        session.connection().execute(_adding(_dialect(session), table, counter), rows)
+
+
+@cache
+def _adding(dialect: str, table: type[Base], counter: str) -> Insert:
+    insert = _insert(dialect, table)
+    added = insert.table.c[counter] + insert.excluded[counter]
+    return insert.on_conflict_do_update(
+        index_elements=insert.table.primary_key, set_={counter: added}
+    )
+
+
+def _insert(dialect: str, table: type[Base]) -> postgresql.Insert | sqlite.Insert:
+    return postgresql.insert(table) if dialect == "postgresql" else sqlite.insert(table)
+
+
+def _dialect(session: Session) -> str:
+    return session.get_bind().dialect.name

@@ -6,11 +6,12 @@ from calendar import SATURDAY
 from app.context import Context
 from app.corridors.editing import add_if_absent
 from app.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
-from app.corridors.service import get_road, touch
-from app.forecasts.publishing import store_baseline
+from app.corridors.service import touch
+from app.forecasts.changes import lock_road
 from app.forecasts.schemas import FIG_3, BaselineSpec
 from app.forecasts.service import forecasts_for
 from app.forecasts.tables import BaselineRow
+from app.publishing.service import store_baseline
 
 EXAMPLE_ID: str = EXAMPLE_CORRIDOR["id"]
 
@@ -18,12 +19,12 @@ EXAMPLE_ID: str = EXAMPLE_CORRIDOR["id"]
 def publish_example(context: Context) -> None:
     """Add the corridor and its coming four weekends, leaving alone what is already there."""
     with context.database.write() as session:
-        add_if_absent(session, EXAMPLE_ID, CorridorSpec(**EXAMPLE_CORRIDOR))
-        road, now = get_road(session, EXAMPLE_ID), context.now()
+        add_if_absent(context, session, EXAMPLE_ID, CorridorSpec(**EXAMPLE_CORRIDOR))
+        road, now = lock_road(context, session, EXAMPLE_ID), context.now()
         dates = _coming_weekends(road.date_at(now))
         for date in dates:
             if session.get(BaselineRow, (road.id, date)) is None:
-                store_baseline(session, road, date, BaselineSpec(**FIG_3), now, example=True)
+                store_baseline(context, session, road, date, BaselineSpec(**FIG_3), example=True)
         # Fails, and so stores nothing, if Fig 3 no longer fits an edited corridor.
         forecasts_for(session, touch(session, road), dates)
 

@@ -5,15 +5,12 @@ from fastapi import APIRouter, Query, Request, Response
 from app.corridors.service import get_road
 from app.fields import Date
 from app.files.csv_writer import csv_bytes
-from app.forecasts.publishing import publish_baseline
-from app.forecasts.schemas import BaselineSpec, ForecastReply, ForecastSlot, PublishedDate
+from app.forecasts.schemas import ForecastReply, ForecastSlot, PublishedDate
 from app.forecasts.service import forecasts_for, get_forecast, published_dates
-from app.operators.guards import operator_api
 from app.web.dependencies import CorridorId, Entry, PathDate, Running
-from app.web.replies import CSV_TYPE, attachment, shareable
+from app.web.replies import CSV_REPLY, csv_download, shareable
 
 public = APIRouter(tags=["Forecasts"])
-protected = operator_api("Forecasts")
 
 
 @public.get("/corridors/{id}/forecasts")
@@ -42,7 +39,7 @@ def list_forecasts(
     "/corridors/{id}/forecasts/{date}",
     response_model=ForecastReply,
     responses={
-        200: {"content": {"text/csv": {"schema": {"type": "string"}}}},
+        **CSV_REPLY,
         304: {"description": "Unchanged since the ETag in `If-None-Match`."},
     },
 )
@@ -63,17 +60,8 @@ def read_forecast(
     if format == "csv" or (not format and request.headers.get("accept", "").startswith("text/csv")):
         rows = [list(slot.model_dump(mode="json").values()) for slot in reply.slots]
         body = csv_bytes([list(ForecastSlot.model_fields), *rows], for_excel=False)
-        name = attachment(f"{road.id}-{date}-{reply.entry}.csv")
-        return shareable(request, Response(body, media_type=CSV_TYPE, headers=name), "Accept")
+        return shareable(
+            request, csv_download(f"{road.id}-{date}-{reply.entry}.csv", body), "Accept"
+        )
     json_reply = Response(reply.model_dump_json(), media_type="application/json")
     return shareable(request, json_reply, "Accept")
-
-
-@protected.put("/corridors/{id}/baselines/{date}")
-def put_baseline(
-    context: Running, corridor_id: CorridorId, date: PathDate, baseline: BaselineSpec
-) -> ForecastReply:
-    """Publish or replace a date's baseline. Its responses are kept. Read the `warnings`."""
-    forecast = publish_baseline(context, corridor_id, date, baseline)
-    given = baseline.travel_times
-    return forecast.reply(given.entry if given else forecast.corridor.model.entries[0])

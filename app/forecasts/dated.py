@@ -4,9 +4,9 @@ import datetime as dt
 from dataclasses import dataclass
 
 from app.corridors.schemas import CorridorSpec
-from app.corridors.timetable import Timetable
+from app.corridors.timetable import Slot, Timetable
 from app.forecasts.schemas import ForecastReply, ForecastSlot
-from models.forecast import Forecast, Parameters
+from models.forecast import Forecast, Parameters, Traffic
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,14 @@ class DatedForecast:
 
     @property
     def worst_delay_min(self) -> float:
+        return self.peak_of(self.result.revised)[0]
+
+    def peak_of(self, traffic: Traffic) -> tuple[float, Slot | None]:
+        """The worst delay from the farthest entry, and its slot unless the whole day is clear."""
         entry = self.corridor.model.entries[0]
-        return max(
-            float(self.result.revised.travel_min(entry).max()) - self.free_flow_min(entry), 0
-        )
+        minutes = traffic.travel_min(entry)
+        delay_min = max(float(minutes.max()) - self.free_flow_min(entry), 0)
+        return delay_min, self.timetable.slots[int(minutes.argmax())] if delay_min >= 0.5 else None
 
     def free_flow_min(self, entry: str) -> float:
         model = self.corridor.model

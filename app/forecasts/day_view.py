@@ -81,8 +81,8 @@ class DayView:
 
 def clock_ticks(timetable: Timetable, until_hour: int = 24) -> list[Tick]:
     """Every few hours of the clock, placed at the minutes that have really passed."""
-    every = 3 * (1 + (until_hour - 1) // 30)
-    hours = range(0, until_hour + every, every)
+    every = 3 if until_hour <= 24 else 4 if until_hour <= 32 else 12
+    hours = range(0, max(until_hour, 24) + every, every)
     return [Tick(timetable.elapsed_at_clock(60 * hour), f"{hour}:00") for hour in hours]
 
 

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from sqlalchemy import select
@@ -33,7 +33,13 @@ class Inputs:
         )
 
 
-def load_inputs(session: Session, road: Road, dates: Collection[dt.date]) -> Inputs:
+def load_inputs(
+    session: Session,
+    road: Road,
+    dates: Collection[dt.date],
+    drafts: Mapping[dt.date, BaselineSpec] | None = None,
+) -> Inputs:
+    """`drafts` stand in for the stored baselines of their dates."""
     queued = _with_days_before(dates)
     origins = session.scalars(
         select(CountRow.planned_date)
@@ -47,8 +53,15 @@ def load_inputs(session: Session, road: Road, dates: Collection[dt.date]) -> Inp
             BaselineRow.corridor_id == road.id, BaselineRow.date.in_(_with_days_before(answered))
         )
     ).all()
-    days = {row.date: _day(road, row, counts[row.date]) for row in baselines}
-    return Inputs(road, days, frozenset(row.date for row in baselines if row.example))
+    specs = {row.date: BaselineSpec(**row.definition) for row in baselines} | dict(drafts or {})
+    choices = {row.date: ParameterChoices(**row.parameters) for row in baselines}
+    days = {}
+    for date, spec in specs.items():
+        timetable = road.timetable(date)
+        parameters = choices.get(date, ParameterChoices()).over(road.parameters)
+        days[date] = Day(timetable.model, spec.on(timetable), parameters, tuple(counts[date]))
+    examples = {row.date for row in baselines if row.example}
+    return Inputs(road, days, frozenset(examples.difference(drafts or ())))
 
 
 def _with_days_before(dates: Iterable[dt.date]) -> set[dt.date]:
@@ -72,11 +85,3 @@ def _counts(
             ResponseCount(row.entry, row.planned_slot, row.chosen_slot, row.responses, days_later)
         )
     return counts
-
-
-def _day(road: Road, row: BaselineRow, counts: list[ResponseCount]) -> Day:
-    timetable = road.timetable(row.date)
-    parameters = ParameterChoices(**row.parameters).over(road.parameters)
-    return Day(
-        timetable.model, BaselineSpec(**row.definition).on(timetable), parameters, tuple(counts)
-    )

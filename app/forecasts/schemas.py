@@ -63,6 +63,10 @@ class BaselineSpec(Schema):
             raise InputError("Give exactly one of travel_times, queue_km and demand_vph.")
         return self
 
+    def entry_on(self, corridor: forecast.Corridor) -> str:
+        """The entry from which to show this baseline: its own, or else the farthest."""
+        return self.travel_times.entry if self.travel_times else corridor.entries[0]
+
     def on(self, timetable: Timetable) -> forecast.Baseline:
         if self.travel_times:
             return forecast.TravelTimes(self.travel_times.entry, tuple(self.travel_times.minutes))

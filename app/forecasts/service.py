@@ -41,7 +41,11 @@ def find_forecast(session: Session, road: Road, date: dt.date) -> DatedForecast 
 def get_forecast(session: Session, road: Road, date: dt.date, field: str = "date") -> DatedForecast:
     if forecast := find_forecast(session, road, date):
         return forecast
-    raise Problem("There is no forecast for %(date)s.", status=404, field=field, date=date)
+    raise no_forecast(date, field)
+
+
+def no_forecast(date: dt.date, field: str = "date") -> Problem:
+    return Problem("There is no forecast for %(date)s.", status=404, field=field, date=date)
 
 
 def published_dates(session: Session, road: Road, since: dt.date) -> list[dt.date]:

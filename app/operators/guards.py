@@ -1,39 +1,83 @@
-"""Routers whose every route needs the operator token."""
+"""Routers whose every route needs the operator's token or session."""
 
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable
+from urllib.parse import urlencode
 
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.routing import APIRoute
 from fastapi.security import HTTPBearer
 from starlette.concurrency import run_in_threadpool
 
-from app.operators.token import is_operator_token
+from app.operators.partners import partner_with_key
+from app.operators.sessions import is_signed_in
+from app.operators.throttle import is_operator_token
 from app.problems import Problem
-from app.web.dependencies import running
+from app.web.dependencies import act_as, client_network, running
+from app.web.middleware import allow_body_of
+from app.web.replies import see_other
+from app.web.routing import Handler, route_class
+
+SESSION_COOKIE = "peakshift_operator"
+UPLOAD_BYTES = 20_000_000
 
 _bearer = HTTPBearer(auto_error=False, scheme_name="Token")
 
 
-class _TokenRoute(APIRoute):
-    """Checks the token before the body is read, which a dependency cannot do."""
+def operator_api(tag: str, *, partners: bool = False, most_bytes: int | None = None) -> APIRouter:
+    """With `partners`, a partner's key is let in too."""
 
-    def get_route_handler(self) -> Callable[[Request], Coroutine[object, object, Response]]:
-        handle = super().get_route_handler()
+    def admit(request: Request) -> None:
+        act_as(request, _bearer_of(request, partners))
 
-        async def guarded(request: Request) -> Response:
-            given = await _bearer(request)
-            token = given.credentials if given else ""
-            if not await run_in_threadpool(is_operator_token, running(request), token):
-                raise Problem(
-                    "Send a valid token as “Authorization: Bearer …”.",
-                    status=401,
-                    field="Authorization",
-                    headers={"WWW-Authenticate": "Bearer"},
-                )
-            return await handle(request)
-
-        return guarded
+    guarded = _guarded_by(admit, most_bytes)
+    return APIRouter(tags=[tag], route_class=guarded, dependencies=[Depends(_bearer)])
 
 
-def operator_api(tag: str) -> APIRouter:
-    return APIRouter(tags=[tag], route_class=_TokenRoute, dependencies=[Depends(_bearer)])
+def console_pages(*, most_bytes: int = UPLOAD_BYTES) -> APIRouter:
+    return APIRouter(prefix="/operator", route_class=_guarded_by(_admit_session, most_bytes))
+
+
+def _guarded_by(
+    admit: Callable[[Request], Response | None], most_bytes: int | None
+) -> type[APIRoute]:
+    async def guarded(request: Request, handle: Handler) -> Response:
+        if refusal := await run_in_threadpool(admit, request):
+            return refusal
+        if most_bytes:
+            allow_body_of(request, most_bytes)
+        response = await handle(request)
+        response.headers["Cache-Control"] = "private, no-store"
+        return response
+
+    return route_class(guarded)
+
+
+def _bearer_of(request: Request, partners: bool) -> str:
+    scheme, _, token = request.headers.get("authorization", "").partition(" ")
+    context, token = running(request), token.strip()
+    if scheme.lower() == "bearer" and token:
+        if partner := partner_with_key(context, token):
+            if partners:
+                return f"partner:{partner}"
+            raise Problem(
+                "A partner's key can only submit responses.", status=403, field="Authorization"
+            )
+        if is_operator_token(context, token, client_network(request), "api"):
+            return "api"
+    raise Problem(
+        "Send a valid token as “Authorization: Bearer …”.",
+        status=401,
+        field="Authorization",
+        headers={"WWW-Authenticate": "Bearer"},
+    )
+
+
+def _admit_session(request: Request) -> Response | None:
+    key = request.cookies.get(SESSION_COOKIE)
+    if key and is_signed_in(running(request), key):
+        act_as(request, "console")
+        return None
+    wanted = request.url.path + (f"?{request.url.query}" if request.url.query else "")
+    query = {"next": wanted} if request.method == "GET" else {"unsaved": "1"}
+    query |= {"lang": request.query_params["lang"]} if "lang" in request.query_params else {}
+    return see_other(f"/operator/sign-in?{urlencode(query)}")

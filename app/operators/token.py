@@ -1,11 +1,14 @@
 """The operator token: taken from the settings, or else generated once and stored as a hash."""
 
 import hashlib
-import hmac
 import secrets
+
+from sqlalchemy.orm import Session
 
 from app.context import Context
 from app.db.secrets import Secret, keep_first
+from app.operators import audit
+from models.errors import InputError, Message
 
 _STORED_AS = "operator_token_sha256"
 
@@ -24,13 +27,18 @@ def generate_token_if_absent(context: Context) -> str | None:
         return token if keep_first(session, _STORED_AS, digest(token)) == digest(token) else None
 
 
-def is_operator_token(context: Context, token: str) -> bool:
-    return hmac.compare_digest(digest(token), _current_digest(context))
+def reset_token(context: Context) -> str:
+    if context.settings.operator_token:
+        raise InputError("PEAKSHIFT_OPERATOR_TOKEN is set. Change it there, and restart.")
+    token = secrets.token_urlsafe(32)
+    with context.database.write() as session:
+        session.merge(Secret(name=_STORED_AS, value=digest(token)))
+        audit.log(context, session, "token.reset", None, Message("Reset the operator token."))
+    return token
 
 
-def _current_digest(context: Context) -> str:
+def current_digest(context: Context, session: Session) -> str:
     if context.settings.operator_token:
         return digest(context.settings.operator_token.get_secret_value())
-    with context.database.read() as session:
-        stored = session.get(Secret, _STORED_AS)
-        return stored.value if stored else ""
+    stored = session.get(Secret, _STORED_AS)
+    return stored.value if stored else ""

@@ -7,9 +7,9 @@ from typing import Annotated, TypedDict, TypeVar
 from fastapi import Depends, Request, Response
 from itsdangerous import BadData
 
-from app.plans.visitor import Visitor, network_of, outside_referrer
+from app.plans.visitor import Visitor, outside_referrer
 from app.problems import Problem
-from app.web.dependencies import client_address, running
+from app.web.dependencies import client_network, running
 from app.web.replies import set_cookie
 
 COOKIE = "peakshift_device"
@@ -57,7 +57,7 @@ async def _visitor(request: Request) -> Visitor:
         visits=cookie["visits"],
         previous_access_at=dt.datetime.fromtimestamp(before, dt.UTC) if before else None,
         referrer=cookie["referrer"],
-        address_hash=running(request).keyed_hash("address", network_of(client_address(request))),
+        address_hash=running(request).keyed_hash("address", client_network(request)),
     )
 
 

@@ -12,19 +12,19 @@ from sqlalchemy.orm import Session
 
 from app.context import Context
 from app.corridors.road import Road
-from app.corridors.service import changing, get_road, touch
+from app.corridors.service import get_road, touch
 from app.corridors.timetable import Slot
 from app.db.base import Document
+from app.forecasts.changes import changing
 from app.forecasts.service import get_forecast
+from app.forecasts.trail import note_revision
 from app.plans.limits import claim_new_plan, status_under_ceiling
 from app.plans.visitor import Visitor
 from app.problems import Problem
 from app.responses import ledger
-from app.responses.tables import Ending, ResponseRow, Status
+from app.responses.tables import WEB, Ending, ResponseRow
 from app.responses.trip import Trip, check_not_past
 from models.errors import InputError
-
-WEB = "web"
 
 
 @dataclass(frozen=True)
@@ -83,8 +83,7 @@ def correct_plan(context: Context, key: str, visitor: Visitor, trip: Trip) -> No
         earlier = ledger.current_response(session, road.id, WEB, visitor.device, trip.planned.date)
         if earlier is not plan.row:
             ledger.end(session, plan.row, Ending.REPLACED, context.now())
-        was_excluded = plan.row.status == Status.EXCLUDED
-        _record_plan(context, session, road, visitor, trip, key, earlier, excluded=was_excluded)
+        _record_plan(context, session, road, visitor, trip, key, earlier, corrected=plan.row)
 
 
 def choose(context: Context, key: str, visitor: Visitor, slot: Slot, shown: Document) -> None:
@@ -95,12 +94,13 @@ def choose(context: Context, key: str, visitor: Visitor, slot: Slot, shown: Docu
         if plan.trip.chosen == slot:
             return
         check_not_past(slot, context.now(), "slot")
-        get_forecast(session, plan.road, slot.date)
+        for date in (plan.trip.planned.date, slot.date):
+            get_forecast(session, plan.road, date)
         row = _row(context, plan.road, visitor, replace(plan.trip, chosen=slot), key)
-        row.status, row.address_hash = plan.row.status, plan.row.address_hash
+        ledger.inherit_standing(row, plan.row)
         row.shown_min = plan.row.shown_min | shown
         ledger.record(session, row, replacing=plan.row)
-        touch(session, plan.road)
+        note_revision(session, touch(session, plan.road), row.planned_date, context.now())
 
 
 def withdraw(context: Context, key: str, visitor: Visitor) -> None:
@@ -139,32 +139,29 @@ def _record_plan(
     trip: Trip,
     key: str,
     earlier: ResponseRow | None,
-    *,
-    excluded: bool = False,
+    corrected: ResponseRow | None = None,
 ) -> None:
     date = trip.planned.date
     row = _row(context, road, visitor, trip, key)
-    if earlier:
-        row.status, row.address_hash = earlier.status, earlier.address_hash
+    if corrected and corrected.exclusion_id:
+        ledger.inherit_standing(row, corrected)
+    elif earlier:
+        ledger.inherit_standing(row, earlier)
     else:
         row.status = status_under_ceiling(context, session, road.id, date, visitor.address_hash)
-    if excluded:
-        row.status = Status.EXCLUDED
     ledger.record(session, row, replacing=earlier)
     # The next page shows the forecast with this very plan in it.
-    forecast = get_forecast(session, touch(session, road), date)
+    forecast = note_revision(session, touch(session, road), date, context.now())
     row.shown_min = {str(date): forecast.revised_min(trip.entry)}
 
 
 def _row(context: Context, road: Road, visitor: Visitor, trip: Trip, key: str) -> ResponseRow:
-    return ResponseRow(
-        corridor_id=road.id,
+    return trip.as_row(
+        road,
+        context.now(),
         source=WEB,
         respondent=visitor.device,
         plan_key=key,
-        **trip.columns(),
-        shown_min={},
-        received_at=context.now(),
         previous_access_at=visitor.previous_access_at,
         visits=visitor.visits,
         referrer=visitor.referrer,

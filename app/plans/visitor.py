@@ -1,7 +1,6 @@
 """What is known of the device that sends an answer (Akahane and Katoh, Table 1)."""
 
 import datetime as dt
-import ipaddress
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
@@ -13,17 +12,6 @@ class Visitor:
     previous_access_at: dt.datetime | None
     referrer: str | None
     address_hash: str
-
-
-def network_of(address: str) -> str:
-    """An IPv6 subscriber has a whole /64 to choose addresses from, so that counts as one."""
-    try:
-        parsed = ipaddress.ip_address(address)
-    except ValueError:
-        return address
-    if isinstance(parsed, ipaddress.IPv4Address):
-        return str(parsed)
-    return str(parsed.ipv4_mapped or ipaddress.ip_network((int(parsed), 64), strict=False))
 
 
 def outside_referrer(referrer: str, own_host: str) -> str | None:

@@ -4,14 +4,15 @@ from sqlalchemy.orm import Session
 
 from app.context import Context
 from app.corridors.road import Road
-from app.corridors.service import changing, touch
+from app.corridors.service import touch
 from app.db.base import Document
+from app.forecasts.changes import changing
 from app.forecasts.service import forecasts_for, get_forecast
+from app.forecasts.trail import note_revision
 from app.responses import ledger
 from app.responses.schemas import Submission, SubmissionReply
-from app.responses.tables import ResponseRow, Status
+from app.responses.tables import Status
 from app.responses.trip import Trip, check_not_past
-from models.errors import InputError
 
 _NOTICES = {
     Status.MISSES_BOTTLENECK: "This trip does not pass the bottleneck, so it is not counted.",
@@ -19,9 +20,7 @@ _NOTICES = {
 }
 
 
-def submit(
-    context: Context, corridor_id: str, source: str, submission: Submission
-) -> SubmissionReply:
+def submit(context: Context, corridor_id: str, submission: Submission) -> SubmissionReply:
     """One response counts for each respondent and planned date; a repeat replaces it."""
     with changing(context, corridor_id) as (session, road):
         now = context.now()
@@ -32,24 +31,20 @@ def submit(
         date = trip.planned.date
         get_forecast(session, road, date, "planned")
 
-        earlier = ledger.current_response(session, road.id, source, submission.respondent, date)
-        status = Status.COUNTED if crosses else Status.MISSES_BOTTLENECK
-        if crosses and earlier and earlier.status == Status.EXCLUDED:
-            status = Status.EXCLUDED
-        if not (earlier and Trip.of(road, earlier) == trip):
-            row = ResponseRow(
-                corridor_id=road.id,
-                source=source,
-                respondent=submission.respondent,
-                **trip.columns(),
-                shown_min=_shown(session, road, trip, submission.shown_min) if crosses else {},
-                status=status,
-                received_at=now,
-                previous_access_at=earlier.received_at if earlier else None,
-            )
+        respondent, source = submission.respondent, context.actor
+        row = earlier = ledger.current_response(session, road.id, source, respondent, date)
+        if row is None or Trip.of(road, row) != trip:
+            row = trip.as_row(road, now, source=source, respondent=respondent)
+            if earlier:
+                row.previous_access_at = earlier.received_at
+                ledger.inherit_standing(row, earlier)
+            if crosses:
+                row.shown_min = _shown(session, road, trip, submission.shown_min)
+            else:
+                row.status = Status.MISSES_BOTTLENECK
             ledger.record(session, row, replacing=earlier)
             road = touch(session, road)
-        forecast = get_forecast(session, road, date)
+        forecast, status = note_revision(session, road, date, now), Status(row.status)
 
     entry = trip.entry if trip.entry in road.model.entries else road.model.entries[0]
     return SubmissionReply(
@@ -70,12 +65,5 @@ def _shown(session: Session, road: Road, trip: Trip, given: list[float] | None) 
     if given is None:
         forecasts = forecasts_for(session, road, {trip.planned.date, trip.taken.date})
         return {str(date): each.revised_min(trip.entry) for date, each in forecasts.items()}
-    slots = len(road.timetable(trip.planned.date).slots)
-    if len(given) != slots:
-        raise InputError(
-            "This date has %(slots)s slots, but %(given)s values were given.",
-            field="shown_min",
-            slots=slots,
-            given=len(given),
-        )
+    road.timetable(trip.planned.date).model.check_one_each(given, "shown_min")
     return {str(trip.planned.date): given}

@@ -6,12 +6,23 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db.base import Base, Document, RowId
 
+WEB = "web"
+SYNTHETIC = "synthetic"
+
 
 class Status(StrEnum):
     COUNTED = "counted"
     HELD = "held"
     EXCLUDED = "excluded"
     MISSES_BOTTLENECK = "misses_bottleneck"
+
+
+class Choice(StrEnum):
+    UNDECIDED = "undecided"
+    KEPT = "kept"
+    EARLIER = "earlier"
+    LATER = "later"
+    OTHER_DATE = "other_date"
 
 
 class Ending(StrEnum):
@@ -29,6 +40,7 @@ class ResponseRow(Base):
 
     Slots are numbered from 0 within their local date. Without a chosen slot, the respondent
     left before keeping or changing. `shown_min` maps each date seen to its travel times.
+    `was_held` lets an exclusion be undone without releasing what was held before it.
     """
 
     __tablename__ = "responses"
@@ -40,6 +52,7 @@ class ResponseRow(Base):
             "ix_responses_address", "address_hash", "corridor_id", "planned_date", "status"
         ),
         Index("ix_responses_date", "corridor_id", "planned_date", "id"),
+        Index("ix_responses_status", "corridor_id", "status", "id"),
     )
 
     id: Mapped[int] = mapped_column(RowId, primary_key=True)
@@ -55,6 +68,9 @@ class ResponseRow(Base):
     chosen_slot: Mapped[int | None]
     shown_min: Mapped[Document]
     status: Mapped[str]
+    exclusion_id: Mapped[int | None] = mapped_column(RowId, ForeignKey("exclusions.id"))
+    was_held: Mapped[bool] = mapped_column(default=False)
+    days_ahead: Mapped[int]
     received_at: Mapped[dt.datetime]
     previous_access_at: Mapped[dt.datetime | None]
     visits: Mapped[int | None]
@@ -77,6 +93,31 @@ class CountRow(Base):
     chosen_date: Mapped[dt.date] = mapped_column(primary_key=True)
     chosen_slot: Mapped[int] = mapped_column(primary_key=True)
     responses: Mapped[int]
+
+
+class TotalRow(Base):
+    """The current responses of every status, summed, so that the console need not read them."""
+
+    __tablename__ = "response_totals"
+
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"), primary_key=True)
+    planned_date: Mapped[dt.date] = mapped_column(primary_key=True)
+    days_ahead: Mapped[int] = mapped_column(primary_key=True)
+    source: Mapped[str] = mapped_column(primary_key=True)
+    status: Mapped[str] = mapped_column(primary_key=True)
+    choice: Mapped[str] = mapped_column(primary_key=True)
+    responses: Mapped[int]
+
+
+class ExclusionRow(Base):
+    __tablename__ = "exclusions"
+
+    id: Mapped[int] = mapped_column(RowId, primary_key=True)
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"))
+    created_at: Mapped[dt.datetime]
+    reason: Mapped[str | None]
+    responses: Mapped[int]
+    undone_at: Mapped[dt.datetime | None]
 
 
 class DeviceRow(Base):

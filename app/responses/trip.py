@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from app.corridors.road import Road
 from app.corridors.timetable import Slot
-from app.responses.tables import ResponseRow
+from app.responses.tables import ResponseRow, Status
 from models.errors import InputError
 
 
@@ -34,15 +34,20 @@ class Trip:
     def has_same_plan(self, other: "Trip") -> bool:
         return (self.entry, self.exit, self.planned) == (other.entry, other.exit, other.planned)
 
-    def columns(self) -> dict[str, object]:
-        return {
-            "entry": self.entry,
-            "exit": self.exit,
-            "planned_date": self.planned.date,
-            "planned_slot": self.planned.index,
-            "chosen_date": self.chosen.date if self.chosen else None,
-            "chosen_slot": self.chosen.index if self.chosen else None,
-        }
+    def as_row(self, road: Road, now: dt.datetime, **columns: object) -> ResponseRow:
+        defaults = {"status": Status.COUNTED, "shown_min": {}, "was_held": False}
+        return ResponseRow(
+            corridor_id=road.id,
+            entry=self.entry,
+            exit=self.exit,
+            planned_date=self.planned.date,
+            planned_slot=self.planned.index,
+            chosen_date=self.chosen.date if self.chosen else None,
+            chosen_slot=self.chosen.index if self.chosen else None,
+            received_at=now,
+            days_ahead=(self.planned.date - road.date_at(now)).days,
+            **defaults | columns,
+        )
 
 
 def check_not_past(slot: Slot, now: dt.datetime, field: str) -> None:

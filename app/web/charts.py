@@ -32,8 +32,8 @@ class Rule(NamedTuple):
 class Trace:
     """NaN leaves a gap. A band lies between `low` and `y`. Without a label it has no legend.
 
-    `style` is a colour of site.css: first, second, third, fourth or reference. Bars and points
-    may each have their own, in `styles`. Several traces of bars stand side by side.
+    `style` is a colour of site.css: first, second, third, fourth, muted or reference. Bars and
+    points may each have their own, in `styles`. Traces of bars stand side by side.
     """
 
     label: str
@@ -57,6 +57,7 @@ class Chart:
     pins: Sequence[Pin] = ()
     rules: Sequence[Rule] = ()
     from_zero: bool = True
+    whole_y: bool = False
 
     width: ClassVar = 380
     height: ClassVar = 230
@@ -73,6 +74,7 @@ class Chart:
     def y_axis(self) -> Sequence[Tick]:
         values = [y for trace in self.traces for y in (*trace.y, *trace.low)]
         values += [rule.y for rule in self.rules]
+        values += [3] * self.whole_y  # Enough for ticks to fall on whole numbers.
         return round_ticks([*values, 0] if self.from_zero else values)
 
     def x_at(self, x: float) -> float:

@@ -7,12 +7,12 @@ from http import HTTPStatus
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, ValidationError
 from pydantic_core import ErrorDetails
 from sqlalchemy import exc
 from starlette.exceptions import HTTPException
 
-from app.problems import Problem, explain
+from app.problems import Problem, explain, faults_of
 from app.web.rendering import render
 from models.errors import InputError
 
@@ -45,6 +45,7 @@ def handle_errors(app: FastAPI) -> None:
         Problem,
         InputError,
         RequestValidationError,
+        ValidationError,
         HTTPException,
         exc.OperationalError,
         exc.TimeoutError,
@@ -67,8 +68,8 @@ def error_reply(request: Request, error: Exception) -> Response:
 
 def _faults(error: Exception) -> Sequence[Problem | InputError]:
     match error:
-        case Problem() | InputError():
-            return [error]
+        case Problem() | InputError() | ValidationError():
+            return faults_of(error)[:_MOST_ERRORS]
         case RequestValidationError():
             return [_explained(details) for details in error.errors()[:_MOST_ERRORS]]
         case HTTPException(__cause__=Problem() as cause):

@@ -2,12 +2,16 @@
 
 import datetime as dt
 import hashlib
+from collections.abc import Iterator
+from typing import Any
 from urllib.parse import quote
 
 from fastapi import Request, Response
-from fastapi.responses import RedirectResponse
+from fastapi.responses import RedirectResponse, StreamingResponse
 
-CSV_TYPE = "text/csv; charset=utf-8"
+CSV_REPLY: dict[int | str, dict[str, Any]] = {
+    200: {"content": {"text/csv": {"schema": {"type": "string"}}}}
+}
 
 
 def see_other(path: str) -> Response:
@@ -19,6 +23,12 @@ def attachment(file_name: str) -> dict[str, str]:
     encoded = quote(file_name, safe="")
     name = f'filename="{encoded}"' if encoded == file_name else f"filename*=UTF-8''{encoded}"
     return {"Content-Disposition": f"attachment; {name}"}
+
+
+def csv_download(file_name: str, content: bytes | Iterator[bytes]) -> Response:
+    if isinstance(content, bytes):
+        return Response(content, headers=attachment(file_name), media_type="text/csv")
+    return StreamingResponse(content, headers=attachment(file_name), media_type="text/csv")
 
 
 def set_cookie(

@@ -4,10 +4,12 @@ from models.forecast.baseline import Baseline, Demand, QueueLengths, TravelTimes
 from models.forecast.corridor import Corridor, Interchange, Merge, Section
 from models.forecast.day import Day, Method, Parameters, ResponseCount
 from models.forecast.engine import LOOKBACK_DAYS, Forecast, forecast_date, forecast_day
+from models.forecast.scoring import LARGE_ERROR_MIN, Score, score
 from models.forecast.slots import Slots
 from models.forecast.traffic import Traffic
 
 __all__ = [
+    "LARGE_ERROR_MIN",
     "LOOKBACK_DAYS",
     "Baseline",
     "Corridor",
@@ -20,10 +22,12 @@ __all__ = [
     "Parameters",
     "QueueLengths",
     "ResponseCount",
+    "Score",
     "Section",
     "Slots",
     "Traffic",
     "TravelTimes",
     "forecast_date",
     "forecast_day",
+    "score",
 ]

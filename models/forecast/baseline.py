@@ -59,12 +59,12 @@ def stated_delay(corridor: Corridor, slots: Slots, baseline: Baseline) -> Stated
         case QueueLengths():
             return _from_queue_lengths(corridor, slots, baseline)
         case Demand():
-            _check_one_per_slot(baseline.vph, slots, "demand_vph")
+            slots.check_one_each(baseline.vph, "demand_vph")
             return StatedDelay(np.zeros(1), np.zeros(1))
 
 
 def _from_travel_times(corridor: Corridor, slots: Slots, baseline: TravelTimes) -> StatedDelay:
-    _check_one_per_slot(baseline.minutes, slots, "travel_times.minutes")
+    slots.check_one_each(baseline.minutes, "travel_times.minutes")
     distance_km = corridor.entry_distance_km(baseline.entry, "travel_times.entry")
     free_min = float(corridor.free_flow_min(distance_km))
     longest_min = free_min + float(corridor.delay_min(distance_km))
@@ -149,16 +149,6 @@ def _closed(
         end_min = times_min[-1] + max(slots.lengths_min[-1], delay_min[-1])
         times_min, delay_min = np.append(times_min, end_min), np.append(delay_min, 0)
     return StatedDelay(times_min, delay_min, tuple(warnings))
-
-
-def _check_one_per_slot(values: tuple[float, ...], slots: Slots, field: str) -> None:
-    if len(values) != len(slots):
-        raise InputError(
-            "This date has %(slots)s slots, but %(given)s values were given.",
-            field=field,
-            slots=len(slots),
-            given=len(values),
-        )
 
 
 def _check_times_rise(queue: QueueLengths) -> None:

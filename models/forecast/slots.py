@@ -1,11 +1,13 @@
 """The time slots of one date."""
 
+from collections.abc import Sized
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from models.arrays import Indices, Series
+from models.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,15 @@ class Slots:
     @cached_property
     def middles_min(self) -> Series:
         return np.asarray(self.edges_min[:-1] + self.lengths_min / 2)
+
+    def check_one_each(self, values: Sized, field: str) -> None:
+        if len(values) != len(self):
+            raise InputError(
+                "This date has %(slots)s slots, but %(given)s values were given.",
+                field=field,
+                slots=len(self),
+                given=len(values),
+            )
 
     def index_at(self, times_min: Series) -> Indices:
         """The slot that holds each time; the first or last one for times outside the day."""

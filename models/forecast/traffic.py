@@ -35,6 +35,12 @@ class Traffic:
         """For each slot, the whole length of the queue that its vehicles meet."""
         return self.corridor.queue_km(self._delay_met_min(entry)).round(6)
 
+    def tail_km(self, clock_min: Series) -> Series:
+        """The queue's length at real times, when a vehicle meets its tail before it is due."""
+        lengths_km = self.corridor.queue_km(self.delay_min)
+        met_min = np.maximum.accumulate(self.times_min - self.corridor.free_flow_min(lengths_km))
+        return np.asarray(np.interp(clock_min, met_min, lengths_km))
+
     def demand_vph(self, entry: str | None = None) -> Series:
         """Mean demand while each slot's vehicles are due at the bottleneck.
 

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from axe_playwright_python.sync_playwright import Axe
 
+from tests.support.site import TOKEN
+
 PHONE = {"width": 360, "height": 740}
 DESK = {"width": 1280, "height": 900}
 
@@ -20,3 +22,10 @@ def check_page(page, name):
     assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth"), name
     results = Axe().run(page)
     assert results.violations_count == 0, f"{name}: {results.generate_report()}"
+
+
+def sign_in(page):
+    page.goto("/operator")
+    page.fill("#token", TOKEN)
+    page.locator("main form button").click()
+    page.wait_for_url("**/operator")

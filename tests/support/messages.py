@@ -12,7 +12,7 @@ from babel.messages import pofile
 from babel.messages.extract import extract_from_file
 
 ROOT = Path(__file__).parents[2]
-_TAKE_A_TEMPLATE = ["_", "say", "Message", "InputError", "Problem", "__init__"]
+_TAKE_A_TEMPLATE = ["_", "say", "Message", "InputError", "Problem", "BadCell", "__init__"]
 KEYWORDS = {**dict.fromkeys(_TAKE_A_TEMPLATE), "ngettext": (1, 2)}
 
 

@@ -4,12 +4,15 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 
 import httpx2
+import uvicorn
 
 PEAKSHIFT = str(Path(sys.executable).with_name("peakshift"))
 
@@ -66,3 +69,17 @@ def _wait_until_up(server):
                 return
         time.sleep(0.1)
     raise AssertionError(f"The server did not start:\n{server.log.read_text()}")
+
+
+@contextmanager
+def serving_in_thread(app):
+    """For a test that must move the application's clock."""
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        server = uvicorn.Server(uvicorn.Config(app, log_config=None, ws="none"))
+        thread = threading.Thread(target=server.run, args=([listener],))
+        thread.start()
+        try:
+            yield SimpleNamespace(url=f"http://127.0.0.1:{listener.getsockname()[1]}")
+        finally:
+            server.should_exit = True
+            thread.join()

@@ -40,6 +40,12 @@ class Site:
         client.get("/", **options)
         return Driver(client)
 
+    def console(self, address="192.0.2.99"):
+        """A browser that has signed in."""
+        client = TestClient(self.app, client=(address, 50000))
+        assert client.post("/operator/sign-in", data={"token": TOKEN}).url.path == "/operator"
+        return client
+
     def forecast(self, date=SATURDAY, entry="gotemba", corridor=TOMEI):
         reply = self.anyone.get(f"{corridor}/forecasts/{date}", params={"entry": entry})
         assert reply.status_code == 200, reply.text
@@ -97,8 +103,10 @@ def inputs_of(page):
                 self.select = given["name"]
             elif tag == "option" and "selected" in given:
                 found[self.select] = given["value"]
-            elif tag == "input" and (
-                given.get("type") not in ("radio", "checkbox") or "checked" in given
+            elif (
+                tag == "input"
+                and "name" in given
+                and (given.get("type") not in ("radio", "checkbox") or "checked" in given)
             ):
                 found[given["name"]] = given.get("value", "")
 

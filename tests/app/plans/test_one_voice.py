@@ -1,7 +1,7 @@
 import pytest
 
 from app.plans.device import COOKIE
-from app.plans.visitor import network_of
+from app.web.dependencies import network_of
 from tests.support.site import SATURDAY, SUNDAY, inputs_of
 
 

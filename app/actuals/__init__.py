@@ -1,0 +1,1 @@
+"""What really happened, and the forecasts' scores against it."""

@@ -1,0 +1,63 @@
+"""Storing what was measured."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+from sqlalchemy import delete
+
+from app.actuals.schemas import Actuals, StoredActuals
+from app.actuals.tables import ActualRow
+from app.context import Context
+from app.corridors.road import Road
+from app.forecasts.changes import changing
+from app.operators import audit
+from models.errors import InputError, Message
+
+DatedActuals = Sequence[tuple[dt.date, Actuals]]
+
+
+def store_actuals(context: Context, corridor_id: str, found: DatedActuals) -> list[StoredActuals]:
+    """All or none. They replace what was stored for the same date and entry."""
+    stored = []
+    with changing(context, corridor_id) as (session, road):
+        now = context.now()
+        for date, actuals in found:
+            slots = _measured_slots(road, date, actuals, now)
+            session.merge(ActualRow(corridor_id=road.id, date=date, stored_at=now, **dict(actuals)))
+            stored.append(StoredActuals(date=date, entry=actuals.entry, slots=slots))
+        if dates := sorted({date for date, _ in found}):
+            summary = Message(
+                "Stored actuals from %(first)s to %(last)s (dates: %(count)s).",
+                first=dates[0],
+                last=dates[-1],
+                count=len(dates),
+            )
+            audit.log(context, session, "actuals.stored", road.id, summary)
+    return stored
+
+
+def delete_actuals(context: Context, corridor_id: str, date: dt.date) -> None:
+    with changing(context, corridor_id) as (session, road):
+        removal = delete(ActualRow).filter_by(corridor_id=road.id, date=date)
+        if session.connection().execute(removal).rowcount:
+            summary = Message("Deleted the actuals of %(date)s.", date=date)
+            audit.log(context, session, "actuals.deleted", road.id, summary)
+
+
+def not_yet(date: dt.date, time: str) -> Message:
+    return Message("%(date)s %(time)s is still in the future.", date=date, time=time)
+
+
+def _measured_slots(road: Road, date: dt.date, actuals: Actuals, now: dt.datetime) -> int:
+    road.model.entry_distance_km(actuals.entry)
+    timetable = road.timetable(date)
+    timetable.model.check_one_each(actuals.minutes, "minutes")
+    if actuals.queue_km is not None:
+        timetable.model.check_one_each(actuals.queue_km, "queue_km")
+    measured = [slot for slot in timetable.slots if actuals.minutes[slot.index] is not None]
+    if not measured:
+        raise InputError("Give the travel time of at least one slot.", field="minutes")
+    if measured[-1].start > now:
+        reason = not_yet(date, measured[-1].key)
+        raise InputError(reason.template, field="minutes", **reason.values)
+    return len(measured)

@@ -1,0 +1,1 @@
+"""Listing, releasing, excluding, exporting and anonymising responses."""

@@ -1,0 +1,1 @@
+"""Operators' baselines and parameters."""

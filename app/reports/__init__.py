@@ -1,0 +1,1 @@
+"""Watching forecasts being revised."""
