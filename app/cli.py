@@ -9,11 +9,13 @@ from pydantic import ValidationError
 from sqlalchemy import exc
 
 from app.actuals import commands as actuals
+from app.detectors import commands as detectors
 from app.example import commands as example
 from app.moderation import commands as moderation
 from app.operators import commands as operators
 from app.problems import Problem, explain
 from app.publishing import commands as publishing
+from app.sags import commands as sags
 from app.serve import serve
 from models.errors import InputError
 
@@ -22,6 +24,8 @@ cli.command()(serve)
 cli.add_typer(example.commands, name="example")
 cli.add_typer(publishing.commands, name="baselines")
 cli.add_typer(actuals.commands, name="actuals")
+cli.add_typer(detectors.commands, name="detectors")
+cli.add_typer(sags.commands, name="sags")
 cli.add_typer(operators.commands, name="token")
 cli.command()(moderation.retention)
 

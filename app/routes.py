@@ -2,8 +2,10 @@
 
 from app.actuals import api as actuals_api
 from app.actuals import pages as actuals_pages
+from app.behaviour import routes as behaviour
 from app.corridors import api as corridors_api
 from app.corridors import pages as corridor_pages
+from app.detectors import routes as detectors
 from app.forecasts import api as forecasts_api
 from app.forecasts import pages as forecast_pages
 from app.moderation import api as moderation_api
@@ -17,6 +19,7 @@ from app.publishing import parameter_pages
 from app.reports import api as reports_api
 from app.reports import pages as report_pages
 from app.responses import api as responses_api
+from app.sags import routes as sags
 from app.scenarios import api as scenarios_api
 
 API = (
@@ -31,6 +34,9 @@ API = (
     actuals_api.protected,
     moderation_api.protected,
     operators_api.protected,
+    *detectors.API,
+    *behaviour.API,
+    *sags.API,
 )
 PAGES = (
     forecast_pages.router,
@@ -46,4 +52,7 @@ PAGES = (
     parameter_pages.router,
     actuals_pages.router,
     moderation_pages.router,
+    *detectors.PAGES,
+    *behaviour.PAGES,
+    *sags.PAGES,
 )

@@ -1,0 +1,1 @@
+"""How drivers choose: advice, what-if simulations and learning."""

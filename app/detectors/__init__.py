@@ -1,0 +1,1 @@
+"""Detector files: checking, calibrating, and forecasting from history."""

@@ -1,0 +1,1 @@
+"""Drops in capacity, such as incidents and roadworks."""

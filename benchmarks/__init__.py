@@ -1,0 +1,1 @@
+"""Speed, always as a ratio to a baseline measured in the same run. See docs/performance.md."""
