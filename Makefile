@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: install run test lint
+.PHONY: install run test lint bench
 
 install: .venv/installed-run
 
@@ -11,6 +11,9 @@ run: .venv/installed-run
 
 test: .venv/installed-test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+
+bench: .venv/installed-test .venv/installed-bench
+	$(BIN)/python -m benchmarks $(ARGS)
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

@@ -11,6 +11,7 @@ from sqlalchemy import exc
 from app.actuals import commands as actuals
 from app.detectors import commands as detectors
 from app.example import commands as example
+from app.maintenance import commands as maintenance
 from app.moderation import commands as moderation
 from app.operators import commands as operators
 from app.problems import Problem, explain
@@ -27,6 +28,7 @@ cli.add_typer(actuals.commands, name="actuals")
 cli.add_typer(detectors.commands, name="detectors")
 cli.add_typer(sags.commands, name="sags")
 cli.add_typer(operators.commands, name="token")
+cli.add_typer(maintenance.commands, name="db")
 cli.command()(moderation.retention)
 
 

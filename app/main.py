@@ -12,12 +12,14 @@ from app import routes
 from app.context import Clock, Context, system_clock
 from app.corridors.public_holidays import holiday_name
 from app.forecasts.levels import LEVELS, level_of
+from app.forecasts.replay import Replay
 from app.moderation.retention import retention_in_background
 from app.settings import Settings
 from app.web import health
 from app.web.api_docs import document_api
 from app.web.errors import handle_errors
 from app.web.heavy import ComputePool
+from app.web.metrics import Observer
 from app.web.middleware import Guards
 from app.web.rendering import STATIC, share_with_templates
 
@@ -45,6 +47,8 @@ def build_app(settings: Settings, now: Clock = system_clock) -> FastAPI:
     document_api(app)
     app.add_middleware(GZipMiddleware, minimum_size=2000, compresslevel=4)
     app.add_middleware(Guards, max_body_bytes=settings.max_body_bytes)
+    app.add_middleware(Replay, context=app.state.context)
+    app.add_middleware(Observer)
     return app
 
 
@@ -57,6 +61,8 @@ def _with_routes() -> FastAPI:
         docs_url=None,
         redoc_url=None,
         lifespan=_lifespan,
+        # Its traces would hold addresses and the links to personal plans.
+        telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
         generate_unique_id_function=lambda route: route.name,
     )
     for router in routes.API:

@@ -1,6 +1,10 @@
 """The `serve` command."""
 
+import os
 import socket
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -10,6 +14,8 @@ from app.context import Context, command_context
 from app.example.service import publish_example
 from app.operators.token import generate_token_if_absent
 from app.settings import Settings
+from app.web.logs import log_config
+from app.web.metrics import SHARED_FOLDER_VARIABLE
 from models.errors import InputError
 
 
@@ -31,18 +37,31 @@ def serve(
             typer.echo(f"Operator token (shown only this once): {token}")
     shown_host = f"[{host}]" if ":" in host else host
     typer.echo(f"Peakshift is at http://{shown_host}:{port}")
-    uvicorn.run(
-        "app.main:create_app",
-        factory=True,
-        host=host,
-        port=port,
-        workers=workers,
-        forwarded_allow_ips=settings.trusted_proxies,
-        # It would hold addresses and the links to personal plans.
-        access_log=False,
-        server_header=False,
-        timeout_graceful_shutdown=20,
-    )
+    with _shared_metrics(workers):
+        uvicorn.run(
+            "app.main:create_app",
+            factory=True,
+            host=host,
+            port=port,
+            workers=workers,
+            forwarded_allow_ips=settings.trusted_proxies,
+            # It would hold addresses and the links to personal plans.
+            access_log=False,
+            log_config=log_config(settings.log_level),
+            server_header=False,
+            timeout_graceful_shutdown=20,
+        )
+
+
+@contextmanager
+def _shared_metrics(workers: int) -> Iterator[None]:
+    """Several workers add up their metrics in a folder, which they learn of by a variable."""
+    if workers == 1:
+        yield
+        return
+    with tempfile.TemporaryDirectory(prefix="peakshift-metrics-") as folder:
+        os.environ[SHARED_FOLDER_VARIABLE] = folder
+        yield
 
 
 def _publish_example(context: Context) -> None:

@@ -1,5 +1,7 @@
 """Settings, read from `PEAKSHIFT_*` environment variables. docs/deployment.md lists them."""
 
+from typing import Literal
+
 from pydantic import Field, SecretStr
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
@@ -17,3 +19,4 @@ class Settings(BaseSettings):
     trusted_proxies: str = ""
     max_body_bytes: int = Field(default=1_000_000, ge=10_000)
     compute_processes: int = Field(default=1, ge=1, le=64)
+    log_level: Literal["debug", "info", "warning", "error"] = "info"

@@ -5,22 +5,25 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
 from sqlalchemy.orm import Session
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from models.errors import InputError
 
 _PATIENCE_S = 4
-_SETTING = "PEAKSHIFT_DATABASE_URL"
 
 
 class Database:
-    def __init__(self, url: str) -> None:
-        self.url = _parse(url)
+    def __init__(self, url: str, field: str = "PEAKSHIFT_DATABASE_URL") -> None:
+        self.url = _parse(url, field)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        if self.is_sqlite:
-            self.engine = self._reader = _sqlite_engine(self.url)
+        self.path = Path(self.url.database or "").absolute() if self.is_sqlite else None
+        self.name = str(self.path or self.url.set(drivername="postgresql", query={}))
+        if self.path:
+            self.engine = self._reader = _sqlite_engine(self.url, self.path)
         else:
             self.engine = _postgresql_engine(self.url)
             self._reader = self.engine.execution_options(isolation_level="REPEATABLE READ")
@@ -43,6 +46,9 @@ class Database:
         ):
             yield session
 
+    def is_same_file(self, other: "Database") -> bool:
+        return bool(self.path and other.path and self.path.resolve() == other.path.resolve())
+
     def close(self) -> None:
         self.engine.dispose()
 
@@ -60,7 +66,7 @@ class Database:
             self._turn.release()
 
 
-def _parse(text: str) -> URL:
+def _parse(text: str, field: str) -> URL:
     try:
         url = make_url(text)
     except (exc.ArgumentError, ValueError):
@@ -69,9 +75,7 @@ def _parse(text: str) -> URL:
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
         return url
-    raise InputError(
-        "Use sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE.", field=_SETTING
-    )
+    raise InputError("Use sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE.", field=field)
 
 
 def _postgresql_engine(url: URL) -> Engine:
@@ -81,11 +85,17 @@ def _postgresql_engine(url: URL) -> Engine:
         pool_pre_ping=True,
         pool_timeout=_PATIENCE_S,
         hide_parameters=True,
-        connect_args={"connect_timeout": _PATIENCE_S, "options": options},
+        connect_args={
+            "connect_timeout": _PATIENCE_S,
+            "tcp_user_timeout": 2000 * _PATIENCE_S,
+            "keepalives_idle": _PATIENCE_S,
+            "keepalives_interval": 2,
+            "options": options,
+        },
     )
 
 
-def _sqlite_engine(url: URL) -> Engine:
+def _sqlite_engine(url: URL, path: Path) -> Engine:
     engine = create_engine(
         url,
         pool_size=10,
@@ -93,6 +103,8 @@ def _sqlite_engine(url: URL) -> Engine:
         hide_parameters=True,
         connect_args={"timeout": _PATIENCE_S},
     )
+
+    _watch_file(engine, path)
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _record: object) -> None:
@@ -108,6 +120,29 @@ def _sqlite_engine(url: URL) -> Engine:
         connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
 
     return engine
+
+
+def _watch_file(engine: Engine, path: Path) -> None:
+    """SQLite would go on writing to a file that is gone, or start an empty one in its place."""
+    was_open = False
+
+    def identity() -> int | None:
+        try:
+            return path.stat().st_ino
+        except OSError:
+            return None
+
+    @event.listens_for(engine, "do_connect")
+    def refuse_to_start_anew(*_: object) -> None:
+        if was_open and identity() is None:
+            raise sqlite3.OperationalError("the database's file is gone")
+
+    @event.listens_for(engine, "checkout")
+    def check(_connection: object, record: ConnectionPoolEntry, _proxy: object) -> None:
+        nonlocal was_open
+        was_open, now = True, identity()
+        if record.info.setdefault("file", now) != now:
+            raise exc.DisconnectionError
 
 
 def _switch_to_wal(connection: sqlite3.Connection) -> None:

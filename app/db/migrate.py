@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 
 from alembic import command
 from alembic.config import Config
@@ -25,20 +26,35 @@ def alembic_config() -> Config:
     return config
 
 
-def migrate(database: Database) -> None:
-    config = alembic_config()
-    scripts = ScriptDirectory.from_config(config)
+def revision_of(database: Database) -> str | None:
     with database.engine.connect() as connection:
-        current = MigrationContext.configure(connection).get_current_revision()
-    if current == scripts.get_current_head():
-        return
-    if current and current not in {script.revision for script in scripts.walk_revisions()}:
+        return MigrationContext.configure(connection).get_current_revision()
+
+
+def is_current(database: Database) -> bool:
+    return revision_of(database) == _revisions()[0]
+
+
+def migrate(database: Database, revision: str | None = None) -> None:
+    """To the newest schema, unless another is named."""
+    current, wanted = revision_of(database), revision or _revisions()[0]
+    if not {current, wanted} <= {None, *_revisions()}:
         raise Problem(
             "A newer release of Peakshift has used this database. Upgrade to open it.", status=409
         )
-    with _alembic_in_use, schema_transaction(database) as connection:
-        config.attributes["connection"] = connection
-        command.upgrade(config, "head")
+    if current != wanted:
+        config = alembic_config()
+        with _alembic_in_use, schema_transaction(database) as connection:
+            config.attributes["connection"] = connection
+            command.upgrade(config, wanted)
+
+
+@cache
+def _revisions() -> list[str]:
+    """Newest first."""
+    return [
+        script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()
+    ]
 
 
 @contextmanager

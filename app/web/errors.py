@@ -3,6 +3,7 @@
 import json
 import logging
 from collections.abc import Sequence
+from contextlib import suppress
 from http import HTTPStatus
 
 from fastapi import FastAPI, Request, Response
@@ -37,7 +38,7 @@ class ProblemDocument(BaseModel):
 
 
 def is_api(path: str) -> bool:
-    return path.startswith("/api/") or path in ("/openapi.json", "/healthz")
+    return path.startswith("/api/") or path in ("/openapi.json", "/healthz", "/readyz", "/metrics")
 
 
 def handle_errors(app: FastAPI) -> None:
@@ -47,21 +48,56 @@ def handle_errors(app: FastAPI) -> None:
         RequestValidationError,
         ValidationError,
         HTTPException,
-        exc.OperationalError,
-        exc.TimeoutError,
         Exception,
     ):
-        app.add_exception_handler(kind, error_reply)
+        app.add_exception_handler(kind, _reply_in_turn)
+    for fault in (exc.OperationalError, exc.TimeoutError, exc.InterfaceError, exc.InternalError):
+        app.add_exception_handler(fault, _database_unavailable)
 
 
-def error_reply(request: Request, error: Exception) -> Response:
+async def _reply_in_turn(request: Request, error: Exception) -> Response:
+    # Not in the thread pool, which a failing database may have filled.
+    return error_reply(request, error)
+
+
+async def _database_unavailable(request: Request, error: Exception) -> Response:
+    """A form's entries come back in the page, with a button to send them again."""
+    cause = getattr(error, "orig", None) or error
+    code = getattr(cause, "sqlite_errorname", None) or getattr(cause, "sqlstate", None)
+    _log.error(
+        "database unavailable", extra={"fields": {"error": type(cause).__name__, "code": code}}
+    )
+    entries = None
+    is_form = request.headers.get("content-type", "").startswith(
+        "application/x-www-form-urlencoded"
+    )
+    if is_form and not is_api(request.url.path) and not request.url.path.endswith("/sign-in"):
+        with suppress(Problem, HTTPException):
+            entries = (await request.form(max_fields=5000)).multi_items()
+    busy = Problem(
+        "The service is busy. Please try again in a moment.",
+        status=503,
+        headers={"Retry-After": "5"},
+    )
+    return error_reply(request, busy, entries)
+
+
+def error_reply(request: Request, error: Exception, entries: object = None) -> Response:
     faults = _faults(error)
     first = faults[0]
     status, headers = (first.status, first.headers) if isinstance(first, Problem) else (422, {})
     if is_api(request.url.path):
         return _problem_document(status, faults, headers)
     here = None if request.method == "GET" else request.url.replace(path="/", query="")
-    page = render(request, "web/error.html", status=status, here=here, code=status, faults=faults)
+    page = render(
+        request,
+        "web/error.html",
+        status=status,
+        here=here,
+        code=status,
+        faults=faults,
+        entries=entries,
+    )
     page.headers.update(headers)
     return page
 
@@ -77,15 +113,6 @@ def _faults(error: Exception) -> Sequence[Problem | InputError]:
             return [cause]
         case HTTPException():
             return [_from_http(error)]
-        case exc.OperationalError() | exc.TimeoutError():
-            _log.error("The database is unavailable: %s", getattr(error, "orig", error))
-            return [
-                Problem(
-                    "The service is busy. Please try again in a moment.",
-                    status=503,
-                    headers={"Retry-After": "5"},
-                )
-            ]
     return [Problem("Something went wrong on our side.", status=500)]
 
 

@@ -1,13 +1,18 @@
-"""Whether the service is up."""
+"""Whether the service is up and ready, and its metrics."""
 
 from typing import Literal
 
 from fastapi import APIRouter
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_LATEST
 from pydantic import BaseModel
 from sqlalchemy import select
 
+from app.db.migrate import is_current
 from app.db.secrets import Secret
+from app.problems import Problem
 from app.web.dependencies import Running
+from app.web.metrics import exposition
 
 router = APIRouter(tags=["Service"])
 
@@ -22,3 +27,21 @@ def health(context: Running) -> Health:
     with context.database.read() as session:
         session.execute(select(Secret.name).limit(1))
     return Health(status="ok")
+
+
+@router.get("/readyz")
+def readiness(context: Running) -> Health:
+    """200 while the database answers and has this release's schema. For load balancers."""
+    if not is_current(context.database):
+        raise Problem(
+            "A newer release of Peakshift has used this database. Upgrade to open it.",
+            status=503,
+            headers={"Retry-After": "30"},
+        )
+    return Health(status="ok")
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def metrics() -> PlainTextResponse:
+    """For Prometheus: requests by method, route and status, summed over the workers."""
+    return PlainTextResponse(exposition(), media_type=CONTENT_TYPE_LATEST)

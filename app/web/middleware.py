@@ -42,8 +42,8 @@ class Guards:
         if scope["type"] != "http":
             await self._pages(scope, receive, send)
             return
-        scope = {**scope, _BODY_LIMIT: self._max_body_bytes}
-        # The server, which still sees HEAD, leaves out the body.
+        scope[_BODY_LIMIT] = self._max_body_bytes
+        # The server has its own copy of the scope. It still sees HEAD, and leaves out the body.
         if scope["method"] == "HEAD":
             scope["method"] = "GET"
         app = self._api if is_api(scope["path"]) else self._pages

@@ -5,7 +5,6 @@ import socket
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
-import httpx2
 import pytest
 
 from tests.support.corridors import tomei
@@ -13,18 +12,12 @@ from tests.support.servers import free_port, run_command, serving
 from tests.support.site import AUTHORISED, TOKEN, TOMEI
 
 
-def client(server, **options):
-    # A new connection for each request, so that they spread over the workers.
-    limits = httpx2.Limits(max_keepalive_connections=0)
-    return httpx2.Client(base_url=server.url, trust_env=False, limits=limits, timeout=30, **options)
-
-
 def test_the_token_is_shown_once_and_works_after_a_restart(tmp_path):
     with serving(tmp_path, "--example") as server:
         assert f"Peakshift is at {server.url}" in server.log.read_text()
         (token,) = re.findall(r"Operator token .*: (\S+)", server.log.read_text())
     assert not any(token.encode() in path.read_bytes() for path in tmp_path.glob("peakshift.db*"))
-    with serving(tmp_path) as server, client(server) as http:
+    with serving(tmp_path) as server, server.client() as http:
         assert "Operator token" not in server.log.read_text()
         assert http.put(
             TOMEI, json=tomei(), headers={"Authorization": f"Bearer {token}"}
@@ -36,7 +29,7 @@ def test_the_rules_hold_across_workers(tmp_path, database_url):
     settings = {"database_url": database_url, "operator_token": TOKEN}
     with (
         serving(tmp_path, "--example", "--workers", "2", **settings) as server,
-        client(server) as http,
+        server.client() as http,
         ThreadPoolExecutor(8) as pool,
     ):
         date = http.get(f"{TOMEI}/forecasts").json()[-1]["date"]

@@ -23,6 +23,13 @@ class Server:
     process: subprocess.Popen
     log: Path
 
+    def client(self, **options):
+        """It opens a connection for each request, so that they spread over the workers."""
+        limits = httpx2.Limits(max_keepalive_connections=0)
+        return httpx2.Client(
+            base_url=self.url, trust_env=False, limits=limits, timeout=60, **options
+        )
+
 
 def environment(**settings):
     inherited = {k: v for k, v in os.environ.items() if not k.startswith("PEAKSHIFT_")}
@@ -42,10 +49,10 @@ def free_port():
 
 
 @contextmanager
-def serving(folder, *arguments, program=PEAKSHIFT, **settings):
+def serving(folder, *arguments, **settings):
     port = free_port()
     log = folder / f"server-{port}.log"
-    command = [program, "serve", "--port", str(port), *arguments]
+    command = [PEAKSHIFT, "serve", "--port", str(port), *arguments]
     # A zone far from any corridor's shows up code that uses the server's own.
     env = environment(**settings) | {"TZ": "Pacific/Honolulu"}
     with log.open("w") as output:
@@ -54,14 +61,14 @@ def serving(folder, *arguments, program=PEAKSHIFT, **settings):
         )
     server = Server(f"http://127.0.0.1:{port}", process, log)
     try:
-        _wait_until_up(server)
+        wait_until_up(server)
         yield server
     finally:
         process.terminate()
         process.wait(timeout=60)
 
 
-def _wait_until_up(server):
+def wait_until_up(server):
     deadline = time.monotonic() + 120
     while server.process.poll() is None and time.monotonic() < deadline:
         with suppress(httpx2.TransportError):

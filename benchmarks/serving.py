@@ -1,0 +1,41 @@
+"""One worker's rates with 16 connections, against bare FastAPI routes."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.bare import bare_server
+from benchmarks.load import in_turns, request
+from benchmarks.measuring import Figure, show
+from benchmarks.weekend import empty_database, engines, weekend
+
+
+def figures() -> Iterator[Figure]:
+    for engine in engines():
+        yield from _on(engine)
+
+
+def _on(engine: str) -> Iterator[Figure]:
+    with weekend(engine, 296) as ours, ours.server.client() as http:
+        forecast, page = (http.get(path).content for path in (ours.forecast_path, ours.page_path))
+        with (
+            TemporaryDirectory() as folder,
+            empty_database(engine) as url,
+            bare_server(Path(folder), url, forecast, page) as bare,
+        ):
+            for name, goal, our_request, bare_request in (
+                ("Reading a forecast", 0.5, ours.read, lambda: request("/forecast")),
+                ("The forecast page", 0.25, ours.view, lambda: request("/page")),
+                ("A submission", 0.25, ours.submit, lambda: ours.submit("/responses")),
+            ):
+                pair = in_turns(
+                    (ours.server.url, our_request), (bare, bare_request), connections=16
+                )
+                detail = "{:,.0f} against {:,.0f} a second".format(*(each.rate for each in pair))
+                yield Figure(
+                    f"{name}, {engine}", pair[0].rate / pair[1].rate, detail, at_least=goal
+                )
+
+
+if __name__ == "__main__":
+    show(figures())

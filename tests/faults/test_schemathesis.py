@@ -1,0 +1,44 @@
+"""Generated requests for every operation in the OpenAPI document, against the real command."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.support.servers import serving
+from tests.support.site import TOKEN, TOMEI
+
+CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+# Left to chance, nearly every request would stop at an unknown corridor or date.
+CONFIG = """
+[dictionaries.corridors]
+values = ["tomei-inbound"]
+[dictionaries.dates]
+values = {dates}
+[dictionaries.stops]
+values = ["gotemba", "atsugi", "tokyo"]
+[parameters]
+"path.id" = {{ dictionary = "corridors", probability = 0.9 }}
+"path.date" = {{ dictionary = "dates", probability = 0.9 }}
+"query.entry" = {{ dictionary = "stops", probability = 0.7 }}
+"""
+
+
+def test_no_reply_is_a_server_error_or_outside_its_schema(tmp_path, database_url):
+    with (
+        serving(tmp_path, "--example", database_url=database_url, operator_token=TOKEN) as server,
+        server.client() as http,
+    ):
+        dates = [each["date"] for each in http.get(f"{TOMEI}/forecasts").json()]
+        (tmp_path / "schemathesis.toml").write_text(CONFIG.format(dates=dates))
+        command = [
+            Path(sys.executable).with_name("schemathesis"),
+            "run",
+            f"{server.url}/openapi.json",
+        ]
+        command += ["--checks", CHECKS, "--header", f"Authorization: Bearer {TOKEN}", "--seed", "1"]
+        command += ["--max-examples", os.environ.get("PEAKSHIFT_TEST_EXAMPLES", "15")]
+        command += ["--phases", "examples,coverage,fuzzing", "--suppress-health-check", "all"]
+        command += ["--request-timeout", "200", "--no-color"]
+        result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout[-20_000:] + result.stderr

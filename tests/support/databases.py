@@ -1,0 +1,26 @@
+"""Looking at a database from outside the application."""
+
+from contextlib import closing
+
+from sqlalchemy import select
+
+from app.context import Context
+from app.db.engine import Database
+from app.db.schema import all_tables
+from app.maintenance.counts import wrong_sums
+from app.settings import Settings
+
+
+def contents(url):
+    """Every row of every table, in an order that does not depend on the engine."""
+    with closing(Database(url)) as database, database.read() as session:
+        return {
+            name: sorted(map(tuple, session.execute(select(table))), key=repr)
+            for name, table in all_tables().tables.items()
+        }
+
+
+def counts_equal_a_recount(url):
+    context = Context.open(Settings(database_url=url))
+    with closing(context.database):
+        return not any(wrong_sums(context).values())
