@@ -4,7 +4,7 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
@@ -133,9 +133,14 @@ def _watch_file(engine: Engine, path: Path) -> None:
             return None
 
     @event.listens_for(engine, "do_connect")
-    def refuse_to_start_anew(*_: object) -> None:
-        if was_open and identity() is None:
+    def create_only_at_first(*_: object) -> None:
+        if identity() is not None:
+            return
+        if was_open:
             raise sqlite3.OperationalError("the database's file is gone")
+        # It will hold secrets. If this fails, SQLite says why.
+        with suppress(OSError):
+            path.touch(mode=0o600)
 
     @event.listens_for(engine, "checkout")
     def check(_connection: object, record: ConnectionPoolEntry, _proxy: object) -> None:

@@ -21,7 +21,6 @@ def back_up(database: Database, path: Path) -> int:
     with _scratch_file(path.parent, path) as partial:
         with closing(Database(f"sqlite:///{partial}")) as backup:
             rows = copy_database(database, backup)
-        partial.chmod(0o600)
         with partial.open("rb") as file:
             os.fsync(file.fileno())
         partial.rename(path)

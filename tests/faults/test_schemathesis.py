@@ -8,7 +8,10 @@ from pathlib import Path
 from tests.support.servers import serving
 from tests.support.site import TOKEN, TOMEI
 
-CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+CHECKS = (
+    "not_a_server_error,status_code_conformance,"
+    "content_type_conformance,response_schema_conformance"
+)
 # Left to chance, nearly every request would stop at an unknown corridor or date.
 CONFIG = """
 [dictionaries.corridors]
