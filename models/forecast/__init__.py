@@ -3,6 +3,7 @@
 from models.forecast.baseline import Baseline, Demand, QueueLengths, TravelTimes
 from models.forecast.corridor import Corridor, Interchange, Merge, Section
 from models.forecast.day import Day, Method, Parameters, ResponseCount
+from models.forecast.drops import CapacityDrop
 from models.forecast.engine import LOOKBACK_DAYS, Forecast, forecast_date, forecast_day
 from models.forecast.scoring import LARGE_ERROR_MIN, Score, score
 from models.forecast.slots import Slots
@@ -12,6 +13,7 @@ __all__ = [
     "LARGE_ERROR_MIN",
     "LOOKBACK_DAYS",
     "Baseline",
+    "CapacityDrop",
     "Corridor",
     "Day",
     "Demand",

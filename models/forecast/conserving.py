@@ -45,22 +45,26 @@ def take_out_movers(baseline: BaselineDemand, day: Day) -> Departures:
 
 def run_queue(
     baseline: BaselineDemand,
+    service: Grid,
     remaining: Series,
     arriving: Moves,
     first_delay_min: float,
     first_surplus: float,
 ) -> Queue:
-    """Add the movers to their streams, and queue both at the merge and the bottleneck."""
+    """Add the movers to their streams, and queue both at the merge and the bottleneck.
+
+    `service` is the grid on the service clock, and the delays are on that clock too.
+    """
     grid, corridor = baseline.grid, baseline.grid.corridor
     added = slot_table(grid, arriving.entry, arriving.chosen_slot, arriving.vehicles)
     streams = np.maximum(remaining + _by_stream(grid, added), 0)
-    delay_min = queue_from_min(grid, streams.sum(axis=0), first_delay_min)
+    delay_min = queue_from_min(service, streams.sum(axis=0), first_delay_min)
     if delay_min.max() <= corridor.merge_delay_min:
         return Queue(streams, delay_min, delay_min, np.zeros_like(delay_min))
 
-    backlog = mainline_backlog(grid, streams[0], delay_min, first_surplus)
+    backlog = mainline_backlog(service, streams[0], delay_min, first_surplus)
     both = np.maximum(delay_min - corridor.merge_delay_min, 0) * corridor.capacity_vph / 60
-    mainline_min = mainline_delay_min(grid, streams[0], backlog, delay_min)
+    mainline_min = mainline_delay_min(service, streams[0], backlog, delay_min)
     return Queue(streams, delay_min, mainline_min, backlog - corridor.mainline_share * both)
 
 

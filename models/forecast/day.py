@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from models.forecast.baseline import Baseline
+from models.forecast.drops import CapacityDrop
 from models.forecast.slots import Slots
 
 Method = Literal["conserving", "paper"]
@@ -35,7 +36,10 @@ class ResponseCount(NamedTuple):
 
 @dataclass(frozen=True)
 class Day:
+    """`drops` act on the revised forecast. The baseline stays that of the unhindered road."""
+
     slots: Slots
     baseline: Baseline
     parameters: Parameters = Parameters()
     counts: tuple[ResponseCount, ...] = ()
+    drops: tuple[CapacityDrop, ...] = ()

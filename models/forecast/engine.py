@@ -13,6 +13,8 @@ from models.forecast import conserving, paper
 from models.forecast.corridor import Corridor
 from models.forecast.day import Day
 from models.forecast.demand import NEGLIGIBLE_MIN, BaselineDemand, baseline_demand
+from models.forecast.drops import CapacityDrop, ServiceClock
+from models.forecast.grid import Grid
 from models.forecast.revision import Departures, Moves, Queue, check_slots_exist
 from models.forecast.traffic import Traffic, summed_delay_vh
 
@@ -34,12 +36,15 @@ class Forecast:
     revised: Traffic
     blended_vph: Series
     warnings: tuple[Message, ...]
+    drops: tuple[CapacityDrop, ...] = ()
 
 
 class _Run(NamedTuple):
     baseline: BaselineDemand
     departures: Departures
     queue: Queue
+    drops: tuple[CapacityDrop, ...]
+    clock: ServiceClock | None
 
 
 def forecast_day(corridor: Corridor, day: Day) -> Forecast:
@@ -91,11 +96,17 @@ class _Season:
             extra_min, surplus, late_changes = _left_at_midnight(previous, baseline.grid.times_min)
             remaining = remaining + late_changes
             first_delay_min = max(first_delay_min + extra_min, 0.0)
-        if self._days[when].parameters.method == "paper":
-            queue = paper.run_queue(baseline, remaining, arriving, first_delay_min)
+        day, service, clock = self._days[when], baseline.grid, None
+        if day.drops:
+            clock = ServiceClock.of(day.drops, self._corridor.capacity_vph)
+            service = Grid(self._corridor, day.slots, clock.reading(service.times_min))
+        if day.parameters.method == "paper":
+            queue = paper.run_queue(baseline, service, remaining, arriving, first_delay_min)
         else:
-            queue = conserving.run_queue(baseline, remaining, arriving, first_delay_min, surplus)
-        return _Run(baseline, departures, queue)
+            queue = conserving.run_queue(
+                baseline, service, remaining, arriving, first_delay_min, surplus
+            )
+        return _Run(baseline, departures, queue, day.drops, clock)
 
     def _depart(self, when: date, overrun_min: float) -> tuple[BaselineDemand, Departures]:
         if (when, overrun_min) not in self._departed:
@@ -134,10 +145,18 @@ def _left_at_midnight(run: _Run, next_times_min: Series) -> tuple[float, float, 
 def _as_forecast(run: _Run, *warnings: Message) -> Forecast:
     grid, departures = run.baseline.grid, run.departures
 
-    def traffic(vehicles: Series, delay_min: Series, mainline_delay_min: Series) -> Traffic:
+    def traffic(
+        vehicles: Series,
+        delay_min: Series,
+        mainline_delay_min: Series,
+        clock: ServiceClock | None = None,
+    ) -> Traffic:
+        if clock:
+            delay_min = clock.real_wait_min(grid.times_min, delay_min)
+            mainline_delay_min = clock.real_wait_min(grid.times_min, mainline_delay_min)
         total_vh = summed_delay_vh(vehicles, delay_min)
         return Traffic(
-            grid.corridor, grid.slots, grid.times_min, vehicles, mainline_delay_min, total_vh
+            grid.corridor, grid.slots, grid.times_min, vehicles, mainline_delay_min, total_vh, clock
         )
 
     blended = np.interp(
@@ -146,12 +165,22 @@ def _as_forecast(run: _Run, *warnings: Message) -> Forecast:
     # Copies, because the baseline's arrays are cached and shared.
     baseline_delay_min = run.baseline.delay_min.copy()
     queue = run.queue
+    warnings += tuple(
+        Message(
+            "The revised forecast includes a drop in capacity to %(vph).0f vehicles/h.",
+            vph=drop.capacity_vph,
+        )
+        for drop in run.drops
+    )
     return Forecast(
         respondents=departures.respondents,
         alpha=departures.alpha,
         beta=departures.beta,
         baseline=traffic(departures.baseline.copy(), baseline_delay_min, baseline_delay_min),
-        revised=traffic(queue.streams.sum(axis=0), queue.delay_min, queue.mainline_delay_min),
+        revised=traffic(
+            queue.streams.sum(axis=0), queue.delay_min, queue.mainline_delay_min, run.clock
+        ),
         blended_vph=60 * np.diff(blended) / grid.slots.lengths_min,
         warnings=run.baseline.warnings + warnings,
+        drops=run.drops,
     )

@@ -5,6 +5,7 @@ import numpy as np
 from models.arrays import Mask, Series
 from models.forecast.day import Day
 from models.forecast.demand import NEGLIGIBLE_MIN, BaselineDemand
+from models.forecast.grid import Grid
 from models.forecast.revision import (
     Departures,
     Moves,
@@ -38,7 +39,11 @@ def take_out_movers(baseline: BaselineDemand, day: Day) -> Departures:
 
 
 def run_queue(
-    baseline: BaselineDemand, remaining: Series, arriving: Moves, first_delay_min: float
+    baseline: BaselineDemand,
+    service: Grid,
+    remaining: Series,
+    arriving: Moves,
+    first_delay_min: float,
 ) -> Queue:
     """Table 2's "added" column, then the queue step by step."""
     grid = baseline.grid
@@ -52,19 +57,21 @@ def run_queue(
         return np.asarray(grid.spread(table).sum(axis=0))
 
     certain = remaining.sum(axis=0) + added(is_free)
-    vehicles, delay_min = _run_forward(baseline, certain, added(is_capped), first_delay_min)
+    vehicles, delay_min = _run_forward(
+        baseline, service, certain, added(is_capped), first_delay_min
+    )
     return Queue(_one_stream(vehicles), delay_min, delay_min, np.zeros_like(delay_min))
 
 
 def _run_forward(
-    baseline: BaselineDemand, certain: Series, capped: Series, delay: float
+    baseline: BaselineDemand, service: Grid, certain: Series, capped: Series, delay: float
 ) -> tuple[Series, Series]:
     corridor = baseline.grid.corridor
     at_merge = corridor.merge_delay_min
     full_rate = corridor.capacity_vph / 60
     mainline_rate = full_rate * corridor.mainline_share
     admitted, delays = [], [delay]
-    columns = (baseline.grid.steps_min, certain, capped, _steps_past_merge(baseline))
+    columns = (service.steps_min, certain, capped, _steps_past_merge(baseline))
     for step, vehicles, offered, was_past in zip(*(c.tolist() for c in columns), strict=True):
         # With the tail right at the merge, rounding must not choose the side: the baseline does.
         past = was_past if abs(delay - at_merge) <= NEGLIGIBLE_MIN else delay > at_merge
