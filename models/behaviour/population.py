@@ -1,0 +1,118 @@
+"""A day's informed drivers, and what the forecast engine makes of their choices."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Series
+from models.behaviour.choice import Behaviour
+from models.forecast import (
+    Corridor,
+    Day,
+    Forecast,
+    Parameters,
+    ResponseCount,
+    Traffic,
+    TravelTimes,
+    forecast_day,
+)
+
+TRUE_WITHIN_MIN = 1.0
+
+
+class Reaction(NamedTuple):
+    """What happens when `shown_min` is published."""
+
+    shown_min: Series
+    outcome_min: Series
+    shares: Series
+    traffic: Traffic
+
+    @property
+    def error_min(self) -> Series:
+        return self.outcome_min - self.shown_min
+
+    @property
+    def miss_min(self) -> float:
+        return float(np.abs(self.error_min).max())
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """The informed share of `entry`'s stream. All of them are taken to join there."""
+
+    corridor: Corridor
+    day: Day
+    entry: str
+    behaviour: Behaviour
+    toll_min: Series
+
+    @classmethod
+    def of(
+        cls,
+        corridor: Corridor,
+        day: Day,
+        entry: str,
+        behaviour: Behaviour,
+        tolls: tuple[float, ...] | None = None,
+    ) -> "Population":
+        needed = {entry}
+        corridor.entry_distance_km(entry)
+        if isinstance(day.baseline, TravelTimes):
+            corridor.entry_distance_km(day.baseline.entry, "travel_times.entry")
+            needed.add(day.baseline.entry)
+        # The engine's work grows with the square of the entries, and nobody uses the others.
+        stops = tuple(stop for stop in corridor.interchanges if stop.id in needed)
+        if tolls is not None:
+            day.slots.check_one_each(tolls, "tolls")
+        toll_min = behaviour.toll_min(np.array(tolls or [0] * len(day.slots), dtype=float))
+        return cls(replace(corridor, interchanges=stops), day, entry, behaviour, toll_min)
+
+    @cached_property
+    def uninformed(self) -> Forecast:
+        """The day if nobody moves."""
+        return forecast_day(self.corridor, replace(self.day, counts=(), parameters=Parameters()))
+
+    @cached_property
+    def informed(self) -> Series:
+        """By planned slot. The other stream at the merge meets another queue, and stays put."""
+        stream = self.corridor.mainline_share
+        if self.corridor.joins_from_side(self.entry):
+            stream = 1 - stream
+        share = self.day.parameters.informed_share * stream
+        return share * slot_vehicles(self.uninformed.revised, self.entry)
+
+    def react(self, shown_min: Series) -> Reaction:
+        shares = self.behaviour.shares(self.day.slots, shown_min + self.toll_min)
+        counts = _net_moves(self.entry, self.informed @ shares - self.informed)
+        day = replace(self.day, counts=counts, parameters=self._a_vehicle_each)
+        traffic = forecast_day(self.corridor, day).revised
+        return Reaction(shown_min, traffic.travel_min(self.entry), shares, traffic)
+
+    def choice_slopes(self, shares: Series) -> Series:
+        """The vehicles that each row's slot gains when a column's slot costs a minute more."""
+        flows = self.informed[:, None] * shares
+        slopes = flows.T @ shares - np.diag(flows.sum(axis=0))
+        return np.asarray(self.behaviour.scale_per_min * slopes)
+
+    @cached_property
+    def _a_vehicle_each(self) -> Parameters:
+        """Under these, Eq 4 does nothing and Eq 5 makes each response one vehicle."""
+        total = max(float(slot_vehicles(self.uninformed.revised).sum()), 1e-9)
+        voices = float(self.informed.sum()) + 1
+        return Parameters("conserving", 0, voices, informed_share=1, gamma=voices / total)
+
+
+def slot_vehicles(traffic: Traffic, entry: str | None = None) -> Series:
+    return traffic.demand_vph(entry) * traffic.slots.lengths_min / 60
+
+
+def _net_moves(entry: str, gains: Series) -> tuple[ResponseCount, ...]:
+    """The queue feels only each slot's net gain, so a few moves stand for the whole table."""
+    left, joined = np.cumsum(np.maximum(-gains, 0)), np.cumsum(np.maximum(gains, 0))
+    edges = np.unique(np.concatenate([[0], left, joined]).clip(max=min(left[-1], joined[-1])))
+    planned, chosen = (np.searchsorted(total, edges[1:]).tolist() for total in (left, joined))
+    moves = zip(planned, chosen, np.diff(edges).tolist(), strict=True)
+    return tuple(ResponseCount(entry, *move) for move in moves)

@@ -1,0 +1,77 @@
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from app.corridors.schemas import CorridorSpec
+from benchmarks.behaviour import (
+    ENTRY,
+    FIG_3_DAY,
+    QUARTERS_DAY,
+    TOMEI,
+    answered,
+    fastest_nearby,
+    following_advice,
+)
+from models.behaviour import Behaviour
+from models.behaviour.advice import advise
+from models.behaviour.margins import delay_to_others_min
+from models.forecast import Day, Demand, Slots, forecast_day
+from tests.support.corridors import plain_road
+
+PLAIN = CorridorSpec(**plain_road()).model
+RUSH = Day(Slots.regular(60), Demand((1500,) * 10 + (4500,) * 2 + (1500,) * 12))
+
+
+def advice_at(own, day=FIG_3_DAY, **limits):
+    return advise(forecast_day(TOMEI, day), day.parameters, Behaviour(), ENTRY, own, **limits)
+
+
+def test_a_vehicle_delays_others_by_the_time_that_the_queue_still_lasts():
+    traffic = forecast_day(PLAIN, RUSH).revised
+    # Due at 10:30, it is ahead of 6,750 + 3,000 vehicles, and takes 1/50 min from each.
+    added_min = delay_to_others_min(traffic, "west", np.array([3, 9]), vehicles=1)
+    assert added_min == pytest.approx([0, 195], abs=1.5)
+
+
+def test_the_slot_at_the_front_of_the_queue_is_not_advised_though_it_is_fast():
+    slots = [each.slot for each in advice_at(17).alternatives]
+    assert len(slots) == 3
+    assert min(slots) < 17 < max(slots)
+    assert not {13, 14, 15} & set(slots)
+
+
+def test_a_clear_slot_gets_no_alternative():
+    assert advice_at(8).alternatives == ()
+
+
+def test_closed_slots_and_those_past_the_deadline_are_never_advised():
+    assert min(each.slot for each in advice_at(17, first_open=14).alternatives) >= 14
+    hurried = advice_at(17, deadline_min=12 * 60)
+    assert not hurried.in_time
+    assert hurried.alternatives[0].slot == max(each.slot for each in hurried.alternatives) == 10
+    assert advice_at(17, first_open=15, deadline_min=12 * 60).alternatives == ()
+
+
+@pytest.mark.parametrize(
+    "case", [(TOMEI, FIG_3_DAY, ENTRY), (TOMEI, QUARTERS_DAY, ENTRY), (PLAIN, RUSH, "west")]
+)
+def test_following_advice_beats_doing_nothing_and_taking_the_fastest_nearby_slot(case):
+    corridor, _, entry = case
+
+    def delay_vh(policy):
+        return forecast_day(corridor, answered(*case, policy, seed=1)).revised.total_delay_vh
+
+    rivals = [delay_vh(fastest_nearby(*case, reach_min)) for reach_min in (0, 60, 120, 180, 360)]
+    assert delay_vh(following_advice(corridor, entry)) < min(rivals)
+
+
+def test_drivers_with_the_same_plan_are_spread_over_several_slots():
+    day = answered(TOMEI, FIG_3_DAY, ENTRY, following_advice(TOMEI, ENTRY), seed=1)
+    firsts = Counter(
+        each.slot
+        for answers in range(0, 100, 5)
+        for each in advice_at(17, replace(day, counts=day.counts[:answers])).alternatives[:1]
+    )
+    assert len(firsts) >= 3
