@@ -13,6 +13,7 @@ from app.corridors.schemas import ParameterChoices
 from app.forecasts.dated import DatedForecast
 from app.forecasts.schemas import BaselineSpec
 from app.forecasts.tables import BaselineRow
+from app.incidents.lookup import drops_by_date
 from app.responses.tables import CountRow
 from models.forecast import LOOKBACK_DAYS, Day, ResponseCount, forecast_date
 
@@ -55,11 +56,13 @@ def load_inputs(
     ).all()
     specs = {row.date: BaselineSpec(**row.definition) for row in baselines} | dict(drafts or {})
     choices = {row.date: ParameterChoices(**row.parameters) for row in baselines}
-    days = {}
+    days, drops = {}, drops_by_date(session, road, specs)
     for date, spec in specs.items():
         timetable = road.timetable(date)
         parameters = choices.get(date, ParameterChoices()).over(road.parameters)
-        days[date] = Day(timetable.model, spec.on(timetable), parameters, tuple(counts[date]))
+        days[date] = Day(
+            timetable.model, spec.on(timetable), parameters, tuple(counts[date]), drops[date]
+        )
     examples = {row.date for row in baselines if row.example}
     return Inputs(road, days, frozenset(examples.difference(drafts or ())))
 

@@ -2,16 +2,18 @@
 
 import datetime as dt
 from contextlib import suppress
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Request, Response
 from itsdangerous import BadData
 
+from app.behaviour.advice import advice_for
 from app.context import Context
 from app.db.base import Document
-from app.fields import Date
+from app.fields import ClockTime, Date, clock_minutes, clock_text
 from app.forecasts.day_view import DayView, neighbours
 from app.forecasts.service import forecasts_for, published_dates
+from app.incidents.service import drops_on
 from app.plans.device import Sender, known_device, with_device_cookie
 from app.plans.service import check_owner, choose, get_plan
 from app.web.dependencies import Running
@@ -21,11 +23,19 @@ from app.web.replies import see_other
 from models.errors import InputError
 
 router = APIRouter()
+# Every half hour, until the morning after.
+_DEADLINES_MIN = range(30, 30 * 60 + 1, 30)
 
 
 @router.get("/plans/{key}/compare")
-def compare(request: Request, context: Running, key: str, date: Date | None = None) -> Response:
-    return _compare_page(request, context, key, date)
+def compare(
+    request: Request,
+    context: Running,
+    key: str,
+    date: Date | None = None,
+    by: ClockTime | Literal[""] = "",
+) -> Response:
+    return _compare_page(request, context, key, date, by)
 
 
 @router.post("/plans/{key}/compare")
@@ -45,7 +55,9 @@ def post_choice(
         if not slot:
             raise InputError("Choose a time slot, or keep your time.", field="slot")
         chosen = plan.road.timetable(date).slot_for_key(slot, "slot")
-        choose(context, key, visitor, chosen, _verified(context, key, plan.trip.entry, shown))
+        seen = _verified(context, key, plan.trip.entry, shown)
+        advice = seen.pop("advice", None)
+        choose(context, key, visitor, chosen, seen, advice)
     except InputError as error:
         return _compare_page(request, context, key, date, status=422, errors=[error])
     return see_other(f"/plans/{key}")
@@ -56,6 +68,7 @@ def _compare_page(
     context: Context,
     key: str,
     date: dt.date | None,
+    by: str = "",
     status: int = 200,
     **outcome: object,
 ) -> Response:
@@ -70,10 +83,18 @@ def _compare_page(
         around = neighbours(dates, date)
         wanted = {date, trip.taken.date, *(each for each in around if each)}
         forecasts = forecasts_for(session, road, wanted)
+        forecast, advice, timetable = forecasts.get(date), None, road.timetable(trip.taken.date)
+        if forecast and date == trip.taken.date and trip.taken.end > now:
+            deadline = (
+                timetable.moment_at(timetable.elapsed_at_clock(clock_minutes(by))) if by else None
+            )
+            advice = advice_for(session, road, forecast, trip.entry, trip.taken, now, deadline)
+        drops = drops_on(session, road, forecast)
 
-    forecast, language = forecasts.get(date), language_of(request)
+    language = language_of(request)
     view = DayView(forecast, trip.entry, language, trip.planned, trip.taken) if forecast else None
-    shown = {str(date): forecast.revised_min(trip.entry)} if forecast else {}
+    shown: Document = {str(date): forecast.revised_min(trip.entry)} if forecast else {}
+    shown["advice"] = advice and advice.record
     own = forecasts.get(trip.taken.date)
     page = render(
         request,
@@ -89,6 +110,14 @@ def _compare_page(
         own_min=own.revised_min(trip.entry)[trip.taken.index] if own else None,
         shown=context.signer(f"shown:{key}:{trip.entry}").dumps(shown),
         now=now,
+        advice=advice,
+        by=by,
+        deadlines=[
+            (clock_text(each), each >= 24 * 60, clock_text(each % (24 * 60)))
+            for each in _DEADLINES_MIN
+        ],
+        change_min=plan.change_min(own) if own else None,
+        drops=drops,
         **outcome,
     )
     return with_device_cookie(request, page)

@@ -45,12 +45,18 @@ def _home_page(
         dates, later = dates_to_show(published_dates(session, road, first))
         forecasts = forecasts_for(session, road, dates)
         plans = coming_plans(session, road, device, now) if device else []
+        taken = forecasts_for(session, road, {plan.trip.taken.date for plan in plans})
     page = render(
         request,
         "plans/home.html",
         roads=roads,
         road=road,
         plans=plans,
+        changes_min={
+            p.key: p.change_min(taken[p.trip.taken.date])
+            for p in plans
+            if p.trip.taken.date in taken
+        },
         months=calendar_months(first, dates),
         forecasts=forecasts,
         today=today,

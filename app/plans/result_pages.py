@@ -4,6 +4,7 @@ from fastapi import APIRouter, Request, Response
 
 from app.forecasts.day_view import DayView
 from app.forecasts.service import forecasts_for, get_forecast
+from app.incidents.service import drops_on
 from app.plans.calendar_file import calendar_file
 from app.plans.device import Sender, known_device, with_device_cookie
 from app.plans.service import get_plan, withdraw
@@ -22,6 +23,8 @@ def result(request: Request, context: Running, key: str) -> Response:
         plan = get_plan(session, key)
         trip = plan.trip
         forecasts = forecasts_for(session, plan.road, {trip.planned.date, trip.taken.date})
+        own = forecasts.get(trip.taken.date)
+        drops = drops_on(session, plan.road, own)
     minutes = {
         slot: round(forecasts[slot.date].revised_min(trip.entry)[slot.index])
         for slot in (trip.planned, trip.taken)
@@ -39,6 +42,9 @@ def result(request: Request, context: Running, key: str) -> Response:
         plan=plan,
         minutes=minutes,
         views=views,
+        change_min=plan.change_min(own) if own else None,
+        drops=drops,
+        now=context.now(),
         is_owner=plan.belongs_to(known_device(request)),
     )
     return with_device_cookie(request, page)

@@ -10,13 +10,15 @@ from dataclasses import dataclass, replace
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from app.behaviour.advice import advice_for
 from app.context import Context
 from app.corridors.road import Road
 from app.corridors.service import get_road, touch
 from app.corridors.timetable import Slot
 from app.db.base import Document
 from app.forecasts.changes import changing
-from app.forecasts.service import get_forecast
+from app.forecasts.dated import DatedForecast
+from app.forecasts.service import find_forecast, get_forecast
 from app.forecasts.trail import note_revision
 from app.plans.limits import claim_new_plan, status_under_ceiling
 from app.plans.visitor import Visitor
@@ -40,6 +42,21 @@ class Plan:
 
     def belongs_to(self, device: str | None) -> bool:
         return device is not None and self.row.respondent == device
+
+    def change_min(self, forecast: DatedForecast) -> int | None:
+        """How far the taken slot's time has moved since the answer, as the figures are printed."""
+        if self.answered_min is None:
+            return None
+        return round(forecast.revised_min(self.trip.entry)[self.trip.taken.index]) - round(
+            self.answered_min
+        )
+
+    @property
+    def answered_min(self) -> float | None:
+        if self.row.answered_min is not None:
+            return self.row.answered_min
+        shown = self.row.shown_min.get(str(self.trip.taken.date))
+        return shown[self.trip.taken.index] if shown else None
 
 
 def get_plan(session: Session, key: str) -> Plan:
@@ -86,21 +103,36 @@ def correct_plan(context: Context, key: str, visitor: Visitor, trip: Trip) -> No
         _record_plan(context, session, road, visitor, trip, key, earlier, corrected=plan.row)
 
 
-def choose(context: Context, key: str, visitor: Visitor, slot: Slot, shown: Document) -> None:
-    """Keep the planned slot, or move to another. `shown` is what was on the screen."""
+def choose(
+    context: Context,
+    key: str,
+    visitor: Visitor,
+    slot: Slot,
+    shown: Document,
+    advice: Document | None = None,
+) -> None:
+    """Keep the planned slot, or move to another. `shown` and `advice` were on the screen.
+
+    The same choice again is a new answer only if its travel time has changed since.
+    """
     with _changing_plan(context, key, visitor) as (session, plan):
         if not plan.is_current:
             raise Problem("This plan has been withdrawn or replaced.", status=409)
         if plan.trip.chosen == slot:
-            return
+            forecast = find_forecast(session, plan.road, slot.date)
+            if not (forecast and plan.change_min(forecast)):
+                return
         check_not_past(slot, context.now(), "slot")
         for date in (plan.trip.planned.date, slot.date):
             get_forecast(session, plan.road, date)
         row = _row(context, plan.road, visitor, replace(plan.trip, chosen=slot), key)
         ledger.inherit_standing(row, plan.row)
         row.shown_min = plan.row.shown_min | shown
+        row.advice = advice or plan.row.advice
         ledger.record(session, row, replacing=plan.row)
-        note_revision(session, touch(session, plan.road), row.planned_date, context.now())
+        road = touch(session, plan.road)
+        note_revision(session, road, row.planned_date, context.now())
+        row.answered_min = get_forecast(session, road, slot.date).revised_min(row.entry)[slot.index]
 
 
 def withdraw(context: Context, key: str, visitor: Visitor) -> None:
@@ -152,7 +184,10 @@ def _record_plan(
     ledger.record(session, row, replacing=earlier)
     # The next page shows the forecast with this very plan in it.
     forecast = note_revision(session, touch(session, road), date, context.now())
-    row.shown_min = {str(date): forecast.revised_min(trip.entry)}
+    minutes = forecast.revised_min(trip.entry)
+    advice = advice_for(session, road, forecast, trip.entry, trip.planned, context.now())
+    row.shown_min, row.answered_min = {str(date): minutes}, minutes[trip.planned.index]
+    row.advice = advice.record
 
 
 def _row(context: Context, road: Road, visitor: Visitor, trip: Trip, key: str) -> ResponseRow:

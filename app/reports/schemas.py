@@ -24,7 +24,9 @@ class DateSummary(BaseModel):
     synthetic: int = Field(description="How many of the counted responses are synthetic.")
     baseline_peak: Peak
     revised_peak: Peak
-    peak_is_worse: bool = Field(description="By a minute or more.")
+    peak_is_worse: bool = Field(
+        description="By a minute or more. Never while a drop in capacity may be the cause."
+    )
     baseline_total_delay_vh: float
     total_delay_vh: float
 

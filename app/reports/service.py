@@ -49,7 +49,7 @@ def summaries(
                 synthetic=totals[date, SYNTHETIC],
                 baseline_peak=before,
                 revised_peak=after,
-                peak_is_worse=after.delay_min >= before.delay_min + 1,
+                peak_is_worse=after.delay_min >= before.delay_min + 1 and not forecast.result.drops,
                 baseline_total_delay_vh=round(baseline.total_delay_vh, 1),
                 total_delay_vh=round(revised.total_delay_vh, 1),
             )

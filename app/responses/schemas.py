@@ -50,6 +50,9 @@ class Submission(Schema):
         description="The travel times that the person saw, one for each slot of the planned "
         "date. By default, the forecast as it stood before this response.",
     )
+    advice_receipt: Annotated[str, Field(max_length=2000)] | None = Field(
+        default=None, description="The `receipt` of advice that the person saw, to store with it."
+    )
 
 
 class SubmissionReply(ForecastReply):

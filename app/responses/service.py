@@ -10,6 +10,7 @@ from app.forecasts.changes import changing
 from app.forecasts.service import forecasts_for, get_forecast
 from app.forecasts.trail import note_revision
 from app.responses import ledger
+from app.responses.receipts import advice_in
 from app.responses.schemas import Submission, SubmissionReply
 from app.responses.tables import Status
 from app.responses.trip import Trip, check_not_past
@@ -30,11 +31,12 @@ def submit(context: Context, corridor_id: str, submission: Submission) -> Submis
         check_not_past(trip.taken, now, "chosen")
         date = trip.planned.date
         get_forecast(session, road, date, "planned")
+        advice = advice_in(context, road, trip.entry, submission.advice_receipt)
 
         respondent, source = submission.respondent, context.actor
         row = earlier = ledger.current_response(session, road.id, source, respondent, date)
         if row is None or Trip.of(road, row) != trip:
-            row = trip.as_row(road, now, source=source, respondent=respondent)
+            row = trip.as_row(road, now, source=source, respondent=respondent, advice=advice)
             if earlier:
                 row.previous_access_at = earlier.received_at
                 ledger.inherit_standing(row, earlier)

@@ -1,7 +1,7 @@
 import datetime as dt
 from enum import StrEnum
 
-from sqlalchemy import ForeignKey, Index, text
+from sqlalchemy import Double, ForeignKey, Index, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db.base import Base, Document, RowId
@@ -41,6 +41,8 @@ class ResponseRow(Base):
     Slots are numbered from 0 within their local date. Without a chosen slot, the respondent
     left before keeping or changing. `shown_min` maps each date seen to its travel times.
     `was_held` lets an exclusion be undone without releasing what was held before it.
+    `advice` is what was advised, if that is known. `answered_min` is the slot's travel time as the
+    driver's result page first showed it, with their own answer counted.
     """
 
     __tablename__ = "responses"
@@ -67,6 +69,8 @@ class ResponseRow(Base):
     chosen_date: Mapped[dt.date | None]
     chosen_slot: Mapped[int | None]
     shown_min: Mapped[Document]
+    advice: Mapped[Document | None]
+    answered_min: Mapped[float | None] = mapped_column(Double)
     status: Mapped[str]
     exclusion_id: Mapped[int | None] = mapped_column(RowId, ForeignKey("exclusions.id"))
     was_held: Mapped[bool] = mapped_column(default=False)

@@ -1,14 +1,27 @@
 from fastapi import APIRouter
 
+from app.behaviour.schemas import Simulation
+from app.context import system_clock
 from app.forecasts.schemas import ForecastReply
-from app.scenarios.schemas import RevisionScenario
-from app.scenarios.service import revise
+from app.scenarios.schemas import RevisionScenario, SimulationScenario
+from app.scenarios.service import revise, simulate
 from app.web.dependencies import Running
+from app.web.heavy import heavy_router
 
 public = APIRouter(tags=["Scenarios"])
+heavy = heavy_router(most_bytes=1_000_000, tag="Scenarios")
 
 
 @public.post("/scenarios/revise")
 def revise_scenario(context: Running, scenario: RevisionScenario) -> ForecastReply:
     """Revise a baseline by the responses given. Nothing is stored."""
     return revise(scenario, context.now())
+
+
+@heavy.post("/scenarios/simulate")
+def simulate_scenario(scenario: SimulationScenario) -> Simulation:
+    """Simulate a day with no information, a static forecast, and the two-way loop.
+
+    Nothing is stored. When too many computations are waiting, the reply is 503.
+    """
+    return simulate(scenario, system_clock())

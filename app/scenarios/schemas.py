@@ -2,6 +2,7 @@
 
 from pydantic import ConfigDict, Field, model_validator
 
+from app.behaviour.schemas import Assumptions
 from app.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec, ParameterChoices
 from app.fields import ClockTime, Date, Id, Schema
 from app.forecasts.schemas import FIG_3, BaselineSpec
@@ -29,6 +30,22 @@ class Scenario(Schema):
     entry: Id
     date: Date | None = Field(
         default=None, description="By default, the first day from today that has 24 hours."
+    )
+
+
+class SimulationScenario(Assumptions, Scenario):
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {
+                    "corridor": EXAMPLE_CORRIDOR,
+                    "baseline": FIG_3,
+                    "entry": "gotemba",
+                    "behaviour": {"informed_share": 0.3, "value_of_time_per_h": 2400},
+                    "tolls": [500 * (13 <= hour < 21) for hour in range(24)],
+                }
+            ]
+        }
     )
 
 

@@ -3,13 +3,16 @@
 import datetime as dt
 from zoneinfo import ZoneInfo
 
+from app.behaviour.schemas import Simulation
+from app.behaviour.simulation import population_of, simulation_reply
 from app.corridors.schemas import ParameterChoices
 from app.corridors.timetable import Timetable, timetable
 from app.fields import clock_minutes, clock_text
 from app.forecasts.dated import DatedForecast
 from app.forecasts.schemas import ForecastReply
 from app.problems import inside
-from app.scenarios.schemas import ResponseGroup, RevisionScenario, Scenario
+from app.scenarios.schemas import ResponseGroup, RevisionScenario, Scenario, SimulationScenario
+from models.behaviour import Behaviour
 from models.errors import Message
 from models.forecast import Corridor, Day, Parameters, ResponseCount, forecast_day
 
@@ -35,6 +38,17 @@ def revise(scenario: RevisionScenario, now: dt.datetime) -> ForecastReply:
         note = Message("Trips that miss the bottleneck are not counted: %(n)s.", n=bypassing)
         reply.warnings.append(str(note))
     return reply
+
+
+def simulate(scenario: SimulationScenario, now: dt.datetime) -> Simulation:
+    slots = scenario_timetable(scenario, now)
+    day = Day(slots.model, scenario.baseline.on(slots))
+    with inside("baseline"):
+        forecast_day(scenario.corridor.model, day)
+    population = population_of(
+        scenario.corridor.model, slots, day, scenario.entry, Behaviour(), scenario
+    )
+    return simulation_reply(population, slots, scenario.tolls)
 
 
 def scenario_timetable(scenario: Scenario, now: dt.datetime) -> Timetable:

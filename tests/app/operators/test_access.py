@@ -13,6 +13,7 @@ OPEN_TO_ANYONE = {
     ("GET", "/api/v1/corridors/{id}"),
     ("GET", "/api/v1/corridors/{id}/forecasts"),
     ("GET", "/api/v1/corridors/{id}/forecasts/{date}"),
+    ("GET", "/api/v1/corridors/{id}/advice"),
     ("GET", "/operator/sign-in"),
     ("POST", "/operator/sign-in"),
 }

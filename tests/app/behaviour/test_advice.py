@@ -1,0 +1,117 @@
+import re
+
+import pytest
+
+from tests.support.corridors import plain_road, queue
+from tests.support.site import SATURDAY, SUNDAY, TOMEI, fields_at_fault, inputs_of
+
+
+def advice(site, headers=None, **changes):
+    query = {"entry": "gotemba", "planned": f"{SATURDAY}T17:00"} | changes
+    return site.anyone.get(f"{TOMEI}/advice", params=query, headers=headers)
+
+
+def offered(page):
+    return re.findall(r'<button class="secondary" name="slot" value="([^"]+)"', page.text)
+
+
+def test_advice_is_a_sentence_and_alternatives_both_ways(sqlite_site):
+    reply = advice(sqlite_site).json()
+    assert reply["sentence"] == "Joining at 12:00–13:00 instead would save you about 65 min."
+    assert {each["direction"] for each in reply["alternatives"]} == {"earlier", "later"}
+    assert "短縮" in advice(sqlite_site, {"Accept-Language": "ja"}).json()["sentence"]
+    assert "no queue" in advice(sqlite_site, planned=f"{SATURDAY}T06:00").json()["sentence"]
+
+
+def test_advice_follows_the_latest_answers(sqlite_site):
+    firsts = set()
+    for number in range(15):
+        best = advice(sqlite_site).json()["alternatives"][0]["start"]
+        firsts.add(best)
+        sqlite_site.respond(f"r{number}", chosen=best)
+    assert len(firsts) > 1
+
+
+def test_a_deadline_rules_out_late_slots(sqlite_site):
+    reply = advice(sqlite_site, by=f"{SATURDAY}T03:00Z").json()
+    assert reply["sentence"] == "To pass the bottleneck by 12:00, join at 10:00–11:00 instead."
+    assert max(each["passes_by"] for each in reply["alternatives"]) == f"{SATURDAY}T11:40:00+09:00"
+    assert "No open slot" in advice(sqlite_site, by=f"{SATURDAY}T00:30").json()["sentence"]
+
+
+@pytest.mark.parametrize(
+    ("field", "value"),
+    [
+        ("planned", "2027-08-01T10:00"),
+        ("planned", "2027-08-09T10:00"),
+        ("entry", "tokyo"),
+        ("by", "0001-01-01T00:00+09:00"),
+    ],
+)
+def test_a_bad_question_names_its_field(sqlite_site, field, value):
+    assert fields_at_fault(advice(sqlite_site, **{field: value})) == [field]
+
+
+def test_a_receipt_stores_the_advice_with_the_response(site):
+    receipt = advice(site).json()["receipt"]
+    for wrong in (
+        {"advice_receipt": "x" + receipt},
+        {"advice_receipt": receipt, "entry": "susono"},
+    ):
+        assert fields_at_fault(site.respond(**wrong)) == ["advice_receipt"]
+    site.respond(chosen="12:00", advice_receipt=receipt)
+    site.respond("unadvised")
+    (given,) = site.operator.get(f"{TOMEI}/advice-given").json()
+    assert (given["followed"], len(given["alternatives"])) == (True, 3)
+
+
+def test_the_page_preselects_nothing_and_stores_what_it_showed(site):
+    driver = site.driver()
+    page = driver.plan()
+    assert " checked" not in page.text
+    assert [each["start"][11:16] for each in site.responses()[0].advice["alternatives"]] == offered(
+        page
+    )
+
+    page = driver.client.get(f"{driver.path}/compare", params={"by": "11:00"})
+    for number in range(10):
+        site.respond(f"r{number}", chosen="09:00")
+    form = {"date": SATURDAY, "slot": offered(page)[0], "shown": inputs_of(page)["shown"]}
+    driver.client.post(f"{driver.path}/compare", data=form)
+    row = site.responses()[-1]
+    assert [each["start"][11:16] for each in row.advice["alternatives"]] == offered(page)
+    assert (row.advice["by"], list(row.shown_min)) == (f"{SATURDAY}T11:00:00+09:00", [SATURDAY])
+    assert not offered(driver.client.get(f"{driver.path}/compare", params={"date": SUNDAY}))
+
+
+def test_the_longest_compare_page_stays_small(sqlite_site):
+    plain, date = "/api/v1/corridors/plain", "2027-11-07"
+    sqlite_site.operator.put(plain, json=plain_road(slot_minutes=15))
+    sqlite_site.operator.put(
+        f"{plain}/baselines/{date}", json=queue(("14:00", 0), ("17:00", 20), ("21:00", 0))
+    )
+    page = sqlite_site.driver().plan(
+        {"Accept-Language": "ja"}, "plain", date=date, entry="west", exit="east"
+    )
+    assert len(offered(page)) == 3
+    assert len(page.content) < 100_000
+
+
+def test_a_returning_driver_sees_the_change_and_can_answer_again(site):
+    driver = site.driver()
+    driver.plan()
+    assert 'id="since"' not in driver.choose("15:00").text
+    site.clock.advance(hours=2)
+    assert "has not changed since" in driver.client.get(driver.path).text
+    for number in range(10):
+        site.respond(f"r{number}", "20:00", "14:00")
+    now_min, then_min = (
+        site.forecast()["slots"][15]["revised_min"],
+        site.responses()[1].answered_min,
+    )
+    for path in ("/", driver.path, f"{driver.path}/compare"):
+        assert f"{round(now_min) - round(then_min)} min slower than" in driver.client.get(path).text
+
+    assert 'id="since"' not in driver.choose("15:00").text
+    driver.choose("15:00")
+    assert (len(site.responses()), site.forecast()["respondents"]) == (13, 11)

@@ -1,0 +1,66 @@
+"""Advice, coming back, and the what-if and behaviour pages in Chromium."""
+
+import pytest
+from playwright.sync_api import expect
+
+from models.behaviour import Behaviour
+from tests.support.behaviour import live_a_season, store_logit_choices
+from tests.support.browser import DESK, PHONE, check_page, sign_in
+from tests.support.servers import serving_in_thread
+from tests.support.site import SATURDAY, TOMEI
+
+BASE = "/operator/corridors/tomei-inbound"
+PLAN = f"/routes/tomei-inbound/plan?date={SATURDAY}&slot=17:00&entry=gotemba&exit=tokyo"
+
+
+@pytest.mark.parametrize("locale", ["en-GB", "ja-JP"])
+def test_a_driver_takes_advice_and_comes_back(open_page, sqlite_site, locale):
+    with serving_in_thread(sqlite_site.app) as server:
+        page = open_page(server, locale=locale)
+        page.goto(PLAN)
+        page.locator("main form button").first.click()
+        page.select_option("#by", "21:00")
+        page.locator("form:has(#by) button").click()
+        expect(page.locator(".advice button span")).to_have_count(6)
+        check_page(page, "advice")
+        page.locator(".advice button").first.click()
+        expect(page.locator(".panel")).to_contain_text("12:00–13:00")
+        drop = {"date": SATURDAY, "start": "12:00", "end": "13:00", "capacity_vph": 2000}
+        sqlite_site.operator.post(f"{TOMEI}/capacity-drops", json=drop | {"reason": "Roadworks"})
+        page.reload()
+        check_page(page, "coming-back")
+        page.locator("#since a").click()
+        expect(page.locator("#advice")).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    ("locale", "viewport"), [("en-GB", PHONE), ("ja-JP", PHONE), ("en-GB", DESK)]
+)
+def test_an_operator_simulates_fits_and_learns(open_page, sqlite_site, locale, viewport):
+    live_a_season(sqlite_site, alpha_max=0.02, gamma=0.5)
+    store_logit_choices(sqlite_site, Behaviour(), 1000, date="2027-08-29")
+    with serving_in_thread(sqlite_site.app) as server:
+        page = open_page(server, locale=locale, viewport=viewport)
+        sign_in(page)
+        page.goto(f"{BASE}/what-if")
+        for name, text in {"start": "14:00", "end": "15:00", "capacity_vph": "3300"}.items():
+            page.fill(f"[name='capacity_drops.0.{name}']", text)
+        page.fill("[name='suggest_tolls.cap']", "15")
+        page.click("[name=suggest]")
+        expect(page.locator("figure")).to_have_count(4)
+        check_page(page, "what-if")
+        page.click("form.notice button")
+        expect(page.locator(".drops li")).to_have_count(1)
+        check_page(page, "what-if-applied")
+        page.click(".drops button")
+        expect(page.locator(".drops li")).to_have_count(0)
+
+        page.goto(f"{BASE}/behaviour")
+        page.click("form[action$='/fit'] button")
+        expect(page.locator("form[action$='/reset']")).to_be_visible()
+        check_page(page, "behaviour")
+        page.click("a[href$='/learning']")
+        expect(page.locator("tbody tr")).to_have_count(3)
+        check_page(page, "learning")
+        page.click("main form button")
+        expect(page.locator("#gamma")).to_have_value("0.5")
