@@ -66,6 +66,12 @@ class Table:
         cells = self.columns[name]
         return np.array([not text for text in cells.texts], dtype=bool)[cells.codes]
 
+    def matches(self, name: str, pattern: str) -> Mask:
+        """The rows whose whole cell fits a pattern, in any case."""
+        cells = self.columns[name]
+        fits = [re.fullmatch(pattern, text, re.IGNORECASE) is not None for text in cells.texts]
+        return np.array(fits, dtype=bool)[cells.codes]
+
     def require(self, name: str) -> None:
         if (blank := self.is_blank(name)).any():
             raise self.error(int(blank.argmax()), name, Message("The cell is empty."))

@@ -1,0 +1,71 @@
+"""Caltrans PeMS `station_5min`: no header, and positions from a station file."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.detectors.formats import stations
+from app.detectors.formats.clocks import clock_seconds
+from app.detectors.formats.headed import imputed_note
+from app.detectors.formats.options import ReadOptions
+from app.detectors.formats.rows import KM_PER_MILE, Columns, Rows, choose_carriageway
+from app.files.reader import Progress, read_rows
+from app.files.sheets import Sheet
+from app.files.spelling import tidy
+from models.detectors.readings import Direction
+from models.errors import Message
+
+_PLACES = {
+    "time": 0, "station": 1, "freeway": 3, "heading": 4, "lane_type": 5,
+    "observed": 8, "flow": 9, "speed": 11,
+}  # fmt: skip
+_INTERVAL_S = 300
+# Absolute postmiles rise to the north and to the east.
+_DIRECTIONS: dict[str, Direction] = dict.fromkeys("NE", "increasing") | dict.fromkeys("SW", "decreasing")
+
+
+def is_pems(row: list[str]) -> bool:
+    start = ",".join(tidy(cell) for cell in row[1:6])
+    return len(row) >= 12 and re.fullmatch(r"\d+,\d+,\d+,[NSEW],[A-Z]{2}", start) is not None
+
+
+def read_pems(
+    sheet: Sheet, options: ReadOptions, posts: stations.Posts, progress: Progress | None
+) -> Rows:
+    table = read_rows(Sheet(sheet.upload, sheet.delimiter, _from_first_reading(sheet)), _PLACES, progress=progress)
+    table = table.where(table.matches("lane_type", "ML"))
+    if not len(table):
+        raise sheet.upload.error(Message("It has no mainline stations."))
+    freeways, headings = table.columns["freeway"], table.columns["heading"]
+    pairs = freeways.codes * len(headings.texts) + headings.codes
+    names = {
+        f"{freeways.texts[pair // len(headings.texts)]}-{headings.texts[pair % len(headings.texts)]}": pair
+        for pair in np.unique(pairs).tolist()
+    }
+    name = choose_carriageway(sheet.upload, list(names), options.carriageway)
+    table = table.where(pairs == names[name])
+
+    km, notes = stations.look_up(table, posts)
+    flow, speed = table.numbers("flow", whole=True), table.numbers("speed") * KM_PER_MILE
+    imputed = table.numbers("observed") == 0
+    flow[imputed] = speed[imputed] = np.nan
+    clock_s, _ = clock_seconds(table, options.date_order or "mdy")
+    return Rows(
+        Columns.whole_road(clock_s, km, flow, speed).where(np.isfinite(km)),
+        flow_per_s=_INTERVAL_S,
+        interval_s=_INTERVAL_S,
+        carriageway=name,
+        direction=_DIRECTIONS.get(name[-1]),
+        notes=notes + imputed_note(imputed),
+    )
+
+
+def _from_first_reading(sheet: Sheet) -> Iterator[list[str]]:
+    """Blanks stand for any title or header that someone added, so that rows keep their numbers."""
+    for row in sheet.rows:
+        if is_pems(row):
+            yield row
+            break
+        yield []
+    yield from sheet.rows

@@ -1,0 +1,121 @@
+"""Flow and speed by time and station."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from models.arrays import Indices, Mask, Series
+from models.detectors.robust import ratio
+from models.errors import InputError
+
+Direction = Literal["increasing", "decreasing"]
+
+FASTEST_KMH = 200
+MOST_VPH = 25_000
+_MOST_CELLS = 30_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """A row for each interval that has any reading, and a column for each station.
+
+    `starts_min` rise, and count from 1970 in UTC. `km` rise too. Flow is over all lanes, and NaN
+    marks a gap. `stated_direction` is what the source says of the traffic, if anything.
+    """
+
+    starts_min: Indices
+    step_min: int
+    km: Series
+    flow_vph: Series
+    speed_kmh: Series
+    stated_direction: Direction | None = None
+
+    def during(self, keep: Mask) -> "Readings":
+        flow, speed = self.flow_vph[keep], self.speed_kmh[keep]
+        return replace(self, starts_min=self.starts_min[keep], flow_vph=flow, speed_kmh=speed)
+
+    def at(self, keep: Mask) -> "Readings":
+        flow, speed = self.flow_vph[:, keep], self.speed_kmh[:, keep]
+        return replace(self, km=self.km[keep], flow_vph=flow, speed_kmh=speed)
+
+    def without(self, cells: Mask) -> "Readings":
+        flow, speed = (np.where(cells, np.nan, each) for each in (self.flow_vph, self.speed_kmh))
+        return replace(self, flow_vph=flow, speed_kmh=speed)
+
+    @property
+    def present(self) -> Mask:
+        return np.isfinite(self.flow_vph) | np.isfinite(self.speed_kmh)
+
+    @property
+    def follows_on(self) -> Mask:
+        """For each row but the first, whether it comes straight after the one before."""
+        return np.asarray(np.diff(self.starts_min) == self.step_min)
+
+    def steps_in(self, minutes: float, least: int = 1) -> int:
+        return max(math.ceil(minutes / self.step_min), least)
+
+
+def gridded(
+    starts_min: Indices, step_min: int, km: Series, flow_vph: Series, speed_kmh: Series
+) -> Readings:
+    """From single readings in any order. Those that share a cell are pooled.
+
+    The pooled speed is flow over density, which is the one that gives travel times.
+    """
+    times, row = np.unique(starts_min, return_inverse=True)
+    posts = np.unique(km)
+    shape = check_size(len(times), len(posts))
+    cell = row * len(posts) + np.searchsorted(posts, km)
+    good = (flow_vph > 0) & (flow_vph <= MOST_VPH) & (speed_kmh > 0) & (speed_kmh <= FASTEST_KMH)
+    counts, flows, densities = (
+        np.bincount(cell[good], weights, math.prod(shape)).astype(float)
+        for weights in (None, flow_vph[good], flow_vph[good] / speed_kmh[good])
+    )
+    flow, speed = ratio(flows, counts), ratio(flows, densities)
+    # A cell with nothing better keeps its bad reading, so that the check can name the fault.
+    bad = np.flatnonzero(counts[cell] == 0)
+    np.fmax.at(flow, cell[bad], flow_vph[bad])
+    np.fmax.at(speed, cell[bad], speed_kmh[bad])
+    return Readings(times, step_min, posts, flow.reshape(shape), speed.reshape(shape))
+
+
+def combined(parts: Sequence[Readings]) -> Readings:
+    """On the coarsest of their steps. Where two have a reading, the later part's holds."""
+    if len(parts) == 1:
+        return parts[0]
+    step_min = max(part.step_min for part in parts)
+    parts = [_coarsened(part, step_min) for part in parts]
+    times = np.unique(np.concatenate([part.starts_min for part in parts]))
+    posts = np.unique(np.concatenate([part.km for part in parts]))
+    flow, speed = np.full((2, *check_size(len(times), len(posts))), np.nan)
+    for part in parts:
+        place = np.ix_(np.searchsorted(times, part.starts_min), np.searchsorted(posts, part.km))
+        flow[place] = np.where(part.present, part.flow_vph, flow[place])
+        speed[place] = np.where(part.present, part.speed_kmh, speed[place])
+    stated = next((part.stated_direction for part in parts if part.stated_direction), None)
+    return Readings(times, step_min, posts, flow, speed, stated)
+
+
+def check_size(intervals: int, stations: int) -> tuple[int, int]:
+    if intervals * stations > _MOST_CELLS or stations > 500:
+        raise InputError(
+            "%(stations)s stations over %(intervals)s intervals are too many at once. "
+            "Keep to one stretch of one road.",
+            field="file",
+            stations=stations,
+            intervals=intervals,
+        )
+    return intervals, stations
+
+
+def _coarsened(part: Readings, step_min: int) -> Readings:
+    if part.step_min == step_min:
+        return part
+    row, column = np.nonzero(part.present)
+    starts_min = part.starts_min[row] // step_min * step_min
+    flow, speed = part.flow_vph[row, column], part.speed_kmh[row, column]
+    coarse = gridded(starts_min, step_min, part.km[column], flow, speed)
+    return replace(coarse, stated_direction=part.stated_direction)

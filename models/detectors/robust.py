@@ -1,0 +1,62 @@
+"""Statistics that pass over NaN in silence, and runs of true values."""
+
+import numpy as np
+
+from models.arrays import Indices, Mask, Series
+
+
+def ratio(above: Series, below: Series) -> Series:
+    """NaN where there is nothing to divide by."""
+    shape = np.broadcast_shapes(np.shape(above), np.shape(below))
+    return np.asarray(np.divide(above, below, out=np.full(shape, np.nan), where=below > 0))
+
+
+def quantile(values: Series, share: float = 0.5) -> Series:
+    """Of each column. NaN for one that has no values."""
+    if not len(values):
+        return np.full(values.shape[1:], np.nan)
+    ordered = np.sort(values, axis=0)
+    place = share * np.maximum(np.isfinite(values).sum(axis=0, keepdims=True) - 1, 0)
+    below, above = (
+        np.take_along_axis(ordered, nearest(place).astype(np.intp), axis=0)[0]
+        for nearest in (np.floor, np.ceil)
+    )
+    return np.asarray(below + (above - below) * (place[0] % 1))
+
+
+def median(values: Series) -> float:
+    return float(quantile(values))
+
+
+def midmean(values: Series) -> Series:
+    """The mean of each column's middle half. Up to four values, this is their median."""
+    counts = np.isfinite(values).sum(axis=0)
+    trimmed = np.maximum(counts // 4, counts > 2)
+    ranks = np.arange(len(values))[:, None]
+    kept = (ranks >= trimmed) & (ranks < counts - trimmed)
+    return ratio(np.where(kept, np.sort(values, axis=0), 0).sum(axis=0), kept.sum(axis=0))
+
+
+def runs(mask: Mask) -> tuple[Indices, Indices]:
+    """Where each run of true values starts, and the index after its end."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def covered(starts: Indices, ends: Indices, length: int) -> Mask:
+    """The inverse of `runs`."""
+    changes = np.bincount(starts, minlength=length + 1) - np.bincount(ends, minlength=length + 1)
+    return np.asarray(np.cumsum(changes)[:-1] > 0)
+
+
+def lasting(mask: Mask, steps: int) -> Mask:
+    """Only the runs of at least so many steps."""
+    starts, ends = runs(mask)
+    long = ends - starts >= steps
+    return covered(starts[long], ends[long], len(mask))
+
+
+def settled(mask: Mask, least: int) -> Mask:
+    """Without each run's first and last step, which mix two states, if `least` steps remain."""
+    inner = mask & np.roll(mask, 1) & np.roll(mask, -1)
+    return inner if inner.sum() >= least else mask

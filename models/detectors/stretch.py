@@ -1,0 +1,72 @@
+"""The stations that lead up to a bottleneck, and the piece of road that each stands for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from models.arrays import Indices, Series
+from models.detectors.readings import Direction
+from models.errors import InputError
+
+SAME_POST_KM = 0.005
+_LEAST_REACH_KM = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """`km` are the posts of the sound stations, rising."""
+
+    km: Series
+    direction: Direction
+    bottleneck_km: float
+    merge_km: float | None = None
+
+    def __post_init__(self) -> None:
+        distances_km = self.upstream_km(self.km)
+        if not len(self.km) or distances_km.max() < 0.05 or distances_km.min() > self.reach_km:
+            raise InputError(
+                "The bottleneck at %(km)s km must come after the first sound station, and not "
+                "far beyond the last. Check its post and the direction.",
+                field="bottleneck_km",
+                km=self.bottleneck_km,
+            )
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.direction == "increasing" else -1
+
+    @property
+    def reach_km(self) -> float:
+        """How far beyond the outermost stations their readings are taken to hold."""
+        return float(np.diff(self.km).max(initial=_LEAST_REACH_KM))
+
+    def upstream_km(self, km: Series | float) -> Series:
+        return np.asarray(self.sign * (self.bottleneck_km - km))
+
+    def post_km(self, upstream_km: float) -> float:
+        return round(self.bottleneck_km - self.sign * upstream_km, 4)
+
+    @cached_property
+    def order(self) -> Indices:
+        """Every station, in the order of travel."""
+        return np.arange(len(self.km))[:: self.sign]
+
+    @cached_property
+    def stations(self) -> Indices:
+        """Those up to the bottleneck."""
+        return self.order[self.upstream_km(self.km[self.order]) > -SAME_POST_KM]
+
+    @cached_property
+    def edges_km(self) -> Series:
+        """Distances before the bottleneck at which one station hands over to the next.
+
+        That is halfway between them, or at the merge.
+        """
+        distances_km = self.upstream_km(self.km[self.stations])
+        between_km = (distances_km[:-1] + distances_km[1:]) / 2
+        if self.merge_km is not None:
+            merge_km = self.upstream_km(self.merge_km)
+            above = distances_km > merge_km + SAME_POST_KM
+            between_km[above[:-1] & ~above[1:]] = merge_km
+        return np.concatenate([distances_km[:1], np.maximum(between_km, 0), [0]])
