@@ -3,7 +3,8 @@
 import datetime as dt
 from collections.abc import Sequence
 
-from sqlalchemy import delete
+from sqlalchemy import bindparam, delete, insert
+from sqlalchemy.orm import Session
 
 from app.actuals.schemas import Actuals, StoredActuals
 from app.actuals.tables import ActualRow
@@ -20,12 +21,14 @@ def store_actuals(context: Context, corridor_id: str, found: DatedActuals) -> li
     """All or none. They replace what was stored for the same date and entry."""
     stored = []
     with changing(context, corridor_id) as (session, road):
-        now = context.now()
+        now, rows = context.now(), {}
         for date, actuals in found:
             slots = _measured_slots(road, date, actuals, now)
-            session.merge(ActualRow(corridor_id=road.id, date=date, stored_at=now, **dict(actuals)))
+            row = {"corridor_id": road.id, "date": date, "stored_at": now, **dict(actuals)}
+            rows[date, actuals.entry] = row
             stored.append(StoredActuals(date=date, entry=actuals.entry, slots=slots))
         if dates := sorted({date for date, _ in found}):
+            _replace_rows(session, list(rows.values()))
             summary = Message(
                 "Stored actuals from %(first)s to %(last)s (dates: %(count)s).",
                 first=dates[0],
@@ -46,6 +49,14 @@ def delete_actuals(context: Context, corridor_id: str, date: dt.date) -> None:
 
 def not_yet(date: dt.date, time: str) -> Message:
     return Message("%(date)s %(time)s is still in the future.", date=date, time=time)
+
+
+def _replace_rows(session: Session, rows: list[dict[str, object]]) -> None:
+    """In two statements, so that a year of them does not hold the lock for long."""
+    key: dict[str, object] = {name: bindparam(name) for name in ("corridor_id", "date", "entry")}
+    keys = [{name: row[name] for name in key} for row in rows]
+    session.connection().execute(delete(ActualRow).filter_by(**key), keys)
+    session.connection().execute(insert(ActualRow), rows)
 
 
 def _measured_slots(road: Road, date: dt.date, actuals: Actuals, now: dt.datetime) -> int:

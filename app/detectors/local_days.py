@@ -31,7 +31,9 @@ class Calendar:
     def day(self, date: dt.date) -> LocalDay:
         table = timetable(self.timezone, self.slot_minutes, date)
         starts = [slot.start for slot in table.slots]
-        clock_slots = tuple((60 * start.hour + start.minute) // self.slot_minutes for start in starts)
+        clock_slots = tuple(
+            (60 * start.hour + start.minute) // self.slot_minutes for start in starts
+        )
         midnight_min = round(starts[0].timestamp() / 60)
         return LocalDay(date, self._kind(date), midnight_min, table.model, clock_slots)
 

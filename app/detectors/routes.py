@@ -2,5 +2,7 @@
 
 from fastapi import APIRouter
 
-API: tuple[APIRouter, ...] = ()
-PAGES: tuple[APIRouter, ...] = ()
+from app.detectors import api, learning_pages, pages
+
+API: tuple[APIRouter, ...] = (api.uploads, api.protected)
+PAGES: tuple[APIRouter, ...] = (pages.router, learning_pages.router)

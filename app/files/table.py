@@ -80,6 +80,10 @@ class Table:
         cells = self.columns[name]
         return [cells.texts[code] for code in cells.codes.tolist()]
 
+    def distinct(self, name: str) -> list[str]:
+        cells = self.columns[name]
+        return sorted({cells.texts[code] for code in np.unique(cells.codes).tolist()})
+
     def parse_distinct(self, name: str, parse: Callable[[str], T]) -> list[T | None]:
         """The value of each of the column's distinct texts. Index it by the column's `codes`."""
         cells = self.columns[name]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from app.corridors.schemas import CorridorSpec
 from app.corridors.timetable import Slot, Timetable
-from app.forecasts.schemas import ForecastReply, ForecastSlot
+from app.forecasts.schemas import ForecastReply, ForecastSlot, FromHistory
 from models.forecast import Forecast, Parameters, Traffic
 
 
@@ -16,6 +16,7 @@ class DatedForecast:
     parameters: Parameters
     result: Forecast
     example: bool
+    history: FromHistory | None = None
 
     @property
     def date(self) -> dt.date:
@@ -46,9 +47,28 @@ class DatedForecast:
     def revised_min(self, entry: str) -> list[float]:
         return list(self.result.revised.travel_min(entry).round(2).tolist())
 
+    def range_min(self, entry: str) -> tuple[list[float | None], list[float | None]]:
+        """Each slot's low and high end. The range moves with the revised time."""
+        slots = len(self.timetable.slots)
+        for usual in self.history.ranges if self.history else ():
+            # A corridor's slots may have been changed since.
+            if usual.entry == entry and len(usual.low) == len(usual.high) == slots:
+                rows = zip(self.revised_min(entry), usual.low, usual.high, strict=True)
+                ends = [
+                    (round(minutes * low, 2), round(minutes * high, 2))
+                    if low is not None and high is not None
+                    else (None, None)
+                    for minutes, low, high in rows
+                ]
+                return [low for low, _ in ends], [high for _, high in ends]
+        return [None] * slots, [None] * slots
+
     def reply(self, entry: str) -> ForecastReply:
         baseline, revised = self.result.baseline, self.result.revised
+        low_min, high_min = self.range_min(entry)
         columns = {
+            "low_min": low_min,
+            "high_min": high_min,
             "baseline_min": self.baseline_min(entry),
             "revised_min": self.revised_min(entry),
             "baseline_demand_vph": baseline.demand_vph(entry).round(1).tolist(),

@@ -1,6 +1,7 @@
 """One date's forecast for one entry, as the rows and charts that drivers see."""
 
 import datetime as dt
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,11 +18,21 @@ class SlotRow:
     baseline_min: float
     revised_min: float
     level: Level
+    low_min: float | None = None
+    high_min: float | None = None
 
     @property
     def change_min(self) -> int:
         """The difference of the two figures as they are printed."""
         return round(self.revised_min) - round(self.baseline_min)
+
+    @property
+    def usual_span(self) -> str:
+        """The 80 % range in whole minutes, if there is one and its ends differ."""
+        if self.low_min is None or self.high_min is None:
+            return ""
+        low, high = round(self.low_min), round(self.high_min)
+        return f"{low}–{high}" if low < high else ""
 
 
 @dataclass(frozen=True)
@@ -39,8 +50,10 @@ class DayView:
         forecast, free_min = self.forecast, self.forecast.free_flow_min(self.entry)
         columns = forecast.baseline_min(self.entry), forecast.revised_min(self.entry)
         return [
-            SlotRow(slot, baseline, revised, level_of(revised - free_min))
-            for slot, baseline, revised in zip(forecast.timetable.slots, *columns, strict=True)
+            SlotRow(slot, baseline, revised, level_of(revised - free_min), low, high)
+            for slot, baseline, revised, low, high in zip(
+                forecast.timetable.slots, *columns, *forecast.range_min(self.entry), strict=True
+            )
         ]
 
     @cached_property
@@ -53,6 +66,11 @@ class DayView:
         revised = [row.revised_min for row in self.rows]
         styles = [row.level.style for row in self.rows]
         traces = [Trace("", middles, revised, kind="bars", styles=styles)]
+        if any(row.usual_span for row in self.rows):
+            low = [math.nan if row.low_min is None else row.low_min for row in self.rows]
+            high = [math.nan if row.high_min is None else row.high_min for row in self.rows]
+            label = say("Usual range: 8 days in 10")
+            traces.append(Trace(label, middles, high, kind="band", style="reference", low=low))
         if with_baseline:
             baseline = [row.baseline_min for row in self.rows]
             traces.append(Trace(say("Before any answers"), middles, baseline, style="reference"))

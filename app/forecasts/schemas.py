@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from app.corridors.timetable import Timetable
-from app.fields import ClockTime, Flow, Id, Schema, clock_minutes
+from app.fields import ClockTime, Date, Flow, Id, Schema, clock_minutes
 from models import forecast
 from models.errors import InputError
 
@@ -41,6 +41,24 @@ class QueuePoint(Schema):
     km: float = Field(ge=0, le=500)
 
 
+class UsualRange(Schema):
+    """The factors that turn each slot's travel time into its 80 % range, or null without one."""
+
+    entry: Id
+    low: list[Annotated[float, Field(ge=0, le=1)] | None] = Field(max_length=MOST_SLOTS)
+    high: list[Annotated[float, Field(ge=1, le=1000)] | None] = Field(max_length=MOST_SLOTS)
+
+
+class FromHistory(Schema):
+    """What a baseline that was made from detector data keeps of its making."""
+
+    days: list[Date] = Field(max_length=400, description="The like days that it was learnt from.")
+    demand_vph: list[Flow] = Field(
+        max_length=MOST_SLOTS, description="The same baseline as demand."
+    )
+    ranges: list[UsualRange] = Field(max_length=100)
+
+
 class BaselineSpec(Schema):
     """The forecast before anyone has answered. Give exactly one of the three forms."""
 
@@ -56,6 +74,8 @@ class BaselineSpec(Schema):
         default=None,
         description="One for each slot, timed by arrival at the bottleneck in free flow.",
     )
+
+    history: FromHistory | None = None
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:
@@ -88,6 +108,10 @@ class ForecastSlot(BaseModel):
     demand_vph: float = Field(description="Revised, while this slot is due at the bottleneck.")
     baseline_queue_km: float
     queue_km: float = Field(description="Revised, and whole, even where it passes the entry.")
+    low_min: float | None = Field(
+        description="The 80 % range around the revised time. Null without detector history."
+    )
+    high_min: float | None
 
 
 class ForecastReply(BaseModel):

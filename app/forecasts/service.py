@@ -3,6 +3,7 @@
 import datetime as dt
 import threading
 from collections.abc import Collection
+from dataclasses import replace
 
 from cachetools import LRUCache
 from sqlalchemy import select
@@ -11,6 +12,7 @@ from sqlalchemy.orm import Session
 from app.corridors.road import Road
 from app.forecasts.dated import DatedForecast
 from app.forecasts.inputs import load_inputs
+from app.forecasts.schemas import FromHistory
 from app.forecasts.tables import BaselineRow
 from app.problems import Problem
 
@@ -28,7 +30,9 @@ def forecasts_for(
     found = {date: hit[1] for date, hit in cached.items() if hit and hit[0] == road.stamp}
     if missing := [date for date in dates if date not in found]:
         inputs = load_inputs(session, road, missing)
-        found |= {date: inputs.forecast(date) if date in inputs.days else None for date in missing}
+        found |= dict.fromkeys(missing)
+        for date, history in _histories(session, road, missing).items():
+            found[date] = replace(inputs.forecast(date), history=history)
         with _computed_lock:
             _computed.update({(road.id, date): (road.stamp, found[date]) for date in missing})
     return {date: forecast for date in dates if (forecast := found[date])}
@@ -53,3 +57,13 @@ def published_dates(session: Session, road: Road, since: dt.date) -> list[dt.dat
         BaselineRow.corridor_id == road.id, BaselineRow.date >= since
     )
     return list(session.scalars(query.order_by(BaselineRow.date).limit(_MOST_DATES)))
+
+
+def _histories(
+    session: Session, road: Road, dates: Collection[dt.date]
+) -> dict[dt.date, FromHistory | None]:
+    """An item for each of the dates that has a baseline."""
+    query = select(BaselineRow.date, BaselineRow.definition["history"]).where(
+        BaselineRow.corridor_id == road.id, BaselineRow.date.in_(dates)
+    )
+    return {date: FromHistory(**kept) if kept else None for date, kept in session.execute(query)}

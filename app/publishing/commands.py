@@ -1,16 +1,18 @@
 """The `baselines` commands."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from app.context import command_context
+from app.context import Context, command_context
 from app.corridors.service import road_named
 from app.files.upload import Upload
 from app.publishing.baseline_files import read_baselines
 from app.publishing.schemas import FileOptions
-from app.publishing.service import preview_baselines, publish_baselines
+from app.publishing.service import Drafts, preview_baselines, publish_baselines
+from models.errors import Message
 
 commands = typer.Typer(help="Forecasts before anyone has answered.", no_args_is_help=True)
 
@@ -33,9 +35,14 @@ def import_baselines(
     )
     with command_context() as context:
         found = read_baselines(road_named(context, corridor), Upload.from_path(file), options)
-        act = preview_baselines if preview else publish_baselines
-        forecasts = act(context, corridor, found.drafts)
-    for note in found.notes:
+        publish_and_report(context, corridor, found.drafts, found.notes, preview=preview)
+
+
+def publish_and_report(
+    context: Context, corridor: str, drafts: Drafts, notes: Sequence[Message], *, preview: bool
+) -> None:
+    forecasts = (preview_baselines if preview else publish_baselines)(context, corridor, drafts)
+    for note in notes:
         typer.echo(f"Note: {note}", err=True)
     for forecast in forecasts:
         typer.echo(

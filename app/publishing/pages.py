@@ -110,14 +110,19 @@ def preview_page(
     drafts: service.Drafts,
     notes: Sequence[Message] = (),
     form: Mapping[str, str] | None = None,
+    form_path: str = "",
 ) -> Response:
-    """Nothing is stored yet: the drafts travel in the page, to be posted back."""
+    """Nothing is stored yet: the drafts travel in the page, to be posted back.
+
+    `form_path` is where they were made, if not on the corridor's Publish page.
+    """
     forecasts = service.preview_baselines(context, corridor_id, drafts)
     with context.database.read() as session:
         road = get_road(session, corridor_id)
         published = set(published_dates(session, road, min(drafts)))
     language = language_of(request)
-    form_url = request.url.replace(path=f"/operator/corridors/{road.id}/publish", query="")
+    form_path = form_path or f"/operator/corridors/{road.id}/publish"
+    form_url = request.url.replace(path=form_path, query="")
     form_url = form_url.include_query_params(**form or {})
     return render(
         request,

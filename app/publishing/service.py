@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
+from dataclasses import replace
 
 from sqlalchemy.orm import Session
 
@@ -24,7 +25,9 @@ def preview_baselines(context: Context, corridor_id: str, drafts: Drafts) -> lis
     """The forecasts that publishing would give, with the responses that have come in."""
     with context.database.read() as session:
         inputs = load_inputs(session, get_road(session, corridor_id), drafts, drafts)
-    return [inputs.forecast(date) for date in sorted(drafts)]
+    for date, baseline in drafts.items():
+        _check_history_fits(inputs.road, date, baseline)
+    return [replace(inputs.forecast(date), history=drafts[date].history) for date in sorted(drafts)]
 
 
 def publish_baselines(context: Context, corridor_id: str, drafts: Drafts) -> list[DatedForecast]:
@@ -45,13 +48,14 @@ def store_baseline(
     *,
     example: bool = False,
 ) -> None:
+    _check_history_fits(road, date, baseline)
     row = session.get(BaselineRow, (road.id, date))
     if row:
         summary = Message("Replaced the baseline of %(date)s.", date=date)
     else:
         summary = Message("Published the baseline of %(date)s.", date=date)
         row = BaselineRow(corridor_id=road.id, date=date, parameters={})
-    row.definition = baseline.model_dump(exclude_none=True)
+    row.definition = baseline.model_dump(mode="json", exclude_none=True)
     row.example = example
     row.published_at = context.now()
     session.add(row)
@@ -71,3 +75,13 @@ def baseline_row(session: Session, road: Road, date: dt.date) -> BaselineRow:
     if row := session.get(BaselineRow, (road.id, date)):
         return row
     raise no_forecast(date)
+
+
+def _check_history_fits(road: Road, date: dt.date, baseline: BaselineSpec) -> None:
+    if baseline.history:
+        slots = road.timetable(date).model
+        slots.check_one_each(baseline.history.demand_vph, "history.demand_vph")
+        for index, usual in enumerate(baseline.history.ranges):
+            road.model.entry_distance_km(usual.entry, f"history.ranges.{index}.entry")
+            slots.check_one_each(usual.low, f"history.ranges.{index}.low")
+            slots.check_one_each(usual.high, f"history.ranges.{index}.high")

@@ -106,7 +106,7 @@ def backtest(
             corridor, Day(day.slots, outlook.travel_times)
         ).revised.travel_min(entry)
         columns = [
-            day.midnight_min + np.array(day.slots.edges_min[:-1]),
+            day.slot_starts_min,
             actual_min,
             forecast_min,
             *(forecast_min * outlook.range_factors[entry]),

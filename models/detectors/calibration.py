@@ -153,7 +153,8 @@ def _warnings(
         yield Message("The capacity rests on fewer than three days, so an incident could sway it.")
     if any(not fit.queue_density_vpkm.intervals for fit in sections):
         yield Message(
-            "Sections that no queue reached are assumed to queue like the nearest one that was reached."
+            "Sections that no queue reached are assumed to queue "
+            "like the nearest one that was reached."
         )
     if any(not hour.intervals for hour in background):
         yield Message("The background of hours without data is assumed from the hours around them.")

@@ -13,6 +13,8 @@ from models.detectors.trips import SpeedField
 from models.errors import InputError
 from models.forecast import Corridor
 
+_ENTERING_EVERY_MIN = 5
+
 
 @dataclass(frozen=True, eq=False)
 class History:
@@ -50,10 +52,18 @@ class History:
 
 
 def measure_slots(field: SpeedField, entry: str, days: Sequence[LocalDay]) -> list[Series]:
-    """For each day, a row of minutes and a row of queue lengths, entering in each slot's middle."""
-    middles_min = np.concatenate([day.midnight_min + day.slots.middles_min for day in days])
-    trips = np.array(field.follow(entry, middles_min))
-    return np.split(trips, np.cumsum([len(day.slots) for day in days[:-1]], dtype=int), axis=1)
+    """For each day, a row of minutes and a row of queue lengths.
+
+    A slot's value is the mean of vehicles spread evenly over it, if most of them can be followed.
+    """
+    starts_min = np.concatenate([day.slot_starts_min for day in days])
+    lengths_min = np.concatenate([day.slots.lengths_min for day in days])
+    vehicles = max(int(lengths_min.max()) // _ENTERING_EVERY_MIN, 1)
+    entering_min = starts_min + lengths_min * (np.arange(vehicles)[:, None] + 0.5) / vehicles
+    trips = np.array(field.follow(entry, entering_min.ravel())).reshape(2, vehicles, -1)
+    followed = np.isfinite(trips[0]).sum(axis=0)
+    means = ratio(np.nansum(trips, axis=1), np.where(2 * followed > vehicles, followed, 0))
+    return np.split(means, np.cumsum([len(day.slots) for day in days[:-1]], dtype=int), axis=1)
 
 
 def measured_entries(field: SpeedField) -> tuple[str, ...]:

@@ -18,7 +18,8 @@ _BORROWED_ERRORS = 60
 def range_by_time(errors: Series, slot_minutes: int) -> Series:
     """A row of low factors and one of high, from a table of errors by day and slot.
 
-    With few days, the slots around lend theirs, since a queue may come early or late.
+    With few days, the slots around lend theirs, since a queue may come early or late. They
+    may only widen the range, or a quiet neighbour would hide the errors of a rush hour.
     """
     slots = errors.shape[1]
     factors = np.full((2, slots), np.nan)
@@ -27,7 +28,8 @@ def range_by_time(errors: Series, slot_minutes: int) -> Series:
             near = errors.take(range(slot - reach, slot + reach + 1), axis=1, mode="wrap")
             if np.isfinite(near).sum() >= _ENOUGH_ERRORS:
                 break
-        factors[:, slot] = _factors(near[np.isfinite(near)])
+        own, pooled = _factors(errors[:, slot], least=1), _factors(near)
+        factors[:, slot] = np.minimum(own[0], pooled[0]), np.maximum(own[1], pooled[1])
     return factors
 
 
@@ -42,8 +44,9 @@ def range_by_level(forecast_min: Series, other_forecasts_min: Series, errors: Se
     return factors
 
 
-def _factors(errors: Series) -> Series:
-    if len(errors) < _FEWEST_ERRORS:
+def _factors(errors: Series, least: int = _FEWEST_ERRORS) -> Series:
+    errors = errors[np.isfinite(errors)]
+    if len(errors) < least:
         return np.full(2, np.nan)
     # Weibull's ranks are those between which the next error falls with the stated chance.
     low, high = np.quantile(errors, _SHARES, method="weibull")

@@ -56,7 +56,11 @@ def lasting(mask: Mask, steps: int) -> Mask:
     return covered(starts[long], ends[long], len(mask))
 
 
+def inner(mask: Mask) -> Mask:
+    """Without each run's first and last step."""
+    return np.asarray(mask & np.roll(mask, 1) & np.roll(mask, -1))
+
+
 def settled(mask: Mask, least: int) -> Mask:
-    """Without each run's first and last step, which mix two states, if `least` steps remain."""
-    inner = mask & np.roll(mask, 1) & np.roll(mask, -1)
-    return inner if inner.sum() >= least else mask
+    """The inner steps, which do not mix two states, unless fewer than `least` are left."""
+    return inner(mask) if inner(mask).sum() >= least else mask

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Mask
+from models.arrays import Mask, Series
 from models.detectors.bottleneck import LEAST_INTERVALS, no_congestion
-from models.detectors.diagram import queue_speed_kmh
+from models.detectors.diagram import Branches, queue_speed_kmh
 from models.detectors.evidence import Estimate, Evidence, Limit
+from models.detectors.robust import inner
 from models.detectors.stretch import SAME_POST_KM, Stretch
 
 # The engine needs a queue that is slower than free traffic.
@@ -39,18 +40,20 @@ def fit_sections(
         math.inf if stretch.merge_km is None else float(stretch.upstream_km(stretch.merge_km))
     )
 
-    def limit_at(distance_km: float) -> Limit:
+    def limit_at(distance_km: float | Series) -> Limit:
         return mainline if mainline and distance_km > merge_km + SAME_POST_KM else capacity
 
-    speeds = {
-        station: speed
-        for station in stretch.stations.tolist()
-        if (
-            speed := _queue_speed(
-                evidence, station, active, limit_at(float(stretch.upstream_km(km[station])))
+    def queue_speeds(rows_by_station: dict[int, Mask]) -> dict[int, Estimate]:
+        return {
+            station: _queue_speed(
+                evidence, station, rows, limit_at(stretch.upstream_km(km[station]))
             )
-        )
-    }
+            for station, rows in rows_by_station.items()
+            if rows.sum() >= LEAST_INTERVALS
+        }
+
+    queued = {station: evidence.queued(station, active) for station in stretch.stations.tolist()}
+    speeds = queue_speeds(_within_queue(branches, queued)) or queue_speeds(queued)
     if not speeds:
         raise no_congestion("bottleneck_km")
     for station, far_km, near_km in _pieces(stretch, merge_km):
@@ -82,10 +85,18 @@ def _pieces(stretch: Stretch, merge_km: float) -> Iterator[tuple[int, float, flo
             yield station, far_km, near_km
 
 
-def _queue_speed(evidence: Evidence, station: int, active: Mask, limit: Limit) -> Estimate | None:
-    rows = evidence.queued(station, active)
-    if rows.sum() < LEAST_INTERVALS:
-        return None
+def _within_queue(branches: Branches, queued: dict[int, Mask]) -> dict[int, Mask]:
+    """Without the intervals in which the tail passed the station, since they mix two states."""
+    within, before = {}, None
+    for station, rows in queued.items():
+        within[station] = rows & inner(branches.queued[:, station])
+        if before is not None and within[station].sum() < LEAST_INTERVALS:
+            within[station] = rows & branches.queued[:, before]
+        before = station
+    return within
+
+
+def _queue_speed(evidence: Evidence, station: int, rows: Mask, limit: Limit) -> Estimate:
     flow, speed = evidence.readings.flow_vph, evidence.readings.speed_kmh
     both = np.isfinite(flow[:, station] + flow[:, limit.station])
     share = flow[both, station].sum() / max(flow[both, limit.station].sum(), 1)

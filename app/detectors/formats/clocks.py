@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from app.detectors.formats.rows import seconds_of
 from app.files.spelling import BadCell, squeezed
 from app.files.table import Table
 from app.files.times import DateOrder, parse_clock_span, parse_moment
-from app.detectors.formats.rows import seconds_of
 from models.arrays import Indices, Mask
 from models.errors import Message
 
@@ -36,10 +36,16 @@ def clock_seconds(table: Table, order: DateOrder | None) -> tuple[Indices, Mask]
 
 def _is_time_of_day(table: Table) -> bool:
     cells = table.columns["time"]
-    return not re.search(r"\d{8}|\d[-/. 年]\d+[-/. 月]\d|^\d{5}[.,]|[a-z]{3}|^[34]\d{4}$", cells.texts[cells.codes[0]], re.I)
+    return not re.search(
+        r"\d{8}|\d[-/. 年]\d+[-/. 月]\d|^\d{5}[.,]|[a-z]{3}|^[34]\d{4}$",
+        cells.texts[cells.codes[0]],
+        re.I,
+    )
 
 
-def _moments(table: Table, name: str, order: DateOrder | None, is_utc: bool) -> tuple[Indices, Mask]:
+def _moments(
+    table: Table, name: str, order: DateOrder | None, is_utc: bool
+) -> tuple[Indices, Mask]:
     table.require(name)
     parse = table.moment_parser(name, order)
 
@@ -49,7 +55,9 @@ def _moments(table: Table, name: str, order: DateOrder | None, is_utc: bool) -> 
         moment = parse(text)
         return seconds_of(moment), is_utc or moment.tzinfo is not None
 
-    found = np.array([each or (0, False) for each in table.parse_distinct(name, read)], dtype=np.intp)
+    found = np.array(
+        [each or (0, False) for each in table.parse_distinct(name, read)], dtype=np.intp
+    )
     codes = table.columns[name].codes
     return found[:, 0][codes], found[:, 1].astype(bool)[codes]
 
@@ -62,7 +70,9 @@ def _from_parts(table: Table) -> Indices:
     _, first_rows, inverse = np.unique(keys, return_index=True, return_inverse=True)
     seconds = []
     for row in first_rows.tolist():
-        year, month, day = (part.texts[part.codes[row]].rstrip("年月日").removesuffix(".0") for part in parts)
+        year, month, day = (
+            part.texts[part.codes[row]].rstrip("年月日").removesuffix(".0") for part in parts
+        )
         try:
             seconds.append(seconds_of(parse_moment(f"{year}年{month}月{day}日")))
         except BadCell as bad:
@@ -74,7 +84,9 @@ def _clock_parser(table: Table, name: str) -> Callable[[str], int]:
     """Where 1230 is half past twelve, a spreadsheet has made 5 of 0005."""
     digits = max((len(text) for text in table.columns[name].texts if text.isdecimal()), default=0)
     width = 0 if digits <= 2 else 4 if digits <= 4 else 6
-    return lambda text: round(60 * parse_clock_span(text.zfill(width) if text.isdecimal() else text)[0])
+    return lambda text: round(
+        60 * parse_clock_span(text.zfill(width) if text.isdecimal() else text)[0]
+    )
 
 
 def _each(table: Table, name: str, parse: Callable[[str], int]) -> Indices:

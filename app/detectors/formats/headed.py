@@ -43,7 +43,8 @@ def read_headed(
     return Rows(
         columns.where(np.isfinite(km)) if notes else columns,
         flow_per_s=titles.flow_per_s(table, counted[0], options),
-        times_are_ends="time" in table and bool(re.search("end|終了", squeezed(table.columns["time"].title))),
+        times_are_ends="time" in table
+        and bool(re.search("end|終了", squeezed(table.columns["time"].title))),
         carriageway=carriageway,
         notes=notes + imputed_note(imputed),
     )
@@ -57,7 +58,7 @@ def imputed_note(imputed: Mask) -> list[Message]:
 def _one_carriageway(table: Table, wanted: str) -> tuple[Table, str]:
     if "carriageway" not in table:
         return table, ""
-    names = sorted(set(table.columns["carriageway"].texts[c] for c in np.unique(table.columns["carriageway"].codes)))
+    names = table.distinct("carriageway")
     name = choose_carriageway(table.upload, names, wanted)
     return table.where(table.matches("carriageway", re.escape(name))), name
 
@@ -73,7 +74,9 @@ def _lanes(table: Table) -> tuple[Table, Indices]:
     return table, np.zeros(len(table), dtype=np.intp)
 
 
-def _posts(table: Table, options: ReadOptions, posts: stations.Posts) -> tuple[Series, list[Message]]:
+def _posts(
+    table: Table, options: ReadOptions, posts: stations.Posts
+) -> tuple[Series, list[Message]]:
     if "position" not in table:
         return stations.look_up(table, posts)
     table.require("position")

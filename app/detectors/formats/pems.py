@@ -22,7 +22,12 @@ _PLACES = {
 }  # fmt: skip
 _INTERVAL_S = 300
 # Absolute postmiles rise to the north and to the east.
-_DIRECTIONS: dict[str, Direction] = dict.fromkeys("NE", "increasing") | dict.fromkeys("SW", "decreasing")
+_DIRECTIONS: dict[str, Direction] = {
+    "N": "increasing",
+    "E": "increasing",
+    "S": "decreasing",
+    "W": "decreasing",
+}
 
 
 def is_pems(row: list[str]) -> bool:
@@ -33,18 +38,20 @@ def is_pems(row: list[str]) -> bool:
 def read_pems(
     sheet: Sheet, options: ReadOptions, posts: stations.Posts, progress: Progress | None
 ) -> Rows:
-    table = read_rows(Sheet(sheet.upload, sheet.delimiter, _from_first_reading(sheet)), _PLACES, progress=progress)
+    table = read_rows(
+        Sheet(sheet.upload, sheet.delimiter, _from_first_reading(sheet)), _PLACES, progress=progress
+    )
     table = table.where(table.matches("lane_type", "ML"))
     if not len(table):
         raise sheet.upload.error(Message("It has no mainline stations."))
-    freeways, headings = table.columns["freeway"], table.columns["heading"]
-    pairs = freeways.codes * len(headings.texts) + headings.codes
-    names = {
-        f"{freeways.texts[pair // len(headings.texts)]}-{headings.texts[pair % len(headings.texts)]}": pair
-        for pair in np.unique(pairs).tolist()
+    roads = {
+        each: table.where(table.matches("freeway", re.escape(each)))
+        for each in table.distinct("freeway")
     }
-    name = choose_carriageway(sheet.upload, list(names), options.carriageway)
-    table = table.where(pairs == names[name])
+    names = [f"{each}-{heading}" for each in roads for heading in roads[each].distinct("heading")]
+    name = choose_carriageway(sheet.upload, names, options.carriageway)
+    freeway, _, heading = name.rpartition("-")
+    table = roads[freeway].where(roads[freeway].matches("heading", re.escape(heading)))
 
     km, notes = stations.look_up(table, posts)
     flow, speed = table.numbers("flow", whole=True), table.numbers("speed") * KM_PER_MILE
@@ -56,7 +63,7 @@ def read_pems(
         flow_per_s=_INTERVAL_S,
         interval_s=_INTERVAL_S,
         carriageway=name,
-        direction=_DIRECTIONS.get(name[-1]),
+        direction=_DIRECTIONS.get(heading),
         notes=notes + imputed_note(imputed),
     )
 

@@ -33,32 +33,44 @@ def placed(rows: Rows, zone: ZoneInfo | None) -> tuple[Readings, int, list[Messa
     """The readings, the number of distinct rows, and notes. Without a zone, clocks never change."""
     interval_s = rows.interval_s or interval_of(rows.columns) or rows.flow_per_s
     if interval_s is None or interval_s > 3600:
-        raise InputError(
-            "The times show no regular interval of an hour or less.", field="file"
-        )
+        raise InputError("The times show no regular interval of an hour or less.", field="file")
     columns = rows.columns._replace(
         clock_s=rows.columns.clock_s - interval_s * rows.times_are_ends, km=rows.columns.km.round(3)
     )
     notes = []
     keep, is_second = _distinct(columns)
     if not keep.all():
-        notes.append(Message("Repeated rows were counted once: %(count)s.", count=int((~keep).sum())))
+        notes.append(
+            Message("Repeated rows were counted once: %(count)s.", count=int((~keep).sum()))
+        )
         columns, is_second = columns.where(keep), is_second[keep]
     count = len(columns.km)
     if zone:
         columns, is_second, skipped = _in_utc(columns, is_second, zone)
         if skipped:
-            notes.append(Message("Rows at times that a clock change skips were left out: %(count)s.", count=skipped))
+            notes.append(
+                Message(
+                    "Rows at times that a clock change skips were left out: %(count)s.",
+                    count=skipped,
+                )
+            )
     if is_second.any():
         notes.append(
-            Message("Rows that differ from another of the same station and time were averaged with it: %(count)s.", count=int(is_second.sum()))
+            Message(
+                "Rows that differ from another of the same station and time "
+                "were averaged with it: %(count)s.",
+                count=int(is_second.sum()),
+            )
         )
     if not len(columns.km):
         raise InputError("There are no rows of data.", field="file")
 
     flow_vph = np.clip(columns.flow, -1e6, 1e6) * (3600 / (rows.flow_per_s or interval_s))
     if median(flow_vph[flow_vph > 0]) > MOST_VPH * 0.6:
-        raise InputError("These flows are too high for a road. Are they per hour? Give the unit.", field="flow_unit")
+        raise InputError(
+            "These flows are too high for a road. Are they per hour? Give the unit.",
+            field="flow_unit",
+        )
     step_min = next((n for n in _STEPS_MIN if 60 * n % interval_s == 0), 60)
     starts_min = _starts_min(columns.clock_s, interval_s, step_min)
     columns = columns._replace(flow=flow_vph, speed_kmh=np.clip(columns.speed_kmh, -1e6, 1e6))
@@ -90,7 +102,8 @@ def _in_utc(columns: Columns, is_second: Mask, zone: ZoneInfo) -> tuple[Columns,
     quarters, which = np.unique(columns.clock_s // _QUARTER_HOUR_S, return_inverse=True)
     faces = [EPOCH + dt.timedelta(seconds=_QUARTER_HOUR_S * n) for n in quarters.tolist()]
     first, second = (
-        np.array([_offset_s(zone, face.replace(fold=fold)) for face in faces])[which] * ~columns.is_utc
+        np.array([_offset_s(zone, face.replace(fold=fold)) for face in faces])[which]
+        * ~columns.is_utc
         for fold in (0, 1)
     )
     columns = columns._replace(clock_s=columns.clock_s - np.where(is_second, second, first))

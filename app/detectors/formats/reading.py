@@ -38,7 +38,9 @@ class Found:
 def read_detectors(
     uploads: Sequence[Upload], options: ReadOptions, progress: Progress | None = None
 ) -> Found:
-    files = list(_rows_of(list({upload.data: upload for upload in uploads}.values()), options, progress))
+    files = list(
+        _rows_of(list({upload.data: upload for upload in uploads}.values()), options, progress)
+    )
     if not files:
         raise InputError("These files list stations, but hold no readings.", field="file")
     if len(names := sorted({rows.carriageway for rows in files} - {""})) > 1:
@@ -55,15 +57,20 @@ def read_detectors(
     parts = [placed(first.joined(others), zone) for first, *others in alike.values()]
     readings = combined([part for part, _, _ in parts])
     # Stored readings have this precision, so commands and the console agree to the last digit.
-    flow, speed = (v.astype(np.float32).astype(float) for v in (readings.flow_vph, readings.speed_kmh))
+    flow, speed = (
+        v.astype(np.float32).astype(float) for v in (readings.flow_vph, readings.speed_kmh)
+    )
     return Found(
         replace(readings, flow_vph=flow, speed_kmh=speed),
         sum(count for _, count, _ in parts),
-        [note for rows in files for note in rows.notes] + [n for _, _, notes in parts for n in notes],
+        [note for rows in files for note in rows.notes]
+        + [n for _, _, notes in parts for n in notes],
     )
 
 
-def _rows_of(uploads: list[Upload], options: ReadOptions, progress: Progress | None) -> Iterator[Rows]:
+def _rows_of(
+    uploads: list[Upload], options: ReadOptions, progress: Progress | None
+) -> Iterator[Rows]:
     """Station files are read first, wherever they stand in the list."""
     webtris, tables = Webtris(), []
     posts: stations.Posts = {}
@@ -88,9 +95,11 @@ def _rows_of(uploads: list[Upload], options: ReadOptions, progress: Progress | N
 
 def _is_json(upload: Upload) -> bool:
     start = upload.unpacked()[:200].replace(b"\0", b"")
-    return re.match(rb'[\s\xef\xbb\xbf\xff\xfe]*(\[\s*)?\{', start) is not None
+    return re.match(rb"[\s\xef\xbb\xbf\xff\xfe]*(\[\s*)?\{", start) is not None
 
 
 def _has_header(head: list[list[str]], columns: Sequence[Column]) -> bool:
     rows = ([squeezed(title[:200]) for title in row[:200]] for row in head)
-    return any(all(any(re.fullmatch(c.pattern, title) for title in row) for c in columns) for row in rows)
+    return any(
+        all(any(re.fullmatch(c.pattern, title) for title in row) for c in columns) for row in rows
+    )

@@ -21,12 +21,18 @@ LAYOUTS = (_PEMS, _OTHER)
 def read_posts(upload: Upload, columns: tuple[Column, ...], options: ReadOptions) -> Posts:
     table = read_table(upload, columns)
     km = posts_km(table, options).tolist()
-    return {name: post for name, post in zip(table.texts("station"), km, strict=True) if np.isfinite(post)}
+    return {
+        name: post
+        for name, post in zip(table.texts("station"), km, strict=True)
+        if np.isfinite(post)
+    }
 
 
 def posts_km(table: Table, options: ReadOptions) -> Series:
     scale = titles.km_per_unit(table, options)
-    return scale * table.numbers("position", low=-20_000 / scale, high=20_000 / scale, unit="km|kp|mi")
+    return scale * table.numbers(
+        "position", low=-20_000 / scale, high=20_000 / scale, unit="km|kp|mi"
+    )
 
 
 def look_up(table: Table, posts: Posts) -> tuple[Series, list[Message]]:
@@ -35,10 +41,14 @@ def look_up(table: Table, posts: Posts) -> tuple[Series, list[Message]]:
     km = np.array([posts.get(name, np.nan) for name in cells.texts])[cells.codes]
     if np.isnan(km).all():
         raise table.upload.error(
-            Message("Its stations have no position. Add a file that lists them, with ID and Abs_PM or with station and km.")
+            Message(
+                "Its stations have no position. Add a file that lists them, "
+                "with ID and Abs_PM or with station and km."
+            )
         )
-    unknown = sorted(cells.texts[code] for code in np.unique(cells.codes[np.isnan(km)]).tolist())
+    unknown = table.where(np.isnan(km)).distinct("station")
     note = Message(
-        "Stations that the station file lacks were left out: %(names)s.", names=", ".join(unknown[:20])
+        "Stations that the station file lacks were left out: %(names)s.",
+        names=", ".join(unknown[:20]),
     )
     return km, [note] if unknown else []

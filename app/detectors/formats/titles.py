@@ -59,7 +59,13 @@ TIME = Column(
 DATE = Column("date", "(report|local)?date|(観測|計測)?(日付|年月日)|観測日", required=False)
 PARTS = tuple(
     Column(name, f"{name}|{word}", required=False)
-    for name, word in {"year": "年", "month": "月", "day": "日", "hour": "時", "minute": "分"}.items()
+    for name, word in {
+        "year": "年",
+        "month": "月",
+        "day": "日",
+        "hour": "時",
+        "minute": "分",
+    }.items()
 )
 LANE = Column("lane", "lane(no|number|id)?|車線(番号|区分)?", required=False)
 CARRIAGEWAY = Column(
@@ -77,7 +83,13 @@ def km_per_unit(table: Table, options: ReadOptions) -> float:
     title = squeezed(table.columns["position"].title)
     stated = _stated(
         title,
-        {f"({_KM})$": "km", f"({_MILES}|mp)$": "mi", "m$": "m", _KM + "|距離標": "km", "mile": "mi"},
+        {
+            f"({_KM})$": "km",
+            f"({_MILES}|mp)$": "mi",
+            "m$": "m",
+            _KM + "|距離標": "km",
+            "mile": "mi",
+        },
     )
     if not (unit := stated or options.position_unit):
         raise _unclear(table, "position", "position_unit", "km, mi, m")

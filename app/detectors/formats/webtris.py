@@ -108,7 +108,11 @@ def _report(upload: Upload, number: int, row: dict[str, object]) -> Report:
         return name, _start_s(date, ending), next(values), next(values)
     except BadCell as bad:
         raise InputError(
-            "%(file)s, row %(row)s: %(reason)s", field="file", file=upload.name, row=number, reason=bad.message
+            "%(file)s, row %(row)s: %(reason)s",
+            field="file",
+            file=upload.name,
+            row=number,
+            reason=bad.message,
         ) from None
 
 
