@@ -24,7 +24,8 @@ import resource, sys
 from pathlib import Path
 from benchmarks.detectors import read_and_calibrate
 read_and_calibrate(Path(sys.argv[1]))
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+unit = 1 if sys.platform == "darwin" else 1024
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit)
 """
 
 

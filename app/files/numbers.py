@@ -2,9 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+import numpy as np
 
 from app.files.spelling import BadCell
+from models.arrays import Series
 
 _COULD_BE_EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _PLAIN = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
@@ -28,6 +31,18 @@ def parse_number(text: str, decimal_mark: str | None = ".") -> float:
     if _PLAIN.fullmatch(plain) and math.isfinite(number := float(plain.replace(",", "."))):
         return number
     raise BadCell("“%(text)s” is not a number.", text=text[:40])
+
+
+def plain_numbers(texts: Sequence[str]) -> Series | None:
+    """All at once, with NaN for the empty, if they are bare digits that leave no doubt."""
+    joined = "".join(texts)
+    if re.search(r"[^-.0-9]", joined) or ("." in joined and decimal_mark_in(texts) != "."):
+        return None
+    try:
+        numbers = np.array([float(text or "nan") for text in texts])
+    except ValueError:
+        return None
+    return None if np.isinf(numbers).any() else numbers
 
 
 def is_ambiguous(text: str) -> bool:

@@ -4,7 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, count, islice
+from itertools import chain, compress, count, islice
+from operator import itemgetter
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from app.files.upload import Upload
 from models.errors import InputError, Message
 
 _ROWS_SEARCHED_FOR_HEADER = 100
-_ROWS_AT_A_TIME = 4096
+# Few enough to stay in the processor's cache, and to wake the garbage collector seldom.
+_ROWS_AT_A_TIME = 500
 _LOOKS_LIKE_A_VALUE = re.compile(r"[+-]?[.,]?\d|(令和|平成|午前|午後|翌)|[A-Za-z]{3,9}[., ]+\d")
 _OPENS_A_NOTE = re.compile(
     r"[#※*(]|(notes?|sources?|totals?|sum|average|mean)\b|注|出典|備考|合計|総計|平均|以上|計$",
@@ -78,12 +80,12 @@ def read_rows(
     codes: dict[str, list[np.ndarray]] = {name: [] for name in places}
     numbers = []
     for kept, rows in _data_rows(sheet, first_number):
-        if any(len(row) != width for row in rows):
+        if set(map(len, rows)) != {width}:
             rows = [_fitted(sheet, titles, width, *each) for each in zip(kept, rows, strict=True)]
         for name, place in places.items():
-            found = map(codes_by_text[name].__getitem__, [row[place] for row in rows])
+            found = map(codes_by_text[name].__getitem__, map(itemgetter(place), rows))
             codes[name].append(np.fromiter(found, np.int32, len(rows)))
-        numbers.append(np.array(kept, dtype=np.int32))
+        numbers.append(np.fromiter(kept, np.int32, len(kept)))
         if progress:
             progress(len(rows))
 
@@ -150,8 +152,9 @@ def _data_rows(sheet: Sheet, number: int) -> Iterator[tuple[list[int], list[list
         if len(rows) > 100:
             yield numbers[:-100], rows[:-100]
             numbers, rows = numbers[-100:], rows[-100:]
-        numbers += [at for at, row in enumerate(batch, number) if any(row)]
-        rows += filter(any, batch)
+        is_filled = list(map(any, batch))
+        numbers += compress(count(number), is_filled)
+        rows += compress(batch, is_filled)
         number += len(batch)
         first = first or (rows[0] if rows else [])
     while len(rows) > 1 and _is_note(rows[-1], first):

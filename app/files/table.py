@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from app.files.numbers import decimal_mark_in, is_ambiguous, parse_number
+from app.files.numbers import decimal_mark_in, is_ambiguous, parse_number, plain_numbers
 from app.files.spelling import BadCell
 from app.files.times import DateOrder, date_order_in, parse_moment
 from app.files.upload import Upload
@@ -115,6 +115,9 @@ class Table:
 
         `whole` says that the column holds counts, so that 1.234 is no fraction unless others are.
         """
+        plain = plain_numbers(self.columns[name].texts)
+        if plain is not None and not ((plain < low) | (plain > high)).any():
+            return plain[self.columns[name].codes]
         suffix = re.compile(rf" ?(?:{unit})$", re.IGNORECASE)
         bare = (
             [suffix.sub("", t) for t in self.columns[name].texts]

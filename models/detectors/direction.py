@@ -9,11 +9,11 @@ from models.detectors.readings import Direction, Readings
 from models.errors import InputError, Message
 
 # In standard errors.
-_CLEAR_GROWTH, _CLEAR_LAG = 2, 4
+_CLEAR_GROWTH, _CLEAR_FILLING = 2, 3
 
 
 def find_direction(readings: Readings, branches: Branches) -> tuple[Direction, Message]:
-    """Queues grow against the traffic, and in free flow changes of flow travel with it."""
+    """Queues grow against the traffic, and changes of flow travel with it."""
     down, up = _growth(readings, branches)
     growth = Message(
         "Queues grew against it %(against)s times, and with it %(along)s times.",
@@ -24,8 +24,8 @@ def find_direction(readings: Readings, branches: Branches) -> tuple[Direction, M
         return _towards(down - up), growth
     if readings.stated_direction:
         return readings.stated_direction, Message("As the files state.")
-    if abs(lag := _lag(readings, branches)) >= _CLEAR_LAG:
-        return _towards(lag), Message("Changes of flow reach the stations in this order.")
+    if abs(filling := _filling(readings)) >= _CLEAR_FILLING:
+        return _towards(filling), Message("Changes of flow reach the stations in this order.")
     if max(down, up) >= 2 and not min(down, up):
         return _towards(down - up), growth
     raise InputError(
@@ -47,15 +47,18 @@ def _growth(readings: Readings, branches: Branches) -> tuple[int, int]:
     return int((joins[:, :-1] & stays[:, 1:]).sum()), int((joins[:, 1:] & stays[:, :-1]).sum())
 
 
-def _lag(readings: Readings, branches: Branches) -> float:
-    """How surely changes of flow come later at higher posts."""
-    flow = np.where(branches.queued.any(axis=1, keepdims=True), np.nan, readings.flow_vph)
-    changes = np.where(readings.follows_on[:, None], np.diff(flow, axis=0), np.nan)
-    half = len(readings.km) // 2
-    low, high = changes[:, :half].sum(axis=1), changes[:, -half:].sum(axis=1)
-    leads = low[:-1] * high[1:] - low[1:] * high[:-1]
-    leads = leads[np.isfinite(leads)]
-    # Successive terms share their noise, so they are summed in blocks before it is measured.
-    blocks = np.bincount(np.arange(len(leads)) // 12, leads)
-    spread = math.sqrt(float(blocks @ blocks))
-    return float(blocks.sum()) / spread if spread else 0.0
+def _filling(readings: Readings) -> float:
+    """How surely the road fills up while the lower posts count more than the higher."""
+    whole = np.isfinite(readings.flow_vph + readings.speed_kmh).all(axis=1)
+    readings, half = readings.during(whole), len(readings.km) // 2
+    if whole.sum() < 3:
+        return 0.0
+    flow = readings.flow_vph
+    # Shares of each station's own mean, so that ramps cancel out.
+    shares = flow / flow.mean(axis=0)
+    surplus = shares[:, :half].sum(axis=1) - shares[:, -half:].sum(axis=1)
+    density = (flow / readings.speed_kmh).sum(axis=1)
+    unbroken = readings.follows_on[:-1] & readings.follows_on[1:]
+    terms = (surplus[1:-1] * (density[2:] - density[:-2]))[unbroken]
+    spread = math.sqrt(float(terms @ terms))
+    return float(terms.sum()) / spread if spread > 1e-6 else 0.0

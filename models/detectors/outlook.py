@@ -12,6 +12,7 @@ from models.detectors.ranges import range_by_level, range_by_time
 from models.detectors.robust import midmean, quantile
 from models.errors import InputError
 from models.forecast import Day, Slots, Traffic, TravelTimes, forecast_day
+from models.forecast.demand import NEGLIGIBLE_MIN
 
 # Traffic drifts with the seasons, so older days are let go.
 _LATEST_DAYS = 60
@@ -105,22 +106,27 @@ class Forecaster:
         return self._lessons[key]
 
     def _range_factors(self, lesson: _Lesson, typical_min: Series) -> dict[str, Series]:
-        """With too few like days, the errors come from the days of every kind."""
-        history, shown_min = self.history, self._shown_min(typical_min)
         factors = {}
-        for entry, minutes in history.minutes.items():
+        for entry, shown_min in self._shown_min(typical_min).items():
+            minutes = self.history.minutes[entry]
             if len(lesson.rows) >= ROBUST_DAYS:
                 errors = np.log(minutes[lesson.rows] / lesson.left_out_min[entry])
-                factors[entry] = range_by_time(errors, history.slot_minutes)
-                continue
-            groups = (history.like(kind, date.max)[-_LATEST_DAYS:] for kind in _KINDS)
-            others = {rows.tobytes(): self._lesson(rows) for rows in groups if len(rows)}.values()
-            forecasts_min = np.concatenate([other.left_out_min[entry] for other in others])
-            actuals_min = np.concatenate([minutes[other.rows] for other in others])
-            errors = np.log(actuals_min / forecasts_min)
-            found = range_by_level(np.nan_to_num(shown_min[entry]), forecasts_min, errors)
-            factors[entry] = np.where(np.isfinite(typical_min), found, np.nan)
+                low, high = range_by_time(errors, self.history.slot_minutes)
+            else:
+                low, high = range_by_level(shown_min, *self._errors_of_all_kinds(entry))
+            # A queue's errors must not promise a trip faster than any that was measured.
+            fastest = np.fmin(quantile(minutes.ravel(), 0) / shown_min, 1)
+            factors[entry] = np.array([np.maximum(low, fastest), high])
         return factors
+
+    def _errors_of_all_kinds(self, entry: str) -> tuple[Series, Series]:
+        """The forecast of each day from the others of its kind, and its error."""
+        history = self.history
+        groups = (history.like(kind, date.max)[-_LATEST_DAYS:] for kind in _KINDS)
+        lessons = {rows.tobytes(): self._lesson(rows) for rows in groups if len(rows)}.values()
+        forecasts_min = np.concatenate([each.left_out_min[entry] for each in lessons])
+        actuals_min = np.concatenate([history.minutes[entry][each.rows] for each in lessons])
+        return forecasts_min, np.log(actuals_min / forecasts_min)
 
     def _shown_min(self, typical_min: Series) -> dict[str, Series]:
         """What the engine makes of a day of 24 hours, at each measured entry."""
@@ -145,4 +151,8 @@ class Forecaster:
         corridor, counted_vph = self.history.corridor, midmean(self.history.flow_vph[rows])
         background = np.where(np.isfinite(counted_vph), counted_vph, corridor.background_vph)
         corridor = replace(corridor, background_vph=tuple(background.tolist()))
-        return forecast_day(corridor, day).baseline.demand_vph()
+        traffic = forecast_day(corridor, day).baseline
+        # A mean over the slot would hide a queue that starts within it.
+        delay_min = np.interp(day.slots.edges_min, traffic.times_min, traffic.delay_min)
+        queued_vph = corridor.capacity_vph * (1 + np.diff(delay_min) / day.slots.lengths_min)
+        return np.where(delay_min[1:] > NEGLIGIBLE_MIN, queued_vph, traffic.demand_vph())

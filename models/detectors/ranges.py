@@ -8,9 +8,8 @@ import numpy as np
 from models.arrays import Series
 
 _SHARES = (0.1, 0.9)
-# Twice the fewest errors that have a tenth of their kind beyond each end.
-_ENOUGH_ERRORS = 18
-_FEWEST_ERRORS = 9
+# The extremes of seven errors hold the next with a chance of 75 %; fewer fall well short.
+_FEWEST_ERRORS = 7
 _FARTHEST_MIN = 60
 _BORROWED_ERRORS = 60
 
@@ -26,7 +25,7 @@ def range_by_time(errors: Series, slot_minutes: int) -> Series:
     for slot in np.flatnonzero(np.isfinite(errors).any(axis=0)).tolist():
         for reach in range(_FARTHEST_MIN // slot_minutes + 1):
             near = errors.take(range(slot - reach, slot + reach + 1), axis=1, mode="wrap")
-            if np.isfinite(near).sum() >= _ENOUGH_ERRORS:
+            if np.isfinite(near).sum() >= _FEWEST_ERRORS:
                 break
         own, pooled = _factors(errors[:, slot], least=1), _factors(near)
         factors[:, slot] = np.minimum(own[0], pooled[0]), np.maximum(own[1], pooled[1])
@@ -38,8 +37,8 @@ def range_by_level(forecast_min: Series, other_forecasts_min: Series, errors: Se
     known = np.isfinite(errors)
     levels_min, errors = other_forecasts_min[known], errors[known]
     factors = np.full((2, len(forecast_min)), np.nan)
-    for slot, minutes in enumerate(forecast_min if len(errors) else ()):
-        distances = np.abs(levels_min - minutes)
+    for slot in np.flatnonzero(np.isfinite(forecast_min)).tolist() if len(errors) else ():
+        distances = np.abs(levels_min - forecast_min[slot])
         factors[:, slot] = _factors(errors[distances <= np.sort(distances)[:_BORROWED_ERRORS][-1]])
     return factors
 

@@ -12,6 +12,8 @@ from app.files.times import DateOrder, parse_clock_span, parse_moment
 from models.arrays import Indices, Mask
 from models.errors import Message
 
+_UNIX_TIME = re.compile(r"1[0-9]{9}([0-9]{3})?")
+
 
 def clock_seconds(table: Table, order: DateOrder | None) -> tuple[Indices, Mask]:
     """Seconds since 1970, and whether they are in UTC rather than on the local clock."""
@@ -50,7 +52,7 @@ def _moments(
     parse = table.moment_parser(name, order)
 
     def read(text: str) -> tuple[int, bool]:
-        if re.fullmatch(r"1\d{9}(\d{3})?", text):
+        if text.isdecimal() and _UNIX_TIME.fullmatch(text):
             return int(text[:10]), True
         moment = parse(text)
         return seconds_of(moment), is_utc or moment.tzinfo is not None

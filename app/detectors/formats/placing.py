@@ -15,7 +15,7 @@ from models.errors import InputError, Message
 # Shorter intervals hold too few vehicles for a flow-density plot, and are pooled.
 _STEPS_MIN = (5, 6, 10, 12, 15, 20, 30, 60)
 _INTERVALS_S = np.array([10, 15, 20, 30, 60, 120, 150, 180, 240, *(60 * n for n in _STEPS_MIN)])
-_QUARTER_HOUR_S = 900
+_QUARTER_HOUR_S, _DAY_S = 900, 86_400
 
 
 def interval_of(columns: Columns) -> int | None:
@@ -99,13 +99,10 @@ def _distinct(columns: Columns) -> tuple[Mask, Mask]:
 
 def _in_utc(columns: Columns, is_second: Mask, zone: ZoneInfo) -> tuple[Columns, Mask, int]:
     """In the hour that comes twice, a station's second row for a time is the later one."""
-    quarters, which = np.unique(columns.clock_s // _QUARTER_HOUR_S, return_inverse=True)
-    faces = [EPOCH + dt.timedelta(seconds=_QUARTER_HOUR_S * n) for n in quarters.tolist()]
-    first, second = (
-        np.array([_offset_s(zone, face.replace(fold=fold)) for face in faces])[which]
-        * ~columns.is_utc
-        for fold in (0, 1)
-    )
+    days, day = np.unique(columns.clock_s // _DAY_S, return_inverse=True)
+    offsets_s = np.array([_offsets_s(zone, number) for number in days.tolist()])
+    quarter = columns.clock_s % _DAY_S // _QUARTER_HOUR_S
+    first, second = (offsets_s[day, fold, quarter] * ~columns.is_utc for fold in (0, 1))
     columns = columns._replace(clock_s=columns.clock_s - np.where(is_second, second, first))
     is_second, exists = is_second & (first == second), first >= second
     if exists.all():
@@ -113,8 +110,17 @@ def _in_utc(columns: Columns, is_second: Mask, zone: ZoneInfo) -> tuple[Columns,
     return columns.where(exists), is_second[exists], int((~exists).sum())
 
 
-def _offset_s(zone: ZoneInfo, face: dt.datetime) -> int:
-    return int((zone.utcoffset(face) or dt.timedelta()).total_seconds())
+def _offsets_s(zone: ZoneInfo, day: int) -> Indices:
+    """For each quarter of an hour on a day's clock, at its first coming and at its second."""
+
+    def offset_s(quarter: int, fold: int) -> int:
+        face = EPOCH + dt.timedelta(days=day, seconds=quarter * _QUARTER_HOUR_S)
+        return int((zone.utcoffset(face.replace(fold=fold)) or dt.timedelta()).total_seconds())
+
+    quarters = _DAY_S // _QUARTER_HOUR_S
+    if offset_s(0, 0) == offset_s(quarters, 1):
+        return np.full((2, quarters), offset_s(0, 0))
+    return np.array([[offset_s(quarter, fold) for quarter in range(quarters)] for fold in (0, 1)])
 
 
 def _starts_min(utc_s: Indices, interval_s: int, step_min: int) -> Indices:

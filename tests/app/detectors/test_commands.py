@@ -1,0 +1,49 @@
+import json
+from functools import partial
+
+import pytest
+
+from tests.support.servers import run_command
+
+ZONE = ("--timezone", "Asia/Tokyo")
+
+
+@pytest.fixture
+def run(tmp_path):
+    run = partial(
+        run_command, "detectors", cwd=tmp_path, database_url=f"sqlite:///{tmp_path}/test.db"
+    )
+    (tmp_path / "sample.csv").write_text(run("sample").stdout)
+    return run
+
+
+def test_the_sample_is_checked_calibrated_and_backtested(run, sqlite_site):
+    assert run("check", "sample.csv").stdout.count("Sound") == 7
+    calibrated = run("calibrate", "sample.csv", *ZONE, "--direction", "increasing")
+    assert "intervals" in calibrated.stderr
+    corridor = json.loads(calibrated.stdout)
+    assert sqlite_site.operator.put("/api/v1/corridors/new", json=corridor).status_code == 200
+    assert (corridor["bottleneck"]["km"], corridor["merge"]) == (12, None)
+    table = run("backtest", "sample.csv", *ZONE, "--train-until", "2025-06-08").stdout
+    assert "plain median" in table
+
+
+def test_a_stored_set_makes_a_corridor_with_forecasts_and_actuals(run, sqlite_site):
+    assert run("import", "sim", "sample.csv", *ZONE).stdout == "Imported 28,224 rows.\n"
+    assert "already" in run("import", "sim", "sample.csv").stdout
+    assert "at 12.0 km" in run("corridor", "sim", "road").stdout
+    assert "14 dates" in run("actuals", "sim", "road").stdout
+    assert "Published." in run("publish", "sim", "road", "2027-08-09", "--day", "2025-06-03").stdout
+    forecast = sqlite_site.forecast("2027-08-09", "start", "/api/v1/corridors/road")
+    assert forecast["total_delay_vh"] > 0
+
+
+def test_errors_go_to_standard_error(run):
+    for arguments, reason in {
+        ("calibrate", "sample.csv", "--timezone", "Mars"): "no time zone",
+        ("calibrate", "sample.csv", *ZONE, "--bottleneck-km", "nan"): "finite",
+        ("backtest", "sample.csv", *ZONE, "--train-until", "2025-06-15"): "days on both sides",
+        ("check", "absent.csv"): "cannot be opened",
+    }.items():
+        result = run(*arguments)
+        assert (result.returncode, result.stdout, reason in result.stderr) == (1, "", True)

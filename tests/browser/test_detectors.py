@@ -1,0 +1,66 @@
+"""From a detector file to a driver's range, in Chromium."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import DESK, PHONE, check_page, sign_in
+from tests.support.roads import HEADER, Truth, as_csv, rows_of
+from tests.support.servers import serving_in_thread
+
+SET = "/operator/detectors/sim"
+
+
+def file_with_faults():
+    rows = [
+        (t, km, q / 2 if km == 3.1 else q, 0 if (km, t.day, t.hour) == (7.1, 3, 9) else v)
+        for t, km, q, v in rows_of(Truth(days=10))
+    ]
+    data = as_csv(rows, HEADER.replace("speed_kmh", "speed"))
+    return {"name": "simulated.csv", "mimeType": "text/csv", "buffer": data}
+
+
+@pytest.mark.parametrize(
+    ("locale", "viewport"),
+    [("en-GB", PHONE), ("ja-JP", PHONE), ("en-GB", DESK)],
+    ids=["en", "ja", "desk"],
+)
+def test_an_operator_goes_from_a_file_to_a_forecast(open_page, sqlite_site, locale, viewport):
+    with serving_in_thread(sqlite_site.app) as server:
+        page = open_page(server, locale=locale, viewport=viewport)
+        sign_in(page)
+        page.goto("/operator/detectors")
+        page.fill("#set", "sim")
+        page.fill("#timezone", "Asia/Tokyo")
+        page.set_input_files("#file", file_with_faults())
+        page.locator("form[enctype] button").click()
+        expect(page.locator("#speed_unit-error")).to_be_visible(timeout=30_000)
+        check_page(page, "detectors-unit")
+        page.select_option("#speed_unit", "kmh")
+        page.set_input_files("#file", file_with_faults())
+        page.locator("form[enctype] button").click()
+        expect(page.locator("#import .outcome")).to_contain_text("17,280", timeout=30_000)
+        check_page(page, "detectors-import")
+        page.locator("#import .button").click()
+        expect(page.locator("#stations tr:has(.alert) th")).to_have_text("3.1")
+        for name, path in {
+            "check": SET,
+            "sets": "/operator/detectors",
+            "plots": f"{SET}/plots",
+            "backtest": f"{SET}/backtest?train_until=2025-06-08",
+            "calibration": f"{SET}/calibration",
+        }.items():
+            assert page.goto(path).ok
+            check_page(page, f"detectors-{name}")
+        page.locator("main form[method=post] button").click()
+        page.fill("#date", "2027-08-09")
+        check_page(page, "detectors-forecast")
+        page.locator("[value=preview]").click()
+        check_page(page, "detectors-preview")
+        page.locator("main form button").click()
+
+        page.goto("/routes/sim/forecasts/2027-08-09")
+        expect(page.locator(".usual")).to_contain_text("–")
+        check_page(page, "forecast-with-range")
+        page.goto(f"{SET}/forecast")
+        page.locator("[value=actuals]").click()
+        page.wait_for_url("**/corridors/sim/scores?done=saved")

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+from tests.support.roads import ROADS, Truth, rows_of, simulate, survey_of
+
+TRUTH = Truth()
+MORNING = slice(9 * 12, 13 * 12)
+
+
+def checked(station, when=slice(None), flow=lambda q: q, speed=lambda v: v):
+    flows, speeds = (each.copy() for each in simulate(TRUTH))
+    flows[when, station], speeds[when, station] = (
+        flow(flows[when, station]),
+        speed(speeds[when, station]),
+    )
+    return survey_of(rows_of(TRUTH, flows, speeds)).quality
+
+
+@pytest.mark.parametrize("name", ROADS)
+def test_sound_stations_are_left_alone(name):
+    quality = survey_of(rows_of(ROADS[name])).quality
+    assert quality.is_sound.all()
+    # The simulated road starts each day empty, which looks like a moment's outage.
+    assert all(period.end_min - period.start_min <= 5 for period in quality.periods)
+
+
+@pytest.mark.parametrize(
+    ("station", "fault", "reason"),
+    [
+        (2, {"flow": lambda q: q * 0.6}, "It counts 60 %"),
+        (0, {"flow": lambda q: q * 0.4}, "It counts 40 %"),
+        (5, {"flow": lambda q: q * 2}, "It counts 199 %"),
+        (1, {"speed": lambda v: v / 1.609}, "its speed is 62 %"),
+        (3, {"flow": lambda q: 0, "speed": lambda v: 0}, "Most of its readings"),
+        (3, {"speed": lambda v: 97}, "Most of its readings"),
+        (4, {"flow": lambda q: np.nan}, "few or no usable"),
+        (2, {"flow": np.random.default_rng(1).permutation}, "do not rise and fall"),
+        (3, {"speed": lambda v: 100 + np.arange(len(v)) % 3}, "queue on both sides"),
+    ],
+)
+def test_a_faulty_station_is_named_with_its_fault_and_no_other_is(station, fault, reason):
+    quality = checked(station, **fault)
+    assert np.flatnonzero(~quality.is_sound).tolist() == [station]
+    assert reason in str(quality.faults[station])
+    assert len(quality.usable.km) == 5
+
+
+@pytest.mark.parametrize(
+    ("fault", "reason"),
+    [
+        ({"flow": lambda q: 0, "speed": lambda v: 0}, "Zeros"),
+        ({"speed": lambda v: 255}, "impossible"),
+        ({"flow": lambda q: -1}, "impossible"),
+        ({"flow": lambda q: q[0], "speed": lambda v: v[0]}, "repeated"),
+        ({"flow": lambda q: q * 0.3}, "under half"),
+    ],
+)
+def test_a_faulty_period_is_left_out_and_its_station_is_kept(fault, reason):
+    quality = checked(2, MORNING, **fault)
+    (period,) = (each for each in quality.periods if each.km == 5.1)
+    assert (period.end_min - period.start_min, quality.is_sound.all()) == (240, True)
+    assert reason in str(period.reason)
+    assert np.isnan(quality.usable.speed_kmh[MORNING, 2]).all()
