@@ -11,6 +11,7 @@ from app.detectors.formats import options
 from app.detectors.formats.reading import Found, read_detectors
 from app.files.upload import Upload
 from models.detectors.readings import Direction
+from models.errors import InputError
 
 _UNCLEAR = "For files that do not say"
 _ROWS_PER_LINE = 500_000
@@ -53,7 +54,12 @@ def read_files(paths: list[Path], given: typer.Context, **overrides: object) -> 
             if not console.is_terminal and rows % _ROWS_PER_LINE < more:
                 typer.echo(f"{rows:,} rows read", err=True)
 
-        found = read_detectors([Upload.from_path(path) for path in paths], reading, advance)
+        try:
+            found = read_detectors([Upload.from_path(path) for path in paths], reading, advance)
+        except InputError as error:
+            if error.field in chosen:
+                error.field = "--" + error.field.replace("_", "-")
+            raise
     for note in found.notes:
         typer.echo(f"Note: {note}", err=True)
     return found

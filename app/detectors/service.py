@@ -1,6 +1,7 @@
 """Putting what detectors measured to use on a corridor."""
 
 import datetime as dt
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ from app.actuals.service import store_actuals
 from app.context import Context
 from app.corridors.editing import save_corridor
 from app.corridors.road import Road
-from app.corridors.schemas import CorridorSpec
+from app.corridors.schemas import CorridorSpec, Section
 from app.corridors.service import all_roads
 from app.detectors.analysis import Survey, or_none
 from app.detectors.local_days import Calendar
@@ -48,6 +49,7 @@ def save_calibrated(
         for place in ("bottleneck", "merge"):
             if kept.get(place):
                 new[place]["name"] = kept[place]["name"]
+        new["sections"] = [*_above(old.spec, spec.sections[0]), *new["sections"]]
         changed = {*_MEASURED, "holiday_region", *(["name"] if options.name else [])}
         spec = CorridorSpec.model_validate(kept | {k: v for k, v in new.items() if k in changed})
     return save_corridor(context, corridor_id, spec, must_be_new=old is None)
@@ -82,9 +84,20 @@ def learn_baselines(
             else history.like(options.like or day.kind, day.date)
         )
         outlook = forecaster.outlook(day, like)
+        if options.form == "demand":
+            outlook = outlook.ranged_around_demand(road.model, day.slots)
         learnt.drafts[day.date] = _baseline(outlook, options)
         learnt.notes.extend(_notes(day.date, outlook))
     return learnt
+
+
+def _above(old: CorridorSpec, first: Section) -> Iterator[dict[str, float]]:
+    """The old sections that lead up to the first station, which no detector speaks for."""
+    way = math.copysign(1, first.to_km - first.from_km)
+    for section in old.sections:
+        if way * (first.from_km - section.from_km) > 0.001:
+            to_km = way * min(way * section.to_km, way * first.from_km)
+            yield section.model_dump() | {"to_km": to_km}
 
 
 def _field(survey: Survey, road: Road) -> SpeedField:

@@ -49,7 +49,7 @@ def _growth(readings: Readings, branches: Branches) -> tuple[int, int]:
 
 def _filling(readings: Readings) -> float:
     """How surely the road fills up while the lower posts count more than the higher."""
-    whole = np.isfinite(readings.flow_vph + readings.speed_kmh).all(axis=1)
+    whole = np.asarray(np.isfinite(readings.flow_vph + readings.speed_kmh).all(axis=1))
     readings, half = readings.during(whole), len(readings.km) // 2
     if whole.sum() < 3:
         return 0.0

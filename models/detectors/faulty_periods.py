@@ -26,7 +26,7 @@ def false_readings(readings: Readings) -> Iterator[Finding]:
     counted = np.where((flow > 0) & ~impossible, flow, np.nan)
     due = quantile(counted.T)[:, None] * readings.step_min / 60
     # Where no station counts anything, the outage is the whole system's.
-    zeros = ((flow == 0) & ~(due < _SURELY_SOME_VEHICLES)) | ((speed == 0) & (flow != 0))
+    zeros = ((flow == 0) & ~(due < _SURELY_SOME_VEHICLES)) | ((speed < 0.5) & (flow != 0))
     yield Message("Zeros stand for missing values."), zeros
 
     both = _stuck(readings, _changes(counted) | _changes(speed), _STUCK_MIN)

@@ -11,7 +11,7 @@ from models.detectors.history import History
 from models.detectors.ranges import range_by_level, range_by_time
 from models.detectors.robust import midmean, quantile
 from models.errors import InputError
-from models.forecast import Day, Slots, Traffic, TravelTimes, forecast_day
+from models.forecast import Corridor, Day, Demand, Slots, TravelTimes, forecast_day
 from models.forecast.demand import NEGLIGIBLE_MIN
 
 # Traffic drifts with the seasons, so older days are let go.
@@ -35,6 +35,18 @@ class Outlook:
     demand_vph: Series
     range_factors: dict[str, Series]
     median_min: Series
+
+    def ranged_around_demand(self, corridor: Corridor, slots: Slots) -> "Outlook":
+        """The same ranges in minutes, as factors of the times that the demand gives."""
+        stated, queued = (
+            forecast_day(corridor, Day(slots, baseline)).baseline
+            for baseline in (self.travel_times, Demand(tuple(self.demand_vph.tolist())))
+        )
+        factors = {}
+        for entry, ends in self.range_factors.items():
+            low, high = ends * stated.travel_min(entry) / queued.travel_min(entry)
+            factors[entry] = np.array([np.minimum(low, 1), np.maximum(high, 1)])
+        return replace(self, range_factors=factors)
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +144,7 @@ class Forecaster:
         """What the engine makes of a day of 24 hours, at each measured entry."""
         history = self.history
         day = Day(Slots.regular(history.slot_minutes), self._baseline(typical_min))
-        traffic: Traffic = forecast_day(history.corridor, day).baseline
+        traffic = forecast_day(history.corridor, day).baseline
         known = np.isfinite(typical_min)
         return {
             entry: np.where(known, traffic.travel_min(entry), np.nan) for entry in history.minutes

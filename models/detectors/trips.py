@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Indices, Mask, Series
-from models.detectors.diagram import Branches, split_branches
+from models.detectors.diagram import split_branches
 from models.detectors.readings import Readings
 from models.detectors.robust import ratio
 from models.detectors.stretch import Stretch
@@ -82,7 +82,7 @@ class SpeedField:
     @cached_property
     def _field(self) -> tuple[Indices, Series, Mask]:
         """The intervals in which at least half of the stations report, with the rest filled in."""
-        branches: Branches = split_branches(self.readings)
+        branches = split_branches(self.readings)
         stations = self.stretch.stations
         free_kmh = branches.free_speed_kmh[stations]
         relative = ratio(self.readings.speed_kmh[:, stations], free_kmh)

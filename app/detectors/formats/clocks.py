@@ -73,7 +73,7 @@ def _from_parts(table: Table) -> Indices:
     seconds = []
     for row in first_rows.tolist():
         year, month, day = (
-            part.texts[part.codes[row]].rstrip("年月日").removesuffix(".0") for part in parts
+            re.sub(r"\.0$|[年月日,. ]", "", part.texts[part.codes[row]]) for part in parts
         )
         try:
             seconds.append(seconds_of(parse_moment(f"{year}年{month}月{day}日")))

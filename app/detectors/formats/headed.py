@@ -32,7 +32,7 @@ def read_headed(
                     names=wanted,
                 )
             )
-    table, carriageway = _one_carriageway(table, options.carriageway)
+    table, carriageway = _one_carriageway(table, options)
     table, lane = _lanes(table)
     km, notes = _posts(table, options, posts)
     flow = np.sum([table.numbers(name, whole=True, unit="台") for name in counted], axis=0)
@@ -55,11 +55,11 @@ def imputed_note(imputed: Mask) -> list[Message]:
     return [Message("Imputed rows were left out: %(count)s.", count=count)] if count else []
 
 
-def _one_carriageway(table: Table, wanted: str) -> tuple[Table, str]:
+def _one_carriageway(table: Table, options: ReadOptions) -> tuple[Table, str]:
     if "carriageway" not in table:
         return table, ""
     names = table.distinct("carriageway")
-    name = choose_carriageway(table.upload, names, wanted)
+    name = choose_carriageway(table.upload, names, options)
     return table.where(table.matches("carriageway", re.escape(name))), name
 
 

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, Field
 
 from app.corridors.schemas import known_time_zones
 from app.fields import Schema
+from models.detectors.readings import Direction
 from models.errors import InputError
 
 PositionUnit = Literal["km", "mi", "m"]
@@ -34,6 +35,9 @@ class ReadOptions(Schema):
     speed_unit: SpeedUnit | None = None
     flow_unit: FlowUnit | None = Field(default=None, description="Per interval, or per hour.")
     date_order: Literal["ymd", "mdy", "dmy"] | None = None
+    direction: Direction | None = Field(
+        default=None, description="Picks a carriageway of PeMS or WebTRIS."
+    )
     carriageway: str = Field(
         default="", max_length=100, description="Which to read of several, as the error lists them."
     )

@@ -12,7 +12,7 @@ from app.detectors.formats.options import ReadOptions
 from app.detectors.formats.rows import KM_PER_MILE, Columns, Rows, choose_carriageway
 from app.files.reader import Progress, read_rows
 from app.files.sheets import Sheet
-from app.files.spelling import tidy
+from app.files.spelling import BadCell, tidy
 from models.detectors.readings import Direction
 from models.errors import Message
 
@@ -31,8 +31,9 @@ _DIRECTIONS: dict[str, Direction] = {
 
 
 def is_pems(row: list[str]) -> bool:
-    start = ",".join(tidy(cell) for cell in row[1:6])
-    return len(row) >= 12 and re.fullmatch(r"\d+,\d+,\d+,[NSEW],[A-Z]{2}", start) is not None
+    """A time, then a station, district, freeway and heading."""
+    start = "|".join(tidy(cell) for cell in row[:5])
+    return len(row) >= 12 and re.fullmatch(r"\d[^|]*(\|[\d.,]+){3}\|[NSEW]", start) is not None
 
 
 def read_pems(
@@ -41,6 +42,7 @@ def read_pems(
     table = read_rows(
         Sheet(sheet.upload, sheet.delimiter, _from_first_reading(sheet)), _PLACES, progress=progress
     )
+    table.parse_distinct("lane_type", _check_lane_type)
     table = table.where(table.matches("lane_type", "ML"))
     if not len(table):
         raise sheet.upload.error(Message("It has no mainline stations."))
@@ -49,7 +51,7 @@ def read_pems(
         for each in table.distinct("freeway")
     }
     names = [f"{each}-{heading}" for each in roads for heading in roads[each].distinct("heading")]
-    name = choose_carriageway(sheet.upload, names, options.carriageway)
+    name = choose_carriageway(sheet.upload, names, options, _DIRECTIONS)
     freeway, _, heading = name.rpartition("-")
     table = roads[freeway].where(roads[freeway].matches("heading", re.escape(heading)))
 
@@ -68,10 +70,15 @@ def read_pems(
     )
 
 
+def _check_lane_type(text: str) -> None:
+    if not re.fullmatch("[A-Za-z]{2}", text):
+        raise BadCell("“%(text)s” is not a PeMS lane type, such as ML.", text=text[:40])
+
+
 def _from_first_reading(sheet: Sheet) -> Iterator[list[str]]:
     """Blanks stand for any title or header that someone added, so that rows keep their numbers."""
     for row in sheet.rows:
-        if is_pems(row):
+        if len(row) > 1 and tidy(row[0])[:1].isdecimal():
             yield row
             break
         yield []

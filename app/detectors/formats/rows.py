@@ -1,12 +1,13 @@
 """A file's rows in common units, before they are put on a grid."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from app.detectors.formats.options import ReadOptions
 from app.files.spelling import squeezed
 from app.files.upload import Upload
 from models.arrays import Indices, Mask, Series
@@ -60,9 +61,21 @@ def seconds_of(moment: dt.datetime) -> int:
     return round(moment.timestamp() if moment.tzinfo else (moment - EPOCH).total_seconds())
 
 
-def choose_carriageway(upload: Upload, found: Sequence[str], wanted: str) -> str:
-    """The only one, or the one whose name is, or ends with, what the user asked for."""
-    plain = squeezed(wanted)
+def choose_carriageway(
+    upload: Upload,
+    found: Sequence[str],
+    options: ReadOptions,
+    directions: Mapping[str, Direction] | None = None,
+) -> str:
+    """The only one, or the one whose name is, or ends with, what the user asked for.
+
+    `directions` are those that a name's last letter stands for. Other letters mark slip roads.
+    """
+    wanted, plain = options.carriageway, squeezed(options.carriageway)
+    if directions and not wanted:
+        main = [name for name in found if name[-1:] in directions]
+        facing = [name for name in main if directions[name[-1]] == options.direction]
+        found = facing or main or found
     fitting = [name for name in found if squeezed(name) == plain and wanted]
     fitting = fitting or [name for name in found if squeezed(name).endswith(plain)]
     if len(fitting) != 1:

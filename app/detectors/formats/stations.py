@@ -22,7 +22,7 @@ def read_posts(upload: Upload, columns: tuple[Column, ...], options: ReadOptions
     table = read_table(upload, columns)
     km = posts_km(table, options).tolist()
     return {
-        name: post
+        _plain(name): post
         for name, post in zip(table.texts("station"), km, strict=True)
         if np.isfinite(post)
     }
@@ -38,7 +38,7 @@ def posts_km(table: Table, options: ReadOptions) -> Series:
 def look_up(table: Table, posts: Posts) -> tuple[Series, list[Message]]:
     """Each row's post, or NaN, and a note of the stations that have none."""
     cells = table.columns["station"]
-    km = np.array([posts.get(name, np.nan) for name in cells.texts])[cells.codes]
+    km = np.array([posts.get(_plain(name), np.nan) for name in cells.texts])[cells.codes]
     if np.isnan(km).all():
         raise table.upload.error(
             Message(
@@ -52,3 +52,8 @@ def look_up(table: Table, posts: Posts) -> tuple[Series, list[Message]]:
         names=", ".join(unknown[:20]),
     )
     return km, [note] if unknown else []
+
+
+def _plain(name: str) -> str:
+    """A spreadsheet may have made a decimal of a number."""
+    return name.removesuffix(".0")

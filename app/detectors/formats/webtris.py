@@ -16,12 +16,14 @@ from app.files.numbers import parse_number
 from app.files.spelling import BadCell, tidy
 from app.files.times import parse_clock, parse_moment
 from app.files.upload import Upload
+from models.detectors.readings import Direction
 from models.errors import InputError, Message
 
 _INTERVAL_S = 900
 _FIELDS = ("Site Name", "Report Date", "Time Period Ending", "Total Volume", "Avg mph")
 # A road, a marker post in hundreds of metres, and a letter: A and B are the main carriageways.
 _ADDRESS = re.compile(r"(?P<road>\w+)/(?P<post>\d{4})(?P<side>[A-Z])\d?")
+_DIRECTIONS: dict[str, Direction] = {"A": "increasing", "B": "decreasing"}
 _KM_PER_DEGREE = 111.2
 
 Report = tuple[str, int, float, float]
@@ -54,7 +56,9 @@ class Webtris:
 
     def rows(self, options: ReadOptions, posts: Posts) -> Rows:
         sides = {name: _carriageway(name) for name in {report[0] for report in self.reports}}
-        side = choose_carriageway(self.uploads[0], sorted(set(sides.values())), options.carriageway)
+        side = choose_carriageway(
+            self.uploads[0], sorted(set(sides.values())), options, _DIRECTIONS
+        )
         km = self._posts(sorted(name for name in sides if sides[name] == side), posts)
         kept = [(km[name], *values) for name, *values in self.reports if name in km]
         post, clock_s, count, mph = np.array(kept).T

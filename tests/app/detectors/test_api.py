@@ -136,9 +136,11 @@ def test_calibrating_again_keeps_what_the_operator_added(sqlite_site):
     corridor = calibrated(sqlite_site).anyone.get(ROAD).json()
     measured = dict(corridor["bottleneck"])
     corridor["interchanges"].append({"id": "middle", "name": {"en": "Middle"}, "km": 6})
+    corridor["sections"][0]["from_km"] = -5
     corridor["bottleneck"] |= {"name": {"en": "The tunnel"}, "capacity_vph": 3000}
     sqlite_site.operator.put(ROAD, json=corridor | {"slot_minutes": 15})
     again = sqlite_site.operator.put(f"{SET}/corridors/road").json()
+    assert [each["from_km"] for each in again["sections"][:3]] == [-5, 1, 2]
     assert again["bottleneck"] == measured | {"name": {"en": "The tunnel"}}
     sqlite_site.operator.put(f"{SET}/corridors/road/baselines/{MONDAY}")
     highs = column(sqlite_site.forecast(MONDAY, "middle", ROAD), "high_min")

@@ -183,6 +183,7 @@ def test_one_of_several_carriageways_must_be_named():
     with pytest.raises(InputError, match="5-N, 5-S"):
         read(pems() + pems("S", observed=0), PEMS_STATIONS)
     assert_clean(read(pems() + pems("S", observed=0), PEMS_STATIONS, carriageway="N"))
+    assert_clean(read(pems() + pems("S", observed=0), PEMS_STATIONS, direction="increasing"))
     both = [(*row, "上り") for row in ROWS] + [(t, km, 1, 1, "下り") for t, km, *_ in ROWS]
     assert_clean(read(as_csv(both, f"{HEADER},方向"), carriageway="上り"))
 
@@ -232,6 +233,7 @@ def test_webtris_takes_posts_from_names_or_from_the_map():
         (b"time,km,vph,kmh\n07:00,1,90,90", "No column gives the date"),
         (b"time,km,count,kmh\n2025-06-02,1,9,90\n2025-06-03,1,9,90", "no regular interval"),
         (as_csv([(t, km, 4000, v) for t, km, _, v in ROWS], "time,km,volume,kmh"), "per hour"),
+        (pems().replace(b"ML", b"M.L", 1), "row 1, column “6”"),
         (PEMS_STATIONS, "hold no readings"),
         (b'{"Rows": [1]}', "neither a WebTRIS"),
         (b'{"Rows": [', "damaged"),
