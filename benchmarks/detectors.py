@@ -6,6 +6,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from app.detectors.analysis import Survey
@@ -55,9 +56,14 @@ def figures() -> Iterator[Figure]:
                 file.writelines(simulated_lines(_ROAD, int(path.stem)))
         # First, because a child starts from its parent's peak.
         peak_gb = _peak_bytes(year) / 1e9
-        parsing_s = best_seconds(lambda: _parse_numbers(year))
-        year_s = best_seconds(lambda: read_and_calibrate(year))
-        quarter_s = best_seconds(lambda: read_and_calibrate(quarter))
+        works = (
+            partial(_parse_numbers, year),
+            partial(read_and_calibrate, year),
+            partial(read_and_calibrate, quarter),
+        )
+        # In turns, so that a busy spell of the machine falls on all three alike.
+        turns = [[best_seconds(work, 1) for work in works] for _ in range(5)]
+        parsing_s, year_s, quarter_s = map(min, zip(*turns, strict=True))
     rows = _YEAR * 288 * len(_ROAD.stations_km)
     yield Figure(
         "A year of detectors read and calibrated, against the csv module",
