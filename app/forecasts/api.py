@@ -58,8 +58,10 @@ def read_forecast(
         road = get_road(session, corridor_id)
         reply = get_forecast(session, road, date).reply(road.entry_or_first(entry))
     if format == "csv" or (not format and request.headers.get("accept", "").startswith("text/csv")):
-        rows = [list(slot.model_dump(mode="json").values()) for slot in reply.slots]
-        body = csv_bytes([list(ForecastSlot.model_fields), *rows], for_excel=False)
+        slots = [slot.model_dump(mode="json") for slot in reply.slots]
+        names = [name for name in ForecastSlot.model_fields if any(name in slot for slot in slots)]
+        rows = [[slot.get(name) for name in names] for slot in slots]
+        body = csv_bytes([names, *rows], for_excel=False)
         return shareable(
             request, csv_download(f"{road.id}-{date}-{reply.entry}.csv", body), "Accept"
         )

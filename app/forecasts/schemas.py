@@ -12,6 +12,13 @@ from models.errors import InputError
 
 MOST_SLOTS = 104
 Minutes = Annotated[float, Field(ge=0, le=1440)]
+RangeEnd = Annotated[
+    float | None,
+    Field(
+        exclude_if=lambda minutes: minutes is None,
+        description="Of the 80 % range around the revised time. Absent without detector history.",
+    ),
+]
 
 # Akahane and Katoh, Fig 3: Gotemba to the Ayase bus stop on 20 August 2000.
 FIG_3: dict[str, Any] = {
@@ -108,10 +115,8 @@ class ForecastSlot(BaseModel):
     demand_vph: float = Field(description="Revised, while this slot is due at the bottleneck.")
     baseline_queue_km: float
     queue_km: float = Field(description="Revised, and whole, even where it passes the entry.")
-    low_min: float | None = Field(
-        description="The 80 % range around the revised time. Null without detector history."
-    )
-    high_min: float | None
+    low_min: RangeEnd = None
+    high_min: RangeEnd = None
 
 
 class ForecastReply(BaseModel):

@@ -91,15 +91,17 @@ def test_a_baseline_from_history_brings_its_range_to_drivers(site):
     assert (
         1.3 * forecast["free_flow_min"] < peak["low_min"] < peak["revised_min"] < peak["high_min"]
     )
+    table = site.anyone.get(f"{ROAD}/forecasts/{MONDAY}?format=csv").text
+    assert f",{peak['low_min']},{peak['high_min']}" in table
     page = site.anyone.get(f"/routes/road/forecasts/{MONDAY}").text
     assert f"usually {round(peak['low_min'])}–{round(peak['high_min'])} min" in page
 
     site.operator.put(f"{ROAD}/baselines/{MONDAY}", json={"demand_vph": [1000] * 24})
-    assert set(column(site.forecast(MONDAY, "start", ROAD), "low_min")) == {None}
+    assert "high_min" not in str(site.forecast(MONDAY, "start", ROAD))
 
 
 def test_without_history_there_is_no_range(sqlite_site):
-    assert set(column(sqlite_site.forecast(), "high_min")) == {None}
+    assert "high_min" not in str(sqlite_site.forecast())
     assert (
         "usually" not in sqlite_site.anyone.get(f"/routes/tomei-inbound/forecasts/{SATURDAY}").text
     )
