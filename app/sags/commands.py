@@ -1,5 +1,144 @@
-"""The `sags` commands."""
+"""The `sags` commands. Each imports its model when it runs, so that the others start quickly."""
+
+from pathlib import Path
+from typing import Annotated, Literal
 
 import typer
 
+from app.files.upload import Upload
+
 commands = typer.Typer(help="The four models of sags.", no_args_is_help=True)
+
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, as the API gives it.")]
+Csv = Annotated[bool, typer.Option("--csv", help="Print CSV, as the page gives it.")]
+TimeStep = Annotated[float, typer.Option(help="Between the times of the headway matrix.")]
+Lane = Annotated[str | None, typer.Option(help="If the file has several.")]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
+
+
+@commands.command()
+def screen(
+    file: Annotated[Path, typer.Argument(help="LandXML, or a table of PVIs.")],
+    direction: Literal["increasing", "decreasing", "both"] = "both",
+    profile: Annotated[str | None, typer.Option(help="By default, every profile.")] = None,
+    unit: Annotated[Literal["m", "ft", "usft"] | None, typer.Option(help="If unnamed.")] = None,
+    sight_distance_m: float | None = None,
+    lateral_clearance_m: float | None = None,
+    design_speed_kmh: int | None = None,
+    bottleneck_m: Annotated[
+        list[float] | None, typer.Option(help="The station of a known one. Repeat for more.")
+    ] = None,
+    as_json: Json = False,
+    as_csv: Csv = False,
+) -> None:
+    """Find an alignment's sags, and tell which congest (Oguchi)."""
+    from app.sags import printing
+    from app.sags.oguchi import schemas, service
+
+    options = schemas.ScreenOptions(
+        direction=direction,
+        profile=profile,
+        unit=unit,
+        sight_distance_m=sight_distance_m,
+        lateral_clearance_m=lateral_clearance_m,
+        design_speed_kmh=design_speed_kmh,
+        bottlenecks_m=bottleneck_m or [],
+    )
+    found = service.screen_file(Upload.from_path(file), options)
+    printing.show(found, as_json, as_csv and service.sag_rows(found), printing.screening)
+
+
+@commands.command()
+def settle(
+    file: Annotated[Path | None, typer.Argument(help="Sags or an alignment to rank.")] = None,
+    events: Annotated[Path | None, typer.Option(help="By default, the paper's five.")] = None,
+    feature: Annotated[
+        list[str] | None, typer.Option(help="By default, uphill_index. Repeat for more.")
+    ] = None,
+    as_json: Json = False,
+    as_csv: Csv = False,
+) -> None:
+    """Rank sags by the chance that a queue settles there (Muto, Kasai and Terabe)."""
+    from app.sags import printing
+    from app.sags.muto import schemas, service
+
+    features = schemas.RankOptions(features=feature or schemas.DEFAULT_FEATURES).features
+    found = service.rank_files(_opened(file), _opened(events), features)
+    printing.show(found, as_json, as_csv and service.ranking_rows(found), printing.ranking)
+
+
+@commands.command()
+def decompose(
+    file: Annotated[Path, typer.Argument(help="Trajectories or headways.")],
+    second: Annotated[Path | None, typer.Argument(help="A course to compare with.")] = None,
+    spacing_m: Annotated[float, typer.Option(help="Between positions.")] = 10,
+    time_step_s: TimeStep = 1,
+    lane: Lane = None,
+    as_json: Json = False,
+    as_csv: Csv = False,
+) -> None:
+    """Split headways into trend, position and irregular parts (Kasai, Otsuki and Terabe)."""
+    from app.sags import printing
+    from app.sags.decomposition import service
+    from app.sags.measurements.measured import GridOptions
+
+    options = GridOptions(spacing_m=spacing_m, time_step_s=time_step_s, lane=lane)
+    found = service.study_files(Upload.from_path(file), _opened(second), options)
+    printing.show(found, as_json, as_csv and service.component_rows(found), printing.courses)
+
+
+@commands.command()
+def roughness(
+    file: Annotated[Path, typer.Argument(help="Trajectories or headways.")],
+    time_step_s: TimeStep = 1,
+    lane: Lane = None,
+    method: Literal["closed_form", "mcmc"] = "closed_form",
+    seed: Seed = 0,
+    as_json: Json = False,
+    as_csv: Csv = False,
+) -> None:
+    """Measure how rough headways are, by time and by vehicle (Kasai, Otsuki and Terabe)."""
+    from app.sags import printing
+    from app.sags.headway import schemas, service
+
+    options = schemas.MeasureOptions(time_step_s=time_step_s, lane=lane, method=method, seed=seed)
+    found = service.measure_file(Upload.from_path(file), options)
+    printing.show(found, as_json, as_csv and service.measured_rows(found), printing.roughness)
+
+
+@commands.command()
+def simulate(
+    vehicles: int = 100,
+    steps: int = 5000,
+    sigma1: float = 0.3,
+    sigma2: float = 0.9,
+    mean_headway_s: float = 1.0,
+    w: Annotated[float, typer.Option(help="The largest move, in seconds.")] = 0.2,
+    sampler: Literal["single_site", "all_at_once", "as_printed"] = "single_site",
+    keep_steps: Annotated[int, typer.Option(help="The last steps to print.")] = 300,
+    seed: Seed = 0,
+    as_json: Json = False,
+    as_csv: Csv = False,
+) -> None:
+    """Generate headways, and check them against the exact law (Kasai, Otsuki and Terabe)."""
+    from app.sags import printing
+    from app.sags.headway import schemas, service
+
+    settings = schemas.SimulationInput(
+        vehicles=vehicles,
+        steps=steps,
+        sigma1=sigma1,
+        sigma2=sigma2,
+        mean_headway_s=mean_headway_s,
+        w=w,
+        sampler=sampler,
+        keep_steps=keep_steps,
+        seed=seed,
+    )
+    run = service.simulate(settings)
+    rows = as_csv and service.simulated_rows(run, settings.dt_s)
+    printing.show(run, as_json, rows, printing.simulation)
+
+
+def _opened(path: Path | None) -> Upload | None:
+    return Upload.from_path(path) if path else None

@@ -1,0 +1,1 @@
+"""Vertical alignments, from LandXML or a table of PVIs."""

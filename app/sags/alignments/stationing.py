@@ -1,0 +1,76 @@
+"""LandXML's station equations: places where the posts jump, though the road does not."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from xml.etree.ElementTree import Element
+
+from app.sags import limits
+from app.sags.alignments.alignment import StationEquation, posted_m
+from app.sags.alignments.safe_xml import attribute
+from models.errors import InputError, Message
+
+_NEAR_M = 0.5
+_MOST_EQUATIONS = 500
+
+
+@dataclass(frozen=True)
+class Stationing:
+    start_m: float
+    end_m: float | None
+    equations: tuple[StationEquation, ...]
+
+    @classmethod
+    def of(cls, road: Element, unit_m: float) -> "Stationing":
+        elements = road.findall("StaEquation")
+        limits.check_count(len(elements), _MOST_EQUATIONS, Message("station equations"))
+        equations: list[StationEquation] = []
+        for element in elements:
+            internal, back, ahead = (
+                None if (value := attribute(element, name)) is None else value * unit_m
+                for name in ("staInternal", "staBack", "staAhead")
+            )
+            if internal is None and back is not None:
+                internal = _running_m(equations[-1], back) if equations else back
+            if internal is None or ahead is None:
+                raise InputError("A StaEquation needs staAhead, and staInternal or staBack.")
+            sense = -1 if element.get("staIncrement") == "decreasing" else 1
+            equations.append(StationEquation(internal, ahead, sense))
+        start_m, length = (attribute(road, "staStart") or 0) * unit_m, attribute(road, "length")
+        in_order = tuple(sorted(equations, key=lambda equation: equation.internal_m))
+        return cls(start_m, start_m + length * unit_m if length else None, in_order)
+
+    def running_if_posted(self, stations_m: list[float]) -> list[float] | None:
+        """The standard asks for running distances, but some exporters write the posts.
+
+        That shows when the stations go backwards, or fit the road's end only as posts.
+        """
+        if not self.equations or not stations_m or not (running_m := self._running(stations_m)):
+            return None
+        if any(after <= before for before, after in pairwise(stations_m)):
+            return running_m
+        if self.end_m is None:
+            return None
+        beyond_m = stations_m[-1] - self.end_m
+        ends_as_posted = abs(stations_m[-1] - posted_m(self.equations, self.end_m)) <= _NEAR_M
+        fits_as_posted = beyond_m > 0 and running_m[-1] <= self.end_m + _NEAR_M
+        return running_m if abs(beyond_m) > _NEAR_M and (ends_as_posted or fits_as_posted) else None
+
+    def _running(self, posts_m: list[float]) -> list[float] | None:
+        """Each post in the first stretch that has it further on than the post before."""
+        stretches = [StationEquation(self.start_m, self.start_m), *self.equations]
+        ends_m = [equation.internal_m for equation in self.equations] + [float("inf")]
+        running_m: list[float] = []
+        index = 0
+        for post_m in posts_m:
+            while index < len(stretches):
+                at_m = _running_m(stretches[index], post_m)
+                is_inside = stretches[index].internal_m - _NEAR_M <= at_m <= ends_m[index] + _NEAR_M
+                if is_inside and (not running_m or at_m > running_m[-1]):
+                    running_m.append(at_m)
+                    break
+                index += 1
+        return running_m if len(running_m) == len(posts_m) else None
+
+
+def _running_m(equation: StationEquation, post_m: float) -> float:
+    return equation.internal_m + equation.sense * (post_m - equation.ahead_m)

@@ -1,0 +1,1 @@
+"""Headway decomposition (Kasai, Otsuki and Terabe 2015)."""

@@ -1,0 +1,1 @@
+"""Headway dynamics (Kasai, Otsuki and Terabe 2014)."""

@@ -1,0 +1,1 @@
+"""Headway matrices, from a table of trajectories or of headways."""

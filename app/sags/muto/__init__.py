@@ -1,0 +1,1 @@
+"""Where a queue settles (Muto, Kasai and Terabe)."""

@@ -1,0 +1,1 @@
+"""Which sags congest (Oguchi 1995)."""

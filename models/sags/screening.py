@@ -1,0 +1,133 @@
+"""Oguchi's factors for every concave bend of a profile."""
+
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Literal
+
+from models.sags.geometry import relative_rise_m
+from models.sags.plan import Plan
+from models.sags.profile import Profile, Pvi
+from models.sags.rule import Factors
+
+Direction = Literal["increasing", "decreasing"]
+
+_MAJOR_PCT = 1.5
+_ROUNDING_PCT = 0.005  # Points on one grade differ by this much once their elevations are rounded.
+_CLOSE_M = 300
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What a profile does not tell. `bottlenecks_m` are known ones with no on-ramp after them."""
+
+    plan: Plan | None = None
+    sight_distance_m: float | None = None
+    lateral_clearance_m: float | None = None
+    bottlenecks_m: tuple[float, ...] = ()
+
+    def mirrored(self) -> "Surroundings":
+        plan = self.plan.mirrored() if self.plan else None
+        return replace(self, plan=plan, bottlenecks_m=tuple(-at for at in self.bottlenecks_m))
+
+
+@dataclass(frozen=True)
+class Bend:
+    """The two `at_least` values stand in for a factor that runs past the profile's end."""
+
+    station_m: float
+    elevation_m: float
+    grade_in_pct: float
+    grade_out_pct: float
+    curve_length_m: float
+    sight_distance_m: float | None
+    is_major: bool
+    factors: Factors
+    upstream_length_at_least_m: float | None
+    downstream_rise_at_least_m: float | None
+
+
+@dataclass(frozen=True)
+class ClosePair:
+    """Two bends that may act as one, as the paper's Moto-Hachioji does."""
+
+    stations_m: tuple[float, float]
+    gap_m: float
+    grade_diff_pct: float
+
+
+def concave_bends(
+    profile: Profile, direction: Direction = "increasing", around: Surroundings | None = None
+) -> list[Bend]:
+    """In the order of travel. The paper's sags are the major ones, of 1.5 % or more."""
+    around = around or Surroundings()
+    if direction == "decreasing":
+        bends = concave_bends(profile.mirrored(), "increasing", around.mirrored())
+        return [replace(bend, station_m=0 - bend.station_m) for bend in bends]
+    major = [n for n, change in enumerate(profile.changes_pct) if abs(change) >= _MAJOR_PCT]
+    return [_bend(profile, index, major, around) for index in _concave(profile)]
+
+
+def close_pairs(profile: Profile) -> list[ClosePair]:
+    """Concave curves within 300 m of each other, with no major crest between them."""
+    pairs = []
+    for first, second in pairwise(_concave(profile)):
+        before, after = profile.pvis[first], profile.pvis[second]
+        gap_m = max(round(after.start_m - before.end_m, 9), 0)
+        if gap_m <= _CLOSE_M and min(profile.changes_pct[first:second]) > -_MAJOR_PCT:
+            total_pct = round(profile.changes_pct[first] + profile.changes_pct[second], 9)
+            pairs.append(ClosePair((before.station_m, after.station_m), gap_m, total_pct))
+    return pairs
+
+
+def _concave(profile: Profile) -> list[int]:
+    return [
+        index
+        for index, change in enumerate(profile.changes_pct)
+        if change > (0 if profile.pvis[index].curve_length_m else _ROUNDING_PCT)
+    ]
+
+
+def _bend(profile: Profile, index: int, major: list[int], around: Surroundings) -> Bend:
+    pvi, change_pct = profile.pvis[index], profile.changes_pct[index]
+    behind, ahead = bisect_left(major, index) - 1, bisect_right(major, index)
+    has_start, has_end = behind >= 0, ahead < len(major)
+
+    length_m = pvi.station_m - profile.stations_m[major[behind] if has_start else 0]
+    top_m = profile.pvis[major[ahead] if has_end else -1].start_m
+    extended_m = pvi.elevation_m + profile.grades_pct[index - 1] / 100 * (top_m - pvi.station_m)
+    rise_m = round(profile.polyline_m(top_m) - extended_m, 9)
+
+    sight_m, angle_rad = _sight_m(pvi, around), None
+    if sight_m and pvi.curve_length_m:
+        angle_rad = relative_rise_m(sight_m, pvi.in_m, pvi.out_m, change_pct) / sight_m
+    passed_km = [(pvi.station_m - at) / 1000 for at in around.bottlenecks_m if at < pvi.station_m]
+    plan = around.plan
+    return Bend(
+        station_m=pvi.station_m,
+        elevation_m=profile.elevation_m(pvi.station_m),
+        grade_in_pct=round(profile.grades_pct[index - 1], 9),
+        grade_out_pct=round(profile.grades_pct[index], 9),
+        curve_length_m=pvi.curve_length_m,
+        sight_distance_m=sight_m,
+        is_major=change_pct >= _MAJOR_PCT,
+        factors=Factors(
+            elevation_angle_rad=angle_rad,
+            vertical_radius_m=pvi.radius_m or 100 * pvi.curve_length_m / change_pct,
+            grade_diff_pct=change_pct,
+            upstream_length_m=length_m if has_start else None,
+            downstream_rise_m=rise_m if has_end else None,
+            upstream_horizontal_radius_m=plan.upstream_radius_m(pvi.station_m) if plan else None,
+            upstream_bottleneck_km=min(passed_km, default=None),
+        ),
+        upstream_length_at_least_m=None if has_start else length_m,
+        downstream_rise_at_least_m=None if has_end else rise_m,
+    )
+
+
+def _sight_m(pvi: Pvi, around: Surroundings) -> float | None:
+    """The most particular of the sources that there are."""
+    on_arc_m = None
+    if around.plan and around.lateral_clearance_m:
+        on_arc_m = around.plan.sight_from_m(pvi.start_m, around.lateral_clearance_m)
+    return pvi.sight_distance_m or on_arc_m or around.sight_distance_m
