@@ -48,7 +48,8 @@ def read_pvi_table(upload: Upload, unit: str | None) -> Alignments:
     warnings = []
     if not unit and not any(units.values()):
         warnings.append(Message("The file names no unit, so %(unit)s is assumed.", unit=usual))
-    if not {"curve_length_m", "radius_m", "length_in_m"} & set(units):
+    curves = {"curve_length_m", "radius_m", "length_in_m", "length_out_m"} & set(units)
+    if all(table.is_blank(name).all() for name in curves):
         warnings.append(Message("No column gives the curves’ lengths, so they are taken as 0."))
     if any(_STATION_PLUS.fullmatch(text) for text in table.texts("station_m")):
         table = _with_plain_stations(table)

@@ -8,7 +8,7 @@ from app.sags.views import Outcome, Submission, axis_label, thinned
 from app.web.charts import Chart, Trace
 from app.web.languages import Language
 
-_MOST_DRAWN = 25
+_MOST_DRAWN = 12
 
 
 def generate_or_measure(given: Submission) -> Outcome:

@@ -40,8 +40,14 @@ def long_headways(table: Table, axis: str, options: GridOptions) -> Measured:
 
 
 def wide_headways(table: Table, axis: str) -> Measured:
+    """A column in which nothing starts like a number is a remark."""
     table.require(axis)
-    along, runs = values_along(table, axis), [name for name in table.columns if name != axis]
+    along = values_along(table, axis)
+    runs = [
+        name
+        for name, cells in table.columns.items()
+        if name != axis and any(text.lstrip("+-.,")[:1].isdigit() for text in cells.texts)
+    ]
     limits.check_count(len(runs), limits.VEHICLES, Message("vehicles"))
     limits.check_cells(len(runs), len(along), "")
     order = np.argsort(along) if not is_even(along) else np.arange(len(along))

@@ -9,9 +9,9 @@ from app.settings import Settings
 PUBLIC_DATA = Path(__file__).parents[4] / "shared" / "data"
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def client(tmp_path_factory):
-    """These routes keep nothing, so one application serves a whole module."""
+    """These routes keep nothing, so one application serves every test."""
     app = build_app(Settings(database_url=f"sqlite:///{tmp_path_factory.mktemp('sags')}/test.db"))
     with TestClient(app) as client:
         yield client

@@ -126,6 +126,13 @@ def test_a_post_that_occurs_twice_is_taken_at_its_first_place_with_a_warning(scr
     assert "occurs twice" in found["warnings"][0]
 
 
+def test_a_crest_alone_has_no_sags_and_what_was_assumed_is_said(screen):
+    found = screen("station,elevation,length\n0,1,\n100,2,\n200,1,\n")
+    assert found["sags"] == found["opposite_sags"] == []
+    assert "m is assumed" in found["warnings"][0]
+    assert "taken as 0" in found["warnings"][1]
+
+
 def test_several_profiles_are_all_screened_and_a_broken_one_is_named(screen):
     more = '</ProfAlign><ProfAlign name="Alt">' + POINTS + '</ProfAlign><ProfAlign name="Stub">'
     content = landxml(POINTS + more)

@@ -82,6 +82,7 @@ def test_a_short_record_does_not_crop_everyone(analyse):
         [["", *PLACES], *([n, *row] for n, row in enumerate(MATRIX, 1))],
         [["run", *(f"{x} m" for x in PLACES)], *([n, *row] for n, row in enumerate(MATRIX, 1))],
         [["position_m", *"abcd"], *zip(PLACES, *MATRIX, strict=True)],
+        [["position_m", *"abcd", "remark"], *zip(PLACES, *MATRIX, ["dry"] * 8, strict=True)],
         [["run", "position_m", "headway_s"]]
         + [[n, x, h] for n, row in enumerate(MATRIX) for x, h in zip(PLACES, row, strict=True)],
     ],
