@@ -49,7 +49,7 @@ class HeadwayLaw:
         offsets = [random.normal(0, self.sd_s[0])]
         for carry in self._carry.tolist():
             offsets.append(random.normal(carry * offsets[-1], self.sigma1 * math.sqrt(carry)))
-        return np.array(offsets, float) + self.mean_headway_s
+        return np.asarray(self.mean_headway_s + np.array(offsets))
 
     @cached_property
     def _pull(self) -> Series:
