@@ -47,17 +47,19 @@ def read_landxml(upload: Upload, unit: str | None) -> Alignments:
     if not elements:
         raise InputError("There is no design profile (ProfAlign). Export the vertical alignment.")
     limits.check_count(len(elements), limits.PROFILES, Message("profiles"))
-    points = sum(child.tag in _POINTS for element in elements for child in element)
-    limits.check_count(points, limits.PVIS, Message("PVIs"))
 
     roads: dict[Element, _Road] = {}
-    found, faults, names = [], [], set[str]()
+    found, faults, names = list[Alignment](), [], set[str]()
     for number, element in enumerate(elements, 1):
         owner = owners.get(element, element)
         parts = dict.fromkeys(filter(None, [_name(owner), _name(element)]))
         name = " / ".join(parts) or str(number)
         names.add(name := f"{name} ({number})" if name in names else name)
         try:
+            # A ground line exported as a profile must not stop the design beside it.
+            points = sum(child.tag in _POINTS for child in element)
+            points += sum(len(each.profile.pvis) for each in found)
+            limits.check_count(points, limits.PVIS, Message("PVIs"))
             if owner not in roads:
                 stationing = Stationing.of(owner, length_m)
                 plan = plan_of(owner, length_m, stationing.start_m)

@@ -133,6 +133,13 @@ def test_a_crest_alone_has_no_sags_and_what_was_assumed_is_said(screen):
     assert "taken as 0" in found["warnings"][1]
 
 
+def test_a_ground_line_with_too_many_points_does_not_stop_the_design(screen):
+    ground = "".join(f"<PVI>{n} 100</PVI>" for n in range(5001))
+    found = screen(landxml(f'{ground}</ProfAlign><ProfAlign name="Design">{POINTS}'))
+    assert found["profiles"] == ["Main / Design"]
+    assert "5,000 PVIs" in found["warnings"][0]
+
+
 def test_several_profiles_are_all_screened_and_a_broken_one_is_named(screen):
     more = '</ProfAlign><ProfAlign name="Alt">' + POINTS + '</ProfAlign><ProfAlign name="Stub">'
     content = landxml(POINTS + more)
