@@ -108,8 +108,8 @@ def _fill(url: str, responses: int) -> dt.date:
                 numbers = range(start, min(start + 10_000, responses))
                 rows = [_row(dates, number, shown, context.now()) for number in numbers]
                 session.connection().execute(insert(ResponseRow), rows)
-            road = touch(session, road)
             ledger.store_sums(session, ledger.recount(session, road.id))
+            touch(session, road)
         if not context.database.is_sqlite:
             with context.database.engine.begin() as connection:
                 connection.exec_driver_sql("ANALYZE")

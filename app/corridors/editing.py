@@ -45,6 +45,7 @@ def add_if_absent(context: Context, session: Session, corridor_id: str, spec: Co
         definition=_definition(corridor_id, spec),
         parameters={},
         stamp=stamp,
+        recent="[]",
         frozen_through=context.now().astimezone(ZoneInfo(spec.timezone)).date(),
     )
     is_new = get_road(session, corridor_id).stamp == stamp

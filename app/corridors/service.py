@@ -1,29 +1,30 @@
 """Finding corridors, and marking one as changed."""
 
 import datetime as dt
+import json
 import re
 import secrets
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from sqlalchemy import select, update
+from sqlalchemy import bindparam, select, update
 from sqlalchemy.orm import Session
 
 from app.context import Context
-from app.corridors.road import Road
+from app.corridors.road import CountChange, Road
 from app.corridors.schemas import CorridorSpec, ParameterChoices
 from app.corridors.tables import CorridorRow
 from app.db.base import Document
 from app.fields import ID_PATTERN
 from app.problems import Problem
 
-_ROADS = select(
-    CorridorRow.id,
-    CorridorRow.definition,
-    CorridorRow.parameters,
-    CorridorRow.stamp,
-    CorridorRow.frozen_through,
-)
+_MOST_RECENT = 80
+# Built once, since building a statement costs more than running it.
+_ROADS = select(CorridorRow.__table__)
+_ROAD = _ROADS.where(CorridorRow.id == bindparam("corridor"))
+_LOCKED_ROAD = _ROAD.with_for_update()
+_CHANGE = update(CorridorRow).where(CorridorRow.id == bindparam("corridor"))
 
 
 def all_roads(session: Session) -> list[Road]:
@@ -33,11 +34,11 @@ def all_roads(session: Session) -> list[Road]:
 
 
 def get_road(session: Session, corridor_id: str, *, lock: bool = False) -> Road:
-    query = _ROADS.where(CorridorRow.id == corridor_id)
-    if re.fullmatch(ID_PATTERN, corridor_id) and (
-        row := session.execute(query.with_for_update() if lock else query).first()
-    ):
-        return _road(*row)
+    if re.fullmatch(ID_PATTERN, corridor_id):
+        session.flush()
+        query = _LOCKED_ROAD if lock else _ROAD
+        if row := session.connection().execute(query, {"corridor": corridor_id}).first():
+            return _road(*row)
     raise Problem("There is no route “%(name)s”.", status=404, field="id", name=corridor_id[:64])
 
 
@@ -46,11 +47,17 @@ def road_named(context: Context, corridor_id: str) -> Road:
         return get_road(session, corridor_id)
 
 
-def touch(session: Session, road: Road) -> Road:
-    """Outdate every worker's cached forecasts. Use the road returned from here on."""
-    stamp = new_stamp()
-    session.execute(update(CorridorRow).where(CorridorRow.id == road.id).values(stamp=stamp))
-    return replace(road, stamp=stamp)
+def touch(session: Session, road: Road, only: Sequence[CountChange] | None = None) -> Road:
+    """Outdate every worker's cached forecasts. Use the road returned from here on.
+
+    `only` says that nothing has changed but these counts.
+    """
+    steps = [] if only is None else [*json.loads(road.recent), [road.stamp, only]]
+    while sum(1 + len(changes) for _, changes in steps) > _MOST_RECENT:
+        del steps[0]
+    stamp, recent = new_stamp(), json.dumps(steps, separators=(",", ":"))
+    session.connection().execute(_CHANGE, {"corridor": road.id, "stamp": stamp, "recent": recent})
+    return replace(road, stamp=stamp, recent=recent)
 
 
 def new_stamp() -> str:
@@ -58,11 +65,15 @@ def new_stamp() -> str:
 
 
 def _road(
-    corridor_id: str, definition: str, parameters: Document, stamp: str, frozen_through: dt.date
+    corridor_id: str,
+    definition: str,
+    parameters: Document,
+    stamp: str,
+    frozen_through: dt.date,
+    recent: str,
 ) -> Road:
-    return Road(
-        corridor_id, _parsed(definition), ParameterChoices(**parameters), stamp, frozen_through
-    )
+    choices = ParameterChoices(**parameters)
+    return Road(corridor_id, _parsed(definition), choices, stamp, frozen_through, recent)
 
 
 @lru_cache(maxsize=512)

@@ -10,7 +10,8 @@ class CorridorRow(Base):
 
     The stamp is random, so that a worker's cache can never mistake one state for another,
     not even after a rollback or a restored backup. Forecasts of dates up to `frozen_through`
-    have been kept for scoring.
+    have been kept for scoring. `recent` lists the latest changes that were to counts alone, so that
+    a worker which is a little behind can catch up without reading the counts again.
     """
 
     __tablename__ = "corridors"
@@ -20,3 +21,4 @@ class CorridorRow(Base):
     parameters: Mapped[Document]
     stamp: Mapped[str]
     frozen_through: Mapped[dt.date]
+    recent: Mapped[str]

@@ -1,28 +1,33 @@
-"""Load all that some dates' forecasts depend on."""
+"""All that some dates' forecasts depend on: loading it, and keeping it up to date."""
 
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.corridors.road import Road
+from app.corridors.road import CountChange, Road
 from app.corridors.schemas import ParameterChoices
 from app.forecasts.dated import DatedForecast
 from app.forecasts.schemas import BaselineSpec
 from app.forecasts.tables import BaselineRow
 from app.incidents.lookup import drops_by_date
 from app.responses.tables import CountRow
-from models.forecast import LOOKBACK_DAYS, Day, ResponseCount, forecast_date
+from models.forecast import LOOKBACK_DAYS, CountTable, Day, ResponseCount, forecast_date
 
 
 @dataclass(frozen=True)
 class Inputs:
+    """`queued` are the dates whose queues matter, and `answered` those whose counts do."""
+
     road: Road
     days: dict[dt.date, Day]
+    baselines: Mapping[dt.date, BaselineSpec]
     example_dates: frozenset[dt.date]
+    queued: set[dt.date]
+    answered: set[dt.date]
 
     def forecast(self, date: dt.date) -> DatedForecast:
         return DatedForecast(
@@ -31,7 +36,23 @@ class Inputs:
             parameters=self.days[date].parameters,
             result=forecast_date(self.road.model, self.days, date),
             example=self.road.spec.example or date in self.example_dates,
+            history=self.baselines[date].history,
         )
+
+    def after(self, changes: Iterable[CountChange]) -> "Inputs | None":
+        """Itself if the changes do not matter, and None if they bring in another date."""
+        changed: dict[dt.date, Day] = {}
+        for change in changes:
+            planned, chosen = map(dt.date.fromordinal, (change.planned_date, change.chosen_date))
+            if planned not in self.answered and chosen in self.queued:
+                return None
+            if planned in self.answered and (day := changed.get(planned) or self.days.get(planned)):
+                slots = change.planned_slot, change.chosen_slot
+                count = ResponseCount(
+                    change.entry, *slots, change.responses, (chosen - planned).days
+                )
+                changed[planned] = replace(day, counts=CountTable.of(day.counts).plus(count))
+        return replace(self, days=self.days | changed) if changed else self
 
 
 def load_inputs(
@@ -60,11 +81,10 @@ def load_inputs(
     for date, spec in specs.items():
         timetable = road.timetable(date)
         parameters = choices.get(date, ParameterChoices()).over(road.parameters)
-        days[date] = Day(
-            timetable.model, spec.on(timetable), parameters, tuple(counts[date]), drops[date]
-        )
-    examples = {row.date for row in baselines if row.example}
-    return Inputs(road, days, frozenset(examples.difference(drafts or ())))
+        table = CountTable.of(counts[date])
+        days[date] = Day(timetable.model, spec.on(timetable), parameters, table, drops[date])
+    examples = frozenset(row.date for row in baselines if row.example).difference(drafts or ())
+    return Inputs(road, days, specs, examples, queued, answered)
 
 
 def _with_days_before(dates: Iterable[dt.date]) -> set[dt.date]:
@@ -82,9 +102,9 @@ def _counts(
         )
     )
     counts = defaultdict(list)
-    for row in rows:
-        days_later = (row.chosen_date - row.planned_date).days
-        counts[row.planned_date].append(
-            ResponseCount(row.entry, row.planned_slot, row.chosen_slot, row.responses, days_later)
+    for _, planned_date, entry, planned_slot, chosen_date, chosen_slot, responses in rows:
+        days_later = (chosen_date - planned_date).days
+        counts[planned_date].append(
+            ResponseCount(entry, planned_slot, chosen_slot, responses, days_later)
         )
     return counts

@@ -5,6 +5,7 @@ from fastapi import APIRouter, Request, Response
 from app.corridors.service import get_road
 from app.forecasts.day_view import DayView, neighbours
 from app.forecasts.service import forecasts_for, published_dates
+from app.incidents.service import drops_on
 from app.web.dependencies import CorridorId, Entry, PathDate, Running
 from app.web.languages import language_of
 from app.web.rendering import render
@@ -22,7 +23,8 @@ def forecast_page(
         today = road.date_at(context.now())
         around = neighbours(published_dates(session, road, today), date)
         forecasts = forecasts_for(session, road, [each for each in (date, *around) if each])
-    entry, forecast = road.entry_or_first(entry), forecasts.get(date)
+        entry, forecast = road.entry_or_first(entry), forecasts.get(date)
+        drops = drops_on(session, road, forecast)
     page = render(
         request,
         "forecasts/day.html",
@@ -30,6 +32,7 @@ def forecast_page(
         road=road,
         date=date,
         entry=entry,
+        drops=drops,
         is_past=date < today,
         around=[forecasts[each] if each else None for each in around],
         view=DayView(forecast, entry, language_of(request)) if forecast else None,

@@ -3,7 +3,7 @@
 import datetime as dt
 import threading
 from collections.abc import Collection
-from dataclasses import replace
+from typing import NamedTuple
 
 from cachetools import LRUCache
 from sqlalchemy import select
@@ -11,13 +11,22 @@ from sqlalchemy.orm import Session
 
 from app.corridors.road import Road
 from app.forecasts.dated import DatedForecast
-from app.forecasts.inputs import load_inputs
-from app.forecasts.schemas import FromHistory
+from app.forecasts.inputs import Inputs, load_inputs
 from app.forecasts.tables import BaselineRow
 from app.problems import Problem
 
 _MOST_DATES = 400
-_computed: LRUCache[tuple[str, dt.date], tuple[str, DatedForecast | None]] = LRUCache(2048)
+
+
+class _Computed(NamedTuple):
+    stamp: str
+    inputs: Inputs
+    forecast: DatedForecast | None
+
+
+# A few states of each date, since readers still see the one before a change that is under way.
+_STATES_KEPT = 3
+_computed = LRUCache[tuple[str, dt.date], list[_Computed]](2048)
 _computed_lock = threading.Lock()
 
 
@@ -26,16 +35,17 @@ def forecasts_for(
 ) -> dict[dt.date, DatedForecast]:
     """Dates without a baseline are left out."""
     with _computed_lock:
-        cached = {date: _computed.get((road.id, date)) for date in dates}
-    found = {date: hit[1] for date, hit in cached.items() if hit and hit[0] == road.stamp}
+        cached = {date: _computed.get((road.id, date), []) for date in dates}
+    found = {date: fresh for date, old in cached.items() if (fresh := _caught_up(old, road, date))}
     if missing := [date for date in dates if date not in found]:
         inputs = load_inputs(session, road, missing)
-        found |= dict.fromkeys(missing)
-        for date, history in _histories(session, road, missing).items():
-            found[date] = replace(inputs.forecast(date), history=history)
-        with _computed_lock:
-            _computed.update({(road.id, date): (road.stamp, found[date]) for date in missing})
-    return {date: forecast for date in dates if (forecast := found[date])}
+        found |= {date: _compute(inputs, road, date) for date in missing}
+    with _computed_lock:
+        for date, computed in found.items():
+            kept = _computed.get((road.id, date), [])
+            if all(each.stamp != computed.stamp for each in kept):
+                _computed[road.id, date] = [computed, *kept][:_STATES_KEPT]
+    return {date: forecast for date in dates if (forecast := found[date].forecast)}
 
 
 def find_forecast(session: Session, road: Road, date: dt.date) -> DatedForecast | None:
@@ -59,11 +69,19 @@ def published_dates(session: Session, road: Road, since: dt.date) -> list[dt.dat
     return list(session.scalars(query.order_by(BaselineRow.date).limit(_MOST_DATES)))
 
 
-def _histories(
-    session: Session, road: Road, dates: Collection[dt.date]
-) -> dict[dt.date, FromHistory | None]:
-    """An item for each of the dates that has a baseline."""
-    query = select(BaselineRow.date, BaselineRow.definition["history"]).where(
-        BaselineRow.corridor_id == road.id, BaselineRow.date.in_(dates)
-    )
-    return {date: FromHistory(**kept) if kept else None for date, kept in session.execute(query)}
+def _caught_up(states: list[_Computed], road: Road, date: dt.date) -> _Computed | None:
+    """Apply the answers that have come in since, so that the work does not grow with the counts."""
+    if same := next((state for state in states if state.stamp == road.stamp), None):
+        return same
+    for state in states:
+        changes = road.changes_since(state.stamp)
+        inputs = None if changes is None else state.inputs.after(changes)
+        if inputs is state.inputs:
+            return state._replace(stamp=road.stamp)
+        if inputs:
+            return _compute(inputs, road, date)
+    return None
+
+
+def _compute(inputs: Inputs, road: Road, date: dt.date) -> _Computed:
+    return _Computed(road.stamp, inputs, inputs.forecast(date) if date in inputs.days else None)

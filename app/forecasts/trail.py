@@ -11,10 +11,12 @@ from app.forecasts.service import get_forecast
 from app.forecasts.tables import TrailRow
 
 
-def note_revision(session: Session, road: Road, date: dt.date, now: dt.datetime) -> DatedForecast:
-    """Revise a date's forecast after an answer, and keep its peak."""
+def note_revision(
+    session: Session, road: Road, date: dt.date, now: dt.datetime, answers: int = 1
+) -> DatedForecast:
+    """Revise a date's forecast after some answers, and keep its peak."""
     forecast = get_forecast(session, road, date)
-    if is_kept_in_trail(forecast.respondents):
+    if any(is_kept_in_trail(forecast.respondents - back) for back in range(answers)):
         session.merge(_point(road, forecast, now))
     return forecast
 

@@ -29,9 +29,11 @@ def is_operator_token(context: Context, token: str, network: str, door: Door) ->
     """Past the limit even the right token is refused, or guessing could simply go on."""
     now, origin = context.now(), context.keyed_hash(door, network)
     with context.database.read() as session:
-        failures = session.scalars(
-            _RECENT_FAILURES, {"origin": origin, "since": now - _WINDOW}
-        ).all()
+        failures = (
+            session.connection()
+            .scalars(_RECENT_FAILURES, {"origin": origin, "since": now - _WINDOW})
+            .all()
+        )
         expected = current_digest(context, session)
     if len(failures) >= _MOST_FAILURES[door]:
         wait_s = (failures[_MOST_FAILURES[door] - 1] + _WINDOW - now).total_seconds()

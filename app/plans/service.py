@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 from app.behaviour.advice import advice_for
 from app.context import Context
 from app.corridors.road import Road
-from app.corridors.service import get_road, touch
+from app.corridors.service import get_road
 from app.corridors.timetable import Slot
 from app.db.base import Document
 from app.forecasts.changes import changing
@@ -130,7 +130,7 @@ def choose(
         row.shown_min = plan.row.shown_min | shown
         row.advice = advice or plan.row.advice
         ledger.record(session, row, replacing=plan.row)
-        road = touch(session, plan.road)
+        road = ledger.announce(session, plan.road)
         note_revision(session, road, row.planned_date, context.now())
         row.answered_min = get_forecast(session, road, slot.date).revised_min(row.entry)[slot.index]
 
@@ -138,7 +138,7 @@ def choose(
 def withdraw(context: Context, key: str, visitor: Visitor) -> None:
     with _changing_plan(context, key, visitor) as (session, plan):
         ledger.end(session, plan.row, Ending.WITHDRAWN, context.now())
-        touch(session, plan.road)
+        ledger.announce(session, plan.road)
 
 
 def check_owner(plan: Plan, device: str | None) -> None:
@@ -183,7 +183,7 @@ def _record_plan(
         row.status = status_under_ceiling(context, session, road.id, date, visitor.address_hash)
     ledger.record(session, row, replacing=earlier)
     # The next page shows the forecast with this very plan in it.
-    forecast = note_revision(session, touch(session, road), date, context.now())
+    forecast = note_revision(session, ledger.announce(session, road), date, context.now())
     minutes = forecast.revised_min(trip.entry)
     advice = advice_for(session, road, forecast, trip.entry, trip.planned, context.now())
     row.shown_min, row.answered_min = {str(date): minutes}, minutes[trip.planned.index]

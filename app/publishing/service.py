@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import replace
 
 from sqlalchemy.orm import Session
 
@@ -27,7 +26,7 @@ def preview_baselines(context: Context, corridor_id: str, drafts: Drafts) -> lis
         inputs = load_inputs(session, get_road(session, corridor_id), drafts, drafts)
     for date, baseline in drafts.items():
         _check_history_fits(inputs.road, date, baseline)
-    return [replace(inputs.forecast(date), history=drafts[date].history) for date in sorted(drafts)]
+    return [inputs.forecast(date) for date in sorted(drafts)]
 
 
 def publish_baselines(context: Context, corridor_id: str, drafts: Drafts) -> list[DatedForecast]:

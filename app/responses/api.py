@@ -1,14 +1,27 @@
+from fastapi import FastAPI, Request
+
 from app.operators.guards import operator_api
 from app.responses.schemas import Submission, SubmissionReply
-from app.responses.service import submit
-from app.web.dependencies import CorridorId, Running
+from app.responses.service import Refusal, submit_all
+from app.web.batching import Batcher
+from app.web.dependencies import CorridorId, running
 
 protected = operator_api("Responses", partners=True)
 
 
+def _submit_all(
+    key: tuple[FastAPI, str], sent: list[tuple[str, Submission]]
+) -> list[SubmissionReply | Refusal]:
+    app, corridor_id = key
+    return submit_all(app.state.context, corridor_id, sent)
+
+
+_submit = Batcher[tuple[FastAPI, str], tuple[str, Submission], SubmissionReply](_submit_all, 64)
+
+
 @protected.post("/corridors/{id}/responses")
-def post_response(
-    context: Running, corridor_id: CorridorId, submission: Submission
+async def post_response(
+    request: Request, corridor_id: CorridorId, submission: Submission
 ) -> SubmissionReply:
     """Store one person's plan and choice, and get the revised forecast.
 
@@ -16,4 +29,4 @@ def post_response(
     One response counts for each respondent and planned date. A repeat replaces it, so a
     request is safe to retry. A trip that misses the bottleneck is stored but not counted.
     """
-    return submit(context, corridor_id, submission)
+    return await _submit((request.app, corridor_id), (running(request).actor, submission))

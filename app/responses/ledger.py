@@ -2,17 +2,27 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, func, select, update
+from sqlalchemy import ColumnElement, bindparam, func, select, update
 from sqlalchemy.orm import Session
 
+from app.corridors.road import CountChange, Road
+from app.corridors.service import touch
 from app.db.base import Base, add_to_counters
 from app.responses.tables import Choice, CountRow, Ending, ResponseRow, Status, TotalRow
 
-Key = tuple[object, ...]
+Key = tuple[Any, ...]
 Sums = dict[type[Base], Counter[Key]]
+
+
+_UNANNOUNCED = "count changes"
+# By respondent alone, which leaves the database only the index that starts with it.
+_CURRENT = select(ResponseRow).where(
+    ResponseRow.respondent.in_(bindparam("respondents", expanding=True)),
+    ResponseRow.ended_at.is_(None),
+)
 
 
 class _Kind(NamedTuple):
@@ -46,21 +56,28 @@ class _Kind(NamedTuple):
 def current_response(
     session: Session, corridor_id: str, source: str, respondent: str, date: dt.date
 ) -> ResponseRow | None:
-    return session.scalar(
-        select(ResponseRow).filter_by(
-            respondent=respondent,
-            source=source,
-            corridor_id=corridor_id,
-            planned_date=date,
-            ended_at=None,
-        )
-    )
+    found = session.scalars(_CURRENT, {"respondents": [respondent]}).all()
+    wanted = (corridor_id, source, date)
+    return next((r for r in found if (r.corridor_id, r.source, r.planned_date) == wanted), None)
+
+
+def voice_of(row: ResponseRow) -> Key:
+    """What a current response has to itself, within its corridor."""
+    return row.source, row.respondent, row.planned_date
+
+
+def current_responses(session: Session, rows: list[ResponseRow]) -> dict[Key, ResponseRow]:
+    """By voice, those that the given rows of one corridor might replace."""
+    found = session.scalars(_CURRENT, {"respondents": [row.respondent for row in rows]})
+    return {voice_of(row): row for row in found if row.corridor_id == rows[0].corridor_id}
 
 
 def inherit_standing(row: ResponseRow, earlier: ResponseRow) -> None:
     """Answering again neither escapes a hold or an exclusion, nor forfeits a release."""
     row.exclusion_id, row.was_held = earlier.exclusion_id, earlier.was_held
     row.address_hash = earlier.address_hash
+    if row.status == Status.MISSES_BOTTLENECK:
+        return
     if earlier.exclusion_id:
         row.status = Status.EXCLUDED
     elif earlier.status == Status.HELD:
@@ -68,22 +85,25 @@ def inherit_standing(row: ResponseRow, earlier: ResponseRow) -> None:
 
 
 def record(session: Session, row: ResponseRow, replacing: ResponseRow | None = None) -> None:
-    if replacing:
-        end(session, replacing, Ending.REPLACED, row.received_at)
-    record_all(session, [row])
+    record_all(session, [row], [replacing] if replacing else [])
 
 
-def record_all(session: Session, rows: list[ResponseRow]) -> None:
+def record_all(
+    session: Session, rows: list[ResponseRow], replacing: Sequence[ResponseRow] = ()
+) -> None:
+    """A row may be in both lists, if a later one has already replaced it."""
+    ended = _end(session, replacing, Ending.REPLACED, rows[-1].received_at)
     session.add_all(rows)
-    store_sums(session, _sums((_Kind.of(row), 1) for row in rows))
+    _count(session, [*ended, *((_Kind.of(row), +1) for row in rows)])
 
 
 def end(session: Session, row: ResponseRow, ending: Ending, now: dt.datetime) -> None:
-    if row.ended_at is None:
-        store_sums(session, _sums([(_Kind.of(row), -1)]))
-        row.ended_at, row.ending = now, ending
-        # The row must give up its place in the unique index before another takes it.
-        session.flush()
+    _count(session, _end(session, [row], ending, now))
+
+
+def announce(session: Session, road: Road) -> Road:
+    """`touch`, for a transaction that has done nothing but record and end responses."""
+    return touch(session, road, only=session.info.pop(_UNANNOUNCED, []))
 
 
 def restate(session: Session, which: ColumnElement[bool], status: Status, **columns: object) -> int:
@@ -115,6 +135,27 @@ def store_sums(session: Session, changes: Sums) -> None:
         names = [column.name for column in table.__table__.primary_key]
         rows = [dict(zip(names, key, strict=True), responses=n) for key, n in counter.items() if n]
         add_to_counters(session, table, "responses", rows)
+
+
+def _end(
+    session: Session, rows: Sequence[ResponseRow], ending: Ending, now: dt.datetime
+) -> list[tuple[_Kind, int]]:
+    current = [row for row in rows if row.ended_at is None]
+    for row in current:
+        row.ended_at, row.ending = now, ending
+    # They must give up their places in the unique index before others take them.
+    session.flush()
+    return [(_Kind.of(row), -1) for row in current]
+
+
+def _count(session: Session, changes: list[tuple[_Kind, int]]) -> None:
+    sums = _sums(changes)
+    store_sums(session, sums)
+    session.info.setdefault(_UNANNOUNCED, []).extend(
+        CountChange(planned.toordinal(), entry, planned_slot, chosen.toordinal(), chosen_slot, n)
+        for (_, planned, entry, planned_slot, chosen, chosen_slot), n in sums[CountRow].items()
+        if n
+    )
 
 
 def _kinds(session: Session, which: ColumnElement[bool]) -> Iterator[tuple[_Kind, int]]:

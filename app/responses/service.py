@@ -1,19 +1,28 @@
 """Responses that a trusted program sends on behalf of its own users."""
 
+import datetime as dt
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+
 from sqlalchemy.orm import Session
 
 from app.context import Context
 from app.corridors.road import Road
-from app.corridors.service import touch
 from app.db.base import Document
 from app.forecasts.changes import changing
+from app.forecasts.schemas import ForecastReply
 from app.forecasts.service import forecasts_for, get_forecast
 from app.forecasts.trail import note_revision
+from app.problems import Problem
 from app.responses import ledger
 from app.responses.receipts import advice_in
 from app.responses.schemas import Submission, SubmissionReply
-from app.responses.tables import Status
+from app.responses.tables import ResponseRow, Status
 from app.responses.trip import Trip, check_not_past
+from models.errors import InputError
+
+Refusal = InputError | Problem
 
 _NOTICES = {
     Status.MISSES_BOTTLENECK: "This trip does not pass the bottleneck, so it is not counted.",
@@ -21,46 +30,83 @@ _NOTICES = {
 }
 
 
-def submit(context: Context, corridor_id: str, submission: Submission) -> SubmissionReply:
-    """One response counts for each respondent and planned date; a repeat replaces it."""
+def submit_all(
+    context: Context, corridor_id: str, sent: Sequence[tuple[str, Submission]]
+) -> list[SubmissionReply | Refusal]:
+    """Store submissions, each with its source, in one commit and with one revision a date.
+
+    One that is refused does not affect the others.
+    """
     with changing(context, corridor_id) as (session, road):
         now = context.now()
-        crosses = road.model.crosses_bottleneck(submission.entry, submission.exit)
-        trip = _trip(road, submission)
-        check_not_past(trip.planned, now, "planned")
+        checked = [_checked(context, session, road, now, *each) for each in sent]
+        rows = [row for row in checked if isinstance(row, ResponseRow)]
+        if _record(session, road, rows):
+            road = ledger.announce(session, road)
+        forecasts = {
+            date: note_revision(session, road, date, now, answers)
+            for date, answers in Counter(row.planned_date for row in rows).items()
+        }
+
+    @cache
+    def revised(date: dt.date, entry: str) -> ForecastReply:
+        return forecasts[date].reply(
+            entry if entry in road.model.entries else road.model.entries[0]
+        )
+
+    def reply(row: ResponseRow) -> SubmissionReply:
+        status = Status(row.status)
+        return SubmissionReply(
+            **vars(revised(row.planned_date, row.entry)),
+            counted=status == Status.COUNTED,
+            status=status,
+            notice=_NOTICES.get(status),
+        )
+
+    return [reply(each) if isinstance(each, ResponseRow) else each for each in checked]
+
+
+def _checked(
+    context: Context, session: Session, road: Road, now: dt.datetime, source: str, given: Submission
+) -> ResponseRow | Refusal:
+    try:
+        crosses = road.model.crosses_bottleneck(given.entry, given.exit)
+        planned = road.slot_starting_at(given.planned, "planned")
+        chosen = road.slot_starting_at(given.chosen, "chosen") if given.chosen else None
+        trip = Trip(given.entry, given.exit, planned, chosen)
+        check_not_past(planned, now, "planned")
         check_not_past(trip.taken, now, "chosen")
-        date = trip.planned.date
-        get_forecast(session, road, date, "planned")
-        advice = advice_in(context, road, trip.entry, submission.advice_receipt)
-
-        respondent, source = submission.respondent, context.actor
-        row = earlier = ledger.current_response(session, road.id, source, respondent, date)
-        if row is None or Trip.of(road, row) != trip:
-            row = trip.as_row(road, now, source=source, respondent=respondent, advice=advice)
-            if earlier:
-                row.previous_access_at = earlier.received_at
-                ledger.inherit_standing(row, earlier)
-            if crosses:
-                row.shown_min = _shown(session, road, trip, submission.shown_min)
-            else:
-                row.status = Status.MISSES_BOTTLENECK
-            ledger.record(session, row, replacing=earlier)
-            road = touch(session, road)
-        forecast, status = note_revision(session, road, date, now), Status(row.status)
-
-    entry = trip.entry if trip.entry in road.model.entries else road.model.entries[0]
-    return SubmissionReply(
-        **dict(forecast.reply(entry)),
-        counted=status == Status.COUNTED,
-        status=status,
-        notice=_NOTICES.get(status),
-    )
+        get_forecast(session, road, planned.date, "planned")
+        return trip.as_row(
+            road,
+            now,
+            source=source,
+            respondent=given.respondent,
+            advice=advice_in(context, road, trip.entry, given.advice_receipt),
+            shown_min=_shown(session, road, trip, given.shown_min) if crosses else {},
+            status=Status.COUNTED if crosses else Status.MISSES_BOTTLENECK,
+        )
+    except (InputError, Problem) as refusal:
+        return refusal
 
 
-def _trip(road: Road, submission: Submission) -> Trip:
-    planned = road.slot_starting_at(submission.planned, "planned")
-    chosen = road.slot_starting_at(submission.chosen, "chosen") if submission.chosen else None
-    return Trip(submission.entry, submission.exit, planned, chosen)
+def _record(session: Session, road: Road, rows: list[ResponseRow]) -> bool:
+    """One response counts for each respondent and planned date. Returns whether any was new."""
+    current = ledger.current_responses(session, rows)
+    new, replaced = [], []
+    for row in rows:
+        if earlier := current.get(ledger.voice_of(row)):
+            if Trip.of(road, earlier) == Trip.of(road, row):
+                row.status = earlier.status
+                continue
+            row.previous_access_at = earlier.received_at
+            ledger.inherit_standing(row, earlier)
+            replaced.append(earlier)
+        current[ledger.voice_of(row)] = row
+        new.append(row)
+    if new:
+        ledger.record_all(session, new, replaced)
+    return bool(new)
 
 
 def _shown(session: Session, road: Road, trip: Trip, given: list[float] | None) -> Document:

@@ -26,6 +26,7 @@ def upgrade() -> None:
         sa.Column("parameters", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("stamp", sa.Text(), nullable=False),
         sa.Column("frozen_through", sa.Date(), nullable=False),
+        sa.Column("recent", sa.Text(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_corridors")),
     )
     op.create_table(

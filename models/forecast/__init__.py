@@ -2,7 +2,8 @@
 
 from models.forecast.baseline import Baseline, Demand, QueueLengths, TravelTimes
 from models.forecast.corridor import Corridor, Interchange, Merge, Section
-from models.forecast.day import Day, Method, Parameters, ResponseCount
+from models.forecast.counts import CountTable, ResponseCount
+from models.forecast.day import Day, Method, Parameters
 from models.forecast.drops import CapacityDrop
 from models.forecast.engine import LOOKBACK_DAYS, Forecast, forecast_date, forecast_day
 from models.forecast.scoring import LARGE_ERROR_MIN, Score, score
@@ -15,6 +16,7 @@ __all__ = [
     "Baseline",
     "CapacityDrop",
     "Corridor",
+    "CountTable",
     "Day",
     "Demand",
     "Forecast",

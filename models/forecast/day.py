@@ -1,9 +1,10 @@
 """Everything that a date's forecast is computed from."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from models.forecast.baseline import Baseline
+from models.forecast.counts import CountTable, ResponseCount
 from models.forecast.drops import CapacityDrop
 from models.forecast.slots import Slots
 
@@ -21,19 +22,6 @@ class Parameters:
     gamma: float = 1.0
 
 
-class ResponseCount(NamedTuple):
-    """How many respondents planned one slot and chose another, or the same one.
-
-    Slots are numbered from 0 within their date. `days_later` is the chosen date less the planned.
-    """
-
-    entry: str
-    planned_slot: int
-    chosen_slot: int
-    responses: float = 1
-    days_later: int = 0
-
-
 @dataclass(frozen=True)
 class Day:
     """`drops` act on the revised forecast. The baseline stays that of the unhindered road."""
@@ -41,5 +29,5 @@ class Day:
     slots: Slots
     baseline: Baseline
     parameters: Parameters = Parameters()
-    counts: tuple[ResponseCount, ...] = ()
+    counts: tuple[ResponseCount, ...] | CountTable = ()
     drops: tuple[CapacityDrop, ...] = ()

@@ -1,7 +1,7 @@
 """A date's forecast, from its own answers and what other dates send it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from models.arrays import Series, running_total
 from models.errors import Message
 from models.forecast import conserving, paper
 from models.forecast.corridor import Corridor
+from models.forecast.counts import CountTable
 from models.forecast.day import Day
 from models.forecast.demand import NEGLIGIBLE_MIN, BaselineDemand, baseline_demand
 from models.forecast.drops import CapacityDrop, ServiceClock
@@ -74,9 +75,11 @@ def forecast_date(corridor: Corridor, days: Mapping[date, Day], target: date) ->
 class _Season:
     def __init__(self, corridor: Corridor, days: Mapping[date, Day]) -> None:
         self._corridor = corridor
-        self._days = days
-        self._reach = {
-            when: {count.days_later for count in day.counts} for when, day in days.items()
+        self._days = {
+            when: day
+            if isinstance(day.counts, CountTable)
+            else replace(day, counts=CountTable.of(day.counts))
+            for when, day in days.items()
         }
         self._departed: dict[tuple[date, float], tuple[BaselineDemand, Departures]] = {}
 
@@ -121,7 +124,7 @@ class _Season:
         groups = [own.bound_for(0)]
         for origin in sorted(self._days):
             days_later = (when - origin).days
-            if days_later and days_later in self._reach[origin]:
+            if days_later and days_later in CountTable.of(self._days[origin].counts)._reach:
                 _, departures = self._depart(origin, _OVERRUNS_MIN[0])
                 groups.append(departures.moves.bound_for(days_later))
         return Moves._make(np.concatenate(column) for column in zip(*groups, strict=True))

@@ -7,6 +7,7 @@ import numpy as np
 
 from models.arrays import Indices, Mask, Series
 from models.errors import InputError
+from models.forecast.counts import CountTable
 from models.forecast.day import Day, Parameters
 from models.forecast.demand import BaselineDemand
 from models.forecast.grid import Grid
@@ -24,20 +25,17 @@ class Tally:
 
     @classmethod
     def of(cls, grid: Grid, day: Day) -> "Tally":
-        corridor = grid.corridor
-        for entry in {count.entry for count in day.counts}:
+        corridor, table = grid.corridor, CountTable.of(day.counts)
+        for entry in table._entries:
             corridor.distance_km(entry)
-        rows = {entry: row for row, entry in enumerate(corridor.entries)}
-        # Sorted, so that not even rounding depends on the order of the responses.
-        counted = sorted(
-            (rows[entry], planned, chosen, days_later, responses)
-            for entry, planned, chosen, responses, days_later in day.counts
-            if entry in rows
-        )
-        columns = np.array(counted, dtype=float).reshape(-1, 5).T
-        entries, planned_slots, chosen_slots, days_later = columns[:4].astype(np.intp)
-        check_slots_exist(grid, planned_slots, "planned")
-        return cls(entries, planned_slots, chosen_slots, days_later, columns[4])
+        rows = [corridor.entries.index(e) if e in corridor.entries else -1 for e in table._entries]
+        kinds, responses = table._kinds, table._responses
+        entries = np.array(rows, dtype=np.intp)[kinds[0]]
+        if -1 in rows:
+            crossing = entries >= 0
+            entries, kinds, responses = entries[crossing], kinds[:, crossing], responses[crossing]
+        check_slots_exist(grid, kinds[1], "planned")
+        return cls(entries, kinds[1], kinds[2], kinds[3], responses)
 
     @property
     def moved(self) -> Mask:

@@ -16,6 +16,7 @@ def check_page(page, name):
 
     With PEAKSHIFT_TEST_SCREENSHOTS set to a folder, the page's picture is kept there.
     """
+    page.wait_for_load_state()
     if folder := os.environ.get("PEAKSHIFT_TEST_SCREENSHOTS"):
         language, width = page.locator("html").get_attribute("lang"), page.viewport_size["width"]
         page.screenshot(path=Path(folder) / f"{name}-{language}-{width}.png", full_page=True)

@@ -1,6 +1,9 @@
 import pytest
 
-from app.responses import service
+from app.responses import ledger
+from app.responses.schemas import Submission
+from app.responses.service import submit_all
+from tests.support.databases import counts_equal_a_recount
 from tests.support.site import SATURDAY, SUNDAY, column, fields_at_fault
 
 
@@ -86,6 +89,21 @@ def test_a_response_and_its_count_commit_together(site, monkeypatch):
         raise RuntimeError
 
     with monkeypatch.context() as patch, pytest.raises(RuntimeError):  # noqa: PT012
-        patch.setattr(service, "touch", fail)
+        patch.setattr(ledger, "announce", fail)
         site.respond("lost")
     assert site.respond("kept").json()["respondents"] == len(site.responses()) == 1
+
+
+def test_submissions_that_share_a_commit_end_as_they_would_one_by_one(site):
+    def sent(respondent, hour, **changes):
+        body = {"respondent": respondent, "entry": "gotemba", "exit": "tokyo"} | changes
+        return "api", Submission(**body, planned=f"{SATURDAY}T{hour}:00")
+
+    site.respond("a", planned="09:00")
+    batch = [sent("a", 10), sent("b", 11), sent("c", 12, entry="x"), sent("a", 13), sent("b", 11)]
+    outcomes = submit_all(site.context, "tomei-inbound", batch)
+    assert [getattr(each, "respondents", None) for each in outcomes] == [2, 2, None, 2, 2]
+    assert outcomes[2].field == "entry"
+    stored = [(row.respondent, row.planned_slot, row.ending) for row in site.responses()]
+    assert stored == [("a", 9, "replaced"), ("a", 10, "replaced"), ("b", 11, None), ("a", 13, None)]
+    assert counts_equal_a_recount(site.context.settings.database_url)
