@@ -6,7 +6,7 @@ from importlib import resources
 from typing import Annotated, Literal, Self
 
 import holidays
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
 from app.fields import Capacity, Flow, Id, Line, Post, Schema
 from app.resources import PACKAGE
@@ -19,6 +19,30 @@ EXAMPLE_CORRIDOR = json.loads((PACKAGE / "example" / "tomei-inbound.json").read_
 @cache
 def known_time_zones() -> frozenset[str]:
     return frozenset(resources.files("tzdata").joinpath("zones").read_text().split())
+
+
+def _check_zone(name: str) -> str:
+    if name not in known_time_zones():
+        raise InputError("There is no time zone “%(name)s”. Try one like Asia/Tokyo.", name=name)
+    return name
+
+
+def _check_region(region: str) -> str:
+    country, _, part = region.partition("-")
+    parts = holidays.list_supported_countries().get(country)
+    if parts is None or (part and part not in parts):
+        raise InputError(
+            "No holidays are known for “%(name)s”. Try a code like JP or US-UT.", name=region
+        )
+    return region
+
+
+ZoneName = Annotated[
+    str,
+    Field(max_length=64, description="An IANA name.", examples=["Asia/Tokyo"]),
+    AfterValidator(_check_zone),
+]
+HolidayRegion = Annotated[str, Field(max_length=16), AfterValidator(_check_region)]
 
 
 class Name(Schema):
@@ -78,7 +102,7 @@ class CorridorSpec(Schema):
 
     id: Id | None = Field(default=None, description="May be left out where the path gives it.")
     name: Name
-    timezone: str = Field(max_length=64, description="An IANA name, such as Asia/Tokyo.")
+    timezone: ZoneName
     slot_minutes: Literal[15, 30, 60] = 60
     bottleneck: Bottleneck
     merge: Merge | None = None
@@ -87,35 +111,12 @@ class CorridorSpec(Schema):
     background_vph: list[Flow] = Field(
         min_length=24, max_length=24, description="Demand in each hour while there is no queue."
     )
-    holiday_region: str | None = Field(
+    holiday_region: HolidayRegion | None = Field(
         default=None,
-        max_length=16,
         description="Whose public holidays to mark, such as JP or US-UT. "
         "By default, those of the time zone's country.",
     )
     example: bool = Field(default=False, description="Pages mark it as example data.")
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        if name not in known_time_zones():
-            raise InputError(
-                "There is no time zone “%(name)s”. Try one like Asia/Tokyo.", name=name
-            )
-        return name
-
-    @field_validator("holiday_region")
-    @classmethod
-    def _known_region(cls, region: str | None) -> str | None:
-        if region is not None:
-            country, _, part = region.partition("-")
-            parts = holidays.list_supported_countries().get(country)
-            if parts is None or (part and part not in parts):
-                raise InputError(
-                    "No holidays are known for “%(name)s”. Try a code like JP or US-UT.",
-                    name=region,
-                )
-        return region
 
     @model_validator(mode="after")
     def _is_a_road(self) -> Self:

@@ -3,9 +3,9 @@
 import datetime as dt
 from typing import Literal
 
-from pydantic import BaseModel, Field, field_validator
+from pydantic import BaseModel, Field
 
-from app.corridors.schemas import CorridorSpec
+from app.corridors.schemas import CorridorSpec, HolidayRegion
 from app.fields import Date, Line, Post, Schema
 from app.forecasts.schemas import BaselineSpec, ForecastReply
 from models.detectors.backtest import Errors
@@ -24,14 +24,9 @@ class RoadOptions(Schema):
     direction: Direction | None = Field(default=None, description="Of the posts, as traffic goes.")
     bottleneck_km: Post | None = None
     merge_km: Post | None = None
-    holiday_region: str | None = Field(
-        default=None, max_length=16, description="By default, the time zone's country."
+    holiday_region: HolidayRegion | None = Field(
+        default=None, description="By default, the time zone's country."
     )
-
-    @field_validator("holiday_region")
-    @classmethod
-    def _known_region(cls, region: str | None) -> str | None:
-        return CorridorSpec._known_region(region)
 
     @property
     def layout(self) -> Layout:

@@ -1,30 +1,16 @@
 """What a user can say about files that do not say it themselves."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
-from app.corridors.schemas import known_time_zones
+from app.corridors.schemas import ZoneName
 from app.fields import Schema
 from models.detectors.readings import Direction
-from models.errors import InputError
 
 PositionUnit = Literal["km", "mi", "m"]
 SpeedUnit = Literal["kmh", "mph"]
 FlowUnit = Literal["count", "vph"]
-
-
-def _check_zone(name: str) -> str:
-    if name not in known_time_zones():
-        raise InputError("There is no time zone “%(name)s”. Try one like Asia/Tokyo.", name=name)
-    return name
-
-
-ZoneName = Annotated[
-    str,
-    Field(max_length=64, description="An IANA name.", examples=["Asia/Tokyo"]),
-    AfterValidator(_check_zone),
-]
 
 
 class ReadOptions(Schema):
