@@ -76,12 +76,21 @@ class Upload:
             zeros_second = sample[1::2].count(0) > sample[::2].count(0)
             candidates = ["utf-16-le" if zeros_second else "utf-16-be"]
             candidates *= sample.count(0) > len(sample) / 8
+        elif _is_mostly_utf8(sample):
+            # With a stray byte, another encoding would fit, and garble every name.
+            candidates = ["utf-8"]
         else:
             candidates = ["utf-8", *_japanese_encodings(sample), "cp1252", "cp932"]
         for encoding in candidates:
             if _is_text(data, encoding):
                 return encoding
         raise self.error(Message("This is not a text file in UTF-8, UTF-16 or Shift_JIS."))
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    text = sample.decode(errors="replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken > 3 * broken
 
 
 def _japanese_encodings(sample: bytes) -> list[str]:

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from functools import cache
 
 from fastapi import APIRouter, FastAPI, Request, Response
-from loky import BrokenProcessPool, get_reusable_executor
+from loky import BrokenProcessPool
 from loky.process_executor import ProcessPoolExecutor, ShutdownExecutorError
 from starlette.types import Message, Scope
 
@@ -69,21 +69,27 @@ class ComputePool:
 
     def close(self) -> None:
         if self._executor:
-            self._executor.shutdown(kill_workers=True)
+            self._discard(self._executor)
+
+    def _discard(self, executor: ProcessPoolExecutor) -> None:
+        if self._executor is executor:
+            self._executor = None
+        executor.shutdown(kill_workers=True)
 
     async def _compute(self, scope: Scope, body: bytes) -> Response:
-        self._executor = get_reusable_executor(
+        executor = self._executor = self._executor or ProcessPoolExecutor(
             self._processes,
             timeout=_IDLE_S,
             initializer=_give_way,
             env={"OPENBLAS_NUM_THREADS": "1"},
         )
-        work = asyncio.wrap_future(self._executor.submit(_serve, self._build_app, scope, body))
         try:
-            start, *pieces = await asyncio.wait_for(asyncio.shield(work), _LONGEST_S)
-        except TimeoutError:
+            work = asyncio.wrap_future(executor.submit(_serve, self._build_app, scope, body))
+            # If it is given up on, its failure is of no more interest.
             work.add_done_callback(lambda done: done.cancelled() or done.exception())
-            await asyncio.to_thread(self.close)
+            start, *pieces = await asyncio.wait_for(asyncio.shield(work), _LONGEST_S)
+        except (TimeoutError, BrokenProcessPool):
+            await asyncio.to_thread(self._discard, executor)
             raise
         response = Response(b"".join(piece.get("body", b"") for piece in pieces), start["status"])
         response.raw_headers = list(start["headers"])

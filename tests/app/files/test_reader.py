@@ -97,6 +97,7 @@ def test_a_saved_file_reads_like_the_clean_one(way):
         ("date,time,km\n13/4/2027,9:00,1\n14/4/2027,9:00,1\n4/15/2027,9:00,1", "row 4"),
         ("date;time;km\n2027-08-15;9:00;1,200", "decimal mark or a thousands separator"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),
+        ("Prévision été à Tōmei\n".encode() + b"\xe9\n" + CLEAN.encode(), "not a text file"),
         (b"PK\x03\x04broken", "not a readable xlsx"),
         (gzip.compress(CLEAN.encode())[:-9], "damaged"),
         (CLEAN + '"' + "x" * 200_000, "quotation mark"),
