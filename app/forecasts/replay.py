@@ -1,5 +1,6 @@
 """Send a public forecast's reply again, ready-made, for as long as its corridor is unchanged."""
 
+import asyncio
 import re
 from typing import NamedTuple
 
@@ -29,6 +30,7 @@ class Replay:
         self._app, self._now = app, context.now
         self._stamps = StampReader(context.database)
         self._replies = LRUCache[object, _Reply](_MOST_BYTES, lambda reply: reply.size)
+        self._making: dict[object, asyncio.Future[_Reply | None]] = {}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         found = scope.get("method") == "GET" and _FORECAST.fullmatch(scope["path"])
@@ -38,23 +40,41 @@ class Replay:
             return
         # A page also depends on the time, as when its date passes.
         key, state = _key(scope), (stamp, int(self._now().timestamp() // 60))
-        if (reply := self._replies.get(key)) and reply.state == state:
+        # After a change, one request makes the new reply and the crowd behind it waits for that.
+        turn = (asyncio.get_running_loop(), key, state)
+        if under_way := self._making.get(turn):
+            reply = await asyncio.shield(under_way)
+        else:
+            reply = self._replies.get(key)
+        if reply and reply.state == state:
             scope[ROUTE] = reply.route
-            for message in reply.messages:
-                await send(message)
+            messages = reply.messages
+        elif under_way:
+            await self._app(scope, receive, send)
             return
+        else:
+            self._making[turn] = asyncio.Future()
+            try:
+                messages = await self._make(scope, receive, key, state)
+            finally:
+                self._making.pop(turn).set_result(self._replies.get(key))
+        for message in messages:
+            await send(message)
 
+    async def _make(
+        self, scope: Scope, receive: Receive, key: object, state: tuple[str, int]
+    ) -> list[Message]:
         messages: list[Message] = []
 
         async def keep(message: Message) -> None:
             messages.append(message)
-            await send(message)
 
         # The stamp was read first, so the reply is at least as new as the stamp says.
         await self._app(scope, receive, keep)
         if dict(messages[0]["headers"]).get(b"cache-control", b"").startswith(b"public"):
             size = sum(len(m.get("body", b"")) for m in messages) + len(repr(key)) + 1000
             self._replies[key] = _Reply(state, route_of(scope), messages, size)
+        return messages
 
 
 def _key(scope: Scope) -> object:

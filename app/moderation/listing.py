@@ -1,6 +1,7 @@
 """Finding stored responses: a page at a time, or all of them as CSV."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -13,9 +14,10 @@ from app.corridors.road import Road
 from app.corridors.timetable import Slot
 from app.files.csv_writer import csv_chunks
 from app.moderation.schemas import ResponseFilter, ResponsePage, StoredResponse
-from app.responses.tables import ResponseRow
+from app.responses.tables import ResponseRow, TotalRow
 
-COUNTED_UP_TO = 10_000
+_COUNTED_UP_TO = 10_000
+_IN_TOTALS = {"date": "planned_date", "status": "status", "source": "source"}
 _ROWS_AT_A_TIME = 2000
 
 
@@ -59,10 +61,22 @@ def page_of(
     return ResponsePage(responses=responses, before=responses[-1].id if rows[limit:] else None)
 
 
-def count_of(session: Session, which: ColumnElement[bool]) -> int:
-    """It stops just above `COUNTED_UP_TO`, so that it stays quick."""
-    some = select(ResponseRow.id).where(which).limit(COUNTED_UP_TO + 1).subquery()
-    return session.scalar(select(func.count()).select_from(some)) or 0
+def counts_by_status(
+    session: Session, road: Road, wanted: ResponseFilter
+) -> tuple[Counter[str], bool]:
+    """The counts, and whether they are whole. If the totals cannot tell, counting stops early."""
+    given = wanted.model_dump(exclude_none=True)
+    if set(given) <= set(_IN_TOTALS):
+        totals = select(TotalRow.status, func.sum(TotalRow.responses)).group_by(TotalRow.status)
+        equal = {_IN_TOTALS[name]: value for name, value in given.items()}
+        return Counter(
+            dict(session.execute(totals.filter_by(corridor_id=road.id, **equal)).all())
+        ), True
+    newest = (
+        select(ResponseRow.status).where(matching(road, wanted)).order_by(ResponseRow.id.desc())
+    )
+    counts = Counter(session.scalars(newest.limit(_COUNTED_UP_TO)))
+    return counts, counts.total() < _COUNTED_UP_TO
 
 
 def export(

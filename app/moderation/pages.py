@@ -1,5 +1,6 @@
 """The list of responses, and what can be done from it."""
 
+from collections import Counter
 from collections.abc import Mapping
 from urllib.parse import urlencode
 
@@ -12,7 +13,7 @@ from app.moderation import listing, service
 from app.moderation.schemas import ExclusionRequest, ResponseFilter
 from app.operators.guards import console_pages
 from app.problems import faults_of
-from app.responses.tables import ResponseRow, Status, TotalRow
+from app.responses.tables import TotalRow
 from app.web.dependencies import Before, CorridorId, Fields, RowNumber, Running
 from app.web.languages import language_of
 from app.web.rendering import render
@@ -37,6 +38,7 @@ def responses(
         page = listing.page_of(
             session, road, which, before, _ROWS_A_PAGE, language_of(request).code
         )
+        counts, is_whole = listing.counts_by_status(session, road, wanted)
         sources = select(TotalRow.source).filter_by(corridor_id=road.id).distinct()
         return render(
             request,
@@ -46,11 +48,8 @@ def responses(
             road=road,
             form=form,
             page=page,
-            counts={
-                status.value: listing.count_of(session, which & (ResponseRow.status == status))
-                for status in Status
-            },
-            counted_up_to=listing.COUNTED_UP_TO,
+            counts=Counter() if errors else counts,
+            is_whole=is_whole,
             can_act=before is None and bool(page.responses),
             narrowed=service.narrows(wanted),
             sources=sorted(session.scalars(sources)),

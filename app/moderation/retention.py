@@ -66,11 +66,13 @@ def _anonymise(context: Context, road: Road, stop: threading.Event) -> int:
         row.planned_date < first_kept,
         or_(row.chosen_date.is_(None), row.chosen_date < first_kept),
     )
-    removed = 0
+    removed, last_id = 0, 0
     # Short transactions, with a pause between them, keep drivers from waiting.
     while not stop.wait(0.05 if removed else 0):
         with context.database.read() as session:
-            ids = session.scalars(due.limit(_ROWS_AT_A_TIME)).all()
+            ids = session.scalars(
+                due.where(row.id > last_id).order_by(row.id).limit(_ROWS_AT_A_TIME)
+            ).all()
         if not ids:
             break
         with changing(context, road.id) as (session, _):
@@ -81,5 +83,5 @@ def _anonymise(context: Context, road: Road, stop: threading.Event) -> int:
             if count := session.connection().execute(blanking).rowcount:
                 summary = Message("Anonymised old responses: %(count)s.", count=count)
                 audit.log(context, session, "responses.anonymised", road.id, summary)
-        removed += count
+        removed, last_id = removed + count, ids[-1]
     return removed

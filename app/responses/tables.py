@@ -53,6 +53,7 @@ class ResponseRow(Base):
         _index_of_current(
             "ix_responses_address", "address_hash", "corridor_id", "planned_date", "status"
         ),
+        Index("ix_responses_newest", "corridor_id", "id"),
         Index("ix_responses_date", "corridor_id", "planned_date", "id"),
         Index("ix_responses_status", "corridor_id", "status", "id"),
     )

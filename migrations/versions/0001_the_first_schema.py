@@ -230,6 +230,7 @@ def upgrade() -> None:
         batch_op.create_index(
             "ix_responses_date", ["corridor_id", "planned_date", "id"], unique=False
         )
+        batch_op.create_index("ix_responses_newest", ["corridor_id", "id"], unique=False)
         batch_op.create_index(batch_op.f("ix_responses_plan_key"), ["plan_key"], unique=False)
         batch_op.create_index("ix_responses_status", ["corridor_id", "status", "id"], unique=False)
         batch_op.create_index(

@@ -1,5 +1,7 @@
+import re
+
 from tests.support.corridors import plain_road, queue
-from tests.support.site import SATURDAY, TOMEI
+from tests.support.site import SATURDAY, SUNDAY, TOMEI
 
 PAGE = "/routes/tomei-inbound/forecasts"
 
@@ -57,3 +59,33 @@ def test_names_stay_text_on_every_page_and_in_the_calendar_file(sqlite_site):
         assert "<script" not in text
         assert "Example data" not in text or path == "/"
     assert "</script>\\;\\,%(a)s" in driver.client.get(f"{driver.path}/calendar.ics").text
+
+
+def test_a_drivers_pages_weigh_under_100_kb_even_with_96_slots(sqlite_site):
+    road = "/api/v1/corridors/plain"
+    sqlite_site.operator.put(road, json=plain_road(slot_minutes=15))
+    for date in (SATURDAY, SUNDAY):
+        baseline = queue(("9:00", 0), ("15:00", 40), ("23:00", 0))
+        sqlite_site.operator.put(f"{road}/baselines/{date}", json=baseline)
+    driver = sqlite_site.driver()
+    driver.client.headers["Accept-Language"] = "ja"
+    driver.plan(route="plain", entry="west", exit="east")
+    driver.choose("12:00", SUNDAY)
+    pages = ["/", "/routes/plain/plan", f"/routes/plain/forecasts/{SATURDAY}"]
+    for path in [*pages, driver.path, f"{driver.path}/compare"]:
+        page = driver.client.get(path).raise_for_status()
+        assets = set(re.findall(r'"(/static/[^"]+)"', page.text))
+        unpacked = [page.content, *(driver.client.get(asset).content for asset in assets)]
+        assert sum(map(len, unpacked)) < 100_000, path
+
+
+def test_pages_allow_nothing_inline_and_personal_ones_are_private(sqlite_site):
+    driver = sqlite_site.driver()
+    for page in (
+        driver.plan(),
+        driver.client.get(driver.path),
+        sqlite_site.console().get("/operator"),
+    ):
+        assert page.headers["content-security-policy"].startswith("default-src 'none'")
+        assert "unsafe" not in page.headers["content-security-policy"]
+        assert page.headers["cache-control"].startswith("private")

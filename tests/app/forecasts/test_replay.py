@@ -1,5 +1,11 @@
 """A reply that is sent again must be the one that this request would get afresh."""
 
+import asyncio
+
+import httpx2
+
+from app.forecasts import pages
+from app.web.languages import Language
 from tests.support.site import SATURDAY, TOMEI
 
 PAGE = f"/routes/tomei-inbound/forecasts/{SATURDAY}"
@@ -39,3 +45,16 @@ def test_a_page_notices_that_its_date_has_passed(sqlite_site):
 
 def test_a_reply_that_sets_a_cookie_is_private(sqlite_site):
     assert sqlite_site.anyone.get(f"{PAGE}?lang=ja").headers["cache-control"].startswith("private")
+
+
+def test_a_crowd_waits_for_one_reply_to_be_made(sqlite_site, monkeypatch):
+    made = []
+    monkeypatch.setattr(pages, "language_of", lambda request: made.append(1) or Language("en"))
+
+    async def crowd():
+        transport = httpx2.ASGITransport(sqlite_site.app)
+        async with httpx2.AsyncClient(transport=transport, base_url="http://t") as client:
+            return await asyncio.gather(*(client.get(PAGE) for _ in range(20)))
+
+    assert {reply.status_code for reply in asyncio.run(crowd())} == {200}
+    assert made == [1]
