@@ -85,7 +85,7 @@ def engines() -> list[str]:
 def weekend(engine: str, responses: int, workers: int = 1) -> Iterator[Weekend]:
     with empty_database(engine) as url, TemporaryDirectory() as folder:
         sunday = _fill(url, responses)
-        settings = {"database_url": url, "operator_token": TOKEN}
+        settings = {"database_url": url, "operator_token": TOKEN, "address_ceiling": 10**6}
         with serving(Path(folder), "--workers", str(workers), **settings) as server:
             yield Weekend(server, sunday)
 
