@@ -69,6 +69,8 @@ def gridded(
     posts = np.unique(km)
     shape = check_size(len(times), len(posts))
     cell = row * len(posts) + np.searchsorted(posts, km)
+    # A speed that only float noise keeps from zero would make an endless density.
+    speed_kmh = np.where(np.abs(speed_kmh) < 1e-6, 0, speed_kmh)
     good = (flow_vph > 0) & (flow_vph <= MOST_VPH) & (speed_kmh > 0) & (speed_kmh <= FASTEST_KMH)
     counts, flows, densities = (
         np.bincount(cell[good], weights, math.prod(shape)).astype(float)

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from models.errors import InputError
+from tests.support.damage import damaged
 from tests.support.roads import HEADER, as_csv, read
 
 MILE = 1.609344
@@ -244,3 +245,23 @@ def test_webtris_takes_posts_from_names_or_from_the_map():
 def test_a_bad_file_is_refused_with_its_cause(data, reason):
     with pytest.raises(InputError, match=reason):
         read(data)
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        (as_csv(ROWS),),
+        (pems(), PEMS_STATIONS),
+        (PEMS_STATIONS, pems()),
+        (webtris("M1/2010A"), webtris("M1/2025A")),
+    ],
+    ids=["table", "pems", "pems stations", "webtris"],
+)
+def test_any_damage_gives_readings_or_an_input_error(files):
+    refused = 0
+    for data in damaged(files[0], 300):
+        try:
+            assert not np.isinf(read(data, *files[1:]).readings.flow_vph).any()
+        except InputError:
+            refused += 1
+    assert 0 < refused < 300

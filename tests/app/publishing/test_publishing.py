@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.corridors import plain_road, queue
+from tests.support.damage import damaged
 from tests.support.servers import run_command
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, column, fields_at_fault, inputs_of
 
@@ -175,3 +176,13 @@ def test_a_bad_parameter_in_the_console_is_named(sqlite_site):
     )
     assert '<a href="#alpha_max">This must be 1 or less.' in page.text
     assert '<a href="#gamma">Enter a number.' in page.text
+
+
+@pytest.mark.parametrize(
+    "kind", ["announcements", "queue-lengths", "travel-times", "demand", "actuals"]
+)
+def test_any_damage_gives_a_result_or_a_refusal(sqlite_site, kind):
+    sample = sqlite_site.operator.get(f"{TOMEI}/samples/{kind}").content
+    path = f"{TOMEI}/actuals" if kind == "actuals" else f"{TOMEI}/baselines?preview=true"
+    files = ({"file": ("f", data)} for data in damaged(sample, 150))
+    assert {sqlite_site.operator.post(path, files=f).status_code for f in files} == {200, 422}

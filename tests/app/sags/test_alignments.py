@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from tests.support.damage import damaged
 from tests.support.servers import run_command
 
 POINTS = """<PVI>0 100</PVI><ParaCurve length="400">800 112</ParaCurve>
@@ -207,3 +208,12 @@ def test_a_bad_file_is_refused_with_its_cause(screen, content, cause):
     (error,) = screen(content, 422)["errors"]
     assert error["field"] == "file"
     assert cause in error["detail"]
+
+
+@pytest.mark.parametrize(
+    "content", [landxml(), "station_m,elevation_m,curve_length_m\n" + TABLE], ids=["xml", "table"]
+)
+def test_any_damage_gives_a_result_or_a_refusal(client, content):
+    files = ({"file": ("f", data)} for data in damaged(content.encode(), 300))
+    statuses = {client.post("/api/v1/sags/oguchi/screen", files=f).status_code for f in files}
+    assert statuses == {200, 422}

@@ -3,6 +3,7 @@ import pytest
 
 from app.files.csv_writer import csv_bytes
 from app.sags.samples import sample_events, sample_platoon, sample_road
+from tests.support.damage import damaged
 
 MATRIX = np.random.default_rng(0).uniform(1, 3, (4, 8)).round(2).tolist()
 PLACES = list(range(0, 80, 10))
@@ -140,3 +141,13 @@ def test_any_column_can_be_a_feature(upload):
     assert found["model"]["left_out"]["settled_first"] == 3
     refused = upload("muto/rank", None, 422, others={"events": events})
     assert refused["errors"][0]["field"] == "events"
+
+
+@pytest.mark.parametrize("route", ["decomposition/analyse", "headway/analyse"])
+def test_any_damage_to_trajectories_gives_a_result_or_a_refusal(client, route):
+    rows = (
+        f"{car},{t},{20 * t - 40 * car + (car * t) % 3}\n" for car in range(5) for t in range(20)
+    )
+    content = f"vehicle,time_s,position_m\n{''.join(rows)}".encode()
+    files = ({"file": ("f", data)} for data in damaged(content, 150))
+    assert {client.post(f"/api/v1/sags/{route}", files=f).status_code for f in files} == {200, 422}
