@@ -30,11 +30,15 @@ Progress = Callable[[int], None]
 
 @dataclass(frozen=True)
 class Column:
-    """`pattern` must match a title in lower case with all but its letters and digits removed."""
+    """`pattern` must match a title in lower case with all but its letters and digits removed.
+
+    Of several titles that match, the column's very name wins, or one that matches `preferred`.
+    """
 
     name: str
     pattern: str
     required: bool = True
+    preferred: str = ""
 
 
 def read_table(
@@ -106,7 +110,6 @@ def read_rows(
 def _places(
     upload: Upload, titles: list[str], columns: Sequence[Column], required: list[str]
 ) -> dict[str, int]:
-    """A title that is a column's very name beats one that only fits its pattern."""
     plain = [squeezed(title[:200]) for title in titles[:5000]]
     found: dict[str, list[int]] = {}
     for column in columns:
@@ -115,9 +118,8 @@ def _places(
             n for n, t in enumerate(plain) if re.fullmatch(column.pattern, t) and n not in taken
         ]
         if fitting:
-            found[column.name] = [
-                n for n in fitting if plain[n] == squeezed(column.name)
-            ] or fitting
+            best = f"{squeezed(column.name)}|{column.preferred}"
+            found[column.name] = [n for n in fitting if re.fullmatch(best, plain[n])] or fitting
     for name, places in found.items():
         if len(places) > 1 and set(required) <= set(found):
             reason = Message(

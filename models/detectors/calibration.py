@@ -1,6 +1,7 @@
 """A corridor from detector readings (Akahane and Katoh, section 2-2)."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from models.detectors.bottleneck import (
     no_congestion,
 )
 from models.detectors.days import LocalDay, day_and_hour
-from models.detectors.diagram import split_branches
+from models.detectors.diagram import Branches, split_branches
 from models.detectors.direction import find_direction
 from models.detectors.evidence import Estimate, Evidence, Limit
 from models.detectors.readings import Direction, Readings
@@ -74,15 +75,21 @@ def calibrate(readings: Readings, days: Sequence[LocalDay], layout: Layout) -> C
     background = _filled(
         [evidence.flow(capacity.station, is_clear & (hour_of_row == hour)) for hour in range(24)]
     )
+    corridor = _corridor(stretch, capacity, mainline, sections, background)
+    warnings = [
+        *_doubts_of_direction(readings, branches, layout.direction),
+        *_warnings(stretch, capacity.vph, sections, background),
+        *_ceiling(corridor, sections),
+    ]
     return Calibration(
-        corridor=_corridor(stretch, capacity, mainline, sections, background),
+        corridor=corridor,
         direction=direction,
         direction_reason=reason,
         capacity_vph=capacity.vph,
         mainline_capacity_vph=mainline.vph if mainline else None,
         sections=sections,
         background_vph=background,
-        warnings=tuple(_warnings(stretch, capacity.vph, sections, background)),
+        warnings=tuple(warnings),
     )
 
 
@@ -139,6 +146,24 @@ def _corridor(
         background_vph=tuple(hour.value for hour in background),
         merge=merge,
     )
+
+
+def _doubts_of_direction(
+    readings: Readings, branches: Branches, given: Direction | None
+) -> Iterator[Message]:
+    with suppress(InputError):
+        if given and find_direction(readings, branches)[0] != given:
+            yield Message("The data suggest that the traffic goes the other way.")
+
+
+def _ceiling(corridor: Corridor, sections: Sequence[SectionFit]) -> Iterator[Message]:
+    if sections[0].queue_density_vpkm.intervals:
+        length_km = corridor.length_km
+        yield Message(
+            "Queues reach the first station. No forecast can exceed %(minutes).1f min, which the "
+            "stretch takes when all of it queues as it usually does.",
+            minutes=float(corridor.free_flow_min(length_km) + corridor.delay_min(length_km)),
+        )
 
 
 def _warnings(

@@ -19,6 +19,7 @@ _STATIONS_A_SIDE = 3
 _FLOW_LIMITS = (0.7, 0.55)
 _SPEED_LIMITS = (0.75, 0.65)
 _LEAST_COMPARED = 24
+_QUIET_SHARE = 1 / 3
 
 
 def station_faults(readings: Readings, false: Mask) -> dict[int, Message]:
@@ -80,6 +81,10 @@ def _out_of_line(levels: Series, limits: tuple[float, float]) -> Iterator[tuple[
 
 def _erratic(readings: Readings) -> Iterator[tuple[int, Message]]:
     road_vph = quantile(readings.flow_vph.T)
+    quiet_vph, busy_vph = np.quantile(np.append(road_vph[np.isfinite(road_vph)], 0), [0.1, 0.9])
+    # Without quiet hours in the data, a ramp's own rush can outweigh all that the road does.
+    if quiet_vph > _QUIET_SHARE * busy_vph:
+        return
     agreement = np.array([_correlation(own, road_vph) for own in readings.flow_vph.T])
     if median(agreement) > 0.9:
         for station in np.flatnonzero(agreement < 0.5).tolist():

@@ -27,7 +27,7 @@ class Stretch:
         if not len(self.km) or distances_km.max() < 0.05 or distances_km.min() > self.reach_km:
             raise InputError(
                 "The bottleneck at %(km)s km must come after the first sound station, and not "
-                "far beyond the last. Check its post and the direction.",
+                "far beyond the last. Check its post, which is in km, and the direction.",
                 field="bottleneck_km",
                 km=self.bottleneck_km,
             )

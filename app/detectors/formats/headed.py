@@ -79,8 +79,11 @@ def _posts(
 ) -> tuple[Series, list[Message]]:
     if "position" not in table:
         return stations.look_up(table, posts)
-    table.require("position")
-    return stations.posts_km(table, options), []
+    blank = table.is_blank("position")
+    if blank.all():
+        table.require("position")
+    note = Message("Rows without a position were left out: %(count)s.", count=int(blank.sum()))
+    return stations.posts_km(table, options), [note] if blank.any() else []
 
 
 def _imputed(table: Table) -> Mask:

@@ -21,16 +21,18 @@ _TITLES = {
     "station_m": _PVI
     + "(station|sta|chainage|distance|kp|km|kilopost|測点|追加距離|距離|キロポスト)",
     "elevation_m": _PVI + "(elevation|elev|level|height|z|標高|計画高|高さ|高)",
-    "curve_length_m": "((vertical|profile)?curvelength|length|vcl|lvc|lv|l|(縦断)?曲線長(vcl)?)",
+    "curve_length_m": "((vertical|profile)?curvelength|length(of(vertical)?curve)?"
+    "|vcl|lvc|lv|l|(縦断)?曲線長(vcl)?)",
     "radius_m": "((vertical)?(curve)?radius|vcr|rv|r|(縦断)?(曲線)?半径(vcr)?)",
     "length_in_m": "(curve)?lengthin",
     "length_out_m": "(curve)?lengthout",
     "sight_distance_m": "(sightdistance|見通し距離|視距)",
 }
 PVI_COLUMNS = [
-    Column(name, pattern + LENGTH_UNIT, required=name in ("station_m", "elevation_m"))
+    # 測点 beside 追加距離 holds station numbers, whose pitch is not written.
+    Column(name, pattern + LENGTH_UNIT, name in ("station_m", "elevation_m"), "追加距離m?")
     for name, pattern in _TITLES.items()
-]
+] + [Column("k", "k(value)?", required=False)]
 _STATION_PLUS = re.compile(
     r"(?:sta\.? ?|k)?(-?)(\d{1,6}) ?(?:k?\+|k) ?(\d{2,3})([.,]\d+)?(?: ?m|')?", re.IGNORECASE
 )
@@ -43,12 +45,14 @@ def read_pvi_table(upload: Upload, unit: str | None) -> Alignments:
     table.require("station_m")
     table.require("elevation_m")
     units = {name: length_unit_of(table, name) for name in table.columns}
+    if any(text.endswith("'") for text in table.texts("elevation_m")):
+        units["elevation_m"] = units["elevation_m"] or unit or "ft"
     usual = unit or next((each for each in units.values() if each in ("ft", "usft")), "m")
 
     warnings = []
     if not unit and not any(units.values()):
         warnings.append(Message("The file names no unit, so %(unit)s is assumed.", unit=usual))
-    curves = {"curve_length_m", "radius_m", "length_in_m", "length_out_m"} & set(units)
+    curves = {"curve_length_m", "radius_m", "k", "length_in_m", "length_out_m"} & set(units)
     if all(table.is_blank(name).all() for name in curves):
         warnings.append(Message("No column gives the curves’ lengths, so they are taken as 0."))
     if any(_STATION_PLUS.fullmatch(text) for text in table.texts("station_m")):
@@ -59,10 +63,12 @@ def read_pvi_table(upload: Upload, unit: str | None) -> Alignments:
         if name not in table:
             return np.zeros(len(table))
         own = units[name] or usual
-        values = table.numbers(name, low=low, high=1e9, unit=own)
+        values = table.numbers(name, low=low, high=1e9, unit=f"{own}|'" if "ft" in own else own)
         return np.nan_to_num(values) * METRES_IN[own]
 
     columns = [metres(name, -1e9) for name in ("station_m", "elevation_m", "radius_m")]
+    # K is the length for each per cent of change in grade.
+    columns[2] = np.where(columns[2], columns[2], 100 * metres("k"))
     columns += [metres(n) for n in ("curve_length_m", "length_in_m", "length_out_m")]
     rows = np.column_stack([*columns, metres("sight_distance_m")]).tolist()
     return Alignments([Alignment("", Profile(_pvi(*row) for row in rows))], warnings)

@@ -265,3 +265,9 @@ def test_any_damage_gives_readings_or_an_input_error(files):
         except InputError:
             refused += 1
     assert 0 < refused < 300
+
+
+def test_a_row_without_a_position_is_left_out_with_a_note():
+    found = read(as_csv([*ROWS, (START, "", 1200, 90)]))
+    assert_clean(found)
+    assert [str(note) for note in found.notes] == ["Rows without a position were left out: 1."]

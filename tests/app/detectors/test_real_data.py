@@ -36,3 +36,15 @@ def test_the_forecast_of_i15_is_no_worse_than_the_median_and_its_range_holds():
 def test_real_webtris_replies_are_read():
     found = printed("check", *DATA.glob("webtris_*.json"))
     assert (found["rows"], found["interval_min"], found["stations"][0]["km"]) == (2, 15, 605.1)
+
+
+def test_files_of_the_daytime_alone_flag_the_same_stations(tmp_path):
+    header, *rows = I15.read_text().splitlines()
+    (tmp_path / "day.csv").write_text(
+        "\n".join([header, *(r for r in rows if 6 <= int(r[11:13]) < 22)])
+    )
+    whole, daytime = (
+        [station["suspect"] for station in printed("check", file)["stations"]]
+        for file in (I15, tmp_path / "day.csv")
+    )
+    assert daytime == whole

@@ -35,7 +35,9 @@ def test_withdrawing_does_not_end_the_wait(site):
     driver = site.driver()
     driver.plan()
     driver.client.post(f"{driver.path}/withdraw")
-    assert driver.plan(date=SUNDAY).status_code == 429
+    refused = driver.plan(date=SUNDAY)
+    assert refused.status_code == 429
+    assert "It no longer counts" in refused.text
 
 
 def test_the_plan_just_made_can_be_changed_without_waiting(site):

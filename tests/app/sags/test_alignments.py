@@ -71,6 +71,10 @@ def test_real_exports(public_data, name, unit_m, expected):
         "station_m,elevation_m,curve_length_m\n" + TABLE,
         ("縦断線形\n測点,計画高,縦断曲線長\n" + TABLE).encode("cp932"),
         "Station;Elevation;L\n0+000;100;\n0+800;112;400\n2+000,0;100;600\n3+700;137,4;500\n4+500;131;",
+        "測点,追加距離,計画高,VCL\n"
+        + "".join(f"No.{n},{row}\n" for n, row in enumerate(TABLE.split())),
+        "Station,Elevation,K\n0,100,\n800,112,\n2000,100,187.5\n3700,137.4,\n4500,131,\n",
+        "Station,Elevation,Length of vertical curve (m)\n" + TABLE,
         "KP,Elevation,Radius\n0,100,\n0.8,112,\n2.0,100,-18750\n3.7,137.4,\n4.5,131,\n",
     ],
 )
@@ -217,3 +221,9 @@ def test_any_damage_gives_a_result_or_a_refusal(client, content):
     files = ({"file": ("f", data)} for data in damaged(content.encode(), 300))
     statuses = {client.post("/api/v1/sags/oguchi/screen", files=f).status_code for f in files}
     assert statuses == {200, 422}
+
+
+def test_an_apostrophe_means_feet(screen):
+    rows = "0+00.00',100.00',\n15+00.00',85.00',400.00'\n30+00.00',115.00',\n"
+    (sag,) = screen("PVI Station,PVI Elevation,Curve Length\n" + rows)["sags"]
+    assert factors(sag)[:3] == pytest.approx([1500 * 0.3048, 3, 400 / 0.03 * 0.3048])
