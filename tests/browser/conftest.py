@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 
 import pytest
@@ -29,11 +30,12 @@ def open_page(chromium):
     """Open a new device, by default a phone. Script and policy errors fail the test."""
     contexts, errors = [], []
 
-    def note(message):
-        if message.type == "error" and "status of 4" not in message.text:
-            errors.append(message.text)
+    def start(server, expected_status=None, **options):
+        def note(message):
+            is_expected = re.search(f"status of (4|{expected_status})", message.text)
+            if message.type == "error" and not is_expected:
+                errors.append(message.text)
 
-    def start(server, **options):
         defaults = {"viewport": PHONE, "locale": "en-GB", "timezone_id": "America/Los_Angeles"}
         contexts.append(chromium.new_context(base_url=server.url, **defaults | options))
         page = contexts[-1].new_page()

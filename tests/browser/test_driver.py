@@ -1,5 +1,8 @@
 """The driver's journey in Chromium, against the real command."""
 
+import sqlite3
+from contextlib import closing
+
 import pytest
 from playwright.sync_api import expect
 
@@ -93,3 +96,19 @@ def test_the_api_docs_work_offline(open_page, example):
     page.goto("/docs")
     expect(page.locator("[data-path='/api/v1/scenarios/revise']")).to_be_visible(timeout=30_000)
     assert [url for url in requested if not url.startswith((example.url, "data:"))] == []
+
+
+@pytest.mark.parametrize("locale", ["en-GB", "ja-JP"])
+def test_a_plan_survives_an_outage(open_page, tmp_path, locale):
+    with serving(tmp_path, "--example") as server:
+        page = open_page(server, locale=locale, expected_status=503)
+        page.goto("/routes/tomei-inbound/plan")
+        with closing(sqlite3.connect(tmp_path / "peakshift.db")) as other:
+            other.execute("BEGIN IMMEDIATE")
+            fill_in_plan(page)
+            expect(page.locator("input[type=hidden][name=slot]")).to_have_value(
+                "17:00", timeout=30_000
+            )
+        check_page(page, "outage")
+        page.locator("main form button").click()
+        expect(page.locator(".figure")).to_contain_text("105")
