@@ -10,6 +10,7 @@ from models.errors import InputError
 
 EARLIEST_DATE = dt.date(1980, 1, 1)
 LATEST_DATE = dt.date(2199, 12, 31)
+LARGEST_ROW_ID = 2**53
 ID_PATTERN = r"^\w[\w.-]{0,63}$"
 _CLOCK_PATTERN = r"^([0-3]?[0-9]|4[0-8]):[0-5][0-9](:00)?$"
 

@@ -42,11 +42,15 @@ def read_apart(
                 case more:
                     report(rows := rows + more)
     except (EOFError, ConnectionError):
-        raise Problem("The import was interrupted. Please import again.", status=503) from None
+        raise interrupted() from None
     finally:
         ours.close()
         process.terminate()
         process.join()
+
+
+def interrupted() -> Problem:
+    return Problem("The import was interrupted. Please import again.", status=503)
 
 
 def _read(parent: Connection) -> None:

@@ -14,7 +14,7 @@ from sqlalchemy import exc, or_, update
 from app.context import Context
 from app.corridors.service import new_stamp
 from app.db.base import Document, insert_if_absent
-from app.detectors.apart import read_apart
+from app.detectors.apart import interrupted, read_apart
 from app.detectors.formats.options import ReadOptions
 from app.detectors.schemas import ImportReply
 from app.detectors.store import add_readings, zone_for
@@ -70,8 +70,7 @@ def progress_of(context: Context, set_id: str) -> Progress | None:
     if row is None:
         return None
     if row.state == "running" and row.seen_at < context.now() - _GIVEN_UP_AFTER:
-        stopped = Problem("The import was interrupted. Please import again.", status=503)
-        return Progress("failed", row.rows, False, [], stopped)
+        return Progress("failed", row.rows, False, [], interrupted())
     error = None
     if fault := row.outcome.get("error"):
         reason = _from_json(fault["message"])
@@ -113,7 +112,7 @@ class _Job:
             self._fail(error)
         except Exception:
             _log.exception("An import of detector files failed")
-            self._fail(Problem("The import was interrupted. Please import again.", status=503))
+            self._fail(interrupted())
         finally:
             _places.release()
 

@@ -1,6 +1,7 @@
 """Readings' times as local dates and moments."""
 
 import datetime as dt
+from calendar import SATURDAY
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
@@ -11,8 +12,6 @@ from app.corridors.schemas import CorridorSpec
 from app.corridors.timetable import timetable
 from models.detectors.days import DayKind, LocalDay
 from models.detectors.readings import Readings
-
-_SATURDAY = 5
 
 
 @dataclass(frozen=True)
@@ -48,4 +47,4 @@ class Calendar:
     def _kind(self, date: dt.date) -> DayKind:
         if date in holidays_of(self.timezone, self.holiday_region, date.year):
             return "holiday"
-        return "weekend" if date.weekday() >= _SATURDAY else "weekday"
+        return "weekend" if date.weekday() >= SATURDAY else "weekday"

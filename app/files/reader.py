@@ -64,11 +64,15 @@ def read_table(
                 return read_rows(rest, places, titles, index + used + 1, progress)
             nearest = max(nearest, places, key=len)
     missing = [name for name in required or [c.name for c in columns] if name not in nearest]
+    raise missing_columns(upload, missing)
+
+
+def missing_columns(upload: Upload, names: Sequence[str]) -> InputError:
     reason = Message(
         "No header row has these columns: %(names)s. Compare it with the sample file.",
-        names=", ".join(missing),
+        names=", ".join(names),
     )
-    raise upload.error(reason)
+    return upload.error(reason)
 
 
 def read_rows(

@@ -5,10 +5,10 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, Field
 
-from app.fields import Date, Id, Line, Schema, check_date
+from app.fields import LARGEST_ROW_ID, Date, Id, Line, Schema, check_date
 from app.responses.tables import Status
 
-RowNumber = Annotated[int, Field(ge=1, le=2**53)]
+RowNumber = Annotated[int, Field(ge=1, le=LARGEST_ROW_ID)]
 
 
 def _in_range(moment: dt.datetime) -> dt.datetime:

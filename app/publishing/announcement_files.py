@@ -5,7 +5,7 @@ import datetime as dt
 import numpy as np
 
 from app.fields import clock_text
-from app.files.reader import Column
+from app.files.reader import Column, missing_columns
 from app.files.spelling import squeezed
 from app.files.table import Table
 from app.files.times import parse_clock, parse_clock_span
@@ -34,12 +34,7 @@ def read_announcements(
 ) -> tuple[dict[dt.date, BaselineSpec], list[Message]]:
     """The baselines, and notes on what was assumed or passed over."""
     if missing := [name for name in ("date", "start", "peak_time") if name not in table]:
-        raise table.upload.error(
-            Message(
-                "No header row has these columns: %(names)s. Compare it with the sample file.",
-                names=", ".join(missing),
-            )
-        )
+        raise missing_columns(table.upload, missing)
     table = _only(_only(table, "direction", options.direction), "head", options.head)
     if "direction" in table and len(set(map(squeezed, table.texts("direction"))) - {""}) > 1:
         raise _must_choose(table, "direction")

@@ -7,12 +7,11 @@ from typing import Annotated
 from fastapi import Depends, File, Path, Query, Request, UploadFile
 
 from app.context import Context
-from app.fields import Date
+from app.fields import LARGEST_ROW_ID, Date
 from app.files.upload import Upload
 from models.errors import InputError
 
 _ACTING = "peakshift.context"
-_LARGEST_ID = 2**53
 
 
 def running(request: Request) -> Context:
@@ -60,9 +59,9 @@ Running = Annotated[Context, Depends(_running)]
 Fields = Annotated[dict[str, str], Depends(_form_fields)]
 CorridorId = Annotated[str, Path(alias="id", examples=["tomei-inbound"])]
 PathDate = Annotated[Date, Path(description="In the corridor's local time.")]
-RowNumber = Annotated[int, Path(ge=1, le=_LARGEST_ID)]
+RowNumber = Annotated[int, Path(ge=1, le=LARGEST_ROW_ID)]
 Before = Annotated[
-    int | None, Query(ge=1, le=_LARGEST_ID, description="Only ids below this: the next page.")
+    int | None, Query(ge=1, le=LARGEST_ROW_ID, description="Only ids below this: the next page.")
 ]
 Entry = Annotated[
     str | None, Query(max_length=64, description="An interchange's id. By default, the farthest.")

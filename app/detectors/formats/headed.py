@@ -8,7 +8,7 @@ from app.detectors.formats import stations, titles
 from app.detectors.formats.clocks import clock_seconds
 from app.detectors.formats.options import ReadOptions
 from app.detectors.formats.rows import Columns, Rows, choose_carriageway
-from app.files.reader import Progress, read_table
+from app.files.reader import Progress, missing_columns, read_table
 from app.files.spelling import squeezed
 from app.files.table import Table
 from app.files.upload import Upload
@@ -26,12 +26,7 @@ def read_headed(
     counted = ["flow"] if "flow" in table else [c.name for c in titles.CLASSES if c.name in table]
     for names, wanted in ((counted, "flow"), ({"position", "station"} & set(table.columns), "km")):
         if not names:
-            raise upload.error(
-                Message(
-                    "No header row has these columns: %(names)s. Compare it with the sample file.",
-                    names=wanted,
-                )
-            )
+            raise missing_columns(upload, [wanted])
     table, carriageway = _one_carriageway(table, options)
     table, lane = _lanes(table)
     km, notes = _posts(table, options, posts)
