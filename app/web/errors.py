@@ -74,11 +74,7 @@ async def _database_unavailable(request: Request, error: Exception) -> Response:
     if is_form and not is_api(request.url.path) and not request.url.path.endswith("/sign-in"):
         with suppress(Problem, HTTPException):
             entries = (await request.form(max_fields=5000)).multi_items()
-    busy = Problem(
-        "The service is busy. Please try again in a moment.",
-        status=503,
-        headers={"Retry-After": "5"},
-    )
+    busy = Problem("The service is busy. Please try again in a moment.", status=503)
     return error_reply(request, busy, entries)
 
 
@@ -86,6 +82,8 @@ def error_reply(request: Request, error: Exception, entries: object = None) -> R
     faults = _faults(error)
     first = faults[0]
     status, headers = (first.status, first.headers) if isinstance(first, Problem) else (422, {})
+    if status == 503:
+        headers = {"Retry-After": "5"} | headers
     if is_api(request.url.path):
         return _problem_document(status, faults, headers)
     here = None if request.method == "GET" else request.url.replace(path="/", query="")

@@ -1,8 +1,10 @@
 import json
 import re
+import threading
 
 import pytest
 
+from app.detectors import imports
 from tests.support.site import SATURDAY, TOMEI, fields_at_fault
 
 JSON = {"Content-Type": "application/json"}
@@ -93,3 +95,10 @@ def test_the_openapi_examples_work(sqlite_site):
     ]:
         for example in schemas[name]["examples"]:
             assert sqlite_site.operator.request(method, path, json=example).status_code == 200
+
+
+def test_a_refusal_for_being_busy_says_when_to_retry(sqlite_site, monkeypatch):
+    monkeypatch.setattr(imports, "_places", threading.Semaphore(0))
+    path = "/api/v1/detectors/a/imports?timezone=UTC"
+    reply = sqlite_site.operator.post(path, files={"file": ("f.csv", "x")})
+    assert (reply.status_code, reply.headers["retry-after"]) == (503, "5")
