@@ -8,14 +8,14 @@ import typer
 from pydantic import ValidationError
 from sqlalchemy import exc
 
-from app.actuals import commands as actuals
-from app.detectors import commands as detectors
-from app.example import commands as example
-from app.maintenance import commands as maintenance
-from app.moderation import commands as moderation
-from app.operators import commands as operators
-from app.problems import Problem, explain
-from app.publishing import commands as publishing
+from app.base.access import commands as operators
+from app.base.problems import Problem, explain
+from app.console.example import commands as example
+from app.console.maintenance import commands as maintenance
+from app.console.moderation import commands as moderation
+from app.forecasting.publishing import commands as publishing
+from app.measuring.actuals import commands as actuals
+from app.measuring.detectors import commands as detectors
 from app.sags import commands as sags
 from app.serve import serve
 from models.errors import InputError

@@ -9,19 +9,19 @@ from fastapi.staticfiles import StaticFiles
 from starlette.middleware.gzip import GZipMiddleware
 
 from app import routes
-from app.context import Clock, Context, system_clock
-from app.corridors.public_holidays import holiday_name
-from app.forecasts.levels import LEVELS, level_of
-from app.forecasts.replay import Replay
-from app.moderation.retention import retention_in_background
-from app.settings import Settings
-from app.web import health
-from app.web.api_docs import document_api
-from app.web.errors import handle_errors
-from app.web.heavy import ComputePool
-from app.web.metrics import Observer
-from app.web.middleware import Guards
-from app.web.rendering import STATIC, share_with_templates
+from app.base.context import Clock, Context, system_clock
+from app.base.settings import Settings
+from app.base.web import health
+from app.base.web.api_docs import document_api
+from app.base.web.errors import handle_errors
+from app.base.web.heavy import ComputePool
+from app.base.web.metrics import Observer
+from app.base.web.middleware import Guards
+from app.base.web.rendering import STATIC, share_with_templates
+from app.console.moderation.retention import retention_in_background
+from app.forecasting.corridors.public_holidays import holiday_name
+from app.forecasting.forecasts.levels import LEVELS, level_of
+from app.forecasting.forecasts.replay import Replay
 
 __all__ = ["create_app"]
 

@@ -1,26 +1,30 @@
 """Every router. Those in `API` stand under /api/v1, in the order of its documentation."""
 
-from app.actuals import api as actuals_api
-from app.actuals import pages as actuals_pages
-from app.behaviour import routes as behaviour
-from app.corridors import api as corridors_api
-from app.corridors import pages as corridor_pages
-from app.detectors import routes as detectors
-from app.forecasts import api as forecasts_api
-from app.forecasts import pages as forecast_pages
-from app.moderation import api as moderation_api
-from app.moderation import pages as moderation_pages
-from app.operators import api as operators_api
-from app.operators import pages as operator_pages
-from app.plans import compare_pages, form_pages, home_pages, result_pages
-from app.publishing import api as publishing_api
-from app.publishing import pages as publishing_pages
-from app.publishing import parameter_pages
-from app.reports import api as reports_api
-from app.reports import pages as report_pages
-from app.responses import api as responses_api
+from app.base.access import api as operators_api
+from app.base.access import pages as operator_pages
+from app.console.behaviour import api as behaviour_api
+from app.console.behaviour import pages as behaviour_pages
+from app.console.behaviour import what_if_pages
+from app.console.moderation import api as moderation_api
+from app.console.moderation import pages as moderation_pages
+from app.console.reports import api as reports_api
+from app.console.reports import pages as report_pages
+from app.drivers.advice import api as advice_api
+from app.drivers.forecasts import pages as forecast_pages
+from app.drivers.plans import compare_pages, form_pages, home_pages, result_pages
+from app.forecasting.editing import api as corridors_api
+from app.forecasting.editing import pages as corridor_pages
+from app.forecasting.forecasts import api as forecasts_api
+from app.forecasting.incidents import api as incidents_api
+from app.forecasting.publishing import api as publishing_api
+from app.forecasting.publishing import pages as publishing_pages
+from app.forecasting.publishing import parameter_pages
+from app.forecasting.responses import api as responses_api
+from app.forecasting.scenarios import api as scenarios_api
+from app.measuring.actuals import api as actuals_api
+from app.measuring.actuals import pages as actuals_pages
+from app.measuring.detectors import routes as detectors
 from app.sags import routes as sags
-from app.scenarios import api as scenarios_api
 
 API = (
     forecasts_api.public,
@@ -35,7 +39,10 @@ API = (
     moderation_api.protected,
     operators_api.protected,
     *detectors.API,
-    *behaviour.API,
+    scenarios_api.heavy,
+    advice_api.public,
+    behaviour_api.protected,
+    incidents_api.protected,
     *sags.API,
 )
 PAGES = (
@@ -53,6 +60,7 @@ PAGES = (
     actuals_pages.router,
     moderation_pages.router,
     *detectors.PAGES,
-    *behaviour.PAGES,
+    what_if_pages.router,
+    behaviour_pages.router,
     *sags.PAGES,
 )

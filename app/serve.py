@@ -10,12 +10,12 @@ from typing import Annotated
 import typer
 import uvicorn
 
-from app.context import Context, command_context
-from app.example.service import publish_example
-from app.operators.token import generate_token_if_absent
-from app.settings import Settings
-from app.web.logs import log_config
-from app.web.metrics import SHARED_FOLDER_VARIABLE
+from app.base.access.token import generate_token_if_absent
+from app.base.context import Context, command_context
+from app.base.settings import Settings
+from app.base.web.logs import log_config
+from app.base.web.metrics import SHARED_FOLDER_VARIABLE
+from app.console.example.service import publish_example
 from models.errors import InputError
 
 

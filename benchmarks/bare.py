@@ -12,7 +12,7 @@ from fastapi import FastAPI, Response
 from pydantic import BaseModel
 from sqlalchemy import Column, Integer, MetaData, Table, Text, insert
 
-from app.db.engine import Database
+from app.base.db.engine import Database
 from tests.support.servers import free_port, wait_until_up
 
 

@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from app.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
-from app.forecasts.schemas import FIG_3
+from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
+from app.forecasting.forecasts.schemas import FIG_3
 from benchmarks.measuring import Figure, best_seconds, show
 from models.arrays import Series
 from models.behaviour import Behaviour, simulate

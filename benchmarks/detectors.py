@@ -9,12 +9,12 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from app.detectors.analysis import Survey
-from app.detectors.formats.options import ReadOptions
-from app.detectors.formats.reading import read_detectors
-from app.detectors.sample import SAMPLE_ROAD, simulated_lines
-from app.detectors.schemas import RoadOptions
-from app.files.upload import Upload
+from app.base.files.upload import Upload
+from app.measuring.detectors.analysis import Survey
+from app.measuring.detectors.formats.options import ReadOptions
+from app.measuring.detectors.formats.reading import read_detectors
+from app.measuring.detectors.sample import SAMPLE_ROAD, simulated_lines
+from app.measuring.detectors.schemas import RoadOptions
 from benchmarks.measuring import Figure, best_seconds, show
 
 _ROAD = replace(SAMPLE_ROAD, stations_km=tuple(round(0.5 + 0.7 * n, 1) for n in range(20)))

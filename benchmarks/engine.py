@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import uxsim
 
-from app.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
-from app.forecasts.schemas import FIG_3
+from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
+from app.forecasting.forecasts.schemas import FIG_3
 from benchmarks.measuring import Figure, best_seconds, show
 from models.arrays import Series, running_total
 from models.forecast import Day, ResponseCount, Slots, Traffic, TravelTimes, forecast_day

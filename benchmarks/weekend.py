@@ -12,14 +12,14 @@ from typing import Any
 
 from sqlalchemy import insert
 
-from app.context import Context
-from app.corridors.service import touch
-from app.example.service import EXAMPLE_ID, publish_example
-from app.forecasts.changes import changing
-from app.forecasts.service import get_forecast, published_dates
-from app.responses import ledger
-from app.responses.tables import SYNTHETIC, ResponseRow, Status
-from app.settings import Settings
+from app.base.context import Context
+from app.base.settings import Settings
+from app.console.example.service import EXAMPLE_ID, publish_example
+from app.forecasting.corridors.service import touch
+from app.forecasting.forecasts.changes import changing
+from app.forecasting.forecasts.service import get_forecast, published_dates
+from app.forecasting.responses import ledger
+from app.forecasting.responses.tables import SYNTHETIC, ResponseRow, Status
 from benchmarks.load import request
 from tests.support.postgres import PrivateServer, find_programs, temporary_schema
 from tests.support.servers import serving

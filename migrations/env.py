@@ -5,10 +5,10 @@ from contextlib import closing
 from alembic import context
 from sqlalchemy import Connection
 
-from app.db.engine import Database
-from app.db.migrate import schema_transaction
-from app.db.schema import all_tables
-from app.settings import Settings
+from app.base.db.engine import Database
+from app.base.db.migrate import schema_transaction
+from app.base.db.schema import all_tables
+from app.base.settings import Settings
 
 
 def run(connection: Connection) -> None:

@@ -3,9 +3,9 @@ import os
 import pytest
 from hypothesis import settings as hypothesis_settings
 
-from app.example.service import publish_example
+from app.base.settings import Settings
+from app.console.example.service import publish_example
 from app.main import build_app
-from app.settings import Settings
 from tests.support.needs import unavailable
 from tests.support.postgres import PrivateServer, find_programs, temporary_schema
 from tests.support.site import TOKEN, Clock, Site

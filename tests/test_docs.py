@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 import typer
 
+from app.base.settings import Settings
 from app.cli import cli
-from app.settings import Settings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Path, Query, Response
 
-from app.files.csv_writer import csv_bytes
+from app.base.files.csv_writer import csv_bytes
+from app.base.web.replies import CSV_REPLY, csv_download
 from app.sags import papers
-from app.web.replies import CSV_REPLY, csv_download
 
 public = APIRouter(tags=["Sags: the papers' tables"])
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from app.files.table import Table
-from app.files.upload import Upload
+from app.base.files.table import Table
+from app.base.files.upload import Upload
 from models.errors import InputError
 
 LENGTH_UNIT = "(m|km|ft|feet|usft|meters?|metres?)?"

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from app.files.upload import Upload
+from app.base.files.upload import Upload
 
 commands = typer.Typer(help="The four models of sags.", no_args_is_help=True)
 

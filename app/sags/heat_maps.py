@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.web.charts import Tick, round_ticks
+from app.base.web.charts import Tick, round_ticks
 from models.arrays import Series
 
 _MOST_ROWS, _MOST_COLUMNS = 200, 700

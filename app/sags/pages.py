@@ -6,20 +6,20 @@ from dataclasses import dataclass, field
 
 from fastapi import APIRouter, Request, Response, UploadFile
 
-from app.files.csv_writer import csv_bytes
-from app.files.upload import Upload
-from app.problems import REFUSALS, Problem, faults_of
+from app.base.files.csv_writer import csv_bytes
+from app.base.files.upload import Upload
+from app.base.problems import REFUSALS, Problem, faults_of
+from app.base.web.dependencies import Fields, MaybeFile, upload_of
+from app.base.web.heavy import heavy_router
+from app.base.web.languages import language_of
+from app.base.web.rendering import render
+from app.base.web.replies import csv_download
 from app.sags import limits, papers, samples
 from app.sags.decomposition.view import decompose_courses
 from app.sags.headway.view import generate_or_measure
 from app.sags.muto.view import rank_sags
 from app.sags.oguchi.view import check_one_sag, screen_alignment
 from app.sags.views import Outcome, Submission
-from app.web.dependencies import Fields, MaybeFile, upload_of
-from app.web.heavy import heavy_router
-from app.web.languages import language_of
-from app.web.rendering import render
-from app.web.replies import csv_download
 from models.errors import InputError
 
 light = APIRouter()

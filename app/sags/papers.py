@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from app.problems import Problem
+from app.base.problems import Problem
 from app.sags.values import Reply
 
 _FOLDER = Path(__file__).with_name("paper_tables")

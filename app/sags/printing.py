@@ -10,7 +10,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 
-from app.files.csv_writer import csv_chunks
+from app.base.files.csv_writer import csv_chunks
 from app.sags.decomposition.schemas import CourseStudies
 from app.sags.headway.schemas import RoughnessReply, SimulationReply
 from app.sags.muto.schemas import RoadRanking

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from app.files.csv_writer import csv_bytes
-from app.files.upload import Upload
+from app.base.files.csv_writer import csv_bytes
+from app.base.files.upload import Upload
 from app.sags.muto.sag_table import MAIN_FEATURES, paper_events
 
 _PVIS = (

@@ -17,7 +17,7 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from app.fields import Schema
+from app.base.fields import Schema
 from app.sags.limits import check_cells
 from models.errors import InputError, Message
 

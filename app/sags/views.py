@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from app.files.typed import number_or_text
-from app.files.upload import Upload
+from app.base.files.typed import number_or_text
+from app.base.files.upload import Upload
+from app.base.web.languages import Language
 from app.sags.values import Input
-from app.web.languages import Language
 
 Options = TypeVar("Options", bound=Input)
 _MOST_POINTS = 600

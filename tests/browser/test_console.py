@@ -5,7 +5,7 @@ import datetime as dt
 import pytest
 from playwright.sync_api import expect
 
-from app.example.synthetic import add_synthetic_responses
+from app.console.example.synthetic import add_synthetic_responses
 from tests.support.browser import DESK, PHONE, check_page, sign_in
 from tests.support.servers import serving_in_thread
 from tests.support.site import SATURDAY, TOMEI

@@ -11,11 +11,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-from app.example.service import publish_example
-from app.example.synthetic import add_synthetic_responses
+from app.base.settings import Settings
+from app.console.example.service import publish_example
+from app.console.example.synthetic import add_synthetic_responses
+from app.console.maintenance.backups import back_up
 from app.main import build_app
-from app.maintenance.backups import back_up
-from app.settings import Settings
 from models.behaviour.choice import Behaviour
 from tests.support.behaviour import store_logit_choices
 from tests.support.corridors import plain_road, queue

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from fastapi.testclient import TestClient
 
-from app.db.copying import copy_database
-from app.db.engine import Database
+from app.base.db.copying import copy_database
+from app.base.db.engine import Database
 from tests.support.databases import contents, counts_equal_a_recount
 from tests.support.site import TOMEI
 

@@ -4,11 +4,11 @@ import datetime as dt
 
 import numpy as np
 
-from app.corridors.service import touch
-from app.forecasts.changes import changing
-from app.forecasts.schemas import FIG_3
-from app.responses import ledger
-from app.responses.trip import Trip
+from app.forecasting.corridors.service import touch
+from app.forecasting.forecasts.changes import changing
+from app.forecasting.forecasts.schemas import FIG_3
+from app.forecasting.responses import ledger
+from app.forecasting.responses.trip import Trip
 from models.forecast import Slots
 from tests.support.site import SATURDAY, TOMEI, column
 

@@ -2,7 +2,7 @@
 
 import copy
 
-from app.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
+from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
 
 TOMEI_MODEL = CorridorSpec(**EXAMPLE_CORRIDOR).model
 

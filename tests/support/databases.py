@@ -4,11 +4,11 @@ from contextlib import closing
 
 from sqlalchemy import select
 
-from app.context import Context
-from app.db.engine import Database
-from app.db.schema import all_tables
-from app.maintenance.counts import wrong_sums
-from app.settings import Settings
+from app.base.context import Context
+from app.base.db.engine import Database
+from app.base.db.schema import all_tables
+from app.base.settings import Settings
+from app.console.maintenance.counts import wrong_sums
 
 
 def contents(url):

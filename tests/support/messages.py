@@ -35,7 +35,7 @@ def in_source():
 
 def in_catalogues():
     entries = []
-    for path in sorted(ROOT.glob("app/locales/ja/*.po")):
+    for path in sorted(ROOT.glob("app/base/locales/ja/*.po")):
         with path.open("rb") as file:
             entries += [(m.id, m.string) for m in pofile.read_po(file, locale="ja") if m.id]
     return entries

@@ -6,10 +6,10 @@ from functools import cache
 
 import numpy as np
 
-from app.detectors.analysis import Survey
-from app.detectors.formats.options import ReadOptions
-from app.detectors.formats.reading import read_detectors
-from app.files.upload import Upload
+from app.base.files.upload import Upload
+from app.measuring.detectors.analysis import Survey
+from app.measuring.detectors.formats.options import ReadOptions
+from app.measuring.detectors.formats.reading import read_detectors
 
 MONDAY = dt.datetime(2025, 6, 2)  # noqa: DTZ001
 HEADER = "timestamp,position_km,flow_vph,speed_kmh"

@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 from fastapi.testclient import TestClient
 from sqlalchemy import select
 
-from app.responses.tables import ResponseRow
+from app.forecasting.responses.tables import ResponseRow
 
 TOKEN = "a-token-for-tests-only"
 AUTHORISED = {"Authorization": f"Bearer {TOKEN}"}

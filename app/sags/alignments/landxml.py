@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element
 
-from app.files.upload import Upload
+from app.base.files.upload import Upload
 from app.sags import limits
 from app.sags.alignments.alignment import METRES_IN, Alignment, Alignments
 from app.sags.alignments.landxml_plan import plan_of

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.files.reader import Column, read_table
-from app.files.spelling import BadCell
-from app.files.table import Table
-from app.files.upload import Upload
+from app.base.files.reader import Column, read_table
+from app.base.files.spelling import BadCell
+from app.base.files.table import Table
+from app.base.files.upload import Upload
 from app.sags import limits
 from app.sags.alignments.alignment import METRES_IN, Alignment, Alignments
 from app.sags.columns import LENGTH_UNIT, length_unit_of

@@ -1,6 +1,6 @@
 """An alignment file of either kind."""
 
-from app.files.upload import Upload
+from app.base.files.upload import Upload
 from app.sags.alignments.alignment import Alignments
 from app.sags.alignments.landxml import read_landxml
 from app.sags.alignments.pvi_table import read_pvi_table

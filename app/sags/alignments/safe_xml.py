@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import XMLParser
 
-from app.files.numbers import parse_number
-from app.files.spelling import BadCell, tidy
-from app.files.upload import Upload
+from app.base.files.numbers import parse_number
+from app.base.files.spelling import BadCell, tidy
+from app.base.files.upload import Upload
 from models.errors import InputError, Message
 
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]{1,40})")

@@ -2,12 +2,12 @@ from typing import Annotated
 
 from fastapi import File, Query, UploadFile
 
+from app.base.web.dependencies import TableFile, upload_of
+from app.base.web.heavy import heavy_router
 from app.sags import limits
 from app.sags.decomposition import schemas, service
 from app.sags.decomposition.evidence import course_evidence
 from app.sags.measurements.measured import GridOptions
-from app.web.dependencies import TableFile, upload_of
-from app.web.heavy import heavy_router
 
 _TAG = "Sags: headway decomposition"
 large = heavy_router(most_bytes=limits.MATRIX_BODY_BYTES, tag=_TAG)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.files.upload import Upload
+from app.base.files.upload import Upload
 from app.sags.columns import in_file, renamed
 from app.sags.decomposition import schemas
 from app.sags.headway.schemas import MethodInput, RoughnessReply

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from app.base.web.charts import Chart, Trace
+from app.base.web.languages import Language
 from app.sags.decomposition.schemas import CourseStudy
 from app.sags.decomposition.service import component_rows, study_files
 from app.sags.heat_maps import HeatMap, heat_map
 from app.sags.measurements.measured import GridOptions
 from app.sags.samples import sample_platoon
 from app.sags.views import Outcome, Submission, axis_label, thinned
-from app.web.charts import Chart, Trace
-from app.web.languages import Language
 
 
 def decompose_courses(given: Submission) -> Outcome:

@@ -3,10 +3,10 @@ from typing import Annotated
 import numpy as np
 from fastapi import Query
 
+from app.base.web.dependencies import TableFile, upload_of
+from app.base.web.heavy import heavy_router
 from app.sags import limits
 from app.sags.headway import schemas, service
-from app.web.dependencies import TableFile, upload_of
-from app.web.heavy import heavy_router
 
 _TAG = "Sags: headway dynamics"
 small = heavy_router(most_bytes=limits.SMALL_BODY_BYTES, tag=_TAG)

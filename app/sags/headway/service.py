@@ -4,8 +4,8 @@ from itertools import zip_longest
 
 import numpy as np
 
-from app.files.upload import Upload
-from app.problems import inside
+from app.base.files.upload import Upload
+from app.base.problems import inside
 from app.sags.columns import in_file
 from app.sags.headway import schemas
 from app.sags.measurements.reader import read_measurements

@@ -1,12 +1,12 @@
 """The page that generates headways, or measures their roughness."""
 
+from app.base.web.charts import Chart, Trace
+from app.base.web.languages import Language
 from app.sags.headway import service
 from app.sags.headway.schemas import MeasureOptions, SimulationInput, SimulationReply
 from app.sags.heat_maps import heat_map
 from app.sags.samples import sample_platoon
 from app.sags.views import Outcome, Submission, axis_label, thinned
-from app.web.charts import Chart, Trace
-from app.web.languages import Language
 
 _MOST_DRAWN = 12
 

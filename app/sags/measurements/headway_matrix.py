@@ -6,11 +6,11 @@ from itertools import chain, islice
 
 import numpy as np
 
-from app.files.numbers import decimal_mark_in, parse_number
-from app.files.reader import read_rows
-from app.files.sheets import Sheet, sheets_of
-from app.files.spelling import BadCell, squeezed, tidy
-from app.files.upload import Upload
+from app.base.files.numbers import decimal_mark_in, parse_number
+from app.base.files.reader import read_rows
+from app.base.files.sheets import Sheet, sheets_of
+from app.base.files.spelling import BadCell, squeezed, tidy
+from app.base.files.upload import Upload
 from app.sags import limits
 from app.sags.measurements.headway_tables import headways_in, is_even, measured_on
 from app.sags.measurements.measured import GridOptions, Measured

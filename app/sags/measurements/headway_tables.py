@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from app.files.table import Table
+from app.base.files.table import Table
 from app.sags import limits
 from app.sags.measurements.measured import Grid, GridOptions, Measured
 from app.sags.measurements.records import (

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.fields import Line
+from app.base.fields import Line
 from app.sags.values import Input
 from models.arrays import Series
 from models.errors import Message

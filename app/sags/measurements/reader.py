@@ -3,10 +3,10 @@
 import re
 from itertools import islice
 
-from app.files.reader import read_table
-from app.files.sheets import sheets_of
-from app.files.spelling import squeezed
-from app.files.upload import Upload
+from app.base.files.reader import read_table
+from app.base.files.sheets import sheets_of
+from app.base.files.spelling import squeezed
+from app.base.files.upload import Upload
 from app.sags.columns import in_file
 from app.sags.measurements import records
 from app.sags.measurements.headway_matrix import matrix_headways

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.files.reader import Column
-from app.files.table import Table
-from app.files.times import parse_clock
+from app.base.files.reader import Column
+from app.base.files.table import Table
+from app.base.files.times import parse_clock
 from app.sags import limits
 from app.sags.alignments.alignment import METRES_IN
 from app.sags.columns import LENGTH_UNIT, length_unit_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.files.table import Table
+from app.base.files.table import Table
 from app.sags.measurements.measured import Grid, GridOptions, Measured
 from app.sags.measurements.records import rows_by_vehicle, spaced, values_along
 from models.errors import InputError, Message

@@ -3,10 +3,10 @@ from typing import Annotated
 import numpy as np
 from fastapi import File, Query, UploadFile
 
+from app.base.web.dependencies import upload_of
+from app.base.web.heavy import heavy_router
 from app.sags import limits
 from app.sags.muto import schemas, service
-from app.web.dependencies import upload_of
-from app.web.heavy import heavy_router
 from models.sags import settling
 from models.sags.logistic import logistic
 

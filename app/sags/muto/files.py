@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from app.files.reader import Column, read_table
-from app.files.spelling import BadCell, squeezed
-from app.files.table import Table
-from app.files.upload import Upload
+from app.base.files.reader import Column, read_table
+from app.base.files.spelling import BadCell, squeezed
+from app.base.files.table import Table
+from app.base.files.upload import Upload
 from app.sags import limits
 from app.sags.alignments.pvi_table import PVI_COLUMNS
 from app.sags.alignments.reader import read_alignments

@@ -2,7 +2,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from app.fields import Line
+from app.base.fields import Line
 from app.sags import limits
 from app.sags.values import (
     Input,

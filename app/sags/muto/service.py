@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from app.files.upload import Upload
+from app.base.files.upload import Upload
 from app.sags import limits
 from app.sags.columns import renamed
 from app.sags.muto.files import read_events, read_road

@@ -3,12 +3,12 @@
 import math
 import re
 
+from app.base.web.charts import Chart, Tick, Trace
+from app.base.web.languages import Language
 from app.sags.muto.sag_table import MAIN_FEATURES
 from app.sags.muto.schemas import RankedSag, RankOptions
 from app.sags.muto.service import rank_files, ranking_rows
 from app.sags.views import Outcome, Submission
-from app.web.charts import Chart, Tick, Trace
-from app.web.languages import Language
 
 _MOST_DRAWN = 40
 

@@ -2,12 +2,12 @@ from typing import Annotated
 
 from fastapi import File, Query, UploadFile
 
+from app.base.web.dependencies import upload_of
+from app.base.web.heavy import heavy_router
 from app.sags import limits
 from app.sags.oguchi import schemas
 from app.sags.oguchi.evidence import indicative_probability, rule_evidence
 from app.sags.oguchi.service import screen_file, screen_pvis
-from app.web.dependencies import upload_of
-from app.web.heavy import heavy_router
 from models.errors import Message
 from models.sags import geometry
 from models.sags.rule import Factors, classify

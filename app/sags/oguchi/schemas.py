@@ -2,8 +2,8 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from app.fields import Line
-from app.files.typed import number_or_text
+from app.base.fields import Line
+from app.base.files.typed import number_or_text
 from app.sags import limits
 from app.sags.values import Input, Note, NotNegative, Number, Positive, Reply, sized
 from models.sags.rule import Visibility

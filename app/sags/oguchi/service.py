@@ -2,7 +2,7 @@
 
 import math
 
-from app.files.upload import Upload
+from app.base.files.upload import Upload
 from app.sags.alignments.alignment import Alignment, Alignments, posted_m
 from app.sags.alignments.reader import read_alignments
 from app.sags.muto.service import rank_by_climb

@@ -4,6 +4,8 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
+from app.base.web.charts import Chart, Pin, Trace
+from app.base.web.languages import Language
 from app.sags.alignments.alignment import Alignment
 from app.sags.alignments.reader import read_alignments
 from app.sags.oguchi.evidence import indicative_probability
@@ -11,8 +13,6 @@ from app.sags.oguchi.schemas import OneSag, ScreenedSag, ScreenOptions
 from app.sags.oguchi.service import sag_rows, screen
 from app.sags.samples import sample_road
 from app.sags.views import Outcome, Submission
-from app.web.charts import Chart, Pin, Trace
-from app.web.languages import Language
 from models.sags import geometry
 from models.sags.rule import Factors, classify
 

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 from fastapi.testclient import TestClient
 
+from app.base.settings import Settings
 from app.main import build_app
-from app.settings import Settings
 
 PUBLIC_DATA = Path(__file__).parents[4] / "shared" / "data"
 

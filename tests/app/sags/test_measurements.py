@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from app.files.csv_writer import csv_bytes
+from app.base.files.csv_writer import csv_bytes
 from app.sags.samples import sample_events, sample_platoon, sample_road
 from tests.support.damage import damaged
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.corridors.schemas import CorridorSpec
+from app.forecasting.corridors.schemas import CorridorSpec
 from benchmarks.behaviour import ENTRY, FIG_3_DAY, QUARTERS_DAY, TOMEI, vickrey
 from models.behaviour import Behaviour, simulate
 from models.behaviour.equilibrium import settle

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.detectors.analysis import Survey
-from app.detectors.sample import SAMPLE_ROAD, sample_file
-from app.detectors.schemas import RoadOptions
+from app.measuring.detectors.analysis import Survey
+from app.measuring.detectors.sample import SAMPLE_ROAD, sample_file
+from app.measuring.detectors.schemas import RoadOptions
 from models.errors import InputError
 from tests.support.roads import ROADS, Truth, read, rows_of, simulate, survey_of
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.detectors.local_days import Calendar
-from app.detectors.schemas import BacktestOptions
+from app.measuring.detectors.local_days import Calendar
+from app.measuring.detectors.schemas import BacktestOptions
 from models.detectors.history import History
 from models.detectors.outlook import Forecaster
 from models.errors import InputError

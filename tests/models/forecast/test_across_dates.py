@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from app.corridors.schemas import CorridorSpec
+from app.forecasting.corridors.schemas import CorridorSpec
 from models.forecast import (
     Day,
     Demand,

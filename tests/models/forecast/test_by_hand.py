@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.corridors.schemas import CorridorSpec
+from app.forecasting.corridors.schemas import CorridorSpec
 from models.errors import InputError
 from models.forecast import (
     Day,

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.corridors.schemas import CorridorSpec
+from app.forecasting.corridors.schemas import CorridorSpec
 from benchmarks.behaviour import FIG_3_DAY
 from models.forecast import (
     CapacityDrop,

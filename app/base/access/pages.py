@@ -1,0 +1,88 @@
+"""Signing in, partners' keys and the audit log."""
+
+import datetime as dt
+import re
+from dataclasses import replace
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Request, Response
+from pydantic import ValidationError
+
+from app.base.access import audit, partners, sessions
+from app.base.access.guards import SESSION_COOKIE, console_pages
+from app.base.access.schemas import KeyRequest
+from app.base.problems import Problem, faults_of
+from app.base.web.dependencies import Before, RowNumber, Running, client_network
+from app.base.web.rendering import render
+from app.base.web.replies import see_other, set_cookie
+
+door = APIRouter(prefix="/operator")
+router = console_pages()
+_ENTRIES_A_PAGE = 100
+
+
+@door.get("/sign-in")
+def sign_in_form(request: Request, next: str = "", unsaved: str = "") -> Response:
+    return render(request, "base/access/sign_in.html", next=next, unsaved=unsaved)
+
+
+@door.post("/sign-in")
+def sign_in(
+    request: Request,
+    context: Running,
+    token: Annotated[str, Form()] = "",
+    next: Annotated[str, Form()] = "",
+) -> Response:
+    try:
+        console = replace(context, actor="console")
+        key = sessions.sign_in(console, token.strip(), client_network(request))
+    except Problem as refusal:
+        values = {"next": next, "unsaved": "", "errors": [refusal]}
+        page = render(
+            request, "base/access/sign_in.html", status=refusal.status, here=None, **values
+        )
+        page.headers.update(refusal.headers)
+        return page
+    response = see_other(next if re.match(r"/operator([/?]|$)", next) else "/operator")
+    set_cookie(request, response, SESSION_COOKIE, key, sessions.session_length(context))
+    return response
+
+
+@router.post("/sign-out")
+def sign_out(request: Request, context: Running) -> Response:
+    sessions.sign_out(context, request.cookies[SESSION_COOKIE])
+    response = see_other("/operator/sign-in")
+    set_cookie(request, response, SESSION_COOKIE, "", dt.timedelta())
+    return response
+
+
+@router.get("/keys")
+def keys(request: Request, context: Running) -> Response:
+    return render(request, "base/access/keys.html", keys=partners.all_keys(context))
+
+
+@router.post("/keys")
+def create_key(
+    request: Request, context: Running, partner: Annotated[str, Form()] = ""
+) -> Response:
+    try:
+        created = partners.create_key(context, KeyRequest(partner=partner))
+    except ValidationError as error:
+        keys, errors = partners.all_keys(context), faults_of(error)
+        return render(request, "base/access/keys.html", status=422, keys=keys, errors=errors)
+    return render(
+        request, "base/access/keys.html", keys=partners.all_keys(context), created=created
+    )
+
+
+@router.post("/keys/{number}/revoke")
+def revoke_key(context: Running, number: RowNumber) -> Response:
+    partners.revoke_key(context, number)
+    return see_other("/operator/keys")
+
+
+@router.get("/audit")
+def audit_log(request: Request, context: Running, before: Before = None) -> Response:
+    entries = audit.latest(context, before, _ENTRIES_A_PAGE)
+    older = entries[-1][0].id if len(entries) == _ENTRIES_A_PAGE else None
+    return render(request, "base/access/audit.html", entries=entries, older=older)

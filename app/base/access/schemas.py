@@ -1,0 +1,36 @@
+"""Partner keys and the audit log, as JSON."""
+
+import datetime as dt
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from app.base.fields import Line, Schema
+
+
+class KeyRequest(Schema):
+    partner: Line = Field(
+        description="Keys with the same name share their respondents, so a key can be renewed.",
+        examples=["Route planner"],
+    )
+
+
+class PartnerKey(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
+    id: int
+    partner: str
+    created_at: dt.datetime
+    revoked_at: dt.datetime | None
+
+
+class NewPartnerKey(PartnerKey):
+    key: str = Field(description="Shown only this once.")
+
+
+class AuditEntry(BaseModel):
+    id: int
+    at: dt.datetime
+    actor: str = Field(description="console, api, command or system.")
+    action: str
+    corridor: str | None
+    summary: str

@@ -1,0 +1,167 @@
+"""A table's columns, read as numbers, dates or text, with errors that say where."""
+
+import datetime as dt
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.base.files.numbers import decimal_mark_in, is_ambiguous, parse_number, plain_numbers
+from app.base.files.spelling import BadCell
+from app.base.files.times import DateOrder, date_order_in, parse_moment
+from app.base.files.upload import Upload
+from models.arrays import Mask, Series
+from models.errors import InputError, Message
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A column as its distinct, tidied texts, and for each row the index of its text.
+
+    Each distinct text is parsed once, which makes long files quick and small.
+    """
+
+    title: str
+    texts: list[str]
+    codes: NDArray[np.int32]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Rows are indexed from 0; `row_numbers` has their numbers in the file, from 1."""
+
+    upload: Upload
+    delimiter: str
+    row_numbers: NDArray[np.int32]
+    columns: dict[str, Cells]
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.columns
+
+    def where(self, keep: Mask) -> "Table":
+        columns = {name: replace(c, codes=c.codes[keep]) for name, c in self.columns.items()}
+        return Table(self.upload, self.delimiter, self.row_numbers[keep], columns)
+
+    def error(self, row: int, name: str, reason: Message) -> InputError:
+        return InputError(
+            "%(file)s, row %(row)s, column “%(column)s”: %(reason)s",
+            field="file",
+            file=self.upload.name,
+            row=int(self.row_numbers[row]),
+            column=self.columns[name].title,
+            reason=reason,
+        )
+
+    def is_blank(self, name: str) -> Mask:
+        cells = self.columns[name]
+        return np.array([not text for text in cells.texts], dtype=bool)[cells.codes]
+
+    def matches(self, name: str, pattern: str) -> Mask:
+        """The rows whose whole cell fits a pattern, in any case."""
+        cells = self.columns[name]
+        fits = [re.fullmatch(pattern, text, re.IGNORECASE) is not None for text in cells.texts]
+        return np.array(fits, dtype=bool)[cells.codes]
+
+    def require(self, name: str) -> None:
+        if (blank := self.is_blank(name)).any():
+            raise self.error(int(blank.argmax()), name, Message("The cell is empty."))
+
+    def texts(self, name: str) -> list[str]:
+        cells = self.columns[name]
+        return [cells.texts[code] for code in cells.codes.tolist()]
+
+    def distinct(self, name: str) -> list[str]:
+        cells = self.columns[name]
+        return sorted({cells.texts[code] for code in np.unique(cells.codes).tolist()})
+
+    def parse_distinct(self, name: str, parse: Callable[[str], T]) -> list[T | None]:
+        """The value of each of the column's distinct texts. Index it by the column's `codes`."""
+        cells = self.columns[name]
+        values: list[T | None] = [None] * len(cells.texts)
+        for code in np.flatnonzero(np.bincount(cells.codes)).tolist():
+            try:
+                values[code] = parse(cells.texts[code]) if cells.texts[code] else None
+            except BadCell as bad:
+                raise self.error(int((cells.codes == code).argmax()), name, bad.message) from None
+        return values
+
+    def values(self, name: str, parse: Callable[[str], T]) -> list[T]:
+        """Each row's value, of a column without empty cells."""
+        self.require(name)
+        distinct = self.parse_distinct(name, parse)
+        found = (distinct[code] for code in self.columns[name].codes.tolist())
+        return [value for value in found if value is not None]
+
+    def numbers(
+        self,
+        name: str,
+        *,
+        low: float = -math.inf,
+        high: float = math.inf,
+        unit: str = "",
+        whole: bool = False,
+    ) -> Series:
+        """NaN where a cell is empty. `unit` is a pattern that may follow each number.
+
+        `whole` says that the column holds counts, so that 1.234 is no fraction unless others are.
+        """
+        plain = plain_numbers(self.columns[name].texts)
+        if plain is not None and not ((plain < low) | (plain > high)).any():
+            return plain[self.columns[name].codes]
+        suffix = re.compile(rf" ?(?:{unit})$", re.IGNORECASE)
+        bare = (
+            [suffix.sub("", t) for t in self.columns[name].texts]
+            if unit
+            else self.columns[name].texts
+        )
+        mark = self._decimal_mark(bare, whole) if any(map(is_ambiguous, bare)) else "."
+
+        def parse(text: str) -> float:
+            number = parse_number(suffix.sub("", text) if unit else text, mark)
+            if not low <= number <= high:
+                raise BadCell(
+                    "%(text)s is not between %(low)s and %(high)s.",
+                    text=text,
+                    low=f"{low:g}",
+                    high=f"{high:g}",
+                )
+            return number
+
+        return np.array(self.parse_distinct(name, parse), dtype=float)[self.columns[name].codes]
+
+    def moment_parser(
+        self, name: str, order: DateOrder | None = None
+    ) -> Callable[[str], dt.datetime]:
+        """Unless given, the order of day and month is the one that fits the whole column."""
+        order = order or date_order_in(self.columns[name].texts)
+        return lambda text: parse_moment(text, order)
+
+    def moments(self, name: str) -> list[dt.datetime]:
+        return self.values(name, self.moment_parser(name))
+
+    def _decimal_mark(self, texts: list[str], whole: bool) -> str | None:
+        if mark := decimal_mark_in(texts):
+            return mark
+        marks = {text[-4] for text in texts if is_ambiguous(text)}
+        if whole and self.delimiter and marks == {","}:
+            return "."
+        if whole and self.delimiter == ";":
+            return ","
+        if self._mark_elsewhere:
+            return self._mark_elsewhere
+        is_usual = self.delimiter != ";" and (marks == {"."} or self.delimiter in ("", ","))
+        return "." if is_usual else None
+
+    @cached_property
+    def _mark_elsewhere(self) -> str | None:
+        return decimal_mark_in(text for cells in self.columns.values() for text in cells.texts)

@@ -1,0 +1,70 @@
+"""Parameters that many routes take."""
+
+import ipaddress
+from dataclasses import replace
+from typing import Annotated
+
+from fastapi import Depends, File, Path, Query, Request, UploadFile
+
+from app.base.context import Context
+from app.base.fields import LARGEST_ROW_ID, Date
+from app.base.files.upload import Upload
+from models.errors import InputError
+
+_ACTING = "peakshift.context"
+
+
+def running(request: Request) -> Context:
+    context: Context = request.scope.get(_ACTING) or request.app.state.context
+    return context
+
+
+def act_as(request: Request, actor: str) -> None:
+    request.scope[_ACTING] = replace(running(request), actor=actor)
+
+
+def client_network(request: Request) -> str:
+    return network_of(request.client.host if request.client else "unknown")
+
+
+def network_of(address: str) -> str:
+    """An IPv6 subscriber has a whole /64 to choose addresses from, so that counts as one."""
+    try:
+        parsed = ipaddress.ip_address(address)
+    except ValueError:
+        return address
+    if isinstance(parsed, ipaddress.IPv4Address):
+        return str(parsed)
+    return str(parsed.ipv4_mapped or ipaddress.ip_network((int(parsed), 64), strict=False))
+
+
+def upload_of(file: UploadFile | None) -> Upload:
+    if file is None or not (file.filename or file.size):
+        raise InputError("Choose a file.", field="file")
+    name = "".join(filter(str.isprintable, file.filename or ""))[-100:]
+    return Upload(name or "file", file.file.read())
+
+
+# These are asynchronous only to spare FastAPI a trip to its thread pool.
+async def _running(request: Request) -> Context:
+    return running(request)
+
+
+async def _form_fields(request: Request) -> dict[str, str]:
+    form = await request.form(max_fields=5000, max_part_size=5_000_000)
+    return {name: value for name, value in form.items() if isinstance(value, str)}
+
+
+Running = Annotated[Context, Depends(_running)]
+Fields = Annotated[dict[str, str], Depends(_form_fields)]
+CorridorId = Annotated[str, Path(alias="id", examples=["tomei-inbound"])]
+PathDate = Annotated[Date, Path(description="In the corridor's local time.")]
+RowNumber = Annotated[int, Path(ge=1, le=LARGEST_ROW_ID)]
+Before = Annotated[
+    int | None, Query(ge=1, le=LARGEST_ROW_ID, description="Only ids below this: the next page.")
+]
+Entry = Annotated[
+    str | None, Query(max_length=64, description="An interchange's id. By default, the farthest.")
+]
+TableFile = Annotated[UploadFile, File(description="CSV, TSV or xlsx.")]
+MaybeFile = Annotated[UploadFile | None, File()]

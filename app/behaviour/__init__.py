@@ -1,1 +1,0 @@
-"""How drivers choose: advice, what-if simulations and learning."""

@@ -1,0 +1,1 @@
+"""What operators watch, mend and decide."""

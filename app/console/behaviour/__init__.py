@@ -1,0 +1,1 @@
+"""What-if, the costs of moving, and learning from actuals."""

@@ -1,0 +1,146 @@
+"""The what-if page. Its form is the address, so a scenario can be bookmarked."""
+
+import datetime as dt
+from collections.abc import Mapping
+
+from fastapi import Request, Response
+
+from app.base.access.guards import console_pages
+from app.base.context import Context
+from app.base.fields import Date
+from app.base.files.spelling import tidy
+from app.base.files.typed import number_or_text
+from app.base.problems import REFUSALS, Problem, faults_of
+from app.base.web.dependencies import CorridorId, Fields, RowNumber, Running
+from app.base.web.languages import language_of
+from app.base.web.rendering import render
+from app.base.web.replies import see_other
+from app.console.behaviour.charts import what_if_charts
+from app.console.behaviour.schemas import WhatIf
+from app.console.behaviour.what_if import what_if
+from app.forecasting.choices.costs import costs_in_use
+from app.forecasting.choices.schemas import BehaviourChoices
+from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.timetable import Timetable
+from app.forecasting.forecasts.service import get_forecast, published_dates
+from app.forecasting.incidents.schemas import DropRequest, DropSpan
+from app.forecasting.incidents.service import apply_drop, drops_since, end_drop, lift_drop
+from models.errors import InputError
+
+router = console_pages()
+_DROP = "capacity_drops.0."
+
+
+@router.get("/corridors/{id}/what-if")
+def what_if_page(
+    request: Request, context: Running, corridor_id: CorridorId, date: Date | None = None
+) -> Response:
+    return _page(request, context, corridor_id, date, dict(request.query_params), [])
+
+
+@router.post("/corridors/{id}/what-if")
+def post_drop(
+    request: Request, context: Running, corridor_id: CorridorId, date: Date, form: Fields
+) -> Response:
+    wanted = _drop(form) | {"date": date, "reason": form.get("reason", "").strip() or None}
+    try:
+        apply_drop(context, corridor_id, DropRequest.model_validate(wanted))
+    except REFUSALS as error:
+        return _page(request, context, corridor_id, date, form, faults_of(error))
+    return _published(corridor_id, date)
+
+
+@router.post("/corridors/{id}/what-if/drops/{number}/lift")
+def post_lift(
+    context: Running, corridor_id: CorridorId, number: RowNumber, date: Date | None = None
+) -> Response:
+    lift_drop(context, corridor_id, number)
+    return _published(corridor_id, date)
+
+
+@router.post("/corridors/{id}/what-if/drops/{number}/end")
+def post_end(
+    context: Running, corridor_id: CorridorId, number: RowNumber, date: Date | None = None
+) -> Response:
+    end_drop(context, corridor_id, number)
+    return _published(corridor_id, date)
+
+
+def _published(corridor_id: str, date: dt.date | None) -> Response:
+    shown = f"date={date}&" if date else ""
+    return see_other(f"/operator/corridors/{corridor_id}/what-if?{shown}done=published")
+
+
+def _page(
+    request: Request,
+    context: Context,
+    corridor_id: str,
+    date: dt.date | None,
+    form: dict[str, str],
+    errors: list[Problem | InputError],
+) -> Response:
+    now = context.now()
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        today = road.date_at(now)
+        dates = sorted({*published_dates(session, road, today), *([date] if date else [])})
+        date = date or next(iter(dates), None)
+        forecast = get_forecast(session, road, date) if date else None
+        costs, drops = (
+            costs_in_use(session, road),
+            drops_since(session, road, min(date or today, today)),
+        )
+    reply, charts = None, []
+    if forecast:
+        try:
+            reply = what_if(context, road.id, forecast.date, _read(form, forecast.timetable))
+        except REFUSALS as error:
+            errors = faults_of(error)
+        else:
+            charts = what_if_charts(reply, forecast.timetable, language_of(request))
+            tolls = zip(forecast.timetable.slots, reply.tolls or (), strict=False)
+            form |= {f"toll-{slot.key}": f"{toll:.10g}" if toll else "" for slot, toll in tolls}
+    return render(
+        request,
+        "console/behaviour/what_if.html",
+        status=422 if errors else 200,
+        errors=errors,
+        road=road,
+        dates=dates,
+        forecast=forecast,
+        costs=costs,
+        drops=drops,
+        form=form,
+        has_drop=bool(_drop(form)),
+        reply=reply,
+        charts=charts,
+        now=now,
+    )
+
+
+def _read(form: Mapping[str, str], timetable: Timetable) -> WhatIf:
+    def numbers(prefix: str, *names: str) -> dict[str, object]:
+        texts = {name: form.get(prefix + name, "") for name in names}
+        return {name: number_or_text(text) for name, text in texts.items() if text.strip()}
+
+    wanted: dict[str, object] = {
+        "entry": form.get("entry") or None,
+        "behaviour": numbers("behaviour.", *BehaviourChoices.model_fields),
+        "capacity_drops": [drop] if (drop := _drop(form)) else [],
+    }
+    if "suggest" in form:
+        wanted["suggest_tolls"] = numbers("suggest_tolls.", "cap") | {
+            "as_reward": "as_reward" in form
+        }
+    elif tolls := numbers("toll-", *(slot.key for slot in timetable.slots)):
+        wanted["tolls"] = [tolls.get(slot.key, 0) for slot in timetable.slots]
+    return WhatIf.model_validate(wanted)
+
+
+def _drop(form: Mapping[str, str]) -> dict[str, object]:
+    texts = {name: tidy(form.get(_DROP + name, "")) for name in DropSpan.model_fields}
+    return {
+        name: number_or_text(text) if name == "capacity_vph" else text
+        for name, text in texts.items()
+        if text
+    }

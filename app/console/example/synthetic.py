@@ -1,0 +1,106 @@
+"""Seeded, made-up responses, so that a newcomer sees the console alive.
+
+The behaviour is assumed. Only its lean follows the paper: about 70 % of movers go earlier.
+"""
+
+import datetime as dt
+
+import numpy as np
+from sqlalchemy import select
+
+from app.base.access import audit
+from app.base.context import Context
+from app.base.problems import Problem
+from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.service import touch
+from app.forecasting.forecasts.changes import changing
+from app.forecasting.forecasts.dated import DatedForecast
+from app.forecasting.forecasts.service import get_forecast, published_dates
+from app.forecasting.forecasts.trail import is_kept_in_trail, note_revision
+from app.forecasting.responses import ledger
+from app.forecasting.responses.tables import SYNTHETIC, ResponseRow
+from app.forecasting.responses.trip import Trip
+from models.errors import Message
+
+_MOVE_WHEN_JAMMED = 0.3
+_MOVERS_GOING_EARLIER = 0.7
+_UNDECIDED = 0.1
+_ANSWERING_DAYS = 16
+
+
+def add_synthetic_responses(
+    context: Context, corridor_id: str, date: dt.date | None, count: int, seed: int
+) -> DatedForecast:
+    """The same seed names the same respondents, so running it again adds nothing."""
+    with changing(context, corridor_id) as (session, road):
+        if not road.spec.example:
+            raise Problem(
+                "Synthetic responses can only be added to an example corridor.", status=409
+            )
+        now = context.now()
+        tomorrow = road.date_at(now) + dt.timedelta(1)
+        date = date or next(iter(published_dates(session, road, tomorrow)), tomorrow)
+        forecast = get_forecast(session, road, date)
+        ours = select(ResponseRow.respondent).filter_by(
+            corridor_id=road.id, planned_date=date, source=SYNTHETIC
+        )
+        known = set(session.scalars(ours))
+        rows = [
+            row for row in _rows(road, forecast, count, seed, now) if row.respondent not in known
+        ]
+
+        batch = []
+        for respondents, row in enumerate(rows, forecast.respondents + 1):
+            batch.append(row)
+            if is_kept_in_trail(respondents) or row is rows[-1]:
+                ledger.record_all(session, batch)
+                forecast, batch = (
+                    note_revision(session, touch(session, road), date, row.received_at),
+                    [],
+                )
+        if rows:
+            summary = Message(
+                "Added synthetic responses to %(date)s: %(count)s.", date=date, count=len(rows)
+            )
+            audit.log(context, session, "responses.synthesised", road.id, summary)
+    return forecast
+
+
+def _rows(
+    road: Road, forecast: DatedForecast, count: int, seed: int, now: dt.datetime
+) -> list[ResponseRow]:
+    rng, slots = np.random.default_rng(seed), forecast.timetable.slots
+    last = min(now, slots[0].start)
+    ages_days = np.sort(rng.triangular(0, _ANSWERING_DAYS / 4, _ANSWERING_DAYS, count))[::-1]
+    entries, last_exit = road.model.entries, list(road.names)[-1]
+    shown = {entry: forecast.baseline_min(entry) for entry in entries}
+    demand = {entry: forecast.result.baseline.demand_vph(entry) ** 2 + 1 for entry in entries}
+    rows = []
+    for number, age_days in enumerate(ages_days.tolist()):
+        # Holiday traffic mostly comes from far away.
+        entry = entries[int(len(entries) * rng.random() ** 2)]
+        planned = int(rng.choice(len(slots), p=demand[entry] / demand[entry].sum()))
+        chosen = _choose(rng, shown[entry], planned, 60 // road.spec.slot_minutes)
+        trip = Trip(entry, last_exit, slots[planned], None if chosen is None else slots[chosen])
+        rows.append(
+            trip.as_row(
+                road,
+                last - dt.timedelta(age_days),
+                source=SYNTHETIC,
+                respondent=f"synthetic-{seed}-{number}",
+                shown_min={str(forecast.date): shown[entry]},
+            )
+        )
+    return rows
+
+
+def _choose(
+    rng: np.random.Generator, minutes: list[float], planned: int, slots_an_hour: int
+) -> int | None:
+    if rng.random() < _UNDECIDED:
+        return None
+    if minutes[planned] - min(minutes) < 15 or rng.random() > _MOVE_WHEN_JAMMED:
+        return planned
+    direction = -1 if rng.random() < _MOVERS_GOING_EARLIER else 1
+    shift = direction * int(rng.integers(1, 4 * slots_an_hour + 1))
+    return min(max(planned + shift, 0), len(minutes) - 1)

@@ -1,0 +1,70 @@
+from typing import Annotated, Literal
+
+from fastapi import Query, Request, Response
+from pydantic import Field
+
+from app.base.access.guards import operator_api
+from app.base.web.dependencies import CorridorId, RowNumber, Running
+from app.base.web.languages import language_of
+from app.base.web.replies import CSV_REPLY, csv_download
+from app.console.moderation import listing, schemas, service
+from app.console.moderation.schemas import (
+    Exclusion,
+    ExclusionRequest,
+    Release,
+    ResponseFilter,
+    ResponsePage,
+)
+from app.forecasting.corridors.service import get_road
+
+protected = operator_api("Responses")
+
+
+class ResponseQuery(ResponseFilter):
+    ended_too: bool = Field(default=False, description="Include replaced and withdrawn ones.")
+    before: schemas.RowNumber | None = None
+    limit: int = Field(default=100, ge=1, le=1000)
+    format: Literal["json", "csv"] = Field(default="json", description="CSV holds every page.")
+
+
+@protected.get("/corridors/{id}/responses", response_model=ResponsePage, responses=CSV_REPLY)
+def list_responses(
+    request: Request,
+    context: Running,
+    corridor_id: CorridorId,
+    query: Annotated[ResponseQuery, Query()],
+) -> ResponsePage | Response:
+    """Newest first. Names follow `Accept-Language`."""
+    language = language_of(request).code
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        which = listing.matching(road, query, ended_too=query.ended_too)
+        if query.format == "json":
+            return listing.page_of(session, road, which, query.before, query.limit, language)
+    return csv_download(f"{road.id}-responses.csv", listing.export(context, road, which, language))
+
+
+@protected.post("/corridors/{id}/releases")
+def release_responses(context: Running, corridor_id: CorridorId, which: ResponseFilter) -> Release:
+    """Let the held responses that fit the filter into the forecast."""
+    return Release(responses=service.release(context, corridor_id, which))
+
+
+@protected.get("/corridors/{id}/exclusions")
+def list_exclusions(context: Running, corridor_id: CorridorId) -> list[Exclusion]:
+    with context.database.read() as session:
+        return service.exclusions(session, get_road(session, corridor_id))
+
+
+@protected.post("/corridors/{id}/exclusions", status_code=201)
+def exclude_responses(
+    context: Running, corridor_id: CorridorId, which: ExclusionRequest
+) -> Exclusion:
+    """Take the responses that fit the filter out of the forecast. Nothing is deleted."""
+    return service.exclude(context, corridor_id, which)
+
+
+@protected.delete("/corridors/{id}/exclusions/{number}")
+def undo_exclusion(context: Running, corridor_id: CorridorId, number: RowNumber) -> Exclusion:
+    """Each response is counted or held again, as it was before."""
+    return service.undo_exclusion(context, corridor_id, number)

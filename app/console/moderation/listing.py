@@ -1,0 +1,139 @@
+"""Finding stored responses: a page at a time, or all of them as CSV."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import ColumnElement, Row, and_, func, select
+from sqlalchemy.orm import Session
+
+from app.base.context import Context
+from app.base.files.csv_writer import csv_chunks
+from app.console.moderation.schemas import ResponseFilter, ResponsePage, StoredResponse
+from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.timetable import Slot
+from app.forecasting.responses.tables import ResponseRow, TotalRow
+
+_COUNTED_UP_TO = 10_000
+_IN_TOTALS = {"date": "planned_date", "status": "status", "source": "source"}
+_ROWS_AT_A_TIME = 2000
+
+
+def matching(road: Road, wanted: ResponseFilter, *, ended_too: bool = False) -> ColumnElement[bool]:
+    row, zone = ResponseRow, ZoneInfo(road.spec.timezone)
+    equal = {
+        row.planned_date: wanted.date,
+        row.status: wanted.status,
+        row.source: wanted.source,
+        row.entry: wanted.entry,
+    }
+    conditions = [row.corridor_id == road.id, *(c == value for c, value in equal.items() if value)]
+    if not ended_too:
+        conditions.append(row.ended_at.is_(None))
+    if wanted.address_hash:
+        conditions.append(row.address_hash.startswith(wanted.address_hash.lower(), autoescape=True))
+    if wanted.referrer:
+        conditions.append(row.referrer.icontains(wanted.referrer, autoescape=True))
+    if start := wanted.received_from:
+        conditions.append(row.received_at >= start.replace(tzinfo=start.tzinfo or zone))
+    if end := wanted.received_until:
+        conditions.append(row.received_at < end.replace(tzinfo=end.tzinfo or zone))
+    if wanted.first_id:
+        conditions.append(row.id >= wanted.first_id)
+    if wanted.last_id:
+        conditions.append(row.id <= wanted.last_id)
+    return and_(*conditions)
+
+
+def page_of(
+    session: Session,
+    road: Road,
+    which: ColumnElement[bool],
+    before: int | None,
+    limit: int,
+    language: str,
+) -> ResponsePage:
+    """Newest first."""
+    rows = _rows(session, which, before, limit + 1)
+    responses = [StoredResponse(**_record(road, row, language)) for row in rows[:limit]]
+    return ResponsePage(responses=responses, before=responses[-1].id if rows[limit:] else None)
+
+
+def counts_by_status(
+    session: Session, road: Road, wanted: ResponseFilter
+) -> tuple[Counter[str], bool]:
+    """The counts, and whether they are whole. If the totals cannot tell, counting stops early."""
+    given = wanted.model_dump(exclude_none=True)
+    if set(given) <= set(_IN_TOTALS):
+        totals = select(TotalRow.status, func.sum(TotalRow.responses)).group_by(TotalRow.status)
+        equal = {_IN_TOTALS[name]: value for name, value in given.items()}
+        return Counter(
+            dict(session.execute(totals.filter_by(corridor_id=road.id, **equal)).all())
+        ), True
+    newest = (
+        select(ResponseRow.status).where(matching(road, wanted)).order_by(ResponseRow.id.desc())
+    )
+    counts = Counter(session.scalars(newest.limit(_COUNTED_UP_TO)))
+    return counts, counts.total() < _COUNTED_UP_TO
+
+
+def export(
+    context: Context, road: Road, which: ColumnElement[bool], language: str
+) -> Iterator[bytes]:
+    """Times are local and without an offset, which Excel reads as times."""
+
+    def lines() -> Iterator[list[object]]:
+        yield list(StoredResponse.model_fields)
+        before = None
+        while True:
+            # A transaction for each batch, so that a slow download holds nothing open.
+            with context.database.read() as session:
+                rows = _rows(session, which, before, _ROWS_AT_A_TIME)
+            if not rows:
+                return
+            before = rows[-1].id
+            for row in rows:
+                values = _record(road, row, language).values()
+                yield [str(v)[:19] if isinstance(v, dt.datetime) else v for v in values]
+
+    return csv_chunks(lines())
+
+
+def _rows(
+    session: Session, which: ColumnElement[bool], before: int | None, limit: int
+) -> Sequence[Row[Any]]:
+    query = select(ResponseRow.__table__).where(which).order_by(ResponseRow.id.desc()).limit(limit)
+    return session.execute(query.where(ResponseRow.id < before) if before else query).all()
+
+
+def _record(road: Road, row: Row[Any], language: str) -> dict[str, Any]:
+    """In the order of `StoredResponse`."""
+    planned = road.slot(row.planned_date, row.planned_slot)
+    chosen = road.slot(row.chosen_date, row.chosen_slot) if row.chosen_date else None
+
+    def shown_min(slot: Slot | None) -> float | None:
+        minutes = row.shown_min.get(str(slot.date)) if slot else None
+        return minutes[slot.index] if minutes and slot else None
+
+    return {
+        "id": row.id,
+        "received_at": road.local(row.received_at),
+        "status": row.status,
+        "ending": row.ending,
+        "source": row.source,
+        "entry": row.entry,
+        "entry_name": road.names[row.entry].in_language(language),
+        "exit": row.exit,
+        "exit_name": road.names[row.exit].in_language(language),
+        "planned": planned.start,
+        "chosen": chosen.start if chosen else None,
+        "shown_planned_min": shown_min(planned),
+        "shown_chosen_min": shown_min(chosen),
+        "visits": row.visits,
+        "previous_access_at": row.previous_access_at and road.local(row.previous_access_at),
+        "respondent": row.respondent,
+        "address_hash": row.address_hash,
+        "referrer": row.referrer,
+    }

@@ -1,0 +1,99 @@
+"""The list of responses, and what can be done from it."""
+
+from collections import Counter
+from collections.abc import Mapping
+from urllib.parse import urlencode
+
+from fastapi import Request, Response
+from pydantic import ValidationError
+from sqlalchemy import false, select
+
+from app.base.access.guards import console_pages
+from app.base.problems import faults_of
+from app.base.web.dependencies import Before, CorridorId, Fields, RowNumber, Running
+from app.base.web.languages import language_of
+from app.base.web.rendering import render
+from app.base.web.replies import csv_download, see_other
+from app.console.moderation import listing, service
+from app.console.moderation.schemas import ExclusionRequest, ResponseFilter
+from app.forecasting.corridors.service import get_road, road_named
+from app.forecasting.responses.tables import TotalRow
+
+router = console_pages()
+_ROWS_A_PAGE = 50
+
+
+@router.get("/corridors/{id}/responses")
+def responses(
+    request: Request, context: Running, corridor_id: CorridorId, before: Before = None
+) -> Response:
+    form, errors = _conditions(request.query_params), []
+    try:
+        wanted = ResponseFilter.model_validate(form)
+    except ValidationError as error:
+        wanted, errors = ResponseFilter(), faults_of(error)
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        which = false() if errors else listing.matching(road, wanted)
+        page = listing.page_of(
+            session, road, which, before, _ROWS_A_PAGE, language_of(request).code
+        )
+        counts, is_whole = listing.counts_by_status(session, road, wanted)
+        sources = select(TotalRow.source).filter_by(corridor_id=road.id).distinct()
+        return render(
+            request,
+            "console/moderation/responses.html",
+            status=422 if errors else 200,
+            errors=errors,
+            road=road,
+            form=form,
+            page=page,
+            counts=Counter() if errors else counts,
+            is_whole=is_whole,
+            can_act=before is None and bool(page.responses),
+            narrowed=service.narrows(wanted),
+            sources=sorted(session.scalars(sources)),
+            exclusions=service.exclusions(session, road),
+        )
+
+
+@router.get("/corridors/{id}/responses.csv")
+def export(request: Request, context: Running, corridor_id: CorridorId) -> Response:
+    road = road_named(context, corridor_id)
+    which = listing.matching(road, ResponseFilter.model_validate(_conditions(request.query_params)))
+    lines = listing.export(context, road, which, language_of(request).code)
+    return csv_download(f"{road.id}-responses.csv", lines)
+
+
+@router.post("/corridors/{id}/responses/release")
+def release(request: Request, context: Running, corridor_id: CorridorId, form: Fields) -> Response:
+    wanted = _conditions(request.query_params) | _conditions(form)
+    service.release(context, corridor_id, ResponseFilter.model_validate(wanted))
+    return _back_to_list(request, corridor_id)
+
+
+@router.post("/corridors/{id}/responses/exclude")
+def exclude(request: Request, context: Running, corridor_id: CorridorId, form: Fields) -> Response:
+    wanted = _conditions(request.query_params) | _conditions(form)
+    reason = {"reason": form.get("reason", "").strip() or None}
+    service.exclude(context, corridor_id, ExclusionRequest.model_validate(wanted | reason))
+    return _back_to_list(request, corridor_id)
+
+
+@router.post("/corridors/{id}/exclusions/{number}/undo")
+def undo(
+    request: Request, context: Running, corridor_id: CorridorId, number: RowNumber
+) -> Response:
+    service.undo_exclusion(context, corridor_id, number)
+    return _back_to_list(request, corridor_id)
+
+
+def _conditions(given: Mapping[str, str]) -> dict[str, str]:
+    return {
+        name: given[name] for name in ResponseFilter.model_fields if given.get(name, "").strip()
+    }
+
+
+def _back_to_list(request: Request, corridor_id: str) -> Response:
+    query = urlencode(_conditions(request.query_params) | {"done": "saved"})
+    return see_other(f"/operator/corridors/{corridor_id}/responses?{query}")

@@ -1,0 +1,89 @@
+"""Releasing held responses, excluding a burst, and undoing that."""
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.base.access import audit
+from app.base.context import Context
+from app.base.problems import Problem
+from app.console.moderation.listing import matching
+from app.console.moderation.schemas import Exclusion, ExclusionRequest, ResponseFilter
+from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.service import touch
+from app.forecasting.forecasts.changes import changing
+from app.forecasting.responses import ledger
+from app.forecasting.responses.tables import ExclusionRow, ResponseRow, Status
+from models.errors import InputError, Message
+
+
+def release(context: Context, corridor_id: str, wanted: ResponseFilter) -> int:
+    with changing(context, corridor_id) as (session, road):
+        held = matching(road, wanted) & (ResponseRow.status == Status.HELD)
+        if released := ledger.restate(session, held, Status.COUNTED):
+            touch(session, road)
+            summary = Message("Released held responses: %(count)s.", count=released)
+            audit.log(context, session, "responses.released", road.id, summary)
+    return released
+
+
+def narrows(wanted: ResponseFilter) -> bool:
+    """Whether a filter says more than "all that I have seen"."""
+    return bool(wanted.model_dump(exclude_none=True, exclude={"last_id", "reason"}))
+
+
+def exclude(context: Context, corridor_id: str, wanted: ExclusionRequest) -> Exclusion:
+    """Those respondents' later answers for the same date stay excluded too."""
+    if not narrows(wanted):
+        raise InputError("Narrow the responses down with a filter before excluding them.")
+    with changing(context, corridor_id) as (session, road):
+        row = ExclusionRow(
+            corridor_id=road.id, created_at=context.now(), reason=wanted.reason, responses=0
+        )
+        session.add(row)
+        session.flush()
+        for status in (Status.COUNTED, Status.HELD):
+            which = matching(road, wanted) & (ResponseRow.status == status)
+            row.responses += ledger.restate(
+                session, which, Status.EXCLUDED, exclusion_id=row.id, was_held=status == Status.HELD
+            )
+        if not row.responses:
+            raise Problem("No counted or held response fits this filter.", status=409)
+        touch(session, road)
+        summary = Message(
+            "Made exclusion %(number)s (responses: %(count)s).", number=row.id, count=row.responses
+        )
+        audit.log(context, session, "responses.excluded", road.id, summary)
+    return _exclusion(road, row)
+
+
+def undo_exclusion(context: Context, corridor_id: str, number: int) -> Exclusion:
+    with changing(context, corridor_id) as (session, road):
+        row = session.get(ExclusionRow, number)
+        if row is None or row.corridor_id != road.id:
+            raise Problem("There is no such exclusion.", status=404, field="number")
+        if row.undone_at is None:
+            excluded = matching(road, ResponseFilter(status=Status.EXCLUDED))
+            for was_held, status in {False: Status.COUNTED, True: Status.HELD}.items():
+                ours = (ResponseRow.exclusion_id == number) & (ResponseRow.was_held == was_held)
+                ledger.restate(session, excluded & ours, status)
+            ledger.forget_exclusion(session, road.id, number)
+            row.undone_at = context.now()
+            touch(session, road)
+            summary = Message("Undid exclusion %(number)s.", number=number)
+            audit.log(context, session, "exclusion.undone", road.id, summary)
+    return _exclusion(road, row)
+
+
+def exclusions(session: Session, road: Road) -> list[Exclusion]:
+    query = select(ExclusionRow).filter_by(corridor_id=road.id).order_by(ExclusionRow.id.desc())
+    return [_exclusion(road, row) for row in session.scalars(query)]
+
+
+def _exclusion(road: Road, row: ExclusionRow) -> Exclusion:
+    return Exclusion(
+        id=row.id,
+        created_at=road.local(row.created_at),
+        reason=row.reason,
+        responses=row.responses,
+        undone_at=row.undone_at and road.local(row.undone_at),
+    )

@@ -1,0 +1,65 @@
+"""The console's overview, a corridor's dates, and one date in depth."""
+
+import datetime as dt
+
+from fastapi import Request, Response
+
+from app.base.access.guards import console_pages
+from app.base.fields import Date
+from app.base.web.dependencies import CorridorId, Entry, PathDate, Running
+from app.base.web.languages import language_of
+from app.base.web.rendering import render
+from app.console.reports.charts import report_charts
+from app.console.reports.service import report, summaries
+from app.forecasting.corridors.service import all_roads, get_road
+from app.forecasting.forecasts.service import get_forecast, published_dates
+
+router = console_pages()
+_DATES_IN_OVERVIEW = 10
+_DATES_A_PAGE = 40
+
+
+@router.get("")
+def overview(request: Request, context: Running) -> Response:
+    now, coming = context.now(), []
+    with context.database.read() as session:
+        for road in all_roads(session):
+            dates = published_dates(session, road, road.date_at(now))
+            coming.append((road, summaries(session, road, dates[:_DATES_IN_OVERVIEW]), len(dates)))
+    return render(request, "console/reports/overview.html", coming=coming)
+
+
+@router.get("/corridors/{id}")
+def corridor_dates(
+    request: Request, context: Running, corridor_id: CorridorId, since: Date | None = None
+) -> Response:
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        since = since or road.date_at(context.now()) - dt.timedelta(weeks=1)
+        dates = published_dates(session, road, since)
+        rows = summaries(session, road, dates[:_DATES_A_PAGE])
+    later = dates[_DATES_A_PAGE] if dates[_DATES_A_PAGE:] else None
+    return render(
+        request, "console/reports/corridor.html", road=road, rows=rows, since=since, later=later
+    )
+
+
+@router.get("/corridors/{id}/dates/{date}")
+def date_report(
+    request: Request, context: Running, corridor_id: CorridorId, date: PathDate, entry: Entry = None
+) -> Response:
+    now = context.now()
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        found = report(session, road, date, entry, now)
+        warnings = get_forecast(session, road, date).result.warnings
+    return render(
+        request,
+        "console/reports/date.html",
+        road=road,
+        date=date,
+        report=found,
+        warnings=warnings,
+        charts=report_charts(found, road.timetable(date), language_of(request)),
+        now=road.local(now),
+    )

@@ -1,0 +1,90 @@
+"""What an operator watches, as JSON."""
+
+import datetime as dt
+
+from pydantic import BaseModel, Field
+
+from app.forecasting.forecasts.schemas import ForecastReply
+from models.forecast import Parameters
+
+
+class Peak(BaseModel):
+    delay_min: float
+    start: dt.datetime | None = Field(description="The slowest slot. Null on a clear day.")
+
+
+class DateSummary(BaseModel):
+    """Peaks are those from the farthest entry."""
+
+    date: dt.date
+    example: bool
+    respondents: int
+    held: int
+    excluded: int
+    synthetic: int = Field(description="How many of the counted responses are synthetic.")
+    baseline_peak: Peak
+    revised_peak: Peak
+    peak_is_worse: bool = Field(
+        description="By a minute or more. Never while a drop in capacity may be the cause."
+    )
+    baseline_total_delay_vh: float
+    total_delay_vh: float
+
+
+class DemandSlot(BaseModel):
+    """On the bottleneck clock."""
+
+    start: dt.datetime
+    baseline_vph: float = Field(description="Q")
+    planned_vph: float = Field(description="Q′, after Eq 4.")
+    revised_vph: float = Field(description="Q″, after Eq 6.")
+
+
+class TailPoint(BaseModel):
+    time: dt.datetime
+    baseline_km: float
+    revised_km: float
+
+
+class SlotAnswers(BaseModel):
+    """At any entry. `chosen` includes those who come from other dates."""
+
+    start: dt.datetime
+    planned: int
+    chosen: int
+
+
+class Choices(BaseModel):
+    """`undecided` left before keeping or changing. The forecast takes them to keep."""
+
+    kept: int
+    earlier: int
+    later: int
+    other_date: int
+    undecided: int
+
+
+class DaysAhead(BaseModel):
+    days: int
+    responses: int
+
+
+class TrailPoint(BaseModel):
+    respondents: int
+    at: dt.datetime
+    peak: Peak
+
+
+class Report(BaseModel):
+    summary: DateSummary
+    parameters: Parameters
+    forecast: ForecastReply
+    other_method: ForecastReply
+    capacity_vph: float
+    merge_km: float | None = Field(description="The length of a queue that reaches the merge.")
+    demand: list[DemandSlot]
+    tail: list[TailPoint]
+    answers: list[SlotAnswers]
+    choices: Choices
+    days_ahead: list[DaysAhead]
+    peak_trail: list[TrailPoint]

@@ -1,8 +1,0 @@
-"""This feature's routers."""
-
-from fastapi import APIRouter
-
-from app.detectors import api, learning_pages, pages
-
-API: tuple[APIRouter, ...] = (api.uploads, api.protected)
-PAGES: tuple[APIRouter, ...] = (pages.router, learning_pages.router)

@@ -1,0 +1,1 @@
+"""Better slots for one driver."""

@@ -1,0 +1,50 @@
+from typing import Annotated
+from zoneinfo import ZoneInfo
+
+from fastapi import APIRouter, Query, Request
+
+from app.base.fields import check_date
+from app.base.web.dependencies import CorridorId, Entry, Running
+from app.base.web.languages import language_of
+from app.drivers.advice.schemas import AdviceReply
+from app.drivers.advice.service import advice_for
+from app.forecasting.corridors.service import get_road
+from app.forecasting.forecasts.service import get_forecast
+from app.forecasting.responses.receipts import receipt_for
+from app.forecasting.responses.schemas import SlotStart
+from app.forecasting.responses.trip import check_not_past
+
+public = APIRouter(tags=["Advice"])
+
+
+@public.get("/corridors/{id}/advice")
+def read_advice(
+    request: Request,
+    context: Running,
+    corridor_id: CorridorId,
+    planned: Annotated[
+        SlotStart, Query(description="A slot's start.", examples=["2027-08-15T17:00"])
+    ],
+    entry: Entry = None,
+    by: Annotated[
+        SlotStart | None, Query(description="The driver must pass the bottleneck by then.")
+    ] = None,
+) -> AdviceReply:
+    """One sentence and up to three better slots. It follows the latest answers, so ask afresh."""
+    now = context.now()
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        entry, own = road.entry_or_first(entry), road.slot_starting_at(planned, "planned")
+        check_not_past(own, now, "planned")
+        if by:
+            check_date(by.date(), "by")
+            by = road.local(by if by.tzinfo else by.replace(tzinfo=ZoneInfo(road.spec.timezone)))
+        forecast = get_forecast(session, road, own.date, "planned")
+        advice = advice_for(session, road, forecast, entry, own, now, by)
+    return AdviceReply(
+        sentence=language_of(request).say(advice.sentence),
+        travel_min=advice.travel_min,
+        in_time=advice.in_time,
+        alternatives=[option.figures for option in advice.options],
+        receipt=receipt_for(context, road, entry, advice.record),
+    )

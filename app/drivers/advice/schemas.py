@@ -1,0 +1,41 @@
+"""Advice, as JSON."""
+
+import datetime as dt
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+class AlternativeReply(BaseModel):
+    model_config = ConfigDict(title="Alternative")
+
+    start: dt.datetime
+    direction: Literal["earlier", "later"]
+    travel_min: float
+    saves_min: float = Field(description="Negative only where a deadline forces the move.")
+    saves_others_min: float = Field(description="Summed over all other vehicles.")
+    passes_by: dt.datetime = Field(description="At the bottleneck, joining at the slot's very end.")
+
+
+class AdviceReply(BaseModel):
+    model_config = ConfigDict(title="Advice")
+
+    sentence: str = Field(description="In English or Japanese, by `Accept-Language`.")
+    travel_min: float = Field(description="Of the planned slot.")
+    in_time: bool = Field(description="Whether the planned slot meets `by`.")
+    alternatives: list[AlternativeReply] = Field(description="Up to three, the best first.")
+    receipt: str = Field(description="Send it as a response's `advice_receipt` to store this.")
+
+
+class AdvisedSlot(BaseModel):
+    start: dt.datetime
+    saves_min: float
+
+
+class AdviceGiven(BaseModel):
+    response: int = Field(description="The response's id.")
+    own: dt.datetime = Field(description="The slot that the person had when advised.")
+    by: dt.datetime | None
+    alternatives: list[AdvisedSlot]
+    chosen: dt.datetime | None
+    followed: bool

@@ -1,0 +1,132 @@
+"""The plan page, for a new plan or for correcting one."""
+
+import datetime as dt
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Query, Request, Response
+
+from app.base.context import Context
+from app.base.web.dependencies import CorridorId, Running
+from app.base.web.rendering import render
+from app.base.web.replies import see_other
+from app.drivers.plans.device import Sender, known_device, with_device_cookie
+from app.drivers.plans.form import PlanForm, slots_on_offer
+from app.drivers.plans.limits import TooSoon
+from app.drivers.plans.service import check_owner, correct_plan, get_plan, make_plan
+from app.forecasting.corridors.diagram import route_stops
+from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.service import get_road
+from app.forecasting.forecasts.service import published_dates
+from app.forecasting.responses.trip import Trip
+
+router = APIRouter()
+
+
+@router.get("/routes/{id}/plan")
+def new_plan_form(
+    request: Request, context: Running, corridor_id: CorridorId, form: Annotated[PlanForm, Query()]
+) -> Response:
+    return _form_page(request, *_road_and_dates(context, corridor_id), form)
+
+
+@router.post("/routes/{id}/plan")
+def post_new_plan(
+    request: Request,
+    context: Running,
+    corridor_id: CorridorId,
+    visitor: Sender,
+    form: Annotated[PlanForm, Form()],
+) -> Response:
+    trip = _trip_or_form_again(request, context, corridor_id, form)
+    if isinstance(trip, Response):
+        return trip
+    try:
+        return see_other(f"/plans/{make_plan(context, corridor_id, visitor, trip)}/compare")
+    except TooSoon as refusal:
+        return _too_soon_page(request, context, corridor_id, trip, refusal)
+
+
+@router.get("/plans/{key}/edit")
+def correction_form(request: Request, context: Running, key: str) -> Response:
+    with context.database.read() as session:
+        plan = get_plan(session, key)
+    check_owner(plan, known_device(request))
+    road, dates = _road_and_dates(context, plan.road.id)
+    return _form_page(request, road, dates, PlanForm.of(plan.trip))
+
+
+@router.post("/plans/{key}/edit")
+def post_correction(
+    request: Request, context: Running, key: str, visitor: Sender, form: Annotated[PlanForm, Form()]
+) -> Response:
+    with context.database.read() as session:
+        plan = get_plan(session, key)
+    check_owner(plan, visitor.device)
+    trip = _trip_or_form_again(request, context, plan.road.id, form)
+    if isinstance(trip, Response):
+        return trip
+    correct_plan(context, key, visitor, trip)
+    return see_other(f"/plans/{key}/compare")
+
+
+def _road_and_dates(context: Context, corridor_id: str) -> tuple[Road, list[dt.date]]:
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        return road, published_dates(session, road, road.date_at(context.now()))
+
+
+def _trip_or_form_again(
+    request: Request, context: Context, corridor_id: str, form: PlanForm
+) -> Trip | Response:
+    road, dates = _road_and_dates(context, corridor_id)
+    trip = form.read(road, dates, context.now())
+    if isinstance(trip, list):
+        return _form_page(request, road, dates, form, status=422, errors=trip)
+    if not road.model.crosses_bottleneck(trip.entry, trip.exit):
+        return _form_page(request, road, dates, form, misses_bottleneck=True)
+    return trip
+
+
+def _form_page(
+    request: Request,
+    road: Road,
+    dates: list[dt.date],
+    form: PlanForm,
+    status: int = 200,
+    **outcome: object,
+) -> Response:
+    page = render(
+        request,
+        "drivers/plans/form.html",
+        status=status,
+        here=request.url.include_query_params(**form.model_dump(exclude_defaults=True)),
+        road=road,
+        dates=dates,
+        slots=slots_on_offer(road, dates),
+        stops=route_stops(road),
+        form=form,
+        **outcome,
+    )
+    return with_device_cookie(request, page)
+
+
+def _too_soon_page(
+    request: Request, context: Context, corridor_id: str, trip: Trip, refusal: TooSoon
+) -> Response:
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        plan = get_plan(session, refusal.plan_key) if refusal.plan_key else None
+    form = PlanForm.of(trip)
+    page = render(
+        request,
+        "drivers/plans/too_soon.html",
+        status=refusal.status,
+        here=request.url.include_query_params(**form.model_dump()),
+        message=refusal.message,
+        road=road,
+        plan=plan,
+        trip=trip,
+        form=form,
+    )
+    page.headers.update(refusal.headers)
+    return page

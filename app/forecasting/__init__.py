@@ -1,0 +1,1 @@
+"""The two-way loop: corridors, baselines, responses, incidents, forecasts and scenarios."""

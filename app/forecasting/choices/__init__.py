@@ -1,0 +1,1 @@
+"""How drivers choose a slot: the costs of moving, and simulated days."""

@@ -1,0 +1,77 @@
+"""A stored corridor, ready to use."""
+
+import datetime as dt
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from app.forecasting.corridors.schemas import CorridorSpec, Name, ParameterChoices
+from app.forecasting.corridors.timetable import Slot, Timetable, slot_starting_at, timetable
+from models.forecast import Corridor, Parameters
+
+
+class CountChange(NamedTuple):
+    """Dates are ordinals, so that it is plain JSON."""
+
+    planned_date: int
+    entry: str
+    planned_slot: int
+    chosen_date: int
+    chosen_slot: int
+    responses: int
+
+
+@dataclass(frozen=True)
+class Road:
+    id: str
+    spec: CorridorSpec
+    choices: ParameterChoices
+    stamp: str
+    frozen_through: dt.date
+    recent: str
+
+    @property
+    def model(self) -> Corridor:
+        return self.spec.model
+
+    @property
+    def parameters(self) -> Parameters:
+        return self.choices.over(Parameters())
+
+    @cached_property
+    def names(self) -> dict[str, Name]:
+        """The interchanges, in the order of travel."""
+        by_id = {stop.id: stop.name for stop in self.spec.interchanges}
+        return {stop: by_id[stop] for stop in self.model.distances_km}
+
+    def changes_since(self, stamp: str) -> list[CountChange] | None:
+        """None if anything but counts has changed since that stamp, or if it is too long ago."""
+        steps = json.loads(self.recent)
+        for index, (before, _) in enumerate(steps):
+            if before == stamp:
+                return [CountChange(*change) for _, changes in steps[index:] for change in changes]
+        return None
+
+    def entry_or_first(self, entry: str | None) -> str:
+        """The entry asked for, which must lie before the bottleneck, or else the farthest."""
+        if not entry:
+            return self.model.entries[0]
+        self.model.entry_distance_km(entry)
+        return entry
+
+    def local(self, moment: dt.datetime) -> dt.datetime:
+        return moment.astimezone(ZoneInfo(self.spec.timezone))
+
+    def date_at(self, moment: dt.datetime) -> dt.date:
+        return self.local(moment).date()
+
+    def timetable(self, date: dt.date) -> Timetable:
+        return timetable(self.spec.timezone, self.spec.slot_minutes, date)
+
+    def slot(self, date: dt.date, index: int) -> Slot:
+        return self.timetable(date).slots[index]
+
+    def slot_starting_at(self, moment: dt.datetime, field: str) -> Slot:
+        return slot_starting_at(self.spec.timezone, self.spec.slot_minutes, moment, field)

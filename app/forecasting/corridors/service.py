@@ -1,0 +1,81 @@
+"""Finding corridors, and marking one as changed."""
+
+import datetime as dt
+import json
+import re
+import secrets
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+from sqlalchemy import bindparam, select, update
+from sqlalchemy.orm import Session
+
+from app.base.context import Context
+from app.base.db.base import Document
+from app.base.fields import ID_PATTERN
+from app.base.problems import Problem
+from app.forecasting.corridors.road import CountChange, Road
+from app.forecasting.corridors.schemas import CorridorSpec, ParameterChoices
+from app.forecasting.corridors.tables import CorridorRow
+
+_MOST_RECENT = 80
+# Built once, since building a statement costs more than running it.
+_ROADS = select(CorridorRow.__table__)
+_ROAD = _ROADS.where(CorridorRow.id == bindparam("corridor"))
+_LOCKED_ROAD = _ROAD.with_for_update()
+_CHANGE = update(CorridorRow).where(CorridorRow.id == bindparam("corridor"))
+
+
+def all_roads(session: Session) -> list[Road]:
+    """Real roads come before examples."""
+    roads = [_road(*row) for row in session.execute(_ROADS)]
+    return sorted(roads, key=lambda road: (road.spec.example, road.id))
+
+
+def get_road(session: Session, corridor_id: str, *, lock: bool = False) -> Road:
+    if re.fullmatch(ID_PATTERN, corridor_id):
+        session.flush()
+        query = _LOCKED_ROAD if lock else _ROAD
+        if row := session.connection().execute(query, {"corridor": corridor_id}).first():
+            return _road(*row)
+    raise Problem("There is no route “%(name)s”.", status=404, field="id", name=corridor_id[:64])
+
+
+def road_named(context: Context, corridor_id: str) -> Road:
+    with context.database.read() as session:
+        return get_road(session, corridor_id)
+
+
+def touch(session: Session, road: Road, only: Sequence[CountChange] | None = None) -> Road:
+    """Outdate every worker's cached forecasts. Use the road returned from here on.
+
+    `only` says that nothing has changed but these counts.
+    """
+    steps = [] if only is None else [*json.loads(road.recent), [road.stamp, only]]
+    while sum(1 + len(changes) for _, changes in steps) > _MOST_RECENT:
+        del steps[0]
+    stamp, recent = new_stamp(), json.dumps(steps, separators=(",", ":"))
+    session.connection().execute(_CHANGE, {"corridor": road.id, "stamp": stamp, "recent": recent})
+    return replace(road, stamp=stamp, recent=recent)
+
+
+def new_stamp() -> str:
+    return secrets.token_hex(12)
+
+
+def _road(
+    corridor_id: str,
+    definition: str,
+    parameters: Document,
+    stamp: str,
+    frozen_through: dt.date,
+    recent: str,
+) -> Road:
+    choices = ParameterChoices(**parameters)
+    return Road(corridor_id, _parsed(definition), choices, stamp, frozen_through, recent)
+
+
+@lru_cache(maxsize=512)
+def _parsed(definition: str) -> CorridorSpec:
+    return CorridorSpec.model_validate_json(definition)

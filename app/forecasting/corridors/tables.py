@@ -1,0 +1,27 @@
+import datetime as dt
+
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.base.db.base import Base, Document
+
+NAMES_INTERCHANGE = {"names": "interchange"}
+"""Marks a column whose interchanges must outlive any change to their corridor."""
+
+
+class CorridorRow(Base):
+    """Whoever changes anything of a corridor locks this row first, and renews `stamp`.
+
+    The stamp is random, so that a worker's cache can never mistake one state for another,
+    not even after a rollback or a restored backup. Forecasts of dates up to `frozen_through`
+    have been kept for scoring. `recent` lists the latest changes that were to counts alone, so that
+    a worker which is a little behind can catch up without reading the counts again.
+    """
+
+    __tablename__ = "corridors"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    definition: Mapped[str]
+    parameters: Mapped[Document]
+    stamp: Mapped[str]
+    frozen_through: Mapped[dt.date]
+    recent: Mapped[str]

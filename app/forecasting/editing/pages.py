@@ -1,0 +1,103 @@
+"""Create and edit a corridor."""
+
+from fastapi import Request, Response
+
+from app.base.access.guards import console_pages
+from app.base.context import Context
+from app.base.problems import REFUSALS, faults_of
+from app.base.web.dependencies import CorridorId, Fields, Running
+from app.base.web.rendering import render
+from app.base.web.replies import see_other
+from app.forecasting.corridors.diagram import route_stops
+from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec, known_time_zones
+from app.forecasting.corridors.service import road_named
+from app.forecasting.editing.form import CorridorForm
+from app.forecasting.editing.service import save_corridor
+from models.errors import InputError
+
+router = console_pages()
+_SPARE_ROWS = 2
+_MORE_ROWS = 6
+
+
+@router.get("/new-corridor")
+def new_corridor_form(request: Request, context: Running, like: str = "") -> Response:
+    """`like` names a corridor to start from, or "example"."""
+    fields = {"timezone": "Asia/Tokyo", "slot_minutes": "60"}
+    if like:
+        spec = (
+            CorridorSpec(**EXAMPLE_CORRIDOR)
+            if like == "example"
+            else road_named(context, like).spec
+        )
+        fields = CorridorForm.of(spec).fields | {"id": ""}
+    return corridor_form_page(request, None, CorridorForm.posted(fields))
+
+
+@router.post("/new-corridor")
+def create_corridor(request: Request, context: Running, form: Fields) -> Response:
+    return _save(request, context, None, form)
+
+
+@router.get("/corridors/{id}/edit")
+def edit_form(request: Request, context: Running, corridor_id: CorridorId) -> Response:
+    road = road_named(context, corridor_id)
+    return corridor_form_page(request, road, CorridorForm.of(road.spec))
+
+
+@router.post("/corridors/{id}/edit")
+def edit_corridor(
+    request: Request, context: Running, corridor_id: CorridorId, form: Fields
+) -> Response:
+    return _save(request, context, road_named(context, corridor_id), form)
+
+
+def _save(
+    request: Request, context: Context, road: Road | None, fields: dict[str, str]
+) -> Response:
+    form = CorridorForm.posted(fields)
+    if "more" in fields:
+        return corridor_form_page(request, road, form, spare=_MORE_ROWS)
+    try:
+        spec = form.spec()
+        if not (corridor_id := road.id if road else spec.id):
+            raise InputError("This is required.", field="id")
+        save_corridor(context, corridor_id, spec, must_be_new=road is None)
+    except REFUSALS as error:
+        faults = faults_of(error)
+        for fault in faults:
+            fault.field = _field_on_page(fault.field)
+        return corridor_form_page(request, road, form, status=422, errors=faults)
+    return see_other(f"/operator/corridors/{corridor_id}?done=saved")
+
+
+def corridor_form_page(
+    request: Request,
+    road: Road | None,
+    form: CorridorForm,
+    spare: int = _SPARE_ROWS,
+    status: int = 200,
+    **outcome: object,
+) -> Response:
+    return render(
+        request,
+        "forecasting/editing/form.html",
+        status=status,
+        here=None,
+        road=road,
+        stops=route_stops(road) if road else [],
+        form=form.fields,
+        section_rows=form.rows("sections") + spare,
+        interchange_rows=max(form.rows("interchanges"), 2) + spare,
+        zones=sorted(known_time_zones()),
+        **outcome,
+    )
+
+
+def _field_on_page(path: str) -> str:
+    if path.startswith("background_vph"):
+        return "background_vph"
+    if path.endswith("name"):
+        return f"{path}.en"
+    return f"{path}.from_km" if path.startswith("sections.") and path.count(".") == 1 else path

@@ -1,0 +1,69 @@
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Request, Response
+
+from app.base.fields import Date
+from app.base.files.csv_writer import csv_bytes
+from app.base.web.dependencies import CorridorId, Entry, PathDate, Running
+from app.base.web.replies import CSV_REPLY, csv_download, shareable
+from app.forecasting.corridors.service import get_road
+from app.forecasting.forecasts.schemas import ForecastReply, ForecastSlot, PublishedDate
+from app.forecasting.forecasts.service import forecasts_for, get_forecast, published_dates
+
+public = APIRouter(tags=["Forecasts"])
+
+
+@public.get("/corridors/{id}/forecasts")
+def list_forecasts(
+    context: Running,
+    corridor_id: CorridorId,
+    since: Annotated[Date | None, Query(description="By default, the corridor's today.")] = None,
+) -> list[PublishedDate]:
+    """The dates that have a forecast, earliest first, at most 400."""
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        dates = published_dates(session, road, since or road.date_at(context.now()))
+        forecasts = forecasts_for(session, road, dates).values()
+    return [
+        PublishedDate(
+            date=forecast.date,
+            example=forecast.example,
+            respondents=forecast.respondents,
+            worst_delay_min=round(forecast.worst_delay_min, 1),
+        )
+        for forecast in forecasts
+    ]
+
+
+@public.get(
+    "/corridors/{id}/forecasts/{date}",
+    response_model=ForecastReply,
+    responses={
+        **CSV_REPLY,
+        304: {"description": "Unchanged since the ETag in `If-None-Match`."},
+    },
+)
+def read_forecast(
+    request: Request,
+    context: Running,
+    corridor_id: CorridorId,
+    date: PathDate,
+    entry: Entry = None,
+    format: Annotated[
+        Literal["json", "csv"] | None, Query(description="Or send `Accept: text/csv`.")
+    ] = None,
+) -> Response:
+    """Each slot's travel time to the bottleneck, before and after everyone's answers."""
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        reply = get_forecast(session, road, date).reply(road.entry_or_first(entry))
+    if format == "csv" or (not format and request.headers.get("accept", "").startswith("text/csv")):
+        slots = [slot.model_dump(mode="json") for slot in reply.slots]
+        names = [name for name in ForecastSlot.model_fields if any(name in slot for slot in slots)]
+        rows = [[slot.get(name) for name in names] for slot in slots]
+        body = csv_bytes([names, *rows], for_excel=False)
+        return shareable(
+            request, csv_download(f"{road.id}-{date}-{reply.entry}.csv", body), "Accept"
+        )
+    json_reply = Response(reply.model_dump_json(), media_type="application/json")
+    return shareable(request, json_reply, "Accept")

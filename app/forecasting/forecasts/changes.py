@@ -1,0 +1,58 @@
+"""The lock under which a corridor is changed, and the forecasts kept from before a change."""
+
+import datetime as dt
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from sqlalchemy import select, update
+from sqlalchemy.orm import Session
+
+from app.base.context import Context
+from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.tables import CorridorRow
+from app.forecasting.forecasts.dated import DatedForecast
+from app.forecasting.forecasts.service import forecasts_for
+from app.forecasting.forecasts.tables import BaselineRow, FrozenRow
+
+
+@contextmanager
+def changing(context: Context, corridor_id: str) -> Iterator[tuple[Session, Road]]:
+    """A transaction in which nobody else changes this corridor. Call `touch` after a change."""
+    with context.database.write() as session:
+        yield session, lock_road(context, session, corridor_id)
+
+
+def lock_road(context: Context, session: Session, corridor_id: str) -> Road:
+    """Every change starts here, so the first after midnight still finds midnight's forecast.
+
+    Keeping it now needs no scheduler, and works even if the server was down at the time.
+    """
+    road = get_road(session, corridor_id, lock=True)
+    today = road.date_at(context.now())
+    if road.frozen_through >= today:
+        return road
+    begun = session.scalars(
+        select(BaselineRow.date).where(
+            BaselineRow.corridor_id == road.id,
+            BaselineRow.date.between(road.frozen_through + dt.timedelta(1), today),
+        )
+    ).all()
+    session.add_all(frozen(road, each) for each in forecasts_for(session, road, begun).values())
+    session.execute(update(CorridorRow).filter_by(id=road.id).values(frozen_through=today))
+    return replace(road, frozen_through=today)
+
+
+def frozen(road: Road, forecast: DatedForecast) -> FrozenRow:
+    entries = {
+        entry: {
+            "baseline_min": forecast.baseline_min(entry),
+            "revised_min": forecast.revised_min(entry),
+            "queue_km": forecast.result.revised.queue_km(entry).round(2).tolist(),
+        }
+        for entry in road.model.entries
+    }
+    return FrozenRow(
+        corridor_id=road.id, date=forecast.date, respondents=forecast.respondents, entries=entries
+    )

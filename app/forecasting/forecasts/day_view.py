@@ -1,0 +1,110 @@
+"""One date's forecast for one entry, as the rows and charts that drivers see."""
+
+import datetime as dt
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from app.base.web.charts import Chart, Pin, Tick, Trace
+from app.base.web.languages import Language
+from app.forecasting.corridors.timetable import Slot, Timetable
+from app.forecasting.forecasts.dated import DatedForecast
+from app.forecasting.forecasts.levels import Level, level_of
+
+
+@dataclass(frozen=True)
+class SlotRow:
+    slot: Slot
+    baseline_min: float
+    revised_min: float
+    level: Level
+    low_min: float | None = None
+    high_min: float | None = None
+
+    @property
+    def change_min(self) -> int:
+        """The difference of the two figures as they are printed."""
+        return round(self.revised_min) - round(self.baseline_min)
+
+    @property
+    def usual_span(self) -> str:
+        """The 80 % range in whole minutes, if there is one and its ends differ."""
+        if self.low_min is None or self.high_min is None:
+            return ""
+        low, high = round(self.low_min), round(self.high_min)
+        return f"{low}–{high}" if low < high else ""
+
+
+@dataclass(frozen=True)
+class DayView:
+    """`planned` and `taken` are the viewer's own slots, which may be on other dates."""
+
+    forecast: DatedForecast
+    entry: str
+    language: Language
+    planned: Slot | None = None
+    taken: Slot | None = None
+
+    @cached_property
+    def rows(self) -> list[SlotRow]:
+        forecast, free_min = self.forecast, self.forecast.free_flow_min(self.entry)
+        columns = forecast.baseline_min(self.entry), forecast.revised_min(self.entry)
+        return [
+            SlotRow(slot, baseline, revised, level_of(revised - free_min), low, high)
+            for slot, baseline, revised, low, high in zip(
+                forecast.timetable.slots, *columns, *forecast.range_min(self.entry), strict=True
+            )
+        ]
+
+    @cached_property
+    def slowest(self) -> SlotRow:
+        return max(self.rows, key=lambda row: row.revised_min)
+
+    def travel_chart(self, *, with_baseline: bool = False) -> Chart:
+        say, slots = self.language.say, self.forecast.timetable.model
+        middles = slots.middles_min.tolist()
+        revised = [row.revised_min for row in self.rows]
+        styles = [row.level.style for row in self.rows]
+        traces = [Trace("", middles, revised, kind="bars", styles=styles)]
+        if any(row.usual_span for row in self.rows):
+            low = [math.nan if row.low_min is None else row.low_min for row in self.rows]
+            high = [math.nan if row.high_min is None else row.high_min for row in self.rows]
+            label = say("Usual range: 8 days in 10")
+            traces.append(Trace(label, middles, high, kind="band", style="reference", low=low))
+        if with_baseline:
+            baseline = [row.baseline_min for row in self.rows]
+            traces.append(Trace(say("Before any answers"), middles, baseline, style="reference"))
+        return Chart(
+            description=say(
+                "Travel time by the time of joining. Slowest at %(time)s, with %(minutes)s min.",
+                time=self.slowest.slot.clock_span,
+                minutes=round(self.slowest.revised_min),
+            ),
+            traces=traces,
+            x_ticks=clock_ticks(self.forecast.timetable),
+            x_label=say("Time of joining"),
+            y_label=say("Minutes"),
+            pins=self._pins(middles),
+        )
+
+    def _pins(self, middles_min: list[float]) -> list[Pin]:
+        say = self.language.say
+        labels = {self.planned: say("First plan"), self.taken: say("Your time")}
+        return [
+            Pin(labels[row.slot], middles_min[row.slot.index], row.revised_min)
+            for row in self.rows
+            if row.slot in labels
+        ]
+
+
+def clock_ticks(timetable: Timetable, until_hour: int = 24) -> list[Tick]:
+    """Every few hours of the clock, placed at the minutes that have really passed."""
+    every = 3 if until_hour <= 24 else 4 if until_hour <= 32 else 12
+    hours = range(0, max(until_hour, 24) + every, every)
+    return [Tick(timetable.elapsed_at_clock(60 * hour), f"{hour}:00") for hour in hours]
+
+
+def neighbours(dates: list[dt.date], date: dt.date) -> tuple[dt.date | None, dt.date | None]:
+    """The nearest earlier and later dates that have a forecast."""
+    earlier = max((each for each in dates if each < date), default=None)
+    return earlier, min((each for each in dates if each > date), default=None)

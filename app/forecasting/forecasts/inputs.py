@@ -1,0 +1,109 @@
+"""All that some dates' forecasts depend on: loading it, and keeping it up to date."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.forecasting.corridors.road import CountChange, Road
+from app.forecasting.corridors.schemas import ParameterChoices
+from app.forecasting.forecasts.dated import DatedForecast
+from app.forecasting.forecasts.drops import drops_by_date
+from app.forecasting.forecasts.schemas import BaselineSpec
+from app.forecasting.forecasts.tables import BaselineRow, CountRow
+from models.forecast import LOOKBACK_DAYS, CountTable, Day, ResponseCount, forecast_date
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """`queued` are the dates whose queues matter, and `answered` those whose counts do."""
+
+    road: Road
+    days: dict[dt.date, Day]
+    baselines: Mapping[dt.date, BaselineSpec]
+    example_dates: frozenset[dt.date]
+    queued: set[dt.date]
+    answered: set[dt.date]
+
+    def forecast(self, date: dt.date) -> DatedForecast:
+        return DatedForecast(
+            corridor=self.road.spec,
+            timetable=self.road.timetable(date),
+            parameters=self.days[date].parameters,
+            result=forecast_date(self.road.model, self.days, date),
+            example=self.road.spec.example or date in self.example_dates,
+            history=self.baselines[date].history,
+        )
+
+    def after(self, changes: Iterable[CountChange]) -> "Inputs | None":
+        """Itself if the changes do not matter, and None if they bring in another date."""
+        changed: dict[dt.date, Day] = {}
+        for change in changes:
+            planned, chosen = map(dt.date.fromordinal, (change.planned_date, change.chosen_date))
+            if planned not in self.answered and chosen in self.queued:
+                return None
+            if planned in self.answered and (day := changed.get(planned) or self.days.get(planned)):
+                slots = change.planned_slot, change.chosen_slot
+                count = ResponseCount(
+                    change.entry, *slots, change.responses, (chosen - planned).days
+                )
+                changed[planned] = replace(day, counts=CountTable.of(day.counts).plus(count))
+        return replace(self, days=self.days | changed) if changed else self
+
+
+def load_inputs(
+    session: Session,
+    road: Road,
+    dates: Collection[dt.date],
+    drafts: Mapping[dt.date, BaselineSpec] | None = None,
+) -> Inputs:
+    """`drafts` stand in for the stored baselines of their dates."""
+    queued = _with_days_before(dates)
+    origins = session.scalars(
+        select(CountRow.planned_date)
+        .where(CountRow.corridor_id == road.id, CountRow.chosen_date.in_(queued))
+        .distinct()
+    )
+    answered = queued | set(origins)
+    counts = _counts(session, road, answered)
+    baselines = session.scalars(
+        select(BaselineRow).where(
+            BaselineRow.corridor_id == road.id, BaselineRow.date.in_(_with_days_before(answered))
+        )
+    ).all()
+    specs = {row.date: BaselineSpec(**row.definition) for row in baselines} | dict(drafts or {})
+    choices = {row.date: ParameterChoices(**row.parameters) for row in baselines}
+    days, drops = {}, drops_by_date(session, road, specs)
+    for date, spec in specs.items():
+        timetable = road.timetable(date)
+        parameters = choices.get(date, ParameterChoices()).over(road.parameters)
+        table = CountTable.of(counts[date])
+        days[date] = Day(timetable.model, spec.on(timetable), parameters, table, drops[date])
+    examples = frozenset(row.date for row in baselines if row.example).difference(drafts or ())
+    return Inputs(road, days, specs, examples, queued, answered)
+
+
+def _with_days_before(dates: Iterable[dt.date]) -> set[dt.date]:
+    return {date - dt.timedelta(back) for date in dates for back in range(LOOKBACK_DAYS + 1)}
+
+
+def _counts(
+    session: Session, road: Road, dates: set[dt.date]
+) -> defaultdict[dt.date, list[ResponseCount]]:
+    rows = session.execute(
+        select(CountRow.__table__).where(
+            CountRow.corridor_id == road.id,
+            CountRow.planned_date.in_(dates),
+            CountRow.responses > 0,
+        )
+    )
+    counts = defaultdict(list)
+    for _, planned_date, entry, planned_slot, chosen_date, chosen_slot, responses in rows:
+        days_later = (chosen_date - planned_date).days
+        counts[planned_date].append(
+            ResponseCount(entry, planned_slot, chosen_slot, responses, days_later)
+        )
+    return counts

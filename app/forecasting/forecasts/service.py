@@ -1,0 +1,87 @@
+"""Current forecasts. A worker computes each once for every state of its corridor."""
+
+import datetime as dt
+import threading
+from collections.abc import Collection
+from typing import NamedTuple
+
+from cachetools import LRUCache
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.base.problems import Problem
+from app.forecasting.corridors.road import Road
+from app.forecasting.forecasts.dated import DatedForecast
+from app.forecasting.forecasts.inputs import Inputs, load_inputs
+from app.forecasting.forecasts.tables import BaselineRow
+
+_MOST_DATES = 400
+
+
+class _Computed(NamedTuple):
+    stamp: str
+    inputs: Inputs
+    forecast: DatedForecast | None
+
+
+# A few states of each date, since readers still see the one before a change that is under way.
+_STATES_KEPT = 3
+_computed = LRUCache[tuple[str, dt.date], list[_Computed]](2048)
+_computed_lock = threading.Lock()
+
+
+def forecasts_for(
+    session: Session, road: Road, dates: Collection[dt.date]
+) -> dict[dt.date, DatedForecast]:
+    """Dates without a baseline are left out."""
+    with _computed_lock:
+        cached = {date: _computed.get((road.id, date), []) for date in dates}
+    found = {date: fresh for date, old in cached.items() if (fresh := _caught_up(old, road, date))}
+    if missing := [date for date in dates if date not in found]:
+        inputs = load_inputs(session, road, missing)
+        found |= {date: _compute(inputs, road, date) for date in missing}
+    with _computed_lock:
+        for date, computed in found.items():
+            kept = _computed.get((road.id, date), [])
+            if all(each.stamp != computed.stamp for each in kept):
+                _computed[road.id, date] = [computed, *kept][:_STATES_KEPT]
+    return {date: forecast for date in dates if (forecast := found[date].forecast)}
+
+
+def find_forecast(session: Session, road: Road, date: dt.date) -> DatedForecast | None:
+    return forecasts_for(session, road, [date]).get(date)
+
+
+def get_forecast(session: Session, road: Road, date: dt.date, field: str = "date") -> DatedForecast:
+    if forecast := find_forecast(session, road, date):
+        return forecast
+    raise no_forecast(date, field)
+
+
+def no_forecast(date: dt.date, field: str = "date") -> Problem:
+    return Problem("There is no forecast for %(date)s.", status=404, field=field, date=date)
+
+
+def published_dates(session: Session, road: Road, since: dt.date) -> list[dt.date]:
+    query = select(BaselineRow.date).where(
+        BaselineRow.corridor_id == road.id, BaselineRow.date >= since
+    )
+    return list(session.scalars(query.order_by(BaselineRow.date).limit(_MOST_DATES)))
+
+
+def _caught_up(states: list[_Computed], road: Road, date: dt.date) -> _Computed | None:
+    """Apply the answers that have come in since, so that the work does not grow with the counts."""
+    if same := next((state for state in states if state.stamp == road.stamp), None):
+        return same
+    for state in states:
+        changes = road.changes_since(state.stamp)
+        inputs = None if changes is None else state.inputs.after(changes)
+        if inputs is state.inputs:
+            return state._replace(stamp=road.stamp)
+        if inputs:
+            return _compute(inputs, road, date)
+    return None
+
+
+def _compute(inputs: Inputs, road: Road, date: dt.date) -> _Computed:
+    return _Computed(road.stamp, inputs, inputs.forecast(date) if date in inputs.days else None)

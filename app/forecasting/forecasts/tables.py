@@ -1,0 +1,71 @@
+import datetime as dt
+
+from sqlalchemy import Double, ForeignKey, Index
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.base.db.base import Base, Document, RowId
+
+
+class BaselineRow(Base):
+    __tablename__ = "baselines"
+
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"), primary_key=True)
+    date: Mapped[dt.date] = mapped_column(primary_key=True)
+    definition: Mapped[Document]
+    parameters: Mapped[Document]
+    example: Mapped[bool]
+    published_at: Mapped[dt.datetime]
+
+
+class CountRow(Base):
+    """The current, counted responses, summed. This is all that a forecast reads of them."""
+
+    __tablename__ = "response_counts"
+    __table_args__ = (Index(None, "corridor_id", "chosen_date", "planned_date"),)
+
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"), primary_key=True)
+    planned_date: Mapped[dt.date] = mapped_column(primary_key=True)
+    entry: Mapped[str] = mapped_column(primary_key=True)
+    planned_slot: Mapped[int] = mapped_column(primary_key=True)
+    chosen_date: Mapped[dt.date] = mapped_column(primary_key=True)
+    chosen_slot: Mapped[int] = mapped_column(primary_key=True)
+    responses: Mapped[int]
+
+
+class DropRow(Base):
+    """A lifted drop stays as a record, but no forecast reads it."""
+
+    __tablename__ = "capacity_drops"
+    __table_args__ = (Index("ix_capacity_drops_end", "corridor_id", "ends_at"),)
+
+    id: Mapped[int] = mapped_column(RowId, primary_key=True)
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"))
+    starts_at: Mapped[dt.datetime]
+    ends_at: Mapped[dt.datetime]
+    capacity_vph: Mapped[float] = mapped_column(Double)
+    reason: Mapped[str | None]
+    lifted_at: Mapped[dt.datetime | None]
+
+
+class FrozenRow(Base):
+    """A forecast as it stood when its date began. `entries` holds each entry's slots."""
+
+    __tablename__ = "frozen_forecasts"
+
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"), primary_key=True)
+    date: Mapped[dt.date] = mapped_column(primary_key=True)
+    respondents: Mapped[int]
+    entries: Mapped[Document]
+
+
+class TrailRow(Base):
+    """The worst delay that was forecast when a date had so many respondents."""
+
+    __tablename__ = "peak_trail"
+
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"), primary_key=True)
+    date: Mapped[dt.date] = mapped_column(primary_key=True)
+    respondents: Mapped[int] = mapped_column(primary_key=True)
+    at: Mapped[dt.datetime]
+    delay_min: Mapped[float] = mapped_column(Double)
+    peak_at: Mapped[dt.datetime | None]

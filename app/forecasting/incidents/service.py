@@ -1,0 +1,123 @@
+"""Applying a drop in capacity to the published forecast, ending it early, and lifting it."""
+
+import datetime as dt
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.base.access import audit
+from app.base.context import Context
+from app.base.problems import Problem
+from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.service import touch
+from app.forecasting.forecasts.changes import changing
+from app.forecasting.forecasts.dated import DatedForecast
+from app.forecasting.forecasts.drops import rows_for
+from app.forecasting.forecasts.service import get_forecast
+from app.forecasting.forecasts.tables import DropRow
+from app.forecasting.incidents.schemas import MOST_DROPS_A_DATE, Drop, DropRequest
+from models.errors import Message
+
+_MOST_LISTED = 200
+
+
+def apply_drop(context: Context, corridor_id: str, wanted: DropRequest) -> Drop:
+    """Sending the same drop again changes nothing."""
+    with changing(context, corridor_id) as (session, road):
+        timetable = get_forecast(session, road, wanted.date).timetable
+        drop = wanted.on(road.model, timetable)
+        start, end = timetable.moment_at(drop.start_min), timetable.moment_at(drop.end_min)
+        others = rows_for(session, road, wanted.date, wanted.date)
+        for row in others:
+            if (row.starts_at, row.ends_at, row.capacity_vph) == (start, end, drop.capacity_vph):
+                return _drop(road, row)
+        if len(others) >= MOST_DROPS_A_DATE:
+            raise Problem(
+                "A date can have %(most)s drops in capacity. Lift one first.",
+                status=409,
+                field="date",
+                most=MOST_DROPS_A_DATE,
+            )
+        row = DropRow(
+            corridor_id=road.id,
+            starts_at=start,
+            ends_at=end,
+            capacity_vph=drop.capacity_vph,
+            reason=wanted.reason,
+        )
+        session.add(row)
+        session.flush()
+        touch(session, road)
+        summary = Message(
+            "Applied capacity drop %(number)s: %(vph).0f vehicles/h on %(date)s, "
+            "%(start)s–%(end)s.",
+            number=row.id,
+            vph=drop.capacity_vph,
+            date=wanted.date,
+            start=wanted.start,
+            end=wanted.end,
+        )
+        audit.log(context, session, "drop.applied", road.id, summary)
+    return _drop(road, row)
+
+
+def lift_drop(context: Context, corridor_id: str, number: int) -> Drop:
+    """The forecast becomes what it would be without the drop."""
+    with changing(context, corridor_id) as (session, road):
+        row = _row(session, road, number)
+        if row.lifted_at is None:
+            row.lifted_at = context.now()
+            touch(session, road)
+            summary = Message("Lifted capacity drop %(number)s.", number=number)
+            audit.log(context, session, "drop.lifted", road.id, summary)
+    return _drop(road, row)
+
+
+def end_drop(context: Context, corridor_id: str, number: int) -> Drop:
+    """Capacity is back from now on, but the queue that has built up must still drain."""
+    with changing(context, corridor_id) as (session, road):
+        row, now = _row(session, road, number), context.now()
+        if row.lifted_at or now <= row.starts_at:
+            raise Problem("Only a drop that has begun can be ended.", status=409, field="number")
+        if now < row.ends_at:
+            row.ends_at = now
+            touch(session, road)
+            summary = Message("Ended capacity drop %(number)s early.", number=number)
+            audit.log(context, session, "drop.ended", road.id, summary)
+    return _drop(road, row)
+
+
+def drops_since(session: Session, road: Road, date: dt.date) -> list[Drop]:
+    """Those in force that end on the date or later, earliest first."""
+    query = (
+        select(DropRow)
+        .filter_by(corridor_id=road.id, lifted_at=None)
+        .where(DropRow.ends_at > road.slot(date, 0).start)
+        .order_by(DropRow.starts_at, DropRow.id)
+    )
+    return [_drop(road, row) for row in session.scalars(query.limit(_MOST_LISTED))]
+
+
+def drops_on(session: Session, road: Road, forecast: DatedForecast | None) -> list[Drop]:
+    """Those that a forecast includes. Most have none, and then nothing is read."""
+    if forecast is None or not forecast.result.drops:
+        return []
+    return [_drop(road, row) for row in rows_for(session, road, forecast.date, forecast.date)]
+
+
+def _row(session: Session, road: Road, number: int) -> DropRow:
+    row = session.get(DropRow, number)
+    if row is None or row.corridor_id != road.id:
+        raise Problem("There is no such drop in capacity.", status=404, field="number")
+    return row
+
+
+def _drop(road: Road, row: DropRow) -> Drop:
+    return Drop(
+        id=row.id,
+        start=road.local(row.starts_at),
+        end=road.local(row.ends_at),
+        capacity_vph=row.capacity_vph,
+        reason=row.reason,
+        lifted_at=row.lifted_at and road.local(row.lifted_at),
+    )

@@ -1,0 +1,133 @@
+from collections.abc import Sequence
+from typing import Annotated
+
+from fastapi import Query, Response
+
+from app.base.access.guards import UPLOAD_BYTES, operator_api
+from app.base.context import Context
+from app.base.fields import Date, clock_minutes
+from app.base.web.dependencies import CorridorId, PathDate, Running, TableFile, upload_of
+from app.base.web.replies import CSV_REPLY, csv_download
+from app.forecasting.corridors.schemas import ParameterChoices
+from app.forecasting.corridors.service import get_road, road_named
+from app.forecasting.forecasts.dated import DatedForecast
+from app.forecasting.forecasts.schemas import BaselineSpec, ForecastReply
+from app.forecasting.publishing import parameters, service
+from app.forecasting.publishing.announcements import announced_queue
+from app.forecasting.publishing.baseline_files import read_baselines
+from app.forecasting.publishing.samples import SampleKind, sample_file
+from app.forecasting.publishing.schemas import (
+    Announcement,
+    FileOptions,
+    ParametersReply,
+    Publication,
+)
+
+protected = operator_api("Publishing")
+uploads = operator_api("Publishing", most_bytes=UPLOAD_BYTES)
+Preview = Annotated[bool, Query(description="Reply as usual, but store nothing.")]
+
+
+class UploadOptions(FileOptions):
+    preview: bool = False
+
+
+@protected.put("/corridors/{id}/baselines/{date}")
+def put_baseline(
+    context: Running,
+    corridor_id: CorridorId,
+    date: PathDate,
+    baseline: BaselineSpec,
+    preview: Preview = False,
+) -> ForecastReply:
+    """Publish or replace a date's baseline. Its responses are kept. Read the `warnings`."""
+    return _publish(context, corridor_id, {date: baseline}, preview)[0]
+
+
+@protected.get("/corridors/{id}/baselines/{date}", response_model_exclude_none=True)
+def get_baseline(context: Running, corridor_id: CorridorId, date: PathDate) -> BaselineSpec:
+    with context.database.read() as session:
+        row = service.baseline_row(session, get_road(session, corridor_id), date)
+        return BaselineSpec(**row.definition)
+
+
+@protected.delete("/corridors/{id}/baselines/{date}", status_code=204)
+def withdraw_baseline(context: Running, corridor_id: CorridorId, date: PathDate) -> None:
+    """The date then has no forecast. Its responses are kept; its own parameters are not."""
+    service.withdraw_baseline(context, corridor_id, date)
+
+
+@protected.put("/corridors/{id}/announcements/{date}")
+def put_announcement(
+    context: Running,
+    corridor_id: CorridorId,
+    date: PathDate,
+    queue: Announcement,
+    preview: Preview = False,
+) -> ForecastReply:
+    """Publish a baseline from a queue's start, peak and end."""
+    peak = clock_minutes(queue.peak), clock_minutes(queue.peak_until or queue.peak)
+    start, end = clock_minutes(queue.start), clock_minutes(queue.end)
+    baseline = announced_queue(start, peak, queue.peak_km, end)
+    return _publish(context, corridor_id, {date: baseline}, preview)[0]
+
+
+@uploads.post("/corridors/{id}/baselines")
+def upload_baselines(
+    context: Running,
+    corridor_id: CorridorId,
+    file: TableFile,
+    options: Annotated[UploadOptions, Query()],
+) -> Publication:
+    """Publish every date in a file of announcements, queue lengths, travel times or demand."""
+    found = read_baselines(road_named(context, corridor_id), upload_of(file), options)
+    return Publication(
+        published=not options.preview,
+        notes=[str(note) for note in found.notes],
+        forecasts=list(_publish(context, corridor_id, found.drafts, options.preview)),
+    )
+
+
+@protected.get("/corridors/{id}/samples/{kind}", response_class=Response, responses=CSV_REPLY)
+def get_sample_file(
+    context: Running, corridor_id: CorridorId, kind: SampleKind, date: Date | None = None
+) -> Response:
+    """A made-up file that fits this corridor."""
+    road = road_named(context, corridor_id)
+    return csv_download(f"sample-{kind}.csv", sample_file(road, kind, date, context.now()))
+
+
+@protected.get("/corridors/{id}/parameters")
+def get_corridor_parameters(context: Running, corridor_id: CorridorId) -> ParametersReply:
+    return parameters.get_parameters(context, corridor_id, None)
+
+
+@protected.put("/corridors/{id}/parameters")
+def put_corridor_parameters(
+    context: Running, corridor_id: CorridorId, choices: ParameterChoices
+) -> ParametersReply:
+    """Those left out return to their defaults."""
+    return parameters.set_parameters(context, corridor_id, None, choices)
+
+
+@protected.get("/corridors/{id}/parameters/{date}")
+def get_date_parameters(
+    context: Running, corridor_id: CorridorId, date: PathDate
+) -> ParametersReply:
+    return parameters.get_parameters(context, corridor_id, date)
+
+
+@protected.put("/corridors/{id}/parameters/{date}")
+def put_date_parameters(
+    context: Running, corridor_id: CorridorId, date: PathDate, choices: ParameterChoices
+) -> ParametersReply:
+    """Those left out follow the corridor's."""
+    return parameters.set_parameters(context, corridor_id, date, choices)
+
+
+def _publish(
+    context: Context, corridor_id: str, drafts: service.Drafts, preview: bool
+) -> Sequence[ForecastReply]:
+    act = service.preview_baselines if preview else service.publish_baselines
+    forecasts: list[DatedForecast] = act(context, corridor_id, drafts)
+    return [each.reply(drafts[each.date].entry_on(each.corridor.model)) for each in forecasts]

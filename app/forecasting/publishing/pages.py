@@ -1,0 +1,153 @@
+"""Enter or upload baselines, preview them, and publish."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from typing import Annotated
+
+from fastapi import Form, Request, Response
+from pydantic import Field, TypeAdapter, ValidationError
+
+from app.base.access.guards import console_pages
+from app.base.context import Context
+from app.base.fields import Date
+from app.base.files.numbers import parse_number
+from app.base.files.times import parse_clock, parse_clock_span
+from app.base.files.typed import typed, typed_date
+from app.base.problems import REFUSALS, faults_of
+from app.base.web.dependencies import CorridorId, Fields, MaybeFile, PathDate, Running, upload_of
+from app.base.web.languages import language_of
+from app.base.web.rendering import render
+from app.base.web.replies import csv_download, see_other
+from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.service import get_road, road_named
+from app.forecasting.forecasts.day_view import DayView
+from app.forecasting.forecasts.schemas import BaselineSpec
+from app.forecasting.forecasts.service import published_dates
+from app.forecasting.publishing import service
+from app.forecasting.publishing.announcements import announced_queue
+from app.forecasting.publishing.baseline_files import MOST_DATES, read_baselines
+from app.forecasting.publishing.samples import SampleKind, sample_file
+from app.forecasting.publishing.schemas import FileOptions
+from models.errors import InputError, Message
+
+router = console_pages()
+_DRAFTS = TypeAdapter[dict[dt.date, BaselineSpec]](
+    Annotated[dict[Date, BaselineSpec], Field(min_length=1, max_length=MOST_DATES)]
+)
+
+
+@router.get("/corridors/{id}/publish")
+def publish_form(request: Request, context: Running, corridor_id: CorridorId) -> Response:
+    return _form_page(request, road_named(context, corridor_id), request.query_params)
+
+
+@router.post("/corridors/{id}/publish/announcement")
+def preview_announcement(
+    request: Request, context: Running, corridor_id: CorridorId, form: Fields
+) -> Response:
+    road = road_named(context, corridor_id)
+    try:
+        date = typed_date(form.get("date", ""), "date")
+        baseline = announced_queue(
+            typed(form.get("start", ""), parse_clock, "start"),
+            typed(form.get("peak", ""), parse_clock_span, "peak"),
+            typed(form.get("peak_km", "").removesuffix("km"), parse_number, "peak_km"),
+            typed(form.get("end", ""), parse_clock, "end"),
+        )
+        return preview_page(request, context, road.id, {date: baseline}, form=form)
+    except REFUSALS as error:
+        return _form_page(request, road, form, status=422, errors=faults_of(error))
+
+
+@router.post("/corridors/{id}/publish/file")
+def preview_file(
+    request: Request,
+    context: Running,
+    corridor_id: CorridorId,
+    form: Fields,
+    file: MaybeFile = None,
+) -> Response:
+    road = road_named(context, corridor_id)
+    form.pop("file", None)
+    try:
+        found = read_baselines(road, upload_of(file), FileOptions.model_validate(form))
+        return preview_page(request, context, road.id, found.drafts, found.notes, form)
+    except REFUSALS as error:
+        return _form_page(request, road, form, status=422, errors=faults_of(error))
+
+
+@router.post("/corridors/{id}/publish")
+def publish(
+    context: Running, corridor_id: CorridorId, drafts: Annotated[str, Form()] = ""
+) -> Response:
+    try:
+        baselines = _DRAFTS.validate_json(drafts)
+    except ValidationError:
+        raise InputError("The preview could not be read. Please start again.") from None
+    first, *others = service.publish_baselines(context, corridor_id, baselines)
+    page = "" if others else f"/dates/{first.date}"
+    return see_other(f"/operator/corridors/{corridor_id}{page}?done=published")
+
+
+@router.post("/corridors/{id}/dates/{date}/withdraw")
+def withdraw(context: Running, corridor_id: CorridorId, date: PathDate) -> Response:
+    service.withdraw_baseline(context, corridor_id, date)
+    return see_other(f"/operator/corridors/{corridor_id}?done=saved")
+
+
+@router.get("/corridors/{id}/samples/{kind}")
+def sample(
+    context: Running, corridor_id: CorridorId, kind: SampleKind, date: Date | None = None
+) -> Response:
+    road = road_named(context, corridor_id)
+    return csv_download(f"sample-{kind}.csv", sample_file(road, kind, date, context.now()))
+
+
+def preview_page(
+    request: Request,
+    context: Context,
+    corridor_id: str,
+    drafts: service.Drafts,
+    notes: Sequence[Message] = (),
+    form: Mapping[str, str] | None = None,
+    form_path: str = "",
+) -> Response:
+    """Nothing is stored yet: the drafts travel in the page, to be posted back.
+
+    `form_path` is where they were made, if not on the corridor's Publish page.
+    """
+    forecasts = service.preview_baselines(context, corridor_id, drafts)
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        published = set(published_dates(session, road, min(drafts)))
+    language = language_of(request)
+    form_path = form_path or f"/operator/corridors/{road.id}/publish"
+    form_url = request.url.replace(path=form_path, query="")
+    form_url = form_url.include_query_params(**form or {})
+    return render(
+        request,
+        "forecasting/publishing/preview.html",
+        here=form_url,
+        back=f"{form_url.path}?{form_url.query}",
+        road=road,
+        views=[DayView(f, drafts[f.date].entry_on(road.model), language) for f in forecasts],
+        published=published,
+        today=road.date_at(context.now()),
+        notes=notes,
+        drafts=_DRAFTS.dump_json(dict(drafts), exclude_none=True).decode(),
+    )
+
+
+def _form_page(
+    request: Request, road: Road, form: Mapping[str, str], status: int = 200, **outcome: object
+) -> Response:
+    here = request.url.replace(path=f"/operator/corridors/{road.id}/publish")
+    return render(
+        request,
+        "forecasting/publishing/form.html",
+        status=status,
+        here=here,
+        road=road,
+        form=form,
+        **outcome,
+    )

@@ -1,0 +1,51 @@
+"""Announcements, uploads and parameters, as JSON."""
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from app.base.fields import ClockTime, Schema
+from app.forecasting.corridors.schemas import ParameterChoices
+from app.forecasting.forecasts.schemas import ForecastReply
+from models.forecast import Parameters
+
+
+class Announcement(Schema):
+    """A queue as road companies announce it."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [{"start": "13:00", "peak": "18:00", "peak_km": 35, "end": "25:00"}]
+        }
+    )
+
+    start: ClockTime
+    peak: ClockTime
+    peak_until: ClockTime | None = Field(default=None, description="Where the peak is a span.")
+    peak_km: float = Field(gt=0, le=500)
+    end: ClockTime
+
+
+class FileOptions(Schema):
+    entry: str = Field(
+        default="", max_length=200, description="For travel times, if the file has no such column."
+    )
+    direction: str = Field(
+        default="", max_length=200, description="Read only the announcements with this direction."
+    )
+    head: str = Field(
+        default="", max_length=200, description="Read only the announcements with this queue head."
+    )
+    skip_incomplete: bool = Field(
+        default=False, description="Pass over announcements that lack a start, end or length."
+    )
+
+
+class Publication(BaseModel):
+    published: bool = Field(description="False for a preview, which stores nothing.")
+    notes: list[str] = Field(description="What was assumed or passed over in reading the file.")
+    forecasts: list[ForecastReply]
+
+
+class ParametersReply(BaseModel):
+    chosen: ParameterChoices
+    inherited: Parameters = Field(description="What holds where nothing is chosen.")
+    effective: Parameters

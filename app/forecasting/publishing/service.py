@@ -1,0 +1,86 @@
+"""Previewing, publishing and withdrawing baselines."""
+
+import datetime as dt
+from collections.abc import Mapping
+
+from sqlalchemy.orm import Session
+
+from app.base.access import audit
+from app.base.context import Context
+from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.service import get_road, touch
+from app.forecasting.forecasts.changes import changing
+from app.forecasting.forecasts.dated import DatedForecast
+from app.forecasting.forecasts.inputs import load_inputs
+from app.forecasting.forecasts.schemas import BaselineSpec
+from app.forecasting.forecasts.service import forecasts_for, no_forecast
+from app.forecasting.forecasts.tables import BaselineRow
+from models.errors import Message
+
+Drafts = Mapping[dt.date, BaselineSpec]
+
+
+def preview_baselines(context: Context, corridor_id: str, drafts: Drafts) -> list[DatedForecast]:
+    """The forecasts that publishing would give, with the responses that have come in."""
+    with context.database.read() as session:
+        inputs = load_inputs(session, get_road(session, corridor_id), drafts, drafts)
+    for date, baseline in drafts.items():
+        _check_history_fits(inputs.road, date, baseline)
+    return [inputs.forecast(date) for date in sorted(drafts)]
+
+
+def publish_baselines(context: Context, corridor_id: str, drafts: Drafts) -> list[DatedForecast]:
+    """All or none. Replacing a baseline keeps the date's responses and parameters."""
+    with changing(context, corridor_id) as (session, road):
+        for date, baseline in sorted(drafts.items()):
+            store_baseline(context, session, road, date, baseline)
+        # Computed before the commit, so that a baseline that does not fit is never stored.
+        return list(forecasts_for(session, touch(session, road), sorted(drafts)).values())
+
+
+def store_baseline(
+    context: Context,
+    session: Session,
+    road: Road,
+    date: dt.date,
+    baseline: BaselineSpec,
+    *,
+    example: bool = False,
+) -> None:
+    _check_history_fits(road, date, baseline)
+    row = session.get(BaselineRow, (road.id, date))
+    if row:
+        summary = Message("Replaced the baseline of %(date)s.", date=date)
+    else:
+        summary = Message("Published the baseline of %(date)s.", date=date)
+        row = BaselineRow(corridor_id=road.id, date=date, parameters={})
+    row.definition = baseline.model_dump(mode="json", exclude_none=True)
+    row.example = example
+    row.published_at = context.now()
+    session.add(row)
+    audit.log(context, session, "baseline.published", road.id, summary)
+
+
+def withdraw_baseline(context: Context, corridor_id: str, date: dt.date) -> None:
+    """The date's responses stay, and count again if it gets a new baseline."""
+    with changing(context, corridor_id) as (session, road):
+        session.delete(baseline_row(session, road, date))
+        touch(session, road)
+        summary = Message("Withdrew the baseline of %(date)s.", date=date)
+        audit.log(context, session, "baseline.withdrawn", road.id, summary)
+
+
+def baseline_row(session: Session, road: Road, date: dt.date) -> BaselineRow:
+    if row := session.get(BaselineRow, (road.id, date)):
+        return row
+    raise no_forecast(date)
+
+
+def _check_history_fits(road: Road, date: dt.date, baseline: BaselineSpec) -> None:
+    if baseline.history:
+        slots = road.timetable(date).model
+        slots.check_one_each(baseline.history.demand_vph, "history.demand_vph")
+        for index, usual in enumerate(baseline.history.ranges):
+            road.model.entry_distance_km(usual.entry, f"history.ranges.{index}.entry")
+            slots.check_one_each(usual.low, f"history.ranges.{index}.low")
+            slots.check_one_each(usual.high, f"history.ranges.{index}.high")

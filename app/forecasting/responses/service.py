@@ -1,0 +1,117 @@
+"""Responses that a trusted program sends on behalf of its own users."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+
+from sqlalchemy.orm import Session
+
+from app.base.context import Context
+from app.base.db.base import Document
+from app.base.problems import Problem
+from app.forecasting.corridors.road import Road
+from app.forecasting.forecasts.changes import changing
+from app.forecasting.forecasts.schemas import ForecastReply
+from app.forecasting.forecasts.service import forecasts_for, get_forecast
+from app.forecasting.forecasts.trail import note_revision
+from app.forecasting.responses import ledger
+from app.forecasting.responses.receipts import advice_in
+from app.forecasting.responses.schemas import Submission, SubmissionReply
+from app.forecasting.responses.tables import ResponseRow, Status
+from app.forecasting.responses.trip import Trip, check_not_past
+from models.errors import InputError
+
+Refusal = InputError | Problem
+
+_NOTICES = {
+    Status.MISSES_BOTTLENECK: "This trip does not pass the bottleneck, so it is not counted.",
+    Status.EXCLUDED: "An operator has excluded this respondent's answer for this date.",
+}
+
+
+def submit_all(
+    context: Context, corridor_id: str, sent: Sequence[tuple[str, Submission]]
+) -> list[SubmissionReply | Refusal]:
+    """Store submissions, each with its source, in one commit and with one revision a date.
+
+    One that is refused does not affect the others.
+    """
+    with changing(context, corridor_id) as (session, road):
+        now = context.now()
+        checked = [_checked(context, session, road, now, *each) for each in sent]
+        rows = [row for row in checked if isinstance(row, ResponseRow)]
+        if _record(session, road, rows):
+            road = ledger.announce(session, road)
+        forecasts = {
+            date: note_revision(session, road, date, now, answers)
+            for date, answers in Counter(row.planned_date for row in rows).items()
+        }
+
+    @cache
+    def revised(date: dt.date, entry: str) -> ForecastReply:
+        return forecasts[date].reply(
+            entry if entry in road.model.entries else road.model.entries[0]
+        )
+
+    def reply(row: ResponseRow) -> SubmissionReply:
+        status = Status(row.status)
+        return SubmissionReply(
+            **vars(revised(row.planned_date, row.entry)),
+            counted=status == Status.COUNTED,
+            status=status,
+            notice=_NOTICES.get(status),
+        )
+
+    return [reply(each) if isinstance(each, ResponseRow) else each for each in checked]
+
+
+def _checked(
+    context: Context, session: Session, road: Road, now: dt.datetime, source: str, given: Submission
+) -> ResponseRow | Refusal:
+    try:
+        crosses = road.model.crosses_bottleneck(given.entry, given.exit)
+        planned = road.slot_starting_at(given.planned, "planned")
+        chosen = road.slot_starting_at(given.chosen, "chosen") if given.chosen else None
+        trip = Trip(given.entry, given.exit, planned, chosen)
+        check_not_past(planned, now, "planned")
+        check_not_past(trip.taken, now, "chosen")
+        get_forecast(session, road, planned.date, "planned")
+        return trip.as_row(
+            road,
+            now,
+            source=source,
+            respondent=given.respondent,
+            advice=advice_in(context, road, trip.entry, given.advice_receipt),
+            shown_min=_shown(session, road, trip, given.shown_min) if crosses else {},
+            status=Status.COUNTED if crosses else Status.MISSES_BOTTLENECK,
+        )
+    except (InputError, Problem) as refusal:
+        return refusal
+
+
+def _record(session: Session, road: Road, rows: list[ResponseRow]) -> bool:
+    """One response counts for each respondent and planned date. Returns whether any was new."""
+    current = ledger.current_responses(session, rows)
+    new, replaced = [], []
+    for row in rows:
+        if earlier := current.get(ledger.voice_of(row)):
+            if Trip.of(road, earlier) == Trip.of(road, row):
+                row.status = earlier.status
+                continue
+            row.previous_access_at = earlier.received_at
+            ledger.inherit_standing(row, earlier)
+            replaced.append(earlier)
+        current[ledger.voice_of(row)] = row
+        new.append(row)
+    if new:
+        ledger.record_all(session, new, replaced)
+    return bool(new)
+
+
+def _shown(session: Session, road: Road, trip: Trip, given: list[float] | None) -> Document:
+    if given is None:
+        forecasts = forecasts_for(session, road, {trip.planned.date, trip.taken.date})
+        return {str(date): each.revised_min(trip.entry) for date, each in forecasts.items()}
+    road.timetable(trip.planned.date).model.check_one_each(given, "shown_min")
+    return {str(trip.planned.date): given}

@@ -1,0 +1,121 @@
+import datetime as dt
+from enum import StrEnum
+
+from sqlalchemy import Double, ForeignKey, Index, text
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.base.db.base import Base, Document, RowId
+from app.forecasting.corridors.tables import NAMES_INTERCHANGE
+
+WEB = "web"
+SYNTHETIC = "synthetic"
+
+
+class Status(StrEnum):
+    COUNTED = "counted"
+    HELD = "held"
+    EXCLUDED = "excluded"
+    MISSES_BOTTLENECK = "misses_bottleneck"
+
+
+class Choice(StrEnum):
+    UNDECIDED = "undecided"
+    KEPT = "kept"
+    EARLIER = "earlier"
+    LATER = "later"
+    OTHER_DATE = "other_date"
+
+
+class Ending(StrEnum):
+    REPLACED = "replaced"
+    WITHDRAWN = "withdrawn"
+
+
+def _index_of_current(name: str, *columns: str, unique: bool = False) -> Index:
+    current = text("ended_at IS NULL")
+    return Index(name, *columns, unique=unique, sqlite_where=current, postgresql_where=current)
+
+
+class ResponseRow(Base):
+    """One answer as it was given (Akahane and Katoh, Table 1). A later one ends it, and it stays.
+
+    Slots are numbered from 0 within their local date. Without a chosen slot, the respondent
+    left before keeping or changing. `shown_min` maps each date seen to its travel times.
+    `was_held` lets an exclusion be undone without releasing what was held before it.
+    `advice` is what was advised, if that is known. `answered_min` is the slot's travel time as the
+    driver's result page first showed it, with their own answer counted.
+    """
+
+    __tablename__ = "responses"
+    __table_args__ = (
+        _index_of_current(
+            "uq_responses_voice", "respondent", "source", "corridor_id", "planned_date", unique=True
+        ),
+        _index_of_current(
+            "ix_responses_address", "address_hash", "corridor_id", "planned_date", "status"
+        ),
+        Index("ix_responses_newest", "corridor_id", "id"),
+        Index("ix_responses_date", "corridor_id", "planned_date", "id"),
+        Index("ix_responses_status", "corridor_id", "status", "id"),
+    )
+
+    id: Mapped[int] = mapped_column(RowId, primary_key=True)
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"))
+    source: Mapped[str]
+    respondent: Mapped[str | None]
+    plan_key: Mapped[str | None] = mapped_column(index=True)
+    entry: Mapped[str] = mapped_column(info=NAMES_INTERCHANGE)
+    exit: Mapped[str] = mapped_column(info=NAMES_INTERCHANGE)
+    planned_date: Mapped[dt.date]
+    planned_slot: Mapped[int]
+    chosen_date: Mapped[dt.date | None]
+    chosen_slot: Mapped[int | None]
+    shown_min: Mapped[Document]
+    advice: Mapped[Document | None]
+    answered_min: Mapped[float | None] = mapped_column(Double)
+    status: Mapped[str]
+    exclusion_id: Mapped[int | None] = mapped_column(RowId, ForeignKey("exclusions.id"))
+    was_held: Mapped[bool] = mapped_column(default=False)
+    days_ahead: Mapped[int]
+    received_at: Mapped[dt.datetime]
+    previous_access_at: Mapped[dt.datetime | None]
+    visits: Mapped[int | None]
+    referrer: Mapped[str | None]
+    address_hash: Mapped[str | None]
+    ended_at: Mapped[dt.datetime | None]
+    ending: Mapped[str | None]
+
+
+class TotalRow(Base):
+    """The current responses of every status, summed, so that the console need not read them."""
+
+    __tablename__ = "response_totals"
+
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"), primary_key=True)
+    planned_date: Mapped[dt.date] = mapped_column(primary_key=True)
+    days_ahead: Mapped[int] = mapped_column(primary_key=True)
+    source: Mapped[str] = mapped_column(primary_key=True)
+    status: Mapped[str] = mapped_column(primary_key=True)
+    choice: Mapped[str] = mapped_column(primary_key=True)
+    responses: Mapped[int]
+
+
+class ExclusionRow(Base):
+    __tablename__ = "exclusions"
+
+    id: Mapped[int] = mapped_column(RowId, primary_key=True)
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"))
+    created_at: Mapped[dt.datetime]
+    reason: Mapped[str | None]
+    responses: Mapped[int]
+    undone_at: Mapped[dt.datetime | None]
+
+
+class DeviceRow(Base):
+    """A device's last new plan, for the waiting time before its next."""
+
+    __tablename__ = "devices"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    planned_at: Mapped[dt.datetime | None]
+    plan_key: Mapped[str | None]

@@ -1,0 +1,53 @@
+from typing import Annotated
+
+from fastapi import Query
+
+from app.base.access.guards import UPLOAD_BYTES, operator_api
+from app.base.web.dependencies import CorridorId, Entry, PathDate, Running, TableFile, upload_of
+from app.forecasting.corridors.service import get_road, road_named
+from app.measuring.actuals.files import read_actuals
+from app.measuring.actuals.schemas import Actuals, ScoredDate, Scores, StoredActuals
+from app.measuring.actuals.scores import all_scores, score_date
+from app.measuring.actuals.service import delete_actuals, store_actuals
+
+protected = operator_api("Judging", most_bytes=UPLOAD_BYTES)
+
+
+@protected.post("/corridors/{id}/actuals")
+def upload_actuals(
+    context: Running,
+    corridor_id: CorridorId,
+    file: TableFile,
+    entry: Annotated[str, Query(max_length=64, description="If the file has no such column.")] = "",
+) -> list[StoredActuals]:
+    """Store measured travel times for any number of past dates."""
+    found = read_actuals(road_named(context, corridor_id), upload_of(file), entry, context.now())
+    return store_actuals(context, corridor_id, found)
+
+
+@protected.put("/corridors/{id}/actuals/{date}")
+def put_actuals(
+    context: Running, corridor_id: CorridorId, date: PathDate, actuals: Actuals
+) -> StoredActuals:
+    return store_actuals(context, corridor_id, [(date, actuals)])[0]
+
+
+@protected.delete("/corridors/{id}/actuals/{date}", status_code=204)
+def remove_actuals(context: Running, corridor_id: CorridorId, date: PathDate) -> None:
+    delete_actuals(context, corridor_id, date)
+
+
+@protected.get("/corridors/{id}/scores")
+def read_scores(context: Running, corridor_id: CorridorId) -> Scores:
+    """Every date that has actuals, and the share with an error of 30 minutes or more."""
+    with context.database.read() as session:
+        return all_scores(session, get_road(session, corridor_id))
+
+
+@protected.get("/corridors/{id}/scores/{date}")
+def read_score(
+    context: Running, corridor_id: CorridorId, date: PathDate, entry: Entry = None
+) -> ScoredDate:
+    """Baseline, revised and actual together, as the forecast stood when the date began."""
+    with context.database.read() as session:
+        return score_date(session, get_road(session, corridor_id), date, entry)

@@ -1,0 +1,111 @@
+"""Upload actuals, and read the scores."""
+
+import math
+
+from fastapi import Request, Response
+
+from app.base.access.guards import console_pages
+from app.base.context import Context
+from app.base.problems import REFUSALS, faults_of
+from app.base.web.charts import Chart, Trace
+from app.base.web.dependencies import (
+    CorridorId,
+    Entry,
+    Fields,
+    MaybeFile,
+    PathDate,
+    Running,
+    upload_of,
+)
+from app.base.web.languages import Language, language_of
+from app.base.web.rendering import render
+from app.base.web.replies import see_other
+from app.forecasting.corridors.service import get_road, road_named
+from app.forecasting.corridors.timetable import Timetable
+from app.forecasting.forecasts.day_view import clock_ticks
+from app.measuring.actuals.files import read_actuals
+from app.measuring.actuals.schemas import ScoredDate
+from app.measuring.actuals.scores import all_scores, score_date
+from app.measuring.actuals.service import delete_actuals, store_actuals
+
+router = console_pages()
+
+
+@router.get("/corridors/{id}/scores")
+def scores(request: Request, context: Running, corridor_id: CorridorId) -> Response:
+    return _scores_page(request, context, corridor_id, {})
+
+
+@router.post("/corridors/{id}/scores")
+def upload_actuals(
+    request: Request,
+    context: Running,
+    corridor_id: CorridorId,
+    form: Fields,
+    file: MaybeFile = None,
+) -> Response:
+    road = road_named(context, corridor_id)
+    try:
+        found = read_actuals(road, upload_of(file), form.get("entry", ""), context.now())
+        store_actuals(context, road.id, found)
+    except REFUSALS as error:
+        return _scores_page(request, context, road.id, form, status=422, errors=faults_of(error))
+    return see_other(f"/operator/corridors/{road.id}/scores?done=saved")
+
+
+@router.get("/corridors/{id}/scores/{date}")
+def date_score(
+    request: Request, context: Running, corridor_id: CorridorId, date: PathDate, entry: Entry = None
+) -> Response:
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        scored = score_date(session, road, date, entry)
+    charts = _charts(scored, road.timetable(date), language_of(request))
+    return render(request, "measuring/actuals/date.html", road=road, scored=scored, charts=charts)
+
+
+@router.post("/corridors/{id}/scores/{date}/delete")
+def remove_actuals(context: Running, corridor_id: CorridorId, date: PathDate) -> Response:
+    delete_actuals(context, corridor_id, date)
+    return see_other(f"/operator/corridors/{corridor_id}/scores?done=saved")
+
+
+def _scores_page(
+    request: Request,
+    context: Context,
+    corridor_id: str,
+    form: dict[str, str],
+    status: int = 200,
+    **outcome: object,
+) -> Response:
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        values = {"road": road, "scores": all_scores(session, road), "form": form} | outcome
+    return render(request, "measuring/actuals/scores.html", status=status, here=None, **values)
+
+
+def _charts(scored: ScoredDate, timetable: Timetable, language: Language) -> list[Chart]:
+    """The paper's Fig 14, and the queue's length if that was measured."""
+    say, times = language.say, timetable.model.middles_min.tolist()
+
+    def trace(label: str, name: str, style: str) -> Trace:
+        values = [getattr(slot, name) for slot in scored.slots]
+        return Trace(label, times, [math.nan if v is None else v for v in values], style=style)
+
+    def chart(description: str, y_label: str, *traces: Trace) -> Chart:
+        return Chart(description, traces, say("Time of joining"), y_label, clock_ticks(timetable))
+
+    travel = chart(
+        say("Travel time"),
+        say("Minutes"),
+        trace(say("Baseline"), "baseline_min", "reference"),
+        trace(say("Revised"), "revised_min", "first"),
+        trace(say("Actual"), "actual_min", "second"),
+    )
+    queue = chart(
+        say("Queue length"),
+        "km",
+        trace(say("Revised"), "queue_km", "first"),
+        trace(say("Actual"), "actual_queue_km", "second"),
+    )
+    return [travel] if scored.queue_mean_error_km is None else [travel, queue]

@@ -1,0 +1,78 @@
+"""Actual travel times and scores, as JSON."""
+
+import datetime as dt
+from typing import Annotated
+
+from pydantic import BaseModel, Field
+
+from app.base.fields import Id, Schema
+from app.forecasting.forecasts.schemas import MOST_SLOTS, Minutes
+from models.forecast import Score
+
+QueueKm = Annotated[float, Field(ge=0, le=500)]
+
+
+class Actuals(Schema):
+    """One value for each slot of the date, or null where nothing was measured."""
+
+    entry: Id
+    minutes: list[Minutes | None] = Field(max_length=MOST_SLOTS)
+    queue_km: Annotated[list[QueueKm | None], Field(max_length=MOST_SLOTS)] | None = Field(
+        default=None, description="The length of the queue that each slot's vehicles met."
+    )
+
+
+class StoredActuals(BaseModel):
+    date: dt.date
+    entry: str
+    slots: int = Field(description="How many were measured.")
+
+
+class ScoredSlot(BaseModel):
+    start: dt.datetime
+    baseline_min: float
+    revised_min: float
+    actual_min: float | None
+    queue_km: float
+    actual_queue_km: float | None
+
+
+class DateScore(BaseModel):
+    date: dt.date
+    entry: str
+    in_advance: bool = Field(
+        description="Whether this is the forecast as it stood when the date began. "
+        "If none stood then, the one published later is scored, which is no fair test."
+    )
+    respondents: int
+    baseline: Score
+    revised: Score
+    queue_mean_error_km: float | None
+
+
+class ScoredDate(DateScore):
+    measured_entries: list[str]
+    slots: list[ScoredSlot]
+
+
+class Overall(BaseModel):
+    """A large error is one of 30 minutes or more. A date has one if any of its slots does."""
+
+    mean_error_min: float
+    share_of_dates_with_large_error: float
+    share_of_slots_with_large_error: float
+
+
+class Summary(BaseModel):
+    dates: int
+    baseline: Overall
+    revised: Overall
+
+
+class Scores(BaseModel):
+    """Each date counts once, at the farthest entry that was measured."""
+
+    in_advance: Summary | None
+    published_late: Summary | None
+    dates: list[DateScore]
+    dates_without_forecast: list[dt.date]

@@ -1,0 +1,74 @@
+"""Storing what was measured."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+from sqlalchemy import bindparam, delete, insert
+from sqlalchemy.orm import Session
+
+from app.base.access import audit
+from app.base.context import Context
+from app.forecasting.corridors.road import Road
+from app.forecasting.forecasts.changes import changing
+from app.measuring.actuals.schemas import Actuals, StoredActuals
+from app.measuring.actuals.tables import ActualRow
+from models.errors import InputError, Message
+
+DatedActuals = Sequence[tuple[dt.date, Actuals]]
+
+
+def store_actuals(context: Context, corridor_id: str, found: DatedActuals) -> list[StoredActuals]:
+    """All or none. They replace what was stored for the same date and entry."""
+    stored = []
+    with changing(context, corridor_id) as (session, road):
+        now, rows = context.now(), {}
+        for date, actuals in found:
+            slots = _measured_slots(road, date, actuals, now)
+            row = {"corridor_id": road.id, "date": date, "stored_at": now, **dict(actuals)}
+            rows[date, actuals.entry] = row
+            stored.append(StoredActuals(date=date, entry=actuals.entry, slots=slots))
+        if dates := sorted({date for date, _ in found}):
+            _replace_rows(session, list(rows.values()))
+            summary = Message(
+                "Stored actuals from %(first)s to %(last)s (dates: %(count)s).",
+                first=dates[0],
+                last=dates[-1],
+                count=len(dates),
+            )
+            audit.log(context, session, "actuals.stored", road.id, summary)
+    return stored
+
+
+def delete_actuals(context: Context, corridor_id: str, date: dt.date) -> None:
+    with changing(context, corridor_id) as (session, road):
+        removal = delete(ActualRow).filter_by(corridor_id=road.id, date=date)
+        if session.connection().execute(removal).rowcount:
+            summary = Message("Deleted the actuals of %(date)s.", date=date)
+            audit.log(context, session, "actuals.deleted", road.id, summary)
+
+
+def not_yet(date: dt.date, time: str) -> Message:
+    return Message("%(date)s %(time)s is still in the future.", date=date, time=time)
+
+
+def _replace_rows(session: Session, rows: list[dict[str, object]]) -> None:
+    """In two statements, so that a year of them does not hold the lock for long."""
+    key: dict[str, object] = {name: bindparam(name) for name in ("corridor_id", "date", "entry")}
+    keys = [{name: row[name] for name in key} for row in rows]
+    session.connection().execute(delete(ActualRow).filter_by(**key), keys)
+    session.connection().execute(insert(ActualRow), rows)
+
+
+def _measured_slots(road: Road, date: dt.date, actuals: Actuals, now: dt.datetime) -> int:
+    road.model.entry_distance_km(actuals.entry)
+    timetable = road.timetable(date)
+    timetable.model.check_one_each(actuals.minutes, "minutes")
+    if actuals.queue_km is not None:
+        timetable.model.check_one_each(actuals.queue_km, "queue_km")
+    measured = [slot for slot in timetable.slots if actuals.minutes[slot.index] is not None]
+    if not measured:
+        raise InputError("Give the travel time of at least one slot.", field="minutes")
+    if measured[-1].start > now:
+        reason = not_yet(date, measured[-1].key)
+        raise InputError(reason.template, field="minutes", **reason.values)
+    return len(measured)

@@ -1,0 +1,20 @@
+import datetime as dt
+
+from sqlalchemy import JSON, ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.base.db.base import Base
+from app.forecasting.corridors.tables import NAMES_INTERCHANGE
+
+
+class ActualRow(Base):
+    """Measured values for each slot of a date at one entry, with None where there is none."""
+
+    __tablename__ = "actuals"
+
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"), primary_key=True)
+    date: Mapped[dt.date] = mapped_column(primary_key=True)
+    entry: Mapped[str] = mapped_column(primary_key=True, info=NAMES_INTERCHANGE)
+    minutes: Mapped[list[float | None]] = mapped_column(JSON)
+    queue_km: Mapped[list[float | None] | None] = mapped_column(JSON(none_as_null=True))
+    stored_at: Mapped[dt.datetime]

@@ -1,0 +1,143 @@
+from typing import Annotated
+
+from fastapi import File, Query, Response, UploadFile
+
+from app.base.access.guards import operator_api
+from app.base.context import Context
+from app.base.web.dependencies import CorridorId, PathDate, Running
+from app.base.web.replies import CSV_REPLY, csv_download
+from app.forecasting.corridors.schemas import CorridorSpec
+from app.forecasting.corridors.service import road_named
+from app.forecasting.publishing.service import preview_baselines, publish_baselines
+from app.measuring.actuals.schemas import StoredActuals
+from app.measuring.detectors import schemas, service, store
+from app.measuring.detectors.formats.options import ReadOptions
+from app.measuring.detectors.imports import Progress, progress_of, start_import
+from app.measuring.detectors.parameters import UPLOAD_BYTES, SetId, uploads_of
+from app.measuring.detectors.sample import SAMPLE_NAME, sample_file
+
+protected = operator_api("Detectors")
+uploads = operator_api("Detectors", most_bytes=UPLOAD_BYTES)
+
+
+class ImportOptions(ReadOptions):
+    wait: bool = True
+
+
+class PublishOptions(schemas.HistoryOptions):
+    preview: bool = False
+
+
+@uploads.post(
+    "/detectors/{set}/imports",
+    responses={202: {"model": schemas.ImportReply, "description": "Still running."}},
+)
+def import_detector_files(
+    context: Running,
+    set_id: SetId,
+    file: Annotated[list[UploadFile], File(description="One or more, with any station file.")],
+    options: Annotated[ImportOptions, Query()],
+    response: Response,
+) -> schemas.ImportReply:
+    """Add readings to a set, or create it. With `wait=false`, poll the latest import."""
+    reading = ReadOptions(**options.model_dump(exclude={"wait"}))
+    start_import(context, set_id, uploads_of(file), reading).join(None if options.wait else 0)
+    progress = _latest(context, set_id)
+    if progress.error:
+        raise progress.error
+    response.status_code = 202 if progress.state == "running" else 200
+    return progress.reply()
+
+
+@protected.get("/detectors/{set}/imports/latest")
+def get_latest_import(context: Running, set_id: SetId) -> schemas.ImportReply:
+    return _latest(context, set_id).reply()
+
+
+@protected.get("/detectors")
+def list_detector_sets(context: Running) -> list[schemas.DetectorSet]:
+    return store.all_sets(context)
+
+
+@protected.delete("/detectors/{set}", status_code=204)
+def delete_detector_set(context: Running, set_id: SetId) -> None:
+    """The corridors, baselines and actuals that were made from it stay."""
+    store.delete_set(context, set_id)
+
+
+@protected.get("/detectors/{set}/check")
+def check_detectors(context: Running, set_id: SetId) -> schemas.CheckReply:
+    """The stations and periods that are left out, and why."""
+    survey = store.load_survey(context, set_id)
+    return survey.check_reply(int(survey.readings.present.sum()))
+
+
+@protected.get("/detectors/{set}/calibration", response_model_exclude_unset=True)
+def calibrate_detectors(
+    context: Running, set_id: SetId, options: Annotated[schemas.RoadOptions, Query()]
+) -> schemas.CalibrationReply:
+    """A corridor, with the data behind each figure. Stores nothing."""
+    return store.load_survey(context, set_id).calibration_reply(options, set_id)
+
+
+@protected.get("/detectors/{set}/backtest")
+def backtest_detectors(
+    context: Running, set_id: SetId, options: Annotated[schemas.BacktestOptions, Query()]
+) -> schemas.BacktestReply:
+    """Forecast the hours after a date from the days up to it."""
+    return store.load_survey(context, set_id).backtest(options)
+
+
+@protected.put("/detectors/{set}/corridors/{id}", response_model_exclude_unset=True)
+def put_calibrated_corridor(
+    context: Running,
+    set_id: SetId,
+    corridor_id: CorridorId,
+    options: Annotated[schemas.CorridorOptions, Query()],
+) -> CorridorSpec:
+    """Create a corridor. One that exists gets the figures, and keeps its names and interchanges."""
+    return service.save_calibrated(
+        context, store.load_survey(context, set_id), corridor_id, options
+    ).spec
+
+
+@protected.post("/detectors/{set}/corridors/{id}/actuals")
+def store_measured_actuals(
+    context: Running, set_id: SetId, corridor_id: CorridorId
+) -> list[StoredActuals]:
+    """Store the measured travel times and queue lengths, for the scores."""
+    survey = store.load_survey(context, set_id)
+    return service.store_measured(context, survey, road_named(context, corridor_id))
+
+
+@protected.put("/detectors/{set}/corridors/{id}/baselines/{date}")
+def put_baseline_from_history(
+    context: Running,
+    set_id: SetId,
+    corridor_id: CorridorId,
+    date: PathDate,
+    options: Annotated[PublishOptions, Query()],
+) -> schemas.HistoryBaseline:
+    """Learn a date's baseline and its 80 % ranges from like days, and publish it."""
+    survey, road = store.load_survey(context, set_id), road_named(context, corridor_id)
+    learnt = service.learn_baselines(survey, road, [date], options)
+    act = preview_baselines if options.preview else publish_baselines
+    (forecast,), baseline = act(context, road.id, learnt.drafts), learnt.drafts[date]
+    return schemas.HistoryBaseline(
+        published=not options.preview,
+        notes=[str(note) for note in learnt.notes],
+        baseline=baseline,
+        forecast=forecast.reply(baseline.entry_on(road.model)),
+    )
+
+
+@protected.get("/detector-sample", response_class=Response, responses=CSV_REPLY)
+def get_detector_sample() -> Response:
+    """Two simulated weeks of a made-up road."""
+    return csv_download(SAMPLE_NAME, sample_file())
+
+
+def _latest(context: Context, set_id: str) -> Progress:
+    if progress := progress_of(context, set_id):
+        return progress
+    raise store.no_set(set_id)

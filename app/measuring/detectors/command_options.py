@@ -1,0 +1,65 @@
+"""The options that the `detectors` commands share, and reading the files that they name."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from rich.console import Console
+from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from app.base.files.upload import Upload
+from app.measuring.detectors.formats import options
+from app.measuring.detectors.formats.reading import Found, read_detectors
+from models.detectors.readings import Direction
+from models.errors import InputError
+
+_UNCLEAR = "For files that do not say"
+_ROWS_PER_LINE = 500_000
+
+Files = Annotated[list[Path], typer.Argument(help="Readings, and any station file.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON only.")]
+Zone = Annotated[str, typer.Option(help="Of the road, such as Asia/Tokyo.")]
+MaybeZone = Annotated[str | None, typer.Option(help="Of the road, such as Asia/Tokyo.")]
+Way = Annotated[Direction | None, typer.Option(help="Of the posts, as traffic goes.")]
+BottleneckKm = Annotated[float | None, typer.Option(help="By default, where most queues start.")]
+MergeKm = Annotated[float | None, typer.Option(help="Where a side road joins.")]
+Region = Annotated[str | None, typer.Option(help="Whose holidays, such as US-UT.")]
+PositionUnit = Annotated[options.PositionUnit | None, typer.Option(rich_help_panel=_UNCLEAR)]
+SpeedUnit = Annotated[options.SpeedUnit | None, typer.Option(rich_help_panel=_UNCLEAR)]
+FlowUnit = Annotated[
+    options.FlowUnit | None,
+    typer.Option(help="Per interval, or per hour.", rich_help_panel=_UNCLEAR),
+]
+DateOrder = Annotated[Literal["ymd", "mdy", "dmy"] | None, typer.Option(rich_help_panel=_UNCLEAR)]
+Carriageway = Annotated[
+    str, typer.Option(help="Which to read of several.", rich_help_panel=_UNCLEAR)
+]
+
+
+def read_files(paths: list[Path], given: typer.Context, **overrides: object) -> Found:
+    """`given` has the command's options. Progress and notes go to standard error."""
+    chosen = {k: v for k, v in given.params.items() if k in options.ReadOptions.model_fields}
+    reading = options.ReadOptions.model_validate(chosen | overrides)
+    console, rows = Console(stderr=True), 0
+    columns = SpinnerColumn(), TextColumn("{task.completed:,.0f} rows read"), TimeElapsedColumn()
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("", total=None)
+
+        def advance(more: int) -> None:
+            nonlocal rows
+            rows += more
+            bar.advance(task, more)
+            if not console.is_terminal and rows % _ROWS_PER_LINE < more:
+                typer.echo(f"{rows:,} rows read", err=True)
+
+        try:
+            found = read_detectors([Upload.from_path(path) for path in paths], reading, advance)
+        except InputError as error:
+            if error.field in chosen:
+                error.field = "--" + error.field.replace("_", "-")
+            raise
+    for note in found.notes:
+        typer.echo(f"Note: {note}", err=True)
+    return found

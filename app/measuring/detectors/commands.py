@@ -1,0 +1,183 @@
+"""The `detectors` commands. `read_files` picks the options for reading out of the context."""
+
+from typing import Annotated, Literal
+
+import typer
+
+from app.base.context import command_context
+from app.base.files.typed import typed_date
+from app.forecasting.corridors.service import road_named
+from app.forecasting.publishing.commands import publish_and_report
+from app.measuring.detectors import command_options as opt
+from app.measuring.detectors import printing, service, store
+from app.measuring.detectors.analysis import Survey
+from app.measuring.detectors.command_options import read_files
+from app.measuring.detectors.sample import sample_file
+from app.measuring.detectors.schemas import BacktestOptions, CorridorOptions, HistoryOptions
+from models.detectors.days import DayKind
+
+commands = typer.Typer(help="Detector files: check, calibrate and backtest.", no_args_is_help=True)
+SetName = Annotated[str, typer.Argument(metavar="SET")]
+
+
+@commands.command()
+def check(
+    given: typer.Context,
+    files: opt.Files,
+    as_json: opt.AsJson = False,
+    timezone: opt.MaybeZone = None,
+    position_unit: opt.PositionUnit = None,
+    speed_unit: opt.SpeedUnit = None,
+    flow_unit: opt.FlowUnit = None,
+    date_order: opt.DateOrder = None,
+    carriageway: opt.Carriageway = "",
+) -> None:
+    """Find faulty stations and periods. Without a time zone, times are shown as if in UTC."""
+    found = read_files(files, given)
+    reply = Survey(found.readings, timezone or "UTC").check_reply(found.rows)
+    if as_json:
+        typer.echo(reply.model_dump_json(indent=2))
+    else:
+        printing.print_check(reply)
+
+
+@commands.command()
+def calibrate(
+    given: typer.Context,
+    files: opt.Files,
+    timezone: opt.Zone,
+    direction: opt.Way = None,
+    bottleneck_km: opt.BottleneckKm = None,
+    merge_km: opt.MergeKm = None,
+    holiday_region: opt.Region = None,
+    name: Annotated[str, typer.Option(help="The corridor's name.")] = "Calibrated corridor",
+    as_json: opt.AsJson = False,
+    evidence: Annotated[
+        bool, typer.Option("--evidence", help="Put the data behind each figure in the JSON.")
+    ] = False,
+    position_unit: opt.PositionUnit = None,
+    speed_unit: opt.SpeedUnit = None,
+    flow_unit: opt.FlowUnit = None,
+    date_order: opt.DateOrder = None,
+    carriageway: opt.Carriageway = "",
+) -> None:
+    """Print a corridor as JSON, and the data behind it to standard error."""
+    road = CorridorOptions.model_validate(
+        {k: given.params[k] for k in CorridorOptions.model_fields}
+    )
+    reply = Survey(read_files(files, given).readings, timezone).calibration_reply(road, name)
+    typer.echo(
+        (reply if evidence else reply.corridor).model_dump_json(indent=2, exclude_unset=True)
+    )
+    if not (as_json or evidence):
+        printing.print_evidence(reply)
+    for warning in reply.warnings:
+        typer.echo(f"Warning: {warning}", err=True)
+
+
+@commands.command()
+def backtest(
+    given: typer.Context,
+    files: opt.Files,
+    timezone: opt.Zone,
+    train_until: Annotated[str, typer.Option(metavar="DATE", help="The last date to learn from.")],
+    direction: opt.Way = None,
+    bottleneck_km: opt.BottleneckKm = None,
+    merge_km: opt.MergeKm = None,
+    holiday_region: opt.Region = None,
+    as_json: opt.AsJson = False,
+    position_unit: opt.PositionUnit = None,
+    speed_unit: opt.SpeedUnit = None,
+    flow_unit: opt.FlowUnit = None,
+    date_order: opt.DateOrder = None,
+    carriageway: opt.Carriageway = "",
+) -> None:
+    """Forecast the hours after a date from the days up to it, and compare."""
+    chosen = {name: given.params[name] for name in BacktestOptions.model_fields}
+    road = BacktestOptions.model_validate(
+        chosen | {"train_until": typed_date(train_until, "train_until")}
+    )
+    reply = Survey(read_files(files, given).readings, timezone).backtest(road)
+    if skipped := ", ".join(map(str, reply.dates_without_like_days)):
+        typer.echo(f"Note: no like day comes before the cut for {skipped}.", err=True)
+    if as_json:
+        typer.echo(reply.model_dump_json(indent=2))
+    else:
+        printing.print_backtest(reply)
+
+
+@commands.command()
+def sample() -> None:
+    """Print two simulated weeks of a made-up road, as CSV."""
+    typer.echo(sample_file(), nl=False)
+
+
+@commands.command("import")
+def import_files(
+    given: typer.Context,
+    set_id: SetName,
+    files: opt.Files,
+    timezone: opt.MaybeZone = None,
+    position_unit: opt.PositionUnit = None,
+    speed_unit: opt.SpeedUnit = None,
+    flow_unit: opt.FlowUnit = None,
+    date_order: opt.DateOrder = None,
+    carriageway: opt.Carriageway = "",
+) -> None:
+    """Add readings to a stored set, or create it."""
+    with command_context() as context:
+        zone = store.zone_for(context, set_id, timezone)
+        found = read_files(files, given, timezone=zone)
+        changed = store.add_readings(context, set_id, zone, found.readings)
+    typer.echo(f"Imported {found.rows:,} rows." if changed else "The set held all of this already.")
+
+
+@commands.command("corridor")
+def save_corridor(
+    given: typer.Context,
+    set_id: SetName,
+    corridor: str,
+    direction: opt.Way = None,
+    bottleneck_km: opt.BottleneckKm = None,
+    merge_km: opt.MergeKm = None,
+    holiday_region: opt.Region = None,
+    name: Annotated[str | None, typer.Option(help="By default it stays, or is the id.")] = None,
+) -> None:
+    """Calibrate a stored set, and create or update a corridor."""
+    options = CorridorOptions.model_validate(
+        {k: given.params[k] for k in CorridorOptions.model_fields}
+    )
+    with command_context() as context:
+        road = service.save_calibrated(
+            context, store.load_survey(context, set_id), corridor, options
+        )
+    bottleneck = road.spec.bottleneck
+    typer.echo(f"Saved {road.id}: {bottleneck.capacity_vph:,.0f} veh/h at {bottleneck.km} km.")
+
+
+@commands.command()
+def actuals(set_id: SetName, corridor: str) -> None:
+    """Store a set's travel times and queue lengths, for the console to score."""
+    with command_context() as context:
+        survey = store.load_survey(context, set_id)
+        stored = service.store_measured(context, survey, road_named(context, corridor))
+    typer.echo(f"Stored actuals for {len({each.date for each in stored})} dates.")
+
+
+@commands.command()
+def publish(
+    set_id: SetName,
+    corridor: str,
+    dates: list[str],
+    like: Annotated[DayKind | None, typer.Option(help="By default, each date's own kind.")] = None,
+    day: Annotated[list[str] | None, typer.Option(help="Learn from this day. Repeat it.")] = None,
+    form: Literal["travel_times", "demand"] = "travel_times",
+    preview: Annotated[bool, typer.Option("--preview", help="Store nothing.")] = False,
+) -> None:
+    """Learn baselines and their 80 % ranges from like days, and publish them."""
+    options = HistoryOptions(like=like, days=[typed_date(d, "day") for d in day or ()], form=form)
+    wanted = [typed_date(date, "dates") for date in dates]
+    with command_context() as context:
+        survey, road = store.load_survey(context, set_id), road_named(context, corridor)
+        learnt = service.learn_baselines(survey, road, wanted, options)
+        publish_and_report(context, corridor, learnt.drafts, learnt.notes, preview=preview)

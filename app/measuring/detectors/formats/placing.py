@@ -1,0 +1,148 @@
+"""From rows in any order, with repeats and local times, to readings on a grid."""
+
+import datetime as dt
+from dataclasses import replace
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from app.measuring.detectors.formats.rows import EPOCH, Columns, Rows
+from models.arrays import Indices, Mask
+from models.detectors.readings import MOST_VPH, Readings, check_size, gridded
+from models.detectors.robust import median, ratio
+from models.errors import InputError, Message
+
+# Shorter intervals hold too few vehicles for a flow-density plot, and are pooled.
+_STEPS_MIN = (5, 6, 10, 12, 15, 20, 30, 60)
+_INTERVALS_S = np.array([10, 15, 20, 30, 60, 120, 150, 180, 240, *(60 * n for n in _STEPS_MIN)])
+_QUARTER_HOUR_S, _DAY_S = 900, 86_400
+
+
+def interval_of(columns: Columns) -> int | None:
+    """The commonest time from one reading to the next, at the station that has most."""
+    posts, counts = np.unique(columns.km, return_counts=True)
+    gaps = np.diff(np.unique(columns.clock_s[columns.km == posts[counts.argmax()]]))
+    if not len(gaps):
+        return None
+    nearest = np.abs(np.log(gaps[:, None] / _INTERVALS_S)).argmin(axis=1)
+    fits = np.abs(gaps / _INTERVALS_S[nearest] - 1) < 0.1
+    return int(_INTERVALS_S[np.bincount(nearest[fits]).argmax()]) if fits.any() else None
+
+
+def placed(rows: Rows, zone: ZoneInfo | None) -> tuple[Readings, int, list[Message]]:
+    """The readings, the number of distinct rows, and notes. Without a zone, clocks never change."""
+    interval_s = rows.interval_s or interval_of(rows.columns) or rows.flow_per_s
+    if interval_s is None or interval_s > 3600:
+        raise InputError("The times show no regular interval of an hour or less.", field="file")
+    columns = rows.columns._replace(
+        clock_s=rows.columns.clock_s - interval_s * rows.times_are_ends, km=rows.columns.km.round(3)
+    )
+    notes = []
+    keep, is_second = _distinct(columns)
+    if not keep.all():
+        notes.append(
+            Message("Repeated rows were counted once: %(count)s.", count=int((~keep).sum()))
+        )
+        columns, is_second = columns.where(keep), is_second[keep]
+    count = len(columns.km)
+    if zone:
+        columns, is_second, skipped = _in_utc(columns, is_second, zone)
+        if skipped:
+            notes.append(
+                Message(
+                    "Rows at times that a clock change skips were left out: %(count)s.",
+                    count=skipped,
+                )
+            )
+    if is_second.any():
+        notes.append(
+            Message(
+                "Rows that differ from another of the same station and time "
+                "were averaged with it: %(count)s.",
+                count=int(is_second.sum()),
+            )
+        )
+    if not len(columns.km):
+        raise InputError("There are no rows of data.", field="file")
+
+    flow_vph = np.clip(columns.flow, -1e6, 1e6) * (3600 / (rows.flow_per_s or interval_s))
+    if median(flow_vph[flow_vph > 0]) > MOST_VPH * 0.6:
+        raise InputError(
+            "These flows are too high for a road. Are they per hour? Give the unit.",
+            field="flow_unit",
+        )
+    step_min = next((n for n in _STEPS_MIN if 60 * n % interval_s == 0), 60)
+    starts_min = _starts_min(columns.clock_s, interval_s, step_min)
+    columns = columns._replace(flow=flow_vph, speed_kmh=np.clip(columns.speed_kmh, -1e6, 1e6))
+    readings = _all_lanes(columns, starts_min, step_min)
+    return replace(readings, stated_direction=rows.direction), count, notes
+
+
+def _distinct(columns: Columns) -> tuple[Mask, Mask]:
+    """The rows that repeat no earlier one, and those of them whose station and time is not new."""
+    posts, lanes = np.unique(columns.km), int(columns.lane.max()) + 1
+    place = np.searchsorted(posts, columns.km) * lanes + columns.lane
+    keys = columns.clock_s * len(posts) * lanes + place
+    keep, is_second = np.ones(len(keys), dtype=bool), np.zeros(len(keys), dtype=bool)
+    ordered = np.sort(keys)
+    shared = np.flatnonzero(np.isin(keys, ordered[1:][ordered[1:] == ordered[:-1]]))
+    if len(shared):
+        values = np.nan_to_num([columns.speed_kmh[shared], columns.flow[shared]], nan=-1)
+        order = np.lexsort([*values, keys[shared]])
+        is_same = (np.diff(keys[shared][order]) == 0) & ~np.diff(values[:, order]).any(axis=0)
+        keep[shared[order[1:][is_same]]] = False
+        shared = shared[keep[shared]]
+        is_second[shared] = True
+        is_second[shared[np.unique(keys[shared], return_index=True)[1]]] = False
+    return keep, is_second
+
+
+def _in_utc(columns: Columns, is_second: Mask, zone: ZoneInfo) -> tuple[Columns, Mask, int]:
+    """In the hour that comes twice, a station's second row for a time is the later one."""
+    days, day = np.unique(columns.clock_s // _DAY_S, return_inverse=True)
+    offsets_s = np.array([_offsets_s(zone, number) for number in days.tolist()])
+    quarter = columns.clock_s % _DAY_S // _QUARTER_HOUR_S
+    first, second = (offsets_s[day, fold, quarter] * ~columns.is_utc for fold in (0, 1))
+    columns = columns._replace(clock_s=columns.clock_s - np.where(is_second, second, first))
+    is_second, exists = is_second & (first == second), first >= second
+    if exists.all():
+        return columns, is_second, 0
+    return columns.where(exists), is_second[exists], int((~exists).sum())
+
+
+def _offsets_s(zone: ZoneInfo, day: int) -> Indices:
+    """For each quarter of an hour on a day's clock, at its first coming and at its second."""
+
+    def offset_s(quarter: int, fold: int) -> int:
+        face = EPOCH + dt.timedelta(days=day, seconds=quarter * _QUARTER_HOUR_S)
+        return int((zone.utcoffset(face.replace(fold=fold)) or dt.timedelta()).total_seconds())
+
+    quarters = _DAY_S // _QUARTER_HOUR_S
+    if offset_s(0, 0) == offset_s(quarters, 1):
+        return np.full((2, quarters), offset_s(0, 0))
+    return np.array([[offset_s(quarter, fold) for quarter in range(quarters)] for fold in (0, 1)])
+
+
+def _starts_min(utc_s: Indices, interval_s: int, step_min: int) -> Indices:
+    """A logger's clock may run a little early, and a zone may be off UTC by part of a step."""
+    step_s, nudged_s = 60 * step_min, utc_s + min(interval_s // 10, 30)
+    phase_s = 0
+    if interval_s == step_s > _QUARTER_HOUR_S:
+        usual_s = int(np.bincount(nudged_s % step_s // 60).argmax()) * 60
+        phase_s = usual_s if usual_s % 300 == 0 else 0
+    return ((nudged_s - phase_s) // step_s * step_s + phase_s) // 60
+
+
+def _all_lanes(columns: Columns, starts_min: Indices, step_min: int) -> Readings:
+    """Add the lanes up. An interval in which one of a station's lanes is missing has no flow."""
+    if not columns.lane.any():
+        return gridded(starts_min, step_min, columns.km, columns.flow, columns.speed_kmh)
+    posts, lanes = np.unique(columns.km), int(columns.lane.max()) + 1
+    check_size(1, len(posts))
+    numbers = np.searchsorted(posts, columns.km) * lanes + columns.lane
+    by_lane = gridded(starts_min, step_min, numbers.astype(float), columns.flow, columns.speed_kmh)
+    firsts = np.flatnonzero(np.diff(by_lane.km // lanes, prepend=-1))
+    flow = np.where(by_lane.flow_vph < 0, np.nan, by_lane.flow_vph)
+    density = np.where(flow == 0, 0, ratio(flow, by_lane.speed_kmh))
+    total, total_density = (np.add.reduceat(each, firsts, axis=1) for each in (flow, density))
+    return Readings(by_lane.starts_min, step_min, posts, total, ratio(total, total_density))

@@ -1,0 +1,59 @@
+"""Files that say where stations are, for readings that only name them."""
+
+import numpy as np
+
+from app.base.files.reader import Column, read_table
+from app.base.files.table import Table
+from app.base.files.upload import Upload
+from app.measuring.detectors.formats import titles
+from app.measuring.detectors.formats.options import ReadOptions
+from models.arrays import Series
+from models.errors import Message
+
+Posts = dict[str, float]
+
+# PeMS also lists a county's own postmiles and a name, which must not be taken for these.
+_PEMS = (Column("station", "id"), Column("position", "abspm"))
+_OTHER = tuple(Column(each.name, each.pattern) for each in (titles.POSITION, titles.STATION))
+LAYOUTS = (_PEMS, _OTHER)
+
+
+def read_posts(upload: Upload, columns: tuple[Column, ...], options: ReadOptions) -> Posts:
+    table = read_table(upload, columns)
+    km = posts_km(table, options).tolist()
+    return {
+        _plain(name): post
+        for name, post in zip(table.texts("station"), km, strict=True)
+        if np.isfinite(post)
+    }
+
+
+def posts_km(table: Table, options: ReadOptions) -> Series:
+    scale = titles.km_per_unit(table, options)
+    return scale * table.numbers(
+        "position", low=-20_000 / scale, high=20_000 / scale, unit="km|kp|mi"
+    )
+
+
+def look_up(table: Table, posts: Posts) -> tuple[Series, list[Message]]:
+    """Each row's post, or NaN, and a note of the stations that have none."""
+    cells = table.columns["station"]
+    km = np.array([posts.get(_plain(name), np.nan) for name in cells.texts])[cells.codes]
+    if np.isnan(km).all():
+        raise table.upload.error(
+            Message(
+                "Its stations have no position. Add a file that lists them, "
+                "with ID and Abs_PM or with station and km."
+            )
+        )
+    unknown = table.where(np.isnan(km)).distinct("station")
+    note = Message(
+        "Stations that the station file lacks were left out: %(names)s.",
+        names=", ".join(unknown[:20]),
+    )
+    return km, [note] if unknown else []
+
+
+def _plain(name: str) -> str:
+    """A spreadsheet may have made a decimal of a number."""
+    return name.removesuffix(".0")

@@ -1,0 +1,122 @@
+"""Import detector files, and see what is wrong with them."""
+
+import datetime as dt
+from collections.abc import Mapping
+from typing import Annotated
+
+import numpy as np
+from fastapi import File, Request, Response, UploadFile
+
+from app.base.access.guards import console_pages
+from app.base.context import Context
+from app.base.fields import Date
+from app.base.problems import REFUSALS, faults_of
+from app.base.web.dependencies import Fields, Running
+from app.base.web.languages import language_of
+from app.base.web.rendering import render
+from app.base.web.replies import csv_download, see_other
+from app.forecasting.corridors.schemas import known_time_zones
+from app.measuring.detectors import plots, store
+from app.measuring.detectors.analysis import Survey
+from app.measuring.detectors.formats.options import ReadOptions
+from app.measuring.detectors.imports import progress_of, start_import
+from app.measuring.detectors.parameters import UPLOAD_BYTES, SetId, uploads_of
+from app.measuring.detectors.sample import SAMPLE_NAME, sample_file
+from models.detectors.diagram import split_branches
+from models.detectors.robust import quantile
+
+router = console_pages(most_bytes=UPLOAD_BYTES)
+_PATIENCE_S = 5
+_MOST_PERIODS = 30
+
+
+@router.get("/detectors")
+def sets(request: Request, context: Running) -> Response:
+    return _sets_page(request, context, request.query_params)
+
+
+@router.post("/detectors")
+def import_files(
+    request: Request,
+    context: Running,
+    form: Fields,
+    file: Annotated[list[UploadFile] | None, File()] = None,
+) -> Response:
+    """A quick import is waited for, so that a mistake comes back with the form as it was."""
+    set_id = form.get("set", "").strip()
+    try:
+        given = {name: form[name].strip() for name in ReadOptions.model_fields if form.get(name)}
+        start_import(context, set_id, uploads_of(file), ReadOptions.model_validate(given)).join(
+            _PATIENCE_S
+        )
+        if (progress := progress_of(context, set_id)) and progress.error:
+            raise progress.error
+    except REFUSALS as error:
+        return _sets_page(request, context, form, status=422, errors=faults_of(error))
+    return see_other(f"/operator/detectors/{set_id}/import")
+
+
+@router.get("/detectors/{set}/import")
+def import_progress(request: Request, context: Running, set_id: SetId) -> Response:
+    if not (progress := progress_of(context, set_id)):
+        raise store.no_set(set_id)
+    return render(request, "measuring/detectors/import.html", set_id=set_id, progress=progress)
+
+
+@router.get("/detector-sample")
+def sample() -> Response:
+    return csv_download(SAMPLE_NAME, sample_file())
+
+
+@router.get("/detectors/{set}")
+def check(request: Request, context: Running, set_id: SetId, date: Date | None = None) -> Response:
+    survey = store.load_survey(context, set_id)
+    date = date or _slowest_date(survey)
+    return render(
+        request,
+        "measuring/detectors/check.html",
+        set_id=set_id,
+        survey=survey,
+        dates=survey.calendar.dates_of(survey.readings),
+        date=date,
+        contour=plots.speed_contour(survey, date, language_of(request)),
+        bands=plots.SPEED_BANDS_KMH,
+        stations=survey.check_reply(0).stations,
+        periods=survey.longest_periods(_MOST_PERIODS),
+    )
+
+
+@router.get("/detectors/{set}/plots")
+def flow_density_plots(request: Request, context: Running, set_id: SetId) -> Response:
+    survey, language = store.load_survey(context, set_id), language_of(request)
+    branches = split_branches(survey.quality.cleaned)
+    stations = [
+        (km, survey.quality.faults[at], plots.flow_density(survey, branches, at, language))
+        for at, km in enumerate(survey.readings.km.tolist())
+    ]
+    return render(request, "measuring/detectors/plots.html", set_id=set_id, stations=stations)
+
+
+@router.post("/detectors/{set}/delete")
+def delete(context: Running, set_id: SetId) -> Response:
+    store.delete_set(context, set_id)
+    return see_other("/operator/detectors?done=saved")
+
+
+def _sets_page(
+    request: Request,
+    context: Context,
+    form: Mapping[str, str],
+    status: int = 200,
+    **outcome: object,
+) -> Response:
+    values = {"sets": store.all_sets(context), "zones": sorted(known_time_zones()), "form": form}
+    return render(
+        request, "measuring/detectors/sets.html", status=status, here=None, **values, **outcome
+    )
+
+
+def _slowest_date(survey: Survey) -> dt.date:
+    """The date of the worst moment, which is the one most worth a look."""
+    speed_kmh = np.nan_to_num(quantile(survey.quality.cleaned.speed_kmh.T, 0.25), nan=np.inf)
+    return survey.calendar.moment(int(survey.readings.starts_min[speed_kmh.argmin()])).date()

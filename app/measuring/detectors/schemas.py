@@ -1,0 +1,132 @@
+"""Detector sets and what is learnt from them, as JSON."""
+
+import datetime as dt
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from app.base.fields import Date, Line, Post, Schema
+from app.forecasting.corridors.schemas import CorridorSpec, HolidayRegion
+from app.forecasting.forecasts.schemas import BaselineSpec, ForecastReply
+from models.detectors.backtest import Errors
+from models.detectors.calibration import Layout
+from models.detectors.days import DayKind
+from models.detectors.evidence import Estimate
+from models.detectors.readings import Direction
+from models.detectors.sections import SectionFit
+
+MOST_DATES_AT_ONCE = 62
+
+
+class RoadOptions(Schema):
+    """What is left out is found from the data, except for the merge."""
+
+    direction: Direction | None = Field(default=None, description="Of the posts, as traffic goes.")
+    bottleneck_km: Post | None = None
+    merge_km: Post | None = None
+    holiday_region: HolidayRegion | None = Field(
+        default=None, description="By default, the time zone's country."
+    )
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(self.direction, self.bottleneck_km, self.merge_km)
+
+
+class CorridorOptions(RoadOptions):
+    name: Line | None = Field(default=None, description="By default it stays, or is the id.")
+
+
+class BacktestOptions(RoadOptions):
+    train_until: Date = Field(description="The last date to learn from.")
+
+
+class HistoryOptions(Schema):
+    like: DayKind | None = Field(default=None, description="By default, the date's own kind.")
+    days: list[Date] = Field(default=[], max_length=60, description="Learn from these instead.")
+    form: Literal["travel_times", "demand"] = Field(
+        default="travel_times", description="Which to publish. The other is close to it."
+    )
+
+
+class DetectorSet(BaseModel):
+    id: str
+    timezone: str
+    stations: int
+    readings: int
+    interval_min: int
+    first_date: dt.date
+    last_date: dt.date
+    direction: Direction | None = Field(description="If the files state one.")
+
+
+class ImportReply(BaseModel):
+    state: Literal["running", "done", "failed"]
+    rows: int = Field(description="Read so far.")
+    changed: bool = Field(description="False if the set held all of it already.")
+    notes: list[str]
+    error: str | None
+
+
+class StationCheck(BaseModel):
+    km: float
+    suspect: bool
+    reason: str | None
+    usable_readings: int
+
+
+class PeriodCheck(BaseModel):
+    km: float
+    start: dt.datetime
+    end: dt.datetime
+    reason: str
+
+
+class CheckReply(BaseModel):
+    rows: int = Field(description="Distinct rows in files; readings in a stored set.")
+    interval_min: int
+    stations: list[StationCheck]
+    faulty_periods: int
+    periods: list[PeriodCheck] = Field(description="The 1000 longest, in order of time.")
+
+
+class CalibrationReply(BaseModel):
+    """Each estimate has the intervals and days behind it. One with none is assumed."""
+
+    corridor: CorridorSpec
+    direction: Direction
+    direction_reason: str
+    capacity_vph: Estimate
+    mainline_capacity_vph: Estimate | None
+    sections: list[SectionFit]
+    background_vph: list[Estimate]
+    left_out_km: list[float] = Field(description="The suspect stations.")
+    warnings: list[str]
+
+
+class BacktestSlot(BaseModel):
+    start: dt.datetime
+    actual_min: float
+    forecast_min: float
+    low_min: float | None
+    high_min: float | None
+    median_min: float = Field(description="The plain median of the same hour on like days.")
+
+
+class BacktestReply(BaseModel):
+    """From the first sound station to the bottleneck."""
+
+    from_km: float
+    bottleneck_km: float
+    free_flow_min: float
+    congested: Errors | None = Field(description="Hours above 1.3 times the free-flow time.")
+    overall: Errors | None
+    dates_without_like_days: list[dt.date]
+    slots: list[BacktestSlot]
+
+
+class HistoryBaseline(BaseModel):
+    published: bool
+    notes: list[str]
+    baseline: BaselineSpec
+    forecast: ForecastReply

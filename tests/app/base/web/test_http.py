@@ -1,0 +1,104 @@
+import json
+import re
+import threading
+
+import pytest
+
+from app.measuring.detectors import imports
+from tests.support.site import SATURDAY, TOMEI, fields_at_fault
+
+JSON = {"Content-Type": "application/json"}
+BASELINE = f"{TOMEI}/baselines/{SATURDAY}"
+
+
+@pytest.mark.parametrize("token", [None, "Bearer wrong", "Bearer ", "Basic YTpi"])
+@pytest.mark.parametrize(
+    ("method", "path"), [("PUT", TOMEI), ("PUT", BASELINE), ("POST", f"{TOMEI}/responses")]
+)
+def test_writing_needs_the_token(sqlite_site, method, path, token):
+    headers = JSON | ({"Authorization": token} if token else {})
+    reply = sqlite_site.anyone.request(method, path, content="{", headers=headers)
+    assert (reply.status_code, reply.headers["www-authenticate"]) == (401, "Bearer")
+
+
+@pytest.mark.parametrize(
+    ("body", "status", "field", "cause"),
+    [
+        (json.dumps({"demand_vph": [float("nan")] + [0] * 23}), 422, "demand_vph.0", "NaN"),
+        ('{"demand_vph": [1e999]}', 422, "demand_vph.0", "finite"),
+        ('{"\\ud800": 1}', 422, "body", "unicode"),
+        ("{", 422, "body", "not valid JSON"),
+        ("", 422, "body", "required"),
+        ("[" * 100_000, 400, "body", "could not be read"),
+        (" " * 1_000_001, 413, "body", "1 MB"),
+    ],
+    ids=lambda value: str(value)[:12],
+)
+def test_a_broken_body_names_its_cause(sqlite_site, body, status, field, cause):
+    reply = sqlite_site.operator.put(BASELINE, content=body, headers=JSON)
+    assert (reply.status_code, fields_at_fault(reply)) == (status, [field])
+    assert cause in reply.json()["detail"]
+
+
+def test_a_body_of_unannounced_size_is_limited_too(sqlite_site):
+    chunks = (b" " * 100_000 for _ in range(11))
+    assert sqlite_site.operator.put(BASELINE, content=chunks, headers=JSON).status_code == 413
+
+
+def test_json_sent_as_a_form_is_explained(sqlite_site):
+    reply = sqlite_site.operator.put(BASELINE, data={"a": "1"})
+    assert "Content-Type: application/json" in reply.json()["detail"]
+
+
+def test_other_sites_may_read_the_api_but_not_the_pages(sqlite_site):
+    origin = {"Origin": "https://elsewhere.example"}
+    assert (
+        sqlite_site.anyone.get(TOMEI, headers=origin).headers["access-control-allow-origin"] == "*"
+    )
+    assert "access-control-allow-origin" not in sqlite_site.anyone.get("/", headers=origin).headers
+    asking = {
+        "Access-Control-Request-Method": "POST",
+        "Access-Control-Request-Headers": "content-type",
+    }
+    assert sqlite_site.anyone.options(
+        "/api/v1/scenarios/revise", headers=origin | asking
+    ).is_success
+
+
+def test_a_cache_cannot_serve_a_reply_without_its_cross_origin_header(sqlite_site):
+    assert "Origin" in sqlite_site.anyone.get(f"{TOMEI}/forecasts/{SATURDAY}").headers["vary"]
+
+
+@pytest.mark.parametrize("path", ["/", "/healthz", TOMEI])
+def test_head_is_answered(sqlite_site, path):
+    assert sqlite_site.anyone.head(path).status_code == 200
+
+
+def test_an_unknown_address_is_a_page_for_people_and_a_problem_for_programs(sqlite_site):
+    assert "<h1>Not found</h1>" in sqlite_site.anyone.get("/nothing").text
+    assert sqlite_site.anyone.get("/api/v1/nothing").json()["status"] == 404
+
+
+def test_the_docs_page_loads_nothing_from_elsewhere(sqlite_site):
+    addresses = re.findall(r'(?:src|href)="([^"]+)"', sqlite_site.anyone.get("/docs").text)
+    assert len(addresses) >= 4
+    assert all(a.startswith("/") and sqlite_site.anyone.get(a).is_success for a in addresses)
+
+
+def test_the_openapi_examples_work(sqlite_site):
+    schemas = sqlite_site.anyone.get("/openapi.json").json()["components"]["schemas"]
+    for name, method, path in [
+        ("CorridorSpec", "PUT", TOMEI),
+        ("BaselineSpec", "PUT", BASELINE),
+        ("Submission", "POST", f"{TOMEI}/responses"),
+        ("RevisionScenario", "POST", "/api/v1/scenarios/revise"),
+    ]:
+        for example in schemas[name]["examples"]:
+            assert sqlite_site.operator.request(method, path, json=example).status_code == 200
+
+
+def test_a_refusal_for_being_busy_says_when_to_retry(sqlite_site, monkeypatch):
+    monkeypatch.setattr(imports, "_places", threading.Semaphore(0))
+    path = "/api/v1/detectors/a/imports?timezone=UTC"
+    reply = sqlite_site.operator.post(path, files={"file": ("f.csv", "x")})
+    assert (reply.status_code, reply.headers["retry-after"]) == (503, "5")

@@ -1,0 +1,35 @@
+"""A forecast that a worker keeps up to date equals one computed from the stored counts."""
+
+import datetime as dt
+import random
+
+import pytest
+
+from app.forecasting.corridors.service import get_road
+from app.forecasting.forecasts.inputs import load_inputs
+from tests.support.site import TOMEI, column
+
+DATES = ["2027-08-07", "2027-08-08", "2027-08-14", "2027-08-15"]
+
+
+def from_scratch(site, date):
+    day = dt.date.fromisoformat(date)
+    with site.context.database.read() as session:
+        inputs = load_inputs(session, get_road(session, "tomei-inbound"), [day])
+    return inputs.forecast(day).revised_min("gotemba")
+
+
+def test_after_any_run_of_answers(site):
+    rng, driver = random.Random(1), site.driver()
+    driver.plan()
+    for step in range(150):
+        chosen = f"{rng.choice(DATES)}T{rng.randrange(14, 24)}:00"
+        entry = rng.choice(["gotemba", "atsugi", "numazu"])
+        site.respond(f"r{rng.randrange(9)}", chosen=chosen, date=rng.choice(DATES), entry=entry)
+        if step % 20 == 7:
+            driver.choose(f"{rng.randrange(10, 24)}:00", rng.choice(DATES))
+        if step == 100:
+            site.operator.put(f"{TOMEI}/parameters", json={"gamma": 2})
+            driver.client.post(f"{driver.path}/withdraw")
+        date = rng.choices(DATES, [20, 20, 5, 1])[0]
+        assert column(site.forecast(date)) == pytest.approx(from_scratch(site, date), abs=0.011)

@@ -1,0 +1,162 @@
+import threading
+
+import pytest
+
+from app.measuring.detectors import imports
+from app.measuring.detectors.sample import sample_file
+from tests.support.roads import Truth, as_csv, rows_of
+from tests.support.site import SATURDAY, TOMEI, column, fields_at_fault
+
+SET, ROAD = "/api/v1/detectors/sim", "/api/v1/corridors/road"
+MONDAY = "2027-08-09"
+
+
+def upload(site, *files, **options):
+    sent = [("file", (f"{number}.csv", data)) for number, data in enumerate(files)]
+    return site.operator.post(
+        f"{SET}/imports", files=sent, params={"timezone": "Asia/Tokyo"} | options
+    )
+
+
+def calibrated(site):
+    assert upload(site, sample_file()).json()["changed"]
+    assert site.operator.put(f"{SET}/corridors/road").status_code == 200
+    return site
+
+
+def test_imports_add_up_and_importing_twice_changes_nothing(site):
+    rows = rows_of(Truth())
+    first, second = as_csv(rows[:5000]), as_csv(rows[4000:])
+    changes = [
+        upload(site, *files).json()["changed"] for files in ([first], [second], [second, first])
+    ]
+    assert changes == [True, True, False]
+    (stored,) = site.operator.get("/api/v1/detectors").json()
+    assert (stored["readings"], stored["stations"], stored["last_date"]) == (
+        len(rows),
+        6,
+        "2025-06-06",
+    )
+    assert not any(each["suspect"] for each in site.operator.get(f"{SET}/check").json()["stations"])
+    assert site.operator.get(f"{SET}/calibration").json()["capacity_vph"]["days"] == 5
+    assert site.operator.delete(SET).status_code == 204
+    assert site.operator.get(f"{SET}/check").status_code == 404
+
+
+def test_one_bad_file_stores_none_of_them(site):
+    refused = upload(site, sample_file(), b"time,km,vph,speed\n2025-06-02 07:00,1,100,90")
+    assert (refused.status_code, fields_at_fault(refused)) == (422, ["speed_unit"])
+    assert site.operator.get("/api/v1/detectors").json() == []
+    assert "1.csv" in site.operator.get(f"{SET}/imports/latest").json()["error"]
+
+
+def test_a_set_keeps_its_zone_and_its_interval(sqlite_site):
+    upload(sqlite_site, sample_file())
+    assert fields_at_fault(upload(sqlite_site, sample_file(), timezone="UTC")) == ["timezone"]
+    assert "would blur" in upload(sqlite_site, as_csv(rows_of(Truth(interval_min=15)))).text
+
+
+def test_a_long_import_shows_progress_and_is_given_up_if_it_falls_silent(site, monkeypatch):
+    reported, finish, read = threading.Event(), threading.Event(), imports.read_apart
+
+    def slowly(uploads, options, report):
+        report(500)
+        reported.set()
+        finish.wait(60)
+        return read(uploads, options, report)
+
+    monkeypatch.setattr(imports, "read_apart", slowly)
+    before = set(threading.enumerate())
+    assert upload(site, sample_file(), wait=False).status_code == 202
+    assert reported.wait(60)
+    assert "Rows read so far: 500" in site.console().get("/operator/detectors/sim/import").text
+    assert upload(site, sample_file()).status_code == 409
+    site.clock.advance(minutes=3)
+    assert site.operator.get(f"{SET}/imports/latest").json()["state"] == "failed"
+    finish.set()
+    for thread in set(threading.enumerate()) - before:
+        if "(run)" in thread.name:
+            thread.join(60)
+    assert site.operator.get(f"{SET}/imports/latest").json()["rows"] == 28_224
+
+
+def test_a_baseline_from_history_brings_its_range_to_drivers(site):
+    path = f"{SET}/corridors/road/baselines/{MONDAY}"
+    previewed = calibrated(site).operator.put(path, params={"preview": True}).json()
+    assert site.anyone.get(f"{ROAD}/forecasts/{MONDAY}").status_code == 404
+    assert len(site.operator.put(path).json()["baseline"]["history"]["days"]) == 10
+    forecast = site.forecast(MONDAY, "start", ROAD)
+    assert forecast == previewed["forecast"]
+    peak = max(forecast["slots"], key=lambda slot: slot["revised_min"])
+    assert (
+        1.3 * forecast["free_flow_min"] < peak["low_min"] < peak["revised_min"] < peak["high_min"]
+    )
+    table = site.anyone.get(f"{ROAD}/forecasts/{MONDAY}?format=csv").text
+    assert f",{peak['low_min']},{peak['high_min']}" in table
+    page = site.anyone.get(f"/routes/road/forecasts/{MONDAY}").text
+    assert f"usually {round(peak['low_min'])}–{round(peak['high_min'])} min" in page
+
+    site.operator.put(f"{ROAD}/baselines/{MONDAY}", json={"demand_vph": [1000] * 24})
+    assert "high_min" not in str(site.forecast(MONDAY, "start", ROAD))
+
+
+def test_without_history_there_is_no_range(sqlite_site):
+    assert "high_min" not in str(sqlite_site.forecast())
+    assert (
+        "usually" not in sqlite_site.anyone.get(f"/routes/tomei-inbound/forecasts/{SATURDAY}").text
+    )
+
+
+def test_a_range_moves_with_the_revised_time_and_must_fit_the_date(sqlite_site):
+    path = f"{TOMEI}/baselines/{SATURDAY}"
+    usual = {"entry": "gotemba", "low": [0.8] * 24, "high": [1.5] * 24}
+    history = {"days": [], "demand_vph": [0] * 24, "ranges": [usual]}
+    baseline = sqlite_site.operator.get(path).json() | {"history": history}
+    sqlite_site.operator.put(path, json=baseline)
+    slot = sqlite_site.respond(planned="17:00", chosen="15:00").json()["slots"][16]
+    assert slot["revised_min"] != slot["baseline_min"]
+    assert slot["high_min"] == pytest.approx(1.5 * slot["revised_min"], abs=0.01)
+    usual["low"].pop()
+    assert fields_at_fault(sqlite_site.operator.put(path, json=baseline)) == [
+        "history.ranges.0.low"
+    ]
+
+
+def test_measured_times_and_queues_feed_the_scores(site):
+    calibrated(site).operator.put(
+        f"{SET}/corridors/road/baselines/2025-06-12", params={"form": "demand"}
+    )
+    for _ in range(2):
+        assert len(site.operator.post(f"{SET}/corridors/road/actuals").json()) == 14
+    scored = site.operator.get(f"{ROAD}/scores/2025-06-12").json()
+    assert scored["revised"]["slots"] == 24
+    assert column(scored, "actual_min")[3] == pytest.approx(60 * 11 / 95, rel=0.02)
+    assert column(scored, "actual_queue_km")[3] == 0 < column(scored, "actual_queue_km")[8]
+
+
+def test_calibrating_again_keeps_what_the_operator_added(sqlite_site):
+    corridor = calibrated(sqlite_site).anyone.get(ROAD).json()
+    measured = dict(corridor["bottleneck"])
+    corridor["interchanges"].append({"id": "middle", "name": {"en": "Middle"}, "km": 6})
+    corridor["sections"][0]["from_km"] = -5
+    corridor["bottleneck"] |= {"name": {"en": "The tunnel"}, "capacity_vph": 3000}
+    sqlite_site.operator.put(ROAD, json=corridor | {"slot_minutes": 15})
+    again = sqlite_site.operator.put(f"{SET}/corridors/road").json()
+    assert [each["from_km"] for each in again["sections"][:3]] == [-5, 1, 2]
+    assert again["bottleneck"] == measured | {"name": {"en": "The tunnel"}}
+    sqlite_site.operator.put(f"{SET}/corridors/road/baselines/{MONDAY}")
+    highs = column(sqlite_site.forecast(MONDAY, "middle", ROAD), "high_min")
+    assert (len(highs), None in highs) == (96, False)
+
+
+def test_what_does_not_fit_is_refused_with_its_field(sqlite_site):
+    calibrated(sqlite_site)
+    for method, path, field in [
+        ("POST", "corridors/tomei-inbound/actuals", "corridor"),
+        ("PUT", f"corridors/road/baselines/{MONDAY}?days=2024-01-01", "days"),
+        ("PUT", "corridors/road/baselines/2020-01-06", "days"),
+        ("GET", "calibration?merge_km=12.5", "merge_km"),
+        ("GET", "backtest?train_until=2025-01-01", "train_until"),
+        ("GET", "backtest?train_until=2025-06-08&holiday_region=JP-XX", "holiday_region"),
+    ]:
+        assert fields_at_fault(sqlite_site.operator.request(method, f"{SET}/{path}")) == [field]
