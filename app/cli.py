@@ -16,6 +16,7 @@ from app.console.moderation import commands as moderation
 from app.forecasting.publishing import commands as publishing
 from app.measuring.actuals import commands as actuals
 from app.measuring.detectors import commands as detectors
+from app.measuring.history import commands as history
 from app.sags import commands as sags
 from app.serve import serve
 from models.errors import InputError
@@ -25,6 +26,7 @@ cli.command()(serve)
 cli.add_typer(example.commands, name="example")
 cli.add_typer(publishing.commands, name="baselines")
 cli.add_typer(actuals.commands, name="actuals")
+detectors.commands.add_typer(history.commands)
 cli.add_typer(detectors.commands, name="detectors")
 cli.add_typer(sags.commands, name="sags")
 cli.add_typer(operators.commands, name="token")

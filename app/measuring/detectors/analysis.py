@@ -1,7 +1,6 @@
 """What readings tell, whether they come from files or from a stored set."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +8,6 @@ import numpy as np
 from app.forecasting.corridors.schemas import CorridorSpec
 from app.measuring.detectors import schemas
 from app.measuring.detectors.local_days import Calendar
-from models.detectors.backtest import backtest
 from models.detectors.calibration import Calibration, calibrate
 from models.detectors.quality import FaultyPeriod, Quality, check
 from models.detectors.readings import Readings
@@ -107,28 +105,3 @@ class Survey:
             left_out_km=self.readings.km[~self.quality.is_sound].tolist(),
             warnings=[str(warning) for warning in found.warnings],
         )
-
-    def backtest(self, options: schemas.BacktestOptions) -> schemas.BacktestReply:
-        calendar = replace(self.calendar, holiday_region=options.holiday_region)
-        days = calendar.days_of(self.readings)
-        found = backtest(self.readings, days, options.layout, options.train_until)
-        names = [name for name in schemas.BacktestSlot.model_fields if name != "start"]
-        rows = np.array([getattr(found, name) for name in names]).T.tolist()
-        return schemas.BacktestReply(
-            from_km=found.calibration.sections[0].from_km,
-            bottleneck_km=found.calibration.corridor.bottleneck_km,
-            free_flow_min=round(found.free_flow_min, 2),
-            congested=found.errors(congested=True),
-            overall=found.errors(congested=False),
-            dates_without_like_days=list(found.skipped),
-            slots=[
-                schemas.BacktestSlot.model_validate(
-                    {"start": calendar.moment(start), **dict(zip(names, or_none(row), strict=True))}
-                )
-                for start, row in zip(found.starts_min.tolist(), rows, strict=True)
-            ],
-        )
-
-
-def or_none(values: list[float], decimals: int = 2) -> list[float | None]:
-    return [None if math.isnan(value) else round(value, decimals) for value in values]

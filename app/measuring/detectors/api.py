@@ -4,12 +4,9 @@ from fastapi import File, Query, Response, UploadFile
 
 from app.base.access.guards import operator_api
 from app.base.context import Context
-from app.base.web.dependencies import CorridorId, PathDate, Running
+from app.base.web.dependencies import CorridorId, Running
 from app.base.web.replies import CSV_REPLY, csv_download
 from app.forecasting.corridors.schemas import CorridorSpec
-from app.forecasting.corridors.service import road_named
-from app.forecasting.publishing.service import preview_baselines, publish_baselines
-from app.measuring.actuals.schemas import StoredActuals
 from app.measuring.detectors import schemas, service, store
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.imports import Progress, progress_of, start_import
@@ -22,10 +19,6 @@ uploads = operator_api("Detectors", most_bytes=UPLOAD_BYTES)
 
 class ImportOptions(ReadOptions):
     wait: bool = True
-
-
-class PublishOptions(schemas.HistoryOptions):
-    preview: bool = False
 
 
 @uploads.post(
@@ -80,14 +73,6 @@ def calibrate_detectors(
     return store.load_survey(context, set_id).calibration_reply(options, set_id)
 
 
-@protected.get("/detectors/{set}/backtest")
-def backtest_detectors(
-    context: Running, set_id: SetId, options: Annotated[schemas.BacktestOptions, Query()]
-) -> schemas.BacktestReply:
-    """Forecast the hours after a date from the days up to it."""
-    return store.load_survey(context, set_id).backtest(options)
-
-
 @protected.put("/detectors/{set}/corridors/{id}", response_model_exclude_unset=True)
 def put_calibrated_corridor(
     context: Running,
@@ -99,36 +84,6 @@ def put_calibrated_corridor(
     return service.save_calibrated(
         context, store.load_survey(context, set_id), corridor_id, options
     ).spec
-
-
-@protected.post("/detectors/{set}/corridors/{id}/actuals")
-def store_measured_actuals(
-    context: Running, set_id: SetId, corridor_id: CorridorId
-) -> list[StoredActuals]:
-    """Store the measured travel times and queue lengths, for the scores."""
-    survey = store.load_survey(context, set_id)
-    return service.store_measured(context, survey, road_named(context, corridor_id))
-
-
-@protected.put("/detectors/{set}/corridors/{id}/baselines/{date}")
-def put_baseline_from_history(
-    context: Running,
-    set_id: SetId,
-    corridor_id: CorridorId,
-    date: PathDate,
-    options: Annotated[PublishOptions, Query()],
-) -> schemas.HistoryBaseline:
-    """Learn a date's baseline and its 80 % ranges from like days, and publish it."""
-    survey, road = store.load_survey(context, set_id), road_named(context, corridor_id)
-    learnt = service.learn_baselines(survey, road, [date], options)
-    act = preview_baselines if options.preview else publish_baselines
-    (forecast,), baseline = act(context, road.id, learnt.drafts), learnt.drafts[date]
-    return schemas.HistoryBaseline(
-        published=not options.preview,
-        notes=[str(note) for note in learnt.notes],
-        baseline=baseline,
-        forecast=forecast.reply(baseline.entry_on(road.model)),
-    )
 
 
 @protected.get("/detector-sample", response_class=Response, responses=CSV_REPLY)

@@ -1,20 +1,16 @@
 """The `detectors` commands. `read_files` picks the options for reading out of the context."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from app.base.context import command_context
-from app.base.files.typed import typed_date
-from app.forecasting.corridors.service import road_named
-from app.forecasting.publishing.commands import publish_and_report
 from app.measuring.detectors import command_options as opt
 from app.measuring.detectors import printing, service, store
 from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.command_options import read_files
 from app.measuring.detectors.sample import sample_file
-from app.measuring.detectors.schemas import BacktestOptions, CorridorOptions, HistoryOptions
-from models.detectors.days import DayKind
+from app.measuring.detectors.schemas import CorridorOptions
 
 commands = typer.Typer(help="Detector files: check, calibrate and backtest.", no_args_is_help=True)
 SetName = Annotated[str, typer.Argument(metavar="SET")]
@@ -76,37 +72,6 @@ def calibrate(
 
 
 @commands.command()
-def backtest(
-    given: typer.Context,
-    files: opt.Files,
-    timezone: opt.Zone,
-    train_until: Annotated[str, typer.Option(metavar="DATE", help="The last date to learn from.")],
-    direction: opt.Way = None,
-    bottleneck_km: opt.BottleneckKm = None,
-    merge_km: opt.MergeKm = None,
-    holiday_region: opt.Region = None,
-    as_json: opt.AsJson = False,
-    position_unit: opt.PositionUnit = None,
-    speed_unit: opt.SpeedUnit = None,
-    flow_unit: opt.FlowUnit = None,
-    date_order: opt.DateOrder = None,
-    carriageway: opt.Carriageway = "",
-) -> None:
-    """Forecast the hours after a date from the days up to it, and compare."""
-    chosen = {name: given.params[name] for name in BacktestOptions.model_fields}
-    road = BacktestOptions.model_validate(
-        chosen | {"train_until": typed_date(train_until, "train_until")}
-    )
-    reply = Survey(read_files(files, given).readings, timezone).backtest(road)
-    if skipped := ", ".join(map(str, reply.dates_without_like_days)):
-        typer.echo(f"Note: no like day comes before the cut for {skipped}.", err=True)
-    if as_json:
-        typer.echo(reply.model_dump_json(indent=2))
-    else:
-        printing.print_backtest(reply)
-
-
-@commands.command()
 def sample() -> None:
     """Print two simulated weeks of a made-up road, as CSV."""
     typer.echo(sample_file(), nl=False)
@@ -153,31 +118,3 @@ def save_corridor(
         )
     bottleneck = road.spec.bottleneck
     typer.echo(f"Saved {road.id}: {bottleneck.capacity_vph:,.0f} veh/h at {bottleneck.km} km.")
-
-
-@commands.command()
-def actuals(set_id: SetName, corridor: str) -> None:
-    """Store a set's travel times and queue lengths, for the console to score."""
-    with command_context() as context:
-        survey = store.load_survey(context, set_id)
-        stored = service.store_measured(context, survey, road_named(context, corridor))
-    typer.echo(f"Stored actuals for {len({each.date for each in stored})} dates.")
-
-
-@commands.command()
-def publish(
-    set_id: SetName,
-    corridor: str,
-    dates: list[str],
-    like: Annotated[DayKind | None, typer.Option(help="By default, each date's own kind.")] = None,
-    day: Annotated[list[str] | None, typer.Option(help="Learn from this day. Repeat it.")] = None,
-    form: Literal["travel_times", "demand"] = "travel_times",
-    preview: Annotated[bool, typer.Option("--preview", help="Store nothing.")] = False,
-) -> None:
-    """Learn baselines and their 80 % ranges from like days, and publish them."""
-    options = HistoryOptions(like=like, days=[typed_date(d, "day") for d in day or ()], form=form)
-    wanted = [typed_date(date, "dates") for date in dates]
-    with command_context() as context:
-        survey, road = store.load_survey(context, set_id), road_named(context, corridor)
-        learnt = service.learn_baselines(survey, road, wanted, options)
-        publish_and_report(context, corridor, learnt.drafts, learnt.notes, preview=preview)

@@ -1,39 +1,23 @@
-"""Calibrate a set, forecast from it, and test the forecast."""
+"""Calibrate a set."""
 
-import datetime as dt
-import re
 from collections.abc import Mapping
-from typing import TypeVar
 
 from fastapi import Request, Response
-from pydantic import BaseModel
 
 from app.base.access.guards import console_pages
 from app.base.context import Context
-from app.base.files.typed import number_or_text, typed_date
 from app.base.problems import REFUSALS, faults_of
 from app.base.web.dependencies import Fields, Running
-from app.base.web.languages import language_of
-from app.base.web.rendering import render
 from app.base.web.replies import see_other
-from app.forecasting.corridors.service import all_roads, road_named
-from app.forecasting.publishing.pages import preview_page
-from app.forecasting.publishing.service import publish_baselines
-from app.measuring.detectors import plots, service, store
+from app.measuring.detectors import service, store
 from app.measuring.detectors.parameters import SetId
 from app.measuring.detectors.schemas import (
-    MOST_DATES_AT_ONCE,
-    BacktestOptions,
     CorridorOptions,
-    HistoryOptions,
     RoadOptions,
 )
-from models.errors import InputError
-
-Options = TypeVar("Options", bound=BaseModel)
+from app.measuring.detectors.set_forms import options_from, set_page
 
 router = console_pages()
-_DRAWN_DATES = 14
 
 
 @router.get("/detectors/{set}/calibration")
@@ -45,76 +29,11 @@ def calibration(request: Request, context: Running, set_id: SetId) -> Response:
 def save_corridor(request: Request, context: Running, set_id: SetId, form: Fields) -> Response:
     survey = store.load_survey(context, set_id)
     try:
-        options = _options(CorridorOptions, form)
+        options = options_from(CorridorOptions, form)
         road = service.save_calibrated(context, survey, form.get("corridor", "").strip(), options)
     except REFUSALS as error:
         return _calibration_page(request, context, set_id, form, list(faults_of(error)))
     return see_other(f"/operator/detectors/{set_id}/forecast?corridor={road.id}&done=saved")
-
-
-@router.get("/detectors/{set}/forecast")
-def forecast_form(request: Request, context: Running, set_id: SetId) -> Response:
-    return _forecast_page(request, context, set_id, request.query_params, [])
-
-
-@router.post("/detectors/{set}/forecast")
-def forecast(request: Request, context: Running, set_id: SetId, form: Fields) -> Response:
-    survey, action = store.load_survey(context, set_id), form.pop("action", "")
-    try:
-        road = road_named(context, form.get("corridor", ""))
-        if action == "actuals":
-            service.store_measured(context, survey, road)
-            return see_other(f"/operator/corridors/{road.id}/scores?done=saved")
-        picked = [
-            typed_date(text, "days") for text in re.findall(r"[^\s,;、，]+", form.get("days", ""))
-        ]
-        options = _options(HistoryOptions, form, days=picked)
-        learnt = service.learn_baselines(survey, road, _dates(form), options)
-        if action != "publish":
-            return preview_page(
-                request, context, road.id, learnt.drafts, learnt.notes, form, request.url.path
-            )
-        publish_baselines(context, road.id, learnt.drafts)
-    except REFUSALS as error:
-        return _forecast_page(request, context, set_id, form, list(faults_of(error)))
-    return see_other(f"/operator/corridors/{road.id}?done=published")
-
-
-@router.get("/detectors/{set}/backtest")
-def backtest(request: Request, context: Running, set_id: SetId) -> Response:
-    survey, form = store.load_survey(context, set_id), dict(request.query_params)
-    if "train_until" not in form:
-        dates = survey.calendar.dates_of(survey.readings)
-        form["train_until"] = dates[(len(dates) - 1) // 2].isoformat()
-        return _page(request, "backtest", set_id, form, [], reply=None)
-    try:
-        cut = typed_date(form["train_until"], "train_until")
-        reply = survey.backtest(_options(BacktestOptions, form, train_until=cut))
-    except REFUSALS as error:
-        return _page(request, "backtest", set_id, form, list(faults_of(error)), reply=None)
-    drawn = sorted({slot.start.date() for slot in reply.slots})[:_DRAWN_DATES]
-    charts = [
-        plots.backtest_day(reply, date, survey.timezone, language_of(request)) for date in drawn
-    ]
-    return _page(request, "backtest", set_id, form, [], reply=reply, charts=charts)
-
-
-def _options(schema: type[Options], form: Mapping[str, str], **parsed: object) -> Options:
-    texts = {name: form[name].strip() for name in schema.model_fields if form.get(name, "").strip()}
-    numbers = {name: number_or_text(text) for name, text in texts.items() if name.endswith("_km")}
-    return schema.model_validate({**texts, **numbers, **parsed})
-
-
-def _dates(form: Mapping[str, str]) -> list[dt.date]:
-    first = typed_date(form.get("date", ""), "date")
-    last = typed_date(form["until"], "until") if form.get("until") else first
-    if not 0 <= (last - first).days < MOST_DATES_AT_ONCE:
-        raise InputError(
-            "The last date must be within %(days)s days after the first.",
-            field="until",
-            days=MOST_DATES_AT_ONCE - 1,
-        )
-    return [first + dt.timedelta(days) for days in range((last - first).days + 1)]
 
 
 def _calibration_page(
@@ -122,35 +41,9 @@ def _calibration_page(
 ) -> Response:
     survey, found = store.load_survey(context, set_id), None
     try:
-        found = survey.calibrate(_options(RoadOptions, form))
+        found = survey.calibrate(options_from(RoadOptions, form))
     except REFUSALS as error:
         errors = list(faults_of(error))
-    return _page(request, "calibration", set_id, {"corridor": set_id, **form}, errors, found=found)
-
-
-def _forecast_page(
-    request: Request, context: Context, set_id: str, form: Mapping[str, str], errors: list[object]
-) -> Response:
-    if not (known := store.find_set(context, set_id)):
-        raise store.no_set(set_id)
-    with context.database.read() as session:
-        roads = [road for road in all_roads(session) if road.spec.timezone == known.timezone]
-    return _page(request, "forecast", set_id, {"corridor": set_id, **form}, errors, roads=roads)
-
-
-def _page(
-    request: Request,
-    name: str,
-    set_id: str,
-    form: Mapping[str, str],
-    errors: list[object],
-    **values: object,
-) -> Response:
-    values |= {"set_id": set_id, "form": form, "errors": errors}
-    return render(
-        request,
-        f"measuring/detectors/{name}.html",
-        status=422 if errors else 200,
-        here=None,
-        **values,
+    return set_page(
+        request, "detectors/calibration", set_id, {"corridor": set_id, **form}, errors, found=found
     )

@@ -12,7 +12,6 @@ from app.base.web.languages import Language
 from app.forecasting.corridors.timetable import timetable
 from app.forecasting.forecasts.day_view import clock_ticks
 from app.measuring.detectors.analysis import Survey
-from app.measuring.detectors.schemas import BacktestReply
 from models.detectors.diagram import Branches
 
 SPEED_BANDS_KMH = (20, 40, 60, 80)
@@ -77,36 +76,3 @@ def flow_density(survey: Survey, branches: Branches, station: int, language: Lan
         traces.append(Trace(label, [0, top_vph / critical_kmh], [0, top_vph], style="reference"))
     description = say("Flow against density at %(km)s km.", km=float(readings.km[station]))
     return Chart(description, traces, say("Density, vehicles/km"), say("Flow, vehicles/h"))
-
-
-def backtest_day(reply: BacktestReply, date: dt.date, timezone: str, language: Language) -> Chart:
-    say, table = language.say, timetable(timezone, 60, date)
-    by_start = {slot.start.timestamp(): slot for slot in reply.slots}
-    slots, times = (
-        [by_start.get(s.start.timestamp()) for s in table.slots],
-        table.model.middles_min.tolist(),
-    )
-
-    def column(name: str) -> list[float]:
-        return list(
-            np.array([slot and getattr(slot, name) for slot in slots], dtype=float).tolist()
-        )
-
-    traces = [
-        Trace(
-            say("Usual range: 8 days in 10"),
-            times,
-            column("high_min"),
-            "band",
-            low=column("low_min"),
-        ),
-        Trace(say("Forecast"), times, column("forecast_min")),
-        Trace(say("Actual"), times, column("actual_min"), style="second"),
-    ]
-    return Chart(
-        language.date(date, "full"),
-        traces,
-        say("Time of joining"),
-        say("Minutes"),
-        clock_ticks(table),
-    )

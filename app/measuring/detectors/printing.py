@@ -6,15 +6,14 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from app.measuring.detectors.schemas import BacktestReply, CalibrationReply, CheckReply
-from models.detectors.backtest import Errors
+from app.measuring.detectors.schemas import CalibrationReply, CheckReply
 from models.detectors.evidence import Estimate
 
 _MOST_PERIODS = 20
 
 
 def print_check(reply: CheckReply) -> None:
-    console = _console()
+    console = terminal()
     console.print(f"{reply.rows:,} rows, in intervals of {reply.interval_min} min.")
     rows = (
         (
@@ -24,17 +23,17 @@ def print_check(reply: CheckReply) -> None:
         )
         for each in reply.stations
     )
-    console.print(_table(["Station, km", "Usable readings", "Verdict"], rows))
+    console.print(table_of(["Station, km", "Usable readings", "Verdict"], rows))
     if reply.periods:
         longest = sorted(reply.periods, key=lambda each: each.start - each.end)[:_MOST_PERIODS]
         console.print(f"Faulty periods: {reply.faulty_periods}. The longest:")
         periods = ((p.km, f"{p.start:%Y-%m-%d %H:%M}", p.end - p.start, p.reason) for p in longest)
-        console.print(_table(["Station, km", "From", "Lasting", "Reason"], periods))
+        console.print(table_of(["Station, km", "From", "Lasting", "Reason"], periods))
 
 
 def print_evidence(reply: CalibrationReply) -> None:
     """To standard error, which leaves the corridor alone on standard output."""
-    console = _console(stderr=True)
+    console = terminal(stderr=True)
     console.print(f"Direction: {reply.direction}. {reply.direction_reason}")
     console.print(
         f"Bottleneck at {reply.corridor.bottleneck.km} km, veh/h: {_backed(reply.capacity_vph)}"
@@ -52,35 +51,9 @@ def print_evidence(reply: CalibrationReply) -> None:
         )
         for fit in reply.sections
     )
-    console.print(_table(["Station, km", "Critical, km/h", "Free, km/h", "Queue, veh/km"], rows))
+    console.print(table_of(["Station, km", "Critical, km/h", "Free, km/h", "Queue, veh/km"], rows))
     if reply.left_out_km:
         console.print(f"Suspect stations left out, km: {', '.join(map(str, reply.left_out_km))}")
-
-
-def print_backtest(reply: BacktestReply) -> None:
-    console = _console()
-    console.print(
-        f"From {reply.from_km} km to {reply.bottleneck_km} km: "
-        f"{reply.free_flow_min} min in free flow."
-    )
-    labels = (
-        "Hours",
-        "Mean error of the forecast, min",
-        "  of the plain median of like days",
-        "  of Eq 3 fed the measured queue",
-        "Within the 80 % range",
-    )
-    rows = zip(labels, _figures(reply.congested), _figures(reply.overall), strict=True)
-    console.print(_table(["", "Congested hours", "All hours"], rows))
-
-
-def _figures(errors: Errors | None) -> list[str]:
-    if errors is None:
-        return ["0", *"----"]
-    share = errors.share_within_range
-    minutes = (errors.forecast_error_min, errors.median_error_min, errors.measured_queue_error_min)
-    within = "no range" if share is None else f"{100 * share:.0f} % of {errors.hours_with_range}"
-    return [str(errors.hours), *(f"{each:.2f}" for each in minutes), within]
 
 
 def _backed(estimate: Estimate) -> str:
@@ -90,14 +63,14 @@ def _backed(estimate: Estimate) -> str:
     return f"{estimate.value:g} ({behind})"
 
 
-def _console(*, stderr: bool = False) -> Console:
+def terminal(*, stderr: bool = False) -> Console:
     console = Console(stderr=stderr, markup=False, highlight=False)
     if not console.is_terminal:
         console.width = 120
     return console
 
 
-def _table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
+def table_of(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
     table = Table(*headers, box=box.SIMPLE_HEAD)
     for row in rows:
         table.add_row(*map(str, row))

@@ -5,17 +5,12 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from app.base.fields import Date, Line, Post, Schema
+from app.base.fields import Line, Post, Schema
 from app.forecasting.corridors.schemas import CorridorSpec, HolidayRegion
-from app.forecasting.forecasts.schemas import BaselineSpec, ForecastReply
-from models.detectors.backtest import Errors
 from models.detectors.calibration import Layout
-from models.detectors.days import DayKind
 from models.detectors.evidence import Estimate
 from models.detectors.readings import Direction
 from models.detectors.sections import SectionFit
-
-MOST_DATES_AT_ONCE = 62
 
 
 class RoadOptions(Schema):
@@ -35,18 +30,6 @@ class RoadOptions(Schema):
 
 class CorridorOptions(RoadOptions):
     name: Line | None = Field(default=None, description="By default it stays, or is the id.")
-
-
-class BacktestOptions(RoadOptions):
-    train_until: Date = Field(description="The last date to learn from.")
-
-
-class HistoryOptions(Schema):
-    like: DayKind | None = Field(default=None, description="By default, the date's own kind.")
-    days: list[Date] = Field(default=[], max_length=60, description="Learn from these instead.")
-    form: Literal["travel_times", "demand"] = Field(
-        default="travel_times", description="Which to publish. The other is close to it."
-    )
 
 
 class DetectorSet(BaseModel):
@@ -102,31 +85,3 @@ class CalibrationReply(BaseModel):
     background_vph: list[Estimate]
     left_out_km: list[float] = Field(description="The suspect stations.")
     warnings: list[str]
-
-
-class BacktestSlot(BaseModel):
-    start: dt.datetime
-    actual_min: float
-    forecast_min: float
-    low_min: float | None
-    high_min: float | None
-    median_min: float = Field(description="The plain median of the same hour on like days.")
-
-
-class BacktestReply(BaseModel):
-    """From the first sound station to the bottleneck."""
-
-    from_km: float
-    bottleneck_km: float
-    free_flow_min: float
-    congested: Errors | None = Field(description="Hours above 1.3 times the free-flow time.")
-    overall: Errors | None
-    dates_without_like_days: list[dt.date]
-    slots: list[BacktestSlot]
-
-
-class HistoryBaseline(BaseModel):
-    published: bool
-    notes: list[str]
-    baseline: BaselineSpec
-    forecast: ForecastReply

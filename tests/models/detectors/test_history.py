@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from app.measuring.detectors.local_days import Calendar
-from app.measuring.detectors.schemas import BacktestOptions
+from app.measuring.history.backtest import run_backtest
+from app.measuring.history.schemas import BacktestOptions
 from models.detectors.history import History
 from models.detectors.outlook import Forecaster
 from models.errors import InputError
@@ -86,7 +87,7 @@ def test_a_backtest_learns_nothing_from_after_the_cut():
         (t, km, q / 3 if km == 5.1 else q, v / 2) if t.day > 8 else (t, km, q, v)
         for t, km, q, v in rows
     ]
-    honest, other = (survey_of(each).backtest(options).slots for each in (rows, spoilt))
+    honest, other = (run_backtest(survey_of(each), options).slots for each in (rows, spoilt))
     assert honest[0].start.isoformat() == "2025-06-09T00:00:00+09:00"
     for a, b in zip(honest, other, strict=True):
         assert (a.forecast_min, a.low_min, a.high_min) == (b.forecast_min, b.low_min, b.high_min)
@@ -96,6 +97,6 @@ def test_a_backtest_learns_nothing_from_after_the_cut():
 def test_over_many_simulated_roads_the_forecast_matches_the_median_and_its_range_holds():
     truths = [replace(truth, days=21, seed=seed) for seed, truth in enumerate(ROADS.values())]
     options = BacktestOptions(train_until="2025-06-11")
-    results = [survey_of(rows_of(truth)).backtest(options).congested for truth in truths]
+    results = [run_backtest(survey_of(rows_of(truth)), options).congested for truth in truths]
     assert sum(r.forecast_error_min for r in results) <= sum(r.median_error_min for r in results)
     assert 0.65 <= np.mean([r.share_within_range for r in results]) <= 0.95

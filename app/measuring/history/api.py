@@ -1,0 +1,57 @@
+from typing import Annotated
+
+from fastapi import Query
+
+from app.base.access.guards import operator_api
+from app.base.web.dependencies import CorridorId, PathDate, Running
+from app.forecasting.corridors.service import road_named
+from app.forecasting.publishing.service import preview_baselines, publish_baselines
+from app.measuring.actuals.schemas import StoredActuals
+from app.measuring.detectors import store
+from app.measuring.detectors.parameters import SetId
+from app.measuring.history import schemas, service
+from app.measuring.history.backtest import run_backtest
+
+protected = operator_api("Detectors")
+
+
+class PublishOptions(schemas.HistoryOptions):
+    preview: bool = False
+
+
+@protected.get("/detectors/{set}/backtest")
+def backtest_detectors(
+    context: Running, set_id: SetId, options: Annotated[schemas.BacktestOptions, Query()]
+) -> schemas.BacktestReply:
+    """Forecast the hours after a date from the days up to it."""
+    return run_backtest(store.load_survey(context, set_id), options)
+
+
+@protected.post("/detectors/{set}/corridors/{id}/actuals")
+def store_measured_actuals(
+    context: Running, set_id: SetId, corridor_id: CorridorId
+) -> list[StoredActuals]:
+    """Store the measured travel times and queue lengths, for the scores."""
+    survey = store.load_survey(context, set_id)
+    return service.store_measured(context, survey, road_named(context, corridor_id))
+
+
+@protected.put("/detectors/{set}/corridors/{id}/baselines/{date}")
+def put_baseline_from_history(
+    context: Running,
+    set_id: SetId,
+    corridor_id: CorridorId,
+    date: PathDate,
+    options: Annotated[PublishOptions, Query()],
+) -> schemas.HistoryBaseline:
+    """Learn a date's baseline and its 80 % ranges from like days, and publish it."""
+    survey, road = store.load_survey(context, set_id), road_named(context, corridor_id)
+    learnt = service.learn_baselines(survey, road, [date], options)
+    act = preview_baselines if options.preview else publish_baselines
+    (forecast,), baseline = act(context, road.id, learnt.drafts), learnt.drafts[date]
+    return schemas.HistoryBaseline(
+        published=not options.preview,
+        notes=[str(note) for note in learnt.notes],
+        baseline=baseline,
+        forecast=forecast.reply(baseline.entry_on(road.model)),
+    )

@@ -1,0 +1,107 @@
+"""Forecast from a set's history, and test the forecast."""
+
+import datetime as dt
+import re
+from collections.abc import Mapping
+
+from fastapi import Request, Response
+
+from app.base.access.guards import console_pages
+from app.base.context import Context
+from app.base.files.typed import typed_date
+from app.base.problems import REFUSALS, faults_of
+from app.base.web.dependencies import Fields, Running
+from app.base.web.languages import language_of
+from app.base.web.replies import see_other
+from app.forecasting.corridors.service import all_roads, road_named
+from app.forecasting.publishing.pages import preview_page
+from app.forecasting.publishing.service import publish_baselines
+from app.measuring.detectors import store
+from app.measuring.detectors.parameters import SetId
+from app.measuring.detectors.set_forms import options_from, set_page
+from app.measuring.history import plots, service
+from app.measuring.history.backtest import run_backtest
+from app.measuring.history.schemas import (
+    MOST_DATES_AT_ONCE,
+    BacktestOptions,
+    HistoryOptions,
+)
+from models.errors import InputError
+
+router = console_pages()
+
+
+_DRAWN_DATES = 14
+
+
+@router.get("/detectors/{set}/forecast")
+def forecast_form(request: Request, context: Running, set_id: SetId) -> Response:
+    return _forecast_page(request, context, set_id, request.query_params, [])
+
+
+@router.post("/detectors/{set}/forecast")
+def forecast(request: Request, context: Running, set_id: SetId, form: Fields) -> Response:
+    survey, action = store.load_survey(context, set_id), form.pop("action", "")
+    try:
+        road = road_named(context, form.get("corridor", ""))
+        if action == "actuals":
+            service.store_measured(context, survey, road)
+            return see_other(f"/operator/corridors/{road.id}/scores?done=saved")
+        picked = [
+            typed_date(text, "days") for text in re.findall(r"[^\s,;、，]+", form.get("days", ""))
+        ]
+        options = options_from(HistoryOptions, form, days=picked)
+        learnt = service.learn_baselines(survey, road, _dates(form), options)
+        if action != "publish":
+            return preview_page(
+                request, context, road.id, learnt.drafts, learnt.notes, form, request.url.path
+            )
+        publish_baselines(context, road.id, learnt.drafts)
+    except REFUSALS as error:
+        return _forecast_page(request, context, set_id, form, list(faults_of(error)))
+    return see_other(f"/operator/corridors/{road.id}?done=published")
+
+
+@router.get("/detectors/{set}/backtest")
+def backtest(request: Request, context: Running, set_id: SetId) -> Response:
+    survey, form = store.load_survey(context, set_id), dict(request.query_params)
+    if "train_until" not in form:
+        dates = survey.calendar.dates_of(survey.readings)
+        form["train_until"] = dates[(len(dates) - 1) // 2].isoformat()
+        return set_page(request, "history/backtest", set_id, form, [], reply=None)
+    try:
+        cut = typed_date(form["train_until"], "train_until")
+        reply = run_backtest(survey, options_from(BacktestOptions, form, train_until=cut))
+    except REFUSALS as error:
+        return set_page(
+            request, "history/backtest", set_id, form, list(faults_of(error)), reply=None
+        )
+    drawn = sorted({slot.start.date() for slot in reply.slots})[:_DRAWN_DATES]
+    charts = [
+        plots.backtest_day(reply, date, survey.timezone, language_of(request)) for date in drawn
+    ]
+    return set_page(request, "history/backtest", set_id, form, [], reply=reply, charts=charts)
+
+
+def _dates(form: Mapping[str, str]) -> list[dt.date]:
+    first = typed_date(form.get("date", ""), "date")
+    last = typed_date(form["until"], "until") if form.get("until") else first
+    if not 0 <= (last - first).days < MOST_DATES_AT_ONCE:
+        raise InputError(
+            "The last date must be within %(days)s days after the first.",
+            field="until",
+            days=MOST_DATES_AT_ONCE - 1,
+        )
+    return [first + dt.timedelta(days) for days in range((last - first).days + 1)]
+
+
+def _forecast_page(
+    request: Request, context: Context, set_id: str, form: Mapping[str, str], errors: list[object]
+) -> Response:
+    if not (known := store.find_set(context, set_id)):
+        raise store.no_set(set_id)
+    with context.database.read() as session:
+        roads = [road for road in all_roads(session) if road.spec.timezone == known.timezone]
+    return set_page(
+        request, "history/forecast", set_id, {"corridor": set_id, **form}, errors, roads=roads
+    )

@@ -1,0 +1,68 @@
+import pytest
+
+from app.measuring.detectors.sample import sample_file
+from tests.support.site import SATURDAY, TOMEI, column, fields_at_fault
+
+SET, ROAD = "/api/v1/detectors/sim", "/api/v1/corridors/road"
+MONDAY = "2027-08-09"
+
+
+def calibrated(site):
+    files = {"file": ("sample.csv", sample_file())}
+    site.operator.post(f"{SET}/imports", files=files, params={"timezone": "Asia/Tokyo"})
+    assert site.operator.put(f"{SET}/corridors/road").status_code == 200
+    return site
+
+
+def test_a_baseline_from_history_brings_its_range_to_drivers(site):
+    path = f"{SET}/corridors/road/baselines/{MONDAY}"
+    previewed = calibrated(site).operator.put(path, params={"preview": True}).json()
+    assert site.anyone.get(f"{ROAD}/forecasts/{MONDAY}").status_code == 404
+    assert len(site.operator.put(path).json()["baseline"]["history"]["days"]) == 10
+    forecast = site.forecast(MONDAY, "start", ROAD)
+    assert forecast == previewed["forecast"]
+    peak = max(forecast["slots"], key=lambda slot: slot["revised_min"])
+    assert (
+        1.3 * forecast["free_flow_min"] < peak["low_min"] < peak["revised_min"] < peak["high_min"]
+    )
+    table = site.anyone.get(f"{ROAD}/forecasts/{MONDAY}?format=csv").text
+    assert f",{peak['low_min']},{peak['high_min']}" in table
+    page = site.anyone.get(f"/routes/road/forecasts/{MONDAY}").text
+    assert f"usually {round(peak['low_min'])}–{round(peak['high_min'])} min" in page
+
+    site.operator.put(f"{ROAD}/baselines/{MONDAY}", json={"demand_vph": [1000] * 24})
+    assert "high_min" not in str(site.forecast(MONDAY, "start", ROAD))
+
+
+def test_without_history_there_is_no_range(sqlite_site):
+    assert "high_min" not in str(sqlite_site.forecast())
+    assert (
+        "usually" not in sqlite_site.anyone.get(f"/routes/tomei-inbound/forecasts/{SATURDAY}").text
+    )
+
+
+def test_a_range_moves_with_the_revised_time_and_must_fit_the_date(sqlite_site):
+    path = f"{TOMEI}/baselines/{SATURDAY}"
+    usual = {"entry": "gotemba", "low": [0.8] * 24, "high": [1.5] * 24}
+    history = {"days": [], "demand_vph": [0] * 24, "ranges": [usual]}
+    baseline = sqlite_site.operator.get(path).json() | {"history": history}
+    sqlite_site.operator.put(path, json=baseline)
+    slot = sqlite_site.respond(planned="17:00", chosen="15:00").json()["slots"][16]
+    assert slot["revised_min"] != slot["baseline_min"]
+    assert slot["high_min"] == pytest.approx(1.5 * slot["revised_min"], abs=0.01)
+    usual["low"].pop()
+    assert fields_at_fault(sqlite_site.operator.put(path, json=baseline)) == [
+        "history.ranges.0.low"
+    ]
+
+
+def test_measured_times_and_queues_feed_the_scores(site):
+    calibrated(site).operator.put(
+        f"{SET}/corridors/road/baselines/2025-06-12", params={"form": "demand"}
+    )
+    for _ in range(2):
+        assert len(site.operator.post(f"{SET}/corridors/road/actuals").json()) == 14
+    scored = site.operator.get(f"{ROAD}/scores/2025-06-12").json()
+    assert scored["revised"]["slots"] == 24
+    assert column(scored, "actual_min")[3] == pytest.approx(60 * 11 / 95, rel=0.02)
+    assert column(scored, "actual_queue_km")[3] == 0 < column(scored, "actual_queue_km")[8]
