@@ -19,7 +19,7 @@ from app.base.web.metrics import Observer
 from app.base.web.middleware import Guards
 from app.base.web.rendering import STATIC, share_with_templates
 from app.console.moderation.retention import retention_in_background
-from app.forecasting.corridors.public_holidays import holiday_name
+from app.forecasting.corridors.calendar import holiday_name
 from app.forecasting.forecasts.levels import LEVELS, level_of
 from app.forecasting.forecasts.replay import Replay
 

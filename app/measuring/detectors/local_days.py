@@ -1,13 +1,12 @@
 """Readings' times as local dates and moments."""
 
 import datetime as dt
-from calendar import SATURDAY
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from app.forecasting.corridors.public_holidays import holidays_of
+from app.forecasting.corridors.calendar import RoadCalendar
 from app.forecasting.corridors.schemas import CorridorSpec
 from app.forecasting.corridors.timetable import timetable
 from models.detectors.days import DayKind, LocalDay
@@ -45,6 +44,7 @@ class Calendar:
         return [self.day(date) for date in self.dates_of(readings)]
 
     def _kind(self, date: dt.date) -> DayKind:
-        if date in holidays_of(self.timezone, self.holiday_region, date.year):
+        day = RoadCalendar(self.timezone, self.holiday_region).day(date)
+        if day.is_public_holiday:
             return "holiday"
-        return "weekend" if date.weekday() >= SATURDAY else "weekday"
+        return "weekend" if day.is_off else "weekday"

@@ -2,7 +2,7 @@ import datetime as dt
 
 import pytest
 
-from app.forecasting.corridors.public_holidays import holiday_name
+from app.forecasting.corridors.calendar import holiday_name
 from app.forecasting.corridors.schemas import CorridorSpec
 from app.forecasting.corridors.timetable import timetable
 from tests.support.corridors import plain_road, queue, tomei
