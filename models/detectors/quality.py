@@ -38,7 +38,7 @@ class Quality:
 
 
 def check(readings: Readings) -> Quality:
-    """Judge from the data alone. Comparing stations takes at least three of them."""
+    """Judge from the data alone, with or without flows. Comparing takes three stations."""
     false = np.zeros(readings.flow_vph.shape, dtype=bool)
     findings = []
     for reason, cells in false_readings(readings):
@@ -50,8 +50,8 @@ def check(readings: Readings) -> Quality:
     faults = station_faults(cleaned, false)
 
     sound = np.array([station not in faults for station in range(len(readings.km))], dtype=bool)
-    low = np.zeros_like(false)
-    reason, low[:, sound] = low_counts(cleaned.at(sound))
+    low, counting = np.zeros_like(false), sound & cleaned.has_flow
+    reason, low[:, counting] = low_counts(cleaned.at(counting))
     periods = [each for found in (*findings, (reason, low)) for each in _periods(readings, found)]
     return Quality(
         cleaned.without(low),
@@ -62,10 +62,9 @@ def check(readings: Readings) -> Quality:
 
 def _periods(readings: Readings, finding: Finding) -> Iterator[FaultyPeriod]:
     reason, cells = finding
-    for km, column in zip(readings.km.tolist(), cells.T, strict=True):
-        starts_min = readings.starts_min[column]
-        if len(starts_min):
-            apart = np.diff(starts_min) > readings.step_min
-            firsts, lasts = starts_min[np.append(True, apart)], starts_min[np.append(apart, True)]
-            for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True):
-                yield FaultyPeriod(km, first, last + readings.step_min, reason)
+    for station in np.flatnonzero(cells.any(axis=0)).tolist():
+        starts_min = readings.starts_min[cells[:, station]]
+        apart = np.diff(starts_min) > readings.step_min
+        firsts, lasts = starts_min[np.append(True, apart)], starts_min[np.append(apart, True)]
+        for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True):
+            yield FaultyPeriod(float(readings.km[station]), first, last + readings.step_min, reason)

@@ -1,4 +1,4 @@
-"""Flow and speed by time and station."""
+"""Speed, and flow where it was counted, by time and station."""
 
 import math
 from collections.abc import Sequence
@@ -50,6 +50,11 @@ class Readings:
         return np.isfinite(self.flow_vph) | np.isfinite(self.speed_kmh)
 
     @property
+    def has_flow(self) -> Mask:
+        """For each station, whether it counts vehicles at all."""
+        return np.asarray(np.isfinite(self.flow_vph).any(axis=0))
+
+    @property
     def follows_on(self) -> Mask:
         """For each row but the first, whether it comes straight after the one before."""
         return np.asarray(np.diff(self.starts_min) == self.step_min)
@@ -63,7 +68,8 @@ def gridded(
 ) -> Readings:
     """From single readings in any order. Those that share a cell are pooled.
 
-    The pooled speed is flow over density, which is the one that gives travel times.
+    The pooled speed is flow over density, which is the one that gives travel times. Without
+    flows, that is the harmonic mean.
     """
     times, row = np.unique(starts_min, return_inverse=True)
     posts = np.unique(km)
@@ -71,21 +77,31 @@ def gridded(
     cell = row * len(posts) + np.searchsorted(posts, km)
     # A speed that only float noise keeps from zero would make an endless density.
     speed_kmh = np.where(np.abs(speed_kmh) < 1e-6, 0, speed_kmh)
-    good = (flow_vph > 0) & (flow_vph <= MOST_VPH) & (speed_kmh > 0) & (speed_kmh <= FASTEST_KMH)
+    moving = (speed_kmh > 0) & (speed_kmh <= FASTEST_KMH)
+    good = moving & (flow_vph > 0) & (flow_vph <= MOST_VPH)
     counts, flows, densities = (
         np.bincount(cell[good], weights, math.prod(shape)).astype(float)
         for weights in (None, flow_vph[good], flow_vph[good] / speed_kmh[good])
     )
     flow, speed = ratio(flows, counts), ratio(flows, densities)
+    if (uncounted := moving & np.isnan(flow_vph) & (counts[cell] == 0)).any():
+        samples, paces = (
+            np.bincount(cell[uncounted], weights, len(speed)).astype(float)
+            for weights in (None, 1 / speed_kmh[uncounted])
+        )
+        np.divide(samples, paces, out=speed, where=samples > 0)
     # A cell with nothing better keeps its bad reading, so that the check can name the fault.
-    bad = np.flatnonzero(counts[cell] == 0)
+    bad = np.flatnonzero(np.isnan(speed)[cell])
     np.fmax.at(flow, cell[bad], flow_vph[bad])
     np.fmax.at(speed, cell[bad], speed_kmh[bad])
     return Readings(times, step_min, posts, flow.reshape(shape), speed.reshape(shape))
 
 
 def combined(parts: Sequence[Readings]) -> Readings:
-    """On the coarsest of their steps. Where two have a reading, the later part's holds."""
+    """On the coarsest of their steps. Where two have a reading, the later part's holds.
+
+    A station of speeds alone leaves the vehicles that an earlier part counted there.
+    """
     if len(parts) == 1:
         return parts[0]
     step_min = max(part.step_min for part in parts)
@@ -95,7 +111,8 @@ def combined(parts: Sequence[Readings]) -> Readings:
     flow, speed = np.full((2, *check_size(len(times), len(posts))), np.nan)
     for part in parts:
         place = np.ix_(np.searchsorted(times, part.starts_min), np.searchsorted(posts, part.km))
-        flow[place] = np.where(part.present, part.flow_vph, flow[place])
+        replaces = part.present & (part.has_flow | ~(flow[place] > 0))
+        flow[place] = np.where(replaces, part.flow_vph, flow[place])
         speed[place] = np.where(part.present, part.speed_kmh, speed[place])
     stated = next((part.stated_direction for part in parts if part.stated_direction), None)
     return Readings(times, step_min, posts, flow, speed, stated)

@@ -64,3 +64,9 @@ def inner(mask: Mask) -> Mask:
 def settled(mask: Mask, least: int) -> Mask:
     """The inner steps, which do not mix two states, unless fewer than `least` are left."""
     return inner(mask) if inner(mask).sum() >= least else mask
+
+
+def neighbours(station: int, stations: int) -> list[int]:
+    """One on each side, or the nearest two at an end of the road."""
+    others = (other for other in range(stations) if other != station)
+    return sorted(others, key=lambda other: abs(other - station))[:2]

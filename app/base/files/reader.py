@@ -105,7 +105,9 @@ def read_rows(
         )
         for name, place in places.items()
     }
-    table = _without_filler(Table(sheet.upload, sheet.delimiter, np.concatenate(numbers), columns))
+    others = tuple(title for n, title in enumerate(titles) if title and n not in places.values())
+    table = Table(sheet.upload, sheet.delimiter, np.concatenate(numbers), columns, others)
+    table = _without_filler(table)
     if not len(table):
         raise sheet.upload.error(Message("There are no rows of data."))
     return table

@@ -35,12 +35,16 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Rows are indexed from 0; `row_numbers` has their numbers in the file, from 1."""
+    """Rows are indexed from 0; `row_numbers` has their numbers in the file, from 1.
+
+    `passed_over` has the titles of the columns that were not read.
+    """
 
     upload: Upload
     delimiter: str
     row_numbers: NDArray[np.int32]
     columns: dict[str, Cells]
+    passed_over: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -50,7 +54,7 @@ class Table:
 
     def where(self, keep: Mask) -> "Table":
         columns = {name: replace(c, codes=c.codes[keep]) for name, c in self.columns.items()}
-        return Table(self.upload, self.delimiter, self.row_numbers[keep], columns)
+        return replace(self, row_numbers=self.row_numbers[keep], columns=columns)
 
     def error(self, row: int, name: str, reason: Message) -> InputError:
         return InputError(

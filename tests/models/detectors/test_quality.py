@@ -33,7 +33,7 @@ def test_sound_stations_are_left_alone(name):
         (1, {"speed": lambda v: v / 1.609}, "its speed is 62 %"),
         (3, {"flow": lambda q: 0, "speed": lambda v: 0}, "Most of its readings"),
         (3, {"speed": lambda v: 97}, "Most of its readings"),
-        (4, {"flow": lambda q: np.nan}, "few or no usable"),
+        (4, {"speed": lambda v: np.nan}, "few or no usable"),
         (2, {"flow": np.random.default_rng(1).permutation}, "do not rise and fall"),
         (3, {"speed": lambda v: 100 + np.arange(len(v)) % 3}, "queue on both sides"),
     ],

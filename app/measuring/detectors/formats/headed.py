@@ -24,30 +24,42 @@ def read_headed(
 ) -> Rows:
     table = read_table(upload, titles.READINGS, progress=progress)
     counted = ["flow"] if "flow" in table else [c.name for c in titles.CLASSES if c.name in table]
-    for names, wanted in ((counted, "flow"), ({"position", "station"} & set(table.columns), "km")):
-        if not names:
-            raise missing_columns(upload, [wanted])
+    if "position" not in table and "station" not in table:
+        raise missing_columns(upload, ["km"])
     table, carriageway = _one_carriageway(table, options)
     table, lane = _lanes(table)
     km, notes = _posts(table, options, posts)
-    flow = np.sum([table.numbers(name, whole=True, unit="台") for name in counted], axis=0)
+    flow = np.full(len(table), np.nan)
+    if counted:
+        flow = np.sum([table.numbers(name, whole=True, unit="台") for name in counted], axis=0)
+    is_counted = bool(np.isfinite(flow).any())
     speed = table.numbers("speed", unit="km/h|mph") * titles.kmh_per_unit(table, options)
     imputed = _imputed(table)
     flow[imputed] = speed[imputed] = np.nan
     columns = Columns(*clock_seconds(table, options.date_order), km, lane, flow, speed)
     return Rows(
         columns.where(np.isfinite(km)) if notes else columns,
-        flow_per_s=titles.flow_per_s(table, counted[0], options),
+        flow_per_s=titles.flow_per_s(table, counted[0], options) if is_counted else None,
         times_are_ends="time" in table
         and bool(re.search("end|終了", squeezed(table.columns["time"].title))),
         carriageway=carriageway,
-        notes=notes + imputed_note(imputed),
+        notes=notes + imputed_note(imputed) + ([] if is_counted else [_no_flow_note(table)]),
     )
 
 
 def imputed_note(imputed: Mask) -> list[Message]:
     count = int(imputed.sum())
     return [Message("Imputed rows were left out: %(count)s.", count=count)] if count else []
+
+
+def _no_flow_note(table: Table) -> Message:
+    if not table.passed_over:
+        return Message("No flow was read, only speeds.")
+    return Message(
+        "No flow was read, only speeds. These columns were passed over: %(names)s. "
+        "If one holds the flow, call it flow_vph or volume.",
+        names=", ".join(title[:40] for title in table.passed_over[:20]),
+    )
 
 
 def _one_carriageway(table: Table, options: ReadOptions) -> tuple[Table, str]:

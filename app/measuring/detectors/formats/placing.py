@@ -8,7 +8,7 @@ import numpy as np
 
 from app.measuring.detectors.formats.rows import EPOCH, Columns, Rows
 from models.arrays import Indices, Mask
-from models.detectors.readings import MOST_VPH, Readings, check_size, gridded
+from models.detectors.readings import FASTEST_KMH, MOST_VPH, Readings, check_size, gridded
 from models.detectors.robust import median, ratio
 from models.errors import InputError, Message
 
@@ -134,7 +134,10 @@ def _starts_min(utc_s: Indices, interval_s: int, step_min: int) -> Indices:
 
 
 def _all_lanes(columns: Columns, starts_min: Indices, step_min: int) -> Readings:
-    """Add the lanes up. An interval in which one of a station's lanes is missing has no flow."""
+    """Add the lanes up. An interval in which one of a station's lanes is missing has no flow.
+
+    Where no lane was counted, those that have a speed weigh the same.
+    """
     if not columns.lane.any():
         return gridded(starts_min, step_min, columns.km, columns.flow, columns.speed_kmh)
     posts, lanes = np.unique(columns.km), int(columns.lane.max()) + 1
@@ -145,4 +148,10 @@ def _all_lanes(columns: Columns, starts_min: Indices, step_min: int) -> Readings
     flow = np.where(by_lane.flow_vph < 0, np.nan, by_lane.flow_vph)
     density = np.where(flow == 0, 0, ratio(flow, by_lane.speed_kmh))
     total, total_density = (np.add.reduceat(each, firsts, axis=1) for each in (flow, density))
-    return Readings(by_lane.starts_min, step_min, posts, total, ratio(total, total_density))
+    pace = ratio(np.ones(1), np.where(by_lane.speed_kmh <= FASTEST_KMH, by_lane.speed_kmh, 0))
+    counted, timed, paces = (
+        np.add.reduceat(each, firsts, axis=1, dtype=float)
+        for each in (np.isfinite(by_lane.flow_vph), np.isfinite(pace), np.nan_to_num(pace))
+    )
+    speed = np.where(counted > 0, ratio(total, total_density), ratio(timed, paces))
+    return Readings(by_lane.starts_min, step_min, posts, total, speed)

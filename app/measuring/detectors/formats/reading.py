@@ -60,11 +60,12 @@ def read_detectors(
     flow, speed = (
         v.astype(np.float32).astype(float) for v in (readings.flow_vph, readings.speed_kmh)
     )
+    notes = [note for rows in files for note in rows.notes]
+    notes += [note for _, _, placing_notes in parts for note in placing_notes]
     return Found(
         replace(readings, flow_vph=flow, speed_kmh=speed),
         sum(count for _, count, _ in parts),
-        [note for rows in files for note in rows.notes]
-        + [n for _, _, notes in parts for n in notes],
+        list({str(note): note for note in notes}.values()),
     )
 
 

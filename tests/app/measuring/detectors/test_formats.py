@@ -230,7 +230,7 @@ def test_webtris_takes_posts_from_names_or_from_the_map():
     ("data", "reason"),
     [
         (as_csv([*ROWS, (START, 1, "many", 1), *ROWS]), "row 20, column “flow_vph”"),
-        (b"time,km,speed_kmh\n2025-06-02 07:00,1,90", "these columns: flow"),
+        (b"time,speed_kmh\n2025-06-02 07:00,90", "these columns: km"),
         (b"time,km,vph,kmh\n07:00,1,90,90", "No column gives the date"),
         (b"time,km,count,kmh\n2025-06-02,1,9,90\n2025-06-03,1,9,90", "no regular interval"),
         (as_csv([(t, km, 4000, v) for t, km, _, v in ROWS], "time,km,volume,kmh"), "per hour"),
@@ -271,3 +271,23 @@ def test_a_row_without_a_position_is_left_out_with_a_note():
     found = read(as_csv([*ROWS, (START, "", 1200, 90)]))
     assert_clean(found)
     assert [str(note) for note in found.notes] == ["Rows without a position were left out: 1."]
+
+
+def test_speeds_alone_are_read_and_the_columns_passed_over_are_named():
+    found = read(as_csv(ROWS, HEADER.replace("flow_vph", "intensiteit")))
+    assert found.readings.speed_kmh.tolist() == CLEAN.speed_kmh.tolist()
+    assert not found.readings.has_flow.any()
+    assert "only speeds. These columns were passed over: intensiteit." in str(found.notes[0])
+
+
+def test_speeds_alone_are_pooled_by_travel_time():
+    lanes = [(t, km, lane, speed) for t, km, *_ in ROWS for lane, speed in ((1, 30), (2, 60))]
+    assert read(as_csv(lanes, "time,km,lane,speed_kmh")).readings.speed_kmh[0, 0] == 40
+    minutes = [(START + dt.timedelta(minutes=n), 1, (30, 60, 30, 60, 0)[n]) for n in range(5)]
+    assert read(as_csv(minutes, "time,km,speed_kmh")).readings.speed_kmh.item() == 40
+
+
+def test_a_file_of_speeds_alone_leaves_the_flows_of_another():
+    speeds = as_csv([(t, km, v) for t, km, _, v in ROWS], "time,km,speed_kmh")
+    assert_clean(read(as_csv(ROWS), speeds))
+    assert_clean(read(speeds, as_csv(ROWS)))
