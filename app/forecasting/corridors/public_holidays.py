@@ -89,7 +89,8 @@ def school_breaks(region: str, year: int) -> dict[dt.date, str]:
     if holidays.SCHOOL not in _listed(region, year, _ENGLISH).supported_categories:
         return {}
     whole = _listed(region, year, _ENGLISH, holidays.SCHOOL)
-    parts = [_listed(part, year, _ENGLISH, holidays.SCHOOL) for part in _regions(region)]
+    zones = holidays.list_supported_countries().get(region, ())
+    parts = [_listed(f"{region}-{zone}", year, _ENGLISH, holidays.SCHOOL) for zone in zones]
     days = _shared([part for part in parts if part]) | dict(whole)
     lengths = Counter(days.values())
     return {date: name for date, name in days.items() if lengths[name] >= _SHORTEST_BREAK_DAYS}
@@ -131,7 +132,7 @@ def _listed(
 
 @cache
 def _regions(region: str) -> tuple[str, ...]:
-    """A country's regions, without the cities that the library lists among them."""
+    """A country's regions, without the cities and school zones listed among them."""
     parts = holidays.list_supported_countries().get(region, ())
     return tuple(f"{region}-{part}" for part in parts if part == part.upper())
 
