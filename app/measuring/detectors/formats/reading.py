@@ -9,12 +9,12 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from app.base.files.reader import Column, Progress
+from app.base.files.reader import Column, Progress, read_table
 from app.base.files.sheets import sheets_of
 from app.base.files.spelling import squeezed
 from app.base.files.upload import Upload
-from app.measuring.detectors.formats import stations, titles
-from app.measuring.detectors.formats.headed import read_headed
+from app.measuring.detectors.formats import segments, stations, titles
+from app.measuring.detectors.formats.headed import Listed, read_headed
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.pems import is_pems, read_pems
 from app.measuring.detectors.formats.placing import interval_of, placed
@@ -72,26 +72,32 @@ def read_detectors(
 def _rows_of(
     uploads: list[Upload], options: ReadOptions, progress: Progress | None
 ) -> Iterator[Rows]:
-    """Station files are read first, wherever they stand in the list."""
-    webtris, tables = Webtris(), []
-    posts: stations.Posts = {}
+    """Station files and segment tables are read first, wherever they stand in the list."""
+    webtris, listed, tables = Webtris(), Listed(), []
     for upload in uploads:
         if _is_json(upload):
             webtris.add(upload)
             continue
         head = [row for sheet in sheets_of(upload) for row in islice(sheet.rows, _HEAD_ROWS)]
         listing = next((each for each in stations.LAYOUTS if _has_header(head, each)), None)
-        if listing and not any(_has_header(head, [each]) for each in (titles.SPEED, titles.FLOW)):
-            posts |= stations.read_posts(upload, listing, options)
+        if any(_has_header(head, [c]) for c in (titles.SPEED, titles.FLOW, titles.TRAVEL_TIME)):
+            tables.append((upload, head))
+        elif listing:
+            listed.posts |= stations.read_posts(upload, listing, options)
+        elif any(_has_header(head, each) for each in segments.LAYOUTS):
+            listed.segments += segments.read_segments(upload, options)
         else:
-            tables.append((upload, any(map(is_pems, head))))
-    for upload, in_pems_layout in tables:
-        if in_pems_layout:
-            yield read_pems(next(sheets_of(upload)), options, posts, progress)
+            tables.append((upload, head))
+    for upload, head in tables:
+        if any(map(is_pems, head)):
+            yield read_pems(next(sheets_of(upload)), options, listed.posts, progress)
         else:
-            yield read_headed(upload, options, posts, progress)
+            is_timed = _has_header(head, [titles.TRAVEL_TIME])
+            is_timed = is_timed and not _has_header(head, [titles.SPEED])
+            columns = titles.TIMED_READINGS if is_timed else titles.READINGS
+            yield read_headed(read_table(upload, columns, progress=progress), options, listed)
     if webtris.reports:
-        yield webtris.rows(options, posts)
+        yield webtris.rows(options, listed.posts)
 
 
 def _is_json(upload: Upload) -> bool:

@@ -22,23 +22,21 @@ def read_posts(upload: Upload, columns: tuple[Column, ...], options: ReadOptions
     table = read_table(upload, columns)
     km = posts_km(table, options).tolist()
     return {
-        _plain(name): post
+        plain(name): post
         for name, post in zip(table.texts("station"), km, strict=True)
         if np.isfinite(post)
     }
 
 
-def posts_km(table: Table, options: ReadOptions) -> Series:
-    scale = titles.km_per_unit(table, options)
-    return scale * table.numbers(
-        "position", low=-20_000 / scale, high=20_000 / scale, unit="km|kp|mi"
-    )
+def posts_km(table: Table, options: ReadOptions, name: str = "position") -> Series:
+    scale = titles.km_per_unit(table, options, name)
+    return scale * table.numbers(name, low=-20_000 / scale, high=20_000 / scale, unit="km|kp|mi")
 
 
-def look_up(table: Table, posts: Posts) -> tuple[Series, list[Message]]:
+def look_up(table: Table, posts: Posts, column: str = "station") -> tuple[Series, list[Message]]:
     """Each row's post, or NaN, and a note of the stations that have none."""
-    cells = table.columns["station"]
-    km = np.array([posts.get(_plain(name), np.nan) for name in cells.texts])[cells.codes]
+    cells = table.columns[column]
+    km = np.array([posts.get(plain(name), np.nan) for name in cells.texts])[cells.codes]
     if np.isnan(km).all():
         raise table.upload.error(
             Message(
@@ -46,7 +44,7 @@ def look_up(table: Table, posts: Posts) -> tuple[Series, list[Message]]:
                 "with ID and Abs_PM or with station and km."
             )
         )
-    unknown = table.where(np.isnan(km)).distinct("station")
+    unknown = table.where(np.isnan(km)).distinct(column)
     note = Message(
         "Stations that the station file lacks were left out: %(names)s.",
         names=", ".join(unknown[:20]),
@@ -54,6 +52,6 @@ def look_up(table: Table, posts: Posts) -> tuple[Series, list[Message]]:
     return km, [note] if unknown else []
 
 
-def _plain(name: str) -> str:
+def plain(name: str) -> str:
     """A spreadsheet may have made a decimal of a number."""
     return name.removesuffix(".0")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TypeVar
 
 from app.base.files.reader import Column
@@ -9,7 +10,7 @@ from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.rows import KM_PER_MILE
-from models.errors import InputError
+from models.errors import InputError, Message
 
 T = TypeVar("T")
 
@@ -25,7 +26,20 @@ _PLACE = (
     "(station|detector|site)?(position|pos|location|post|chainage|distance|offset)|x"
     "|(km|kilomet(er|re))(post|marker|point)?|kp|mile(post|marker|point)?|mp|(abs)?(postmile|pm)"
     "|(station|detector|site)(?=km|mi)|(地点|設置)?(キロポスト|距離標|位置|kp)|キロ程|地点(?=km)"
+    "|(km|kp|mile)?(mid(point|dle)?|cent(er|re))(post|milepost)?|(区間)?(中点|中央|中間点?)(キロポスト)?"
 )
+_POST = (
+    "((km|kilomet(er|re)|mile)(post|marker|point)|post(mile)?|mp|measure"
+    f"|キロポスト|{_KM}|{_MILES})"
+)
+_SEGMENT = "(tmc|(xd)?seg(ment)?|xd|link|section)"
+_DURATION = "s|secs?|seconds?|秒|mins?|minutes?|分"
+
+
+def _end_of_section(name: str, words: str) -> Column:
+    pattern = f"({words})({_POST}({_KM}|{_MILES}|m)?|m)|{_POST}({words})|{name}"
+    return Column(name, pattern, required=False)
+
 
 POSITION = Column("position", f"({_PLACE})({_KM}|{_MILES}|m)?", required=False)
 STATION = Column(
@@ -34,9 +48,31 @@ STATION = Column(
     "|(地点|観測地点|観測点|感知器|トラカン)(名|名称|番号|コード|id)?",
     required=False,
 )
+SEGMENT = Column(
+    "segment",
+    f"{_SEGMENT}(id|code|no|number)?|(区間|リンク|セグメント)(id|番号|コード|no)",
+    required=False,
+    preferred="tmc(code)?|.*id",
+)
+SEGMENT_NAME = Column("segment name", f"{_SEGMENT}name|(区間|リンク)(名|名称)?", required=False)
+NAMES = (SEGMENT, STATION, SEGMENT_NAME)
+FROM = _end_of_section("from", "from|start|begin|beg|(区間)?(起点|始点|開始)|自")
+TO = _end_of_section("to", "to|end|(区間)?(終点|終了)|至")
+LENGTH = Column(
+    "length",
+    f"({_SEGMENT}?(length|len)|(区間|リンク)(長|延長|距離)|延長)({_KM}|{_MILES}|m)?|miles",
+    required=False,
+)
+TRAVEL_TIME = Column(
+    "travel time",
+    f"((avg|average|mean)?(travel|journey)time|tt|(平均|区間)?(旅行|所要)時間)({_DURATION})?",
+    required=False,
+    preferred=".*(seconds|秒)",
+)
 SPEED = Column(
     "speed",
-    f"((avg|average|mean)?(speed|velocity)(avg|mean)?|v|(全車|断面)?(平均|地点)?(速度|車速))"
+    "((avg|average|mean)?(travel|section|segment)?(speed|velocity)(avg|mean)?|v"
+    "|(全車|断面|区間)?(平均|地点)?(旅行|走行)?(速度|車速))"
     f"({_KMH}|{_MPH}|ms|mps)?|(avg|average|mean)?({_KMH}|{_MPH})",
 )
 FLOW = Column(
@@ -52,7 +88,7 @@ CLASSES = tuple(
 )
 TIME = Column(
     "time",
-    "(local|utc|interval|period|measurement)?(time(stamp)?|datetime|start|end|ending)"
+    "(local|utc|interval|period|measurement)?(time(stamp)?|tstamp|datetime|start|end|ending)"
     "(start|end|time)?(local|utc|jst)?|(観測|計測|集計|開始|終了)?(日時|時刻|時分|時間帯?|年月日時分?)",
     required=False,
 )
@@ -73,14 +109,17 @@ CARRIAGEWAY = Column(
 )
 OBSERVED = Column("observed", "(pct|percent)?observed(pct|percent)?", required=False)
 IMPUTED = Column("imputed", "(is)?imputed|(補完|補間|欠測)(フラグ)?", required=False)
-READINGS = (
-    *(SPEED, FLOW, POSITION, STATION, TIME, DATE, *PARTS),
-    *(*CLASSES, LANE, CARRIAGEWAY, OBSERVED, IMPUTED),
+CONFIDENCE = Column("confidence", "confidencescore", required=False)
+_OTHERS = (
+    *(FLOW, POSITION, *NAMES, TIME, DATE, *PARTS, FROM, TO, LENGTH),
+    *(*CLASSES, LANE, CARRIAGEWAY, OBSERVED, IMPUTED, CONFIDENCE),
 )
+READINGS = (SPEED, TRAVEL_TIME, *_OTHERS)
+TIMED_READINGS = (replace(TRAVEL_TIME, required=True), *_OTHERS)
 
 
-def km_per_unit(table: Table, options: ReadOptions) -> float:
-    title = squeezed(table.columns["position"].title)
+def km_per_unit(table: Table, options: ReadOptions, name: str = "position") -> float:
+    title = re.sub("(from|to|start|end|begin)$", "", squeezed(table.columns[name].title))
     stated = _stated(
         title,
         {
@@ -92,16 +131,40 @@ def km_per_unit(table: Table, options: ReadOptions) -> float:
         },
     )
     if not (unit := stated or options.position_unit):
-        raise _unclear(table, "position", "position_unit", "km, mi, m")
+        raise _unclear(table, name, "position_unit", "km, mi, m")
     return {"km": 1, "mi": KM_PER_MILE, "m": 0.001}[unit]
 
 
-def kmh_per_unit(table: Table, options: ReadOptions) -> float:
+def is_npmrds(table: Table) -> bool:
+    """Or another probe export in its layout."""
+    return "time" in table and squeezed(table.columns["time"].title) == "measurementtstamp"
+
+
+def speed_unit(table: Table, options: ReadOptions) -> str | None:
     title = squeezed(table.columns["speed"].title)
     stated = _stated(title, {_KMH: "kmh", _MPH: "mph", "(ms|mps)$": "ms"})
-    if not (unit := stated or options.speed_unit or _stated(title, {"速": "kmh"})):
+    usual = "mph" if is_npmrds(table) else _stated(title, {"速": "kmh"})
+    return stated or options.speed_unit or usual
+
+
+def kmh_per_unit(table: Table, options: ReadOptions) -> float:
+    if not (unit := speed_unit(table, options)):
         raise _unclear(table, "speed", "speed_unit", "kmh, mph")
     return {"kmh": 1, "mph": KM_PER_MILE, "ms": 3.6}[unit]
+
+
+def hours_per_unit(table: Table) -> float:
+    title = table.columns["travel time"].title
+    units = {"(mins?|minutes?|分)$": 1 / 60, "(s|sec|second|秒)$": 1 / 3600}
+    if not (hours := _stated(squeezed(title), units)):
+        raise table.upload.error(
+            Message(
+                "The header “%(column)s” does not say its unit. "
+                "Call it travel_time_seconds or travel_time_minutes.",
+                column=title,
+            )
+        )
+    return hours
 
 
 def flow_per_s(table: Table, name: str, options: ReadOptions) -> int | None:

@@ -1,0 +1,134 @@
+"""Section speeds, and probe exports with a segment table."""
+
+import datetime as dt
+
+import numpy as np
+import pytest
+
+from models.errors import InputError
+from tests.support.damage import damaged
+from tests.support.roads import MONDAY, as_csv, read
+
+MILE = 1.609344
+ENDS = {"110+001": (0, 2), "110P002": (2, 3), "110+003": (3, 7)}
+ROWS = [
+    (MONDAY + dt.timedelta(minutes=5 * step), name, *ends, 100 - 10 * step - at)
+    for step in range(4)
+    for at, (name, ends) in enumerate(ENDS.items())
+]
+
+
+def table(header, row, rows=ROWS):
+    return as_csv([row(*each) for each in rows], header)
+
+
+def listing(header, row):
+    return as_csv([row(n, *ENDS[n], at) for at, n in reversed(list(enumerate(ENDS, 1)))], header)
+
+
+TMC = listing(
+    "tmc,road,direction,intersection,start_latitude,miles,road_order",
+    lambda n, a, b, at: (n, "I-95", "NORTHBOUND", "Exit", 40.1, (b - a) / MILE, at),
+)
+NPMRDS = table(
+    "tmc_code,measurement_tstamp,speed,average_speed,reference_speed,travel_time_seconds",
+    lambda t, n, a, b, v: (n, t, round(v / MILE), 60, 65, 3600 * (b - a) / v),
+)
+SECTIONS = table("time,from_km,to_km,speed_kmh", lambda t, n, a, b, v: (t, a, b, v))
+FILES = {
+    "from and to": [SECTIONS],
+    "mileposts": [
+        table("time,begin_mp,end_mp,mph", lambda t, n, a, b, v: (t, a / MILE, b / MILE, v / MILE))
+    ],
+    "midpoints": [table("time,midpoint_km,kmh", lambda t, n, a, b, v: (t, (a + b) / 2, v))],
+    "times between posts": [
+        table("日時,起点KP,終点KP,所要時間(分)", lambda t, n, a, b, v: (t, a, b, 60 * (b - a) / v))
+    ],
+    "NPMRDS": [NPMRDS, TMC],
+    "NPMRDS speeds": [
+        TMC,
+        table("tmc_code,measurement_tstamp,speed", lambda t, n, a, b, v: (n, t, v / MILE)),
+    ],
+    "segments with posts": [
+        table("segment_id,timestamp,speed_kmh", lambda t, n, a, b, v: (n, t, v)),
+        listing("id,km_from,km_to", lambda n, a, b, at: (n, a, b)),
+    ],
+    "Japanese": [
+        table("区間番号,日時,平均旅行速度", lambda t, n, a, b, v: (n, t, v)),
+        listing("区間番号,区間名,順序,区間長(m)", lambda n, a, b, at: (n, at, at, 1000 * (b - a))),
+    ],
+}
+
+
+def assert_clean(found):
+    assert found.readings.km.tolist() == [1, 2.5, 5]
+    np.testing.assert_allclose(found.readings.speed_kmh.ravel(), [r[-1] for r in ROWS], rtol=1e-6)
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_every_layout_gives_the_same_speeds_at_the_midpoints(name):
+    found = read(*FILES[name])
+    assert_clean(found)
+    assert found.readings.stated_direction == (None if name == "midpoints" else "increasing")
+
+
+def test_sections_that_run_both_ways_are_not_averaged():
+    both = SECTIONS + table("", lambda t, n, a, b, v: (t, b, a, 30))
+    with pytest.raises(InputError, match="decreasing, increasing"):
+        read(both)
+    assert_clean(read(both, carriageway="increasing"))
+    assert read(both, direction="decreasing").readings.speed_kmh.max() == 30
+
+
+def test_of_an_export_with_both_carriageways_one_is_named():
+    segments = TMC + b"\n110-001,I-95,SOUTHBOUND,Exit,40.1,2,1"
+    assert_clean(read(NPMRDS, segments.replace(b"NORTHBOUND", b"Northbound", 1)))
+    both = NPMRDS + b"\n110-001,2025-06-02 00:00:00,20,60,65,360"
+    with pytest.raises(InputError, match="I-95 NORTHBOUND, I-95 SOUTHBOUND"):
+        read(both, segments)
+    assert_clean(read(both, segments, carriageway="northbound"))
+
+
+def test_what_the_segment_table_lacks_skips_or_repeats_is_said():
+    def notes(readings, segments):
+        return " ".join(map(str, read(readings, segments).notes))
+
+    assert "left out: 110+009." in notes(NPMRDS.replace(b"110+003", b"110+009"), TMC)
+    assert "skips numbers" in notes(NPMRDS, TMC.replace(b",3\n", b",5\n"))
+    again = TMC + b"\n" + TMC.splitlines()[1]
+    assert "more than once" in notes(NPMRDS, again)
+    assert_clean(read(NPMRDS, again))
+
+
+def test_speeds_that_inrix_filled_in_are_left_out():
+    header = "tmc_code,measurement_tstamp,speed,confidence_score"
+    found = read(table(header, lambda t, n, a, b, v: (n, t, v, 30 if a else 20)), TMC)
+    assert np.isnan(found.readings.speed_kmh).all(axis=0).tolist() == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("files", "reason"),
+    [
+        ([NPMRDS], "Add the segment table"),
+        ([NPMRDS, TMC.replace(b"road_order", b"other")], "these columns: order"),
+        ([NPMRDS, TMC.replace(b",3\n", b",2\n")], "has this place in the order"),
+        ([NPMRDS, TMC.replace(b"miles", b"distance_mi")], "If they are lengths"),
+        ([NPMRDS.replace(b"_seconds", b""), TMC], "does not say its unit"),
+        ([table("time,km,travel_time_s", lambda t, n, a, b, v: (t, a, 60))], "section’s length"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_is_missing_is_named(files, reason):
+    with pytest.raises(InputError, match=reason):
+        read(*files)
+
+
+@pytest.mark.parametrize("files", [[SECTIONS], [NPMRDS, TMC], [TMC, NPMRDS]], ids=range(3))
+def test_any_damage_gives_readings_or_an_input_error(files):
+    refused = 0
+    for data in damaged(files[0], 200):
+        try:
+            assert not np.isinf(read(data, *files[1:]).readings.speed_kmh).any()
+        except InputError:
+            refused += 1
+    assert 0 < refused < 200
