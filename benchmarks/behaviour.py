@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
-from app.forecasting.forecasts.schemas import FIG_3
+from app.forecasting.forecasts.baselines import FIG_3
 from benchmarks.measuring import Figure, best_seconds, show
 from models.arrays import Series
 from models.behaviour import Behaviour, simulate
@@ -18,6 +18,9 @@ from models.behaviour.learning import PastDate, Trust, error_min, learn
 from models.behaviour.population import Population, slot_vehicles
 from models.behaviour.tolls import suggest_tolls
 from models.forecast import (
+    Chain,
+    ChainDay,
+    ChainForecast,
     Corridor,
     Day,
     Demand,
@@ -28,10 +31,12 @@ from models.forecast import (
     Section,
     Slots,
     TravelTimes,
+    forecast_chain_day,
     forecast_day,
 )
 
-TOMEI = CorridorSpec(**EXAMPLE_CORRIDOR).model
+TOMEI = CorridorSpec(**EXAMPLE_CORRIDOR).model.last
+TOMEI_CHAIN = Chain.of(TOMEI)
 ENTRY = "gotemba"
 FIG_3_DAY = Day(Slots.regular(60), TravelTimes(ENTRY, tuple(FIG_3["travel_times"]["minutes"])))
 QUARTERS_DAY = Day(Slots.regular(15), QueueLengths((780, 1080, 1500), (0, 35, 0)))
@@ -45,6 +50,14 @@ def figures() -> Iterator[Figure]:
     yield from _regimes()
     yield from _advice()
     yield from _learning()
+
+
+def whole_forecast(corridor: Corridor, day: Day) -> ChainForecast:
+    return forecast_chain_day(Chain.of(corridor), ChainDay.of(day))
+
+
+def population_on(corridor: Corridor, day: Day, entry: str, behaviour: Behaviour) -> Population:
+    return Population.of(Chain.of(corridor), ChainDay.of(day), entry, behaviour)
 
 
 def sample_plans(
@@ -66,7 +79,7 @@ def answered(corridor: Corridor, day: Day, entry: str, policy: Policy, seed: int
 
 def following_advice(corridor: Corridor, entry: str) -> Policy:
     def choose(day: Day, planned: int) -> int:
-        advice = advise(forecast_day(corridor, day), day.parameters, Behaviour(), entry, planned)
+        advice = advise(whole_forecast(corridor, day), Behaviour(), entry, None, planned)
         return advice.alternatives[0].slot if advice.alternatives else planned
 
     return choose
@@ -130,13 +143,15 @@ def season(seed: int, dates: int, *, informative: bool) -> list[PastDate]:
         sample = rng.multinomial(600, answers.ravel() / answers.sum()).reshape(answers.shape)
         measured_min = forecast_day(TOMEI, actual).revised.travel_min(ENTRY)
         date = dt.date(2027, 1, 3) + dt.timedelta(weeks=week)
-        days = {date: replace(expected, counts=_counts(sample.astype(float)))}
-        found.append(PastDate(date, days, {ENTRY: measured_min + rng.normal(0, 1, len(slots))}))
+        days = {date: ChainDay.of(replace(expected, counts=_counts(sample.astype(float))))}
+        found.append(
+            PastDate(date, days, {(ENTRY, None): measured_min + rng.normal(0, 1, len(slots))})
+        )
     return found
 
 
 def mean_error_min(dates: list[PastDate], trust: Trust) -> float:
-    return float(np.mean([error_min(TOMEI, past, trust) for past in dates]))
+    return float(np.mean([error_min(TOMEI_CHAIN, past, trust) for past in dates]))
 
 
 def _counts(table: Series) -> tuple[ResponseCount, ...]:
@@ -172,7 +187,7 @@ def _regimes() -> Iterator[Figure]:
         )
         ratio = regime.traffic.total_delay_vh / regimes.none.traffic.total_delay_vh
         yield Figure(f"Total delay on the Fig 3 day, {name} over none", ratio, detail)
-    tolls = suggest_tolls(Population.of(TOMEI, FIG_3_DAY, ENTRY, Behaviour()), cap=20)
+    tolls = suggest_tolls(population_on(TOMEI, FIG_3_DAY, ENTRY, Behaviour()), cap=20)
     tolled = simulate(TOMEI, FIG_3_DAY, ENTRY, tolls=tuple(tolls.tolist())).two_way.traffic
     ratio = tolled.total_delay_vh / regimes.two_way.traffic.total_delay_vh
     yield Figure(
@@ -204,7 +219,7 @@ def _learning() -> Iterator[Figure]:
         errors, lessons = [], []
         for seed in range(30):
             dates = season(seed, 40, informative=informative)
-            lessons.append(learn(TOMEI, dates[:20], DEFAULT_TRUST))
+            lessons.append(learn(TOMEI_CHAIN, dates[:20], DEFAULT_TRUST))
             learnt = lessons[-1].learnt
             errors.append(
                 [mean_error_min(dates[20:], t) for t in (learnt, DEFAULT_TRUST, Trust(0, 0))]

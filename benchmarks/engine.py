@@ -6,12 +6,12 @@ import numpy as np
 import uxsim
 
 from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
-from app.forecasting.forecasts.schemas import FIG_3
+from app.forecasting.forecasts.baselines import FIG_3
 from benchmarks.measuring import Figure, best_seconds, show
 from models.arrays import Series, running_total
 from models.forecast import Day, ResponseCount, Slots, Traffic, TravelTimes, forecast_day
 
-_ROAD = CorridorSpec(**EXAMPLE_CORRIDOR).model
+_ROAD = CorridorSpec(**EXAMPLE_CORRIDOR).model.last
 _KEEPING = (6, 6, 8, 9, 10, 14, 18, 14, 12, 9, 8, 7, 5, 4)
 _MOVING = ((15, 13, 8), (16, 14, 6), (18, 15, 4))
 _DAY = Day(

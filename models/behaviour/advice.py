@@ -9,7 +9,7 @@ from models.arrays import Series
 from models.behaviour.choice import Behaviour
 from models.behaviour.margins import delay_to_others_min
 from models.behaviour.population import slot_vehicles
-from models.forecast import Forecast, Parameters, Traffic
+from models.forecast import ChainForecast, Forecast, Parameters
 
 REACH_MIN = 6 * 60
 _LEAST_SAVING_MIN = 5
@@ -34,10 +34,10 @@ class Advice:
 
 
 def advise(
-    forecast: Forecast,
-    parameters: Parameters,
+    forecast: ChainForecast,
     behaviour: Behaviour,
     entry: str,
+    exit: str | None,
     own: int,
     first_open: int = 0,
     deadline_min: float = np.inf,
@@ -46,9 +46,9 @@ def advise(
 
     For someone who would miss the deadline, any slot that meets it will do.
     """
-    traffic, slots = forecast.revised, forecast.revised.slots
-    travel_min, index = traffic.travel_min(entry), np.arange(len(slots))
-    in_time = latest_passing_min(traffic, entry) <= deadline_min
+    slots = forecast.day.slots
+    travel_min, index = forecast.trip(entry, exit).revised_min, np.arange(len(slots))
+    in_time = latest_passing_min(forecast, entry, exit) <= deadline_min
     possible = in_time & (index >= first_open) & (index != own)
     must_move = not in_time[own]
     away_min = np.abs(slots.middles_min - slots.middles_min[own])
@@ -60,8 +60,10 @@ def advise(
     if not candidates.size:
         return Advice((), bool(in_time[own]))
 
-    group = _vehicles_an_answer(forecast, parameters)
-    others_min = delay_to_others_min(traffic, entry, np.append(candidates, own), group)
+    others_min = np.zeros(len(candidates) + 1)
+    if passed := forecast.chain.passed(entry, exit):
+        group = _vehicles_an_answer(forecast.bottlenecks[passed[0].id], forecast.day.parameters)
+        others_min = delay_to_others_min(forecast, entry, np.append(candidates, own), group)
     saves_min = travel_min[own] - travel_min[candidates]
     saves_others_min = others_min[-1] - others_min[:-1]
     worth_min = saves_min + saves_others_min - behaviour.inconvenience_min(slots)[own, candidates]
@@ -73,9 +75,16 @@ def advise(
     return Advice(_varied(ranked, own, slots.middles_min), bool(in_time[own]))
 
 
-def latest_passing_min(traffic: Traffic, entry: str) -> Series:
-    """When someone who joins at the very end of each slot passes the bottleneck."""
-    slots, travel_min = traffic.slots, traffic.travel_min(entry)
+def latest_passing_min(forecast: ChainForecast, entry: str, exit: str | None) -> Series:
+    """When someone who joins at the very end of each slot passes their trip's last bottleneck.
+
+    On a trip that passes none, it is when they arrive.
+    """
+    passed, slots = forecast.chain.passed(entry, exit), forecast.day.slots
+    way = (
+        forecast.between(entry, passed[-1].bottleneck_km) if passed else forecast.trip(entry, exit)
+    )
+    travel_min = way.revised_min
     ends_min = np.array(slots.edges_min[1:])
     at_end_min = np.interp(ends_min, slots.middles_min, travel_min)
     return np.asarray(ends_min + np.maximum(travel_min, at_end_min))
@@ -83,7 +92,8 @@ def latest_passing_min(traffic: Traffic, entry: str) -> Series:
 
 def _vehicles_an_answer(forecast: Forecast, parameters: Parameters) -> float:
     """Eq 5, also before the first answer: whoever takes advice stands for this many."""
-    informed = parameters.gamma * parameters.informed_share * slot_vehicles(forecast.baseline).sum()
+    vehicles = slot_vehicles(forecast.joiners or forecast.baseline).sum()
+    informed = parameters.gamma * parameters.informed_share * vehicles
     return max(float(informed) / max(forecast.respondents, parameters.expected_responses), 1.0)
 
 

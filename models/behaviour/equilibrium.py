@@ -52,9 +52,8 @@ def _approach(population: Population, start_min: Series, most_steps: int) -> Set
     steps, length, direction = 1, 1.0, None
     while best.miss_min > _AIM_MIN and steps < most_steps:
         if direction is None:
-            slopes = delay_slopes(now.traffic, population.entry) @ population.choice_slopes(
-                now.shares
-            )
+            delays = delay_slopes(now.forecast, population.entry, population.exit)
+            slopes = delays @ population.choice_slopes(now.shares)
             direction = np.linalg.solve(np.eye(len(slopes)) - slopes, now.error_min)
         tried = population.react(now.shown_min + length * direction)
         steps += 1

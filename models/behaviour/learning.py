@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 
 from models.arrays import Series
 from models.errors import InputError
-from models.forecast import Corridor, Day, forecast_date
+from models.forecast import Chain, ChainDay, forecast_chain_date
 
 LEAST_DATES = 5
 _LEAST_GAIN_MIN = 0.1
@@ -32,11 +32,14 @@ _CANDIDATES = [
 
 
 class PastDate(NamedTuple):
-    """`days` holds the date and those that bear on it. NaN marks a slot that was not measured."""
+    """`days` holds the date and those that bear on it.
+
+    `actual_min` is by entry and exit, with NaN in a slot that was not measured.
+    """
 
     date: dt.date
-    days: Mapping[dt.date, Day]
-    actual_min: Mapping[str, Series]
+    days: Mapping[dt.date, ChainDay]
+    actual_min: Mapping[tuple[str, str | None], Series]
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class Lesson:
     is_better: bool
 
 
-def learn(corridor: Corridor, season: Sequence[PastDate], current: Trust) -> Lesson:
+def learn(chain: Chain, season: Sequence[PastDate], current: Trust) -> Lesson:
     """Each date in turn is forecast with the values that the other dates teach."""
     if len(season) < LEAST_DATES:
         raise InputError(
@@ -60,7 +63,7 @@ def learn(corridor: Corridor, season: Sequence[PastDate], current: Trust) -> Les
             count=len(season),
         )
     trusts = [*_CANDIDATES, current]
-    table = np.array([[error_min(corridor, past, trust) for trust in trusts] for past in season])
+    table = np.array([[error_min(chain, past, trust) for trust in trusts] for past in season])
     errors, current_errors = table[:, :-1], table[:, -1]
     left_out = np.array([row[_best(np.delete(errors, i, axis=0))] for i, row in enumerate(errors)])
     learnt = _CANDIDATES[_best(errors)]
@@ -73,15 +76,15 @@ def learn(corridor: Corridor, season: Sequence[PastDate], current: Trust) -> Les
     )
 
 
-def error_min(corridor: Corridor, past: PastDate, trust: Trust) -> float:
+def error_min(chain: Chain, past: PastDate, trust: Trust) -> float:
     days = {
         when: replace(
             day, parameters=replace(day.parameters, alpha_max=trust.alpha_max, gamma=trust.gamma)
         )
         for when, day in past.days.items()
     }
-    revised = forecast_date(corridor, days, past.date).revised
-    misses = [revised.travel_min(entry) - actual for entry, actual in past.actual_min.items()]
+    forecast = forecast_chain_date(chain, days, past.date)
+    misses = [forecast.trip(*way).revised_min - actual for way, actual in past.actual_min.items()]
     return float(np.nanmean(np.abs(misses)))
 
 

@@ -1,5 +1,6 @@
 """A day's informed drivers, and what the forecast engine makes of their choices."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -8,16 +9,18 @@ import numpy as np
 
 from models.arrays import Series
 from models.behaviour.choice import Behaviour
+from models.errors import InputError
 from models.forecast import (
-    Corridor,
-    Day,
-    Forecast,
+    Chain,
+    ChainDay,
+    ChainForecast,
     Parameters,
     ResponseCount,
     Traffic,
     TravelTimes,
-    forecast_day,
+    forecast_chain_day,
 )
+from models.forecast.chain import Link
 
 TRUE_WITHIN_MIN = 1.0
 
@@ -28,7 +31,7 @@ class Reaction(NamedTuple):
     shown_min: Series
     outcome_min: Series
     shares: Series
-    traffic: Traffic
+    forecast: ChainForecast
 
     @property
     def error_min(self) -> Series:
@@ -41,55 +44,79 @@ class Reaction(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """The informed share of `entry`'s stream. All of them are taken to join there."""
+    """The informed share of `entry`'s stream. All of them are taken to join there.
 
-    corridor: Corridor
-    day: Day
+    They mind the time to `exit`, or without one, to the last bottleneck.
+    """
+
+    chain: Chain
+    day: ChainDay
     entry: str
+    exit: str | None
     behaviour: Behaviour
     toll_min: Series
 
     @classmethod
     def of(
         cls,
-        corridor: Corridor,
-        day: Day,
+        chain: Chain,
+        day: ChainDay,
         entry: str,
         behaviour: Behaviour,
         tolls: tuple[float, ...] | None = None,
+        exit: str | None = None,
     ) -> "Population":
-        needed = {entry}
-        corridor.entry_distance_km(entry)
-        if isinstance(day.baseline, TravelTimes):
-            corridor.entry_distance_km(day.baseline.entry, "travel_times.entry")
-            needed.add(day.baseline.entry)
+        chain.last.entry_distance_km(entry)
+        if not chain.passed(entry, exit):
+            raise InputError("This trip does not pass the bottleneck.", field="exit")
+        needed = {entry, exit}
+        if entry not in chain.links[0].entries:
+            needed.add(chain.entries[0])
+        for baseline in day.baselines.values() if isinstance(day.baselines, Mapping) else ():
+            if isinstance(baseline, TravelTimes):
+                chain.last.entry_distance_km(baseline.entry, "travel_times.entry")
+                needed.add(baseline.entry)
         # The engine's work grows with the square of the entries, and nobody uses the others.
-        stops = tuple(stop for stop in corridor.interchanges if stop.id in needed)
+        stops = tuple(stop for stop in chain.interchanges if stop.id in needed)
         if tolls is not None:
             day.slots.check_one_each(tolls, "tolls")
         toll_min = behaviour.toll_min(np.array(tolls or [0] * len(day.slots), dtype=float))
-        return cls(replace(corridor, interchanges=stops), day, entry, behaviour, toll_min)
+        return cls(replace(chain, interchanges=stops), day, entry, exit, behaviour, toll_min)
 
     @cached_property
-    def uninformed(self) -> Forecast:
+    def link(self) -> Link:
+        """The first bottleneck on their way."""
+        return self.chain.passed(self.entry)[0]
+
+    @cached_property
+    def uninformed(self) -> ChainForecast:
         """The day if nobody moves."""
-        return forecast_day(self.corridor, replace(self.day, counts=(), parameters=Parameters()))
+        return forecast_chain_day(self.chain, replace(self.day, counts=(), parameters=Parameters()))
 
     @cached_property
     def informed(self) -> Series:
         """By planned slot. The other stream at the merge meets another queue, and stays put."""
-        stream = self.corridor.mainline_share
-        if self.corridor.joins_from_side(self.entry):
+        stream = self.link.mainline_share
+        if self.link.joins_from_side(self.entry):
             stream = 1 - stream
-        share = self.day.parameters.informed_share * stream
-        return share * slot_vehicles(self.uninformed.revised, self.entry)
+        return (
+            self.day.parameters.informed_share * stream * slot_vehicles(self._joiners, self.entry)
+        )
+
+    def minutes(self, forecast: ChainForecast) -> Series:
+        return forecast.trip(self.entry, self.exit).revised_min
 
     def react(self, shown_min: Series) -> Reaction:
         shares = self.behaviour.shares(self.day.slots, shown_min + self.toll_min)
         counts = _net_moves(self.entry, self.informed @ shares - self.informed)
         day = replace(self.day, counts=counts, parameters=self._a_vehicle_each)
-        traffic = forecast_day(self.corridor, day).revised
-        return Reaction(shown_min, traffic.travel_min(self.entry), shares, traffic)
+        forecast = forecast_chain_day(self.chain, day)
+        return Reaction(shown_min, self.minutes(forecast), shares, forecast)
+
+    @cached_property
+    def _joiners(self) -> Traffic:
+        own = self.uninformed.bottlenecks[self.link.id]
+        return own.joiners or own.baseline
 
     def choice_slopes(self, shares: Series) -> Series:
         """The vehicles that each row's slot gains when a column's slot costs a minute more."""
@@ -100,7 +127,7 @@ class Population:
     @cached_property
     def _a_vehicle_each(self) -> Parameters:
         """Under these, Eq 4 does nothing and Eq 5 makes each response one vehicle."""
-        total = max(float(slot_vehicles(self.uninformed.revised).sum()), 1e-9)
+        total = max(float(slot_vehicles(self._joiners).sum()), 1e-9)
         voices = float(self.informed.sum()) + 1
         return Parameters("conserving", 0, voices, informed_share=1, gamma=voices / total)
 

@@ -9,12 +9,15 @@ from models.arrays import Series
 from models.behaviour.choice import Behaviour
 from models.behaviour.equilibrium import settle
 from models.behaviour.population import TRUE_WITHIN_MIN, Population, Reaction
-from models.forecast import Corridor, Day, Traffic
+from models.forecast import Chain, ChainDay, ChainForecast, Corridor, Day, Traffic
 
 
 @dataclass(frozen=True, eq=False)
 class Regime:
-    """`earlier` and `later` count the vehicles that moved, and `steps` the runs of the engine."""
+    """`earlier` and `later` count the vehicles that moved, and `steps` the runs of the engine.
+
+    `traffic` is that at the first bottleneck on the way, and `forecast` has the whole road.
+    """
 
     shown_min: Series
     outcome_min: Series
@@ -22,6 +25,11 @@ class Regime:
     earlier: float
     later: float
     steps: int
+    forecast: ChainForecast | None = None
+
+    @property
+    def total_delay_vh(self) -> float:
+        return (self.forecast or self.traffic).total_delay_vh
 
     @property
     def error_min(self) -> float:
@@ -50,19 +58,21 @@ def simulate(
 
     Only the informed know of tolls. A negative toll is a reward.
     """
-    return compare_regimes(Population.of(corridor, day, entry, behaviour or Behaviour(), tolls))
+    road = Chain.of(corridor), ChainDay.of(day)
+    return compare_regimes(Population.of(*road, entry, behaviour or Behaviour(), tolls))
 
 
 def compare_regimes(population: Population) -> Regimes:
     def regime(reaction: Reaction, steps: int) -> Regime:
         flows = population.informed[:, None] * reaction.shares
         moved = float(np.tril(flows, -1).sum()), float(np.triu(flows, 1).sum())
-        return Regime(reaction.shown_min, reaction.outcome_min, reaction.traffic, *moved, steps)
+        shown_min, outcome_min, _, forecast = reaction
+        traffic = forecast.bottlenecks[population.link.id].revised
+        return Regime(shown_min, outcome_min, traffic, *moved, steps, forecast)
 
-    unmoved = population.uninformed.revised
-    minutes = unmoved.travel_min(population.entry)
+    minutes = population.minutes(population.uninformed)
     return Regimes(
-        none=Regime(minutes, minutes, unmoved, earlier=0, later=0, steps=1),
+        none=regime(Reaction(minutes, minutes, np.eye(len(minutes)), population.uninformed), 1),
         static=regime(population.react(minutes), 1),
         two_way=regime(*settle(population, minutes)),
     )

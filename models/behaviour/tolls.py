@@ -18,10 +18,10 @@ def suggest_tolls(population: Population, cap: float) -> Series:
 
     No toll exceeds the worst delay that a vehicle causes, however high the cap.
     """
-    slots, unmoved = len(population.day.slots), population.uninformed.revised
+    slots, unmoved = len(population.day.slots), population.uninformed
     population = replace(population, toll_min=np.zeros(slots))
     per_min = population.behaviour.value_of_time_per_h / 60
-    best = settle(population, unmoved.travel_min(population.entry)).reaction
+    best = settle(population, population.minutes(unmoved)).reaction
     step_min = cap_min = min(cap / per_min, float(_marginal_delay_min(population, best).max()))
     for _ in range(_ROUNDS):
         descent, toll_min = _descent(population, best), population.toll_min
@@ -31,7 +31,7 @@ def suggest_tolls(population: Population, cap: float) -> Series:
         toll_min = np.clip(toll_min + step_min * descent / np.abs(descent).max(), 0, cap_min)
         tolled = replace(population, toll_min=toll_min)
         tried = settle(tolled, best.shown_min, _STEPS_A_ROUND).reaction
-        gain_vh = best.traffic.total_delay_vh - tried.traffic.total_delay_vh
+        gain_vh = best.forecast.total_delay_vh - tried.forecast.total_delay_vh
         if gain_vh > 0 and tried.miss_min <= TRUE_WITHIN_MIN:
             population, best = tolled, tried
         else:
@@ -42,13 +42,13 @@ def suggest_tolls(population: Population, cap: float) -> Series:
 def _marginal_delay_min(population: Population, reaction: Reaction) -> Series:
     """A vehicle's own delay in each slot, and what it adds for all behind it."""
     slots = np.arange(len(population.day.slots))
-    others_min = delay_to_others_min(reaction.traffic, population.entry, slots, vehicles=1)
+    others_min = delay_to_others_min(reaction.forecast, population.entry, slots, vehicles=1)
     return np.asarray(reaction.outcome_min - reaction.outcome_min.min() + others_min)
 
 
 def _descent(population: Population, reaction: Reaction) -> Series:
     """The fall in total delay for a minute's toll in each slot, once the loop has settled again."""
     choices = population.choice_slopes(reaction.shares)
-    feedback = choices @ delay_slopes(reaction.traffic, population.entry)
+    feedback = choices @ delay_slopes(reaction.forecast, population.entry, population.exit)
     gains = np.linalg.solve(np.eye(len(choices)) - feedback, choices)
     return np.asarray(-_marginal_delay_min(population, reaction) @ gains)

@@ -1,26 +1,34 @@
 """The two-way forecast of Akahane and Katoh. docs/method.md explains it."""
 
 from models.forecast.baseline import Baseline, Demand, QueueLengths, TravelTimes
+from models.forecast.chain import Bottleneck, Chain
 from models.forecast.corridor import Corridor, Interchange, Merge, Section
 from models.forecast.counts import CountTable, ResponseCount
-from models.forecast.day import Day, Method, Parameters
+from models.forecast.day import ChainDay, Day, Method, Parameters
 from models.forecast.drops import CapacityDrop
 from models.forecast.engine import LOOKBACK_DAYS, Forecast, forecast_date, forecast_day
+from models.forecast.measured import MeasuredTimes
 from models.forecast.scoring import LARGE_ERROR_MIN, Score, score
 from models.forecast.slots import Slots
 from models.forecast.traffic import Traffic
+from models.forecast.trips import ChainForecast, TripTimes, forecast_chain_date, forecast_chain_day
 
 __all__ = [
     "LARGE_ERROR_MIN",
     "LOOKBACK_DAYS",
     "Baseline",
+    "Bottleneck",
     "CapacityDrop",
+    "Chain",
+    "ChainDay",
+    "ChainForecast",
     "Corridor",
     "CountTable",
     "Day",
     "Demand",
     "Forecast",
     "Interchange",
+    "MeasuredTimes",
     "Merge",
     "Method",
     "Parameters",
@@ -31,6 +39,9 @@ __all__ = [
     "Slots",
     "Traffic",
     "TravelTimes",
+    "TripTimes",
+    "forecast_chain_date",
+    "forecast_chain_day",
     "forecast_date",
     "forecast_day",
     "score",

@@ -1,16 +1,18 @@
 """The three forms of a baseline, and the delay that each states on the bottleneck clock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
 
-from models.arrays import Series
+from models.arrays import Mask, Series
 from models.errors import InputError, Message
 from models.forecast.corridor import Corridor
 from models.forecast.slots import Slots
 
 _NO_DELAY_MIN = 0.5
+_FASTEST_SHARE = 0.9
+_ROOM_TO_GROW = 2
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,26 @@ class Demand:
 Baseline = TravelTimes | QueueLengths | Demand
 
 
+@dataclass(frozen=True)
+class Delays:
+    """One bottleneck's part of times that cover several, on its own clock.
+
+    `entry_km` is the distance before the bottleneck from which they were stated, if they were.
+    """
+
+    times_min: tuple[float, ...]
+    delay_min: tuple[float, ...]
+    entry_km: float | None = None
+
+
+@dataclass(frozen=True)
+class ExtraRoom:
+    """The road from `entry_km` on holds this much more delay than Eq 3 gives it."""
+
+    entry_km: float = 0
+    delay_min: float = 0
+
+
 @dataclass(frozen=True, eq=False)
 class StatedDelay:
     """Delay at corner points. It holds its first value back to midnight and ends at zero."""
@@ -46,38 +68,37 @@ class StatedDelay:
     times_min: Series
     delay_min: Series
     warnings: tuple[Message, ...] = ()
+    room: ExtraRoom = field(default_factory=ExtraRoom)
 
     def at(self, times_min: Series) -> Series:
         return np.asarray(np.interp(times_min, self.times_min, self.delay_min))
 
 
-def stated_delay(corridor: Corridor, slots: Slots, baseline: Baseline) -> StatedDelay:
+def stated_delay(corridor: Corridor, slots: Slots, baseline: Baseline | Delays) -> StatedDelay:
     """The delay that a baseline states outright. Demand states none: its queue is computed."""
     match baseline:
         case TravelTimes():
             return _from_travel_times(corridor, slots, baseline)
         case QueueLengths():
             return _from_queue_lengths(corridor, slots, baseline)
+        case Delays():
+            return _from_delays(corridor, slots, baseline, [])
         case Demand():
             slots.check_one_each(baseline.vph, "demand_vph")
             return StatedDelay(np.zeros(1), np.zeros(1))
 
 
+def is_too_fast(minutes: Series, free_min: Series | float) -> Mask:
+    """A clear road can be a little quicker than its free speed says, but no more than this."""
+    return np.asarray(minutes < _FASTEST_SHARE * free_min - _NO_DELAY_MIN)
+
+
 def _from_travel_times(corridor: Corridor, slots: Slots, baseline: TravelTimes) -> StatedDelay:
     slots.check_one_each(baseline.minutes, "travel_times.minutes")
     distance_km = corridor.entry_distance_km(baseline.entry, "travel_times.entry")
-    free_min = float(corridor.free_flow_min(distance_km))
-    longest_min = free_min + float(corridor.delay_min(distance_km))
+    minutes, free_min = np.array(baseline.minutes), float(corridor.free_flow_min(distance_km))
     warnings = []
-    if max(baseline.minutes) > longest_min + _NO_DELAY_MIN:
-        warnings.append(
-            Message(
-                "A queue that reaches this entry takes %(minutes).0f min to drive. "
-                "Longer travel times are shown as that.",
-                minutes=longest_min,
-            )
-        )
-    if min(baseline.minutes) < 0.9 * free_min - _NO_DELAY_MIN:
+    if is_too_fast(minutes, free_min).any():
         warnings.append(
             Message(
                 "Without a queue the drive takes %(minutes).0f min. "
@@ -85,9 +106,23 @@ def _from_travel_times(corridor: Corridor, slots: Slots, baseline: TravelTimes) 
                 minutes=free_min,
             )
         )
-    delay_min = np.array(baseline.minutes) - free_min
+    delays = Delays(tuple(slots.middles_min + free_min), tuple(minutes - free_min), distance_km)
+    return _from_delays(corridor, slots, delays, warnings)
+
+
+def _from_delays(
+    corridor: Corridor, slots: Slots, delays: Delays, warnings: list[Message]
+) -> StatedDelay:
+    """A queue that is denser than the sections say gets room for its delay, and to grow."""
+    delay_min = np.array(delays.delay_min)
     delay_min[delay_min < _NO_DELAY_MIN] = 0
-    return _closed(slots.middles_min + free_min, delay_min, slots, warnings)
+    stated = _closed(np.array(delays.times_min), delay_min, slots, warnings)
+    if delays.entry_km is None:
+        return stated
+    usual_min, longest_min = float(corridor.delay_min(delays.entry_km)), float(delay_min.max())
+    if longest_min < max(usual_min - _NO_DELAY_MIN, usual_min / _ROOM_TO_GROW):
+        return stated
+    return replace(stated, room=ExtraRoom(delays.entry_km, _ROOM_TO_GROW * longest_min - usual_min))
 
 
 def _from_queue_lengths(corridor: Corridor, slots: Slots, baseline: QueueLengths) -> StatedDelay:

@@ -19,28 +19,35 @@ from models.forecast.revision import (
 )
 
 
-def take_out_movers(baseline: BaselineDemand, day: Day) -> Departures:
-    """A slot gives up at most what its stream holds; those who ask for more share it pro rata."""
+def take_out_movers(baseline: BaselineDemand, day: Day, joiners: Series) -> Departures:
+    """A slot gives up at most what its stream holds; those who ask for more share it pro rata.
+
+    Only `joiners` are revised. The rest has come through the bottleneck before, on the mainline.
+    """
     grid, parameters = baseline.grid, day.parameters
     tally = Tally.of(grid, day)
     respondents = float(tally.responses.sum())
     alpha = blend_weight(respondents, parameters)
-    blended = blend_planned_slots(baseline, baseline.vehicles, tally, alpha)
+    blended = blend_planned_slots(baseline, joiners, tally, alpha)
     voices = max(respondents, parameters.expected_responses) if respondents else 0
-    beta = expansion_factor(baseline, baseline.vehicles, voices, parameters)
+    beta = expansion_factor(baseline, joiners, voices, parameters)
 
     share = grid.corridor.mainline_share
-    planned = np.array([share * blended, (1 - share) * blended])
+    planned = np.outer([share, 1 - share], baseline.vehicles - joiners + blended)
+    side = np.minimum(planned[1], blended)
     asked = beta * tally.responses * tally.moved
     wanted = _by_stream(grid, slot_table(grid, tally.entry, tally.planned_slot, asked))
-    given = np.minimum(wanted, planned)
+    given = np.minimum(wanted, [blended - side, side])
     granted = given / np.maximum(wanted, np.finfo(float).tiny)
     granted_by_slot = grid.slot_means(granted[grid.side_entries.astype(np.intp)])
     vehicles = asked * granted_by_slot[tally.entry, tally.planned_slot]
 
     unmarked = np.zeros(len(vehicles), dtype=bool)
     moves = Moves(tally.entry, tally.chosen_slot, tally.days_later, vehicles, unmarked)
-    return Departures(respondents, alpha, beta, baseline.vehicles, planned, planned - given, moves)
+    remaining = planned - given
+    return Departures(
+        respondents, alpha, beta, baseline.vehicles, joiners, planned, remaining, moves
+    )
 
 
 def run_queue(

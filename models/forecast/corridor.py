@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from models.arrays import Series, running_total
 from models.errors import InputError
 
-_SAME_POST_KM = 1e-6
+SAME_POST_KM = 1e-6
 _LONGEST_DRIVE_H = 12
 
 
@@ -91,7 +91,12 @@ class Corridor:
     @cached_property
     def entries(self) -> tuple[str, ...]:
         """The interchanges before the bottleneck, in the order of travel."""
-        return tuple(name for name, km in self.distances_km.items() if km > _SAME_POST_KM)
+        return tuple(name for name, km in self.distances_km.items() if km > SAME_POST_KM)
+
+    @cached_property
+    def own_entries(self) -> tuple[str, ...]:
+        """Those whose drivers meet this bottleneck before any other."""
+        return self.entries
 
     def distance_km(self, interchange: str, field: str = "entry") -> float:
         if interchange not in self.distances_km:
@@ -124,7 +129,7 @@ class Corridor:
         """Whether an entry lies at or below the merge, and so belongs to the side road."""
         if self.merge is None:
             return False
-        return self.distance_km(entry) <= self.upstream_km(self.merge.km) + _SAME_POST_KM
+        return self.distance_km(entry) <= self.upstream_km(self.merge.km) + SAME_POST_KM
 
     @property
     def mainline_share(self) -> float:
@@ -143,15 +148,15 @@ class Corridor:
 
     def free_flow_min(self, length_km: ArrayLike) -> Series:
         """Eq 1: the time to drive the last `length_km` before the bottleneck, unhindered."""
-        return _extended(length_km, self._profile.length_km, self._profile.free_flow_min)
+        return extended(length_km, self._profile.length_km, self._profile.free_flow_min)
 
     def delay_min(self, queue_km: ArrayLike) -> Series:
         """Eq 3. A queue longer than the sections goes on as in the farthest one."""
-        return _extended(queue_km, self._profile.length_km, self._profile.delay_min)
+        return extended(queue_km, self._profile.length_km, self._profile.delay_min)
 
     def queue_km(self, delay_min: ArrayLike) -> Series:
         """The inverse of Eq 3."""
-        return _extended(delay_min, self._profile.delay_min, self._profile.length_km)
+        return extended(delay_min, self._profile.delay_min, self._profile.length_km)
 
     @cached_property
     def _profile(self) -> _Profile:
@@ -164,7 +169,7 @@ class Corridor:
                 (min(far, merge_km) - near, self.capacity_vph),
                 (far - max(near, merge_km), self.capacity_vph * self.mainline_share),
             ):
-                if length_km > _SAME_POST_KM / 2:
+                if length_km > SAME_POST_KM / 2:
                     _check_queue_is_slow(section, capacity_vph, index)
                     free_min = 60 * length_km / section.free_speed_kmh
                     queued_min = 60 * length_km * section.queue_density_vpkm / capacity_vph
@@ -185,14 +190,14 @@ class Corridor:
                 )
         ordered = self._sections_going_upstream()
         for (_, lower), (index, upper) in pairwise(ordered):
-            if abs(upper.to_km - lower.from_km) > _SAME_POST_KM:
+            if abs(upper.to_km - lower.from_km) > SAME_POST_KM:
                 raise InputError(
                     "The sections leave a gap or overlap between %(end)s km and %(start)s km.",
                     field=f"sections.{index}.to_km",
                     end=upper.to_km,
                     start=lower.from_km,
                 )
-        if self.upstream_km(ordered[0][1].to_km) > _SAME_POST_KM or self.length_km < 0.001:
+        if self.upstream_km(ordered[0][1].to_km) > SAME_POST_KM or self.length_km < 0.001:
             raise InputError(
                 "The sections must lead up to the bottleneck at %(km)s km, without a gap.",
                 field="sections",
@@ -202,7 +207,7 @@ class Corridor:
     def _check_merge(self) -> None:
         if self.merge is None:
             return
-        if not 0.001 <= self.upstream_km(self.merge.km) <= self.length_km + _SAME_POST_KM:
+        if not 0.001 <= self.upstream_km(self.merge.km) <= self.length_km + SAME_POST_KM:
             raise InputError(
                 "The merge must lie within the sections, before the bottleneck.", field="merge.km"
             )
@@ -222,7 +227,7 @@ class Corridor:
                     name=stop.id,
                 )
             seen.add(stop.id)
-            if self.upstream_km(stop.km) > self.length_km + _SAME_POST_KM:
+            if self.upstream_km(stop.km) > self.length_km + SAME_POST_KM:
                 raise InputError(
                     "“%(name)s” lies before the first section. Extend the sections to reach it.",
                     field=f"interchanges.{index}.km",
@@ -245,7 +250,7 @@ def _check_queue_is_slow(section: Section, capacity_vph: float, index: int) -> N
         )
 
 
-def _extended(x: ArrayLike, known_x: Series, known_y: Series) -> Series:
+def extended(x: ArrayLike, known_x: Series, known_y: Series) -> Series:
     """Linear interpolation that keeps its last slope beyond the last point."""
     points = np.asarray(x, dtype=float)
     slope = (known_y[-1] - known_y[-2]) / (known_x[-1] - known_x[-2])

@@ -1,11 +1,14 @@
 """Everything that a date's forecast is computed from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from models.forecast.baseline import Baseline
+from models.forecast.baseline import Baseline, Delays
+from models.forecast.chain import SOLE_BOTTLENECK
 from models.forecast.counts import CountTable, ResponseCount
 from models.forecast.drops import CapacityDrop
+from models.forecast.measured import MeasuredTimes
 from models.forecast.slots import Slots
 
 Method = Literal["conserving", "paper"]
@@ -27,7 +30,24 @@ class Day:
     """`drops` act on the revised forecast. The baseline stays that of the unhindered road."""
 
     slots: Slots
-    baseline: Baseline
+    baseline: Baseline | Delays
     parameters: Parameters = Parameters()
     counts: tuple[ResponseCount, ...] | CountTable = ()
     drops: tuple[CapacityDrop, ...] = ()
+
+
+@dataclass(frozen=True)
+class ChainDay:
+    """A day on a chain. `baselines` are by bottleneck, and one that is left out has no queue."""
+
+    slots: Slots
+    baselines: Mapping[str, Baseline | Delays] | MeasuredTimes
+    parameters: Parameters = Parameters()
+    counts: tuple[ResponseCount, ...] | CountTable = ()
+    drops: tuple[CapacityDrop, ...] = ()
+
+    @classmethod
+    def of(cls, day: Day) -> "ChainDay":
+        """The same day, for `Chain.of` its corridor."""
+        baselines = {SOLE_BOTTLENECK: day.baseline}
+        return cls(day.slots, baselines, day.parameters, day.counts, day.drops)

@@ -7,7 +7,7 @@ import numpy as np
 
 from models.arrays import Mask, Series, running_total
 from models.errors import Message
-from models.forecast.baseline import Baseline, Demand, StatedDelay, stated_delay
+from models.forecast.baseline import Baseline, Delays, Demand, StatedDelay, stated_delay
 from models.forecast.corridor import Corridor
 from models.forecast.grid import Grid
 from models.forecast.queue import point_queue_min
@@ -15,7 +15,7 @@ from models.forecast.slots import Slots
 
 NEGLIGIBLE_MIN = 1e-6
 
-ConsecutiveBaselines = tuple[tuple[Slots, Baseline], ...]
+ConsecutiveBaselines = tuple[tuple[Slots, Baseline | Delays], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,14 +87,16 @@ def _floor_min(grid: Grid, statements: list[StatedDelay]) -> Series:
     return np.asarray(np.maximum.accumulate(passing_min) - grid.times_min)
 
 
-def _is_stated(grid: Grid, baseline: Baseline, statements: list[StatedDelay]) -> Mask:
+def _is_stated(grid: Grid, baseline: Baseline | Delays, statements: list[StatedDelay]) -> Mask:
     """The steps whose demand is known only through a stated delay."""
     floor_min = _floor_min(grid, statements)
     stated = np.maximum(floor_min[:-1], floor_min[1:]) > NEGLIGIBLE_MIN
     return np.asarray(stated & ~grid.before_midnight if isinstance(baseline, Demand) else stated)
 
 
-def _least_vehicles(grid: Grid, baseline: Baseline, statements: list[StatedDelay]) -> Series:
+def _least_vehicles(
+    grid: Grid, baseline: Baseline | Delays, statements: list[StatedDelay]
+) -> Series:
     """The demand that is known without a queue: as given, or else the background."""
     corridor, slots = grid.corridor, grid.slots
     background_vph = np.minimum(corridor.background_vph, corridor.capacity_vph)

@@ -14,11 +14,15 @@ _FAR_MIN = 1e6
 
 @dataclass(frozen=True)
 class CapacityDrop:
-    """What the bottleneck still passes between two times, in minutes after the date's midnight."""
+    """What the bottleneck still passes between two times, in minutes after the date's midnight.
+
+    In a chain, `bottleneck` is the id of the one that is hindered, or None for the last.
+    """
 
     start_min: float
     end_min: float
     capacity_vph: float
+    bottleneck: str | None = None
 
 
 @dataclass(frozen=True, eq=False)

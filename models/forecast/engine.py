@@ -1,6 +1,6 @@
 """A date's forecast, from its own answers and what other dates send it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 from models.arrays import Series, running_total
 from models.errors import Message
 from models.forecast import conserving, paper
+from models.forecast.chain import Link
 from models.forecast.corridor import Corridor
 from models.forecast.counts import CountTable
 from models.forecast.day import Day
@@ -17,10 +18,13 @@ from models.forecast.demand import NEGLIGIBLE_MIN, BaselineDemand, baseline_dema
 from models.forecast.drops import CapacityDrop, ServiceClock
 from models.forecast.grid import Grid
 from models.forecast.revision import Departures, Moves, Queue, check_slots_exist
+from models.forecast.through import Outflow, changed_through, usual_through
 from models.forecast.traffic import Traffic, summed_delay_vh
 
 LOOKBACK_DAYS = 2
 """How many midnights a queue is followed across."""
+
+ANY_DATE = date(2000, 8, 20)
 
 # Most queues are gone within the first of these; the others are tried when one is not.
 _OVERRUNS_MIN = (3 * 60, 24 * 60, 96 * 60)
@@ -28,7 +32,10 @@ _OVERRUNS_MIN = (3 * 60, 24 * 60, 96 * 60)
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """`blended_vph` is Q', the demand after Eq 4, for each slot of the bottleneck clock."""
+    """`blended_vph` is Q', the demand after Eq 4, for each slot of the bottleneck clock.
+
+    `joiners` is the part of the baseline that has passed no bottleneck before, if others have.
+    """
 
     respondents: float
     alpha: float
@@ -38,6 +45,7 @@ class Forecast:
     blended_vph: Series
     warnings: tuple[Message, ...]
     drops: tuple[CapacityDrop, ...] = ()
+    joiners: Traffic | None = None
 
 
 class _Run(NamedTuple):
@@ -46,12 +54,26 @@ class _Run(NamedTuple):
     queue: Queue
     drops: tuple[CapacityDrop, ...]
     clock: ServiceClock | None
+    sent_from_above: Series
+
+    @property
+    def outflow_change(self) -> Outflow:
+        vehicles = self.queue.streams.sum(axis=0) - self.baseline.vehicles
+        backlog_min = self.queue.delay_min - self.baseline.delay_min
+        return Outflow.of(self.baseline.grid, vehicles, backlog_min)
+
+
+class _Above(NamedTuple):
+    """The bottleneck before, the free drive from it, and how much of its traffic comes on."""
+
+    season: "_Season"
+    drive_min: float
+    share: float
 
 
 def forecast_day(corridor: Corridor, day: Day) -> Forecast:
     """Revise a day that stands alone. Those who move to another date just leave it."""
-    any_date = date(2000, 8, 20)
-    return forecast_date(corridor, {any_date: day}, any_date)
+    return forecast_date(corridor, {ANY_DATE: day}, ANY_DATE)
 
 
 def forecast_date(corridor: Corridor, days: Mapping[date, Day], target: date) -> Forecast:
@@ -60,21 +82,29 @@ def forecast_date(corridor: Corridor, days: Mapping[date, Day], target: date) ->
     The result depends on the `LOOKBACK_DAYS` dates before the target, on the dates that send
     movers to any of these, and on the baselines of the `LOOKBACK_DAYS` dates before all those.
     """
-    season = _Season(corridor, days)
-    previous = None
-    for earlier in season.run_up_to(target)[:-1]:
-        previous = season.run(earlier, previous, _OVERRUNS_MIN[0])
-    for overrun_min in _OVERRUNS_MIN:
-        run = season.run(target, previous, overrun_min)
-        if max(run.queue.delay_min[-1], run.baseline.delay_min[-1]) <= NEGLIGIBLE_MIN:
-            return _as_forecast(run)
-    endless = Message("The queue does not clear within four days. Check demand and capacity.")
-    return _as_forecast(run, endless)
+    return _Season(corridor, days).forecast(target)
+
+
+def forecast_links(
+    links: Sequence[Link], days: Sequence[Mapping[date, Day]], target: date
+) -> list[Forecast]:
+    """Each bottleneck in turn, with the changes that the one before sends it."""
+    forecasts, season = [], None
+    for link, own_days in zip(links, days, strict=True):
+        above = None
+        if season:
+            above = _Above(season, float(link.free_flow_min(link.stretch_km)), link.through_share)
+        season = _Season(link, own_days, above)
+        forecasts.append(season.forecast(target))
+    return forecasts
 
 
 class _Season:
-    def __init__(self, corridor: Corridor, days: Mapping[date, Day]) -> None:
-        self._corridor = corridor
+    def __init__(
+        self, corridor: Corridor, days: Mapping[date, Day], above: _Above | None = None
+    ) -> None:
+        self._corridor, self._above = corridor, above
+        self._runs: dict[date, _Run] = {}
         self._days = {
             when: day
             if isinstance(day.counts, CountTable)
@@ -83,19 +113,34 @@ class _Season:
         }
         self._departed: dict[tuple[date, float], tuple[BaselineDemand, Departures]] = {}
 
-    def run_up_to(self, target: date) -> list[date]:
+    def forecast(self, target: date) -> Forecast:
+        for earlier in self._run_up_to(target)[:-1]:
+            self._runs[earlier] = self._run(earlier, _OVERRUNS_MIN[0])
+        for overrun_min in _OVERRUNS_MIN:
+            run = self._runs[target] = self._run(target, overrun_min)
+            if max(run.queue.delay_min[-1], run.baseline.delay_min[-1]) <= NEGLIGIBLE_MIN:
+                return _as_forecast(run)
+        endless = Message("The queue does not clear within four days. Check demand and capacity.")
+        return _as_forecast(run, endless)
+
+    def _run_up_to(self, target: date) -> list[date]:
         """The unbroken run of dates that ends at the target and may leave it a queue."""
         dates = [target]
         while len(dates) <= LOOKBACK_DAYS and dates[0] - timedelta(1) in self._days:
             dates.insert(0, dates[0] - timedelta(1))
         return dates
 
-    def run(self, when: date, previous: _Run | None, overrun_min: float) -> _Run:
+    def _run(self, when: date, overrun_min: float) -> _Run:
         baseline, departures = self._depart(when, overrun_min)
         arriving = self._arriving(when, departures.moves)
         check_slots_exist(baseline.grid, arriving.chosen_slot, "chosen")
-        remaining, first_delay_min, surplus = departures.remaining, baseline.delay_min[0], 0.0
-        if previous:
+        sent = self._sent_from_above(when, baseline.grid)
+        remaining, first_delay_min, surplus = (
+            departures.remaining + sent,
+            baseline.delay_min[0],
+            0.0,
+        )
+        if previous := self._runs.get(when - timedelta(1)):
             extra_min, surplus, late_changes = _left_at_midnight(previous, baseline.grid.times_min)
             remaining = remaining + late_changes
             first_delay_min = max(first_delay_min + extra_min, 0.0)
@@ -109,16 +154,43 @@ class _Season:
             queue = conserving.run_queue(
                 baseline, service, remaining, arriving, first_delay_min, surplus
             )
-        return _Run(baseline, departures, queue, day.drops, clock)
+        return _Run(baseline, departures, queue, day.drops, clock, sent)
 
     def _depart(self, when: date, overrun_min: float) -> tuple[BaselineDemand, Departures]:
         if (when, overrun_min) not in self._departed:
-            days = [self._days[each] for each in self.run_up_to(when)]
-            baselines = tuple((day.slots, day.baseline) for day in days)
-            baseline = baseline_demand(self._corridor, baselines, overrun_min)
-            method = paper if days[-1].parameters.method == "paper" else conserving
-            self._departed[when, overrun_min] = baseline, method.take_out_movers(baseline, days[-1])
+            baseline, day = self._baseline(when, overrun_min), self._days[when]
+            if day.parameters.method == "paper":
+                departures = paper.take_out_movers(baseline, day)
+            else:
+                joiners = self._joiners(when, baseline, overrun_min)
+                departures = conserving.take_out_movers(baseline, day, joiners)
+            self._departed[when, overrun_min] = baseline, departures
         return self._departed[when, overrun_min]
+
+    def _baseline(self, when: date, overrun_min: float) -> BaselineDemand:
+        days = (self._days[each] for each in self._run_up_to(when))
+        baselines = tuple((day.slots, day.baseline) for day in days)
+        return baseline_demand(self._corridor, baselines, overrun_min)
+
+    def _joiners(self, when: date, baseline: BaselineDemand, overrun_min: float) -> Series:
+        if not (above := self._above):
+            return baseline.vehicles
+        before = above.season._baseline(when, overrun_min)
+        outflow = Outflow.of(before.grid, before.vehicles, before.delay_min)
+        through = above.share * usual_through(outflow, baseline.grid.times_min - above.drive_min)
+        return np.clip(baseline.vehicles - through, 0, baseline.vehicles)
+
+    def _sent_from_above(self, when: date, grid: Grid) -> Series:
+        """Only changes travel on, since the baseline has the rest. They are the mainline's."""
+        streams = np.zeros((2, len(grid.steps_min)))
+        if above := self._above:
+            today, yesterday = above.season._runs[when], above.season._runs.get(when - timedelta(1))
+            streams[0] = above.share * changed_through(
+                today.outflow_change,
+                yesterday.outflow_change if yesterday else None,
+                grid.times_min - above.drive_min,
+            )
+        return streams
 
     def _arriving(self, when: date, own: Moves) -> Moves:
         groups = [own.bound_for(0)]
@@ -140,13 +212,14 @@ def _left_at_midnight(run: _Run, next_times_min: Series) -> tuple[float, float, 
     surplus = float(np.interp(midnight_min, times_min, run.queue.mainline_surplus))
     late_changes = [
         np.diff(np.interp(midnight_min + next_times_min, times_min, running_total(change)))
-        for change in run.queue.streams - run.departures.planned
+        for change in run.queue.streams - run.departures.planned - run.sent_from_above
     ]
     return delay_min - run.baseline.midnight_delay_min, surplus, np.array(late_changes)
 
 
 def _as_forecast(run: _Run, *warnings: Message) -> Forecast:
     grid, departures = run.baseline.grid, run.departures
+    room = run.baseline.statements[0].room
 
     def traffic(
         vehicles: Series,
@@ -159,7 +232,14 @@ def _as_forecast(run: _Run, *warnings: Message) -> Forecast:
             mainline_delay_min = clock.real_wait_min(grid.times_min, mainline_delay_min)
         total_vh = summed_delay_vh(vehicles, delay_min)
         return Traffic(
-            grid.corridor, grid.slots, grid.times_min, vehicles, mainline_delay_min, total_vh, clock
+            grid.corridor,
+            grid.slots,
+            grid.times_min,
+            vehicles,
+            mainline_delay_min,
+            total_vh,
+            clock,
+            room,
         )
 
     blended = np.interp(
@@ -175,15 +255,18 @@ def _as_forecast(run: _Run, *warnings: Message) -> Forecast:
         )
         for drop in run.drops
     )
+    baseline = traffic(departures.baseline.copy(), baseline_delay_min, baseline_delay_min)
+    is_first = departures.joiners is departures.baseline
     return Forecast(
         respondents=departures.respondents,
         alpha=departures.alpha,
         beta=departures.beta,
-        baseline=traffic(departures.baseline.copy(), baseline_delay_min, baseline_delay_min),
+        baseline=baseline,
         revised=traffic(
             queue.streams.sum(axis=0), queue.delay_min, queue.mainline_delay_min, run.clock
         ),
         blended_vph=60 * np.diff(blended) / grid.slots.lengths_min,
         warnings=run.baseline.warnings + warnings,
         drops=run.drops,
+        joiners=None if is_first else replace(baseline, vehicles=departures.joiners),
     )

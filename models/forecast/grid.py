@@ -17,7 +17,7 @@ class Grid:
     """Uneven steps with an edge wherever a slot of any entry starts, ends or is read.
 
     No step straddles two slots, so spreading and reading are exact. Tables "by slot" have a
-    row for each of the corridor's entries.
+    row for each of the corridor's own entries.
     """
 
     corridor: Corridor
@@ -54,7 +54,10 @@ class Grid:
 
     @cached_property
     def side_entries(self) -> Mask:
-        return np.array([self.corridor.joins_from_side(entry) for entry in self.corridor.entries])
+        corridor = self.corridor
+        return np.array(
+            [corridor.joins_from_side(each) for each in corridor.own_entries], dtype=bool
+        )
 
     def spread(self, by_slot: Series) -> Series:
         """Share each slot's amount evenly over its steps. One row for each entry."""
@@ -72,10 +75,10 @@ class Grid:
         entered_min = self.middles_min - _leads_min(self.corridor)
         slot = self.slots.index_at(entered_min)
         today = (entered_min > 0) & (entered_min < self.slots.day_min)
-        first_cells = len(self.slots) * np.arange(len(self.corridor.entries))[:, None]
+        first_cells = len(self.slots) * np.arange(len(self.corridor.own_entries))[:, None]
         return first_cells + slot, today * self.steps_min / self.slots.lengths_min[slot]
 
 
 def _leads_min(corridor: Corridor) -> Series:
     """Each entry's free-flow time to the bottleneck, as a column."""
-    return corridor.free_flow_min([[corridor.distances_km[entry]] for entry in corridor.entries])
+    return corridor.free_flow_min([corridor.distances_km[e] for e in corridor.own_entries])[:, None]

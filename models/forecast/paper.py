@@ -35,7 +35,7 @@ def take_out_movers(baseline: BaselineDemand, day: Day) -> Departures:
 
     moves = Moves(tally.entry, tally.chosen_slot, tally.days_later, vehicles, planned_up)
     planned, remaining = _one_stream(blended), _one_stream(blended - removed)
-    return Departures(respondents, alpha, beta, demand, planned, remaining, moves)
+    return Departures(respondents, alpha, beta, demand, demand, planned, remaining, moves)
 
 
 def run_queue(

@@ -15,7 +15,7 @@ from models.forecast.grid import Grid
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """A date's counted responses as columns. `entry` indexes the corridor's entries."""
+    """A date's counted responses as columns. `entry` indexes the corridor's own entries."""
 
     entry: Indices
     planned_slot: Indices
@@ -28,7 +28,8 @@ class Tally:
         corridor, table = grid.corridor, CountTable.of(day.counts)
         for entry in table._entries:
             corridor.distance_km(entry)
-        rows = [corridor.entries.index(e) if e in corridor.entries else -1 for e in table._entries]
+        own = corridor.own_entries
+        rows = [own.index(entry) if entry in own else -1 for entry in table._entries]
         kinds, responses = table._kinds, table._responses
         entries = np.array(rows, dtype=np.intp)[kinds[0]]
         if -1 in rows:
@@ -61,12 +62,14 @@ class Departures:
     """A date's demand after Eq 4, and the vehicles that Eq 6 takes out of it.
 
     `planned` (Q') and `remaining` have a row for the mainline and one for the side road.
+    `joiners` is the part of `baseline` that the respondents speak for.
     """
 
     respondents: float
     alpha: float
     beta: float
     baseline: Series
+    joiners: Series
     planned: Series
     remaining: Series
     moves: Moves

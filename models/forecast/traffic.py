@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from models.arrays import Series, running_total
-from models.forecast.corridor import Corridor
+from models.forecast.baseline import ExtraRoom
+from models.forecast.corridor import SAME_POST_KM, Corridor
 from models.forecast.drops import ServiceClock
 from models.forecast.slots import Slots
 
@@ -26,23 +28,47 @@ class Traffic:
     delay_min: Series
     total_delay_vh: float
     clock: ServiceClock | None = None
+    _room: ExtraRoom = ExtraRoom()
 
     def travel_min(self, entry: str) -> Series:
         """For each slot, the time from the entry to the bottleneck, entering in its middle."""
         distance_km = self.corridor.entry_distance_km(entry)
         free_min = self.corridor.free_flow_min(distance_km)
-        longest_min = self.corridor.delay_min(distance_km)
-        if self.clock:
-            # A queue that reaches the entry holds as many vehicles as ever, but moves slower.
-            queued_min = self.clock.real_wait_min(self.slots.middles_min, free_min + longest_min)
-            longest_min = queued_min - free_min
-        delay_min = np.minimum(self._met(entry, self.delay_min), longest_min)
+        delay_min = self.suffered_min(self.slots.middles_min + free_min, distance_km)
         # Rounding keeps float noise from showing as a revision.
         return np.asarray(free_min + delay_min).round(6)
 
+    def suffered_min(self, due_min: Series, entry_km: float, exit_km: ArrayLike = 0) -> Series:
+        """The delay between two distances before the bottleneck, for vehicles due there then."""
+        corridor, clock = self.corridor, self.clock
+        longest_min = self.held_min(entry_km)
+        if clock:
+            # A queue that reaches the entry holds as many vehicles as ever, but moves slower.
+            free_min = corridor.free_flow_min(entry_km)
+            longest_min = clock.real_wait_min(due_min - free_min, free_min + longest_min) - free_min
+        delay_min = np.minimum(self.delay_at(due_min), longest_min)
+        if not clock:
+            return np.asarray(np.maximum(delay_min - self.held_min(exit_km), 0))
+        rest_min = corridor.free_flow_min(exit_km)
+        served_min = clock.service_wait_min(due_min - rest_min, rest_min + delay_min)
+        above_min = served_min - rest_min - self.held_min(exit_km)
+        return np.where(rest_min > 0, clock.real_wait_min(due_min - rest_min, above_min), delay_min)
+
+    def held_min(self, distance_km: ArrayLike) -> Series:
+        """The most delay that the road holds from a distance on: Eq 3, or more if stated."""
+        has_room = np.asarray(distance_km) >= self._room.entry_km - SAME_POST_KM
+        return self.corridor.delay_min(distance_km) + has_room * self._room.delay_min
+
+    def delay_at(self, due_min: Series) -> Series:
+        return np.asarray(np.interp(due_min, self.times_min, self.delay_min))
+
+    def length_at(self, due_min: Series) -> Series:
+        """The whole length of the queue that vehicles due at these times meet."""
+        return self.corridor.queue_km(np.interp(due_min, self.times_min, self.backlog_min))
+
     def queue_km(self, entry: str) -> Series:
         """For each slot, the whole length of the queue that its vehicles meet."""
-        return self.corridor.queue_km(self._met(entry, self.backlog_min)).round(6)
+        return self.length_at(self.slots.middles_min + self._lead_min(entry)).round(6)
 
     def tail_km(self, clock_min: Series) -> Series:
         """The queue's length at real times, when a vehicle meets its tail before it is due."""
@@ -68,10 +94,6 @@ class Traffic:
 
     def _lead_min(self, entry: str) -> float:
         return float(self.corridor.free_flow_min(self.corridor.entry_distance_km(entry)))
-
-    def _met(self, entry: str, curve: Series) -> Series:
-        due_min = self.slots.middles_min + self._lead_min(entry)
-        return np.asarray(np.interp(due_min, self.times_min, curve))
 
 
 def summed_delay_vh(vehicles: Series, delay_min: Series) -> float:

@@ -30,6 +30,19 @@ def differences(old, new, path):
         yield f"{path}: {old!r} became {new!r}"
 
 
+def with_stated_times(replies):
+    """Release 0.1.0 showed a stated time within half a minute of a clear road's as the latter."""
+    for path, baseline in replies.items():
+        forecast = replies.get(path.replace("/baselines/", "/forecasts/"))
+        if "/baselines/" in path and forecast and not forecast["respondents"]:
+            minutes = baseline["travel_times"]["minutes"]
+            for slot, stated_min in zip(forecast["slots"], minutes, strict=True):
+                scale = stated_min / slot["baseline_min"]
+                for name in slot.keys() & {"baseline_min", "revised_min", "low_min", "high_min"}:
+                    slot[name] *= scale
+    return replies
+
+
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_a_released_database_opens_whole(release, open_site, database_url, tmp_path):
     promised = json.loads((release / "sample.json").read_text("utf-8"))
@@ -46,7 +59,7 @@ def test_a_released_database_opens_whole(release, open_site, database_url, tmp_p
     rows = {name: len(rows) for name, rows in contents(database_url).items()}
     replies = {path: site.operator.get(path).json() for path in promised["replies"]}
     assert list(differences(promised["rows"], rows, "rows")) == []
-    assert list(differences(promised["replies"], replies, "")) == []
+    assert list(differences(with_stated_times(promised["replies"]), replies, "")) == []
     assert counts_equal_a_recount(database_url)
 
     driver = TestClient(site.app, cookies=promised["cookies"])

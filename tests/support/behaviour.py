@@ -5,8 +5,8 @@ import datetime as dt
 import numpy as np
 
 from app.forecasting.corridors.service import touch
+from app.forecasting.forecasts.baselines import FIG_3
 from app.forecasting.forecasts.changes import changing
-from app.forecasting.forecasts.schemas import FIG_3
 from app.forecasting.responses import ledger
 from app.forecasting.responses.trip import Trip
 from models.forecast import Slots

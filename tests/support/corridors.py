@@ -4,7 +4,7 @@ import copy
 
 from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
 
-TOMEI_MODEL = CorridorSpec(**EXAMPLE_CORRIDOR).model
+TOMEI_MODEL = CorridorSpec(**EXAMPLE_CORRIDOR).model.last
 
 
 def tomei(**changes):
@@ -32,3 +32,17 @@ def plain_road(**changes):
 
 def queue(*points):
     return {"queue_km": [{"time": time, "km": km} for time, km in points]}
+
+
+def older_form(corridor):
+    """A reply, less what a corridor with one bottleneck need not give."""
+    return {k: v for k, v in corridor.items() if k not in ("bottlenecks", "bottleneck_checksum")}
+
+
+def two_heads(**changes):
+    """The plain road with a second bottleneck, between west and middle."""
+    road = plain_road()
+    dip = road.pop("bottleneck") | {"id": "dip", "background_vph": road.pop("background_vph")}
+    bend = dip | {"id": "bend", "name": {"en": "The bend", "ja": "大曲"}, "km": 20}
+    del road["merge"]
+    return road | {"bottlenecks": [bend, dip]} | changes

@@ -66,5 +66,8 @@ Before = Annotated[
 Entry = Annotated[
     str | None, Query(max_length=64, description="An interchange's id. By default, the farthest.")
 ]
+Exit = Annotated[
+    str | None, Query(max_length=64, description="An interchange's id. By default, the last.")
+]
 TableFile = Annotated[UploadFile, File(description="CSV, TSV or xlsx.")]
 MaybeFile = Annotated[UploadFile | None, File()]

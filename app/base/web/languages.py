@@ -5,7 +5,7 @@ import gettext
 import io
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from babel.dates import format_date
 from babel.messages import Catalog, mofile, pofile
@@ -22,6 +22,7 @@ _DATE_PATTERNS = {
 }
 
 
+@runtime_checkable
 class Named(Protocol):
     def in_language(self, code: str) -> str: ...
 
@@ -35,11 +36,15 @@ class Language:
         return _translations(self.code)
 
     def say(self, text: str | Message, /, **values: object) -> str:
-        """Translate an English template and fill it in. A value may be a message itself."""
+        """Translate an English template and fill it in. A value may be a message or a name."""
         if isinstance(text, Message):
             return self.say(text.template, **text.values)
-        said = {k: self.say(v) if isinstance(v, Message) else v for k, v in values.items()}
-        return self.translations.gettext(text) % said
+        return self.translations.gettext(text) % {k: self._said(v) for k, v in values.items()}
+
+    def _said(self, value: object) -> object:
+        if isinstance(value, Message):
+            return self.say(value)
+        return self.name(value) if isinstance(value, Named) else value
 
     def name(self, name: Named) -> str:
         return name.in_language(self.code)

@@ -97,7 +97,11 @@ def _season(session: Session, road: Road, today: dt.date) -> list[PastDate]:
             and (ahead <= LOOKBACK_DAYS or any(count.days_later == ahead for count in day.counts))
         }
         season.append(
-            PastDate(date, bearing, {row.entry: np.array(row.minutes, dtype=float) for row in rows})
+            PastDate(
+                date,
+                bearing,
+                {(row.entry, row.exit or None): np.array(row.minutes, dtype=float) for row in rows},
+            )
         )
     return sorted(season, key=lambda past: past.date)
 

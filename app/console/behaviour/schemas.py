@@ -29,6 +29,9 @@ class WhatIf(Assumptions):
     )
 
     entry: Id | None = Field(default=None, description="By default, the farthest.")
+    exit: Id | None = Field(
+        default=None, description="Without one, times end at the last bottleneck."
+    )
     suggest_tolls: TollWish | None = Field(default=None, description="In place of `tolls`.")
 
 

@@ -28,7 +28,9 @@ def what_if(context: Context, corridor_id: str, date: dt.date, wanted: WhatIf) -
     if day is None:
         raise no_forecast(date)
     timetable, entry, tolls = road.timetable(date), road.entry_or_first(wanted.entry), wanted.tolls
-    population = population_of(road.model, timetable, day, entry, costs.model, wanted)
+    population = population_of(
+        road.model, timetable, day, (entry, wanted.exit), costs.model, wanted
+    )
     if wanted.suggest_tolls:
         prices = suggest_tolls(population, wanted.suggest_tolls.cap)
         if wanted.suggest_tolls.as_reward:
@@ -50,7 +52,7 @@ def _participation(population: Population, share: float) -> Participation:
     _, static, two_way = compare_regimes(replace(population, day=day))
     return Participation(
         informed_share=share,
-        static_delay_vh=round(static.traffic.total_delay_vh, 1),
-        two_way_delay_vh=round(two_way.traffic.total_delay_vh, 1),
+        static_delay_vh=round(static.total_delay_vh, 1),
+        two_way_delay_vh=round(two_way.total_delay_vh, 1),
         converged=two_way.converged,
     )

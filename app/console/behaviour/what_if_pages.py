@@ -20,6 +20,7 @@ from app.console.behaviour.schemas import WhatIf
 from app.console.behaviour.what_if import what_if
 from app.forecasting.choices.costs import costs_in_use
 from app.forecasting.choices.schemas import BehaviourChoices
+from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import get_road
 from app.forecasting.corridors.timetable import Timetable
 from app.forecasting.forecasts.service import get_forecast, published_dates
@@ -93,7 +94,7 @@ def _page(
     reply, charts = None, []
     if forecast:
         try:
-            reply = what_if(context, road.id, forecast.date, _read(form, forecast.timetable))
+            reply = what_if(context, road.id, forecast.date, _read(form, road, forecast.timetable))
         except REFUSALS as error:
             errors = faults_of(error)
         else:
@@ -118,13 +119,15 @@ def _page(
     )
 
 
-def _read(form: Mapping[str, str], timetable: Timetable) -> WhatIf:
+def _read(form: Mapping[str, str], road: Road, timetable: Timetable) -> WhatIf:
     def numbers(prefix: str, *names: str) -> dict[str, object]:
         texts = {name: form.get(prefix + name, "") for name in names}
         return {name: number_or_text(text) for name, text in texts.items() if text.strip()}
 
+    entry, exit = road.trip_ends(form.get("entry"), form.get("exit"))
     wanted: dict[str, object] = {
-        "entry": form.get("entry") or None,
+        "entry": entry,
+        "exit": exit if form.get("exit") or road.model.passed(entry, exit) else None,
         "behaviour": numbers("behaviour.", *BehaviourChoices.model_fields),
         "capacity_drops": [drop] if (drop := _drop(form)) else [],
     }
@@ -139,6 +142,9 @@ def _read(form: Mapping[str, str], timetable: Timetable) -> WhatIf:
 
 def _drop(form: Mapping[str, str]) -> dict[str, object]:
     texts = {name: tidy(form.get(_DROP + name, "")) for name in DropSpan.model_fields}
+    # The list of bottlenecks always has one chosen, which alone is no drop.
+    if not any(text for name, text in texts.items() if name != "bottleneck"):
+        return {}
     return {
         name: number_or_text(text) if name == "capacity_vph" else text
         for name, text in texts.items()

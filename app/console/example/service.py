@@ -7,8 +7,8 @@ from app.base.context import Context
 from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
 from app.forecasting.corridors.service import touch
 from app.forecasting.editing.service import add_if_absent
+from app.forecasting.forecasts.baselines import FIG_3, BaselineSpec
 from app.forecasting.forecasts.changes import lock_road
-from app.forecasting.forecasts.schemas import FIG_3, BaselineSpec
 from app.forecasting.forecasts.service import forecasts_for
 from app.forecasting.forecasts.tables import BaselineRow
 from app.forecasting.publishing.service import store_baseline

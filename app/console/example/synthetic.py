@@ -74,7 +74,8 @@ def _rows(
     ages_days = np.sort(rng.triangular(0, _ANSWERING_DAYS / 4, _ANSWERING_DAYS, count))[::-1]
     entries, last_exit = road.model.entries, list(road.names)[-1]
     shown = {entry: forecast.baseline_min(entry) for entry in entries}
-    demand = {entry: forecast.result.baseline.demand_vph(entry) ** 2 + 1 for entry in entries}
+    first = {e: forecast.result.bottlenecks[road.model.passed(e)[0].id] for e in entries}
+    demand = {entry: first[entry].baseline.demand_vph(entry) ** 2 + 1 for entry in entries}
     rows = []
     for number, age_days in enumerate(ages_days.tolist()):
         # Holiday traffic mostly comes from far away.

@@ -136,4 +136,5 @@ def _record(road: Road, row: Row[Any], language: str) -> dict[str, Any]:
         "respondent": row.respondent,
         "address_hash": row.address_hash,
         "referrer": row.referrer,
+        "shown_to_exit": row.shown_to_exit,
     }

@@ -63,6 +63,9 @@ class StoredResponse(BaseModel):
     respondent: str | None
     address_hash: str | None
     referrer: str | None
+    shown_to_exit: bool = Field(
+        description="Whether the times shown end at the exit, or at the trip's last bottleneck."
+    )
 
 
 class ResponsePage(BaseModel):

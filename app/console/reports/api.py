@@ -1,6 +1,6 @@
 from app.base.access.guards import operator_api
 from app.base.fields import Date
-from app.base.web.dependencies import CorridorId, Entry, PathDate, Running
+from app.base.web.dependencies import CorridorId, Entry, Exit, PathDate, Running
 from app.console.reports.schemas import DateSummary, Report
 from app.console.reports.service import report, summaries
 from app.forecasting.corridors.service import get_road
@@ -22,8 +22,13 @@ def list_reports(
 
 @protected.get("/corridors/{id}/reports/{date}")
 def read_report(
-    context: Running, corridor_id: CorridorId, date: PathDate, entry: Entry = None
+    context: Running,
+    corridor_id: CorridorId,
+    date: PathDate,
+    entry: Entry = None,
+    exit: Exit = None,
 ) -> Report:
     """Everything on the console's page for a date."""
     with context.database.read() as session:
-        return report(session, get_road(session, corridor_id), date, entry, context.now())
+        road = get_road(session, corridor_id)
+        return report(session, road, date, road.trip_ends(entry, exit), context.now())

@@ -4,17 +4,13 @@ import math
 
 from app.base.web.charts import Chart, Rule, Tick, Trace, round_ticks
 from app.base.web.languages import Language
-from app.console.reports.schemas import Report
+from app.console.reports.schemas import BottleneckReport, Report
 from app.forecasting.corridors.timetable import Timetable
 from app.forecasting.forecasts.day_view import clock_ticks
 
 
 def report_charts(report: Report, timetable: Timetable, language: Language) -> dict[str, Chart]:
-    charts = {
-        "travel": _travel(report, timetable, language),
-        "demand": _demand(report, timetable, language),
-        "tail": _tail(report, timetable, language),
-    }
+    charts = {"travel": _travel(report, timetable, language)}
     if report.summary.respondents:
         charts |= {
             "answers": _answers(report, timetable, language),
@@ -24,20 +20,30 @@ def report_charts(report: Report, timetable: Timetable, language: Language) -> d
     return charts
 
 
+def bottleneck_charts(
+    report: BottleneckReport, timetable: Timetable, language: Language
+) -> tuple[Chart, Chart]:
+    return _demand(report, timetable, language), _tail(report, timetable, language)
+
+
 def _travel(report: Report, timetable: Timetable, language: Language) -> Chart:
     say, times, slots = language.say, timetable.model.middles_min.tolist(), report.forecast.slots
     other = say("By the %(method)s method", method=report.other_method.method)
     traces = [
-        Trace(say("Baseline"), times, [slot.baseline_min for slot in slots], style="reference"),
-        Trace(say("Revised"), times, [slot.revised_min for slot in slots]),
-        Trace(other, times, [s.revised_min for s in report.other_method.slots], style="third"),
+        Trace(
+            say("Baseline"), times, [slot.baseline_trip_min for slot in slots], style="reference"
+        ),
+        Trace(say("Revised"), times, [slot.trip_min for slot in slots]),
     ]
+    if report.other_method.method != report.forecast.method:
+        minutes = [slot.trip_min for slot in report.other_method.slots]
+        traces.append(Trace(other, times, minutes, style="third"))
     return Chart(
         say("Travel time"), traces, say("Time of joining"), say("Minutes"), clock_ticks(timetable)
     )
 
 
-def _demand(report: Report, timetable: Timetable, language: Language) -> Chart:
+def _demand(report: BottleneckReport, timetable: Timetable, language: Language) -> Chart:
     say, times = language.say, timetable.model.middles_min.tolist()
     series = [
         (say("Q: baseline"), [slot.baseline_vph for slot in report.demand], "reference"),
@@ -54,7 +60,7 @@ def _demand(report: Report, timetable: Timetable, language: Language) -> Chart:
     )
 
 
-def _tail(report: Report, timetable: Timetable, language: Language) -> Chart:
+def _tail(report: BottleneckReport, timetable: Timetable, language: Language) -> Chart:
     say, times = language.say, [timetable.elapsed_min(point.time) for point in report.tail]
     past_midnight_h = math.ceil((times[-1] - timetable.model.day_min) / 60)
     return Chart(

@@ -6,10 +6,10 @@ from fastapi import Request, Response
 
 from app.base.access.guards import console_pages
 from app.base.fields import Date
-from app.base.web.dependencies import CorridorId, Entry, PathDate, Running
+from app.base.web.dependencies import CorridorId, Entry, Exit, PathDate, Running
 from app.base.web.languages import language_of
 from app.base.web.rendering import render
-from app.console.reports.charts import report_charts
+from app.console.reports.charts import bottleneck_charts, report_charts
 from app.console.reports.service import report, summaries
 from app.forecasting.corridors.service import all_roads, get_road
 from app.forecasting.forecasts.service import get_forecast, published_dates
@@ -46,13 +46,18 @@ def corridor_dates(
 
 @router.get("/corridors/{id}/dates/{date}")
 def date_report(
-    request: Request, context: Running, corridor_id: CorridorId, date: PathDate, entry: Entry = None
+    request: Request,
+    context: Running,
+    corridor_id: CorridorId,
+    date: PathDate,
+    entry: Entry = None,
+    exit: Exit = None,
 ) -> Response:
     now = context.now()
     with context.database.read() as session:
         road = get_road(session, corridor_id)
-        found = report(session, road, date, entry, now)
-        warnings = get_forecast(session, road, date).result.warnings
+        found = report(session, road, date, road.trip_ends(entry, exit), now)
+        warnings = get_forecast(session, road, date).warnings
     return render(
         request,
         "console/reports/date.html",
@@ -61,5 +66,9 @@ def date_report(
         report=found,
         warnings=warnings,
         charts=report_charts(found, road.timetable(date), language_of(request)),
+        bottleneck_charts={
+            each.id: bottleneck_charts(each, road.timetable(date), language_of(request))
+            for each in found.bottlenecks
+        },
         now=road.local(now),
     )

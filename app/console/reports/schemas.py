@@ -14,7 +14,7 @@ class Peak(BaseModel):
 
 
 class DateSummary(BaseModel):
-    """Peaks are those from the farthest entry."""
+    """Peaks are those of the whole road."""
 
     date: dt.date
     example: bool
@@ -75,11 +75,22 @@ class TrailPoint(BaseModel):
     peak: Peak
 
 
+class BottleneckReport(BaseModel):
+    id: str
+    capacity_vph: float
+    merge_km: float | None = Field(description="The length of a queue that reaches the merge.")
+    demand: list[DemandSlot]
+    tail: list[TailPoint]
+
+
 class Report(BaseModel):
+    """`capacity_vph`, `merge_km`, `demand` and `tail` repeat those of the last bottleneck."""
+
     summary: DateSummary
     parameters: Parameters
     forecast: ForecastReply
-    other_method: ForecastReply
+    other_method: ForecastReply = Field(description="With several bottlenecks, the same.")
+    bottlenecks: list[BottleneckReport]
     capacity_vph: float
     merge_km: float | None = Field(description="The length of a queue that reaches the merge.")
     demand: list[DemandSlot]

@@ -11,13 +11,15 @@ from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from app.console.reports import schemas
 from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.timetable import Slot, Timetable
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.inputs import load_inputs
+from app.forecasting.forecasts.replies import forecast_reply
 from app.forecasting.forecasts.service import forecasts_for, get_forecast
 from app.forecasting.forecasts.tables import CountRow
 from app.forecasting.forecasts.trail import trail_of
 from app.forecasting.responses.tables import SYNTHETIC, Choice, Status, TotalRow
-from models.forecast import Method, Traffic
+from models.forecast import Forecast, Method
 
 _TAIL_STEP_MIN = 15
 _TAIL_AT_MOST_MIN = 72 * 60
@@ -38,8 +40,7 @@ def summaries(
 
     found = []
     for date, forecast in forecasts_for(session, road, dates).items():
-        baseline, revised = forecast.result.baseline, forecast.result.revised
-        before, after = _peak(forecast, baseline), _peak(forecast, revised)
+        before, after = _peak(*forecast.peak(of_baseline=True)), _peak(*forecast.peak())
         found.append(
             schemas.DateSummary(
                 date=date,
@@ -50,35 +51,30 @@ def summaries(
                 synthetic=totals[date, SYNTHETIC],
                 baseline_peak=before,
                 revised_peak=after,
-                peak_is_worse=after.delay_min >= before.delay_min + 1 and not forecast.result.drops,
-                baseline_total_delay_vh=round(baseline.total_delay_vh, 1),
-                total_delay_vh=round(revised.total_delay_vh, 1),
+                peak_is_worse=after.delay_min >= before.delay_min + 1 and not forecast.drops,
+                baseline_total_delay_vh=round(forecast.result.baseline_total_delay_vh, 1),
+                total_delay_vh=round(forecast.result.total_delay_vh, 1),
             )
         )
     return found
 
 
 def report(
-    session: Session, road: Road, date: dt.date, entry: str | None, now: dt.datetime
+    session: Session, road: Road, date: dt.date, ends: tuple[str, str | None], now: dt.datetime
 ) -> schemas.Report:
-    forecast, entry = get_forecast(session, road, date), road.entry_or_first(entry)
-    result, slots, merge = forecast.result, forecast.timetable.slots, road.model.merge
-    demand = result.baseline.demand_vph(), result.blended_vph, result.revised.demand_vph()
+    forecast = get_forecast(session, road, date)
+    slots, by_id = forecast.timetable.slots, forecast.result.bottlenecks
+    bottlenecks = [_bottleneck(name, own, forecast.timetable) for name, own in by_id.items()]
     planned = _counted(session, road, CountRow.planned_date, date, CountRow.planned_slot)
     chosen = _counted(session, road, CountRow.chosen_date, date, CountRow.chosen_slot)
     choices, days_ahead = _choices_and_days_ahead(session, road, date)
     return schemas.Report(
         summary=summaries(session, road, [date])[0],
         parameters=forecast.parameters,
-        forecast=forecast.reply(entry),
-        other_method=_by_other_method(session, road, forecast).reply(entry),
-        capacity_vph=road.model.capacity_vph,
-        merge_km=round(road.model.upstream_km(merge.km), 3) if merge else None,
-        demand=[
-            schemas.DemandSlot(start=slot.start, baseline_vph=q, planned_vph=q1, revised_vph=q2)
-            for slot, (q, q1, q2) in zip(slots, np.round(demand, 1).T.tolist(), strict=True)
-        ],
-        tail=_tail(forecast),
+        forecast=forecast_reply(forecast, *ends),
+        other_method=forecast_reply(_by_other_method(session, road, forecast), *ends),
+        bottlenecks=bottlenecks,
+        **{name: value for name, value in bottlenecks[-1] if name != "id"},
         answers=[
             schemas.SlotAnswers(start=s.start, planned=planned[s.index], chosen=chosen[s.index])
             for s in slots
@@ -100,8 +96,22 @@ def report(
     )
 
 
-def _peak(forecast: DatedForecast, traffic: Traffic) -> schemas.Peak:
-    delay_min, slot = forecast.peak_of(traffic)
+def _bottleneck(name: str, own: Forecast, timetable: Timetable) -> schemas.BottleneckReport:
+    link = own.baseline.corridor
+    demand = np.round([own.baseline.demand_vph(), own.blended_vph, own.revised.demand_vph()], 1)
+    return schemas.BottleneckReport(
+        id=name,
+        capacity_vph=link.capacity_vph,
+        merge_km=round(link.upstream_km(link.merge.km), 3) if link.merge else None,
+        demand=[
+            schemas.DemandSlot(start=slot.start, baseline_vph=q, planned_vph=q1, revised_vph=q2)
+            for slot, (q, q1, q2) in zip(timetable.slots, demand.T.tolist(), strict=True)
+        ],
+        tail=_tail(own, timetable),
+    )
+
+
+def _peak(delay_min: float, slot: Slot | None) -> schemas.Peak:
     return schemas.Peak(delay_min=round(delay_min, 2), start=slot.start if slot else None)
 
 
@@ -115,16 +125,14 @@ def _by_other_method(session: Session, road: Road, forecast: DatedForecast) -> D
     return replace(inputs, days=days).forecast(forecast.date)
 
 
-def _tail(forecast: DatedForecast) -> list[schemas.TailPoint]:
+def _tail(own: Forecast, timetable: Timetable) -> list[schemas.TailPoint]:
     """From midnight until both queues are gone."""
     times_min = np.arange(0.0, _TAIL_AT_MOST_MIN, _TAIL_STEP_MIN)
-    lengths = np.round(
-        [t.tail_km(times_min) for t in (forecast.result.baseline, forecast.result.revised)], 2
-    )
-    shown = lengths.any(axis=0) | (times_min < forecast.timetable.model.day_min)
+    lengths = np.round([t.tail_km(times_min) for t in (own.baseline, own.revised)], 2)
+    shown = lengths.any(axis=0) | (times_min < timetable.model.day_min)
     return [
         schemas.TailPoint(
-            time=forecast.timetable.moment_at(times_min[step]),
+            time=timetable.moment_at(times_min[step]),
             baseline_km=lengths[0, step],
             revised_km=lengths[1, step],
         )

@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 from fastapi import APIRouter, Query, Request
 
 from app.base.fields import check_date
-from app.base.web.dependencies import CorridorId, Entry, Running
+from app.base.web.dependencies import CorridorId, Entry, Exit, Running
 from app.base.web.languages import language_of
 from app.drivers.advice.schemas import AdviceReply
 from app.drivers.advice.service import advice_for
@@ -26,24 +26,27 @@ def read_advice(
         SlotStart, Query(description="A slot's start.", examples=["2027-08-15T17:00"])
     ],
     entry: Entry = None,
+    exit: Exit = None,
     by: Annotated[
-        SlotStart | None, Query(description="The driver must pass the bottleneck by then.")
+        SlotStart | None,
+        Query(description="The driver must pass the trip's last bottleneck by then."),
     ] = None,
 ) -> AdviceReply:
     """One sentence and up to three better slots. It follows the latest answers, so ask afresh."""
     now = context.now()
     with context.database.read() as session:
         road = get_road(session, corridor_id)
-        entry, own = road.entry_or_first(entry), road.slot_starting_at(planned, "planned")
+        (entry, exit), own = road.trip_ends(entry, exit), road.slot_starting_at(planned, "planned")
         check_not_past(own, now, "planned")
         if by:
             check_date(by.date(), "by")
             by = road.local(by if by.tzinfo else by.replace(tzinfo=ZoneInfo(road.spec.timezone)))
         forecast = get_forecast(session, road, own.date, "planned")
-        advice = advice_for(session, road, forecast, entry, own, now, by)
+        advice = advice_for(session, road, forecast, entry, exit, own, now, by)
     return AdviceReply(
         sentence=language_of(request).say(advice.sentence),
-        travel_min=advice.travel_min,
+        travel_min=forecast.revised_min(entry)[own.index],
+        trip_min=advice.trip_min,
         in_time=advice.in_time,
         alternatives=[option.figures for option in advice.options],
         receipt=receipt_for(context, road, entry, advice.record),

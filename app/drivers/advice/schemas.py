@@ -11,17 +11,21 @@ class AlternativeReply(BaseModel):
 
     start: dt.datetime
     direction: Literal["earlier", "later"]
-    travel_min: float
+    travel_min: float = Field(description="To the last bottleneck.")
+    trip_min: float = Field(description="To the exit.")
     saves_min: float = Field(description="Negative only where a deadline forces the move.")
     saves_others_min: float = Field(description="Summed over all other vehicles.")
-    passes_by: dt.datetime = Field(description="At the bottleneck, joining at the slot's very end.")
+    passes_by: dt.datetime = Field(
+        description="At the trip's last bottleneck, joining at the slot's very end."
+    )
 
 
 class AdviceReply(BaseModel):
     model_config = ConfigDict(title="Advice")
 
     sentence: str = Field(description="In English or Japanese, by `Accept-Language`.")
-    travel_min: float = Field(description="Of the planned slot.")
+    travel_min: float = Field(description="Of the planned slot, to the last bottleneck.")
+    trip_min: float = Field(description="The same, to the exit.")
     in_time: bool = Field(description="Whether the planned slot meets `by`.")
     alternatives: list[AlternativeReply] = Field(description="Up to three, the best first.")
     receipt: str = Field(description="Send it as a response's `advice_receipt` to store this.")

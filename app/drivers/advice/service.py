@@ -31,7 +31,7 @@ class Option(NamedTuple):
 class Advised:
     own: Slot
     by: dt.datetime | None
-    travel_min: float
+    trip_min: float
     is_clear: bool
     in_time: bool
     options: list[Option]
@@ -59,7 +59,7 @@ class Advised:
 
     def minutes_saved(self, figures: AlternativeReply) -> int:
         """The difference of the two times as they are printed."""
-        return round(self.travel_min) - round(figures.travel_min)
+        return round(self.trip_min) - round(figures.trip_min)
 
     @property
     def record(self) -> Document:
@@ -78,28 +78,31 @@ def advice_for(
     road: Road,
     forecast: DatedForecast,
     entry: str,
+    exit: str | None,
     own: Slot,
     now: dt.datetime,
     by: dt.datetime | None = None,
 ) -> Advised:
-    timetable, minutes = forecast.timetable, forecast.revised_min(entry)
+    timetable, minutes = forecast.timetable, forecast.revised_min(entry, exit)
+    to_last_min = forecast.revised_min(entry)
     advice = advise(
         forecast.result,
-        forecast.parameters,
         costs_in_use(session, road).model,
         entry,
+        exit,
         own.index,
         first_open_slot(timetable, now),
         timetable.elapsed_min(by) if by else math.inf,
     )
-    passing_min = latest_passing_min(forecast.result.revised, entry)
+    passing_min = latest_passing_min(forecast.result, entry, exit)
     options = [
         Option(
             timetable.slots[index],
             AlternativeReply(
                 start=timetable.slots[index].start,
                 direction="earlier" if index < own.index else "later",
-                travel_min=minutes[index],
+                travel_min=to_last_min[index],
+                trip_min=minutes[index],
                 saves_min=round(saves_min, 2),
                 saves_others_min=round(saves_others_min, 1),
                 passes_by=timetable.moment_at(math.ceil(passing_min[index])),
@@ -107,7 +110,7 @@ def advice_for(
         )
         for index, saves_min, saves_others_min in advice.alternatives
     ]
-    is_clear = minutes[own.index] < forecast.free_flow_min(entry) + 0.5
+    is_clear = minutes[own.index] < forecast.trip(entry, exit).free_flow_min + 0.5
     return Advised(own, by, minutes[own.index], is_clear, advice.in_time, options)
 
 

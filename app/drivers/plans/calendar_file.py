@@ -17,10 +17,10 @@ def calendar_file(plan: Plan, forecast: DatedForecast, language: Language, link:
         "Drive: %(entry)s → %(exit)s", entry=entry, exit=language.name(road.names[trip.exit])
     )
     expected = language.say(
-        "About %(minutes)s min from %(entry)s to %(bottleneck)s. The forecast may change:",
-        minutes=round(forecast.revised_min(trip.entry)[trip.taken.index]),
+        "About %(minutes)s min from %(entry)s to %(exit)s. The forecast may change:",
+        minutes=round(forecast.revised_min(trip.entry, trip.exit)[trip.taken.index]),
         entry=entry,
-        bottleneck=language.name(road.spec.bottleneck.name),
+        exit=road.names[trip.exit],
     )
     if forecast.example:
         summary += f" ({language.say('Example data')})"

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Request, Response
-from itsdangerous import BadData
+from itsdangerous import BadData, URLSafeSerializer
 
 from app.base.context import Context
 from app.base.db.base import Document
@@ -17,9 +17,11 @@ from app.base.web.replies import see_other
 from app.drivers.advice.service import advice_for
 from app.drivers.plans.device import Sender, known_device, with_device_cookie
 from app.drivers.plans.service import check_owner, choose, get_plan
-from app.forecasting.forecasts.day_view import DayView, neighbours
+from app.drivers.plans.views import trip_view
+from app.forecasting.forecasts.day_view import neighbours
 from app.forecasting.forecasts.service import forecasts_for, published_dates
 from app.forecasting.incidents.service import drops_on
+from app.forecasting.responses.trip import Trip
 from models.errors import InputError
 
 router = APIRouter()
@@ -55,7 +57,7 @@ def post_choice(
         if not slot:
             raise InputError("Choose a time slot, or keep your time.", field="slot")
         chosen = plan.road.timetable(date).slot_for_key(slot, "slot")
-        seen = _verified(context, key, plan.trip.entry, shown)
+        seen = _verified(context, key, plan.trip, shown)
         advice = seen.pop("advice", None)
         choose(context, key, visitor, chosen, seen, advice)
     except InputError as error:
@@ -88,12 +90,14 @@ def _compare_page(
             deadline = (
                 timetable.moment_at(timetable.elapsed_at_clock(clock_minutes(by))) if by else None
             )
-            advice = advice_for(session, road, forecast, trip.entry, trip.taken, now, deadline)
+            advice = advice_for(
+                session, road, forecast, trip.entry, trip.exit, trip.taken, now, deadline
+            )
         drops = drops_on(session, road, forecast)
 
     language = language_of(request)
-    view = DayView(forecast, trip.entry, language, trip.planned, trip.taken) if forecast else None
-    shown: Document = {str(date): forecast.revised_min(trip.entry)} if forecast else {}
+    view = trip_view(forecast, trip, language) if forecast else None
+    shown: Document = {str(date): forecast.revised_min(trip.entry, trip.exit)} if forecast else {}
     shown["advice"] = advice and advice.record
     own = forecasts.get(trip.taken.date)
     page = render(
@@ -107,8 +111,8 @@ def _compare_page(
         dates=dates,
         around=[forecasts[each] if each else None for each in around],
         view=view,
-        own_min=own.revised_min(trip.entry)[trip.taken.index] if own else None,
-        shown=context.signer(f"shown:{key}:{trip.entry}").dumps(shown),
+        own=trip_view(own, trip, language).rows[trip.taken.index] if own else None,
+        shown=_signer(context, key, trip).dumps(shown),
         now=now,
         advice=advice,
         by=by,
@@ -123,8 +127,12 @@ def _compare_page(
     return with_device_cookie(request, page)
 
 
-def _verified(context: Context, key: str, entry: str, token: str) -> Document:
+def _verified(context: Context, key: str, trip: Trip, token: str) -> Document:
     """The travel times come back signed, since the forecast may have moved on in the meantime."""
     with suppress(BadData):
-        return dict(context.signer(f"shown:{key}:{entry}").loads(token))
+        return dict(_signer(context, key, trip).loads(token))
     return {}
+
+
+def _signer(context: Context, key: str, trip: Trip) -> URLSafeSerializer:
+    return context.signer(f"shown:{key}:{trip.entry}:{trip.exit}")

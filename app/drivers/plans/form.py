@@ -38,7 +38,7 @@ class PlanForm(BaseModel):
         if not self.exit:
             errors.append(InputError("Choose where you will leave.", field="exit"))
         if self.entry and self.exit:
-            _attempt(lambda: road.model.crosses_bottleneck(self.entry, self.exit), errors)
+            _attempt(lambda: road.model.passed(self.entry, self.exit), errors)
         return errors if errors or slot is None else Trip(self.entry, self.exit, slot)
 
     def _slot(self, road: Road, dates: list[dt.date], now: dt.datetime) -> Slot | None:

@@ -7,16 +7,18 @@ from fastapi import APIRouter, Form, Query, Request, Response
 
 from app.base.context import Context
 from app.base.web.dependencies import CorridorId, Running
+from app.base.web.languages import language_of
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
 from app.drivers.plans.device import Sender, known_device, with_device_cookie
 from app.drivers.plans.form import PlanForm, slots_on_offer
 from app.drivers.plans.limits import TooSoon
 from app.drivers.plans.service import check_owner, correct_plan, get_plan, make_plan
+from app.drivers.plans.views import trip_view
 from app.forecasting.corridors.diagram import route_stops
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import get_road
-from app.forecasting.forecasts.service import published_dates
+from app.forecasting.forecasts.service import get_forecast, published_dates
 from app.forecasting.responses.trip import Trip
 
 router = APIRouter()
@@ -82,8 +84,11 @@ def _trip_or_form_again(
     trip = form.read(road, dates, context.now())
     if isinstance(trip, list):
         return _form_page(request, road, dates, form, status=422, errors=trip)
-    if not road.model.crosses_bottleneck(trip.entry, trip.exit):
-        return _form_page(request, road, dates, form, misses_bottleneck=True)
+    if not road.model.passed(trip.entry, trip.exit):
+        with context.database.read() as session:
+            forecast = get_forecast(session, road, trip.planned.date)
+        view = trip_view(forecast, trip, language_of(request))
+        return _form_page(request, road, dates, form, uncounted=view.rows[trip.planned.index])
     return trip
 
 

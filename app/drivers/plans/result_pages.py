@@ -10,7 +10,7 @@ from app.base.web.replies import attachment, see_other
 from app.drivers.plans.calendar_file import calendar_file
 from app.drivers.plans.device import Sender, known_device, with_device_cookie
 from app.drivers.plans.service import get_plan, withdraw
-from app.forecasting.forecasts.day_view import DayView
+from app.drivers.plans.views import trip_view
 from app.forecasting.forecasts.service import forecasts_for, get_forecast
 from app.forecasting.incidents.service import drops_on
 
@@ -26,12 +26,12 @@ def result(request: Request, context: Running, key: str) -> Response:
         own = forecasts.get(trip.taken.date)
         drops = drops_on(session, plan.road, own)
     minutes = {
-        slot: round(forecasts[slot.date].revised_min(trip.entry)[slot.index])
+        slot: round(forecasts[slot.date].revised_min(trip.entry, trip.exit)[slot.index])
         for slot in (trip.planned, trip.taken)
         if slot.date in forecasts
     }
     views = [
-        DayView(forecasts[date], trip.entry, language_of(request), trip.planned, trip.taken)
+        trip_view(forecasts[date], trip, language_of(request))
         for date in dict.fromkeys([trip.taken.date, trip.planned.date])
         if date in forecasts
     ]

@@ -47,9 +47,10 @@ class Plan:
         """How far the taken slot's time has moved since the answer, as the figures are printed."""
         if self.answered_min is None:
             return None
-        return round(forecast.revised_min(self.trip.entry)[self.trip.taken.index]) - round(
-            self.answered_min
+        minutes = forecast.revised_min(
+            self.trip.entry, self.trip.exit if self.row.shown_to_exit else None
         )
+        return round(minutes[self.trip.taken.index]) - round(self.answered_min)
 
     @property
     def answered_min(self) -> float | None:
@@ -127,12 +128,13 @@ def choose(
             get_forecast(session, plan.road, date)
         row = _row(context, plan.road, visitor, replace(plan.trip, chosen=slot), key)
         ledger.inherit_standing(row, plan.row)
-        row.shown_min = plan.row.shown_min | shown
+        row.shown_min = (plan.row.shown_min if plan.row.shown_to_exit else {}) | shown
         row.advice = advice or plan.row.advice
         ledger.record(session, row, replacing=plan.row)
         road = ledger.announce(session, plan.road)
         note_revision(session, road, row.planned_date, context.now())
-        row.answered_min = get_forecast(session, road, slot.date).revised_min(row.entry)[slot.index]
+        minutes = get_forecast(session, road, slot.date).revised_min(row.entry, row.exit)
+        row.answered_min = minutes[slot.index]
 
 
 def withdraw(context: Context, key: str, visitor: Visitor) -> None:
@@ -157,7 +159,7 @@ def _changing_plan(context: Context, key: str, visitor: Visitor) -> Iterator[tup
 
 
 def _check_plannable(context: Context, session: Session, road: Road, trip: Trip) -> None:
-    if not road.model.crosses_bottleneck(trip.entry, trip.exit):
+    if not road.model.passed(trip.entry, trip.exit):
         raise InputError("This trip does not pass the bottleneck.", field="exit")
     check_not_past(trip.planned, context.now(), "slot")
     get_forecast(session, road, trip.planned.date)
@@ -184,8 +186,8 @@ def _record_plan(
     ledger.record(session, row, replacing=earlier)
     # The next page shows the forecast with this very plan in it.
     forecast = note_revision(session, ledger.announce(session, road), date, context.now())
-    minutes = forecast.revised_min(trip.entry)
-    advice = advice_for(session, road, forecast, trip.entry, trip.planned, context.now())
+    minutes = forecast.revised_min(trip.entry, trip.exit)
+    advice = advice_for(session, road, forecast, trip.entry, trip.exit, trip.planned, context.now())
     row.shown_min, row.answered_min = {str(date): minutes}, minutes[trip.planned.index]
     row.advice = advice.record
 
@@ -197,6 +199,7 @@ def _row(context: Context, road: Road, visitor: Visitor, trip: Trip, key: str) -
         source=WEB,
         respondent=visitor.device,
         plan_key=key,
+        shown_to_exit=True,
         previous_access_at=visitor.previous_access_at,
         visits=visitor.visits,
         referrer=visitor.referrer,

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from app.base.fields import Schema
-from app.forecasting.forecasts.schemas import MOST_SLOTS
+from app.forecasting.forecasts.baselines import MOST_SLOTS
 from app.forecasting.incidents.schemas import MOST_DROPS_A_DATE, DropSpan
 from models.behaviour import Behaviour
 
@@ -55,7 +55,9 @@ class RegimeReply(BaseModel):
     shown_min: list[float] = Field(description="The forecast, for each slot.")
     outcome_min: list[float] = Field(description="What happens when the informed act on it.")
     total_delay_vh: float
-    vehicles: float = Field(description="In all the date's slots. The same in every regime.")
+    vehicles: float = Field(
+        description="All day, at the entry's first bottleneck. The same in every regime."
+    )
     converged: bool = Field(description="Whether the forecast came true within 1 min in all slots.")
     largest_error_min: float
     peak_delay_min: float
@@ -78,6 +80,7 @@ class Simulation(BaseModel):
     simulated: Literal[True] = True
     date: dt.date
     entry: str
+    exit: str | None = Field(description="Without one, times end at the last bottleneck.")
     starts: list[dt.datetime]
     behaviour: BehaviourChoices = Field(description="The values that were used.")
     tolls: list[float] | None

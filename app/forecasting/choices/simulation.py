@@ -15,14 +15,14 @@ from models.behaviour import Behaviour, Regime
 from models.behaviour.population import Population, slot_vehicles
 from models.behaviour.simulation import compare_regimes
 from models.errors import Message
-from models.forecast import Corridor, Day
+from models.forecast import Chain, ChainDay
 
 
 def population_of(
-    corridor: Corridor,
+    chain: Chain,
     timetable: Timetable,
-    day: Day,
-    entry: str,
+    day: ChainDay,
+    ends: tuple[str, str | None],
     usual: Behaviour,
     given: Assumptions,
 ) -> Population:
@@ -33,16 +33,16 @@ def population_of(
         )
     for index, span in enumerate(given.capacity_drops):
         with inside(f"capacity_drops.{index}"):
-            day = replace(day, drops=(*day.drops, span.on(corridor, timetable)))
+            day = replace(day, drops=(*day.drops, span.on(chain, timetable)))
     tolls = None if given.tolls is None else tuple(given.tolls)
-    return Population.of(corridor, day, entry, choices.over(usual), tolls)
+    return Population.of(chain, day, ends[0], choices.over(usual), tolls, ends[1])
 
 
 def simulation_reply(
     population: Population, timetable: Timetable, tolls: list[float] | None
 ) -> Simulation:
     regimes = compare_regimes(population)
-    warnings = list(population.uninformed.warnings)
+    warnings = [w for each in population.uninformed.bottlenecks.values() for w in each.warnings]
     if not regimes.two_way.converged:
         warnings.append(
             Message(
@@ -53,6 +53,7 @@ def simulation_reply(
     return Simulation(
         date=timetable.date,
         entry=population.entry,
+        exit=population.exit,
         starts=[slot.start for slot in timetable.slots],
         # Fitted costs need not lie within the limits that hold for input.
         behaviour=BehaviourChoices.model_construct(
@@ -60,19 +61,19 @@ def simulation_reply(
         ),
         tolls=tolls,
         regimes=RegimesReply(
-            **{name: _regime(each, population.entry) for name, each in regimes._asdict().items()}
+            **{name: _regime(each, population) for name, each in regimes._asdict().items()}
         ),
         warnings=[str(warning) for warning in warnings],
     )
 
 
-def _regime(regime: Regime, entry: str) -> RegimeReply:
-    corridor = regime.traffic.corridor
-    free_min = corridor.free_flow_min(corridor.entry_distance_km(entry))
+def _regime(regime: Regime, population: Population) -> RegimeReply:
+    entry = population.entry
+    free_min = population.uninformed.trip(entry, population.exit).free_flow_min
     return RegimeReply(
         shown_min=regime.shown_min.round(2).tolist(),
         outcome_min=regime.outcome_min.round(2).tolist(),
-        total_delay_vh=round(regime.traffic.total_delay_vh, 1),
+        total_delay_vh=round(regime.total_delay_vh, 1),
         vehicles=round(float(slot_vehicles(regime.traffic, entry).sum()), 1),
         converged=regime.converged,
         largest_error_min=round(regime.error_min, 2),

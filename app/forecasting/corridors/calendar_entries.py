@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from app.base.fields import Date, Schema
-from app.forecasting.corridors.schemas import Name
+from app.forecasting.corridors.names import Name
 from models.errors import InputError
 
 EntryKind = Literal["days_off", "working_day", "period"]

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.schemas import Name
 
 
 @dataclass(frozen=True)
@@ -15,8 +15,7 @@ class Stop:
 
 def route_stops(road: Road) -> list[Stop]:
     spec = road.spec
-    stops = [Stop("bottleneck", spec.bottleneck.name, spec.bottleneck.km)]
+    stops = [Stop("bottleneck", each.name, each.km) for each in spec.bottlenecks]
     stops += [Stop("interchange", stop.name, stop.km) for stop in spec.interchanges]
-    if spec.merge:
-        stops.append(Stop("merge", spec.merge.name, spec.merge.km))
-    return sorted(stops, key=lambda stop: -road.model.upstream_km(stop.km))
+    stops += [Stop("merge", b.merge.name, b.merge.km) for b in spec.bottlenecks if b.merge]
+    return sorted(stops, key=lambda stop: -road.model.last.upstream_km(stop.km))

@@ -7,9 +7,10 @@ from functools import cached_property
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from app.forecasting.corridors.schemas import CorridorSpec, Name, ParameterChoices
+from app.forecasting.corridors.names import Name
+from app.forecasting.corridors.schemas import CorridorSpec, ParameterChoices
 from app.forecasting.corridors.timetable import Slot, Timetable, slot_starting_at, timetable
-from models.forecast import Corridor, Parameters
+from models.forecast import Chain, Parameters
 
 
 class CountChange(NamedTuple):
@@ -33,7 +34,7 @@ class Road:
     recent: str
 
     @property
-    def model(self) -> Corridor:
+    def model(self) -> Chain:
         return self.spec.model
 
     @property
@@ -44,7 +45,11 @@ class Road:
     def names(self) -> dict[str, Name]:
         """The interchanges, in the order of travel."""
         by_id = {stop.id: stop.name for stop in self.spec.interchanges}
-        return {stop: by_id[stop] for stop in self.model.distances_km}
+        return {stop: by_id[stop] for stop in self.model.posts_km}
+
+    @cached_property
+    def bottleneck_names(self) -> dict[str, Name]:
+        return {each.id: each.name for each in self.spec.bottlenecks}
 
     def changes_since(self, stamp: str) -> list[CountChange] | None:
         """None if anything but counts has changed since that stamp, or if it is too long ago."""
@@ -55,11 +60,16 @@ class Road:
         return None
 
     def entry_or_first(self, entry: str | None) -> str:
-        """The entry asked for, which must lie before the bottleneck, or else the farthest."""
+        """The entry asked for, which must lie before a bottleneck, or else the farthest."""
         if not entry:
             return self.model.entries[0]
-        self.model.entry_distance_km(entry)
+        self.model.last.entry_distance_km(entry)
         return entry
+
+    def trip_ends(self, entry: str | None, exit: str | None) -> tuple[str, str | None]:
+        """Any two interchanges in the order of travel. By default, the first and the last."""
+        entry = entry or self.model.entries[0]
+        return entry, self.spec.exit_or_last(entry, exit)
 
     def local(self, moment: dt.datetime) -> dt.datetime:
         return moment.astimezone(ZoneInfo(self.spec.timezone))

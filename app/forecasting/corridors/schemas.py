@@ -4,16 +4,29 @@ import json
 from functools import cache, cached_property
 from importlib import resources
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import holidays
-from pydantic import AfterValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, GetJsonSchemaHandler, model_validator
+from pydantic.json_schema import JsonSchemaValue
+from pydantic_core import CoreSchema
 
-from app.base.fields import Capacity, Flow, Id, Line, Post, Schema
+from app.base.fields import Id, Post, Schema
+from app.forecasting.corridors.bottlenecks import (
+    MOST_BOTTLENECKS,
+    Background,
+    Bottleneck,
+    ListedBottleneck,
+    Merge,
+    OlderForm,
+    reconciled,
+)
+from app.forecasting.corridors.names import Name
 from models import forecast
 from models.errors import InputError
 
 EXAMPLE_CORRIDOR = json.loads(Path(__file__).with_name("tomei-inbound.json").read_text("utf-8"))
+OLDER_FIELDS = (*OlderForm._fields, "bottleneck_checksum")
 
 
 @cache
@@ -45,41 +58,6 @@ ZoneName = Annotated[
 HolidayRegion = Annotated[str, Field(max_length=16), AfterValidator(_check_region)]
 
 
-class Name(Schema):
-    """In English, Japanese or both. A page falls back on the one that is given."""
-
-    en: Line | None = None
-    ja: Line | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _accept_plain_text(cls, value: object) -> object:
-        return {"en": value, "ja": value} if isinstance(value, str) else value
-
-    @model_validator(mode="after")
-    def _needs_one(self) -> Self:
-        if not (self.en or self.ja):
-            raise InputError("Give a name in English or Japanese.")
-        return self
-
-    def in_language(self, code: str) -> str:
-        return (self.ja if code == "ja" else self.en) or self.en or self.ja or ""
-
-
-class Bottleneck(Schema):
-    name: Name
-    km: Post
-    capacity_vph: Capacity = Field(description="The rate at which a queue discharges.")
-
-
-class Merge(Schema):
-    name: Name
-    km: Post
-    mainline_capacity_vph: Capacity = Field(
-        description="What the mainline gets once the queue is past the merge."
-    )
-
-
 class Section(Schema):
     """Traffic drives from `from_km` to `to_km`."""
 
@@ -96,7 +74,11 @@ class Interchange(Schema):
 
 
 class CorridorSpec(Schema):
-    """One direction of a road with one bottleneck. Posts may rise or fall with the traffic."""
+    """One direction of a road. Posts may rise or fall with the traffic.
+
+    Give `bottlenecks`, or for a single one, `bottleneck`, `merge` and `background_vph`.
+    Replies have both forms, the second for the last bottleneck.
+    """
 
     model_config = ConfigDict(title="Corridor", json_schema_extra={"examples": [EXAMPLE_CORRIDOR]})
 
@@ -104,12 +86,18 @@ class CorridorSpec(Schema):
     name: Name
     timezone: ZoneName
     slot_minutes: Literal[15, 30, 60] = 60
-    bottleneck: Bottleneck
+    bottlenecks: list[ListedBottleneck] = Field(
+        default=[], max_length=MOST_BOTTLENECKS, description="In the order of travel."
+    )
+    bottleneck: Bottleneck | None = None
     merge: Merge | None = None
     sections: list[Section] = Field(min_length=1, max_length=500)
     interchanges: list[Interchange] = Field(min_length=1, max_length=100)
-    background_vph: list[Flow] = Field(
-        min_length=24, max_length=24, description="Demand in each hour while there is no queue."
+    background_vph: Background | None = None
+    bottleneck_checksum: str | None = Field(
+        default=None,
+        max_length=64,
+        description="Send it back as it was read. It tells which of the two forms was changed.",
     )
     holiday_region: HolidayRegion | None = Field(
         default=None,
@@ -120,20 +108,56 @@ class CorridorSpec(Schema):
 
     @model_validator(mode="after")
     def _is_a_road(self) -> Self:
-        _ = self.model
+        was_listed = bool(self.bottlenecks)
+        given = OlderForm(self.bottleneck, self.merge, self.background_vph)
+        listed = reconciled(self.bottlenecks, given, self.bottleneck_checksum)
+        older = OlderForm.of(listed[-1])
+        both = {"bottlenecks": listed, **older._asdict(), "bottleneck_checksum": older.checksum}
+        # The model is frozen, so this is the way to complete it.
+        vars(self).update(both)
+        self.model_fields_set.update(both)
+        try:
+            _ = self.model
+        except InputError as error:
+            error.field = error.field if was_listed else error.field.removeprefix("bottlenecks.0.")
+            raise
         return self
 
+    @classmethod
+    def __get_pydantic_json_schema__(
+        cls, core: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> JsonSchemaValue:
+        schema = handler(core)
+        if handler.mode == "serialization":
+            own = handler.resolve_ref_schema(schema)
+            own["required"] = sorted({*own["required"], "bottlenecks", *OlderForm._fields})
+            for name in ("bottleneck", "background_vph"):
+                field = own["properties"][name]
+                own["properties"][name] = field.get("anyOf", [field])[0]
+        return schema
+
+    @property
+    def document(self) -> dict[str, Any]:
+        """What was given, with the bottlenecks in one form only: to store, or to change."""
+        return self.model_dump(mode="json", exclude_unset=True, exclude=set(OLDER_FIELDS))
+
     @cached_property
-    def model(self) -> forecast.Corridor:
-        merge = self.merge
-        return forecast.Corridor(
-            bottleneck_km=self.bottleneck.km,
-            capacity_vph=self.bottleneck.capacity_vph,
-            sections=tuple(forecast.Section(**section.model_dump()) for section in self.sections),
-            interchanges=tuple(forecast.Interchange(i.id, i.km) for i in self.interchanges),
-            background_vph=tuple(self.background_vph),
-            merge=forecast.Merge(merge.km, merge.mainline_capacity_vph) if merge else None,
+    def model(self) -> forecast.Chain:
+        return forecast.Chain(
+            tuple(each.model for each in self.bottlenecks),
+            tuple(forecast.Section(**section.model_dump()) for section in self.sections),
+            tuple(forecast.Interchange(stop.id, stop.km) for stop in self.interchanges),
         )
+
+    def exit_or_last(self, entry: str, exit: str | None) -> str | None:
+        """None where the last interchange is the entry: that trip ends at the last bottleneck."""
+        chain = self.model
+        if not exit and not chain.exits(entry):
+            if entry in chain.entries:
+                return None
+            raise InputError("The route ends at “%(name)s”.", field="entry", name=entry)
+        chain.passed(entry, exit or None)
+        return exit or chain.exits(entry)[-1]
 
 
 class ParameterChoices(Schema):

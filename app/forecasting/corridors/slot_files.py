@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import Counter
+from collections.abc import Collection
 from functools import partial
 
 from app.base.fields import clock_text
@@ -96,23 +97,37 @@ def _clock_minutes(text: str) -> float:
         return 60 * moment.hour + moment.minute
 
 
+def interchange_named(road: Road, text: str) -> str:
+    if stop := _named(road, road.names, text):
+        return stop
+    raise BadCell(
+        "“%(text)s” is none of the interchanges: %(known)s.",
+        text=text[:40],
+        known=", ".join(road.names),
+    )
+
+
 def _entry_named(road: Road, text: str) -> str:
-    if text in road.model.entries:
+    if entry := _named(road, road.model.entries, text):
+        return entry
+    raise BadCell(
+        "“%(text)s” is none of the entries before the bottleneck: %(known)s.",
+        text=text[:40],
+        known=", ".join(road.model.entries),
+    )
+
+
+def _named(road: Road, stops: Collection[str], text: str) -> str | None:
+    if text in stops:
         return text
 
     def plain(name: str | None) -> str:
         return squeezed(name or "").removesuffix("ic").removesuffix("インター")
 
     fitting = [
-        entry
-        for entry in road.model.entries
+        stop
+        for stop in stops
         if plain(text)
-        in {plain(entry), plain(road.names[entry].en), plain(road.names[entry].ja)} - {""}
+        in {plain(stop), plain(road.names[stop].en), plain(road.names[stop].ja)} - {""}
     ]
-    if len(fitting) != 1:
-        raise BadCell(
-            "“%(text)s” is none of the entries before the bottleneck: %(known)s.",
-            text=text[:40],
-            known=", ".join(road.model.entries),
-        )
-    return fitting[0]
+    return fitting[0] if len(fitting) == 1 else None

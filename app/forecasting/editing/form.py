@@ -25,7 +25,9 @@ class CorridorForm:
 
     @classmethod
     def of(cls, spec: CorridorSpec) -> "CorridorForm":
-        document = spec.model_dump(exclude_none=True)
+        document = spec.model_dump(
+            exclude_none=True, exclude={"bottlenecks", "bottleneck_checksum"}
+        )
         background = " ".join(map(_text, document.pop("background_vph")))
         return cls.posted(_flattened(document) | {"background_vph": background})
 

@@ -4,9 +4,10 @@ from fastapi import APIRouter, Query, Request, Response
 
 from app.base.fields import Date
 from app.base.files.csv_writer import csv_bytes
-from app.base.web.dependencies import CorridorId, Entry, PathDate, Running
+from app.base.web.dependencies import CorridorId, Entry, Exit, PathDate, Running
 from app.base.web.replies import CSV_REPLY, csv_download, shareable
 from app.forecasting.corridors.service import get_road
+from app.forecasting.forecasts.replies import forecast_reply
 from app.forecasting.forecasts.schemas import ForecastReply, ForecastSlot, PublishedDate
 from app.forecasting.forecasts.service import forecasts_for, get_forecast, published_dates
 
@@ -49,16 +50,20 @@ def read_forecast(
     corridor_id: CorridorId,
     date: PathDate,
     entry: Entry = None,
+    exit: Exit = None,
     format: Annotated[
         Literal["json", "csv"] | None, Query(description="Or send `Accept: text/csv`.")
     ] = None,
 ) -> Response:
-    """Each slot's travel time to the bottleneck, before and after everyone's answers."""
+    """Each slot's travel time from the entry to the exit, before and after everyone's answers."""
     with context.database.read() as session:
         road = get_road(session, corridor_id)
-        reply = get_forecast(session, road, date).reply(road.entry_or_first(entry))
+        reply = forecast_reply(get_forecast(session, road, date), *road.trip_ends(entry, exit))
     if format == "csv" or (not format and request.headers.get("accept", "").startswith("text/csv")):
-        slots = [slot.model_dump(mode="json") for slot in reply.slots]
+        slots = [
+            slot.model_dump(mode="json", exclude_none=True, exclude={"queues"})
+            for slot in reply.slots
+        ]
         names = [name for name in ForecastSlot.model_fields if any(name in slot for slot in slots)]
         rows = [[slot.get(name) for name in names] for slot in slots]
         body = csv_bytes([names, *rows], for_excel=False)

@@ -12,9 +12,9 @@ from app.base.context import Context
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import get_road
 from app.forecasting.corridors.tables import CorridorRow
-from app.forecasting.forecasts.dated import DatedForecast
+from app.forecasting.forecasts.frozen import frozen
 from app.forecasting.forecasts.service import forecasts_for
-from app.forecasting.forecasts.tables import BaselineRow, FrozenRow
+from app.forecasting.forecasts.tables import BaselineRow
 
 
 @contextmanager
@@ -42,17 +42,3 @@ def lock_road(context: Context, session: Session, corridor_id: str) -> Road:
     session.add_all(frozen(road, each) for each in forecasts_for(session, road, begun).values())
     session.execute(update(CorridorRow).filter_by(id=road.id).values(frozen_through=today))
     return replace(road, frozen_through=today)
-
-
-def frozen(road: Road, forecast: DatedForecast) -> FrozenRow:
-    entries = {
-        entry: {
-            "baseline_min": forecast.baseline_min(entry),
-            "revised_min": forecast.revised_min(entry),
-            "queue_km": forecast.result.revised.queue_km(entry).round(2).tolist(),
-        }
-        for entry in road.model.entries
-    }
-    return FrozenRow(
-        corridor_id=road.id, date=forecast.date, respondents=forecast.respondents, entries=entries
-    )

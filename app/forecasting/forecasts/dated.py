@@ -1,95 +1,104 @@
-"""A computed forecast with its place and date, and its form as a reply."""
+"""A computed forecast with its place and date."""
 
 import datetime as dt
 from dataclasses import dataclass
 
+import numpy as np
+
 from app.forecasting.corridors.schemas import CorridorSpec
 from app.forecasting.corridors.timetable import Slot, Timetable
-from app.forecasting.forecasts.schemas import ForecastReply, ForecastSlot, FromHistory
-from models.forecast import Forecast, Parameters, Traffic
+from app.forecasting.forecasts.baselines import BaselineSpec, FromHistory
+from models.arrays import Series
+from models.errors import Message
+from models.forecast import CapacityDrop, ChainForecast, Parameters, TripTimes
 
 
 @dataclass(frozen=True)
 class DatedForecast:
     corridor: CorridorSpec
     timetable: Timetable
-    parameters: Parameters
-    result: Forecast
+    baseline: BaselineSpec
+    result: ChainForecast
     example: bool
-    history: FromHistory | None = None
 
     @property
     def date(self) -> dt.date:
         return self.timetable.date
 
     @property
+    def parameters(self) -> Parameters:
+        return self.result.day.parameters
+
+    @property
+    def drops(self) -> tuple[CapacityDrop, ...]:
+        return self.result.day.drops
+
+    @property
+    def history(self) -> FromHistory | None:
+        return self.baseline.history
+
+    @property
     def respondents(self) -> int:
         return round(self.result.respondents)
 
     @property
-    def worst_delay_min(self) -> float:
-        return self.peak_of(self.result.revised)[0]
+    def warnings(self) -> list[Message]:
+        """Where there are several bottlenecks, each says which it is about."""
+        listed, found = self.corridor.bottlenecks, list(self.result.warnings)
+        if len(listed) == 1:
+            return found + list(self.result.bottlenecks[listed[0].id].warnings)
+        if self.baseline.is_unnamed:
+            found.append(
+                Message(
+                    "The baseline names no bottleneck, so it is taken to be the last one’s, "
+                    "%(name)s. The others have no queue.",
+                    name=listed[-1].name,
+                )
+            )
+        return found + [
+            Message("%(name)s: %(warning)s", name=each.name, warning=warning)
+            for each in listed
+            for warning in self.result.bottlenecks[each.id].warnings
+        ]
 
-    def peak_of(self, traffic: Traffic) -> tuple[float, Slot | None]:
-        """The worst delay from the farthest entry, and its slot unless the whole day is clear."""
-        entry = self.corridor.model.entries[0]
-        minutes = traffic.travel_min(entry)
-        delay_min = max(float(minutes.max()) - self.free_flow_min(entry), 0)
+    @property
+    def worst_delay_min(self) -> float:
+        return self.peak()[0]
+
+    def peak(self, *, of_baseline: bool = False) -> tuple[float, Slot | None]:
+        """The worst delay over the whole road, and its slot unless the whole day is clear."""
+        chain = self.corridor.model
+        first, last = chain.entries[0], list(chain.posts_km)[-1]
+        trip = self.result.trip(first, None if last in chain.entries else last)
+        minutes = trip.baseline_min if of_baseline else trip.revised_min
+        delay_min = max(float(minutes.max()) - trip.free_flow_min, 0)
         return delay_min, self.timetable.slots[int(minutes.argmax())] if delay_min >= 0.5 else None
 
-    def free_flow_min(self, entry: str) -> float:
-        model = self.corridor.model
-        return float(model.free_flow_min(model.entry_distance_km(entry)))
-
-    def baseline_min(self, entry: str) -> list[float]:
-        return list(self.result.baseline.travel_min(entry).round(2).tolist())
-
-    def revised_min(self, entry: str) -> list[float]:
-        return list(self.result.revised.travel_min(entry).round(2).tolist())
-
-    def range_min(self, entry: str) -> tuple[list[float | None], list[float | None]]:
-        """Each slot's low and high end. The range moves with the revised time."""
-        slots = len(self.timetable.slots)
+    def trip(self, entry: str, exit: str | None = None) -> TripTimes:
+        """Without an exit, to the last bottleneck."""
+        trip, slots = self.result.trip(entry, exit), len(self.timetable.slots)
+        if self.baseline.measured or exit in self.corridor.model.entries:
+            return trip
         for usual in self.history.ranges if self.history else ():
             # A corridor's slots may have been changed since.
             if usual.entry == entry and len(usual.low) == len(usual.high) == slots:
-                rows = zip(self.revised_min(entry), usual.low, usual.high, strict=True)
-                ends = [
-                    (round(minutes * low, 2), round(minutes * high, 2))
-                    if low is not None and high is not None
-                    else (None, None)
-                    for minutes, low, high in rows
-                ]
-                return [low for low, _ in ends], [high for _, high in ends]
-        return [None] * slots, [None] * slots
+                factors = np.array([usual.low, usual.high], dtype=float)
+                widths_min = self.result.trip(entry).revised_min * (factors - 1)
+                low_min, high_min = trip.revised_min + widths_min
+                return trip._replace(low_min=low_min, high_min=high_min)
+        return trip
 
-    def reply(self, entry: str) -> ForecastReply:
-        baseline, revised = self.result.baseline, self.result.revised
-        low_min, high_min = self.range_min(entry)
-        columns = {
-            "low_min": low_min,
-            "high_min": high_min,
-            "baseline_min": self.baseline_min(entry),
-            "revised_min": self.revised_min(entry),
-            "baseline_demand_vph": baseline.demand_vph(entry).round(1).tolist(),
-            "demand_vph": revised.demand_vph(entry).round(1).tolist(),
-            "baseline_queue_km": baseline.queue_km(entry).round(2).tolist(),
-            "queue_km": revised.queue_km(entry).round(2).tolist(),
-            "start": [slot.start for slot in self.timetable.slots],
-        }
-        rows = zip(*columns.values(), strict=True)
-        return ForecastReply(
-            corridor=self.corridor.id,
-            date=self.date,
-            entry=entry,
-            method=self.parameters.method,
-            example=self.example,
-            respondents=self.respondents,
-            alpha=float(f"{self.result.alpha:.6g}"),
-            beta=float(f"{self.result.beta:.6g}"),
-            free_flow_min=round(self.free_flow_min(entry), 2),
-            baseline_total_delay_vh=round(baseline.total_delay_vh, 1),
-            total_delay_vh=round(revised.total_delay_vh, 1),
-            warnings=[str(warning) for warning in self.result.warnings],
-            slots=[ForecastSlot(**dict(zip(columns, row, strict=True))) for row in rows],
-        )
+    def revised_min(self, entry: str, exit: str | None = None) -> list[float]:
+        return hundredths(self.result.trip(entry, exit).revised_min)
+
+    def baseline_min(self, entry: str, exit: str | None = None) -> list[float]:
+        return hundredths(self.result.trip(entry, exit).baseline_min)
+
+
+def hundredths(values: Series) -> list[float]:
+    return list(values.round(2).tolist())
+
+
+def or_none(values: Series) -> list[float | None]:
+    """Likewise, with None for NaN."""
+    return [None if value != value else value for value in hundredths(values)]

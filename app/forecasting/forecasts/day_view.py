@@ -1,15 +1,24 @@
-"""One date's forecast for one entry, as the rows and charts that drivers see."""
+"""One date's forecast for one trip, as the rows and charts that drivers see."""
 
 import datetime as dt
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from app.base.web.charts import Chart, Pin, Tick, Trace
 from app.base.web.languages import Language
+from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.timetable import Slot, Timetable
-from app.forecasting.forecasts.dated import DatedForecast
+from app.forecasting.forecasts.dated import DatedForecast, hundredths, or_none
 from app.forecasting.forecasts.levels import Level, level_of
+from models.forecast import TripTimes
+
+
+class QueueOnTheWay(NamedTuple):
+    head: Name
+    km: float
+    delay_min: float
 
 
 @dataclass(frozen=True)
@@ -20,6 +29,7 @@ class SlotRow:
     level: Level
     low_min: float | None = None
     high_min: float | None = None
+    queues: tuple[QueueOnTheWay, ...] = ()
 
     @property
     def change_min(self) -> int:
@@ -37,24 +47,57 @@ class SlotRow:
 
 @dataclass(frozen=True)
 class DayView:
-    """`planned` and `taken` are the viewer's own slots, which may be on other dates."""
+    """`planned` and `taken` are the viewer's own slots, which may be on other dates.
+
+    The trip ends at `chosen_exit`, or else at the last interchange.
+    """
 
     forecast: DatedForecast
     entry: str
     language: Language
     planned: Slot | None = None
     taken: Slot | None = None
+    chosen_exit: str | None = None
+
+    @cached_property
+    def exit(self) -> str | None:
+        return self.forecast.corridor.exit_or_last(self.entry, self.chosen_exit)
+
+    @cached_property
+    def trip(self) -> TripTimes:
+        return self.forecast.trip(self.entry, self.exit)
+
+    @property
+    def passes_bottleneck(self) -> bool:
+        return bool(self.forecast.corridor.model.passed(self.entry, self.exit))
 
     @cached_property
     def rows(self) -> list[SlotRow]:
-        forecast, free_min = self.forecast, self.forecast.free_flow_min(self.entry)
-        columns = forecast.baseline_min(self.entry), forecast.revised_min(self.entry)
+        trip = self.trip
+        minutes = hundredths(trip.baseline_min), hundredths(trip.revised_min)
+        ends = or_none(trip.low_min), or_none(trip.high_min)
         return [
-            SlotRow(slot, baseline, revised, level_of(revised - free_min), low, high)
+            SlotRow(
+                slot,
+                baseline,
+                revised,
+                level_of(revised - trip.free_flow_min),
+                low,
+                high,
+                self._queues(slot),
+            )
             for slot, baseline, revised, low, high in zip(
-                forecast.timetable.slots, *columns, *forecast.range_min(self.entry), strict=True
+                self.forecast.timetable.slots, *minutes, *ends, strict=True
             )
         ]
+
+    def _queues(self, slot: Slot) -> tuple[QueueOnTheWay, ...]:
+        heads = {each.id: each.name for each in self.forecast.corridor.bottlenecks}
+        return tuple(
+            QueueOnTheWay(heads[name], float(km[slot.index]), float(delay_min[slot.index]))
+            for name, km, delay_min in self.trip.queues
+            if round(delay_min[slot.index])
+        )
 
     @cached_property
     def slowest(self) -> SlotRow:

@@ -39,7 +39,9 @@ def drops_by_date(
 def _on(road: Road, date: dt.date, rows: Sequence[DropRow]) -> tuple[CapacityDrop, ...]:
     (since, until), elapsed_min = _span(road, date), road.timetable(date).elapsed_min
     return tuple(
-        CapacityDrop(elapsed_min(row.starts_at), elapsed_min(row.ends_at), row.capacity_vph)
+        CapacityDrop(
+            elapsed_min(row.starts_at), elapsed_min(row.ends_at), row.capacity_vph, row.bottleneck
+        )
         for row in rows
         if row.ends_at > since and row.starts_at < until
     )

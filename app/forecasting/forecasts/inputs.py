@@ -10,11 +10,11 @@ from sqlalchemy.orm import Session
 
 from app.forecasting.corridors.road import CountChange, Road
 from app.forecasting.corridors.schemas import ParameterChoices
+from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.drops import drops_by_date
-from app.forecasting.forecasts.schemas import BaselineSpec
 from app.forecasting.forecasts.tables import BaselineRow, CountRow
-from models.forecast import LOOKBACK_DAYS, CountTable, Day, ResponseCount, forecast_date
+from models.forecast import LOOKBACK_DAYS, ChainDay, CountTable, ResponseCount, forecast_chain_date
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Inputs:
     """`queued` are the dates whose queues matter, and `answered` those whose counts do."""
 
     road: Road
-    days: dict[dt.date, Day]
+    days: dict[dt.date, ChainDay]
     baselines: Mapping[dt.date, BaselineSpec]
     example_dates: frozenset[dt.date]
     queued: set[dt.date]
@@ -32,15 +32,14 @@ class Inputs:
         return DatedForecast(
             corridor=self.road.spec,
             timetable=self.road.timetable(date),
-            parameters=self.days[date].parameters,
-            result=forecast_date(self.road.model, self.days, date),
+            baseline=self.baselines[date],
+            result=forecast_chain_date(self.road.model, self.days, date),
             example=self.road.spec.example or date in self.example_dates,
-            history=self.baselines[date].history,
         )
 
     def after(self, changes: Iterable[CountChange]) -> "Inputs | None":
         """Itself if the changes do not matter, and None if they bring in another date."""
-        changed: dict[dt.date, Day] = {}
+        changed: dict[dt.date, ChainDay] = {}
         for change in changes:
             planned, chosen = map(dt.date.fromordinal, (change.planned_date, change.chosen_date))
             if planned not in self.answered and chosen in self.queued:
@@ -81,7 +80,9 @@ def load_inputs(
         timetable = road.timetable(date)
         parameters = choices.get(date, ParameterChoices()).over(road.parameters)
         table = CountTable.of(counts[date])
-        days[date] = Day(timetable.model, spec.on(timetable), parameters, table, drops[date])
+        days[date] = ChainDay(
+            timetable.model, spec.on(road.model, timetable), parameters, table, drops[date]
+        )
     examples = frozenset(row.date for row in baselines if row.example).difference(drafts or ())
     return Inputs(road, days, specs, examples, queued, answered)
 

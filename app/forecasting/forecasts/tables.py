@@ -45,10 +45,11 @@ class DropRow(Base):
     capacity_vph: Mapped[float] = mapped_column(Double)
     reason: Mapped[str | None]
     lifted_at: Mapped[dt.datetime | None]
+    bottleneck: Mapped[str] = mapped_column(server_default="bottleneck")
 
 
 class FrozenRow(Base):
-    """A forecast as it stood when its date began. `entries` holds each entry's slots."""
+    """A forecast as it stood when its date began. `frozen.py` lays out `entries`."""
 
     __tablename__ = "frozen_forecasts"
 

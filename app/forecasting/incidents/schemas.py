@@ -4,10 +4,10 @@ import datetime as dt
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from app.base.fields import ClockTime, Date, Flow, Line, Schema, clock_minutes
+from app.base.fields import ClockTime, Date, Flow, Id, Line, Schema, clock_minutes
 from app.forecasting.corridors.timetable import Timetable
 from models.errors import InputError
-from models.forecast import CapacityDrop, Corridor
+from models.forecast import CapacityDrop, Chain
 
 MOST_DROPS_A_DATE = 20
 
@@ -18,8 +18,10 @@ class DropSpan(Schema):
     start: ClockTime
     end: ClockTime
     capacity_vph: Flow = Field(description="What the bottleneck still passes. 0 is a closure.")
+    bottleneck: Id | None = Field(default=None, description="By default, the last.")
 
-    def on(self, corridor: Corridor, timetable: Timetable) -> CapacityDrop:
+    def on(self, chain: Chain, timetable: Timetable) -> CapacityDrop:
+        link = chain.link(self.bottleneck)
         start_min, end_min = (
             timetable.elapsed_at_clock(clock_minutes(t)) for t in (self.start, self.end)
         )
@@ -29,13 +31,13 @@ class DropSpan(Schema):
             raise InputError(
                 "The end must be after the start. Write 01:00 the next day as 25:00.", field="end"
             )
-        if self.capacity_vph >= corridor.capacity_vph:
+        if self.capacity_vph >= link.capacity_vph:
             raise InputError(
                 "This must be below the usual capacity, %(vph).0f vehicles/h.",
                 field="capacity_vph",
-                vph=corridor.capacity_vph,
+                vph=link.capacity_vph,
             )
-        return CapacityDrop(start_min, end_min, self.capacity_vph)
+        return CapacityDrop(start_min, end_min, self.capacity_vph, link.id)
 
 
 class DropRequest(DropSpan):
@@ -66,3 +68,4 @@ class Drop(BaseModel):
     capacity_vph: float
     reason: str | None
     lifted_at: dt.datetime | None
+    bottleneck: str

@@ -29,7 +29,8 @@ def apply_drop(context: Context, corridor_id: str, wanted: DropRequest) -> Drop:
         start, end = timetable.moment_at(drop.start_min), timetable.moment_at(drop.end_min)
         others = rows_for(session, road, wanted.date, wanted.date)
         for row in others:
-            if (row.starts_at, row.ends_at, row.capacity_vph) == (start, end, drop.capacity_vph):
+            stored = row.bottleneck, row.starts_at, row.ends_at, row.capacity_vph
+            if stored == (drop.bottleneck, start, end, drop.capacity_vph):
                 return _drop(road, row)
         if len(others) >= MOST_DROPS_A_DATE:
             raise Problem(
@@ -44,6 +45,7 @@ def apply_drop(context: Context, corridor_id: str, wanted: DropRequest) -> Drop:
             ends_at=end,
             capacity_vph=drop.capacity_vph,
             reason=wanted.reason,
+            bottleneck=drop.bottleneck,
         )
         session.add(row)
         session.flush()
@@ -100,7 +102,7 @@ def drops_since(session: Session, road: Road, date: dt.date) -> list[Drop]:
 
 def drops_on(session: Session, road: Road, forecast: DatedForecast | None) -> list[Drop]:
     """Those that a forecast includes. Most have none, and then nothing is read."""
-    if forecast is None or not forecast.result.drops:
+    if forecast is None or not forecast.drops:
         return []
     return [_drop(road, row) for row in rows_for(session, road, forecast.date, forecast.date)]
 
@@ -119,5 +121,6 @@ def _drop(road: Road, row: DropRow) -> Drop:
         end=road.local(row.ends_at),
         capacity_vph=row.capacity_vph,
         reason=row.reason,
+        bottleneck=row.bottleneck,
         lifted_at=row.lifted_at and road.local(row.lifted_at),
     )

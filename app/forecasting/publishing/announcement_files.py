@@ -9,7 +9,7 @@ from app.base.files.reader import Column, missing_columns
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.base.files.times import parse_clock, parse_clock_span
-from app.forecasting.forecasts.schemas import BaselineSpec
+from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.publishing.announcements import announced_queue
 from app.forecasting.publishing.schemas import FileOptions
 from models.errors import InputError, Message

@@ -1,7 +1,7 @@
 """A queue as road companies announce it: start, peak time or span, peak length, end."""
 
 from app.base.fields import clock_text
-from app.forecasting.forecasts.schemas import BaselineSpec, QueuePoint
+from app.forecasting.forecasts.baselines import BaselineSpec, QueuePoint
 from models.errors import InputError
 
 _DAY_MIN = 24 * 60

@@ -10,8 +10,10 @@ from app.base.web.dependencies import CorridorId, PathDate, Running, TableFile, 
 from app.base.web.replies import CSV_REPLY, csv_download
 from app.forecasting.corridors.schemas import ParameterChoices
 from app.forecasting.corridors.service import get_road, road_named
+from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.dated import DatedForecast
-from app.forecasting.forecasts.schemas import BaselineSpec, ForecastReply
+from app.forecasting.forecasts.replies import forecast_reply
+from app.forecasting.forecasts.schemas import ForecastReply
 from app.forecasting.publishing import parameters, service
 from app.forecasting.publishing.announcements import announced_queue
 from app.forecasting.publishing.baseline_files import read_baselines
@@ -130,4 +132,6 @@ def _publish(
 ) -> Sequence[ForecastReply]:
     act = service.preview_baselines if preview else service.publish_baselines
     forecasts: list[DatedForecast] = act(context, corridor_id, drafts)
-    return [each.reply(drafts[each.date].entry_on(each.corridor.model)) for each in forecasts]
+    return [
+        forecast_reply(each, drafts[each.date].entry_on(each.corridor.model)) for each in forecasts
+    ]

@@ -10,7 +10,7 @@ from app.base.files.table import Table
 from app.base.files.upload import Upload
 from app.forecasting.corridors import slot_files
 from app.forecasting.corridors.road import Road
-from app.forecasting.forecasts.schemas import BaselineSpec, QueuePoint, TravelTimes
+from app.forecasting.forecasts.baselines import BaselineSpec, QueuePoint, TravelTimes
 from app.forecasting.publishing import announcement_files
 from app.forecasting.publishing.schemas import FileOptions
 from models.errors import Message

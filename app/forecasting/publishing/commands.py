@@ -47,8 +47,8 @@ def publish_and_report(
     for forecast in forecasts:
         typer.echo(
             f"{forecast.date}: worst delay {forecast.worst_delay_min:.1f} min, "
-            f"total delay {forecast.result.revised.total_delay_vh:,.0f} vehicle-hours"
+            f"total delay {forecast.result.total_delay_vh:,.0f} vehicle-hours"
         )
-        for warning in forecast.result.warnings:
+        for warning in forecast.warnings:
             typer.echo(f"Warning for {forecast.date}: {warning}", err=True)
     typer.echo("This was a preview. Nothing is stored." if preview else "Published.")

@@ -20,8 +20,8 @@ from app.base.web.rendering import render
 from app.base.web.replies import csv_download, see_other
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import get_road, road_named
+from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.day_view import DayView
-from app.forecasting.forecasts.schemas import BaselineSpec
 from app.forecasting.forecasts.service import published_dates
 from app.forecasting.publishing import service
 from app.forecasting.publishing.announcements import announced_queue

@@ -13,7 +13,7 @@ SampleKind = Literal["announcements", "queue-lengths", "travel-times", "demand",
 
 def sample_file(road: Road, kind: SampleKind, date: dt.date | None, now: dt.datetime) -> bytes:
     date = date or road.date_at(now) + dt.timedelta(-1 if kind == "actuals" else 1)
-    peak_km = round(min(35, road.model.length_km / 2), 1) or 0.1
+    peak_km = round(min(35, road.model.last.length_km / 2), 1) or 0.1
     rows: list[list[object]]
     if kind == "announcements":
         rows = [
@@ -31,8 +31,8 @@ def sample_file(road: Road, kind: SampleKind, date: dt.date | None, now: dt.date
 
 def _traffic(road: Road, date: dt.date, peak_km: float) -> Traffic:
     timetable = road.timetable(date)
-    baseline = announced_queue(13 * 60, (17 * 60, 17 * 60), peak_km, 23 * 60).on(timetable)
-    return forecast_day(road.model, Day(timetable.model, baseline)).baseline
+    baseline = announced_queue(13 * 60, (17 * 60, 17 * 60), peak_km, 23 * 60).queue_on(timetable)
+    return forecast_day(road.model.last, Day(timetable.model, baseline)).baseline
 
 
 def _by_slot(road: Road, kind: SampleKind, date: dt.date, traffic: Traffic) -> list[list[object]]:

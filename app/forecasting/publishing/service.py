@@ -9,10 +9,10 @@ from app.base.access import audit
 from app.base.context import Context
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import get_road, touch
+from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.inputs import load_inputs
-from app.forecasting.forecasts.schemas import BaselineSpec
 from app.forecasting.forecasts.service import forecasts_for, no_forecast
 from app.forecasting.forecasts.tables import BaselineRow
 from models.errors import Message
@@ -23,9 +23,9 @@ Drafts = Mapping[dt.date, BaselineSpec]
 def preview_baselines(context: Context, corridor_id: str, drafts: Drafts) -> list[DatedForecast]:
     """The forecasts that publishing would give, with the responses that have come in."""
     with context.database.read() as session:
-        inputs = load_inputs(session, get_road(session, corridor_id), drafts, drafts)
-    for date, baseline in drafts.items():
-        _check_history_fits(inputs.road, date, baseline)
+        road = get_road(session, corridor_id)
+        checked = {date: _checked(road, date, baseline) for date, baseline in drafts.items()}
+        inputs = load_inputs(session, road, drafts, checked)
     return [inputs.forecast(date) for date in sorted(drafts)]
 
 
@@ -47,14 +47,14 @@ def store_baseline(
     *,
     example: bool = False,
 ) -> None:
-    _check_history_fits(road, date, baseline)
+    baseline = _checked(road, date, baseline)
     row = session.get(BaselineRow, (road.id, date))
     if row:
         summary = Message("Replaced the baseline of %(date)s.", date=date)
     else:
         summary = Message("Published the baseline of %(date)s.", date=date)
         row = BaselineRow(corridor_id=road.id, date=date, parameters={})
-    row.definition = baseline.model_dump(mode="json", exclude_none=True)
+    row.definition = baseline.stored
     row.example = example
     row.published_at = context.now()
     session.add(row)
@@ -76,11 +76,12 @@ def baseline_row(session: Session, road: Road, date: dt.date) -> BaselineRow:
     raise no_forecast(date)
 
 
-def _check_history_fits(road: Road, date: dt.date, baseline: BaselineSpec) -> None:
+def _checked(road: Road, date: dt.date, baseline: BaselineSpec) -> BaselineSpec:
     if baseline.history:
         slots = road.timetable(date).model
         slots.check_one_each(baseline.history.demand_vph, "history.demand_vph")
         for index, usual in enumerate(baseline.history.ranges):
-            road.model.entry_distance_km(usual.entry, f"history.ranges.{index}.entry")
+            road.model.last.entry_distance_km(usual.entry, f"history.ranges.{index}.entry")
             slots.check_one_each(usual.low, f"history.ranges.{index}.low")
             slots.check_one_each(usual.high, f"history.ranges.{index}.high")
+    return baseline.settled(road.model, road.timetable(date))

@@ -6,7 +6,8 @@ from typing import Annotated
 from pydantic import BeforeValidator, ConfigDict, Field
 
 from app.base.fields import Id, Line, Schema
-from app.forecasting.forecasts.schemas import MOST_SLOTS, ForecastReply, Minutes
+from app.forecasting.forecasts.baselines import MOST_SLOTS, Minutes
+from app.forecasting.forecasts.schemas import ForecastReply
 from app.forecasting.responses.tables import Status
 from models.errors import InputError
 

@@ -12,6 +12,8 @@ from app.base.db.base import Document
 from app.base.problems import Problem
 from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.changes import changing
+from app.forecasting.forecasts.dated import hundredths
+from app.forecasting.forecasts.replies import forecast_reply
 from app.forecasting.forecasts.schemas import ForecastReply
 from app.forecasting.forecasts.service import forecasts_for, get_forecast
 from app.forecasting.forecasts.trail import note_revision
@@ -49,15 +51,13 @@ def submit_all(
         }
 
     @cache
-    def revised(date: dt.date, entry: str) -> ForecastReply:
-        return forecasts[date].reply(
-            entry if entry in road.model.entries else road.model.entries[0]
-        )
+    def revised(date: dt.date, entry: str, exit: str) -> ForecastReply:
+        return forecast_reply(forecasts[date], entry, exit)
 
     def reply(row: ResponseRow) -> SubmissionReply:
         status = Status(row.status)
         return SubmissionReply(
-            **vars(revised(row.planned_date, row.entry)),
+            **vars(revised(row.planned_date, row.entry, row.exit)),
             counted=status == Status.COUNTED,
             status=status,
             notice=_NOTICES.get(status),
@@ -70,7 +70,7 @@ def _checked(
     context: Context, session: Session, road: Road, now: dt.datetime, source: str, given: Submission
 ) -> ResponseRow | Refusal:
     try:
-        crosses = road.model.crosses_bottleneck(given.entry, given.exit)
+        crosses = bool(road.model.passed(given.entry, given.exit))
         planned = road.slot_starting_at(given.planned, "planned")
         chosen = road.slot_starting_at(given.chosen, "chosen") if given.chosen else None
         trip = Trip(given.entry, given.exit, planned, chosen)
@@ -112,6 +112,10 @@ def _record(session: Session, road: Road, rows: list[ResponseRow]) -> bool:
 def _shown(session: Session, road: Road, trip: Trip, given: list[float] | None) -> Document:
     if given is None:
         forecasts = forecasts_for(session, road, {trip.planned.date, trip.taken.date})
-        return {str(date): each.revised_min(trip.entry) for date, each in forecasts.items()}
+        end_km = road.model.passed(trip.entry, trip.exit)[-1].bottleneck_km
+        return {
+            str(date): hundredths(each.result.between(trip.entry, end_km).revised_min)
+            for date, each in forecasts.items()
+        }
     road.timetable(trip.planned.date).model.check_one_each(given, "shown_min")
     return {str(trip.planned.date): given}

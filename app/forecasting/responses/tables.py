@@ -1,7 +1,7 @@
 import datetime as dt
 from enum import StrEnum
 
-from sqlalchemy import Double, ForeignKey, Index, text
+from sqlalchemy import Double, ForeignKey, Index, false, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.base.db.base import Base, Document, RowId
@@ -43,7 +43,8 @@ class ResponseRow(Base):
     left before keeping or changing. `shown_min` maps each date seen to its travel times.
     `was_held` lets an exclusion be undone without releasing what was held before it.
     `advice` is what was advised, if that is known. `answered_min` is the slot's travel time as the
-    driver's result page first showed it, with their own answer counted.
+    driver's result page first showed it, with their own answer counted. Both kinds of time end at
+    the exit if `shown_to_exit`, and otherwise at the trip's last bottleneck.
     """
 
     __tablename__ = "responses"
@@ -73,6 +74,7 @@ class ResponseRow(Base):
     shown_min: Mapped[Document]
     advice: Mapped[Document | None]
     answered_min: Mapped[float | None] = mapped_column(Double)
+    shown_to_exit: Mapped[bool] = mapped_column(default=False, server_default=false())
     status: Mapped[str]
     exclusion_id: Mapped[int | None] = mapped_column(RowId, ForeignKey("exclusions.id"))
     was_held: Mapped[bool] = mapped_column(default=False)

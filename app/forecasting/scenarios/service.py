@@ -10,6 +10,7 @@ from app.forecasting.choices.simulation import population_of, simulation_reply
 from app.forecasting.corridors.schemas import ParameterChoices
 from app.forecasting.corridors.timetable import Timetable, timetable
 from app.forecasting.forecasts.dated import DatedForecast
+from app.forecasting.forecasts.replies import forecast_reply
 from app.forecasting.forecasts.schemas import ForecastReply
 from app.forecasting.scenarios.schemas import (
     ResponseGroup,
@@ -19,26 +20,28 @@ from app.forecasting.scenarios.schemas import (
 )
 from models.behaviour import Behaviour
 from models.errors import Message
-from models.forecast import Corridor, Day, Parameters, ResponseCount, forecast_day
+from models.forecast import ChainDay, Parameters, ResponseCount, forecast_chain_day
 
 
 def revise(scenario: RevisionScenario, now: dt.datetime) -> ForecastReply:
     spec, slots = scenario.corridor, scenario_timetable(scenario, now)
-    spec.model.entry_distance_km(scenario.entry)
+    spec.exit_or_last(scenario.entry, scenario.exit)
     counts, bypassing = [], 0
     for index, group in enumerate(scenario.responses):
         with inside(f"responses.{index}"):
             count = _count(slots, group)
-            if _crosses_bottleneck(spec.model, group):
+            if spec.model.passed(group.entry, group.exit):
                 counts.append(count)
             else:
                 bypassing += group.count
 
     parameters = (scenario.parameters or ParameterChoices()).over(Parameters())
     with inside("baseline"):
-        day = Day(slots.model, scenario.baseline.on(slots), parameters, tuple(counts))
-        result = forecast_day(spec.model, day)
-    reply = DatedForecast(spec, slots, parameters, result, spec.example).reply(scenario.entry)
+        baseline = scenario.baseline.settled(spec.model, slots)
+        day = ChainDay(slots.model, baseline.on(spec.model, slots), parameters, tuple(counts))
+        result = forecast_chain_day(spec.model, day)
+    forecast = DatedForecast(spec, slots, baseline, result, spec.example)
+    reply = forecast_reply(forecast, scenario.entry, scenario.exit)
     if bypassing:
         note = Message("Trips that miss the bottleneck are not counted: %(n)s.", n=bypassing)
         reply.warnings.append(str(note))
@@ -46,13 +49,12 @@ def revise(scenario: RevisionScenario, now: dt.datetime) -> ForecastReply:
 
 
 def simulate(scenario: SimulationScenario, now: dt.datetime) -> Simulation:
-    slots = scenario_timetable(scenario, now)
-    day = Day(slots.model, scenario.baseline.on(slots))
+    chain, slots = scenario.corridor.model, scenario_timetable(scenario, now)
     with inside("baseline"):
-        forecast_day(scenario.corridor.model, day)
-    population = population_of(
-        scenario.corridor.model, slots, day, scenario.entry, Behaviour(), scenario
-    )
+        day = ChainDay(slots.model, scenario.baseline.settled(chain, slots).on(chain, slots))
+        forecast_chain_day(chain, day)
+    ends = scenario.entry, scenario.exit
+    population = population_of(chain, slots, day, ends, Behaviour(), scenario)
     return simulation_reply(population, slots, scenario.tolls)
 
 
@@ -65,13 +67,6 @@ def scenario_timetable(scenario: Scenario, now: dt.datetime) -> Timetable:
         timetable(spec.timezone, spec.slot_minutes, today + dt.timedelta(n)) for n in range(9)
     )
     return next(day for day in coming if day.model.day_min == 24 * 60)
-
-
-def _crosses_bottleneck(corridor: Corridor, group: ResponseGroup) -> bool:
-    if group.exit:
-        return corridor.crosses_bottleneck(group.entry, group.exit)
-    corridor.distance_km(group.entry)
-    return group.entry in corridor.entries
 
 
 def _count(slots: Timetable, group: ResponseGroup) -> ResponseCount:

@@ -6,6 +6,7 @@ from app.base.access.guards import UPLOAD_BYTES, operator_api
 from app.base.web.dependencies import CorridorId, Entry, PathDate, Running, TableFile, upload_of
 from app.forecasting.corridors.service import get_road, road_named
 from app.measuring.actuals.files import read_actuals
+from app.measuring.actuals.parameters import MeasuredExit
 from app.measuring.actuals.schemas import Actuals, ScoredDate, Scores, StoredActuals
 from app.measuring.actuals.scores import all_scores, score_date
 from app.measuring.actuals.service import delete_actuals, store_actuals
@@ -19,9 +20,17 @@ def upload_actuals(
     corridor_id: CorridorId,
     file: TableFile,
     entry: Annotated[str, Query(max_length=64, description="If the file has no such column.")] = "",
+    exit: Annotated[
+        str,
+        Query(
+            max_length=64, description="Likewise. Without either, times end at the last bottleneck."
+        ),
+    ] = "",
 ) -> list[StoredActuals]:
     """Store measured travel times for any number of past dates."""
-    found = read_actuals(road_named(context, corridor_id), upload_of(file), entry, context.now())
+    found = read_actuals(
+        road_named(context, corridor_id), upload_of(file), (entry, exit), context.now()
+    )
     return store_actuals(context, corridor_id, found)
 
 
@@ -46,8 +55,12 @@ def read_scores(context: Running, corridor_id: CorridorId) -> Scores:
 
 @protected.get("/corridors/{id}/scores/{date}")
 def read_score(
-    context: Running, corridor_id: CorridorId, date: PathDate, entry: Entry = None
+    context: Running,
+    corridor_id: CorridorId,
+    date: PathDate,
+    entry: Entry = None,
+    exit: MeasuredExit = None,
 ) -> ScoredDate:
     """Baseline, revised and actual together, as the forecast stood when the date began."""
     with context.database.read() as session:
-        return score_date(session, get_road(session, corridor_id), date, entry)
+        return score_date(session, get_road(session, corridor_id), date, entry, exit)

@@ -24,6 +24,7 @@ from app.forecasting.corridors.service import get_road, road_named
 from app.forecasting.corridors.timetable import Timetable
 from app.forecasting.forecasts.day_view import clock_ticks
 from app.measuring.actuals.files import read_actuals
+from app.measuring.actuals.parameters import MeasuredExit
 from app.measuring.actuals.schemas import ScoredDate
 from app.measuring.actuals.scores import all_scores, score_date
 from app.measuring.actuals.service import delete_actuals, store_actuals
@@ -46,7 +47,9 @@ def upload_actuals(
 ) -> Response:
     road = road_named(context, corridor_id)
     try:
-        found = read_actuals(road, upload_of(file), form.get("entry", ""), context.now())
+        found = read_actuals(
+            road, upload_of(file), (form.get("entry", ""), form.get("exit", "")), context.now()
+        )
         store_actuals(context, road.id, found)
     except REFUSALS as error:
         return _scores_page(request, context, road.id, form, status=422, errors=faults_of(error))
@@ -55,11 +58,16 @@ def upload_actuals(
 
 @router.get("/corridors/{id}/scores/{date}")
 def date_score(
-    request: Request, context: Running, corridor_id: CorridorId, date: PathDate, entry: Entry = None
+    request: Request,
+    context: Running,
+    corridor_id: CorridorId,
+    date: PathDate,
+    entry: Entry = None,
+    exit: MeasuredExit = None,
 ) -> Response:
     with context.database.read() as session:
         road = get_road(session, corridor_id)
-        scored = score_date(session, road, date, entry)
+        scored = score_date(session, road, date, entry, exit)
     charts = _charts(scored, road.timetable(date), language_of(request))
     return render(request, "measuring/actuals/date.html", road=road, scored=scored, charts=charts)
 

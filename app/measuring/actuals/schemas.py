@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import BaseModel, Field
 
 from app.base.fields import Id, Schema
-from app.forecasting.forecasts.schemas import MOST_SLOTS, Minutes
+from app.forecasting.forecasts.baselines import MOST_SLOTS, Minutes
 from models.forecast import Score
 
 QueueKm = Annotated[float, Field(ge=0, le=500)]
@@ -16,15 +16,21 @@ class Actuals(Schema):
     """One value for each slot of the date, or null where nothing was measured."""
 
     entry: Id
+    exit: Id | None = Field(
+        default=None, description="Without one, times end at the last bottleneck."
+    )
     minutes: list[Minutes | None] = Field(max_length=MOST_SLOTS)
     queue_km: Annotated[list[QueueKm | None], Field(max_length=MOST_SLOTS)] | None = Field(
-        default=None, description="The length of the queue that each slot's vehicles met."
+        default=None,
+        description="The length of the queue that each slot's vehicles met. "
+        "With an exit, all the queueing that they drove through.",
     )
 
 
 class StoredActuals(BaseModel):
     date: dt.date
     entry: str
+    exit: str | None
     slots: int = Field(description="How many were measured.")
 
 
@@ -40,6 +46,7 @@ class ScoredSlot(BaseModel):
 class DateScore(BaseModel):
     date: dt.date
     entry: str
+    exit: str | None
     in_advance: bool = Field(
         description="Whether this is the forecast as it stood when the date began. "
         "If none stood then, the one published later is scored, which is no fair test."
@@ -50,8 +57,14 @@ class DateScore(BaseModel):
     queue_mean_error_km: float | None
 
 
+class MeasuredTrip(BaseModel):
+    entry: str
+    exit: str | None
+
+
 class ScoredDate(DateScore):
     measured_entries: list[str]
+    measured_trips: list[MeasuredTrip]
     slots: list[ScoredSlot]
 
 
@@ -70,7 +83,7 @@ class Summary(BaseModel):
 
 
 class Scores(BaseModel):
-    """Each date counts once, at the farthest entry that was measured."""
+    """Each date counts once, by the longest trip that was measured from its farthest entry."""
 
     in_advance: Summary | None
     published_late: Summary | None

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
+from collections.abc import Iterable
 
 import numpy as np
 from sqlalchemy import select
@@ -9,11 +10,12 @@ from sqlalchemy.orm import Session
 
 from app.base.problems import Problem
 from app.forecasting.corridors.road import Road
-from app.forecasting.forecasts.changes import frozen
+from app.forecasting.forecasts.frozen import find_kept_trip, kept_trip
 from app.forecasting.forecasts.service import find_forecast, no_forecast
 from app.forecasting.forecasts.tables import FrozenRow
 from app.measuring.actuals.schemas import (
     DateScore,
+    MeasuredTrip,
     Overall,
     ScoredDate,
     ScoredSlot,
@@ -24,21 +26,32 @@ from app.measuring.actuals.tables import ActualRow
 from models.forecast import Score, score
 
 
-def score_date(session: Session, road: Road, date: dt.date, entry: str | None) -> ScoredDate:
-    rows = session.scalars(select(ActualRow).filter_by(corridor_id=road.id, date=date)).all()
-    if not any(not entry or row.entry == entry for row in rows):
+def score_date(
+    session: Session, road: Road, date: dt.date, entry: str | None, exit: str | None = None
+) -> ScoredDate:
+    """Of the measured trips that fit, the longest. An empty `exit` is the last bottleneck."""
+    query = select(ActualRow).filter_by(corridor_id=road.id, date=date)
+    rows = _longest_first(road, session.scalars(query))
+    fitting = [
+        row for row in rows if (not entry or row.entry == entry) and exit in (None, row.exit)
+    ]
+    if not fitting:
         raise Problem("There are no actuals for %(date)s.", status=404, field="date", date=date)
-    if scored := _scored(session, road, {row.entry: row for row in rows}, entry):
+    if scored := _scored(session, road, fitting, rows):
         return scored
     raise no_forecast(date)
 
 
 def all_scores(session: Session, road: Road) -> Scores:
-    by_date = defaultdict[dt.date, dict[str, ActualRow]](dict)
-    query = select(ActualRow).filter_by(corridor_id=road.id).order_by(ActualRow.date.desc())
-    for row in session.scalars(query):
-        by_date[row.date][row.entry] = row
-    found = {date: _scored(session, road, rows, None) for date, rows in by_date.items()}
+    by_date = defaultdict[dt.date, list[ActualRow]](list)
+    for row in _longest_first(
+        road, session.scalars(select(ActualRow).filter_by(corridor_id=road.id))
+    ):
+        by_date[row.date].append(row)
+    found = {
+        date: _scored(session, road, by_date[date], by_date[date])
+        for date in sorted(by_date, reverse=True)
+    }
     dates = [DateScore(**dict(scored)) for scored in found.values() if scored]
     return Scores(
         in_advance=_summary([each for each in dates if each.in_advance]),
@@ -48,19 +61,30 @@ def all_scores(session: Session, road: Road) -> Scores:
     )
 
 
-def _scored(
-    session: Session, road: Road, rows: dict[str, ActualRow], entry: str | None
-) -> ScoredDate | None:
-    measured = [each for each in road.model.entries if each in rows]
-    actual = rows[entry or measured[0]]
-    kept = session.get(FrozenRow, (road.id, actual.date))
-    in_advance = kept is not None and actual.entry in kept.entries
-    if kept is None or not in_advance:
-        if not (current := find_forecast(session, road, actual.date)):
-            return None
-        kept = frozen(road, current)
+def _longest_first(road: Road, rows: Iterable[ActualRow]) -> list[ActualRow]:
+    before_km = road.model.last.distances_km
+    return sorted(rows, key=lambda row: (-before_km[row.entry], before_km.get(row.exit, 0)))
 
-    timetable, forecast = road.timetable(actual.date), kept.entries[actual.entry]
+
+def _scored(
+    session: Session, road: Road, fitting: list[ActualRow], measured: list[ActualRow]
+) -> ScoredDate | None:
+    """A trip whose forecast was kept in advance is preferred, since only that is a fair test."""
+    kept = session.get(FrozenRow, (road.id, fitting[0].date))
+    fair = [
+        (row, trip, kept.respondents)
+        for row in fitting
+        if kept and (trip := find_kept_trip(kept, row.entry, row.exit))
+    ]
+    if fair:
+        actual, forecast, respondents = fair[0]
+    elif current := find_forecast(session, road, fitting[0].date):
+        actual, respondents = fitting[0], current.respondents
+        forecast = kept_trip(current, actual.entry, actual.exit or None)
+    else:
+        return None
+
+    timetable = road.timetable(actual.date)
     queue_km = actual.queue_km or [None] * len(actual.minutes)
     minutes, times = np.array(actual.minutes, dtype=float), timetable.model.middles_min
     queue_errors = np.abs(np.array(queue_km, dtype=float) - forecast["queue_km"])
@@ -68,18 +92,22 @@ def _scored(
     return ScoredDate(
         date=actual.date,
         entry=actual.entry,
-        in_advance=in_advance,
-        respondents=kept.respondents,
+        exit=actual.exit or None,
+        in_advance=bool(fair),
+        respondents=respondents,
         baseline=score(times, np.array(forecast["baseline_min"]), minutes),
         revised=score(times, np.array(forecast["revised_min"]), minutes),
         queue_mean_error_km=round(float(np.nanmean(queue_errors)), 2) if has_queue else None,
-        measured_entries=measured,
+        measured_entries=list(dict.fromkeys(row.entry for row in measured)),
+        measured_trips=[MeasuredTrip(entry=row.entry, exit=row.exit or None) for row in measured],
         slots=[
             ScoredSlot(
                 start=slot.start,
                 actual_min=actual.minutes[slot.index],
                 actual_queue_km=queue_km[slot.index],
-                **{name: values[slot.index] for name, values in forecast.items()},
+                **{
+                    name: values[slot.index] for name, values in forecast.items() if name != "trips"
+                },
             )
             for slot in timetable.slots
         ],

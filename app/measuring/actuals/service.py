@@ -18,15 +18,17 @@ DatedActuals = Sequence[tuple[dt.date, Actuals]]
 
 
 def store_actuals(context: Context, corridor_id: str, found: DatedActuals) -> list[StoredActuals]:
-    """All or none. They replace what was stored for the same date and entry."""
+    """All or none. They replace what was stored for the same date and trip."""
     stored = []
     with changing(context, corridor_id) as (session, road):
         now, rows = context.now(), {}
         for date, actuals in found:
             slots = _measured_slots(road, date, actuals, now)
             row = {"corridor_id": road.id, "date": date, "stored_at": now, **dict(actuals)}
-            rows[date, actuals.entry] = row
-            stored.append(StoredActuals(date=date, entry=actuals.entry, slots=slots))
+            rows[date, actuals.entry, actuals.exit] = row | {"exit": actuals.exit or ""}
+            stored.append(
+                StoredActuals(date=date, entry=actuals.entry, exit=actuals.exit, slots=slots)
+            )
         if dates := sorted({date for date, _ in found}):
             _replace_rows(session, list(rows.values()))
             summary = Message(
@@ -53,14 +55,19 @@ def not_yet(date: dt.date, time: str) -> Message:
 
 def _replace_rows(session: Session, rows: list[dict[str, object]]) -> None:
     """In two statements, so that a year of them does not hold the lock for long."""
-    key: dict[str, object] = {name: bindparam(name) for name in ("corridor_id", "date", "entry")}
+    key: dict[str, object] = {
+        name: bindparam(name) for name in ("corridor_id", "date", "entry", "exit")
+    }
     keys = [{name: row[name] for name in key} for row in rows]
     session.connection().execute(delete(ActualRow).filter_by(**key), keys)
     session.connection().execute(insert(ActualRow), rows)
 
 
 def _measured_slots(road: Road, date: dt.date, actuals: Actuals, now: dt.datetime) -> int:
-    road.model.entry_distance_km(actuals.entry)
+    if actuals.exit:
+        road.model.passed(actuals.entry, actuals.exit)
+    else:
+        road.model.last.entry_distance_km(actuals.entry)
     timetable = road.timetable(date)
     timetable.model.check_one_each(actuals.minutes, "minutes")
     if actuals.queue_km is not None:

@@ -8,13 +8,17 @@ from app.forecasting.corridors.tables import NAMES_INTERCHANGE
 
 
 class ActualRow(Base):
-    """Measured values for each slot of a date at one entry, with None where there is none."""
+    """Measured values for each slot of a date, with None where there is none.
+
+    They run from the entry to the exit, or where that is empty, to the last bottleneck.
+    """
 
     __tablename__ = "actuals"
 
     corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"), primary_key=True)
     date: Mapped[dt.date] = mapped_column(primary_key=True)
     entry: Mapped[str] = mapped_column(primary_key=True, info=NAMES_INTERCHANGE)
+    exit: Mapped[str] = mapped_column(primary_key=True, server_default="", info=NAMES_INTERCHANGE)
     minutes: Mapped[list[float | None]] = mapped_column(JSON)
     queue_km: Mapped[list[float | None] | None] = mapped_column(JSON(none_as_null=True))
     stored_at: Mapped[dt.datetime]

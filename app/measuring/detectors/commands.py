@@ -116,5 +116,5 @@ def save_corridor(
         road = service.save_calibrated(
             context, store.load_survey(context, set_id), corridor, options
         )
-    bottleneck = road.spec.bottleneck
+    bottleneck = road.spec.bottlenecks[-1]
     typer.echo(f"Saved {road.id}: {bottleneck.capacity_vph:,.0f} veh/h at {bottleneck.km} km.")

@@ -36,7 +36,8 @@ def print_evidence(reply: CalibrationReply) -> None:
     console = terminal(stderr=True)
     console.print(f"Direction: {reply.direction}. {reply.direction_reason}")
     console.print(
-        f"Bottleneck at {reply.corridor.bottleneck.km} km, veh/h: {_backed(reply.capacity_vph)}"
+        f"Bottleneck at {reply.corridor.bottlenecks[-1].km} km, "
+        f"veh/h: {_backed(reply.capacity_vph)}"
     )
     if reply.mainline_capacity_vph:
         console.print(f"Mainline above the merge, veh/h: {_backed(reply.mainline_capacity_vph)}")

@@ -5,6 +5,7 @@ from fastapi import Query
 from app.base.access.guards import operator_api
 from app.base.web.dependencies import CorridorId, PathDate, Running
 from app.forecasting.corridors.service import road_named
+from app.forecasting.forecasts.replies import forecast_reply
 from app.forecasting.publishing.service import preview_baselines, publish_baselines
 from app.measuring.actuals.schemas import StoredActuals
 from app.measuring.detectors import store
@@ -53,5 +54,5 @@ def put_baseline_from_history(
         published=not options.preview,
         notes=[str(note) for note in learnt.notes],
         baseline=baseline,
-        forecast=forecast.reply(baseline.entry_on(road.model)),
+        forecast=forecast_reply(forecast, baseline.entry_on(road.model)),
     )

@@ -6,7 +6,8 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from app.base.fields import Date, Schema
-from app.forecasting.forecasts.schemas import BaselineSpec, ForecastReply
+from app.forecasting.forecasts.baselines import BaselineSpec
+from app.forecasting.forecasts.schemas import ForecastReply
 from app.measuring.detectors.schemas import RoadOptions
 from models.detectors.backtest import Errors
 from models.detectors.days import DayKind

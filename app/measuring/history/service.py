@@ -8,7 +8,7 @@ import numpy as np
 
 from app.base.context import Context
 from app.forecasting.corridors.road import Road
-from app.forecasting.forecasts.schemas import BaselineSpec, FromHistory, TravelTimes, UsualRange
+from app.forecasting.forecasts.baselines import BaselineSpec, FromHistory, TravelTimes, UsualRange
 from app.measuring.actuals.schemas import Actuals, StoredActuals
 from app.measuring.actuals.service import store_actuals
 from app.measuring.detectors.analysis import Survey
@@ -58,7 +58,7 @@ def learn_baselines(
         )
         outlook = forecaster.outlook(day, like)
         if options.form == "demand":
-            outlook = outlook.ranged_around_demand(road.model, day.slots)
+            outlook = outlook.ranged_around_demand(road.model.last, day.slots)
         learnt.drafts[day.date] = _baseline(outlook, options)
         learnt.notes.extend(_notes(day.date, outlook))
     return learnt
@@ -66,7 +66,7 @@ def learn_baselines(
 
 def _field(survey: Survey, road: Road) -> SpeedField:
     check_same_zone(survey, road)
-    field = SpeedField(survey.quality.usable, road.model)
+    field = SpeedField(survey.quality.usable, road.model.last)
     try:
         _ = field.stretch
     except InputError as error:

@@ -13,6 +13,7 @@ from benchmarks.behaviour import (
     answered,
     fastest_nearby,
     following_advice,
+    whole_forecast,
 )
 from models.behaviour import Behaviour
 from models.behaviour.advice import advise
@@ -20,18 +21,18 @@ from models.behaviour.margins import delay_to_others_min
 from models.forecast import Day, Demand, Slots, forecast_day
 from tests.support.corridors import plain_road
 
-PLAIN = CorridorSpec(**plain_road()).model
+PLAIN = CorridorSpec(**plain_road()).model.last
 RUSH = Day(Slots.regular(60), Demand((1500,) * 10 + (4500,) * 2 + (1500,) * 12))
 
 
 def advice_at(own, day=FIG_3_DAY, **limits):
-    return advise(forecast_day(TOMEI, day), day.parameters, Behaviour(), ENTRY, own, **limits)
+    return advise(whole_forecast(TOMEI, day), Behaviour(), ENTRY, None, own, **limits)
 
 
 def test_a_vehicle_delays_others_by_the_time_that_the_queue_still_lasts():
-    traffic = forecast_day(PLAIN, RUSH).revised
+    forecast = whole_forecast(PLAIN, RUSH)
     # Due at 10:30, it is ahead of 6,750 + 3,000 vehicles, and takes 1/50 min from each.
-    added_min = delay_to_others_min(traffic, "west", np.array([3, 9]), vehicles=1)
+    added_min = delay_to_others_min(forecast, "west", np.array([3, 9]), vehicles=1)
     assert added_min == pytest.approx([0, 195], abs=1.5)
 
 

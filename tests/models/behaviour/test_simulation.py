@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from app.forecasting.corridors.schemas import CorridorSpec
-from benchmarks.behaviour import ENTRY, FIG_3_DAY, QUARTERS_DAY, TOMEI, vickrey
+from benchmarks.behaviour import ENTRY, FIG_3_DAY, QUARTERS_DAY, TOMEI, population_on, vickrey
 from models.behaviour import Behaviour, simulate
 from models.behaviour.equilibrium import settle
-from models.behaviour.population import Population, slot_vehicles
+from models.behaviour.population import slot_vehicles
 from models.behaviour.tolls import suggest_tolls
 from models.forecast import (
     CapacityDrop,
@@ -20,7 +20,7 @@ from models.forecast import (
 )
 from tests.support.corridors import plain_road
 
-PLAIN = CorridorSpec(**plain_road()).model
+PLAIN = CorridorSpec(**plain_road()).model.last
 RUSH = Day(Slots.regular(30), Demand((1500,) * 20 + (4200,) * 6 + (2200,) * 22))
 DAYS = {
     "fig-3": (TOMEI, FIG_3_DAY, ENTRY),
@@ -57,7 +57,7 @@ def test_the_fixed_point_holds_when_every_choice_is_fed_to_the_engine(name, beha
 
 
 def test_plain_iteration_cycles():
-    population = Population.of(TOMEI, FIG_3_DAY, ENTRY, Behaviour())
+    population = population_on(TOMEI, FIG_3_DAY, ENTRY, Behaviour())
     reaction = population.react(np.full(24, 40.0))
     for _ in range(100):
         reaction = population.react(reaction.outcome_min)
@@ -65,7 +65,7 @@ def test_plain_iteration_cycles():
 
 
 def test_a_loop_that_runs_out_of_steps_returns_its_true_miss():
-    population = Population.of(TOMEI, FIG_3_DAY, ENTRY, Behaviour(scale_per_min=2))
+    population = population_on(TOMEI, FIG_3_DAY, ENTRY, Behaviour(scale_per_min=2))
     reaction, steps = settle(population, np.full(24, 40.0), most_steps=3)
     assert steps == 3
     assert reaction.miss_min == population.react(reaction.shown_min).miss_min > 1
@@ -74,9 +74,7 @@ def test_a_loop_that_runs_out_of_steps_returns_its_true_miss():
 def test_with_nobody_informed_nothing_changes():
     day = replace(FIG_3_DAY, parameters=Parameters(informed_share=0))
     for regime in simulate(TOMEI, day, ENTRY, tolls=(50.0, 0.0) * 12):
-        assert regime.outcome_min == pytest.approx(
-            forecast_day(TOMEI, day).baseline.travel_min(ENTRY)
-        )
+        assert regime.outcome_min == pytest.approx(day.baseline.minutes)
 
 
 def test_the_loop_approaches_vickreys_equilibrium():
@@ -97,14 +95,14 @@ def test_shorter_slots_do_not_make_more_people_move_far():
 @pytest.mark.parametrize("name", DAYS)
 def test_suggested_tolls_keep_to_the_cap_and_lower_the_delay(name):
     behaviour = Behaviour(value_of_time_per_h=2400)
-    tolls = suggest_tolls(Population.of(*DAYS[name], behaviour), cap=500)
+    tolls = suggest_tolls(population_on(*DAYS[name], behaviour), cap=500)
     free, tolled = (simulate(*DAYS[name], behaviour, t).two_way for t in (None, tuple(tolls)))
     assert 0 <= tolls.min() < tolls.max() <= 500
     assert tolled.traffic.total_delay_vh < 0.95 * free.traffic.total_delay_vh
 
 
 def test_a_clear_day_needs_no_toll():
-    population = Population.of(
+    population = population_on(
         PLAIN, Day(Slots.regular(60), Demand((900,) * 24)), "west", Behaviour()
     )
     assert not suggest_tolls(population, cap=30).any()

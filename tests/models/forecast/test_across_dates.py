@@ -17,7 +17,7 @@ from models.forecast import (
 )
 from tests.support.corridors import TOMEI_MODEL, plain_road
 
-PLAIN = CorridorSpec(**plain_road()).model
+PLAIN = CorridorSpec(**plain_road()).model.last
 HOURS = Slots.regular(60)
 FIRST, SECOND, THIRD = (dt.date(2027, 8, day) for day in (7, 8, 9))
 QUIET = Day(HOURS, Demand((1500,) * 24), Parameters(alpha_max=0))

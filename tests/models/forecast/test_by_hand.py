@@ -19,7 +19,7 @@ from models.forecast import (
 )
 from tests.support.corridors import TOMEI_MODEL, plain_road
 
-PLAIN = CorridorSpec(**plain_road()).model
+PLAIN = CorridorSpec(**plain_road()).model.last
 HOURS = Slots.regular(60)
 FIG_3 = TravelTimes("gotemba", (40,) * 14 + (45, 75, 90, 105, 110, 110, 100, 90, 85, 60))
 
@@ -91,7 +91,6 @@ def test_a_delay_that_falls_too_fast_drains_at_capacity_with_a_warning():
         (QueueLengths((600, 900, 1400), (0, 70, 0)), "longer than the sections"),
         (QueueLengths((600, 900), (5, 5)), "does not start or end at 0 km"),
         (QueueLengths((600, 900, 901), (0, 40, 0)), "faster than one minute"),
-        (TravelTimes("middle", (100,) * 24), "reaches this entry"),
         (TravelTimes("west", (20,) * 24), "Shorter travel times"),
         (Demand((90_000,) * 24), "does not clear"),
     ],

@@ -17,7 +17,7 @@ from models.forecast import (
 )
 from tests.support.corridors import TOMEI_MODEL, plain_road
 
-ROAD = CorridorSpec(**plain_road()).model
+ROAD = CorridorSpec(**plain_road()).model.last
 QUIET = Day(Slots.regular(60), Demand((1500,) * 24))
 
 

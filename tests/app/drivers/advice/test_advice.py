@@ -106,7 +106,7 @@ def test_a_returning_driver_sees_the_change_and_can_answer_again(site):
     for number in range(10):
         site.respond(f"r{number}", "20:00", "14:00")
     now_min, then_min = (
-        site.forecast()["slots"][15]["revised_min"],
+        site.forecast()["slots"][15]["trip_min"],
         site.responses()[1].answered_min,
     )
     for path in ("/", driver.path, f"{driver.path}/compare"):

@@ -98,11 +98,11 @@ def test_table_1_is_stored(site):
 def test_what_was_on_the_screen_is_stored_though_the_forecast_moved_on(site, tamper):
     driver = site.driver()
     driver.plan()
-    at_planning = column(site.forecast())
+    at_planning = column(site.forecast(), "trip_min")
     site.respond("before", chosen="14:00")
     form, on_screen = (
         inputs_of(driver.client.get(f"{driver.path}/compare")),
-        column(site.forecast()),
+        column(site.forecast(), "trip_min"),
     )
     site.respond("after", chosen="14:00")
     form["shown"] = form["shown"][tamper:]

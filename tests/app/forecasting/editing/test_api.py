@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.corridors import plain_road, tomei
+from tests.support.corridors import older_form, plain_road, tomei
 from tests.support.site import TOMEI, fields_at_fault
 
 PLAIN = "/api/v1/corridors/plain"
@@ -18,7 +18,10 @@ def edited(path, value):
 def test_a_corridor_comes_back_as_it_was_given(site):
     assert site.operator.put(PLAIN, json=plain_road()).status_code == 200
     assert site.anyone.get(PLAIN).json() == plain_road()
-    assert site.anyone.get("/api/v1/corridors").json() == [plain_road(), tomei()]
+    assert list(map(older_form, site.anyone.get("/api/v1/corridors").json())) == [
+        plain_road(),
+        tomei(),
+    ]
 
 
 @pytest.mark.parametrize("name", ["nowhere", "a%00b"])
@@ -50,7 +53,7 @@ def test_a_bad_corridor_is_refused_and_changes_nothing(sqlite_site, path, value,
     reply = sqlite_site.operator.put(TOMEI, json=edited(path, value))
     assert (reply.status_code, fields_at_fault(reply)) == (422, [field])
     assert cause in reply.json()["detail"]
-    assert sqlite_site.anyone.get(TOMEI).json() == tomei()
+    assert older_form(sqlite_site.anyone.get(TOMEI).json()) == tomei()
 
 
 def test_an_edit_revises_the_forecast_and_keeps_the_responses(site):

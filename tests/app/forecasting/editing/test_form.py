@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.corridors import tomei
+from tests.support.corridors import older_form, tomei
 from tests.support.site import TOMEI, inputs_of
 
 EDIT = "/operator/corridors/tomei-inbound/edit"
@@ -14,7 +14,7 @@ def form_of(page):
 def test_saving_the_form_untouched_changes_nothing(sqlite_site):
     console = sqlite_site.console()
     assert "Saved." in console.post(EDIT, data=form_of(console.get(EDIT))).text
-    assert sqlite_site.anyone.get(TOMEI).json() == tomei()
+    assert older_form(sqlite_site.anyone.get(TOMEI).json()) == tomei()
 
 
 def test_a_copy_gets_ids_and_an_assumed_background(sqlite_site):

@@ -3,7 +3,7 @@ import csv
 import pytest
 
 from app.console.example.service import publish_example
-from app.forecasting.forecasts.schemas import FIG_3
+from app.forecasting.forecasts.baselines import FIG_3
 from tests.support.corridors import queue
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, column, fields_at_fault
 
@@ -90,7 +90,10 @@ def test_the_etag_holds_until_the_forecast_changes(site):
 def test_csv_on_request(sqlite_site, asking):
     rows = list(csv.DictReader(sqlite_site.anyone.get(FORECAST, **asking).text.splitlines()))
     expected = sqlite_site.forecast(entry="numazu")["slots"]
-    assert rows == [{name: str(value) for name, value in slot.items()} for slot in expected]
+    assert rows == [
+        {name: str(value) for name, value in slot.items() if isinstance(value, str | float)}
+        for slot in expected
+    ]
 
 
 def test_another_worker_never_serves_an_older_forecast(site, open_site, database_url):

@@ -5,7 +5,7 @@ import asyncio
 import httpx2
 
 from app.base.web.languages import Language
-from app.forecasting.forecasts import pages
+from app.drivers.forecasts import pages
 from tests.support.site import SATURDAY, TOMEI
 
 PAGE = f"/routes/tomei-inbound/forecasts/{SATURDAY}"

@@ -3,11 +3,12 @@ from pathlib import Path
 
 import pytest
 
-from app.forecasting.forecasts.schemas import FIG_3
+from app.forecasting.forecasts.baselines import FIG_3
 from tests.support.corridors import plain_road, queue, tomei
 from tests.support.site import column, fields_at_fault
 
 CASES = json.loads((Path(__file__).parents[3] / "data" / "forecast-cases.json").read_text())
+TRIPS = json.loads((Path(__file__).parents[3] / "data" / "trip-cases.json").read_text())
 REVISE = "/api/v1/scenarios/revise"
 
 
@@ -27,6 +28,15 @@ def test_reference_case(sqlite_site, case):
         assert column(found, name) == pytest.approx(expected[name], abs=tolerance_min)
     if "uxsim_min_from_07" in case:
         assert column(found)[7:] == pytest.approx(case["uxsim_min_from_07"], abs=1.3)
+
+
+@pytest.mark.parametrize("case", TRIPS, ids=lambda case: case["name"])
+def test_whole_trip_case(sqlite_site, case):
+    found, expected = sqlite_site.anyone.post(REVISE, json=case["request"]).json(), case["expected"]
+    for name in ("baseline_trip_min", "trip_min"):
+        assert column(found, name) == pytest.approx(expected[name], abs=1.5)
+    if simulated_min := expected.get("uxsim_trip_min_04_to_16"):
+        assert column(found, "trip_min")[4:17] == pytest.approx(simulated_min, abs=1.5)
 
 
 def test_nothing_is_stored(sqlite_site):

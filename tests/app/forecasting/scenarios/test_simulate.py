@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.forecasting.forecasts.schemas import FIG_3
+from app.forecasting.forecasts.baselines import FIG_3
 from app.forecasting.scenarios.schemas import SimulationScenario
 from app.forecasting.scenarios.service import simulate
 from tests.support.corridors import plain_road, queue, tomei

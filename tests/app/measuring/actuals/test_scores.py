@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from app.forecasting.forecasts.schemas import FIG_3
+from app.forecasting.forecasts.baselines import FIG_3
 from models.forecast import Score, score
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, column, fields_at_fault
 

@@ -1,0 +1,110 @@
+"""What is stored of a corridor must mean the same after the corridor has changed."""
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.base.db.schema import all_tables
+from app.base.problems import Problem
+from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.schemas import CorridorSpec
+from app.forecasting.corridors.tables import NAMES_INTERCHANGE
+from app.forecasting.forecasts.baselines import BaselineSpec
+from app.forecasting.forecasts.tables import BaselineRow, DropRow
+from models.errors import InputError
+from models.forecast import Chain, ChainDay, forecast_chain_day
+
+
+def carry_over(session: Session, road: Road, changed: Road) -> None:
+    """Refuses a change that they cannot survive."""
+    heirs = _heirs(road.model, changed.model)
+    _check_interchanges(session, road, changed.spec, heirs)
+    for row in session.scalars(select(BaselineRow).filter_by(corridor_id=road.id)):
+        _carry_baseline(row, road, changed, heirs)
+    for drop in session.scalars(select(DropRow).filter_by(corridor_id=road.id)):
+        if drop.bottleneck not in heirs and drop.lifted_at is None:
+            raise Problem(
+                "A drop in capacity on %(date)s is at the bottleneck “%(name)s”. Lift it first.",
+                status=409,
+                field="bottlenecks",
+                date=road.date_at(drop.starts_at),
+                name=drop.bottleneck,
+            )
+        drop.bottleneck = heirs.get(drop.bottleneck, drop.bottleneck)
+
+
+def _heirs(old: Chain, new: Chain) -> dict[str, str]:
+    """Each bottleneck's new id. A sole one need not have had an id, so its post will do."""
+    heirs = {link.id: link.id for link in old.links if any(link.id == n.id for n in new.links)}
+    if len(old.links) == 1 and not heirs:
+        nearest = min(new.links, key=lambda link: abs(link.bottleneck_km - old.last.bottleneck_km))
+        heirs[old.last.id] = nearest.id
+    return heirs
+
+
+def _check_interchanges(
+    session: Session, road: Road, spec: CorridorSpec, heirs: dict[str, str]
+) -> None:
+    queries = [
+        (select(stop).where(table.c.corridor_id == road.id).limit(1), stop)
+        for table in all_tables().tables.values()
+        for stop in table.columns
+        if stop.info == NAMES_INTERCHANGE
+    ]
+    for field in ("timezone", "slot_minutes"):
+        is_changed = getattr(spec, field) != getattr(road.spec, field)
+        if is_changed and any(session.scalar(query) for query, _ in queries):
+            raise Problem(
+                "Stored responses or actuals name slots by this setting, so it cannot change. "
+                "Create a new corridor instead.",
+                status=409,
+                field=field,
+            )
+    altered = [stop for stop in road.names if _is_altered(stop, road.model, spec.model, heirs)]
+    for query, stop in queries if altered else ():
+        if name := session.scalar(query.where(stop.in_(altered))):
+            raise Problem(
+                "Stored responses or actuals use the interchange “%(name)s”. It cannot be removed, "
+                "nor put on the other side of the bottleneck or the merge. "
+                "Create a new corridor instead.",
+                status=409,
+                field="interchanges",
+                name=name,
+            )
+
+
+def _is_altered(stop: str, old: Chain, new: Chain, heirs: dict[str, str]) -> bool:
+    """An added bottleneck alters nothing. One that is removed alters its own entries."""
+    if stop not in new.posts_km:
+        return True
+    for link in old.links:
+        if link.id not in heirs:
+            if stop in link.own_entries:
+                return True
+            continue
+        before, after = (
+            stop in each.entries and 1 + each.joins_from_side(stop)
+            for each in (link, new.link(heirs[link.id]))
+        )
+        if before != after:
+            return True
+    return False
+
+
+def _carry_baseline(row: BaselineRow, road: Road, changed: Road, heirs: dict[str, str]) -> None:
+    baseline = BaselineSpec(**row.definition)
+    if not baseline.measured and (baseline.bottlenecks or len(changed.model.links) > 1):
+        queues = {heirs.get(name, name): q for name, q in baseline.queues(road.model).items()}
+        if queues != baseline.bottlenecks:
+            baseline = BaselineSpec(bottlenecks=queues, history=baseline.history)
+            row.definition = baseline.stored
+    try:
+        slots = changed.timetable(row.date)
+        forecast_chain_day(changed.model, ChainDay(slots.model, baseline.on(changed.model, slots)))
+    except InputError as error:
+        raise Problem(
+            "The baseline of %(date)s would no longer fit: %(reason)s",
+            status=409,
+            field=error.field,
+            date=row.date,
+            reason=error.message,
+        ) from None

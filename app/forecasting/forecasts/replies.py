@@ -1,0 +1,83 @@
+"""A forecast as the API gives it."""
+
+from app.forecasting.forecasts.dated import DatedForecast, hundredths, or_none
+from app.forecasting.forecasts.schemas import (
+    BottleneckReply,
+    ForecastReply,
+    ForecastSlot,
+    QueueMet,
+)
+from models.forecast import Forecast, TripTimes
+
+
+def forecast_reply(forecast: DatedForecast, entry: str, exit: str | None = None) -> ForecastReply:
+    """`exit` is by default the last interchange."""
+    chain, result = forecast.corridor.model, forecast.result
+    exit = forecast.corridor.exit_or_last(entry, exit)
+    trip, to_last = forecast.trip(entry, exit), forecast.trip(entry)
+    columns = {
+        "start": [slot.start for slot in forecast.timetable.slots],
+        "baseline_min": hundredths(to_last.baseline_min),
+        "revised_min": hundredths(to_last.revised_min),
+        "low_min": or_none(to_last.low_min),
+        "high_min": or_none(to_last.high_min),
+        "baseline_trip_min": hundredths(trip.baseline_min),
+        "trip_min": hundredths(trip.revised_min),
+        "trip_low_min": or_none(trip.low_min),
+        "trip_high_min": or_none(trip.high_min),
+        "queues": _queues(trip),
+        **_at_bottleneck(result.bottlenecks[chain.last.id], entry),
+    }
+    rows = zip(*columns.values(), strict=True)
+    bottlenecks = {name: _bottleneck(name, each) for name, each in result.bottlenecks.items()}
+    own = bottlenecks[next(iter(chain.passed(entry)), chain.last).id]
+    return ForecastReply(
+        corridor=forecast.corridor.id,
+        date=forecast.date,
+        entry=entry,
+        exit=exit,
+        method=forecast.parameters.method,
+        example=forecast.example,
+        respondents=forecast.respondents,
+        alpha=own.alpha,
+        beta=own.beta,
+        free_flow_min=round(to_last.free_flow_min, 2),
+        trip_free_flow_min=round(trip.free_flow_min, 2),
+        baseline_total_delay_vh=round(result.baseline_total_delay_vh, 1),
+        total_delay_vh=round(result.total_delay_vh, 1),
+        bottlenecks=list(bottlenecks.values()),
+        warnings=[str(warning) for warning in forecast.warnings],
+        slots=[ForecastSlot(**dict(zip(columns, row, strict=True))) for row in rows],
+    )
+
+
+def _bottleneck(name: str, forecast: Forecast) -> BottleneckReply:
+    return BottleneckReply(
+        id=name,
+        respondents=round(forecast.respondents),
+        alpha=float(f"{forecast.alpha:.6g}"),
+        beta=float(f"{forecast.beta:.6g}"),
+        baseline_total_delay_vh=round(forecast.baseline.total_delay_vh, 1),
+        total_delay_vh=round(forecast.revised.total_delay_vh, 1),
+    )
+
+
+def _at_bottleneck(forecast: Forecast, entry: str) -> dict[str, list[float]]:
+    """An entry past the bottleneck meets no queue, and has the demand of the slots themselves."""
+    columns, is_before = {}, entry in forecast.revised.corridor.entries
+    for prefix, traffic in (("baseline_", forecast.baseline), ("", forecast.revised)):
+        demand_vph = traffic.demand_vph(entry if is_before else None)
+        queue_km = traffic.queue_km(entry) if is_before else 0 * demand_vph
+        columns[f"{prefix}demand_vph"] = list(demand_vph.round(1).tolist())
+        columns[f"{prefix}queue_km"] = hundredths(queue_km)
+    return columns
+
+
+def _queues(trip: TripTimes) -> list[list[QueueMet]]:
+    by_slot: list[list[QueueMet]] = [[] for _ in trip.revised_min]
+    for name, lengths_km, delays_min in trip.queues:
+        rows = zip(by_slot, hundredths(lengths_km), hundredths(delays_min), strict=True)
+        for met, km, delay_min in rows:
+            if delay_min:
+                met.append(QueueMet(bottleneck=name, km=km, delay_min=delay_min))
+    return by_slot

@@ -1,0 +1,145 @@
+"""A date's forecast for every trip along a chain of bottlenecks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Series
+from models.errors import Message
+from models.forecast.baseline import TravelTimes
+from models.forecast.chain import Chain
+from models.forecast.counts import CountTable
+from models.forecast.courses import Course, measured_course, modelled_course
+from models.forecast.day import ChainDay, Day
+from models.forecast.engine import ANY_DATE, Forecast, forecast_links
+from models.forecast.measured import MeasuredTimes
+from models.forecast.sharing import by_link
+
+_NOTICED_MIN = 0.5
+
+
+class QueueMet(NamedTuple):
+    """By slot, what a trip drives through of one bottleneck's queue. Zero where it meets none."""
+
+    bottleneck: str
+    km: Series
+    delay_min: Series
+
+
+class TripTimes(NamedTuple):
+    """By slot, for a vehicle that enters in its middle. The range is NaN where there is none."""
+
+    free_flow_min: float
+    baseline_min: Series
+    revised_min: Series
+    low_min: Series
+    high_min: Series
+    queues: tuple[QueueMet, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class ChainForecast:
+    """`bottlenecks` has each one's own forecast, by id and in the order of travel."""
+
+    chain: Chain
+    day: ChainDay
+    bottlenecks: dict[str, Forecast]
+    warnings: tuple[Message, ...]
+    _courses: dict[str, Course] = field(default_factory=dict, repr=False)
+
+    @property
+    def respondents(self) -> float:
+        return sum(each.respondents for each in self.bottlenecks.values())
+
+    @property
+    def baseline_total_delay_vh(self) -> float:
+        return sum(each.baseline.total_delay_vh for each in self.bottlenecks.values())
+
+    @property
+    def total_delay_vh(self) -> float:
+        return sum(each.revised.total_delay_vh for each in self.bottlenecks.values())
+
+    def trip(self, entry: str, exit: str | None = None) -> TripTimes:
+        """Without an exit, the trip ends at the last bottleneck, or at once if that is behind."""
+        self.chain.passed(entry, exit)
+        end_km = self.chain.last.bottleneck_km if exit is None else self.chain.posts_km[exit]
+        return self.between(entry, end_km)
+
+    def between(self, entry: str, end_km: float) -> TripTimes:
+        """To the post of any interchange or bottleneck."""
+        if entry not in self._courses:
+            self._courses[entry] = self._course(entry)
+        course = self._courses[entry]
+        row = course.ends_km.index(end_km) if end_km in course.ends_km else 0
+        queues = (
+            QueueMet(name, *(np.where(delay[row] >= _NOTICED_MIN, x[row], 0) for x in (km, delay)))
+            for name, (km, delay) in course.queues.items()
+        )
+        # Rounding keeps float noise from showing as a revision.
+        baseline_min, revised_min = course.baseline_min[row], course.revised_min[row]
+        return TripTimes(
+            float(course.free_flow_min[row]),
+            baseline_min.round(6),
+            revised_min.round(6),
+            (revised_min * course.range_factors[0, row]).round(6),
+            (revised_min * course.range_factors[1, row]).round(6),
+            tuple(queue for queue in queues if queue.delay_min.any()),
+        )
+
+    def _course(self, entry: str) -> Course:
+        given, slots = self.day.baselines, self.day.slots
+        if isinstance(given, MeasuredTimes):
+            return measured_course(self.chain, slots, self.bottlenecks, entry, given)
+        stated = {
+            name: each.minutes
+            for name, each in given.items()
+            if isinstance(each, TravelTimes) and each.entry == entry
+        }
+        return modelled_course(self.chain, slots, self.bottlenecks, entry, stated)
+
+
+def forecast_chain_day(chain: Chain, day: ChainDay) -> ChainForecast:
+    """Like `forecast_day`, for any number of bottlenecks."""
+    return forecast_chain_date(chain, {ANY_DATE: day}, ANY_DATE)
+
+
+def forecast_chain_date(chain: Chain, days: Mapping[date, ChainDay], target: date) -> ChainForecast:
+    """Like `forecast_date`, for any number of bottlenecks."""
+    warnings = []
+    if len(chain.links) > 1:
+        if days[target].parameters.method == "paper":
+            warnings.append(
+                Message(
+                    "The paper’s method is for one bottleneck. This route has several, so the "
+                    "conserving method is used."
+                )
+            )
+        days = {
+            when: replace(day, parameters=replace(day.parameters, method="conserving"))
+            for when, day in days.items()
+        }
+    split = {when: _split(chain, day) for when, day in days.items()}
+    by_links = [{when: each[at] for when, each in split.items()} for at in range(len(chain.links))]
+    forecasts = forecast_links(chain.links, by_links, target)
+    by_id = {link.id: forecast for link, forecast in zip(chain.links, forecasts, strict=True)}
+    return ChainForecast(chain, days[target], by_id, tuple(warnings))
+
+
+def _split(chain: Chain, day: ChainDay) -> list[Day]:
+    given = (
+        day.baselines if isinstance(day.baselines, MeasuredTimes) else tuple(day.baselines.items())
+    )
+    counts = CountTable.of(day.counts)
+    return [
+        Day(
+            day.slots,
+            baseline,
+            day.parameters,
+            counts,
+            tuple(drop for drop in day.drops if chain.link(drop.bottleneck) is link),
+        )
+        for link, baseline in zip(chain.links, by_link(chain, day.slots, given), strict=True)
+    ]
