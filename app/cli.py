@@ -13,6 +13,7 @@ from app.base.problems import Problem, explain
 from app.console.example import commands as example
 from app.console.maintenance import commands as maintenance
 from app.console.moderation import commands as moderation
+from app.forecasting.calendars import commands as calendars
 from app.forecasting.publishing import commands as publishing
 from app.measuring.actuals import commands as actuals
 from app.measuring.detectors import commands as detectors
@@ -25,6 +26,7 @@ cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 cli.command()(serve)
 cli.add_typer(example.commands, name="example")
 cli.add_typer(publishing.commands, name="baselines")
+cli.add_typer(calendars.commands, name="calendar")
 cli.add_typer(actuals.commands, name="actuals")
 detectors.commands.add_typer(history.commands)
 cli.add_typer(detectors.commands, name="detectors")

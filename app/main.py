@@ -19,7 +19,7 @@ from app.base.web.metrics import Observer
 from app.base.web.middleware import Guards
 from app.base.web.rendering import STATIC, share_with_templates
 from app.console.moderation.retention import retention_in_background
-from app.forecasting.corridors.calendar import holiday_name
+from app.forecasting.corridors.calendar import holiday_name, holiday_note
 from app.forecasting.forecasts.levels import LEVELS, level_of
 from app.forecasting.forecasts.replay import Replay
 
@@ -70,7 +70,9 @@ def _with_routes() -> FastAPI:
     for router in routes.PAGES:
         app.include_router(router, include_in_schema=False)
     app.include_router(health.router)
-    share_with_templates(holiday_name=holiday_name, level_of=level_of, levels=LEVELS)
+    share_with_templates(
+        holiday_name=holiday_name, holiday_note=holiday_note, level_of=level_of, levels=LEVELS
+    )
     handle_errors(app)
     return app
 

@@ -12,6 +12,8 @@ from app.console.reports import pages as report_pages
 from app.drivers.advice import api as advice_api
 from app.drivers.forecasts import pages as forecast_pages
 from app.drivers.plans import compare_pages, form_pages, home_pages, result_pages
+from app.forecasting.calendars import api as calendars_api
+from app.forecasting.calendars import pages as calendar_pages
 from app.forecasting.editing import api as corridors_api
 from app.forecasting.editing import pages as corridor_pages
 from app.forecasting.forecasts import api as forecasts_api
@@ -33,6 +35,9 @@ API = (
     responses_api.protected,
     corridors_api.public,
     corridors_api.protected,
+    calendars_api.public,
+    calendars_api.protected,
+    calendars_api.uploads,
     scenarios_api.public,
     publishing_api.protected,
     publishing_api.uploads,
@@ -58,6 +63,7 @@ PAGES = (
     operator_pages.router,
     report_pages.router,
     corridor_pages.router,
+    calendar_pages.router,
     publishing_pages.router,
     parameter_pages.router,
     actuals_pages.router,

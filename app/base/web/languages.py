@@ -17,8 +17,22 @@ from models.errors import Message
 COOKIE = "peakshift_language"
 NAMES = {"en": "English", "ja": "日本語"}
 _DATE_PATTERNS = {
-    "en": {"day": "EEE d MMM", "full": "EEEE d MMMM y", "month": "MMMM y", "weekday": "EEE"},
-    "ja": {"day": "M月d日（E）", "full": "y年M月d日（E）", "month": "y年M月", "weekday": "E"},
+    "en": {
+        "day": "EEE d MMM",
+        "full": "EEEE d MMMM y",
+        "month": "MMMM y",
+        "weekday": "EEE",
+        "dated": "EEE d MMM y",
+        "yearly": "d MMM",
+    },
+    "ja": {
+        "day": "M月d日（E）",
+        "full": "y年M月d日（E）",
+        "month": "y年M月",
+        "weekday": "E",
+        "dated": "y年M月d日（E）",
+        "yearly": "M月d日",
+    },
 }
 
 

@@ -32,6 +32,11 @@ class CalendarDay:
     def holiday(self) -> str | None:
         return self.holidays[0] if self.holidays else None
 
+    @property
+    def is_usual(self) -> bool:
+        """A plain weekday or a plain weekend day."""
+        return self.is_off == self.is_weekend and not self.holidays
+
 
 @dataclass(frozen=True)
 class RoadCalendar:
@@ -41,7 +46,7 @@ class RoadCalendar:
 
     @classmethod
     def of(cls, spec: CorridorSpec) -> "RoadCalendar":
-        return cls(spec.timezone, spec.holiday_region)
+        return cls(spec.timezone, spec.holiday_region, tuple(spec.calendar))
 
     @property
     def region(self) -> str | None:
@@ -103,6 +108,10 @@ class RoadCalendar:
 
 def holiday_name(spec: CorridorSpec, date: dt.date, language: str) -> str | None:
     return RoadCalendar.of(spec).title(date, language)
+
+
+def holiday_note(spec: CorridorSpec, year: int) -> Message | None:
+    return RoadCalendar.of(spec).note(year)
 
 
 def _key(entry: CalendarEntry) -> str:

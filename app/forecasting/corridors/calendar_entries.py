@@ -1,7 +1,7 @@
 """The entries of an operator's own calendar, as JSON."""
 
 import datetime as dt
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -10,6 +10,7 @@ from app.forecasting.corridors.names import Name
 from models.errors import InputError
 
 EntryKind = Literal["days_off", "working_day", "period"]
+MOST_ENTRIES = 500
 _LONGEST_DAYS = 366
 
 
@@ -44,3 +45,6 @@ class CalendarEntry(Schema):
             return self.first <= date <= self.last
         first, last, day = ((each.month, each.day) for each in (self.first, self.last, date))
         return first <= day <= last if first <= last else day >= first or day <= last
+
+
+CalendarEntries = Annotated[list[CalendarEntry], Field(max_length=MOST_ENTRIES)]

@@ -21,6 +21,7 @@ from app.forecasting.corridors.bottlenecks import (
     OlderForm,
     reconciled,
 )
+from app.forecasting.corridors.calendar_entries import CalendarEntries
 from app.forecasting.corridors.names import Name
 from models import forecast
 from models.errors import InputError
@@ -103,6 +104,9 @@ class CorridorSpec(Schema):
         default=None,
         description="Whose public holidays to mark, such as JP or US-UT. "
         "By default, those of the time zone's country.",
+    )
+    calendar: CalendarEntries = Field(
+        default=[], description="The operator's own days. If it is left out, the stored one stays."
     )
     example: bool = Field(default=False, description="Pages mark it as example data.")
 

@@ -55,6 +55,8 @@ def add_if_absent(context: Context, session: Session, corridor_id: str, spec: Co
 
 
 def _replace(context: Context, session: Session, road: Road, spec: CorridorSpec) -> None:
+    if road.spec.calendar and "calendar" not in spec.model_fields_set:
+        spec = spec.model_copy(update={"calendar": road.spec.calendar})
     carry_over(session, road, replace(road, spec=spec))
     definition = _definition(road.id, spec)
     session.execute(

@@ -1,0 +1,37 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+
+from app.base.access.guards import UPLOAD_BYTES, operator_api
+from app.base.web.dependencies import CorridorId, Running, TableFile, upload_of
+from app.forecasting.calendars.files import read_calendar
+from app.forecasting.calendars.schemas import CalendarFileOptions, CalendarSpec
+from app.forecasting.calendars.service import add_entries, calendar_of
+from app.forecasting.corridors.service import road_named
+
+public = APIRouter(tags=["Corridors"])
+protected = operator_api("Corridors")
+uploads = operator_api("Corridors", most_bytes=UPLOAD_BYTES)
+
+
+@public.get("/corridors/{id}/calendar")
+def get_calendar(context: Running, corridor_id: CorridorId) -> CalendarSpec:
+    return calendar_of(context, road_named(context, corridor_id))
+
+
+@protected.put("/corridors/{id}/calendar")
+def put_calendar(context: Running, corridor_id: CorridorId, calendar: CalendarSpec) -> CalendarSpec:
+    """Replace the operator's entries. Baselines that are already published stay as they are."""
+    return calendar_of(context, add_entries(context, corridor_id, calendar.entries, replace=True))
+
+
+@uploads.post("/corridors/{id}/calendar")
+def upload_calendar(
+    context: Running,
+    corridor_id: CorridorId,
+    file: TableFile,
+    options: Annotated[CalendarFileOptions, Query()],
+) -> CalendarSpec:
+    """Add the entries in a table."""
+    entries = read_calendar(upload_of(file), options.kind)
+    return calendar_of(context, add_entries(context, corridor_id, entries, replace=options.replace))

@@ -1,0 +1,121 @@
+"""A calendar as a table: one row for each entry."""
+
+import datetime as dt
+import re
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from pydantic import ValidationError
+
+from app.base.files.csv_writer import csv_bytes
+from app.base.files.reader import Column, missing_columns, read_table
+from app.base.files.spelling import BadCell, squeezed
+from app.base.files.table import Table
+from app.base.files.times import date_order_in
+from app.base.files.upload import Upload
+from app.base.problems import explain
+from app.forecasting.corridors.calendar_entries import MOST_ENTRIES, CalendarEntry, EntryKind
+from models.errors import InputError, Message
+
+T = TypeVar("T")
+
+_NAMES = ("name", "name_en", "name_ja")
+_COLUMNS = (
+    Column("first", "(first|start|begin|from)(date|day)?|date|開始日?|初日|日付|年月日"),
+    Column("last", "(last|end|until|to)(date|day)?|終了日?|最終日", required=False),
+    Column("name_en", "name(en|(in)?english)|english(name)?|英語名|名称英語", required=False),
+    Column("name_ja", "name(ja|(in)?japanese)|japanese(name)?|日本語名|名称日本語", required=False),
+    Column("name", "name|title|event|名称|名前|件名|行事名?", required=False),
+    Column("kind", "kind|type|category|種類|種別|区分", required=False),
+    Column(
+        "yearly",
+        "yearly|annual(ly)?|(repeats?)?everyyear|repeat(s|ing)?|recurring|毎年(繰り?返[しす])?|繰り?返し",
+        required=False,
+    ),
+)
+# Not "holidays" alone, which people also write for school holidays.
+_KINDS: dict[EntryKind, str] = {
+    "days_off": "(days?)?off|nonworking(days?)?|休日|休み|休業日?|連休",
+    "working_day": "work(ing)?(days?)?|出勤日|勤務日|稼働日|営業日|平日",
+    "period": "(named)?period|期間",
+}
+_YES = "yes|y|true|1|x|yearly|annual|はい|毎年|あり|有|[○〇◯✓✔]"
+_NO = "no|n|false|0|once|いいえ|なし|無|[×✕]"
+
+
+def read_calendar(upload: Upload, kind: EntryKind | None = None) -> list[CalendarEntry]:
+    """`kind` stands in where a row gives none."""
+    table = read_table(upload, _COLUMNS)
+    if not (names := [name for name in _NAMES if name in table]):
+        raise missing_columns(upload, ["name"])
+    if len(table) > MOST_ENTRIES:
+        reason = Message("A calendar can hold at most %(limit)s entries.", limit=MOST_ENTRIES)
+        raise upload.error(reason)
+    if not kind:
+        if "kind" not in table:
+            raise InputError("The file has no kind column, so choose the kind.", field="kind")
+        table.require("kind")
+    table.require("first")
+    spans = _spans(table)
+    kinds, yearly = _cells(table, "kind", _kind), _cells(table, "yearly", _is_yes)
+    plain, english, japanese = (_cells(table, name, str) for name in _NAMES)
+    entries = []
+    for row, (first, last) in enumerate(spans):
+        given = {"en": english[row] or plain[row], "ja": japanese[row] or plain[row]}
+        fields = {"first": first, "last": last, "name": given, "kind": kinds[row] or kind}
+        try:
+            entries.append(CalendarEntry.model_validate(fields | {"yearly": bool(yearly[row])}))
+        except ValidationError as invalid:
+            fault = explain(invalid.errors()[0])
+            column = fault.field.replace(".", "_")
+            raise table.error(row, column if column in table else names[0], fault.message) from None
+    return entries
+
+
+def calendar_file(entries: Sequence[CalendarEntry]) -> bytes:
+    rows = [
+        [e.first, e.last, e.name.en, e.name.ja, e.kind, "yes" if e.yearly else "no"]
+        for e in entries
+    ]
+    return csv_bytes([["first", "last", "name_en", "name_ja", "kind", "yearly"], *rows])
+
+
+def sample_calendar(year: int) -> bytes:
+    """Made up, apart from Obon's usual dates."""
+    return csv_bytes(
+        [
+            ["first", "last", "name", "kind", "yearly"],
+            [f"{year}-07-21", f"{year}-08-31", "School holidays", "period", "no"],
+            [f"{year}-08-13", f"{year}-08-16", "Obon", "days_off", "yes"],
+            [f"{year}-11-03", f"{year}-11-03", "Factories open", "working_day", "no"],
+        ]
+    )
+
+
+def _spans(table: Table) -> list[tuple[dt.date, dt.date]]:
+    """Both columns show the order of day and month. Without a last date, it is one day."""
+    texts = [text for name in ("first", "last") if name in table for text in table.distinct(name)]
+    parse = table.moment_parser("first", date_order_in(texts))
+    lasts = _cells(table, "last", parse)
+    pairs = zip(table.values("first", parse), lasts, strict=True)
+    return [(first.date(), (last or first).date()) for first, last in pairs]
+
+
+def _cells(table: Table, name: str, parse: Callable[[str], T]) -> list[T | None]:
+    if name not in table:
+        return [None] * len(table)
+    distinct = table.parse_distinct(name, parse)
+    return [distinct[code] for code in table.columns[name].codes.tolist()]
+
+
+def _kind(text: str) -> EntryKind:
+    for kind, pattern in _KINDS.items():
+        if re.fullmatch(pattern, squeezed(text)):
+            return kind
+    raise BadCell("“%(text)s” is no kind. Write days_off, working_day or period.", text=text[:40])
+
+
+def _is_yes(text: str) -> bool:
+    if not re.fullmatch(f"{_YES}|{_NO}", text, re.IGNORECASE):
+        raise BadCell("“%(text)s” is neither yes nor no.", text=text[:40])
+    return re.fullmatch(_YES, text, re.IGNORECASE) is not None

@@ -1,0 +1,148 @@
+"""A corridor's calendar: the operator's entries, and the year that they give."""
+
+import datetime as dt
+from collections.abc import Mapping
+from itertools import groupby
+from typing import Annotated, NamedTuple
+
+from fastapi import Form, Request, Response
+from pydantic import ValidationError
+
+from app.base.access.guards import console_pages
+from app.base.context import Context
+from app.base.files.typed import typed_date
+from app.base.problems import REFUSALS, faults_of
+from app.base.web.dependencies import CorridorId, Fields, MaybeFile, Running, upload_of
+from app.base.web.languages import language_of
+from app.base.web.rendering import render
+from app.base.web.replies import csv_download, see_other
+from app.forecasting.calendars.files import calendar_file, read_calendar, sample_calendar
+from app.forecasting.calendars.schemas import CalendarFileOptions
+from app.forecasting.calendars.service import add_entries, remove_entry
+from app.forecasting.corridors.calendar import RoadCalendar
+from app.forecasting.corridors.calendar_entries import CalendarEntry
+from app.forecasting.corridors.service import road_named
+from models.errors import InputError
+
+router = console_pages()
+
+
+class Run(NamedTuple):
+    """Days in a row that differ from an ordinary week in the same way."""
+
+    first: dt.date
+    last: dt.date
+    title: str | None
+    is_off: bool
+
+
+@router.get("/corridors/{id}/calendar")
+def calendar_page(request: Request, context: Running, corridor_id: CorridorId) -> Response:
+    return _page(request, context, corridor_id, {})
+
+
+@router.post("/corridors/{id}/calendar")
+def add_entry(
+    request: Request, context: Running, corridor_id: CorridorId, form: Fields
+) -> Response:
+    try:
+        add_entries(context, corridor_id, [_typed_entry(form)])
+    except REFUSALS as error:
+        faults = faults_of(error)
+        for fault in faults:
+            fault.field = {"name": "name.en", "kind": "entry_kind"}.get(fault.field, fault.field)
+        return _page(request, context, corridor_id, form, status=422, errors=faults)
+    return _saved(corridor_id)
+
+
+@router.post("/corridors/{id}/calendar/file")
+def add_file(
+    request: Request,
+    context: Running,
+    corridor_id: CorridorId,
+    form: Fields,
+    file: MaybeFile = None,
+) -> Response:
+    try:
+        given = {name: form[name] for name in CalendarFileOptions.model_fields if form.get(name)}
+        options = CalendarFileOptions.model_validate(given)
+        entries = read_calendar(upload_of(file), options.kind)
+        add_entries(context, corridor_id, entries, replace=options.replace)
+    except REFUSALS as error:
+        return _page(request, context, corridor_id, form, status=422, errors=faults_of(error))
+    return _saved(corridor_id)
+
+
+@router.post("/corridors/{id}/calendar/remove")
+def remove(
+    context: Running, corridor_id: CorridorId, entry: Annotated[str, Form()] = ""
+) -> Response:
+    """The entry is posted whole, since its place in the list may have changed meanwhile."""
+    try:
+        unwanted = CalendarEntry.model_validate_json(entry)
+    except ValidationError:
+        raise InputError("The entry could not be read. Please reload the page.") from None
+    remove_entry(context, corridor_id, unwanted)
+    return _saved(corridor_id)
+
+
+@router.get("/corridors/{id}/calendar/file")
+def download(context: Running, corridor_id: CorridorId, sample: bool = False) -> Response:
+    road = road_named(context, corridor_id)
+    if sample:
+        year = road.date_at(context.now()).year
+        return csv_download("sample-calendar.csv", sample_calendar(year))
+    return csv_download("calendar.csv", calendar_file(road.spec.calendar))
+
+
+def _typed_entry(form: Mapping[str, str]) -> CalendarEntry:
+    filled = {name: text for name, text in form.items() if text.strip()}
+    first = typed_date(filled.get("first", ""), "first")
+    fields = {
+        "first": first,
+        "last": typed_date(filled["last"], "last") if "last" in filled else first,
+        "name": {code: filled.get(f"name.{code}") for code in ("en", "ja")},
+        "yearly": "yearly" in filled,
+    }
+    kind = {"kind": filled["entry_kind"]} if "entry_kind" in filled else {}
+    return CalendarEntry.model_validate(fields | kind)
+
+
+def _saved(corridor_id: str) -> Response:
+    return see_other(f"/operator/corridors/{corridor_id}/calendar?done=saved")
+
+
+def _page(
+    request: Request,
+    context: Context,
+    corridor_id: str,
+    form: Mapping[str, str],
+    status: int = 200,
+    **outcome: object,
+) -> Response:
+    road = road_named(context, corridor_id)
+    calendar, today = RoadCalendar.of(road.spec), road.date_at(context.now())
+    return render(
+        request,
+        "forecasting/calendars/calendar.html",
+        status=status,
+        here=request.url.replace(path=f"/operator/corridors/{road.id}/calendar"),
+        road=road,
+        form=form,
+        region=calendar.region,
+        note=calendar.note(today.year),
+        runs=_coming_runs(calendar, today, language_of(request).code),
+        **outcome,
+    )
+
+
+def _coming_runs(calendar: RoadCalendar, today: dt.date, language: str) -> list[Run]:
+    days = (calendar.day(today + dt.timedelta(ahead)) for ahead in range(365))
+    runs = []
+    for (title, is_off, is_usual), group in groupby(
+        days, lambda d: (calendar.title(d.date, language), d.is_off, d.is_usual)
+    ):
+        if not is_usual:
+            dates = [day.date for day in group]
+            runs.append(Run(dates[0], dates[-1], title, is_off))
+    return runs

@@ -1,0 +1,59 @@
+"""Reading and changing a corridor's calendar, which is part of its definition."""
+
+import json
+from collections.abc import Callable, Sequence
+
+from sqlalchemy import update
+
+from app.base.access import audit
+from app.base.context import Context
+from app.base.problems import Problem
+from app.forecasting.calendars.schemas import CalendarSpec
+from app.forecasting.corridors.calendar import RoadCalendar
+from app.forecasting.corridors.calendar_entries import MOST_ENTRIES, CalendarEntry
+from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.service import get_road, touch
+from app.forecasting.corridors.tables import CorridorRow
+from app.forecasting.forecasts.changes import changing
+from models.errors import InputError, Message
+
+Entries = Sequence[CalendarEntry]
+
+
+def calendar_of(context: Context, road: Road) -> CalendarSpec:
+    calendar = RoadCalendar.of(road.spec)
+    note = calendar.note(road.date_at(context.now()).year)
+    return CalendarSpec(
+        entries=list(calendar.entries),
+        holiday_region=calendar.region,
+        note=str(note) if note else None,
+    )
+
+
+def add_entries(context: Context, corridor_id: str, new: Entries, *, replace: bool = False) -> Road:
+    """An entry that is there already is not added again, so a retry is safe."""
+    return _change(context, corridor_id, lambda stored: new if replace else [*stored, *new])
+
+
+def remove_entry(context: Context, corridor_id: str, entry: CalendarEntry) -> Road:
+    def without(stored: Entries) -> Entries:
+        if entry not in stored:
+            raise Problem("This entry has been removed already.", status=404)
+        return [each for each in stored if each != entry]
+
+    return _change(context, corridor_id, without)
+
+
+def _change(context: Context, corridor_id: str, edit: Callable[[Entries], Entries]) -> Road:
+    with changing(context, corridor_id) as (session, road):
+        entries = list(dict.fromkeys(edit(road.spec.calendar)))
+        if len(entries) > MOST_ENTRIES:
+            raise InputError("A calendar can hold at most %(limit)s entries.", limit=MOST_ENTRIES)
+        if entries != road.spec.calendar:
+            spec = road.spec.model_copy(update={"calendar": entries})
+            definition = json.dumps(spec.document, ensure_ascii=False)
+            session.execute(update(CorridorRow).filter_by(id=road.id).values(definition=definition))
+            touch(session, road)
+            summary = Message("Changed the calendar. Entries now: %(count)s.", count=len(entries))
+            audit.log(context, session, "calendar.changed", road.id, summary)
+        return get_road(session, corridor_id)

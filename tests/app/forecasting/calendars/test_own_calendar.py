@@ -1,0 +1,126 @@
+import html
+import re
+
+import pytest
+
+from app.base.files.upload import Upload
+from app.forecasting.calendars.files import read_calendar
+from models.errors import InputError
+from tests.support.corridors import plain_road, tomei
+from tests.support.damage import damaged
+from tests.support.servers import run_command
+from tests.support.site import TOMEI, fields_at_fault, inputs_of
+
+PAGE = "/operator/corridors/tomei-inbound/calendar"
+OBON = {
+    "first": "2026-08-13",
+    "last": "2026-08-16",
+    "name": {"en": "Obon", "ja": "お盆"},
+    "kind": "days_off",
+    "yearly": True,
+}
+
+
+def put(site, *entries):
+    return site.operator.put(f"{TOMEI}/calendar", json={"entries": entries})
+
+
+def stored(site):
+    return site.anyone.get(f"{TOMEI}/calendar").json()["entries"]
+
+
+def test_a_calendar_is_stored_and_its_reply_can_be_sent_back(site):
+    reply = put(site, OBON).json()
+    assert reply == {"entries": [OBON], "holiday_region": "JP", "note": None}
+    assert site.operator.put(f"{TOMEI}/calendar", json=reply).json() == reply
+    assert fields_at_fault(put(site, OBON | {"last": "2026-08-01"})) == ["entries.0.last"]
+    assert site.anyone.get(TOMEI).json()["calendar"] == [OBON]
+    assert site.anyone.put(f"{TOMEI}/calendar", json={"entries": []}).status_code == 401
+
+
+def test_saving_a_corridor_keeps_its_calendar_unless_it_gives_one(sqlite_site):
+    put(sqlite_site, OBON)
+    assert sqlite_site.operator.put(TOMEI, json=tomei(name="Renamed")).is_success
+    console, edit = sqlite_site.console(), "/operator/corridors/tomei-inbound/edit"
+    assert "Saved." in console.post(edit, data=inputs_of(console.get(edit))).text
+    assert stored(sqlite_site) == [OBON]
+    sqlite_site.operator.put(TOMEI, json=tomei(calendar=[]))
+    assert stored(sqlite_site) == []
+
+
+def test_drivers_see_days_off_like_holidays_but_not_periods(sqlite_site):
+    put(sqlite_site, OBON, OBON | {"kind": "period", "name": "School"})
+    page = sqlite_site.anyone.get("/?lang=ja").text
+    assert "★ 8月13日（金） お盆" in page
+    assert "School" not in page
+
+
+def test_an_entry_is_added_and_removed_in_the_console(sqlite_site):
+    console = sqlite_site.console()
+    typed = {"first": "2027-08-21", "name.ja": "<出勤>", "entry_kind": "working_day"}
+    refused = console.post(PAGE, data=typed | {"last": "2027-08-20"})
+    assert '<a href="#last">The last date is before' in refused.text
+    assert inputs_of(refused)["name.ja"] == "<出勤>"
+    page = console.post(PAGE, data=typed).text
+    assert "Sat 21 Aug</th><td>–</td><td>Working day" in page
+    entry = html.unescape(re.search(r'name="entry" value="(.*?)"', page)[1])
+    assert "no entries yet" in console.post(f"{PAGE}/remove", data={"entry": entry}).text
+    assert console.post(f"{PAGE}/remove", data={"entry": entry}).status_code == 404
+
+
+def test_a_zone_without_a_country_is_pointed_out(sqlite_site):
+    sqlite_site.operator.put("/api/v1/corridors/plain", json=plain_road(timezone="UTC"))
+    console = sqlite_site.console()
+    for path in ("/api/v1/corridors/plain/calendar", "/operator/corridors/plain/calendar"):
+        assert "UTC names no country" in console.get(path).text
+    for page in ("/edit", "?done=saved"):
+        assert "UTC names no country" in console.get(f"/operator/corridors/plain{page}").text
+
+
+def test_an_upload_adds_once_and_a_download_reads_back(sqlite_site):
+    console, formula = sqlite_site.console(), OBON | {"name": {"en": "=1+1", "ja": None}}
+    put(sqlite_site, formula)
+    sample = {"file": ("f.csv", console.get(f"{PAGE}/file?sample=true").content)}
+    for _ in range(2):
+        console.post(f"{PAGE}/file", files=sample, data={"kind": ""})
+    entries, download = stored(sqlite_site), console.get(f"{PAGE}/file").content
+    assert (len(entries), entries[0]) == (4, formula)
+    sqlite_site.operator.post(f"{TOMEI}/calendar?replace=true", files=sample)
+    assert stored(sqlite_site) == entries[1:]
+    console.post(f"{PAGE}/file", files={"file": ("f.csv", download)}, data={"replace": "true"})
+    assert stored(sqlite_site) == entries
+
+
+def test_the_command_reads_a_japanese_table(sqlite_site, tmp_path):
+    text = "名称,英語名,開始日,終了日,毎年\nお盆,Obon,2026年8月13日,2026/8/16,○\n"
+    (tmp_path / "f.csv").write_bytes(text.encode("cp932"))
+    arguments = ["calendar", "import", "tomei-inbound", tmp_path / "f.csv", "--kind", "days_off"]
+    run_command(*arguments, database_url=sqlite_site.context.settings.database_url)
+    assert stored(sqlite_site) == [OBON]
+
+
+def test_either_date_column_can_show_the_order_of_day_and_month():
+    (entry,) = read_calendar(Upload("f", b"name,from,to\nMay,03/05/2027,14/05/2027"), "period")
+    assert (str(entry.first), entry.days) == ("2027-05-03", 12)
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("2027-08-13,2027-08-12,Obon,days off,", "row 2, column “last”: The last date is before"),
+        ("2027-08-13,,Obon,holidays,", "column “kind”: “holidays” is no kind"),
+        ("2027-08-13,,Obon,,", "column “kind”: The cell is empty"),
+        ("2027-08-13,,,period,", "column “name”: Give a name"),
+        ("2027-08-13,,Obon,period,maybe", "column “yearly”: “maybe” is neither"),
+    ],
+)
+def test_a_bad_row_is_named(row, message):
+    with pytest.raises(InputError, match=message):
+        read_calendar(Upload("f", f"first,last,name,kind,yearly\n{row}".encode()))
+
+
+def test_any_damage_gives_a_calendar_or_a_refusal(sqlite_site):
+    sample = sqlite_site.console().get(f"{PAGE}/file?sample=true").content
+    files = ({"file": ("f", data)} for data in damaged(sample, 100))
+    path = f"{TOMEI}/calendar?replace=true"
+    assert {sqlite_site.operator.post(path, files=f).status_code for f in files} == {200, 422}
