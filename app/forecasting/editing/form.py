@@ -1,20 +1,21 @@
 """The corridor form. Its fields are named by their paths in a corridor's JSON."""
 
-import re
-from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import count
-from typing import Any
 
-from app.base.files.spelling import tidy
-from app.base.files.typed import number_or_text
-from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
+from app.forecasting.corridors.schemas import CorridorSpec
+from app.forecasting.editing import bottleneck_fields
+from app.forecasting.editing.form_fields import (
+    Fields,
+    flattened,
+    named_part,
+    part,
+    rows_of,
+    with_ids,
+)
 
-_ROW_FIELDS = {
-    "sections": ("from_km", "to_km", "free_speed_kmh", "queue_density_vpkm"),
-    "interchanges": ("name.en", "name.ja", "km", "id"),
-}
-_NUMERIC = re.compile(r"(km|kmh|vpkm|vph|slot_minutes)$")
+_TABLES = ("bottlenecks", "sections", "interchanges")
+_SETTINGS = ("id", "timezone", "slot_minutes", "holiday_region")
+_SECTION = ("from_km", "to_km", "free_speed_kmh", "queue_density_vpkm")
 
 
 @dataclass(frozen=True)
@@ -26,86 +27,48 @@ class CorridorForm:
     @classmethod
     def of(cls, spec: CorridorSpec) -> "CorridorForm":
         document = spec.model_dump(
-            exclude_none=True, exclude={"bottlenecks", "bottleneck_checksum"}
+            exclude_none=True, include={*_SETTINGS, "name", "example", "sections", "interchanges"}
         )
-        background = " ".join(map(_text, document.pop("background_vph")))
-        return cls.posted(_flattened(document) | {"background_vph": background})
+        document["bottlenecks"] = [bottleneck_fields.fields_of(each) for each in spec.bottlenecks]
+        return cls.posted(flattened(document))
 
     @classmethod
-    def posted(cls, given: Mapping[str, str]) -> "CorridorForm":
-        filled = {name: text.strip() for name, text in given.items() if text.strip()}
-        fields = {n: t for n, t in filled.items() if n.partition(".")[0] not in _ROW_FIELDS}
-        for table, columns in _ROW_FIELDS.items():
-            rows = {m[1] for name in filled if (m := re.match(rf"{table}\.([0-9]{{1,4}})\.", name))}
-            for index, row in enumerate(sorted(rows, key=int)):
-                cells = {column: filled.get(f"{table}.{row}.{column}") for column in columns}
-                fields |= {f"{table}.{index}.{c}": text for c, text in cells.items() if text}
-        return cls(fields)
+    def posted(cls, given: Fields, stored: CorridorSpec | None = None) -> "CorridorForm":
+        """`stored` is the corridor that is being edited."""
+        filled = {
+            name: text.strip() for name, text in _by_path(given, stored).items() if text.strip()
+        }
+        tables = {table: rows_of(filled, table) for table in _TABLES}
+        tables["bottlenecks"] = bottleneck_fields.in_order_of_travel(
+            tables["bottlenecks"], next(iter(tables["sections"]), {})
+        )
+        others = {n: text for n, text in filled.items() if n.partition(".")[0] not in _TABLES}
+        return cls(others | flattened(tables))
+
+    @property
+    def on_page(self) -> dict[str, str]:
+        return {bottleneck_fields.name_on_page(path): text for path, text in self.fields.items()}
 
     def rows(self, table: str) -> int:
-        return len({name.split(".")[1] for name in self.fields if name.startswith(f"{table}.")})
+        return len(rows_of(self.fields, table))
 
     def spec(self) -> CorridorSpec:
-        has_merge = any(name.startswith("merge.") for name in self.fields)
-        document = self._part("", "id", "timezone", "slot_minutes", "holiday_region")
-        bottleneck = self._named("bottleneck.", "km", "capacity_vph")
-        document |= self._named("") | {
-            "bottleneck": bottleneck,
-            "merge": self._named("merge.", "km", "mainline_capacity_vph") if has_merge else None,
-            "sections": [
-                self._part(f"sections.{row}.", *_ROW_FIELDS["sections"])
-                for row in range(self.rows("sections"))
-            ],
-            "interchanges": self._interchanges(),
-            "background_vph": self._background(bottleneck.get("capacity_vph")),
+        bottlenecks, sections, stops = (rows_of(self.fields, table) for table in _TABLES)
+        document = named_part(self.fields, *_SETTINGS) | {
+            "bottlenecks": bottleneck_fields.listed(bottlenecks),
+            "sections": [part(row, *_SECTION) for row in sections],
+            "interchanges": with_ids([named_part(row, "km", "id") for row in stops], "ic"),
             "example": "example" in self.fields,
         }
         return CorridorSpec.model_validate(document)
 
-    def _part(self, prefix: str, *names: str) -> dict[str, Any]:
-        given = {name: self.fields[prefix + name] for name in names if prefix + name in self.fields}
-        return {n: number_or_text(t) if _NUMERIC.search(n) else t for n, t in given.items()}
 
-    def _named(self, prefix: str, *names: str) -> dict[str, Any]:
-        return self._part(prefix, *names) | {"name": self._part(f"{prefix}name.", "en", "ja")}
-
-    def _interchanges(self) -> list[dict[str, Any]]:
-        """One without an id gets it from its English name."""
-        stops = [
-            self._named(f"interchanges.{n}.", "km", "id") for n in range(self.rows("interchanges"))
-        ]
-        for stop in stops:
-            if "id" not in stop:
-                stem = (
-                    "-".join(re.findall("[a-z0-9]+", stop["name"].get("en", "").lower()))[:56]
-                    or "ic"
-                )
-                choices = (f"{stem}-{n}" if n > 1 or stem == "ic" else stem for n in count(1))
-                taken = {other.get("id") for other in stops}
-                stop["id"] = next(choice for choice in choices if choice not in taken)
-        return stops
-
-    def _background(self, capacity_vph: object) -> list[object]:
-        """Left empty, it takes the example's assumed shape, scaled to the capacity."""
-        if text := tidy(self.fields.get("background_vph", "")):
-            spaced = re.split(r"[,;、]?\s+", text)
-            values = spaced if len(spaced) == 24 else re.split(r"[\s,;、]+", text)
-            return [number_or_text(value) for value in values if value]
-        example_vph = EXAMPLE_CORRIDOR["bottleneck"]["capacity_vph"]
-        is_usable = isinstance(capacity_vph, float) and 0 < capacity_vph <= 100_000
-        scale = capacity_vph / example_vph if is_usable else 0
-        return [round(scale * vph) for vph in EXAMPLE_CORRIDOR["background_vph"]]
-
-
-def _flattened(value: object, path: str = "") -> dict[str, str]:
-    if not isinstance(value, dict | list):
-        return {path: _text(value)}
-    parts = value.items() if isinstance(value, dict) else enumerate(value)
-    nested = (_flattened(part, f"{path}.{name}".lstrip(".")) for name, part in parts)
-    return {name: text for each in nested for name, text in each.items()}
-
-
-def _text(value: object) -> str:
-    return (
-        "" if value is False else str(value).removesuffix(".0" if isinstance(value, float) else "")
-    )
+def _by_path(given: Fields, stored: CorridorSpec | None) -> dict[str, str]:
+    """A post that knows of only one bottleneck changes the last, and leaves what it cannot say."""
+    knows_several = any(name.startswith(("bottlenecks.", "bottleneck.id")) for name in given)
+    if knows_several or stored is None:
+        return {bottleneck_fields.path_of(name): text for name, text in given.items()}
+    *earlier, last = (bottleneck_fields.fields_of(each) for each in stored.bottlenecks)
+    unsaid = {n: text for n, text in last.items() if n.startswith(("id", "through_", "assumed."))}
+    said = {bottleneck_fields.path_of(name, len(earlier)): text for name, text in given.items()}
+    return flattened([*earlier, unsaid], "bottlenecks") | said

@@ -1,20 +1,25 @@
 """Create and edit a corridor."""
 
+import re
+
 from fastapi import Request, Response
 
 from app.base.access.guards import console_pages
 from app.base.context import Context
 from app.base.problems import REFUSALS, faults_of
-from app.base.web.dependencies import CorridorId, Fields, Running
+from app.base.web.dependencies import CorridorId, Fields, Running, running
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
+from app.forecasting.corridors.calendar import RoadCalendar
 from app.forecasting.corridors.diagram import route_stops
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec, known_time_zones
 from app.forecasting.corridors.service import road_named
+from app.forecasting.editing import bottleneck_fields
 from app.forecasting.editing.form import CorridorForm
 from app.forecasting.editing.service import save_corridor
-from models.errors import InputError
+from models.errors import InputError, Message
+from models.forecast.chain import THROUGH_SHARE
 
 router = console_pages()
 _SPARE_ROWS = 2
@@ -56,7 +61,7 @@ def edit_corridor(
 def _save(
     request: Request, context: Context, road: Road | None, fields: dict[str, str]
 ) -> Response:
-    form = CorridorForm.posted(fields)
+    form = CorridorForm.posted(fields, road.spec if road else None)
     if "more" in fields:
         return corridor_form_page(request, road, form, spare=_MORE_ROWS)
     try:
@@ -87,7 +92,11 @@ def corridor_form_page(
         here=None,
         road=road,
         stops=route_stops(road) if road else [],
-        form=form.fields,
+        form=form.on_page,
+        name_on_page=bottleneck_fields.name_on_page,
+        bottleneck_rows=max(form.rows("bottlenecks"), 1),
+        through_share=THROUGH_SHARE,
+        note=_holiday_note(form, running(request).now().year),
         section_rows=form.rows("sections") + spare,
         interchange_rows=max(form.rows("interchanges"), 2) + spare,
         zones=sorted(known_time_zones()),
@@ -95,9 +104,16 @@ def corridor_form_page(
     )
 
 
+def _holiday_note(form: CorridorForm, year: int) -> Message | None:
+    """A zone or a region that is mistyped has its own error."""
+    zone, region = form.fields.get("timezone", ""), form.fields.get("holiday_region")
+    return RoadCalendar(zone).note(year) if zone in known_time_zones() and not region else None
+
+
 def _field_on_page(path: str) -> str:
-    if path.startswith("background_vph"):
-        return "background_vph"
+    path = re.sub(r"(?<=background_vph)\..*", "", path)
     if path.endswith("name"):
-        return f"{path}.en"
-    return f"{path}.from_km" if path.startswith("sections.") and path.count(".") == 1 else path
+        path += ".en"
+    elif re.fullmatch(r"sections\.\d+", path):
+        path += ".from_km"
+    return bottleneck_fields.name_on_page(path)

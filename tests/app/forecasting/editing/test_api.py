@@ -17,7 +17,7 @@ def edited(path, value):
 
 def test_a_corridor_comes_back_as_it_was_given(site):
     assert site.operator.put(PLAIN, json=plain_road()).status_code == 200
-    assert site.anyone.get(PLAIN).json() == plain_road()
+    assert older_form(site.anyone.get(PLAIN).json()) == plain_road()
     assert list(map(older_form, site.anyone.get("/api/v1/corridors").json())) == [
         plain_road(),
         tomei(),
