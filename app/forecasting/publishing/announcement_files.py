@@ -6,11 +6,12 @@ import numpy as np
 
 from app.base.fields import clock_text
 from app.base.files.reader import Column, missing_columns
-from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.base.files.times import parse_clock, parse_clock_span
-from app.forecasting.forecasts.baselines import BaselineSpec
+from app.forecasting.corridors.road import Road
+from app.forecasting.forecasts.baselines import QueueBaseline
 from app.forecasting.publishing.announcements import announced_queue
+from app.forecasting.publishing.file_rows import bottlenecks_of
 from app.forecasting.publishing.schemas import FileOptions
 from models.errors import InputError, Message
 
@@ -22,70 +23,51 @@ COLUMNS = (
         "(peak|max)(km|(queue|length|queuelength)(km)?)|(最大|ピーク時?の?)渋滞長さ?(km)?",
         required=False,
     ),
-    Column("direction", "direction|方向|上下線?", required=False),
-    Column(
-        "head", "(queue)?head|bottleneck|(渋滞の?)?先頭(地点)?|ボトルネック(箇所)?", required=False
-    ),
 )
 
 
 def read_announcements(
-    table: Table, length: str, options: FileOptions
-) -> tuple[dict[dt.date, BaselineSpec], list[Message]]:
-    """The baselines, and notes on what was assumed or passed over."""
+    road: Road, table: Table, length: str, options: FileOptions
+) -> tuple[dict[tuple[dt.date, str], QueueBaseline], list[Message]]:
+    """The queues by date and bottleneck, and notes on what was assumed or passed over."""
     if missing := [name for name in ("date", "start", "peak_time") if name not in table]:
         raise missing_columns(table.upload, missing)
-    table = _only(_only(table, "direction", options.direction), "head", options.head)
-    if "direction" in table and len(set(map(squeezed, table.texts("direction"))) - {""}) > 1:
-        raise _must_choose(table, "direction")
     table, notes = _complete_rows(table, ("start", "end", length), options.skip_incomplete)
 
+    dates = [moment.date() for moment in table.moments("date")]
     starts, ends = table.values("start", parse_clock), table.values("end", parse_clock)
     lengths = table.numbers(length, unit="km").tolist()
     spans = table.parse_distinct("peak_time", parse_clock_span)
-    drafts = {}
-    for row, date in enumerate(moment.date() for moment in table.moments("date")):
-        if date in drafts:
+    queues = {}
+    for row, (date, at) in enumerate(zip(dates, bottlenecks_of(road, table, options), strict=True)):
+        if (date, at) in queues:
             reason = Message(
                 "%(date)s is announced twice. Remove one row, or choose the queue’s head.",
                 date=date,
             )
-            raise table.error(row, "date", reason)
+            raise table.error(row, "date", _about(road, at, reason))
         peak = spans[table.columns["peak_time"].codes[row]]
         if peak is None:
             middle = starts[row] + (ends[row] - starts[row]) % (24 * 60 + 1e-9) / 2
             peak = (middle, middle)
-            notes.append(
-                Message(
-                    "%(date)s has no peak time. It is assumed to be halfway, at %(time)s.",
-                    date=date,
-                    time=clock_text(middle),
-                )
+            note = Message(
+                "%(date)s has no peak time. It is assumed to be halfway, at %(time)s.",
+                date=date,
+                time=clock_text(middle),
             )
+            notes.append(_about(road, at, note))
         try:
-            drafts[date] = announced_queue(starts[row], peak, lengths[row], ends[row])
+            queues[date, at] = announced_queue(starts[row], peak, lengths[row], ends[row])
         except InputError as error:
             column = {"peak": "peak_time", "peak_km": length}.get(error.field, error.field)
             raise table.error(row, column, error.message) from None
-    return drafts, notes
+    return queues, notes
 
 
-def _only(table: Table, name: str, wanted: str) -> Table:
-    if not wanted or name not in table:
-        return table
-    fits = np.array([squeezed(text) == squeezed(wanted) for text in table.texts(name)])
-    if not fits.any():
-        raise _must_choose(table, name)
-    return table.where(fits)
-
-
-def _must_choose(table: Table, name: str) -> InputError:
-    return InputError(
-        "Say which rows to read. The column “%(column)s” holds: %(found)s.",
-        field=name,
-        column=table.columns[name].title,
-        found=", ".join(sorted(set(table.texts(name)) - {""})[:20]),
-    )
+def _about(road: Road, bottleneck: str, message: Message) -> Message:
+    if len(names := road.bottleneck_names) == 1:
+        return message
+    return Message("%(name)s: %(warning)s", name=names[bottleneck], warning=message)
 
 
 def _complete_rows(table: Table, names: tuple[str, ...], skip: bool) -> tuple[Table, list[Message]]:

@@ -1,7 +1,7 @@
 """A queue as road companies announce it: start, peak time or span, peak length, end."""
 
 from app.base.fields import clock_text
-from app.forecasting.forecasts.baselines import BaselineSpec, QueuePoint
+from app.forecasting.forecasts.baselines import QueueBaseline, QueuePoint
 from models.errors import InputError
 
 _DAY_MIN = 24 * 60
@@ -9,7 +9,7 @@ _DAY_MIN = 24 * 60
 
 def announced_queue(
     start_min: float, peak_min: tuple[float, float], peak_km: float, end_min: float
-) -> BaselineSpec:
+) -> QueueBaseline:
     """The queue grows and shrinks steadily. An end in the small hours may be written 01:00."""
     first_min, last_min = peak_min
     if start_min >= _DAY_MIN:
@@ -24,4 +24,4 @@ def announced_queue(
         raise InputError("The length must be above 0 and at most 500 km.", field="peak_km")
     lengths = {start_min: 0.0, first_min: peak_km, last_min: peak_km, end_min: 0.0}
     by_time = {clock_text(time): km for time, km in lengths.items()}
-    return BaselineSpec(queue_km=[QueuePoint(time=time, km=km) for time, km in by_time.items()])
+    return QueueBaseline(queue_km=[QueuePoint(time=time, km=km) for time, km in by_time.items()])

@@ -1,4 +1,3 @@
-from collections.abc import Sequence
 from typing import Annotated
 
 from fastapi import Query, Response
@@ -17,8 +16,11 @@ from app.forecasting.forecasts.schemas import ForecastReply
 from app.forecasting.publishing import parameters, service
 from app.forecasting.publishing.announcements import announced_queue
 from app.forecasting.publishing.baseline_files import read_baselines
+from app.forecasting.publishing.drafts import Drafts, draft_of
+from app.forecasting.publishing.heads import bottleneck_named
 from app.forecasting.publishing.samples import SampleKind, sample_file
 from app.forecasting.publishing.schemas import (
+    CLEAR_OTHERS,
     Announcement,
     FileOptions,
     ParametersReply,
@@ -43,7 +45,8 @@ def put_baseline(
     preview: Preview = False,
 ) -> ForecastReply:
     """Publish or replace a date's baseline. Its responses are kept. Read the `warnings`."""
-    return _publish(context, corridor_id, {date: baseline}, preview)[0]
+    act = service.preview_baselines if preview else service.publish_baselines
+    return _reply(act(context, corridor_id, {date: baseline})[0], baseline)
 
 
 @protected.get("/corridors/{id}/baselines/{date}", response_model_exclude_none=True)
@@ -66,12 +69,15 @@ def put_announcement(
     date: PathDate,
     queue: Announcement,
     preview: Preview = False,
+    clear_others: Annotated[bool, Query(description=CLEAR_OTHERS)] = False,
 ) -> ForecastReply:
-    """Publish a baseline from a queue's start, peak and end."""
+    """Publish one bottleneck's queue from its start, peak and end."""
+    road = road_named(context, corridor_id)
+    bottleneck = bottleneck_named(road.bottleneck_names, queue.bottleneck, "bottleneck")
     peak = clock_minutes(queue.peak), clock_minutes(queue.peak_until or queue.peak)
     start, end = clock_minutes(queue.start), clock_minutes(queue.end)
-    baseline = announced_queue(start, peak, queue.peak_km, end)
-    return _publish(context, corridor_id, {date: baseline}, preview)[0]
+    draft = draft_of(road, {bottleneck: announced_queue(start, peak, queue.peak_km, end)})
+    return _revise(context, corridor_id, {date: draft}, preview, clear_others)[0]
 
 
 @uploads.post("/corridors/{id}/baselines")
@@ -86,7 +92,9 @@ def upload_baselines(
     return Publication(
         published=not options.preview,
         notes=[str(note) for note in found.notes],
-        forecasts=list(_publish(context, corridor_id, found.drafts, options.preview)),
+        forecasts=_revise(
+            context, corridor_id, found.drafts, options.preview, options.clear_others
+        ),
     )
 
 
@@ -127,11 +135,15 @@ def put_date_parameters(
     return parameters.set_parameters(context, corridor_id, date, choices)
 
 
-def _publish(
-    context: Context, corridor_id: str, drafts: service.Drafts, preview: bool
-) -> Sequence[ForecastReply]:
-    act = service.preview_baselines if preview else service.publish_baselines
-    forecasts: list[DatedForecast] = act(context, corridor_id, drafts)
-    return [
-        forecast_reply(each, drafts[each.date].entry_on(each.corridor.model)) for each in forecasts
-    ]
+def _revise(
+    context: Context, corridor_id: str, drafts: Drafts, preview: bool, clear_others: bool
+) -> list[ForecastReply]:
+    act, replies = service.preview_revisions if preview else service.publish_revisions, []
+    for forecast, revision in act(context, corridor_id, drafts, keep_others=not clear_others):
+        replies.append(reply := _reply(forecast, revision.baseline))
+        reply.warnings += [str(warning) for warning in revision.warnings]
+    return replies
+
+
+def _reply(forecast: DatedForecast, baseline: BaselineSpec) -> ForecastReply:
+    return forecast_reply(forecast, baseline.entry_on(forecast.corridor.model))

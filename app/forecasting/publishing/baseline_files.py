@@ -4,16 +4,19 @@ import datetime as dt
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from app.base.fields import clock_text
 from app.base.files.reader import Column, read_table
 from app.base.files.table import Table
 from app.base.files.upload import Upload
 from app.forecasting.corridors import slot_files
 from app.forecasting.corridors.road import Road
-from app.forecasting.forecasts.baselines import BaselineSpec, QueuePoint, TravelTimes
-from app.forecasting.publishing import announcement_files
+from app.forecasting.forecasts.baselines import BaselineSpec, QueueBaseline, QueuePoint, TravelTimes
+from app.forecasting.publishing import announcement_files, file_rows
+from app.forecasting.publishing.drafts import draft_of
 from app.forecasting.publishing.schemas import FileOptions
-from models.errors import Message
+from models.errors import InputError, Message
 
 MOST_DATES = 400
 _MOST_POINTS = 600
@@ -24,6 +27,7 @@ _DEMAND = Column(
 )
 _COLUMNS = (
     *announcement_files.COLUMNS,
+    *file_rows.COLUMNS,
     slot_files.DATE,
     slot_files.TIME,
     slot_files.START,
@@ -45,30 +49,49 @@ def read_baselines(road: Road, upload: Upload, options: FileOptions) -> Baseline
     forms = [name for name in ("peak_km", "queue_km", "minutes", "demand_vph") if name in table]
     if len(table) > MOST_DATES * _MOST_POINTS:
         raise upload.error(_too_many_dates())
-    match forms:
-        case ["peak_km", *_] | ["queue_km", *_] if "end" in table:
-            found = BaselineFile(*announcement_files.read_announcements(table, forms[0], options))
-        case ["queue_km"]:
-            found = BaselineFile(_queue_lengths(road, table))
-        case ["minutes"] | ["demand_vph"]:
-            found = BaselineFile(_by_slot(road, table, forms[0], options.entry))
-        case _:
-            raise upload.error(
-                Message(
-                    "It needs exactly one of the columns queue_km, minutes and demand_vph, or an "
-                    "announcement’s start, peak_time, peak_km and end. See the sample files."
-                )
+    is_announced = "end" in table and forms[:1] in (["peak_km"], ["queue_km"])
+    if not is_announced and forms not in (["queue_km"], ["minutes"], ["demand_vph"]):
+        raise upload.error(
+            Message(
+                "It needs exactly one of the columns queue_km, minutes and demand_vph, or an "
+                "announcement’s start, peak_time, peak_km and end. See the sample files."
             )
-    if len(found.drafts) > MOST_DATES:
+        )
+    table, notes = file_rows.chosen_rows(road, table, options)
+    if is_announced:
+        queues, assumed = announcement_files.read_announcements(road, table, forms[0], options)
+        notes += assumed
+    else:
+        queues = _series(road, table, forms[0], options)
+    by_date = defaultdict[dt.date, dict[str, QueueBaseline]](dict)
+    for (date, bottleneck), queue in queues.items():
+        by_date[date][bottleneck] = queue
+    if len(by_date) > MOST_DATES:
         raise upload.error(_too_many_dates())
-    return found
+    return BaselineFile({date: draft_of(road, each) for date, each in by_date.items()}, notes)
+
+
+def _series(
+    road: Road, table: Table, form: str, options: FileOptions
+) -> dict[tuple[dt.date, str], QueueBaseline]:
+    """For the forms that give a queue in many rows."""
+    owners = np.array(file_rows.bottlenecks_of(road, table, options))
+    queues: dict[tuple[dt.date, str], QueueBaseline] = {}
+    for bottleneck in dict.fromkeys(owners.tolist()):
+        own = table.where(owners == bottleneck)
+        if form == "queue_km":
+            found = _queue_lengths(road, own)
+        else:
+            found = _by_slot(road, own, form, options.entry, bottleneck)
+        queues |= {(date, bottleneck): queue for date, queue in found.items()}
+    return queues
 
 
 def _too_many_dates() -> Message:
     return Message("One file can hold at most %(limit)s dates.", limit=MOST_DATES)
 
 
-def _queue_lengths(road: Road, table: Table) -> dict[dt.date, BaselineSpec]:
+def _queue_lengths(road: Road, table: Table) -> dict[dt.date, QueueBaseline]:
     table.require("queue_km")
     lengths = table.numbers("queue_km", low=0, high=500, unit="km").tolist()
     by_date = defaultdict[dt.date, dict[str, float]](dict)
@@ -88,18 +111,20 @@ def _queue_lengths(road: Road, table: Table) -> dict[dt.date, BaselineSpec]:
             )
             raise table.error(first_rows[date], name, reason)
     return {
-        date: BaselineSpec(queue_km=[QueuePoint(time=t, km=km) for t, km in sorted(points.items())])
+        date: QueueBaseline(
+            queue_km=[QueuePoint(time=t, km=km) for t, km in sorted(points.items())]
+        )
         for date, points in by_date.items()
     }
 
 
-def _by_slot(road: Road, table: Table, name: str, entry: str) -> dict[dt.date, BaselineSpec]:
+def _by_slot(
+    road: Road, table: Table, name: str, entry: str, bottleneck: str
+) -> dict[dt.date, QueueBaseline]:
     table.require(name)
     if name == "minutes":
-        values, entries = (
-            slot_files.travel_minutes(table),
-            slot_files.entries_of(road, table, entry),
-        )
+        values = slot_files.travel_minutes(table)
+        entries = _entries(road, table, entry, bottleneck)
     else:
         values = table.numbers(name, low=0, high=100_000, unit="台|vph", whole=True)
         entries = [""] * len(table)
@@ -122,8 +147,26 @@ def _by_slot(road: Road, table: Table, name: str, entry: str) -> dict[dt.date, B
             raise table.error(min(rows.values()), slot_files.time_column(table), reason)
         ordered = [float(values[rows[index]]) for index in sorted(rows)]
         drafts[date] = (
-            BaselineSpec(travel_times=TravelTimes(entry=entries[rows[0]], minutes=ordered))
+            QueueBaseline(travel_times=TravelTimes(entry=entries[rows[0]], minutes=ordered))
             if name == "minutes"
-            else BaselineSpec(demand_vph=ordered)
+            else QueueBaseline(demand_vph=ordered)
         )
     return drafts
+
+
+def _entries(road: Road, table: Table, chosen: str, bottleneck: str) -> list[str]:
+    entries, before = (
+        slot_files.entries_of(road, table, chosen),
+        road.model.link(bottleneck).entries,
+    )
+    for row, entry in enumerate(entries):
+        if entry not in before:
+            reason = Message(
+                "%(entry)s is past the bottleneck %(name)s.",
+                entry=road.names[entry],
+                name=road.bottleneck_names[bottleneck],
+            )
+            if "entry" in table:
+                raise table.error(row, "entry", reason)
+            raise InputError(reason.template, field="entry", **reason.values)
+    return entries

@@ -10,8 +10,9 @@ from app.base.context import Context, command_context
 from app.base.files.upload import Upload
 from app.forecasting.corridors.service import road_named
 from app.forecasting.publishing.baseline_files import read_baselines
-from app.forecasting.publishing.schemas import FileOptions
-from app.forecasting.publishing.service import Drafts, preview_baselines, publish_baselines
+from app.forecasting.publishing.drafts import Drafts
+from app.forecasting.publishing.schemas import CLEAR_OTHERS, FileOptions
+from app.forecasting.publishing.service import preview_revisions, publish_revisions
 from models.errors import Message
 
 commands = typer.Typer(help="Forecasts before anyone has answered.", no_args_is_help=True)
@@ -22,8 +23,16 @@ def import_baselines(
     corridor: str,
     file: Path,
     entry: Annotated[str, typer.Option(help="For travel times without an entry column.")] = "",
-    direction: Annotated[str, typer.Option(help="Only announcements with this direction.")] = "",
-    head: Annotated[str, typer.Option(help="Only announcements with this queue head.")] = "",
+    direction: Annotated[str, typer.Option(help="Only rows with this direction.")] = "",
+    head: Annotated[str, typer.Option(help="Only rows with this queue head.")] = "",
+    bottleneck: Annotated[
+        str, typer.Option(help="For rows that name no head, or for those that --head picks.")
+    ] = "",
+    map_head: Annotated[
+        list[str] | None,
+        typer.Option(help="HEAD=BOTTLENECK, or HEAD= to skip its rows. May be repeated."),
+    ] = None,
+    clear_others: Annotated[bool, typer.Option("--clear-others", help=CLEAR_OTHERS)] = False,
     skip_incomplete: Annotated[
         bool, typer.Option("--skip-incomplete", help="Pass over incomplete announcements.")
     ] = False,
@@ -31,24 +40,45 @@ def import_baselines(
 ) -> None:
     """Publish every date in a file of announcements, queue lengths, travel times or demand."""
     options = FileOptions(
-        entry=entry, direction=direction, head=head, skip_incomplete=skip_incomplete
+        entry=entry,
+        direction=direction,
+        head=head,
+        bottleneck=bottleneck,
+        map_head=map_head or [],
+        skip_incomplete=skip_incomplete,
     )
     with command_context() as context:
         found = read_baselines(road_named(context, corridor), Upload.from_path(file), options)
-        publish_and_report(context, corridor, found.drafts, found.notes, preview=preview)
+        publish_and_report(
+            context,
+            corridor,
+            found.drafts,
+            found.notes,
+            preview=preview,
+            keep_others=not clear_others,
+        )
 
 
 def publish_and_report(
-    context: Context, corridor: str, drafts: Drafts, notes: Sequence[Message], *, preview: bool
+    context: Context,
+    corridor: str,
+    drafts: Drafts,
+    notes: Sequence[Message],
+    *,
+    preview: bool,
+    keep_others: bool = False,
 ) -> None:
-    forecasts = (preview_baselines if preview else publish_baselines)(context, corridor, drafts)
+    act = preview_revisions if preview else publish_revisions
+    revised = act(context, corridor, drafts, keep_others=keep_others)
     for note in notes:
         typer.echo(f"Note: {note}", err=True)
-    for forecast in forecasts:
+    for forecast, revision in revised:
         typer.echo(
             f"{forecast.date}: worst delay {forecast.worst_delay_min:.1f} min, "
             f"total delay {forecast.result.total_delay_vh:,.0f} vehicle-hours"
         )
-        for warning in forecast.warnings:
+        if revision.kept:
+            typer.echo(f"Note for {forecast.date}: kept {', '.join(revision.kept)}.", err=True)
+        for warning in [*revision.warnings, *forecast.warnings]:
             typer.echo(f"Warning for {forecast.date}: {warning}", err=True)
     typer.echo("This was a preview. Nothing is stored." if preview else "Published.")

@@ -19,13 +19,15 @@ from app.base.web.languages import language_of
 from app.base.web.rendering import render
 from app.base.web.replies import csv_download, see_other
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import get_road, road_named
+from app.forecasting.corridors.service import road_named
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.day_view import DayView
-from app.forecasting.forecasts.service import published_dates
 from app.forecasting.publishing import service
 from app.forecasting.publishing.announcements import announced_queue
 from app.forecasting.publishing.baseline_files import MOST_DATES, read_baselines
+from app.forecasting.publishing.drafts import Drafts, draft_of
+from app.forecasting.publishing.heads import bottleneck_named
+from app.forecasting.publishing.preview import DatePreview
 from app.forecasting.publishing.samples import SampleKind, sample_file
 from app.forecasting.publishing.schemas import FileOptions
 from models.errors import InputError, Message
@@ -48,13 +50,15 @@ def preview_announcement(
     road = road_named(context, corridor_id)
     try:
         date = typed_date(form.get("date", ""), "date")
-        baseline = announced_queue(
+        head = bottleneck_named(road.bottleneck_names, form.get("bottleneck", ""), "bottleneck")
+        queue = announced_queue(
             typed(form.get("start", ""), parse_clock, "start"),
             typed(form.get("peak", ""), parse_clock_span, "peak"),
             typed(form.get("peak_km", "").removesuffix("km"), parse_number, "peak_km"),
             typed(form.get("end", ""), parse_clock, "end"),
         )
-        return preview_page(request, context, road.id, {date: baseline}, form=form)
+        drafts, keep = {date: draft_of(road, {head: queue})}, not form.get("clear_others")
+        return preview_page(request, context, road.id, drafts, form=form, keep_others=keep)
     except REFUSALS as error:
         return _form_page(request, road, form, status=422, errors=faults_of(error))
 
@@ -70,22 +74,33 @@ def preview_file(
     road = road_named(context, corridor_id)
     form.pop("file", None)
     try:
-        found = read_baselines(road, upload_of(file), FileOptions.model_validate(form))
-        return preview_page(request, context, road.id, found.drafts, found.notes, form)
+        pairs = [line for line in form.get("map_head", "").splitlines() if line.strip()]
+        options = FileOptions.model_validate({**form, "map_head": pairs})
+        found, keep = read_baselines(road, upload_of(file), options), not options.clear_others
+        return preview_page(
+            request, context, road.id, found.drafts, found.notes, form, keep_others=keep
+        )
     except REFUSALS as error:
-        return _form_page(request, road, form, status=422, errors=faults_of(error))
+        faults = faults_of(error)
+        for fault in faults:
+            fault.field = "file_bottleneck" if fault.field == "bottleneck" else fault.field
+        return _form_page(request, road, form, status=422, errors=faults)
 
 
 @router.post("/corridors/{id}/publish")
 def publish(
-    context: Running, corridor_id: CorridorId, drafts: Annotated[str, Form()] = ""
+    context: Running,
+    corridor_id: CorridorId,
+    drafts: Annotated[str, Form()] = "",
+    keep_others: Annotated[bool, Form()] = False,
 ) -> Response:
     try:
         baselines = _DRAFTS.validate_json(drafts)
     except ValidationError:
         raise InputError("The preview could not be read. Please start again.") from None
-    first, *others = service.publish_baselines(context, corridor_id, baselines)
-    page = "" if others else f"/dates/{first.date}"
+    service.publish_revisions(context, corridor_id, baselines, keep_others=keep_others)
+    first, *others = baselines
+    page = "" if others else f"/dates/{first}"
     return see_other(f"/operator/corridors/{corridor_id}{page}?done=published")
 
 
@@ -107,20 +122,19 @@ def preview_page(
     request: Request,
     context: Context,
     corridor_id: str,
-    drafts: service.Drafts,
+    drafts: Drafts,
     notes: Sequence[Message] = (),
     form: Mapping[str, str] | None = None,
     form_path: str = "",
+    *,
+    keep_others: bool = False,
 ) -> Response:
     """Nothing is stored yet: the drafts travel in the page, to be posted back.
 
     `form_path` is where they were made, if not on the corridor's Publish page.
     """
-    forecasts = service.preview_baselines(context, corridor_id, drafts)
-    with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        published = set(published_dates(session, road, min(drafts)))
-    language = language_of(request)
+    revised = service.preview_revisions(context, corridor_id, drafts, keep_others=keep_others)
+    road, language = road_named(context, corridor_id), language_of(request)
     form_path = form_path or f"/operator/corridors/{road.id}/publish"
     form_url = request.url.replace(path=form_path, query="")
     form_url = form_url.include_query_params(**form or {})
@@ -130,8 +144,11 @@ def preview_page(
         here=form_url,
         back=f"{form_url.path}?{form_url.query}",
         road=road,
-        views=[DayView(f, drafts[f.date].entry_on(road.model), language) for f in forecasts],
-        published=published,
+        dates=[
+            DatePreview(DayView(forecast, each.baseline.entry_on(road.model), language), each)
+            for forecast, each in revised
+        ],
+        keep_others=keep_others,
         today=road.date_at(context.now()),
         notes=notes,
         drafts=_DRAFTS.dump_json(dict(drafts), exclude_none=True).decode(),

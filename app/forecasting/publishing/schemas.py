@@ -1,11 +1,15 @@
 """Announcements, uploads and parameters, as JSON."""
 
+from typing import Annotated
+
 from pydantic import BaseModel, ConfigDict, Field
 
 from app.base.fields import ClockTime, Schema
 from app.forecasting.corridors.schemas import ParameterChoices
 from app.forecasting.forecasts.schemas import ForecastReply
 from models.forecast import Parameters
+
+CLEAR_OTHERS = "Remove a date's queues at the other bottlenecks, which are otherwise kept."
 
 
 class Announcement(Schema):
@@ -17,6 +21,9 @@ class Announcement(Schema):
         }
     )
 
+    bottleneck: str = Field(
+        default="", max_length=200, description="An id or a name. Needed where there are several."
+    )
     start: ClockTime
     peak: ClockTime
     peak_until: ClockTime | None = Field(default=None, description="Where the peak is a span.")
@@ -29,11 +36,23 @@ class FileOptions(Schema):
         default="", max_length=200, description="For travel times, if the file has no such column."
     )
     direction: str = Field(
-        default="", max_length=200, description="Read only the announcements with this direction."
+        default="", max_length=200, description="Read only the rows with this direction."
     )
     head: str = Field(
-        default="", max_length=200, description="Read only the announcements with this queue head."
+        default="", max_length=200, description="Read only the rows with this queue head."
     )
+    bottleneck: str = Field(
+        default="",
+        max_length=200,
+        description="For rows that name no head, or for those that `head` picks.",
+    )
+    map_head: list[Annotated[str, Field(max_length=400)]] = Field(
+        default=[],
+        max_length=100,
+        description="HEAD=BOTTLENECK, for a head that is not a bottleneck's id or name. "
+        "With nothing after the =, its rows are skipped.",
+    )
+    clear_others: bool = Field(default=False, description=CLEAR_OTHERS)
     skip_incomplete: bool = Field(
         default=False, description="Pass over announcements that lack a start, end or length."
     )

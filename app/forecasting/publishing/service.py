@@ -1,7 +1,6 @@
 """Previewing, publishing and withdrawing baselines."""
 
 import datetime as dt
-from collections.abc import Mapping
 
 from sqlalchemy.orm import Session
 
@@ -15,27 +14,41 @@ from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.inputs import load_inputs
 from app.forecasting.forecasts.service import forecasts_for, no_forecast
 from app.forecasting.forecasts.tables import BaselineRow
+from app.forecasting.publishing.drafts import Drafts, Revision, revisions
 from models.errors import Message
-
-Drafts = Mapping[dt.date, BaselineSpec]
 
 
 def preview_baselines(context: Context, corridor_id: str, drafts: Drafts) -> list[DatedForecast]:
-    """The forecasts that publishing would give, with the responses that have come in."""
-    with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        checked = {date: _checked(road, date, baseline) for date, baseline in drafts.items()}
-        inputs = load_inputs(session, road, drafts, checked)
-    return [inputs.forecast(date) for date in sorted(drafts)]
+    return [forecast for forecast, _ in preview_revisions(context, corridor_id, drafts)]
 
 
 def publish_baselines(context: Context, corridor_id: str, drafts: Drafts) -> list[DatedForecast]:
+    return [forecast for forecast, _ in publish_revisions(context, corridor_id, drafts)]
+
+
+def preview_revisions(
+    context: Context, corridor_id: str, drafts: Drafts, *, keep_others: bool = False
+) -> list[tuple[DatedForecast, Revision]]:
+    """The forecasts that publishing would give, with the responses that have come in."""
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        revised = revisions(session, road, drafts, keep_others=keep_others)
+        checked = {date: _checked(road, date, each.baseline) for date, each in revised.items()}
+        inputs = load_inputs(session, road, drafts, checked)
+    return [(inputs.forecast(date), revision) for date, revision in revised.items()]
+
+
+def publish_revisions(
+    context: Context, corridor_id: str, drafts: Drafts, *, keep_others: bool = False
+) -> list[tuple[DatedForecast, Revision]]:
     """All or none. Replacing a baseline keeps the date's responses and parameters."""
     with changing(context, corridor_id) as (session, road):
-        for date, baseline in sorted(drafts.items()):
-            store_baseline(context, session, road, date, baseline)
+        revised = revisions(session, road, drafts, keep_others=keep_others)
+        for date, each in revised.items():
+            store_baseline(context, session, road, date, each.baseline, example=each.keeps_example)
         # Computed before the commit, so that a baseline that does not fit is never stored.
-        return list(forecasts_for(session, touch(session, road), sorted(drafts)).values())
+        forecasts = forecasts_for(session, touch(session, road), list(revised))
+        return [(forecasts[date], revision) for date, revision in revised.items()]
 
 
 def store_baseline(
