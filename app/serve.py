@@ -15,7 +15,7 @@ from app.base.context import Context, command_context
 from app.base.settings import Settings
 from app.base.web.logs import log_config
 from app.base.web.metrics import SHARED_FOLDER_VARIABLE
-from app.console.example.service import publish_example
+from app.console.example.service import EXAMPLES, publish_direction
 from models.errors import InputError
 
 
@@ -65,12 +65,14 @@ def _shared_metrics(workers: int) -> Iterator[None]:
 
 
 def _publish_example(context: Context) -> None:
-    try:
-        publish_example(context)
-    except InputError as error:
-        typer.echo(
-            f"The example was left as it is, since its corridor has changed: {error}", err=True
-        )
+    for name, example in EXAMPLES.items():
+        try:
+            publish_direction(context, example)
+        except InputError as error:
+            typer.echo(
+                f"The example {name} was left as it is, since its corridor has changed: {error}",
+                err=True,
+            )
 
 
 def _check_port_is_free(host: str, port: int) -> None:

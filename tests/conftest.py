@@ -4,8 +4,8 @@ import pytest
 from hypothesis import settings as hypothesis_settings
 
 from app.base.settings import Settings
-from app.console.example.service import publish_example
 from app.main import build_app
+from tests.support.example import publish_fig_3
 from tests.support.needs import unavailable
 from tests.support.postgres import PrivateServer, find_programs, temporary_schema
 from tests.support.site import TOKEN, Clock, Site
@@ -41,7 +41,7 @@ def database_url(request, tmp_path):
 
 @pytest.fixture
 def open_site():
-    """Start the application, with the example, on a database and with any settings."""
+    """Start the application, with the inbound example, on a database and with any settings."""
     opened = []
 
     def start(database_url, *, example=True, **settings):
@@ -49,7 +49,7 @@ def open_site():
         settings = Settings(**{"database_url": database_url, "operator_token": TOKEN} | settings)
         opened.append(site := Site(build_app(settings, clock), clock))
         if example:
-            publish_example(site.context)
+            publish_fig_3(site.context)
         return site
 
     yield start
@@ -60,11 +60,11 @@ def open_site():
 
 @pytest.fixture
 def site(open_site, database_url):
-    """The example, on each database."""
+    """The inbound example with Fig 3 on every date, on each database."""
     return open_site(database_url)
 
 
 @pytest.fixture
 def sqlite_site(open_site, tmp_path):
-    """The example, for tests in which the database plays no part."""
+    """The same, for tests in which the database plays no part."""
     return open_site(f"sqlite:///{tmp_path / 'test.db'}")

@@ -1,1 +1,1 @@
-"""The example: Akahane and Katoh's Fig 3 day on the Tomei Expressway."""
+"""The example: both directions of the Tomei Expressway."""

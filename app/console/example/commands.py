@@ -6,7 +6,7 @@ import typer
 
 from app.base.context import command_context
 from app.base.files.typed import typed_date
-from app.console.example.service import EXAMPLE_ID, publish_example
+from app.console.example.service import EXAMPLE_ID, EXAMPLES, publish_direction
 from app.console.example.synthetic import add_synthetic_responses
 
 commands = typer.Typer(help="The Tomei example.", no_args_is_help=True)
@@ -22,8 +22,8 @@ def responses(
     """Add made-up responses, marked as synthetic, to an example date."""
     day = typed_date(date, "--date") if date else None
     with command_context() as context:
-        if corridor == EXAMPLE_ID and not day:
-            publish_example(context)
+        if corridor in EXAMPLES and not day:
+            publish_direction(context, EXAMPLES[corridor])
         forecast = add_synthetic_responses(context, corridor, day, count, seed)
     typer.echo(
         f"{forecast.date} now has {forecast.respondents} responses, synthetic ones included."

@@ -1,31 +1,56 @@
 """Publish the example. Its capacities, densities and background demand are assumed."""
 
 import datetime as dt
+import json
 from calendar import SATURDAY
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from app.base.context import Context
+from app.console.example import baselines
 from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
 from app.forecasting.corridors.service import touch
 from app.forecasting.editing.service import add_if_absent
-from app.forecasting.forecasts.baselines import FIG_3, BaselineSpec
+from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.changes import lock_road
 from app.forecasting.forecasts.service import forecasts_for
 from app.forecasting.forecasts.tables import BaselineRow
 from app.forecasting.publishing.service import store_baseline
 
+
+class Example(NamedTuple):
+    corridor: dict[str, Any]
+    baseline_of: Callable[[dt.date], BaselineSpec]
+
+
+OUTBOUND_CORRIDOR = json.loads(Path(__file__).with_name("tomei-outbound.json").read_text("utf-8"))
 EXAMPLE_ID: str = EXAMPLE_CORRIDOR["id"]
+EXAMPLES = {
+    EXAMPLE_ID: Example(EXAMPLE_CORRIDOR, baselines.inbound),
+    OUTBOUND_CORRIDOR["id"]: Example(OUTBOUND_CORRIDOR, baselines.outbound),
+}
 
 
 def publish_example(context: Context) -> None:
+    for example in EXAMPLES.values():
+        publish_direction(context, example)
+
+
+def publish_direction(context: Context, example: Example) -> None:
     """Add the corridor and its coming four weekends, leaving alone what is already there."""
+    corridor_id = example.corridor["id"]
     with context.database.write() as session:
-        add_if_absent(context, session, EXAMPLE_ID, CorridorSpec(**EXAMPLE_CORRIDOR))
-        road, now = lock_road(context, session, EXAMPLE_ID), context.now()
+        add_if_absent(context, session, corridor_id, CorridorSpec(**example.corridor))
+        road, now = lock_road(context, session, corridor_id), context.now()
+        if not road.spec.example:
+            return  # An operator's real road has this id.
         dates = _coming_weekends(road.date_at(now))
         for date in dates:
             if session.get(BaselineRow, (road.id, date)) is None:
-                store_baseline(context, session, road, date, BaselineSpec(**FIG_3), example=True)
-        # Fails, and so stores nothing, if Fig 3 no longer fits an edited corridor.
+                baseline = example.baseline_of(date)
+                store_baseline(context, session, road, date, baseline, example=True)
+        # Fails, and so stores nothing, if the example's days no longer fit an edited corridor.
         forecasts_for(session, touch(session, road), dates)
 
 
