@@ -14,6 +14,7 @@ from app.console.example import commands as example
 from app.console.maintenance import commands as maintenance
 from app.console.moderation import commands as moderation
 from app.forecasting.calendars import commands as calendars
+from app.forecasting.editing import naming_commands as corridors
 from app.forecasting.publishing import commands as publishing
 from app.measuring.actuals import commands as actuals
 from app.measuring.detectors import commands as detectors
@@ -25,6 +26,7 @@ from models.errors import InputError
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 cli.command()(serve)
 cli.add_typer(example.commands, name="example")
+cli.add_typer(corridors.commands, name="corridors")
 cli.add_typer(publishing.commands, name="baselines")
 cli.add_typer(calendars.commands, name="calendar")
 cli.add_typer(actuals.commands, name="actuals")

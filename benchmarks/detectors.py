@@ -14,7 +14,7 @@ from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.reading import read_detectors
 from app.measuring.detectors.sample import SAMPLE_ROAD, simulated_lines
-from app.measuring.detectors.schemas import RoadOptions
+from app.measuring.detectors.schemas import CorridorOptions
 from benchmarks.measuring import Figure, best_seconds, show
 
 _ROAD = replace(SAMPLE_ROAD, stations_km=tuple(round(0.5 + 0.7 * n, 1) for n in range(20)))
@@ -32,7 +32,7 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit)
 
 def read_and_calibrate(path: Path) -> None:
     found = read_detectors([Upload.from_path(path)], ReadOptions(timezone=_ZONE))
-    Survey(found.readings, _ZONE).calibration_reply(RoadOptions(), "Simulated")
+    Survey(found.readings, _ZONE).calibration_reply(CorridorOptions(name="Simulated"))
 
 
 def _parse_numbers(path: Path) -> None:

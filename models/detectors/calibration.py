@@ -2,42 +2,42 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
-import numpy as np
-
-from models.arrays import Mask
-from models.detectors.bottleneck import (
-    LEAST_INTERVALS,
-    find_bottleneck_km,
-    find_discharge,
-    no_congestion,
-)
+from models.detectors import doubts
+from models.detectors.bottleneck import BottleneckFit, Neck, fit_bottleneck, no_congestion
 from models.detectors.days import LocalDay, day_and_hour
-from models.detectors.diagram import Branches, split_branches
+from models.detectors.diagram import split_branches
 from models.detectors.direction import find_direction
-from models.detectors.evidence import Estimate, Evidence, Limit
+from models.detectors.evidence import Estimate, Evidence
+from models.detectors.heads import find_heads
+from models.detectors.places import Known, recognised, with_merges
 from models.detectors.readings import Direction, Readings
 from models.detectors.sections import SectionFit, fit_sections
-from models.detectors.stretch import SAME_POST_KM, Stretch
+from models.detectors.stretch import Stretch
 from models.errors import InputError, Message
 from models.forecast import Corridor, Interchange, Merge, Section
-
-_FEW_DAYS = 3
 
 
 @dataclass(frozen=True)
 class Layout:
-    """What the operator knows better than the data."""
+    """What the operator knows better than the data.
+
+    A `bottleneck_km` is the road's only bottleneck. `capacity_vph` serves where none is counted.
+    """
 
     direction: Direction | None = None
     bottleneck_km: float | None = None
     merge_km: float | None = None
+    capacity_vph: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """The corridor's interchanges are its ends, "start" and "end", and any "merge"."""
+    """`corridor`, the capacities and the background are those of the last of the `bottlenecks`.
+
+    The corridor's interchanges are its ends, "start" and "end", and any "merge".
+    """
 
     corridor: Corridor
     direction: Direction
@@ -47,139 +47,109 @@ class Calibration:
     sections: tuple[SectionFit, ...]
     background_vph: tuple[Estimate, ...]
     warnings: tuple[Message, ...]
+    bottlenecks: tuple[BottleneckFit, ...] = ()
+    found_again: dict[float, str] = field(default_factory=dict)
+    """By its post, the id of each bottleneck that was known before."""
 
 
 def calibrate(readings: Readings, days: Sequence[LocalDay], layout: Layout) -> Calibration:
-    """`readings` must have been checked, and `days` must hold all their times."""
-    if len(readings.km) < 2:
+    """The road up to its worst bottleneck.
+
+    `readings` must have been checked, and `days` must hold all their times.
+    """
+    return calibrate_road(readings, days, layout, needs_queue=True, to_the_worst=True)
+
+
+def calibrate_road(
+    readings: Readings,
+    days: Sequence[LocalDay],
+    layout: Layout,
+    known: Sequence[Known] = (),
+    *,
+    needs_queue: bool = False,
+    to_the_worst: bool = False,
+) -> Calibration:
+    """The whole road, with each bottleneck that recurs.
+
+    With `needs_queue`, a road that has flows and no queue is refused, since it shows no capacity.
+    """
+    if len(readings.km) < 2 or readings.km[-1] - readings.km[0] < 0.05:
         raise InputError("At least two sound stations are needed.")
-    branches = split_branches(readings)
-    if not branches.queued.any():
+    evidence = Evidence(
+        readings, split_branches(readings), *day_and_hour(days, readings.starts_min)
+    )
+    needs_queue = needs_queue and bool(readings.has_flow.any()) and not layout.capacity_vph
+    if needs_queue and not evidence.branches.queued.any():
         raise no_congestion()
     direction, reason = (
         (layout.direction, Message("As given."))
         if layout.direction
-        else find_direction(readings, branches)
+        else find_direction(readings, evidence.branches)
     )
-    km = layout.bottleneck_km
-    km = find_bottleneck_km(readings, branches, direction) if km is None else round(km, 3)
-    stretch = Stretch(readings.km, direction, km, layout.merge_km and round(layout.merge_km, 3))
+    sign = 1 if direction == "increasing" else -1
+    start_km, end_km = readings.km[::sign][[0, -1]].tolist()
+    warnings = list(_doubts_of_direction(evidence, layout.direction))
 
-    day_of_row, hour_of_row = day_and_hour(days, readings.starts_min)
-    evidence = Evidence(readings, branches, day_of_row)
-    discharge = find_discharge(readings, branches, stretch)
-    capacity = Limit(discharge.station, evidence.flow(discharge.station, discharge.active))
-    mainline = _mainline(evidence, stretch, discharge.active, capacity)
-    sections = tuple(fit_sections(evidence, stretch, discharge.active, capacity, mainline))
-    is_clear = ~branches.queued[:, stretch.stations[-2:]].any(axis=1)
-    background = _filled(
-        [evidence.flow(capacity.station, is_clear & (hour_of_row == hour)) for hour in range(24)]
-    )
-    corridor = _corridor(stretch, capacity, mainline, sections, background)
-    warnings = [
-        *_doubts_of_direction(readings, branches, layout.direction),
-        *_warnings(stretch, capacity.vph, sections, background),
-        *_ceiling(corridor, sections),
-    ]
+    is_given = layout.bottleneck_km is not None
+    heads = [] if is_given else find_heads(evidence, direction)
+    posts_km = [head.km for head in heads if head.recurs]
+    if layout.bottleneck_km is not None:
+        posts_km = [round(layout.bottleneck_km, 3)]
+    elif to_the_worst:
+        posts_km = posts_km[:1] or [head.km for head in heads[:1]]
+    if not posts_km:
+        warnings += doubts.no_recurring_queue(heads)
+    places = recognised(posts_km or [end_km], known, readings.km, are_exact=is_given)
+
+    necks: list[Neck] = []
+    for place in with_merges(places, layout.merge_km, known, start_km, sign):
+        stretch, before = Stretch(readings.km, direction, place.km), necks[-1] if necks else None
+        given_vph, recurs = layout.capacity_vph, bool(posts_km)
+        necks.append(fit_bottleneck(evidence, stretch, place, before, given_vph, recurs=recurs))
+    last = necks[-1].fit
+    if is_given and needs_queue and not last.queue_days:
+        raise no_congestion("bottleneck_km")
+    if posts_km:
+        warnings += doubts.doubts_of_place(last, sign * (end_km - last.km))
+
+    sections = tuple(fit_sections(evidence, necks, sign))
+    end_km = sections[-1].to_km
+    if to_the_worst:
+        sections = tuple(fit for fit in sections if sign * (last.km - fit.from_km) > 0)
+    warnings += doubts.doubts_of_bottlenecks(necks, layout.capacity_vph)
     return Calibration(
-        corridor=corridor,
+        corridor=_corridor(last, sections, end_km),
         direction=direction,
         direction_reason=reason,
-        capacity_vph=capacity.vph,
-        mainline_capacity_vph=mainline.vph if mainline else None,
+        capacity_vph=last.capacity_vph,
+        mainline_capacity_vph=last.mainline_capacity_vph,
         sections=sections,
-        background_vph=background,
-        warnings=tuple(warnings),
+        background_vph=last.background_vph,
+        warnings=(*warnings, *doubts.doubts_of_sections(sections)),
+        bottlenecks=tuple(neck.fit for neck in necks),
+        found_again={each.km: each.known.bottleneck.id for each in places if each.known},
     )
 
 
-def _mainline(evidence: Evidence, stretch: Stretch, active: Mask, capacity: Limit) -> Limit | None:
-    """What passes the last station above the merge while the queue reaches beyond it."""
-    if stretch.merge_km is None:
-        return None
-    merge_km = float(stretch.upstream_km(stretch.merge_km))
-    distances_km = stretch.upstream_km(stretch.km[stretch.stations])
-    above = stretch.stations[distances_km > merge_km + SAME_POST_KM].tolist()
-    if merge_km < SAME_POST_KM or not above:
-        raise InputError(
-            "The merge must lie between the first sound station and the bottleneck.",
-            field="merge_km",
-        )
-    found = evidence.flow(above[-1], evidence.queued(above[-1], active))
-    if found.intervals < LEAST_INTERVALS:
-        raise InputError(
-            "The mainline's capacity cannot be estimated, because no queue reached past the merge.",
-            field="merge_km",
-        )
-    return Limit(above[-1], replace(found, value=min(found.value, capacity.vph.value)))
-
-
-def _filled(hours: list[Estimate]) -> tuple[Estimate, ...]:
-    """An hour that was never measured without a queue lies between its neighbours."""
-    known = [hour for hour, estimate in enumerate(hours) if estimate.intervals]
-    if not known:
-        raise InputError("The data have no time without a queue. Add some from a clear road.")
-    values = np.interp(range(24), known, [hours[hour].value for hour in known], period=24)
-    return tuple(replace(e, value=round(v)) for e, v in zip(hours, values.tolist(), strict=True))
-
-
-def _corridor(
-    stretch: Stretch,
-    capacity: Limit,
-    mainline: Limit | None,
-    sections: Sequence[SectionFit],
-    background: Sequence[Estimate],
-) -> Corridor:
-    end_km = stretch.post_km(min(float(stretch.upstream_km(stretch.km).min()), 0))
+def _corridor(last: BottleneckFit, sections: Sequence[SectionFit], end_km: float) -> Corridor:
     stops, merge = [Interchange("start", sections[0].from_km), Interchange("end", end_km)], None
-    if mainline and stretch.merge_km is not None:
-        merge = Merge(stretch.merge_km, mainline.vph.value)
+    if last.mainline_capacity_vph and last.merge_km is not None:
+        merge = Merge(last.merge_km, last.mainline_capacity_vph.value)
         stops.insert(1, Interchange("merge", merge.km))
     return Corridor(
-        bottleneck_km=stretch.bottleneck_km,
-        capacity_vph=capacity.vph.value,
+        bottleneck_km=last.km,
+        capacity_vph=last.capacity_vph.value,
         sections=tuple(
             Section(fit.from_km, fit.to_km, fit.free_speed_kmh.value, fit.queue_density_vpkm.value)
             for fit in sections
         ),
         interchanges=tuple(stops),
-        background_vph=tuple(hour.value for hour in background),
+        background_vph=tuple(hour.value for hour in last.background_vph),
         merge=merge,
     )
 
 
-def _doubts_of_direction(
-    readings: Readings, branches: Branches, given: Direction | None
-) -> Iterator[Message]:
+def _doubts_of_direction(evidence: Evidence, given: Direction | None) -> Iterator[Message]:
     with suppress(InputError):
-        if given and find_direction(readings, branches)[0] != given:
+        if given and find_direction(evidence.readings, evidence.branches)[0] != given:
             yield Message("The data suggest that the traffic goes the other way.")
-
-
-def _ceiling(corridor: Corridor, sections: Sequence[SectionFit]) -> Iterator[Message]:
-    if sections[0].queue_density_vpkm.intervals:
-        length_km = corridor.length_km
-        yield Message(
-            "Queues reach the first station. No forecast can exceed %(minutes).1f min, which the "
-            "stretch takes when all of it queues as it usually does.",
-            minutes=float(corridor.free_flow_min(length_km) + corridor.delay_min(length_km)),
-        )
-
-
-def _warnings(
-    stretch: Stretch,
-    capacity: Estimate,
-    sections: Sequence[SectionFit],
-    background: Sequence[Estimate],
-) -> Iterator[Message]:
-    if len(stretch.stations) == len(stretch.km):
-        yield Message("No station lies beyond the bottleneck, so its head may be further on.")
-    if capacity.days < _FEW_DAYS:
-        yield Message("The capacity rests on fewer than three days, so an incident could sway it.")
-    if any(not fit.queue_density_vpkm.intervals for fit in sections):
-        yield Message(
-            "Sections that no queue reached are assumed to queue "
-            "like the nearest one that was reached."
-        )
-    if any(not hour.intervals for hour in background):
-        yield Message("The background of hours without data is assumed from the hours around them.")

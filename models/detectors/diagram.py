@@ -20,7 +20,8 @@ _BIN_WIDTH = 0.04
 class Branches:
     """Each station's critical and free speed, and for each reading the branch that it lies on.
 
-    The critical speed is NaN at a station that has seen no queue.
+    The critical speed is NaN at a station that has seen no queue. Without flows, the branches
+    are the two humps of the speeds.
     """
 
     critical_speed_kmh: Series
@@ -56,8 +57,8 @@ def _critical_speed(readings: Readings, station: int) -> float:
     """The slope of the line from the origin through the sparsest part between the branches."""
     flow, speed = readings.flow_vph[:, station], readings.speed_kmh[:, station]
     clear_kmh = float(quantile(speed, 0.9))
-    # A few slow lorries at night are no queue.
-    is_dense = flow / speed > 0.5 * quantile(flow, 0.95) / clear_kmh
+    # A few slow lorries at night are no queue, where a count shows that they are few.
+    is_dense = (speed > 0) & ~(flow <= 0.5 * quantile(flow, 0.95) * speed / clear_kmh)
     slow = is_dense & (speed < _SURELY_QUEUED * clear_kmh)
     slow = lasting(slow, readings.steps_in(_SHORTEST_QUEUE_MIN))
     if slow.sum() < readings.steps_in(_LEAST_QUEUED_MIN, least=2):
@@ -77,5 +78,6 @@ def _slope(flow_vph: Series, speed_kmh: Series) -> float:
     if not len(speed_kmh):
         return math.nan
     order = np.argsort(speed_kmh)
-    vehicles = np.cumsum(np.nan_to_num(flow_vph[order]))
+    usual_vph = median(flow_vph)
+    vehicles = np.cumsum(np.nan_to_num(flow_vph[order], nan=usual_vph if usual_vph > 0 else 1))
     return float(speed_kmh[order[np.searchsorted(vehicles, vehicles[-1] / 2)]])

@@ -6,10 +6,14 @@ import numpy as np
 
 from models.detectors.diagram import Branches
 from models.detectors.readings import Direction, Readings
+from models.detectors.robust import ratio
 from models.errors import InputError, Message
 
 # In standard errors.
-_CLEAR_GROWTH, _CLEAR_FILLING = 2, 3
+_CLEAR_GROWTH, _GROWTH_AGAINST_THE_FILES, _CLEAR_FILLING = 2, 4, 3
+# Shares of the free speed, since queues differ in depth.
+_SLOW_LEVELS = (0.4, 0.55, 0.72)
+_FRESH_MIN = 60
 
 
 def find_direction(readings: Readings, branches: Branches) -> tuple[Direction, Message]:
@@ -20,13 +24,14 @@ def find_direction(readings: Readings, branches: Branches) -> tuple[Direction, M
         against=max(down, up),
         along=min(down, up),
     )
-    if abs(down - up) > _CLEAR_GROWTH * math.sqrt(down + up):
+    clear = _GROWTH_AGAINST_THE_FILES if readings.stated_direction else _CLEAR_GROWTH
+    if abs(down - up) > clear * math.sqrt(down + up):
         return _towards(down - up), growth
     if readings.stated_direction:
         return readings.stated_direction, Message("As the files state.")
     if abs(filling := _filling(readings)) >= _CLEAR_FILLING:
         return _towards(filling), Message("Changes of flow reach the stations in this order.")
-    if max(down, up) >= 2 and not min(down, up):
+    if max(down, up) >= 3 and not min(down, up):
         return _towards(down - up), growth
     raise InputError(
         "The data do not show which way the traffic goes. "
@@ -40,18 +45,30 @@ def _towards(sign: float) -> Direction:
 
 
 def _growth(readings: Readings, branches: Branches) -> tuple[int, int]:
-    """How often a standing queue spread to the next lower post, and to the next higher."""
-    queued, follows_on = branches.queued, readings.follows_on[:, None]
-    stays = queued[:-1] & queued[1:] & follows_on
-    joins = branches.free[:-1] & queued[1:]
-    return int((joins[:, :-1] & stays[:, 1:]).sum()), int((joins[:, 1:] & stays[:, :-1]).sum())
+    """How often slow traffic spread to the next lower post, and to the next higher.
+
+    A station that was as slow within the hour is only flickering, which tells nothing.
+    """
+    relative = ratio(readings.speed_kmh, branches.free_speed_kmh)
+    follows_on, steps = readings.follows_on[:, None], readings.steps_in(_FRESH_MIN)
+    down = up = 0
+    for level in _SLOW_LEVELS:
+        slow = relative < level
+        joins = (relative[:-1] >= level) & slow[1:] & follows_on
+        for back in range(1, min(steps, len(joins))):
+            joins[back:] &= ~slow[: -1 - back]
+        stays = slow[:-1] & slow[1:]
+        down += int((joins[:, :-1] & stays[:, 1:]).sum())
+        up += int((joins[:, 1:] & stays[:, :-1]).sum())
+    return down, up
 
 
 def _filling(readings: Readings) -> float:
     """How surely the road fills up while the lower posts count more than the higher."""
+    readings = readings.at(readings.has_flow)
     whole = np.asarray(np.isfinite(readings.flow_vph + readings.speed_kmh).all(axis=1))
     readings, half = readings.during(whole), len(readings.km) // 2
-    if whole.sum() < 3:
+    if whole.sum() < 3 or not half:
         return 0.0
     flow = readings.flow_vph
     # Shares of each station's own mean, so that ramps cancel out.

@@ -8,6 +8,11 @@ from tests.support.roads import HEADER, Truth, as_csv, rows_of
 from tests.support.servers import serving_in_thread
 
 SET = "/operator/detectors/sim"
+INTERCHANGES = {
+    "name": "interchanges.csv",
+    "mimeType": "text/csv",
+    "buffer": "name,name_ja,km\nWest,西,1\nCentre,中央,6\nEast,東,11.3\nFar,遠,40".encode(),
+}
 
 
 def file_with_faults():
@@ -51,7 +56,12 @@ def test_an_operator_goes_from_a_file_to_a_forecast(open_page, sqlite_site, loca
         }.items():
             assert page.goto(path).ok
             check_page(page, f"detectors-{name}")
-        page.locator("main form[method=post] button").click()
+        page.click("#save")
+        page.set_input_files("#file", INTERCHANGES)
+        page.locator("[name=read]").click()
+        expect(page.locator("[id='interchanges.1.name.ja']")).to_have_value("中央")
+        check_page(page, "corridor-names")
+        page.click("#save")
         page.fill("#date", "2027-08-09")
         check_page(page, "detectors-forecast")
         page.locator("[value=preview]").click()

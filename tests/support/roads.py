@@ -18,7 +18,11 @@ CELL_KM, STEP_S = 0.25, 7.5
 
 @dataclass(frozen=True)
 class Truth:
-    """Distances are from the road's start. `pieces` hold: from km, free speed, jam density."""
+    """Distances are from the road's start. `pieces` hold: from km, free speed, jam density.
+
+    `others` are more bottlenecks: km, capacity. `ramps` hold: km, the share that leaves there, and
+    what joins as a share of the road's demand.
+    """
 
     stations_km: tuple = (1.1, 3.1, 5.1, 7.1, 9.1, 11.1)
     bottleneck_km: float = 10
@@ -32,6 +36,9 @@ class Truth:
     noise: float = 0.03
     days: int = 5
     incident_day: int | None = None
+    incident_km: float | None = None
+    others: tuple = ()
+    ramps: tuple = ()
     first_post_km: float = 0
     sign: int = 1
     seed: int = 7
@@ -79,9 +86,15 @@ def simulate(truth):
         flow[:, 1:-1] = np.minimum(sending[:, :-1], room[:, 1:])
         flow[:, neck] = np.minimum(flow[:, neck], truth.capacity_vph)
         if truth.incident_day is not None and 11 < step * hours < 13:
-            flow[truth.incident_day, neck] = min(
-                flow[truth.incident_day, neck], 0.3 * truth.capacity_vph
-            )
+            crash = truth.incident_day, round((truth.incident_km or truth.bottleneck_km) / CELL_KM)
+            flow[crash] = min(flow[crash], 0.3 * truth.capacity_vph)
+        for km, capacity_vph in truth.others:
+            flow[:, round(km / CELL_KM)] = np.minimum(flow[:, round(km / CELL_KM)], capacity_vph)
+        for km, leaving, joining in truth.ramps:
+            at = round(km / CELL_KM)
+            joins = np.minimum(joining * demand, room[:, at])
+            flow[:, at] = np.minimum(sending[:, at - 1], (room[:, at] - joins) / (1 - leaving))
+            density[:, at] += (joins - leaving * flow[:, at]) * hours / CELL_KM
         if truth.merge_km is not None:
             join = round(truth.merge_km / CELL_KM)
             side_waiting += demand * (1 - truth.mainline_share)

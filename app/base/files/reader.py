@@ -64,7 +64,8 @@ def read_table(
                 return read_rows(rest, places, titles, index + used + 1, progress)
             nearest = max(nearest, places, key=len)
     missing = [name for name in required or [c.name for c in columns] if name not in nearest]
-    raise missing_columns(upload, missing)
+    # One title alone is no header, so any other column will do.
+    raise missing_columns(upload, missing or [" / ".join(c.name for c in columns[1:5])])
 
 
 def missing_columns(upload: Upload, names: Sequence[str]) -> InputError:

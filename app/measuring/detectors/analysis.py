@@ -1,24 +1,20 @@
 """What readings tell, whether they come from files or from a stored set."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from app.forecasting.corridors.schemas import CorridorSpec
 from app.measuring.detectors import schemas
+from app.measuring.detectors.corridors import new_corridor
 from app.measuring.detectors.local_days import Calendar
-from models.detectors.calibration import Calibration, calibrate
+from models.detectors.calibration import Calibration, calibrate_road
+from models.detectors.places import Known
 from models.detectors.quality import FaultyPeriod, Quality, check
 from models.detectors.readings import Readings
 
 _MOST_PERIODS = 1000
-_NAMES = {
-    "start": {"en": "First station", "ja": "最上流の感知器"},
-    "merge": {"en": "Merge", "ja": "合流部"},
-    "bottleneck": {"en": "Bottleneck", "ja": "ボトルネック"},
-    "end": {"en": "End of the stretch", "ja": "区間の終点"},
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,39 +65,27 @@ class Survey:
             ],
         )
 
-    def calibrate(self, options: schemas.RoadOptions) -> Calibration:
-        return calibrate(self.quality.usable, self.calendar.days_of(self.readings), options.layout)
+    def calibrate(
+        self,
+        options: schemas.RoadOptions,
+        known: Sequence[Known] = (),
+        *,
+        needs_queue: bool = False,
+    ) -> Calibration:
+        usable, days = self.quality.usable, self.calendar.days_of(self.readings)
+        return calibrate_road(usable, days, options.layout, known, needs_queue=needs_queue)
 
-    def corridor(self, found: Calibration, options: schemas.RoadOptions, name: str) -> CorridorSpec:
-        model = found.corridor
-        bottleneck = {"km": model.bottleneck_km, "capacity_vph": model.capacity_vph}
-        document = {
-            "name": name,
-            "timezone": self.timezone,
-            "slot_minutes": 60,
-            "bottleneck": {"name": _NAMES["bottleneck"], **bottleneck},
-            "merge": model.merge and {"name": _NAMES["merge"], **vars(model.merge)},
-            "sections": [vars(section) for section in model.sections],
-            "interchanges": [
-                {"name": _NAMES[stop.id], **vars(stop)} for stop in model.interchanges
-            ],
-            "background_vph": model.background_vph,
-        }
-        region = {"holiday_region": options.holiday_region} if options.holiday_region else {}
-        return CorridorSpec.model_validate(document | region)
-
-    def calibration_reply(
-        self, options: schemas.RoadOptions, name: str
-    ) -> schemas.CalibrationReply:
-        found = self.calibrate(options)
+    def calibration_reply(self, options: schemas.CorridorOptions) -> schemas.CalibrationReply:
+        found = self.calibrate(options, needs_queue=True)
         return schemas.CalibrationReply(
-            corridor=self.corridor(found, options, name),
+            corridor=new_corridor(found, self.timezone, options),
             direction=found.direction,
             direction_reason=str(found.direction_reason),
             capacity_vph=found.capacity_vph,
             mainline_capacity_vph=found.mainline_capacity_vph,
             sections=list(found.sections),
             background_vph=list(found.background_vph),
+            bottlenecks=list(found.bottlenecks),
             left_out_km=self.readings.km[~self.quality.is_sound].tolist(),
             warnings=[str(warning) for warning in found.warnings],
         )

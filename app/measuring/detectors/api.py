@@ -67,10 +67,11 @@ def check_detectors(context: Running, set_id: SetId) -> schemas.CheckReply:
 
 @protected.get("/detectors/{set}/calibration", response_model_exclude_unset=True)
 def calibrate_detectors(
-    context: Running, set_id: SetId, options: Annotated[schemas.RoadOptions, Query()]
+    context: Running, set_id: SetId, options: Annotated[schemas.CalibrationOptions, Query()]
 ) -> schemas.CalibrationReply:
     """A corridor, with the data behind each figure. Stores nothing."""
-    return store.load_survey(context, set_id).calibration_reply(options, set_id)
+    named = schemas.CorridorOptions(**dict(options), name=set_id)
+    return store.load_survey(context, set_id).calibration_reply(named)
 
 
 @protected.put("/detectors/{set}/corridors/{id}", response_model_exclude_unset=True)
@@ -81,9 +82,10 @@ def put_calibrated_corridor(
     options: Annotated[schemas.CorridorOptions, Query()],
 ) -> CorridorSpec:
     """Create a corridor. One that exists gets the figures, and keeps its names and interchanges."""
-    return service.save_calibrated(
+    draft = service.draft_corridor(
         context, store.load_survey(context, set_id), corridor_id, options
-    ).spec
+    )
+    return service.save_draft(context, corridor_id, draft).spec
 
 
 @protected.get("/detector-sample", response_class=Response, responses=CSV_REPLY)

@@ -16,13 +16,17 @@ from models.errors import InputError
 _UNCLEAR = "For files that do not say"
 _ROWS_PER_LINE = 500_000
 
-Files = Annotated[list[Path], typer.Argument(help="Readings, and any station file.")]
+Files = Annotated[list[Path], typer.Argument(help="Readings, and any station or segment table.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON only.")]
 Zone = Annotated[str, typer.Option(help="Of the road, such as Asia/Tokyo.")]
 MaybeZone = Annotated[str | None, typer.Option(help="Of the road, such as Asia/Tokyo.")]
 Way = Annotated[Direction | None, typer.Option(help="Of the posts, as traffic goes.")]
-BottleneckKm = Annotated[float | None, typer.Option(help="By default, where most queues start.")]
+BottleneckKm = Annotated[float | None, typer.Option(help="Makes this the only bottleneck.")]
 MergeKm = Annotated[float | None, typer.Option(help="Where a side road joins.")]
+Capacity = Annotated[float | None, typer.Option(help="Where no flow was counted in a queue.")]
+CorridorSlots = Annotated[
+    int | None, typer.Option(help="15, 30 or 60. By default it stays, or is 60.")
+]
 Region = Annotated[str | None, typer.Option(help="Whose holidays, such as US-UT.")]
 PositionUnit = Annotated[options.PositionUnit | None, typer.Option(rich_help_panel=_UNCLEAR)]
 SpeedUnit = Annotated[options.SpeedUnit | None, typer.Option(rich_help_panel=_UNCLEAR)]

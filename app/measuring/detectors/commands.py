@@ -46,6 +46,8 @@ def calibrate(
     bottleneck_km: opt.BottleneckKm = None,
     merge_km: opt.MergeKm = None,
     holiday_region: opt.Region = None,
+    capacity_vph: opt.Capacity = None,
+    slot_minutes: opt.CorridorSlots = None,
     name: Annotated[str, typer.Option(help="The corridor's name.")] = "Calibrated corridor",
     as_json: opt.AsJson = False,
     evidence: Annotated[
@@ -61,7 +63,7 @@ def calibrate(
     road = CorridorOptions.model_validate(
         {k: given.params[k] for k in CorridorOptions.model_fields}
     )
-    reply = Survey(read_files(files, given).readings, timezone).calibration_reply(road, name)
+    reply = Survey(read_files(files, given).readings, timezone).calibration_reply(road)
     typer.echo(
         (reply if evidence else reply.corridor).model_dump_json(indent=2, exclude_unset=True)
     )
@@ -106,15 +108,24 @@ def save_corridor(
     bottleneck_km: opt.BottleneckKm = None,
     merge_km: opt.MergeKm = None,
     holiday_region: opt.Region = None,
+    capacity_vph: opt.Capacity = None,
+    slot_minutes: opt.CorridorSlots = None,
     name: Annotated[str | None, typer.Option(help="By default it stays, or is the id.")] = None,
 ) -> None:
-    """Calibrate a stored set, and create or update a corridor."""
+    """Calibrate a stored set, and save the whole road as a corridor, new or old."""
     options = CorridorOptions.model_validate(
         {k: given.params[k] for k in CorridorOptions.model_fields}
     )
     with command_context() as context:
-        road = service.save_calibrated(
+        draft = service.draft_corridor(
             context, store.load_survey(context, set_id), corridor, options
         )
-    bottleneck = road.spec.bottlenecks[-1]
-    typer.echo(f"Saved {road.id}: {bottleneck.capacity_vph:,.0f} veh/h at {bottleneck.km} km.")
+        road = service.save_draft(context, corridor, draft)
+    places = (
+        f"{each.capacity_vph:,.0f} veh/h{' (assumed)' * ('capacity_vph' in each.assumed)} "
+        f"at {each.km} km"
+        for each in road.spec.bottlenecks
+    )
+    typer.echo(f"Saved {road.id}: {'; '.join(places)}.")
+    for warning in draft.found.warnings:
+        typer.echo(f"Warning: {warning}", err=True)

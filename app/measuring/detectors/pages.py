@@ -22,7 +22,6 @@ from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.imports import progress_of, start_import
 from app.measuring.detectors.parameters import UPLOAD_BYTES, SetId, uploads_of
 from app.measuring.detectors.sample import SAMPLE_NAME, sample_file
-from models.detectors.diagram import split_branches
 from models.detectors.robust import quantile
 
 router = console_pages(most_bytes=UPLOAD_BYTES)
@@ -87,13 +86,10 @@ def check(request: Request, context: Running, set_id: SetId, date: Date | None =
 
 
 @router.get("/detectors/{set}/plots")
-def flow_density_plots(request: Request, context: Running, set_id: SetId) -> Response:
-    survey, language = store.load_survey(context, set_id), language_of(request)
-    branches = split_branches(survey.quality.cleaned)
-    stations = [
-        (km, survey.quality.faults[at], plots.flow_density(survey, branches, at, language))
-        for at, km in enumerate(survey.readings.km.tolist())
-    ]
+def station_plots(request: Request, context: Running, set_id: SetId) -> Response:
+    survey = store.load_survey(context, set_id)
+    charts = plots.station_plots(survey, language_of(request))
+    stations = list(zip(survey.readings.km.tolist(), survey.quality.faults, charts, strict=True))
     return render(request, "measuring/detectors/plots.html", set_id=set_id, stations=stations)
 
 

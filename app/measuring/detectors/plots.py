@@ -1,4 +1,4 @@
-"""The speed contour, the flow-density plots and the backtest's chart."""
+"""The speed contour, and each station's plot."""
 
 import datetime as dt
 from collections import defaultdict
@@ -12,7 +12,10 @@ from app.base.web.languages import Language
 from app.forecasting.corridors.timetable import timetable
 from app.forecasting.forecasts.day_view import clock_ticks
 from app.measuring.detectors.analysis import Survey
-from models.detectors.diagram import Branches
+from models.arrays import Mask, Series
+from models.detectors.days import day_and_hour
+from models.detectors.diagram import split_branches
+from models.detectors.robust import ratio
 
 SPEED_BANDS_KMH = (20, 40, 60, 80)
 _MOST_POINTS = 500
@@ -57,22 +60,40 @@ def speed_contour(survey: Survey, date: dt.date, language: Language) -> Contour:
     return Contour(frame, dict(cells))
 
 
-def flow_density(survey: Survey, branches: Branches, station: int, language: Language) -> Chart:
-    """The paper's Fig 5. Each branch is thinned evenly to a few hundred points."""
-    say, readings = language.say, survey.quality.cleaned
-    flow, speed = readings.flow_vph[:, station], readings.speed_kmh[:, station]
-    traces = []
-    for label, style, branch in (
-        (say("Free flow"), "first", branches.free),
-        (say("Queued"), "second", branches.queued),
-    ):
-        rows = np.flatnonzero(branch[:, station] & np.isfinite(flow))
-        rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), _MOST_POINTS)).astype(int)]
-        density = (flow[rows] / speed[rows]).tolist()
-        traces.append(Trace(label, density, flow[rows].tolist(), kind="points", style=style))
-    top_vph = max((y for trace in traces for y in trace.y), default=0)
-    if (critical_kmh := float(branches.critical_speed_kmh[station])) > 0:
-        label = say("Critical speed: %(speed).0f km/h", speed=critical_kmh)
-        traces.append(Trace(label, [0, top_vph / critical_kmh], [0, top_vph], style="reference"))
-    description = say("Flow against density at %(km)s km.", km=float(readings.km[station]))
-    return Chart(description, traces, say("Density, vehicles/km"), say("Flow, vehicles/h"))
+def station_plots(survey: Survey, language: Language) -> list[Chart]:
+    """The paper's Fig 5, or for a station without flows, its speeds by the time of day."""
+    readings, say = survey.quality.cleaned, language.say
+    branches = split_branches(readings)
+    days, starts_min = survey.calendar.days_of(readings), readings.starts_min
+    hours = day_and_hour(days, starts_min)[1] + (starts_min - days[0].midnight_min) % 60 / 60
+    charts = []
+    for station, km in enumerate(readings.km.tolist()):
+        flow, speed = readings.flow_vph[:, station], readings.speed_kmh[:, station]
+        is_counted = bool(np.isfinite(flow).any())
+        x, y = (ratio(flow, speed), flow) if is_counted else (hours, speed)
+        traces = [
+            _points(say("Free flow"), "first", x, y, branches.free[:, station]),
+            _points(say("Queued"), "second", x, y, branches.queued[:, station]),
+        ]
+        if (critical_kmh := float(branches.critical_speed_kmh[station])) > 0:
+            top = max((y for trace in traces for y in trace.y), default=0)
+            line = (
+                ([0, top / critical_kmh], [0, top]) if is_counted else ([0, 24], [critical_kmh] * 2)
+            )
+            label = say("Critical speed: %(speed).0f km/h", speed=critical_kmh)
+            traces.append(Trace(label, line[0], line[1], style="reference"))
+        if is_counted:
+            description = say("Flow against density at %(km)s km.", km=km)
+            axes = say("Density, vehicles/km"), say("Flow, vehicles/h")
+        else:
+            description = say("Speed against the time of day at %(km)s km.", km=km)
+            axes = say("Hour of the day"), "km/h"
+        charts.append(Chart(description, traces, *axes))
+    return charts
+
+
+def _points(label: str, style: str, x: Series, y: Series, branch: Mask) -> Trace:
+    """Thinned to a few hundred. Even steps would fall on the same few times of day."""
+    rows = np.flatnonzero(branch & np.isfinite(x + y))
+    rows = np.sort(np.random.default_rng(0).permutation(rows)[:_MOST_POINTS])
+    return Trace(label, x[rows].tolist(), y[rows].tolist(), kind="points", style=style)

@@ -35,14 +35,21 @@ def print_evidence(reply: CalibrationReply) -> None:
     """To standard error, which leaves the corridor alone on standard output."""
     console = terminal(stderr=True)
     console.print(f"Direction: {reply.direction}. {reply.direction_reason}")
-    console.print(
-        f"Bottleneck at {reply.corridor.bottlenecks[-1].km} km, "
-        f"veh/h: {_backed(reply.capacity_vph)}"
-    )
-    if reply.mainline_capacity_vph:
-        console.print(f"Mainline above the merge, veh/h: {_backed(reply.mainline_capacity_vph)}")
-    fewest = min(hour.intervals for hour in reply.background_vph)
-    console.print(f"Background demand: at least {fewest} intervals for each hour.")
+    for neck in reply.bottlenecks:
+        capacity = _backed(neck.capacity_vph, neck.capacity_source)
+        console.print(
+            f"Bottleneck at {neck.km} km, queued on {neck.queue_days} d, veh/h: {capacity}"
+        )
+        if neck.mainline_capacity_vph:
+            console.print(
+                f"  Mainline above the merge, veh/h: {_backed(neck.mainline_capacity_vph)}"
+            )
+        if neck is not reply.bottlenecks[0]:
+            console.print(f"  Share from the one before: {_backed(neck.through_share)}")
+        fewest = min(hour.intervals for hour in neck.background_vph)
+        behind = f"at least {fewest} intervals for each hour"
+        behind = "assumed" if "background_vph" in neck.assumed else behind
+        console.print(f"  Background demand: {behind}.")
     rows = (
         (
             fit.station_km,
@@ -57,9 +64,9 @@ def print_evidence(reply: CalibrationReply) -> None:
         console.print(f"Suspect stations left out, km: {', '.join(map(str, reply.left_out_km))}")
 
 
-def _backed(estimate: Estimate) -> str:
+def _backed(estimate: Estimate, otherwise: str = "assumed") -> str:
     behind = (
-        f"{estimate.intervals} intervals, {estimate.days} d" if estimate.intervals else "assumed"
+        f"{estimate.intervals} intervals, {estimate.days} d" if estimate.intervals else otherwise
     )
     return f"{estimate.value:g} ({behind})"
 

@@ -2,7 +2,7 @@
 
 from fastapi import APIRouter
 
-from app.measuring.detectors import api, learning_pages, pages
+from app.measuring.detectors import api, calibration_pages, pages
 
 API: tuple[APIRouter, ...] = (api.uploads, api.protected)
-PAGES: tuple[APIRouter, ...] = (pages.router, learning_pages.router)
+PAGES: tuple[APIRouter, ...] = (pages.router, calibration_pages.router)

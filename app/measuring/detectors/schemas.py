@@ -1,23 +1,30 @@
 """Detector sets and what is learnt from them, as JSON."""
 
 import datetime as dt
-from typing import Literal
+from dataclasses import replace
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, BeforeValidator, Field
 
 from app.base.fields import Line, Post, Schema
 from app.forecasting.corridors.schemas import CorridorSpec, HolidayRegion
+from models.detectors.bottleneck import BottleneckFit
 from models.detectors.calibration import Layout
 from models.detectors.evidence import Estimate
-from models.detectors.readings import Direction
+from models.detectors.readings import MOST_VPH, Direction
 from models.detectors.sections import SectionFit
+
+
+def _whole_number(value: object) -> object:
+    """A query gives text, which a choice of numbers would refuse."""
+    return int(value) if isinstance(value, str) and value.isdecimal() and len(value) < 9 else value
 
 
 class RoadOptions(Schema):
     """What is left out is found from the data, except for the merge."""
 
     direction: Direction | None = Field(default=None, description="Of the posts, as traffic goes.")
-    bottleneck_km: Post | None = None
+    bottleneck_km: Post | None = Field(default=None, description="Makes this the only bottleneck.")
     merge_km: Post | None = None
     holiday_region: HolidayRegion | None = Field(
         default=None, description="By default, the time zone's country."
@@ -28,7 +35,20 @@ class RoadOptions(Schema):
         return Layout(self.direction, self.bottleneck_km, self.merge_km)
 
 
-class CorridorOptions(RoadOptions):
+class CalibrationOptions(RoadOptions):
+    capacity_vph: Annotated[float, Field(ge=100, le=MOST_VPH)] | None = Field(
+        default=None, description="Of each bottleneck at which no flow was counted in a queue."
+    )
+    slot_minutes: Annotated[Literal[15, 30, 60], BeforeValidator(_whole_number)] | None = Field(
+        default=None, description="By default it stays, or is 60."
+    )
+
+    @property
+    def layout(self) -> Layout:
+        return replace(super().layout, capacity_vph=self.capacity_vph)
+
+
+class CorridorOptions(CalibrationOptions):
     name: Line | None = Field(default=None, description="By default it stays, or is the id.")
 
 
@@ -74,7 +94,10 @@ class CheckReply(BaseModel):
 
 
 class CalibrationReply(BaseModel):
-    """Each estimate has the intervals and days behind it. One with none is assumed."""
+    """Each estimate has the intervals and days behind it. One with none is assumed or given.
+
+    The capacities and the background that stand outside `bottlenecks` are those of the last.
+    """
 
     corridor: CorridorSpec
     direction: Direction
@@ -83,5 +106,6 @@ class CalibrationReply(BaseModel):
     mainline_capacity_vph: Estimate | None
     sections: list[SectionFit]
     background_vph: list[Estimate]
+    bottlenecks: list[BottleneckFit] = Field(description="In the order of travel.")
     left_out_km: list[float] = Field(description="The suspect stations.")
     warnings: list[str]

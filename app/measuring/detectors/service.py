@@ -1,50 +1,53 @@
 """Putting what detectors measured to use on a corridor."""
 
-import math
-from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 from app.base.context import Context
 from app.base.fields import check_id
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.schemas import CorridorSpec, Section
+from app.forecasting.corridors.schemas import CorridorSpec
 from app.forecasting.corridors.service import all_roads
 from app.forecasting.editing.service import save_corridor
+from app.measuring.detectors import corridors
 from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.schemas import CorridorOptions
-from models.errors import InputError
+from models.detectors.calibration import Calibration
+from models.errors import InputError, Message
 
-_MEASURED = {"sections", "background_vph", "bottleneck", "merge"}
+
+@dataclass(frozen=True)
+class Draft:
+    spec: CorridorSpec
+    found: Calibration
+    is_new: bool
 
 
-def save_calibrated(
+def draft_corridor(
     context: Context, survey: Survey, corridor_id: str, options: CorridorOptions
-) -> Road:
-    """A corridor that exists gets the measured figures, and keeps its names and interchanges."""
+) -> Draft:
+    """A corridor that exists gets the measured figures, and keeps what its operator gave it."""
     check_id(corridor_id, "corridor")
     with context.database.read() as session:
         old = next((road for road in all_roads(session) if road.id == corridor_id), None)
-    if old and old.spec.merge and options.merge_km is None:
-        options = options.model_copy(update={"merge_km": old.spec.merge.km})
-    spec = survey.corridor(survey.calibrate(options), options, options.name or corridor_id)
-    if old:
-        check_same_zone(survey, old)
-        kept, new = old.spec.model_dump(exclude_unset=True), spec.model_dump(exclude_unset=True)
-        for place in ("bottleneck", "merge"):
-            if kept.get(place):
-                new[place]["name"] = kept[place]["name"]
-        new["sections"] = [*_above(old.spec, spec.sections[0]), *new["sections"]]
-        changed = {*_MEASURED, "holiday_region", *(["name"] if options.name else [])}
-        spec = CorridorSpec.model_validate(kept | {k: v for k, v in new.items() if k in changed})
-    return save_corridor(context, corridor_id, spec, must_be_new=old is None)
+    if old is None:
+        found = survey.calibrate(options)
+        named = options.model_copy(update={"name": options.name or corridor_id})
+        return Draft(corridors.new_corridor(found, survey.timezone, named), found, is_new=True)
+    check_same_zone(survey, old)
+    way = corridors.direction_of(old.spec)
+    found = survey.calibrate(
+        options.model_copy(update={"direction": options.direction or way}),
+        corridors.known_bottlenecks(old.spec, survey.quality.usable),
+    )
+    if not options.direction:
+        found = replace(found, direction_reason=Message("As the corridor has it."))
+    spec = corridors.recalibrated(old.spec, found, options)
+    warnings = (*corridors.lost_bottlenecks(old.spec, spec), *found.warnings)
+    return Draft(spec, replace(found, warnings=warnings), is_new=False)
 
 
-def _above(old: CorridorSpec, first: Section) -> Iterator[dict[str, float]]:
-    """The old sections that lead up to the first station, which no detector speaks for."""
-    way = math.copysign(1, first.to_km - first.from_km)
-    for section in old.sections:
-        if way * (first.from_km - section.from_km) > 0.001:
-            to_km = way * min(way * section.to_km, way * first.from_km)
-            yield section.model_dump() | {"to_km": to_km}
+def save_draft(context: Context, corridor_id: str, draft: Draft) -> Road:
+    return save_corridor(context, corridor_id, draft.spec, must_be_new=draft.is_new)
 
 
 def check_same_zone(survey: Survey, road: Road) -> None:

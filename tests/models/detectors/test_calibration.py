@@ -25,7 +25,10 @@ def test_a_simulated_road_is_recovered_within_five_percent(name):
     )
     assert found.capacity_vph.value == pytest.approx(truth.capacity_vph, rel=0.05)
     assert found.corridor.mainline_share == pytest.approx(truth.mainline_share, rel=0.05)
-    assert len(found.sections) == sum(km < truth.bottleneck_km for km in truth.stations_km)
+    assert len(found.bottlenecks) == 1
+    assert sorted(fit.station_km for fit in found.sections) == sorted(
+        round(truth.post_km(km), 3) for km in truth.stations_km
+    )
     for fit in found.sections:
         capacity, speed, density = truth.at(abs(fit.station_km - truth.first_post_km))
         assert fit.free_speed_kmh.value == pytest.approx(speed, rel=0.05)
@@ -38,7 +41,7 @@ def test_hourly_data_give_the_capacity_and_the_density_where_queues_last():
     truth = ROADS["hours"]
     found = calibrated(truth)
     assert found.capacity_vph.value == pytest.approx(truth.capacity_vph, rel=0.05)
-    assert found.sections[-1].queue_density_vpkm.value == pytest.approx(truth.at(9)[2], rel=0.05)
+    assert found.sections[4].queue_density_vpkm.value == pytest.approx(truth.at(9)[2], rel=0.05)
 
 
 def test_the_sample_is_labelled_and_gives_back_what_it_was_made_from():
@@ -48,13 +51,14 @@ def test_the_sample_is_labelled_and_gives_back_what_it_was_made_from():
     assert found.capacity_vph == pytest.approx(SAMPLE_ROAD.capacity_vph, rel=0.05)
     for name in ("free_speed_kmh", "queue_density_vpkm"):
         values = [getattr(section, name) for section in found.sections]
-        assert values == pytest.approx([getattr(SAMPLE_ROAD, name)] * 6, rel=0.05)
+        assert values == pytest.approx([getattr(SAMPLE_ROAD, name)] * 7, rel=0.05)
 
 
 @pytest.mark.parametrize("noise", [0, 0.08])
 def test_without_congestion_there_is_no_capacity(noise):
+    survey = survey_of(rows_of(Truth(peak=(17, 1.5, 0.8), noise=noise)))
     with pytest.raises(InputError, match="Capacity cannot be estimated"):
-        calibrated(Truth(peak=(17, 1.5, 0.8), noise=noise))
+        survey.calibrate(RoadOptions(), needs_queue=True)
 
 
 def test_gaps_and_half_days_still_calibrate_and_what_is_assumed_says_so():
@@ -74,7 +78,7 @@ def test_an_unnamed_merge_leaves_the_travel_times_right():
 
 
 def test_the_operator_may_place_the_bottleneck_but_not_off_the_road():
-    assert calibrated(Truth(), bottleneck_km=9.5).corridor.sections[-1].to_km == 9.5
+    assert calibrated(Truth(), bottleneck_km=9.5).corridor.sections[-2].to_km == 9.5
     at_a_free_station = calibrated(Truth(), bottleneck_km=11.1)
     assert at_a_free_station.capacity_vph.value == pytest.approx(3400, rel=0.05)
     for km in (0.5, 30):

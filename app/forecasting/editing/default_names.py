@@ -1,0 +1,35 @@
+"""What a place is called until the operator names it."""
+
+import re
+from collections.abc import Sequence
+
+from app.forecasting.corridors.names import Name
+from app.forecasting.corridors.schemas import Interchange
+
+_ENDS = {"start": ("Start of the route", "区間の起点"), "end": ("End of the route", "区間の終点")}
+# The last two are what the first release called them.
+_UNNAMED_END = re.compile(r"(Start|End) of the route \(km .+\)|First station|End of the stretch")
+
+
+def end_of_route(end: str, km: float) -> Interchange:
+    en, ja = _ENDS[end]
+    name = Name(en=f"{en} (km {km:.1f})", ja=f"{ja}（{km:.1f}キロポスト）")
+    return Interchange(id=end, name=name, km=km)
+
+
+def is_unnamed(stop: Interchange) -> bool:
+    return stop.id in _ENDS and _UNNAMED_END.fullmatch(stop.name.en or "") is not None
+
+
+def bottleneck_name(km: float, interchanges: Sequence[Interchange]) -> Name:
+    """By the nearest interchange that has a name, as traffic reports do, and by its post."""
+    named = [stop for stop in interchanges if not is_unnamed(stop) and stop.id != "merge"]
+    nearest = min(named, key=lambda stop: abs(stop.km - km), default=None)
+    if nearest is None or abs(nearest.km - km) > 10:
+        return Name(en=f"Near km {km:.1f}", ja=f"{km:.1f}キロポスト付近")
+    en, ja = (nearest.name.in_language(code)[:150] for code in ("en", "ja"))
+    return Name(en=f"Near {en} (km {km:.1f})", ja=f"{ja}付近（{km:.1f}キロポスト）")
+
+
+def is_default(name: Name, km: float, interchanges: Sequence[Interchange]) -> bool:
+    return name in (bottleneck_name(km, interchanges), bottleneck_name(km, ()))

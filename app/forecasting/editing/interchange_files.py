@@ -1,0 +1,115 @@
+"""A table of interchanges: a name in either language or both, a post, and maybe an id."""
+
+import re
+from collections.abc import Sequence
+
+from pydantic import ValidationError
+
+from app.base.files.reader import Column, missing_columns, read_table
+from app.base.files.spelling import squeezed
+from app.base.files.table import Table
+from app.base.files.upload import Upload
+from app.base.problems import faults_of
+from app.forecasting.corridors.names import Name
+from app.forecasting.corridors.schemas import CorridorSpec
+from app.forecasting.editing.default_names import is_unnamed
+from app.forecasting.editing.naming import AT_AN_END_KM, Extent, NamedInterchange, same_as
+from models.errors import InputError, Message
+
+KM_PER_MILE = 1.609344
+_PLACE = "(interchange|junction|exit|ic|インター(チェンジ)?|施設)"
+_NAME = f"({_PLACE}?(name|名称?|名前)|{_PLACE})"
+_EN, _JA = "(en|eng|english|英語|英字|ローマ字)", "(ja|jp|japanese|日本語)"
+_MILES = "mi|miles?|mile(post|marker|point)|mp|(abs)?(pm|postmile)"
+_KM = "km|kp|(km|kilomet(er|re))(post|marker|point)?|キロポスト|キロ程|距離標"
+_COLUMNS = (
+    Column("km", f"(post|position|location|chainage|位置|地点)?({_KM}|{_MILES})(km|kp|mi)?"),
+    Column("id", f"{_PLACE}?(id|code|コード)", required=False),
+    Column("en", f"{_NAME}?{_EN}|{_EN}({_NAME}|表記)", required=False),
+    Column("ja", f"{_NAME}?{_JA}|{_JA}({_NAME}|表記)", required=False),
+    Column("name", _NAME, required=False, preferred=".*(name|名|名称)"),
+)
+_JAPANESE = re.compile(r"[\u3040-\u30ff\u4e00-\u9fff]")
+
+
+def read_interchanges(upload: Upload) -> list[NamedInterchange]:
+    table = read_table(upload, _COLUMNS)
+    if not (named := [name for name in ("en", "ja", "name") if name in table]):
+        raise missing_columns(upload, ["name"])
+    table.require("km")
+    title = squeezed(table.columns["km"].title)
+    scale = KM_PER_MILE if re.search(f"({_MILES})$", title) else 1
+    posts = table.numbers("km", low=-12_000, high=12_000, unit="mi" if scale > 1 else "km|kp")
+    texts = {name: table.texts(name) for name in table.columns}
+    stops: list[NamedInterchange] = []
+    for row, post in enumerate(posts.tolist()):
+        cells = {name: column[row] for name, column in texts.items()}
+        stop = _interchange(table, row, cells, round(scale * post, 3), named[0])
+        for other in stops if stop not in stops else ():
+            if other.name == stop.name or (stop.id and other.id == stop.id):
+                column = named[0] if other.name == stop.name else "id"
+                raise table.error(row, column, Message("An earlier row has this interchange."))
+        stops += [] if stop in stops else [stop]
+    return stops
+
+
+def _interchange(
+    table: Table, row: int, cells: dict[str, str], km: float, name_column: str
+) -> NamedInterchange:
+    name = {code: cells[code] for code in ("en", "ja") if cells.get(code)}
+    if text := cells.get("name"):
+        name.setdefault("ja" if _JAPANESE.search(text) or "en" in name else "en", text)
+    try:
+        return NamedInterchange.model_validate(
+            {"name": name, "km": km, "id": cells.get("id") or None}
+        )
+    except ValidationError as error:
+        fault = faults_of(error)[0]
+        raise table.error(
+            row, "id" if fault.field == "id" else name_column, fault.message
+        ) from None
+
+
+def added_to(
+    spec: CorridorSpec, listed: Sequence[NamedInterchange]
+) -> tuple[list[NamedInterchange], list[Message]]:
+    """The corridor's interchanges, renamed and added to. The list may be of a longer road."""
+    extent = Extent.of(spec)
+    along_km = [extent.along_km(each.km) for each in listed if extent.reaches(each.km)]
+    length_km = extent.along_km(extent.end_km)
+    first_km = max((km for km in along_km if km <= AT_AN_END_KM), default=0)
+    last_km = min((km for km in along_km if km >= length_km - AT_AN_END_KM), default=length_km)
+    inside = [
+        each
+        for each in listed
+        if min(first_km, 0) <= extent.along_km(each.km) <= max(last_km, length_km)
+        or same_as(each, spec.interchanges, by_place=False)
+    ]
+    if not inside:
+        raise InputError(
+            "None of these lies on the route, which runs from %(start)s km to %(end)s km.",
+            field="file",
+            start=extent.start_km,
+            end=extent.end_km,
+        )
+    kept, stops = list(spec.interchanges), []
+    for each in inside:
+        if old := same_as(each, kept):
+            kept.remove(old)
+            # A table in one language leaves the name in the other.
+            both = old.name.model_dump(exclude_none=True) if not is_unnamed(old) else {}
+            name = Name(**both | each.name.model_dump(exclude_none=True))
+            stops.append(NamedInterchange(id=each.id or old.id, name=name, km=each.km))
+        else:
+            stops.append(each)
+    is_passed = {"start": first_km < 0, "end": last_km > length_km}
+    stops += [
+        NamedInterchange(**dict(old)) for old in kept if not (is_unnamed(old) and is_passed[old.id])
+    ]
+    outside = [each.name.in_language("en") for each in listed if each not in inside]
+    note = Message(
+        "Interchanges outside the route were left out (%(count)s): %(names)s.",
+        count=len(outside),
+        names=", ".join(outside[:20]) + "…" * (len(outside) > 20),
+    )
+    return sorted(stops, key=lambda each: extent.along_km(each.km)), [note] if outside else []

@@ -1,0 +1,54 @@
+"""The `corridors name` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app.base.context import command_context
+from app.base.files.upload import Upload
+from app.forecasting.corridors.diagram import route_stops
+from app.forecasting.corridors.service import road_named
+from app.forecasting.editing.interchange_files import added_to, read_interchanges
+from app.forecasting.editing.naming import Names, save_names
+from models.errors import InputError
+
+commands = typer.Typer(help="Corridors.", no_args_is_help=True)
+
+
+@commands.command("name")
+def name_places(
+    corridor: str,
+    file: Annotated[
+        Path | None, typer.Argument(help="Interchanges: a name, a km or milepost, and maybe an id.")
+    ] = None,
+    name: Annotated[
+        str | None, typer.Option(help="The corridor's, such as Tomei or 'Tomei|東名'.")
+    ] = None,
+    bottleneck: Annotated[
+        list[str] | None, typer.Option(metavar="ID=NAME", help="May be repeated.")
+    ] = None,
+) -> None:
+    """Name a corridor, its bottlenecks, and its interchanges from a table. Prints the route."""
+    if any("=" not in each for each in bottleneck or ()):
+        raise InputError("Write it as ID=NAME.", field="--bottleneck")
+    pairs = (each.partition("=") for each in bottleneck or ())
+    given = {"name": name and _name(name), "bottlenecks": {k: _name(v) for k, _, v in pairs}}
+    with command_context() as context:
+        road, stops = road_named(context, corridor), None
+        if file:
+            stops, notes = added_to(road.spec, read_interchanges(Upload.from_path(file)))
+            for note in notes:
+                typer.echo(f"Note: {note}", err=True)
+        road = save_names(context, road, Names.model_validate(given | {"interchanges": stops}))
+    typer.echo(road.spec.name.in_language("en"))
+    ids = {(each.km, each.name): each.id for each in road.spec.interchanges}
+    ids |= {(each.km, each.name): each.id for each in road.spec.bottlenecks}
+    for stop in route_stops(road):
+        own = ids.get((stop.km, stop.name), "")
+        typer.echo(f"{stop.km:9.2f} km  {stop.kind:<11}  {own:<16}  {stop.name.in_language('en')}")
+
+
+def _name(text: str) -> str | dict[str, str | None]:
+    en, bar, ja = text.partition("|")
+    return {"en": en.strip() or None, "ja": ja.strip() or None} if bar else text
