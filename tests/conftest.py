@@ -5,10 +5,11 @@ from hypothesis import settings as hypothesis_settings
 
 from app.base.settings import Settings
 from app.main import build_app
+from tests.support.corridors import PLAIN, TWO_QUEUES, two_heads
 from tests.support.example import publish_fig_3
 from tests.support.needs import unavailable
 from tests.support.postgres import PrivateServer, find_programs, temporary_schema
-from tests.support.site import TOKEN, Clock, Site
+from tests.support.site import SATURDAY, TOKEN, Clock, Site
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -68,3 +69,11 @@ def site(open_site, database_url):
 def sqlite_site(open_site, tmp_path):
     """The same, for tests in which the database plays no part."""
     return open_site(f"sqlite:///{tmp_path / 'test.db'}")
+
+
+@pytest.fixture
+def two_heads_site(site):
+    """Also a made-up road with two bottlenecks, whose Saturday has a queue at each."""
+    site.operator.put(PLAIN, json=two_heads()).raise_for_status()
+    site.operator.put(f"{PLAIN}/baselines/{SATURDAY}", json=TWO_QUEUES).raise_for_status()
+    return site

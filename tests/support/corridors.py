@@ -46,3 +46,12 @@ def two_heads(**changes):
     bend = dip | {"id": "bend", "name": {"en": "The bend", "ja": "大曲"}, "km": 20}
     del road["merge"]
     return road | {"bottlenecks": [bend, dip]} | changes
+
+
+PLAIN = "/api/v1/corridors/plain"
+TWO_QUEUES = {
+    "bottlenecks": {
+        "bend": queue(("07:00", 0), ("09:00", 10), ("14:00", 10), ("16:00", 0)),
+        "dip": queue(("08:00", 0), ("10:00", 15), ("15:00", 15), ("18:00", 0)),
+    }
+}

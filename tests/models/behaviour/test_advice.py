@@ -18,8 +18,8 @@ from benchmarks.behaviour import (
 from models.behaviour import Behaviour
 from models.behaviour.advice import advise
 from models.behaviour.margins import delay_to_others_min
-from models.forecast import Day, Demand, Slots, forecast_day
-from tests.support.corridors import plain_road
+from models.forecast import ChainDay, Day, Demand, Slots, forecast_chain_day, forecast_day
+from tests.support.corridors import plain_road, two_heads
 
 PLAIN = CorridorSpec(**plain_road()).model.last
 RUSH = Day(Slots.regular(60), Demand((1500,) * 10 + (4500,) * 2 + (1500,) * 12))
@@ -76,3 +76,10 @@ def test_drivers_with_the_same_plan_are_spread_over_several_slots():
         for each in advice_at(17, replace(day, counts=day.counts[:answers])).alternatives[:1]
     )
     assert len(firsts) >= 3
+
+
+def test_a_vehicle_delays_those_at_the_next_bottleneck_by_its_share():
+    chain = CorridorSpec(**two_heads()).model
+    forecast = forecast_chain_day(chain, ChainDay(RUSH.slots, {"dip": RUSH.baseline}))
+    added_min = delay_to_others_min(forecast, "west", np.array([3, 9]), vehicles=1)
+    assert added_min == pytest.approx([0, 0.8 * 195], abs=1.5)
