@@ -10,6 +10,10 @@ from starlette.middleware.gzip import GZipMiddleware
 
 from app import routes
 from app.base.context import Clock, Context, system_clock
+from app.base.jobs.processes import JobProcess
+from app.base.jobs.queue import keep_scheduled
+from app.base.jobs.requests import request_kind
+from app.base.jobs.runner import Runner
 from app.base.settings import Settings
 from app.base.web import health
 from app.base.web.api_docs import document_api
@@ -18,10 +22,11 @@ from app.base.web.heavy import ComputePool
 from app.base.web.metrics import Observer
 from app.base.web.middleware import Guards
 from app.base.web.rendering import STATIC, share_with_templates
-from app.console.moderation.retention import retention_in_background
+from app.console.moderation.retention import RETENTION
 from app.forecasting.corridors.calendar import holiday_name, holiday_note
 from app.forecasting.forecasts.levels import LEVELS, level_of
 from app.forecasting.forecasts.replay import Replay
+from app.measuring.detectors.imports import IMPORT
 
 __all__ = ["create_app"]
 
@@ -43,6 +48,7 @@ def build_app(settings: Settings, now: Clock = system_clock) -> FastAPI:
     app = _with_routes()
     app.state.context = Context.open(settings, now)
     app.state.compute_pool = ComputePool(settings.compute_processes, _with_routes)
+    app.state.jobs = Runner(app.state.context, (request_kind(_with_routes), IMPORT, RETENTION))
     app.mount("/static", StaticFiles(directory=STATIC))
     document_api(app)
     app.add_middleware(GZipMiddleware, minimum_size=2000, compresslevel=4)
@@ -53,7 +59,7 @@ def build_app(settings: Settings, now: Clock = system_clock) -> FastAPI:
 
 
 def _with_routes() -> FastAPI:
-    """This much is all that a process of the compute pool needs."""
+    """This much is all that a process of the compute pool, or of a job, needs."""
     app = FastAPI(
         title="Peakshift",
         version=version("peakshift"),
@@ -83,6 +89,10 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     with (
         closing(context.database),
         closing(app.state.compute_pool),
-        retention_in_background(context),
+        closing(app.state.jobs),
     ):
+        with context.database.write() as session:
+            keep_scheduled(context, session, RETENTION)
+        app.state.jobs.start()
         yield
+    JobProcess.end_idle(0)

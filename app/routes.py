@@ -5,6 +5,8 @@ from app.base.access import pages as operator_pages
 from app.console.behaviour import api as behaviour_api
 from app.console.behaviour import pages as behaviour_pages
 from app.console.behaviour import what_if_pages
+from app.console.jobs import api as jobs_api
+from app.console.jobs import pages as job_pages
 from app.console.moderation import api as moderation_api
 from app.console.moderation import pages as moderation_pages
 from app.console.reports import api as reports_api
@@ -44,6 +46,7 @@ API = (
     publishing_api.protected,
     publishing_api.uploads,
     reports_api.protected,
+    jobs_api.protected,
     actuals_api.protected,
     moderation_api.protected,
     operators_api.protected,
@@ -64,6 +67,7 @@ PAGES = (
     operator_pages.door,
     operator_pages.router,
     report_pages.router,
+    job_pages.router,
     corridor_pages.router,
     calendar_pages.router,
     naming_pages.router,

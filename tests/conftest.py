@@ -55,6 +55,7 @@ def open_site():
 
     yield start
     for site in opened:
+        site.app.state.jobs.close()
         site.app.state.compute_pool.close()
         site.context.database.close()
 

@@ -14,6 +14,7 @@ from app.base.db.engine import Database
 from app.base.db.migrate import migrate
 from app.base.db.secrets import keep_first
 from app.base.settings import Settings
+from models.errors import Message
 
 Clock = Callable[[], datetime]
 
@@ -24,13 +25,14 @@ def system_clock() -> datetime:
 
 @dataclass(frozen=True)
 class Context:
-    """`actor` is who the audit log names for a change."""
+    """`actor` is who the audit log names for a change. In a job, `report` shows its progress."""
 
     settings: Settings
     database: Database
     secret_key: str
     now: Clock
     actor: str = "system"
+    report: Callable[[Message], None] = lambda _progress: None
 
     @classmethod
     def open(cls, settings: Settings, now: Clock = system_clock) -> "Context":

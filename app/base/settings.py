@@ -19,4 +19,5 @@ class Settings(BaseSettings):
     trusted_proxies: str = ""
     max_body_bytes: int = Field(default=1_000_000, ge=10_000)
     compute_processes: int = Field(default=1, ge=1, le=64)
+    job_lease_seconds: float = Field(default=60, ge=2, le=3600)
     log_level: Literal["debug", "info", "warning", "error"] = "info"

@@ -6,6 +6,7 @@ from sqlalchemy.orm import Session
 from app.base.access.schemas import AuditEntry
 from app.base.access.tables import AuditRow
 from app.base.context import Context
+from app.base.db.messages import message_as_json, message_from_json
 from models.errors import Message
 
 
@@ -13,15 +14,13 @@ def log(
     context: Context, session: Session, action: str, corridor_id: str | None, summary: Message
 ) -> None:
     """Call it in the change's own transaction, so that both are stored or neither."""
-    values = {k: v if isinstance(v, int | float) else str(v) for k, v in summary.values.items()}
     session.add(
         AuditRow(
             at=context.now(),
             actor=context.actor,
             action=action,
             corridor_id=corridor_id,
-            template=summary.template,
-            values=values,
+            **message_as_json(summary),
         )
     )
 
@@ -30,7 +29,9 @@ def latest(context: Context, before: int | None, limit: int) -> list[tuple[Audit
     query = select(AuditRow).order_by(AuditRow.id.desc()).limit(limit)
     with context.database.read() as session:
         rows = session.scalars(query.where(AuditRow.id < before) if before else query).all()
-    summaries = [Message(row.template, **row.values) for row in rows]
+    summaries = [
+        message_from_json({"template": row.template, "values": row.values}) for row in rows
+    ]
     return [
         (
             AuditEntry(

@@ -11,8 +11,10 @@ from starlette.concurrency import run_in_threadpool
 from app.base.access.partners import partner_with_key
 from app.base.access.sessions import is_signed_in
 from app.base.access.throttle import is_operator_token
+from app.base.jobs.requests import answer_by_job, job_label
 from app.base.problems import Problem
 from app.base.web.dependencies import act_as, client_network, running
+from app.base.web.handover import is_handed_over
 from app.base.web.middleware import allow_body_of
 from app.base.web.replies import see_other
 from app.base.web.routing import Handler, route_class
@@ -41,11 +43,14 @@ def _guarded_by(
     admit: Callable[[Request], Response | None], most_bytes: int | None
 ) -> type[APIRoute]:
     async def guarded(request: Request, handle: Handler) -> Response:
+        if is_handed_over(request):
+            return await handle(request)
         if refusal := await run_in_threadpool(admit, request):
             return refusal
         if most_bytes:
             allow_body_of(request, most_bytes)
-        response = await handle(request)
+        label = job_label(request)
+        response = await (answer_by_job(request, label) if label else handle(request))
         response.headers["Cache-Control"] = "private, no-store"
         return response
 

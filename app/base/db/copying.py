@@ -12,7 +12,7 @@ from app.base.problems import Problem
 
 _ROWS_AT_A_TIME = 500
 # A server that has only been started and signed in to has written these.
-_WRITTEN_BY_STARTING = {"secrets", "operator_sessions", "failed_attempts", "audit_log"}
+_WRITTEN_BY_STARTING = {"jobs", "secrets", "operator_sessions", "failed_attempts", "audit_log"}
 
 
 def copy_database(source: Database, target: Database, *, replace: bool = False) -> int:

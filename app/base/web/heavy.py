@@ -5,31 +5,26 @@ included. So such a route is written like any other, but has no context and no d
 """
 
 import asyncio
-import os
 import threading
 from collections.abc import Callable
-from functools import cache
 
 from fastapi import APIRouter, FastAPI, Request, Response
 from loky import BrokenProcessPool
 from loky.process_executor import ProcessPoolExecutor, ShutdownExecutorError
-from starlette.types import Message, Scope
+from starlette.types import Scope
 
+from app.base.priority import give_way
 from app.base.problems import Problem
+from app.base.web.handover import (
+    SCOPE_KEYS,
+    Reply,
+    answer_here,
+    app_of_this_process,
+    is_handed_over,
+)
 from app.base.web.middleware import allow_body_of
 from app.base.web.routing import Handler, route_class
 
-_HANDED_OVER = "peakshift.handed_over"
-_SCOPE_KEYS = (
-    "type",
-    "http_version",
-    "method",
-    "scheme",
-    "server",
-    "path",
-    "query_string",
-    "headers",
-)
 _WAITING_FOR_EACH_PROCESS = 7
 _LONGEST_S = 180
 _IDLE_S = 300
@@ -37,7 +32,7 @@ _IDLE_S = 300
 
 def heavy_router(*, most_bytes: int, tag: str | None = None) -> APIRouter:
     async def hand_over(request: Request, handle: Handler) -> Response:
-        if _HANDED_OVER in request.scope:
+        if is_handed_over(request):
             return await handle(request)
         allow_body_of(request, most_bytes)
         pool: ComputePool = request.app.state.compute_pool
@@ -61,7 +56,7 @@ class ComputePool:
             # The body counts as holding a place, which bounds the memory as well.
             async with asyncio.timeout(_LONGEST_S):
                 body = await request.body()
-            return await self._compute({key: request.scope[key] for key in _SCOPE_KEYS}, body)
+            return await self._compute({key: request.scope[key] for key in SCOPE_KEYS}, body)
         except (TimeoutError, BrokenProcessPool, ShutdownExecutorError):
             raise _busy() from None
         finally:
@@ -80,20 +75,18 @@ class ComputePool:
         executor = self._executor = self._executor or ProcessPoolExecutor(
             self._processes,
             timeout=_IDLE_S,
-            initializer=_give_way,
+            initializer=give_way,
             env={"OPENBLAS_NUM_THREADS": "1"},
         )
         try:
             work = asyncio.wrap_future(executor.submit(_serve, self._build_app, scope, body))
             # If it is given up on, its failure is of no more interest.
             work.add_done_callback(lambda done: done.cancelled() or done.exception())
-            start, *pieces = await asyncio.wait_for(asyncio.shield(work), _LONGEST_S)
+            reply: Reply = await asyncio.wait_for(asyncio.shield(work), _LONGEST_S)
         except (TimeoutError, BrokenProcessPool):
             await asyncio.to_thread(self._discard, executor)
             raise
-        response = Response(b"".join(piece.get("body", b"") for piece in pieces), start["status"])
-        response.raw_headers = list(start["headers"])
-        return response
+        return reply.response()
 
 
 def _busy() -> Problem:
@@ -104,25 +97,5 @@ def _busy() -> Problem:
     )
 
 
-def _give_way() -> None:
-    if hasattr(os, "nice"):
-        os.nice(10)
-
-
-@cache
-def _app_of_this_process(build_app: Callable[[], FastAPI]) -> FastAPI:
-    return build_app()
-
-
-def _serve(build_app: Callable[[], FastAPI], scope: Scope, body: bytes) -> list[Message]:
-    incoming: list[Message] = [{"type": "http.request", "body": body}]
-    sent: list[Message] = []
-
-    async def receive() -> Message:
-        return incoming.pop() if incoming else await asyncio.Future[Message]()
-
-    async def send(message: Message) -> None:
-        sent.append(message)
-
-    asyncio.run(_app_of_this_process(build_app)({**scope, _HANDED_OVER: True}, receive, send))
-    return sent
+def _serve(build_app: Callable[[], FastAPI], scope: Scope, body: bytes) -> Reply:
+    return answer_here(app_of_this_process(build_app), scope, body)

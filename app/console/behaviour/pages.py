@@ -3,6 +3,7 @@
 from fastapi import Request, Response
 
 from app.base.access.guards import console_pages
+from app.base.jobs.requests import as_job
 from app.base.problems import Problem
 from app.base.web.dependencies import CorridorId, Running
 from app.base.web.rendering import render
@@ -12,6 +13,7 @@ from app.drivers.advice.service import ROWS_SEARCHED, advice_given
 from app.forecasting.choices.costs import adopt_fit, costs_in_use, forget_fit, latest_fit
 from app.forecasting.choices.schemas import Costs
 from app.forecasting.corridors.service import get_road, road_named
+from models.errors import Message
 
 router = console_pages()
 
@@ -47,6 +49,7 @@ def post_reset(context: Running, corridor_id: CorridorId) -> Response:
 
 
 @router.get("/corridors/{id}/behaviour/learning")
+@as_job(Message("Learning from actuals"))
 def learning_page(request: Request, context: Running, corridor_id: CorridorId) -> Response:
     road, found, why_not = road_named(context, corridor_id), None, None
     try:
@@ -59,6 +62,7 @@ def learning_page(request: Request, context: Running, corridor_id: CorridorId) -
 
 
 @router.post("/corridors/{id}/behaviour/learning")
+@as_job(Message("Learning from actuals"))
 def post_learnt(context: Running, corridor_id: CorridorId) -> Response:
     adopt_learnt(context, corridor_id)
     return _saved(corridor_id, "parameters")

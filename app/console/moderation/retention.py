@@ -1,32 +1,29 @@
 """Remove what could identify a person from old responses. The answers and the counts stay."""
 
 import datetime as dt
-import logging
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
 
 from sqlalchemy import delete, or_, select, update
-from sqlalchemy.exc import SQLAlchemyError
 
 from app.base.access import audit
 from app.base.context import Context
+from app.base.jobs.kinds import Job, JobKind
+from app.base.jobs.queue import forget_old
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import all_roads
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.responses.tables import DeviceRow, ResponseRow
 from models.errors import Message
 
-_EVERY_S = 3600
+_EVERY = dt.timedelta(hours=1)
 _ROWS_AT_A_TIME = 2000
-_log = logging.getLogger("peakshift")
 
 
-def apply_retention(context: Context, stop: threading.Event | None = None) -> int:
+def apply_retention(context: Context) -> int:
     """Returns how many responses it anonymised."""
     with context.database.read() as session:
         roads = all_roads(session)
-    removed = sum(_anonymise(context, road, stop or threading.Event()) for road in roads)
+    removed = sum(_anonymise(context, road) for road in roads)
     waited = context.now() - dt.timedelta(minutes=context.settings.plan_interval_minutes)
     if roads:
         with context.database.write() as session:
@@ -34,29 +31,16 @@ def apply_retention(context: Context, stop: threading.Event | None = None) -> in
     return removed
 
 
-@contextmanager
-def retention_in_background(context: Context) -> Iterator[None]:
-    """At start and every hour. Every worker does it, which is harmless."""
-    stop = threading.Event()
-
-    def keep_applying() -> None:
-        while not stop.is_set():
-            try:
-                apply_retention(context, stop)
-            except SQLAlchemyError as error:
-                _log.warning("Retention will be tried again: %s", type(error).__name__)
-            stop.wait(_EVERY_S)
-
-    thread = threading.Thread(target=keep_applying, name="retention", daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
+def _retain(context: Context, _job: Job) -> dt.datetime:
+    apply_retention(context)
+    forget_old(context)
+    return context.now() + _EVERY
 
 
-def _anonymise(context: Context, road: Road, stop: threading.Event) -> int:
+RETENTION = JobKind("retention", Message("Anonymising old responses"), _retain, retry=_EVERY / 12)
+
+
+def _anonymise(context: Context, road: Road) -> int:
     """The time runs from the trip, since until then a device must find its own answer."""
     first_kept = road.date_at(context.now()) - dt.timedelta(context.settings.retention_days)
     row = ResponseRow
@@ -68,7 +52,8 @@ def _anonymise(context: Context, road: Road, stop: threading.Event) -> int:
     )
     removed, last_id = 0, 0
     # Short transactions, with a pause between them, keep drivers from waiting.
-    while not stop.wait(0.05 if removed else 0):
+    while True:
+        time.sleep(0.05 if removed else 0)
         with context.database.read() as session:
             ids = session.scalars(
                 due.where(row.id > last_id).order_by(row.id).limit(_ROWS_AT_A_TIME)

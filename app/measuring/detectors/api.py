@@ -1,9 +1,11 @@
+import math
 from typing import Annotated
 
-from fastapi import File, Query, Response, UploadFile
+from fastapi import File, Query, Request, Response, UploadFile
 
 from app.base.access.guards import operator_api
 from app.base.context import Context
+from app.base.jobs.requests import runner_of
 from app.base.web.dependencies import CorridorId, Running
 from app.base.web.replies import CSV_REPLY, csv_download
 from app.forecasting.corridors.schemas import CorridorSpec
@@ -26,6 +28,7 @@ class ImportOptions(ReadOptions):
     responses={202: {"model": schemas.ImportReply, "description": "Still running."}},
 )
 def import_detector_files(
+    request: Request,
     context: Running,
     set_id: SetId,
     file: Annotated[list[UploadFile], File(description="One or more, with any station file.")],
@@ -34,7 +37,8 @@ def import_detector_files(
 ) -> schemas.ImportReply:
     """Add readings to a set, or create it. With `wait=false`, poll the latest import."""
     reading = ReadOptions(**options.model_dump(exclude={"wait"}))
-    start_import(context, set_id, uploads_of(file), reading).join(None if options.wait else 0)
+    job_id = start_import(context, set_id, uploads_of(file), reading)
+    runner_of(request).wait_for(job_id, math.inf if options.wait else 0)
     progress = _latest(context, set_id)
     if progress.error:
         raise progress.error

@@ -10,6 +10,7 @@ from fastapi import File, Request, Response, UploadFile
 from app.base.access.guards import console_pages
 from app.base.context import Context
 from app.base.fields import Date
+from app.base.jobs.requests import runner_of
 from app.base.problems import REFUSALS, faults_of
 from app.base.web.dependencies import Fields, Running
 from app.base.web.languages import language_of
@@ -25,7 +26,7 @@ from app.measuring.detectors.sample import SAMPLE_NAME, sample_file
 from models.detectors.robust import quantile
 
 router = console_pages(most_bytes=UPLOAD_BYTES)
-_PATIENCE_S = 5
+_PATIENCE_S = 15
 _MOST_PERIODS = 30
 
 
@@ -45,9 +46,8 @@ def import_files(
     set_id = form.get("set", "").strip()
     try:
         given = {name: form[name].strip() for name in ReadOptions.model_fields if form.get(name)}
-        start_import(context, set_id, uploads_of(file), ReadOptions.model_validate(given)).join(
-            _PATIENCE_S
-        )
+        job_id = start_import(context, set_id, uploads_of(file), ReadOptions.model_validate(given))
+        runner_of(request).wait_for(job_id, _PATIENCE_S)
         if (progress := progress_of(context, set_id)) and progress.error:
             raise progress.error
     except REFUSALS as error:

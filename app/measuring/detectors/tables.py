@@ -28,7 +28,7 @@ class BlockRow(Base):
 
 
 class ImportRow(Base):
-    """A set's latest import, for any worker to report on. The set need not exist yet."""
+    """How a set's latest import ended. The set need not exist yet."""
 
     __tablename__ = "detector_imports"
 

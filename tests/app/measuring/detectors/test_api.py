@@ -1,7 +1,9 @@
-import threading
-
-from app.measuring.detectors import imports
+from app.base.db.messages import message_as_json
+from app.base.jobs import leases
+from app.base.jobs.runner import Runner
+from app.measuring.detectors.imports import IMPORT
 from app.measuring.detectors.sample import sample_file
+from models.errors import Message
 from tests.support.roads import Truth, as_csv, rows_of
 from tests.support.site import column, fields_at_fault
 
@@ -54,27 +56,18 @@ def test_a_set_keeps_its_zone_and_its_interval(sqlite_site):
     assert "would blur" in upload(sqlite_site, as_csv(rows_of(Truth(interval_min=15)))).text
 
 
-def test_a_long_import_shows_progress_and_is_given_up_if_it_falls_silent(site, monkeypatch):
-    reported, finish, read = threading.Event(), threading.Event(), imports.read_apart
-
-    def slowly(uploads, options, report):
-        report(500)
-        reported.set()
-        finish.wait(60)
-        return read(uploads, options, report)
-
-    monkeypatch.setattr(imports, "read_apart", slowly)
-    before = set(threading.enumerate())
+def test_a_long_import_shows_progress_and_outlives_its_worker(site):
+    site.app.state.jobs.close()
     assert upload(site, sample_file(), wait=False).status_code == 202
-    assert reported.wait(60)
+    job = leases.claim(site.context, [IMPORT])
+    progress = message_as_json(Message("Rows read so far: %(count)s", count=500))
+    with site.context.database.write() as session:
+        leases.hold(site.context, session, job, progress=progress)
     assert "Rows read so far: 500" in site.console().get("/operator/detectors/sim/import").text
     assert upload(site, sample_file()).status_code == 409
-    site.clock.advance(minutes=3)
-    assert site.operator.get(f"{SET}/imports/latest").json()["state"] == "failed"
-    finish.set()
-    for thread in set(threading.enumerate()) - before:
-        if "(run)" in thread.name:
-            thread.join(60)
+
+    leases.give_up(site.context, job, is_blameless=False)
+    Runner(site.context, [IMPORT]).run_due()
     assert site.operator.get(f"{SET}/imports/latest").json()["rows"] == 28_224
 
 

@@ -1,0 +1,1 @@
+"""Stored background work: rows in the database, claimed with a lease."""

@@ -1,0 +1,1 @@
+"""The background jobs, as operators see them."""

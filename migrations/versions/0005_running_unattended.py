@@ -1,0 +1,44 @@
+"""Background jobs."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0005"
+down_revision = "0004"
+
+_DOCUMENT = sa.JSON(none_as_null=True)
+_INSTANT = sa.DateTime(timezone=True)
+
+
+def upgrade() -> None:
+    _add_jobs()
+
+
+def _add_jobs() -> None:
+    op.create_table(
+        "jobs",
+        sa.Column("id", sa.Text(), primary_key=True),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("subject", sa.Text(), nullable=False),
+        sa.Column("actor", sa.Text(), nullable=False),
+        sa.Column("arguments", _DOCUMENT, nullable=False),
+        sa.Column("due_at", _INSTANT, index=True),
+        sa.Column("lease", sa.Text()),
+        sa.Column("leased_until", _INSTANT, index=True),
+        sa.Column("starts", sa.Integer(), nullable=False),
+        sa.Column("failures", sa.Integer(), nullable=False),
+        sa.Column("has_written", sa.Boolean(), nullable=False),
+        sa.Column("progress", _DOCUMENT),
+        sa.Column("error", _DOCUMENT),
+        sa.Column("changed_at", _INSTANT, nullable=False),
+        sa.UniqueConstraint("kind", "subject"),
+    )
+    op.create_table(
+        "job_parts",
+        sa.Column(
+            "job_id", sa.Text(), sa.ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True
+        ),
+        sa.Column("name", sa.Text(), primary_key=True),
+        sa.Column("number", sa.Integer(), primary_key=True),
+        sa.Column("data", sa.LargeBinary(), nullable=False),
+    )
