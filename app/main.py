@@ -26,6 +26,7 @@ from app.console.moderation.retention import RETENTION
 from app.forecasting.corridors.calendar import holiday_name, holiday_note
 from app.forecasting.forecasts.levels import LEVELS, level_of
 from app.forecasting.forecasts.replay import Replay
+from app.measuring.detectors.folding import FOLD
 from app.measuring.detectors.imports import IMPORT
 
 __all__ = ["create_app"]
@@ -48,7 +49,9 @@ def build_app(settings: Settings, now: Clock = system_clock) -> FastAPI:
     app = _with_routes()
     app.state.context = Context.open(settings, now)
     app.state.compute_pool = ComputePool(settings.compute_processes, _with_routes)
-    app.state.jobs = Runner(app.state.context, (request_kind(_with_routes), IMPORT, RETENTION))
+    app.state.jobs = Runner(
+        app.state.context, (request_kind(_with_routes), IMPORT, FOLD, RETENTION)
+    )
     app.mount("/static", StaticFiles(directory=STATIC))
     document_api(app)
     app.add_middleware(GZipMiddleware, minimum_size=2000, compresslevel=4)

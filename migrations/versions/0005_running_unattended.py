@@ -12,6 +12,7 @@ _INSTANT = sa.DateTime(timezone=True)
 
 def upgrade() -> None:
     _add_jobs()
+    _add_recent_readings()
 
 
 def _add_jobs() -> None:
@@ -41,4 +42,30 @@ def _add_jobs() -> None:
         sa.Column("name", sa.Text(), primary_key=True),
         sa.Column("number", sa.Integer(), primary_key=True),
         sa.Column("data", sa.LargeBinary(), nullable=False),
+    )
+
+
+def _set_key() -> sa.Column[str]:
+    owner = sa.ForeignKey("detector_sets.id", ondelete="CASCADE")
+    return sa.Column("set_id", sa.Text(), owner, primary_key=True)
+
+
+def _add_recent_readings() -> None:
+    op.create_table(
+        "detector_hours",
+        _set_key(),
+        sa.Column("hour", sa.Integer(), primary_key=True),
+        sa.Column("records", sa.LargeBinary(), nullable=False),
+        sa.Column("added", sa.Integer(), nullable=False),
+        sa.Column("changed_at", _INSTANT, nullable=False),
+    )
+    op.create_table(
+        "detector_arrivals",
+        _set_key(),
+        sa.Column("posts", _DOCUMENT, nullable=False),
+        sa.Column("first_min", sa.Integer()),
+        sa.Column("last_min", sa.Integer()),
+        sa.Column("measured_until", _INSTANT),
+        sa.Column("arrived_at", _INSTANT, nullable=False),
+        sa.Column("revision", sa.Integer(), nullable=False),
     )

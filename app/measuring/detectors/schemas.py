@@ -58,8 +58,8 @@ class DetectorSet(BaseModel):
     stations: int
     readings: int
     interval_min: int
-    first_date: dt.date
-    last_date: dt.date
+    first_date: dt.date | None = Field(description="Null until it has a reading.")
+    last_date: dt.date | None
     direction: Direction | None = Field(description="If the files state one.")
 
 

@@ -1,41 +1,61 @@
 """Sets of readings in the database. A worker keeps the last few that it has unpacked."""
 
-import io
 import re
 import threading
-from dataclasses import replace
 
-import numpy as np
 from cachetools import LRUCache
-from sqlalchemy import delete, select, update
+from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
 from app.base.access import audit
 from app.base.context import Context
 from app.base.db.base import insert_if_absent
 from app.base.fields import ID_PATTERN, check_id
+from app.base.jobs.tables import JobRow
 from app.base.problems import Problem
 from app.forecasting.corridors.service import new_stamp
+from app.measuring.detectors import blocks, hours
 from app.measuring.detectors.analysis import Survey
+from app.measuring.detectors.local_days import Calendar
 from app.measuring.detectors.schemas import DetectorSet
-from app.measuring.detectors.tables import BlockRow, ImportRow, SetRow
+from app.measuring.detectors.tables import (
+    JOBS_OF_A_SET,
+    ArrivalRow,
+    BlockRow,
+    HourRow,
+    ImportRow,
+    SetRow,
+)
 from models.detectors.readings import Readings, combined
 from models.errors import InputError, Message
 
-_BLOCK_MIN = 28 * 1440
-_unpacked: LRUCache[str, Survey] = LRUCache(2)
+_TRIES = 3
+_unpacked: LRUCache[tuple[str, int], Survey] = LRUCache(2)
 _unpacked_lock = threading.Lock()
 
 
 def all_sets(context: Context) -> list[DetectorSet]:
     with context.database.read() as session:
-        return [_described(row) for row in session.scalars(select(SetRow).order_by(SetRow.id))]
+        rows = session.scalars(select(SetRow).order_by(SetRow.id)).all()
+        return [_described(session, row) for row in rows]
 
 
 def find_set(context: Context, set_id: str) -> DetectorSet | None:
     with context.database.read() as session:
-        row = _find(session, set_id)
-        return _described(row) if row else None
+        row = find_row(session, set_id)
+        return _described(session, row) if row else None
+
+
+def find_row(session: Session, set_id: str, *, lock: bool = False) -> SetRow | None:
+    is_valid = re.fullmatch(ID_PATTERN, set_id)
+    return session.get(SetRow, set_id, with_for_update=lock or None) if is_valid else None
+
+
+def row_of(session: Session, set_id: str, *, lock: bool = False) -> SetRow:
+    """Whatever changes a set, or what hangs on it, locks this row first."""
+    if row := find_row(session, set_id, lock=lock):
+        return row
+    raise no_set(set_id)
 
 
 def no_set(set_id: str) -> Problem:
@@ -46,13 +66,24 @@ def no_set(set_id: str) -> Problem:
 
 def load_survey(context: Context, set_id: str) -> Survey:
     with context.database.read() as session:
-        if not (row := _find(session, set_id)):
-            raise no_set(set_id)
+        row, arrivals = row_of(session, set_id), session.get(ArrivalRow, set_id)
+        version = row.stamp, arrivals.revision if arrivals else 0
         with _unpacked_lock:
-            survey = _unpacked.get(row.stamp)
-        survey = survey or Survey(_unpack(row, _blocks(session, set_id)), row.timezone)
-        with _unpacked_lock:
-            _unpacked[row.stamp] = survey
+            survey = _unpacked.get(version)
+        if survey is None:
+            stored = blocks.unpacked(row, blocks.stored(session, set_id))
+            survey = Survey(
+                hours.laid_over(stored, row, hours.records_of(session, set_id)), row.timezone
+            )
+    if not len(survey.readings.starts_min):
+        raise Problem(
+            "The detector set “%(name)s” has no readings yet. Import a file, or connect a feed.",
+            status=409,
+            field="set",
+            name=set_id,
+        )
+    with _unpacked_lock:
+        _unpacked[version] = survey
     return survey
 
 
@@ -67,14 +98,31 @@ def zone_for(context: Context, set_id: str, given: str | None) -> str:
 
 
 def add_readings(context: Context, set_id: str, timezone: str, new: Readings) -> bool:
-    """New readings replace those of the same station and time. Returns whether any changed.
+    """New readings replace those of the same station and time. Returns whether any changed."""
+    for _ in range(_TRIES):
+        if (changed := _try_to_add(context, set_id, timezone, new)) is not None:
+            return changed
+    raise Problem("The set was changed meanwhile. Please import again.", status=409)
 
-    The merging is done before the write lock is taken.
-    """
+
+def delete_set(context: Context, set_id: str) -> None:
+    """The corridors, baselines and actuals that were made from it stay."""
+    with context.database.write() as session:
+        row = row_of(session, set_id, lock=True)
+        for table in (BlockRow, ImportRow):
+            session.execute(delete(table).filter_by(set_id=set_id))
+        jobs = delete(JobRow).filter_by(subject=set_id).where(JobRow.kind.in_(JOBS_OF_A_SET))
+        session.execute(jobs)
+        session.delete(row)
+        summary = Message("Deleted the detector set “%(name)s”.", name=set_id)
+        audit.log(context, session, "detectors.deleted", None, summary)
+
+
+def _try_to_add(context: Context, set_id: str, timezone: str, new: Readings) -> bool | None:
+    """The merging is done before the write lock is taken. None if the blocks changed meanwhile."""
     with context.database.read() as session:
-        row, stored = _find(session, set_id), _blocks(session, set_id)
-        old_stamp = row.stamp if row else None
-        parts = [_unpack(row, stored), new] if row else [new]
+        old, stored = find_row(session, set_id), blocks.stored(session, set_id)
+        parts = [blocks.unpacked(old, stored), new] if old else [new]
     if parts[0].step_min < new.step_min:
         raise InputError(
             "This set has readings every %(minutes)s min, which longer intervals would blur. "
@@ -82,87 +130,38 @@ def add_readings(context: Context, set_id: str, timezone: str, new: Readings) ->
             field="file",
             minutes=parts[0].step_min,
         )
-    survey = Survey(combined(parts), timezone)
-    blocks = {n: data for n, data in _pack(survey.readings).items() if data != stored.get(n)}
-    if not blocks:
-        return False
-    values = {"stamp": new_stamp(), "timezone": timezone, "summary": _summary(survey)}
+    readings, stamp = combined(parts), old.stamp if old else new_stamp()
+    changed = {n: data for n, data in blocks.packed(readings).items() if data != stored.get(n)}
+    summary = blocks.summary_of(readings, timezone) | {"is_imported": True}
     with context.database.write() as session:
-        if old_stamp:
-            session.execute(update(SetRow).filter_by(id=set_id, stamp=old_stamp).values(values))
-        else:
-            insert_if_absent(session, SetRow, id=set_id, **values)
-        if session.scalar(select(SetRow.stamp).filter_by(id=set_id)) != values["stamp"]:
-            raise Problem("The set was changed meanwhile. Please import again.", status=409)
-        session.execute(
-            delete(BlockRow).filter_by(set_id=set_id).where(BlockRow.number.in_(blocks))
-        )
-        session.add_all(
-            BlockRow(set_id=set_id, number=n, arrays=data) for n, data in blocks.items()
-        )
-        summary = Message("Imported readings into the detector set “%(name)s”.", name=set_id)
-        audit.log(context, session, "detectors.imported", None, summary)
+        if not old:
+            insert_if_absent(session, SetRow, id=set_id, stamp=stamp, timezone=timezone, summary={})
+        row = find_row(session, set_id, lock=True)
+        if row is None or row.stamp != stamp:
+            return None
+        row.summary = row.summary | summary
+        imported = combined([blocks.nothing(row), new])
+        if not (hours.give_way(session, row, imported, readings) or changed):
+            return False
+        blocks.rewrite(session, row, changed)
+        done = Message("Imported readings into the detector set “%(name)s”.", name=set_id)
+        audit.log(context, session, "detectors.imported", None, done)
     return True
 
 
-def delete_set(context: Context, set_id: str) -> None:
-    """The corridors, baselines and actuals that were made from it stay."""
-    with context.database.write() as session:
-        if not (row := _find(session, set_id, lock=True)):
-            raise no_set(set_id)
-        for table in (BlockRow, ImportRow):
-            session.execute(delete(table).filter_by(set_id=set_id))
-        session.delete(row)
-        summary = Message("Deleted the detector set “%(name)s”.", name=set_id)
-        audit.log(context, session, "detectors.deleted", None, summary)
-
-
-def _find(session: Session, set_id: str, *, lock: bool = False) -> SetRow | None:
-    is_valid = re.fullmatch(ID_PATTERN, set_id)
-    return session.get(SetRow, set_id, with_for_update=lock or None) if is_valid else None
-
-
-def _described(row: SetRow) -> DetectorSet:
-    return DetectorSet(id=row.id, timezone=row.timezone, **row.summary)
-
-
-def _summary(survey: Survey) -> dict[str, object]:
-    readings = survey.readings
-    first, last = (survey.calendar.moment(int(m)).date() for m in readings.starts_min[[0, -1]])
-    return {
-        "stations": len(readings.km),
-        "readings": int(readings.present.sum()),
-        "interval_min": readings.step_min,
-        "first_date": first.isoformat(),
-        "last_date": last.isoformat(),
-        "direction": readings.stated_direction,
-    }
-
-
-def _blocks(session: Session, set_id: str) -> dict[int, bytes]:
-    query = select(BlockRow.number, BlockRow.arrays).filter_by(set_id=set_id)
-    return dict(session.execute(query.order_by(BlockRow.number)).all())
-
-
-def _pack(readings: Readings) -> dict[int, bytes]:
-    numbers, blocks = readings.starts_min // _BLOCK_MIN, {}
-    for number in np.unique(numbers).tolist():
-        part, data = readings.during(numbers == number), io.BytesIO()
-        values = np.array([part.flow_vph, part.speed_kmh], dtype=np.float32)
-        # NaN has many spellings, and equal readings must give equal bytes.
-        for array in (
-            part.starts_min,
-            part.km,
-            np.where(np.isnan(values), np.float32("nan"), values),
-        ):
-            np.save(data, np.ascontiguousarray(array))
-        blocks[number] = data.getvalue()
-    return blocks
-
-
-def _unpack(row: SetRow, blocks: dict[int, bytes]) -> Readings:
-    described, parts = _described(row), []
-    for data in map(io.BytesIO, blocks.values()):
-        starts_min, km, values = (np.load(data) for _ in range(3))
-        parts.append(Readings(starts_min, described.interval_min, km, *values.astype(float)))
-    return replace(combined(parts), stated_direction=described.direction)
+def _described(session: Session, row: SetRow) -> DetectorSet:
+    described = DetectorSet(id=row.id, timezone=row.timezone, **row.summary)
+    if not (arrivals := session.get(ArrivalRow, row.id)):
+        return described
+    added = session.scalar(select(func.sum(HourRow.added)).filter_by(set_id=row.id)) or 0
+    ends_min = filter(None, (arrivals.first_min, arrivals.last_min))
+    dates = [Calendar(row.timezone).moment(minute).date() for minute in ends_min]
+    dates += filter(None, (described.first_date, described.last_date))
+    return described.model_copy(
+        update={
+            "stations": len(hours.posts_of(session, row)),
+            "readings": described.readings + added,
+            "first_date": min(dates, default=None),
+            "last_date": max(dates, default=None),
+        }
+    )

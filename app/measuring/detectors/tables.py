@@ -5,9 +5,17 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from app.base.db.base import Base, Document
 
+# The kinds of job whose subject is a set, and which end with it.
+JOBS_OF_A_SET = ("import", "fold", "fetch")
+
+
+def set_key() -> Mapped[str]:
+    """The key of a row that is deleted with its set."""
+    return mapped_column(ForeignKey("detector_sets.id", ondelete="CASCADE"), primary_key=True)
+
 
 class SetRow(Base):
-    """The detectors along one direction of a road. `stamp` is renewed with its readings."""
+    """The detectors along one direction of a road. `stamp` is renewed with its blocks."""
 
     __tablename__ = "detector_sets"
 
@@ -25,6 +33,35 @@ class BlockRow(Base):
     set_id: Mapped[str] = mapped_column(ForeignKey("detector_sets.id"), primary_key=True)
     number: Mapped[int] = mapped_column(primary_key=True)
     arrays: Mapped[bytes] = mapped_column(LargeBinary)
+
+
+class HourRow(Base):
+    """What batches brought for one hour since 1970, until it is folded into the blocks.
+
+    `added` counts the set's readings that are here and not in the blocks.
+    """
+
+    __tablename__ = "detector_hours"
+
+    set_id: Mapped[str] = set_key()
+    hour: Mapped[int] = mapped_column(primary_key=True)
+    records: Mapped[bytes] = mapped_column(LargeBinary)
+    added: Mapped[int]
+    changed_at: Mapped[dt.datetime]
+
+
+class ArrivalRow(Base):
+    """What a set's batches come to. `revision` counts those that changed anything."""
+
+    __tablename__ = "detector_arrivals"
+
+    set_id: Mapped[str] = set_key()
+    posts: Mapped[Document]
+    first_min: Mapped[int | None]
+    last_min: Mapped[int | None]
+    measured_until: Mapped[dt.datetime | None]
+    arrived_at: Mapped[dt.datetime]
+    revision: Mapped[int]
 
 
 class ImportRow(Base):

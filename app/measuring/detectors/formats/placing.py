@@ -29,6 +29,10 @@ def interval_of(columns: Columns) -> int | None:
     return int(_INTERVALS_S[np.bincount(nearest[fits]).argmax()]) if fits.any() else None
 
 
+def step_min_for(interval_s: int) -> int:
+    return next((n for n in _STEPS_MIN if 60 * n % interval_s == 0), 60)
+
+
 def placed(rows: Rows, zone: ZoneInfo | None) -> tuple[Readings, int, list[Message]]:
     """The readings, the number of distinct rows, and notes. Without a zone, clocks never change."""
     interval_s = rows.interval_s or interval_of(rows.columns) or rows.flow_per_s
@@ -71,7 +75,7 @@ def placed(rows: Rows, zone: ZoneInfo | None) -> tuple[Readings, int, list[Messa
             "These flows are too high for a road. Are they per hour? Give the unit.",
             field="flow_unit",
         )
-    step_min = next((n for n in _STEPS_MIN if 60 * n % interval_s == 0), 60)
+    step_min = step_min_for(interval_s)
     starts_min = _starts_min(columns.clock_s, interval_s, step_min)
     columns = columns._replace(flow=flow_vph, speed_kmh=np.clip(columns.speed_kmh, -1e6, 1e6))
     readings = _all_lanes(columns, starts_min, step_min)

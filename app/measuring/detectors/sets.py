@@ -1,0 +1,58 @@
+"""A set that is made without a file, for a feed to fill."""
+
+from sqlalchemy.orm import Session
+
+from app.base.access import audit
+from app.base.context import Context
+from app.base.db.base import insert_if_absent
+from app.base.fields import check_id
+from app.forecasting.corridors.service import new_stamp
+from app.measuring.detectors import blocks, hours
+from app.measuring.detectors.formats.placing import step_min_for
+from app.measuring.detectors.store import row_of
+from app.measuring.detectors.tables import SetRow
+from models.errors import InputError, Message
+
+_EMPTY = {"stations": 0, "readings": 0, "km": [], "is_imported": False} | dict.fromkeys(
+    ["first_date", "last_date", "last_min", "direction"]
+)
+
+
+def save_set(context: Context, set_id: str, timezone: str, interval_min: int) -> None:
+    with context.database.write() as session:
+        define_set(context, session, set_id, timezone, 60 * interval_min)
+
+
+def define_set(
+    context: Context, session: Session, set_id: str, timezone: str, interval_s: int
+) -> SetRow:
+    """`interval_s` is that of the feed's readings. A set with a history keeps its own beside it."""
+    values = {"timezone": timezone, "stamp": new_stamp(), "summary": _EMPTY}
+    insert_if_absent(session, SetRow, id=check_id(set_id, "set"), **values)
+    row = row_of(session, set_id, lock=True)
+    if timezone != row.timezone:
+        raise InputError("This set is in %(zone)s.", field="timezone", zone=row.timezone)
+    step_min = row.summary["interval_min"] if row.summary["readings"] else step_min_for(interval_s)
+    check_fits(interval_s, step_min, "interval_min")
+    summary = row.summary | {"interval_min": step_min, "feed_interval_s": interval_s}
+    if summary != row.summary:
+        row.summary, row.stamp = summary, new_stamp()
+        if not summary["readings"]:
+            hours.count_again(session, row, blocks.nothing(row))
+        done = Message("Saved the detector set “%(name)s”.", name=set_id)
+        audit.log(context, session, "detectors.saved", None, done)
+    return row
+
+
+def feed_interval_s(row: SetRow) -> int:
+    return int(row.summary.get("feed_interval_s", 60 * row.summary["interval_min"]))
+
+
+def check_fits(interval_s: int, step_min: int, field: str) -> None:
+    if interval_s > 60 * step_min:
+        raise InputError(
+            "This set has readings every %(minutes)s min, which longer intervals would blur. "
+            "Put these files in another set.",
+            field=field,
+            minutes=step_min,
+        )

@@ -1,0 +1,1 @@
+"""Readings that come in by themselves: pushed, or fetched on a schedule."""
