@@ -14,8 +14,9 @@ from sqlalchemy import insert
 
 from app.base.context import Context
 from app.base.settings import Settings
-from app.console.example.service import EXAMPLE_ID, publish_example
+from app.console.example.service import EXAMPLE_ID, EXAMPLES, publish_direction
 from app.forecasting.corridors.service import touch
+from app.forecasting.forecasts.baselines import FIG_3, BaselineSpec
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.service import get_forecast, published_dates
 from app.forecasting.responses import ledger
@@ -100,7 +101,8 @@ def _answer() -> tuple[str, int, int]:
 def _fill(url: str, responses: int) -> dt.date:
     context = Context.open(Settings(database_url=url))
     with closing(context.database):
-        publish_example(context)
+        fig_3 = BaselineSpec(**FIG_3)
+        publish_direction(context, EXAMPLES[EXAMPLE_ID]._replace(baseline_of=lambda _: fig_3))
         with changing(context, EXAMPLE_ID) as (session, road):
             dates = published_dates(session, road, road.date_at(context.now()))[-2:]
             shown = get_forecast(session, road, dates[0]).revised_min("gotemba")

@@ -21,8 +21,10 @@ T = TypeVar("T")
 
 _NAMES = ("name", "name_en", "name_ja")
 _COLUMNS = (
-    Column("first", "(first|start|begin|from)(date|day)?|date|開始日?|初日|日付|年月日"),
-    Column("last", "(last|end|until|to)(date|day)?|終了日?|最終日", required=False),
+    Column("first", "(first|starts?|begins?|from)(date|day)?|date|開始(年月)?日?|初日|日付|年月日"),
+    Column(
+        "last", "(last|ends?|until|to|through)(date|day)?|終了(年月)?日?|最終日", required=False
+    ),
     Column("name_en", "name(en|(in)?english)|english(name)?|英語名|名称英語", required=False),
     Column("name_ja", "name(ja|(in)?japanese)|japanese(name)?|日本語名|名称日本語", required=False),
     Column("name", "name|title|event|名称|名前|件名|行事名?", required=False),
@@ -39,13 +41,14 @@ _KINDS: dict[EntryKind, str] = {
     "working_day": "work(ing)?(days?)?|出勤日|勤務日|稼働日|営業日|平日",
     "period": "(named)?period|期間",
 }
+_DATE = re.compile(r"\d+[-/.年]\d+[-/.月]\d+|\d{8}|\d [A-Za-z]{3,9},? \d{4}|\d, \d{4}")
 _YES = "yes|y|true|1|x|yearly|annual|はい|毎年|あり|有|[○〇◯✓✔]"
 _NO = "no|n|false|0|once|いいえ|なし|無|[×✕]"
 
 
 def read_calendar(upload: Upload, kind: EntryKind | None = None) -> list[CalendarEntry]:
     """`kind` stands in where a row gives none."""
-    table = read_table(upload, _COLUMNS)
+    table = read_table(upload, _COLUMNS, keep_others=True)
     if not (names := [name for name in _NAMES if name in table]):
         raise missing_columns(upload, ["name"])
     if len(table) > MOST_ENTRIES:
@@ -56,6 +59,8 @@ def read_calendar(upload: Upload, kind: EntryKind | None = None) -> list[Calenda
             raise InputError("The file has no kind column, so choose the kind.", field="kind")
         table.require("kind")
     table.require("first")
+    if "last" not in table:
+        _refuse_other_dates(table)
     spans = _spans(table)
     kinds, yearly = _cells(table, "kind", _kind), _cells(table, "yearly", _is_yes)
     plain, english, japanese = (_cells(table, name, str) for name in _NAMES)
@@ -90,6 +95,17 @@ def sample_calendar(year: int) -> bytes:
             [f"{year}-11-03", f"{year}-11-03", "Factories open", "working_day", "no"],
         ]
     )
+
+
+def _refuse_other_dates(table: Table) -> None:
+    """Were they last dates under another title, every entry would shrink to one day unseen."""
+    for name in table.columns:
+        if name.startswith("column ") and any(map(_DATE.search, table.distinct(name))):
+            reason = Message(
+                "The column “%(column)s” holds dates. Call it “last”, or remove it.",
+                column=table.columns[name].title,
+            )
+            raise table.upload.error(reason)
 
 
 def _spans(table: Table) -> list[tuple[dt.date, dt.date]]:

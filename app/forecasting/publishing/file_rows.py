@@ -59,7 +59,14 @@ def bottlenecks_of(road: Road, table: Table, options: FileOptions) -> list[str]:
     }
     if unclear := [head for head, found in fitting.items() if len(found) != 1]:
         raise _unclear_head(road, table, unclear, fitting[unclear[0]])
-    return [fitting[head][0] for head in heads]
+    owners = [fitting[head][0] for head in heads]
+    if options.bottleneck and "" not in fitting and set(owners) != {mapped[""]}:
+        raise InputError(
+            "The rows name other queue heads. Leave the bottleneck open, or pick the head "
+            "whose rows it is to take.",
+            field="bottleneck",
+        )
+    return owners
 
 
 def _unclear_head(road: Road, table: Table, heads: list[str], fitting: list[str]) -> InputError:

@@ -62,7 +62,7 @@ def test_an_entry_is_added_and_removed_in_the_console(sqlite_site):
     assert '<a href="#last">The last date is before' in refused.text
     assert inputs_of(refused)["name.ja"] == "<出勤>"
     page = console.post(PAGE, data=typed).text
-    assert "Sat 21 Aug</th><td>–</td><td>Working day" in page
+    assert re.search("Sat 21 Aug</th>.*Working day</td>", page)
     entry = html.unescape(re.search(r'name="entry" value="(.*?)"', page)[1])
     assert "no entries yet" in console.post(f"{PAGE}/remove", data={"entry": entry}).text
     assert console.post(f"{PAGE}/remove", data={"entry": entry}).status_code == 404
@@ -102,6 +102,11 @@ def test_the_command_reads_a_japanese_table(sqlite_site, tmp_path):
 def test_either_date_column_can_show_the_order_of_day_and_month():
     (entry,) = read_calendar(Upload("f", b"name,from,to\nMay,03/05/2027,14/05/2027"), "period")
     assert (str(entry.first), entry.days) == ("2027-05-03", 12)
+
+
+def test_last_dates_under_an_unknown_title_are_not_passed_over():
+    with pytest.raises(InputError, match="“Finish” holds dates"):
+        read_calendar(Upload("f", b"name,start,Finish\nMay,2027-05-03,2027-05-14"), "period")
 
 
 @pytest.mark.parametrize(

@@ -121,6 +121,8 @@ def test_rows_without_a_head_need_a_bottleneck(outbound):
     data = f"date,time,queue_km\n{DATE},5:00,0\n{DATE},7:00,20\n{DATE},17:00,0"
     assert fields_at_fault(upload(outbound, data)) == ["bottleneck"]
     assert "The cell is empty" in upload(outbound, announcements("")).json()["detail"]
+    contrary = upload(outbound, announcements("hadano-nakai"), bottleneck="ayase")
+    assert fields_at_fault(contrary) == ["bottleneck"]
     upload(outbound, data, bottleneck="ayase")
     assert stored(outbound) == {"ayase": QUEUE}
     upload(outbound, announcements("X", "Y"), head="y", bottleneck="hadano-nakai")
