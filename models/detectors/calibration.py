@@ -97,9 +97,11 @@ def calibrate_road(
         posts_km = [round(layout.bottleneck_km, 3)]
     elif to_the_worst:
         posts_km = posts_km[:1] or [head.km for head in heads[:1]]
+    # Quiet days are no reason to move the bottlenecks that a corridor has.
+    kept_km = [k.bottleneck.km for k in known if sign * (k.bottleneck.km - start_km) > 0.05]
     if not posts_km:
-        warnings += doubts.no_recurring_queue(heads)
-    places = recognised(posts_km or [end_km], known, readings.km, are_exact=is_given)
+        warnings += doubts.no_recurring_queue(heads, are_kept=kept_km not in ([], [end_km]))
+    places = recognised(posts_km or kept_km or [end_km], known, readings.km, are_exact=is_given)
 
     necks: list[Neck] = []
     for place in with_merges(places, layout.merge_km, known, start_km, sign):

@@ -11,11 +11,14 @@ from models.errors import Message
 _FEW_DAYS = 3
 
 
-def no_recurring_queue(heads: Sequence[Head]) -> Iterator[Message]:
-    yield Message(
-        "No queue recurs in these data. A corridor needs a bottleneck, so one is assumed at the "
-        "end of the road. Forecasts from history still show the measured times."
-    )
+def no_recurring_queue(heads: Sequence[Head], *, are_kept: bool) -> Iterator[Message]:
+    if are_kept:
+        yield Message("No queue recurs in these data, so the corridor keeps its bottlenecks.")
+    else:
+        yield Message(
+            "No queue recurs in these data. A corridor needs a bottleneck, so one is assumed at "
+            "the end of the road. Forecasts from history still show the measured times."
+        )
     if heads:
         yield Message(
             "The worst queue that did not recur had its head at %(km)s km. "

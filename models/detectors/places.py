@@ -43,7 +43,9 @@ def recognised(
     pairs = [(at, each) for at in range(len(places)) for each in known]
     for at, each in sorted(pairs, key=lambda p: abs(posts_km[p[0]] - p[1].bottleneck.km)):
         old_km = each.bottleneck.km
-        gaps_apart = int(np.ptp(np.searchsorted(stations_km, [posts_km[at], old_km])))
+        # A head at the last station may lie anywhere beyond it.
+        both_km = np.clip([posts_km[at], old_km], stations_km[0], stations_km[-1])
+        gaps_apart = int(np.ptp(np.searchsorted(stations_km, both_km)))
         is_near = gaps_apart <= 1 or abs(posts_km[at] - old_km) <= _FOUND_AGAIN_KM
         if each in left and not places[at].known and (is_near or len(pairs) == 1):
             left.remove(each)

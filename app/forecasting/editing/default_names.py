@@ -7,8 +7,11 @@ from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.schemas import Interchange
 
 _ENDS = {"start": ("Start of the route", "区間の起点"), "end": ("End of the route", "区間の終点")}
-# The last two are what the first release called them.
-_UNNAMED_END = re.compile(r"(Start|End) of the route \(km .+\)|First station|End of the stretch")
+# The first release named them without a post.
+_UNNAMED_END = re.compile(
+    r"(Start|End) of the route \(km .+\)|区間の[起終]点（.+キロポスト）"
+    "|First station|End of the stretch|最上流の感知器|区間の終点"
+)
 
 
 def end_of_route(end: str, km: float) -> Interchange:
@@ -19,6 +22,11 @@ def end_of_route(end: str, km: float) -> Interchange:
 
 def is_unnamed(stop: Interchange) -> bool:
     return stop.id in _ENDS and _UNNAMED_END.fullmatch(stop.name.en or "") is not None
+
+
+def without_leftover(texts: dict[str, str]) -> dict[str, str]:
+    """An end that was named in one language must not keep its stand-in in the other."""
+    return {code: text for code, text in texts.items() if not _UNNAMED_END.fullmatch(text)} or texts
 
 
 def bottleneck_name(km: float, interchanges: Sequence[Interchange]) -> Name:

@@ -17,9 +17,9 @@ from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import Interchange
 from app.forecasting.corridors.service import road_named
-from app.forecasting.editing.default_names import bottleneck_name, is_default
+from app.forecasting.editing.default_names import bottleneck_name, is_default, without_leftover
 from app.forecasting.editing.interchange_files import KM_PER_MILE, added_to, read_interchanges
-from app.forecasting.editing.naming import Extent, NamedInterchange, Names, save_names
+from app.forecasting.editing.naming import Extent, NamedInterchange, Names, named, save_names
 
 router = console_pages()
 _SPARE_ROWS, _MORE_ROWS, _MOST_ROWS = 4, 10, 200
@@ -30,7 +30,9 @@ _PARTS = ("name.en", "name.ja", "km", "id")
 def names_form(request: Request, context: Running, corridor_id: CorridorId) -> Response:
     road = road_named(context, corridor_id)
     stops = sorted(road.spec.interchanges, key=lambda stop: float(road.model.along_km(stop.km)))
-    form = _name_fields("name", road.spec.name) | _row_fields(stops)
+    form = _row_fields(stops)
+    if road.spec.name != Name(en=road.id, ja=road.id):
+        form |= _name_fields("name", road.spec.name)
     for each in road.spec.bottlenecks:
         if not is_default(each.name, each.km, stops):
             form |= _name_fields(f"bottlenecks.{each.id}", each.name)
@@ -49,7 +51,9 @@ def save(
     road, form = road_named(context, corridor_id), _without_blank_rows(fields)
     try:
         if "read" in form or (file and file.filename):
-            stops, notes = added_to(road.spec, read_interchanges(upload_of(file)))
+            stops, notes = added_to(
+                named(road.spec, _names(road, form)), read_interchanges(upload_of(file))
+            )
             others = {k: v for k, v in form.items() if not k.startswith("interchanges.")}
             return _page(request, road, others | _row_fields(stops), notes=notes, is_read=True)
         if "more" in form:
@@ -95,7 +99,7 @@ def _names(road: Road, form: Mapping[str, str]) -> Names:
 
     stops = [
         {
-            "name": name(f"interchanges.{row}.name"),
+            "name": without_leftover(name(f"interchanges.{row}.name")),
             "km": _post_km(form[f"interchanges.{row}.km"]),
             "id": form[f"interchanges.{row}.id"].strip() or None,
         }
@@ -105,7 +109,7 @@ def _names(road: Road, form: Mapping[str, str]) -> Names:
         each.id: name(f"bottlenecks.{each.id}") or bottleneck_name(each.km, ())
         for each in road.spec.bottlenecks
     }
-    document = {"name": name("name"), "interchanges": stops, "bottlenecks": bottlenecks}
+    document = {"name": name("name") or None, "interchanges": stops, "bottlenecks": bottlenecks}
     return Names.model_validate(document)
 
 

@@ -87,6 +87,9 @@ def lost_bottlenecks(old: CorridorSpec, new: CorridorSpec) -> Iterator[Message]:
                 name=each.id,
                 km=each.km,
             )
+    merges_km = [{each.merge.km for each in spec.bottlenecks if each.merge} for spec in (old, new)]
+    for km in sorted(merges_km[0] - merges_km[1]):
+        yield Message("The corridor no longer has its merge at %(km)s km.", km=km)
 
 
 def _chosen(options: CorridorOptions) -> Document:

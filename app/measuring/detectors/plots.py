@@ -65,12 +65,14 @@ def station_plots(survey: Survey, language: Language) -> list[Chart]:
     readings, say = survey.quality.cleaned, language.say
     branches = split_branches(readings)
     days, starts_min = survey.calendar.days_of(readings), readings.starts_min
-    hours = day_and_hour(days, starts_min)[1] + (starts_min - days[0].midnight_min) % 60 / 60
+    hours = day_and_hour(days, starts_min)[1]
+    clock_min = 60.0 * hours + (starts_min - days[0].midnight_min) % 60
+    ticks = clock_ticks(timetable("UTC", 60, days[0].date))
     charts = []
     for station, km in enumerate(readings.km.tolist()):
         flow, speed = readings.flow_vph[:, station], readings.speed_kmh[:, station]
         is_counted = bool(np.isfinite(flow).any())
-        x, y = (ratio(flow, speed), flow) if is_counted else (hours, speed)
+        x, y = (ratio(flow, speed), flow) if is_counted else (clock_min, speed)
         traces = [
             _points(say("Free flow"), "first", x, y, branches.free[:, station]),
             _points(say("Queued"), "second", x, y, branches.queued[:, station]),
@@ -78,17 +80,19 @@ def station_plots(survey: Survey, language: Language) -> list[Chart]:
         if (critical_kmh := float(branches.critical_speed_kmh[station])) > 0:
             top = max((y for trace in traces for y in trace.y), default=0)
             line = (
-                ([0, top / critical_kmh], [0, top]) if is_counted else ([0, 24], [critical_kmh] * 2)
+                ([0, top / critical_kmh], [0, top])
+                if is_counted
+                else ([0, 1440], [critical_kmh] * 2)
             )
             label = say("Critical speed: %(speed).0f km/h", speed=critical_kmh)
             traces.append(Trace(label, line[0], line[1], style="reference"))
         if is_counted:
             description = say("Flow against density at %(km)s km.", km=km)
             axes = say("Density, vehicles/km"), say("Flow, vehicles/h")
+            charts.append(Chart(description, traces, *axes))
         else:
             description = say("Speed against the time of day at %(km)s km.", km=km)
-            axes = say("Hour of the day"), "km/h"
-        charts.append(Chart(description, traces, *axes))
+            charts.append(Chart(description, traces, say("Time of day"), "km/h", ticks))
     return charts
 
 

@@ -71,6 +71,7 @@ def test_only_the_nearest_interchange_past_an_end_becomes_that_end(site):
         ("title,km\nA,60", "name"),
         ("name,km\nA,70\nB,\nC,50", "row 3, column “km”"),
         ("name,km\nA,70\n,60\nC,50", "row 3, column “name”"),
+        ("name,km\nA,\nB,60\nC,50", "has no post"),
         ("name,km\nA,70\nA,50", "An earlier row"),
         ("name,km,id\nA,70,a b", "column “id”"),
         ("name,km\nA,700", "None of these lies on the route"),
@@ -108,7 +109,7 @@ def test_the_form_saves_its_rows_and_keeps_them_after_a_mistake(site):
             for part, text in zip(parts, texts, strict=True)
         }
 
-    console, top = site.console(), ("Top", "", "８０", "start")
+    console, top = site.console(), ("Top", end_of_route("start", 80).name.ja, "８０", "start")
     assert "Start of the route (km 80.0)" in console.get(PAGE).text
     refused = console.post(PAGE, data=form(top, ("", "", "", "end"), ("", "", "50", "")))
     assert (refused.status_code, 'href="#interchanges.1.name.en"' in refused.text) == (422, True)
@@ -117,6 +118,11 @@ def test_the_form_saves_its_rows_and_keeps_them_after_a_mistake(site):
     done = console.post(PAGE, data=rows, follow_redirects=False)
     assert done.headers["location"].startswith("/operator/detectors/sim/forecast?corridor=road")
     assert stops(site) == [("start", 80), ("cote", 48.28)]
+    assert site.anyone.get(ROAD).json()["interchanges"][0]["name"] == {"en": "Top"}
+
+    typed = form(top, ("Typed", "", "45", "")) | {"read": "table"}
+    page = console.post(PAGE, data=typed, files={"file": ("stops.csv", TABLE.encode())}).text
+    assert ('value="Typed"' in page, 'value="River"' in page, len(stops(site))) == (True, True, 2)
 
 
 def test_the_command_names_everything_and_prints_the_route(site, tmp_path):

@@ -75,6 +75,12 @@ def test_a_bottleneck_that_is_gone_is_named_before_it_is_removed(site):
     assert figures(saved(site, "widened"), "id") == [("km-10.1",)]
 
 
+def test_quiet_days_leave_the_bottlenecks_where_they_are(site):
+    before = saved(site)
+    imported(site, replace(TWO, peak=(17, 1.5, 0.7)), "quiet")
+    assert saved(site, "quiet")["bottlenecks"] == before["bottlenecks"]
+
+
 def test_a_road_without_a_queue_is_saved_and_its_direction_can_be_mended(sqlite_site):
     console = imported(sqlite_site, Truth(peak=(17, 1.5, 0.8))).console()
     path, form = "/operator/detectors/sim/calibration", {"corridor": "road"}
