@@ -39,6 +39,10 @@ class Course(NamedTuple):
     range_factors: Series
     queues: dict[str, tuple[Series, Series]]
 
+    def row(self, end_km: float) -> int:
+        """The entry's own for a post that does not lie after it."""
+        return self.ends_km.index(end_km) if end_km in self.ends_km else 0
+
 
 def modelled_course(
     chain: Chain,
@@ -46,9 +50,10 @@ def modelled_course(
     forecasts: Mapping[str, Forecast],
     entry: str,
     stated_min: Mapping[str, Sequence[float]],
+    also_km: Sequence[float] = (),
 ) -> Course:
     """`stated_min` are the times from this entry that the baseline states, by bottleneck."""
-    ends_km = _ends_km(chain, entry)
+    ends_km = _ends_km(chain, entry, also_km)
     free_min = chain.free_flow_min(ends_km[0], ends_km)[:, None]
     before_min, after_min, unqueued_min = np.zeros((3, len(ends_km), len(slots)))
     queues = {}
@@ -80,8 +85,9 @@ def measured_course(
     forecasts: Mapping[str, Forecast],
     entry: str,
     measured: MeasuredTimes,
+    also_km: Sequence[float] = (),
 ) -> Course:
-    ends_km = _ends_km(chain, entry)
+    ends_km = _ends_km(chain, entry, also_km)
     from_km, to_km = ends_km[0], np.array(ends_km)
     free_min, lead = (
         chain.free_flow_min(from_km, to_km)[:, None],
@@ -150,9 +156,10 @@ def _in_order(slots: Slots, minutes: Series) -> Series:
     return np.asarray(np.maximum.accumulate(arrivals_min, axis=0) - slots.middles_min)
 
 
-def _ends_km(chain: Chain, entry: str) -> list[float]:
+def _ends_km(chain: Chain, entry: str, also_km: Sequence[float]) -> list[float]:
     posts = {chain.posts_km[stop] for stop in chain.exits(entry)}
     posts |= {link.bottleneck_km for link in chain.passed(entry)}
+    posts |= {km for km in also_km if chain.last.upstream_km(km) < chain.last.distances_km[entry]}
     return [chain.posts_km[entry], *sorted(posts, key=chain.last.upstream_km, reverse=True)]
 
 

@@ -50,8 +50,13 @@ def queued_by_piece(chain: Chain, slots: Slots, measured: MeasuredTimes) -> tupl
         )
     minutes = measured.pieces_min(slots)
     slowness = np.divide(minutes, free_min, out=np.zeros_like(minutes), where=free_min > 0)
-    queued = np.interp(slowness, (_SURELY_FREE, _SURELY_QUEUED), (0, 1))
+    queued = queued_share(slowness)
     return queued * (minutes - free_min), queued * lengths_km
+
+
+def queued_share(slowness: Series) -> Series:
+    """How surely a time of so many free drives is a queue's."""
+    return np.asarray(np.interp(slowness, (_SURELY_FREE, _SURELY_QUEUED), (0, 1)))
 
 
 def _measured_delays(chain: Chain, link: Link, slots: Slots, measured: MeasuredTimes) -> Delays:

@@ -1,6 +1,6 @@
 """A date's forecast for every trip along a chain of bottlenecks."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
@@ -64,16 +64,16 @@ class ChainForecast:
 
     def trip(self, entry: str, exit: str | None = None) -> TripTimes:
         """Without an exit, the trip ends at the last bottleneck, or at once if that is behind."""
+        return self.between(entry, self.end_km(entry, exit))
+
+    def end_km(self, entry: str, exit: str | None) -> float:
         self.chain.passed(entry, exit)
-        end_km = self.chain.last.bottleneck_km if exit is None else self.chain.posts_km[exit]
-        return self.between(entry, end_km)
+        return self.chain.last.bottleneck_km if exit is None else self.chain.posts_km[exit]
 
     def between(self, entry: str, end_km: float) -> TripTimes:
         """To the post of any interchange or bottleneck."""
-        if entry not in self._courses:
-            self._courses[entry] = self._course(entry)
-        course = self._courses[entry]
-        row = course.ends_km.index(end_km) if end_km in course.ends_km else 0
+        course = self.course(entry)
+        row = course.row(end_km)
         queues = (
             QueueMet(name, *(np.where(delay[row] >= _NOTICED_MIN, x[row], 0) for x in (km, delay)))
             for name, (km, delay) in course.queues.items()
@@ -89,16 +89,25 @@ class ChainForecast:
             tuple(queue for queue in queues if queue.delay_min.any()),
         )
 
+    def course(self, entry: str) -> Course:
+        if entry not in self._courses:
+            self._courses[entry] = self._course(entry)
+        return self._courses[entry]
+
     def _course(self, entry: str) -> Course:
+        return self.course_past(entry, ())
+
+    def course_past(self, entry: str, posts_km: Sequence[float]) -> Course:
+        """With a row for each of these posts too."""
         given, slots = self.day.baselines, self.day.slots
         if isinstance(given, MeasuredTimes):
-            return measured_course(self.chain, slots, self.bottlenecks, entry, given)
+            return measured_course(self.chain, slots, self.bottlenecks, entry, given, posts_km)
         stated = {
             name: each.minutes
             for name, each in given.items()
             if isinstance(each, TravelTimes) and each.entry == entry
         }
-        return modelled_course(self.chain, slots, self.bottlenecks, entry, stated)
+        return modelled_course(self.chain, slots, self.bottlenecks, entry, stated, posts_km)
 
 
 def forecast_chain_day(chain: Chain, day: ChainDay) -> ChainForecast:

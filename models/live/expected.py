@@ -1,0 +1,63 @@
+"""The day's forecast, as a time for each piece of road at each moment."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Series
+
+_SHORTEST_MIN = 1e-4
+
+
+class Drives(NamedTuple):
+    """A row for each vehicle: when it is halfway through each piece, and how long that takes."""
+
+    times_min: Series
+    minutes: Series
+
+
+@dataclass(frozen=True, eq=False)
+class Expected:
+    """`passing_min` says when the forecast's vehicles, one to a column, pass each post.
+
+    Before the first of them and after the last, the road is taken to stay as they find it.
+    """
+
+    posts_km: Series
+    passing_min: Series
+
+    @cached_property
+    def lengths_km(self) -> Series:
+        return np.abs(np.diff(self.posts_km))
+
+    @cached_property
+    def along_km(self) -> Series:
+        """Of each piece's middle."""
+        return np.cumsum(self.lengths_km) - self.lengths_km / 2
+
+    @cached_property
+    def clear_min(self) -> Series:
+        return np.asarray(self._own.minutes.min(axis=0))
+
+    def minutes_at(self, times_min: Series) -> Series:
+        """Of each piece, along a new last axis."""
+        pieces = zip(self._own.times_min.T, self._own.minutes.T, strict=True)
+        return np.stack([np.interp(times_min, *piece) for piece in pieces], axis=-1)
+
+    def drives(self, entering_min: Series, at_entry_min: Series) -> Drives:
+        """`at_entry_min` is when the forecast's own vehicles pass the place of entering."""
+        places = np.interp(entering_min, at_entry_min, np.arange(len(at_entry_min)))
+        before, after = (near(places).astype(np.intp) for near in (np.floor, np.ceil))
+        times_min, minutes = (
+            table[before] + (table[after] - table[before]) * (places % 1)[:, None]
+            for table in self._own
+        )
+        outside_min = entering_min - np.clip(entering_min, at_entry_min[0], at_entry_min[-1])
+        return Drives(times_min + outside_min[:, None], minutes)
+
+    @cached_property
+    def _own(self) -> Drives:
+        minutes = np.maximum(np.diff(self.passing_min, axis=0), _SHORTEST_MIN)
+        return Drives((self.passing_min[:-1] + minutes / 2).T, minutes.T)

@@ -1,0 +1,106 @@
+"""What was lately measured along a corridor."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from models.detectors.readings import Readings
+from models.detectors.robust import runs
+from models.live.lessons import DEFAULT_LESSONS, Lessons
+from models.live.screening import QUEUED_KMH
+from models.live.watch import LOOKBACK_MIN, Ends, Views, Watch
+
+# So that a town's motorway, where 55 km/h is usual, does not stand in a queue all day.
+_QUEUED_SHARE = 0.7
+
+
+class StandingQueue(NamedTuple):
+    """From its tail to its head."""
+
+    from_km: float
+    to_km: float
+    speed_kmh: float
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """`until_min` is the end of the latest interval used, in minutes from 1970 in UTC.
+
+    `speeds_kmh` has a row for that interval and for a few ever longer spells before it, and a
+    column for each piece between `posts_km`. `left_out_km` are the stations along the corridor
+    that are faulty or silent.
+    """
+
+    until_min: int
+    step_min: int
+    posts_km: tuple[float, ...]
+    speeds_kmh: tuple[tuple[float | None, ...], ...]
+    left_out_km: tuple[float, ...]
+
+    @property
+    def views(self) -> Views:
+        speeds_kmh = np.array([self.speeds_kmh], dtype=float)
+        return Views(np.array([float(self.until_min)]), self.step_min, speeds_kmh)
+
+    @property
+    def queues(self) -> tuple[StandingQueue, ...]:
+        """In the order of travel. One station left out does not cut a queue in two."""
+        table_kmh = self.views.speeds_kmh[0]
+        lengths_km, speeds_kmh = np.abs(np.diff(self.posts_km)), table_kmh[0]
+        fastest_kmh = np.nanmax(table_kmh)
+        is_all_slow = fastest_kmh < QUEUED_KMH
+        limit_kmh = QUEUED_KMH * _QUEUED_SHARE if is_all_slow else _QUEUED_SHARE * fastest_kmh
+        padded_kmh = np.pad(speeds_kmh, 1, constant_values=np.nan)
+        between_kmh = np.maximum(padded_kmh[:-2], padded_kmh[2:])
+        speeds_kmh = np.where(np.isnan(speeds_kmh), between_kmh, speeds_kmh)
+        hours = lengths_km / speeds_kmh
+        return tuple(
+            StandingQueue(
+                self.posts_km[first],
+                self.posts_km[end],
+                round(float(lengths_km[first:end].sum() / hours[first:end].sum()), 1),
+            )
+            for first, end in zip(*runs(speeds_kmh < min(limit_kmh, QUEUED_KMH)), strict=True)
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        lists = {"posts_km": list(self.posts_km), "left_out_km": list(self.left_out_km)}
+        return asdict(self) | lists | {"speeds_kmh": list(map(list, self.speeds_kmh))}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Sighting":
+        return cls(
+            stored["until_min"],
+            stored["step_min"],
+            tuple(stored["posts_km"]),
+            tuple(map(tuple, stored["speeds_kmh"])),
+            tuple(stored["left_out_km"]),
+        )
+
+
+def sight(
+    readings: Readings, ends_km: Ends, now_min: float, lessons: Lessons = DEFAULT_LESSONS
+) -> Sighting | None:
+    """From the unchecked readings of the last day. None if nothing usable covers the corridor.
+
+    An interval that is still under way counts, and then the sighting holds until now.
+    """
+    stations_km = np.array(lessons.stations_km)
+    if not np.isin(stations_km, readings.km).any():
+        stations_km = readings.km
+    watch = Watch.of(readings, ends_km, stations_km, now_min - LOOKBACK_MIN, now_min)
+    if not watch or (rows := watch.rows_by(np.array([np.inf])))[0] < 0:
+        return None
+    views = watch.views(rows)
+    speeds_kmh, own_km = views.speeds_kmh[0], stations_km[watch.stations]
+    along_km = readings.km[(readings.km >= min(ends_km)) & (readings.km <= max(ends_km))]
+    left_out_km = np.union1d(own_km[np.isnan(speeds_kmh[0])], np.setdiff1d(along_km, stations_km))
+    return Sighting(
+        int(min(views.until_min[0], now_min)),
+        readings.step_min,
+        tuple(watch.posts_km.tolist()),
+        tuple(tuple(None if x != x else x for x in row) for row in speeds_kmh.tolist()),
+        tuple(left_out_km.tolist()),
+    )
