@@ -28,6 +28,7 @@ from app.forecasting.forecasts.levels import LEVELS, level_of
 from app.forecasting.forecasts.replay import Replay
 from app.measuring.detectors.folding import FOLD
 from app.measuring.detectors.imports import IMPORT
+from app.measuring.feeds.fetching import FETCH
 
 __all__ = ["create_app"]
 
@@ -50,7 +51,7 @@ def build_app(settings: Settings, now: Clock = system_clock) -> FastAPI:
     app.state.context = Context.open(settings, now)
     app.state.compute_pool = ComputePool(settings.compute_processes, _with_routes)
     app.state.jobs = Runner(
-        app.state.context, (request_kind(_with_routes), IMPORT, FOLD, RETENTION)
+        app.state.context, (request_kind(_with_routes), IMPORT, FOLD, FETCH, RETENTION)
     )
     app.mount("/static", StaticFiles(directory=STATIC))
     document_api(app)

@@ -29,6 +29,7 @@ from app.forecasting.scenarios import api as scenarios_api
 from app.measuring.actuals import api as actuals_api
 from app.measuring.actuals import pages as actuals_pages
 from app.measuring.detectors import routes as detectors
+from app.measuring.feeds import routes as feeds
 from app.measuring.history import api as history_api
 from app.measuring.history import pages as history_pages
 from app.sags import routes as sags
@@ -51,6 +52,7 @@ API = (
     moderation_api.protected,
     operators_api.protected,
     *detectors.API,
+    *feeds.API,
     history_api.protected,
     scenarios_api.heavy,
     advice_api.public,
@@ -76,6 +78,7 @@ PAGES = (
     actuals_pages.router,
     moderation_pages.router,
     *detectors.PAGES,
+    *feeds.PAGES,
     history_pages.router,
     what_if_pages.router,
     behaviour_pages.router,

@@ -5,7 +5,17 @@ import platform
 import subprocess
 import sys
 
-_ALL = ("engine", "serving", "million", "workers", "journey", "detectors", "sags", "behaviour")
+_ALL = (
+    "engine",
+    "serving",
+    "million",
+    "workers",
+    "journey",
+    "detectors",
+    "feeds",
+    "sags",
+    "behaviour",
+)
 
 if unknown := set(sys.argv[1:]) - set(_ALL):
     sys.exit(f"There is no benchmark {', '.join(unknown)}. Choose from: {', '.join(_ALL)}")

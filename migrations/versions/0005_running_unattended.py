@@ -13,6 +13,8 @@ _INSTANT = sa.DateTime(timezone=True)
 def upgrade() -> None:
     _add_jobs()
     _add_recent_readings()
+    _add_feeds()
+    _add_roles_to_keys()
 
 
 def _add_jobs() -> None:
@@ -50,6 +52,44 @@ def _set_key() -> sa.Column[str]:
     return sa.Column("set_id", sa.Text(), owner, primary_key=True)
 
 
+def _add_roles_to_keys() -> None:
+    op.add_column(
+        "partner_keys", sa.Column("role", sa.Text(), nullable=False, server_default="partner")
+    )
+    op.add_column("partner_keys", sa.Column("set_id", sa.Text()))
+    op.add_column(
+        "operator_sessions", sa.Column("key_id", sa.BigInteger().with_variant(sa.Integer, "sqlite"))
+    )
+
+
+def _add_feeds() -> None:
+    op.create_table(
+        "detector_stations",
+        _set_key(),
+        sa.Column("posts", _DOCUMENT, nullable=False),
+        sa.Column("sites", _DOCUMENT, nullable=False),
+    )
+    op.create_table(
+        "feeds",
+        _set_key(),
+        sa.Column("last_batch", _DOCUMENT),
+        sa.Column("refusal", _DOCUMENT),
+        sa.Column("refused_at", _INSTANT),
+        sa.Column("refusals", sa.Integer(), nullable=False),
+    )
+    op.create_table(
+        "feed_sources",
+        _set_key(),
+        sa.Column("source", _DOCUMENT, nullable=False),
+        sa.Column("validators", _DOCUMENT, nullable=False),
+        sa.Column("set_at", _INSTANT, nullable=False),
+        sa.Column("tried_at", _INSTANT),
+        sa.Column("next_at", _INSTANT, nullable=False),
+        sa.Column("failures", sa.Integer(), nullable=False),
+        sa.Column("failure", _DOCUMENT),
+    )
+
+
 def _add_recent_readings() -> None:
     op.create_table(
         "detector_hours",
@@ -66,6 +106,7 @@ def _add_recent_readings() -> None:
         sa.Column("first_min", sa.Integer()),
         sa.Column("last_min", sa.Integer()),
         sa.Column("measured_until", _INSTANT),
+        sa.Column("started_at", _INSTANT, nullable=False),
         sa.Column("arrived_at", _INSTANT, nullable=False),
         sa.Column("revision", sa.Integer(), nullable=False),
     )

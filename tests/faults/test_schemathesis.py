@@ -42,6 +42,8 @@ def test_no_reply_is_a_server_error_or_outside_its_schema(tmp_path, database_url
         command += ["--checks", CHECKS, "--header", f"Authorization: Bearer {TOKEN}", "--seed", "1"]
         command += ["--max-examples", os.environ.get("PEAKSHIFT_TEST_EXAMPLES", "15")]
         command += ["--phases", "examples,coverage,fuzzing", "--suppress-health-check", "all"]
+        # The server would go and fetch whatever address was generated.
+        command += ["--exclude-operation-id", "put_fetching"]
         command += ["--request-timeout", "200", "--no-color"]
         result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout[-20_000:] + result.stderr

@@ -8,8 +8,9 @@ from fastapi.routing import APIRoute
 from fastapi.security import HTTPBearer
 from starlette.concurrency import run_in_threadpool
 
-from app.base.access.partners import partner_with_key
-from app.base.access.sessions import is_signed_in
+from app.base.access.partners import valid_key
+from app.base.access.sessions import signed_in_as
+from app.base.access.tables import PartnerKeyRow
 from app.base.access.throttle import is_operator_token
 from app.base.jobs.requests import answer_by_job, job_label
 from app.base.problems import Problem
@@ -25,11 +26,13 @@ UPLOAD_BYTES = 20_000_000
 _bearer = HTTPBearer(auto_error=False, scheme_name="Token")
 
 
-def operator_api(tag: str, *, partners: bool = False, most_bytes: int | None = None) -> APIRouter:
-    """With `partners`, a partner's key is let in too."""
+def operator_api(
+    tag: str, *, partners: bool = False, feeds: bool = False, most_bytes: int | None = None
+) -> APIRouter:
+    """With `partners`, a partner's key is let in too. With `feeds`, a key of the path's set is."""
 
     def admit(request: Request) -> None:
-        act_as(request, _bearer_of(request, partners))
+        act_as(request, _bearer_of(request, partners, feeds))
 
     guarded = _guarded_by(admit, most_bytes)
     return APIRouter(tags=[tag], route_class=guarded, dependencies=[Depends(_bearer)])
@@ -57,16 +60,12 @@ def _guarded_by(
     return route_class(guarded)
 
 
-def _bearer_of(request: Request, partners: bool) -> str:
+def _bearer_of(request: Request, partners: bool, feeds: bool) -> str:
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
     context, token = running(request), token.strip()
     if scheme.lower() == "bearer" and token:
-        if partner := partner_with_key(context, token):
-            if partners:
-                return f"partner:{partner}"
-            raise Problem(
-                "A partner's key can only submit responses.", status=403, field="Authorization"
-            )
+        if key := valid_key(context, token):
+            return _holder_of(key, partners, request.path_params["set"] if feeds else None)
         if is_operator_token(context, token, client_network(request), "api"):
             return "api"
     raise Problem(
@@ -77,10 +76,24 @@ def _bearer_of(request: Request, partners: bool) -> str:
     )
 
 
+def _holder_of(key: PartnerKeyRow, partners: bool, set_id: str | None) -> str:
+    if key.role == "operator":
+        return f"api:{key.partner}"
+    if key.role == "partner" and not partners:
+        raise Problem(
+            "A partner's key can only submit responses.", status=403, field="Authorization"
+        )
+    if key.role == "feed" and key.set_id != set_id:
+        raise Problem(
+            "A feed’s key can only send readings to its own set.", status=403, field="Authorization"
+        )
+    return f"{key.role}:{key.partner}"
+
+
 def _admit_session(request: Request) -> Response | None:
     key = request.cookies.get(SESSION_COOKIE)
-    if key and is_signed_in(running(request), key):
-        act_as(request, "console")
+    if key and (actor := signed_in_as(running(request), key)):
+        act_as(request, actor)
         return None
     wanted = request.url.path + (f"?{request.url.query}" if request.url.query else "")
     query = {"next": wanted} if request.method == "GET" else {"unsaved": "1"}

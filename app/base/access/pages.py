@@ -1,8 +1,7 @@
-"""Signing in, partners' keys and the audit log."""
+"""Signing in, keys and the audit log."""
 
 import datetime as dt
 import re
-from dataclasses import replace
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
@@ -10,7 +9,9 @@ from pydantic import ValidationError
 
 from app.base.access import audit, partners, sessions
 from app.base.access.guards import SESSION_COOKIE, console_pages
-from app.base.access.schemas import KeyRequest
+from app.base.access.partners import OPERATOR, PARTNER
+from app.base.access.schemas import KeyRequest, NamedKeyRequest
+from app.base.context import Context
 from app.base.problems import Problem, faults_of
 from app.base.web.dependencies import Before, RowNumber, Running, client_network
 from app.base.web.rendering import render
@@ -34,8 +35,7 @@ def sign_in(
     next: Annotated[str, Form()] = "",
 ) -> Response:
     try:
-        console = replace(context, actor="console")
-        key = sessions.sign_in(console, token.strip(), client_network(request))
+        key = sessions.sign_in(context, token.strip(), client_network(request))
     except Problem as refusal:
         values = {"next": next, "unsaved": "", "errors": [refusal]}
         page = render(
@@ -58,7 +58,7 @@ def sign_out(request: Request, context: Running) -> Response:
 
 @router.get("/keys")
 def keys(request: Request, context: Running) -> Response:
-    return render(request, "base/access/keys.html", keys=partners.all_keys(context))
+    return _keys_page(request, context)
 
 
 @router.post("/keys")
@@ -66,18 +66,32 @@ def create_key(
     request: Request, context: Running, partner: Annotated[str, Form()] = ""
 ) -> Response:
     try:
-        created = partners.create_key(context, KeyRequest(partner=partner))
+        created = partners.create_key(context, KeyRequest(partner=partner).partner, PARTNER)
     except ValidationError as error:
-        keys, errors = partners.all_keys(context), faults_of(error)
-        return render(request, "base/access/keys.html", status=422, keys=keys, errors=errors)
-    return render(
-        request, "base/access/keys.html", keys=partners.all_keys(context), created=created
-    )
+        return _keys_page(request, context, 422, errors=faults_of(error))
+    return _keys_page(request, context, created=created)
 
 
 @router.post("/keys/{number}/revoke")
 def revoke_key(context: Running, number: RowNumber) -> Response:
-    partners.revoke_key(context, number)
+    partners.revoke_key(context, number, PARTNER)
+    return see_other("/operator/keys")
+
+
+@router.post("/keys/operators")
+def create_operator_key(
+    request: Request, context: Running, name: Annotated[str, Form()] = ""
+) -> Response:
+    try:
+        created = partners.create_key(context, NamedKeyRequest(name=name).name, OPERATOR)
+    except ValidationError as error:
+        return _keys_page(request, context, 422, errors=faults_of(error))
+    return _keys_page(request, context, created=created)
+
+
+@router.post("/keys/operators/{number}/revoke")
+def revoke_operator_key(context: Running, number: RowNumber) -> Response:
+    partners.revoke_key(context, number, OPERATOR)
     return see_other("/operator/keys")
 
 
@@ -86,3 +100,11 @@ def audit_log(request: Request, context: Running, before: Before = None) -> Resp
     entries = audit.latest(context, before, _ENTRIES_A_PAGE)
     older = entries[-1][0].id if len(entries) == _ENTRIES_A_PAGE else None
     return render(request, "base/access/audit.html", entries=entries, older=older)
+
+
+def _keys_page(
+    request: Request, context: Context, status: int = 200, **outcome: object
+) -> Response:
+    keys = {grant.role: partners.all_keys(context, grant) for grant in (PARTNER, OPERATOR)}
+    here = request.url.replace(path="/operator/keys")
+    return render(request, "base/access/keys.html", status=status, here=here, keys=keys, **outcome)

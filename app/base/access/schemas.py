@@ -1,4 +1,4 @@
-"""Partner keys and the audit log, as JSON."""
+"""Keys and the audit log, as JSON."""
 
 import datetime as dt
 
@@ -27,10 +27,29 @@ class NewPartnerKey(PartnerKey):
     key: str = Field(description="Shown only this once.")
 
 
+class NamedKeyRequest(Schema):
+    name: Line = Field(description="Who or what will hold it.", examples=["Night shift"])
+
+
+class NamedKey(BaseModel):
+    id: int
+    name: str
+    created_at: dt.datetime
+    revoked_at: dt.datetime | None
+
+    @classmethod
+    def of(cls, key: PartnerKey) -> "NamedKey":
+        return cls(name=key.partner, **dict(key))
+
+
+class NewNamedKey(NamedKey):
+    key: str = Field(description="Shown only this once.")
+
+
 class AuditEntry(BaseModel):
     id: int
     at: dt.datetime
-    actor: str = Field(description="console, api, command or system.")
+    actor: str = Field(description="console, api, command or system. A named key adds “:NAME”.")
     action: str
     corridor: str | None
     summary: str

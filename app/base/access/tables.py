@@ -12,6 +12,7 @@ class SessionRow(Base):
 
     digest: Mapped[str] = mapped_column(primary_key=True)
     expires_at: Mapped[dt.datetime]
+    key_id: Mapped[int | None] = mapped_column(RowId)
 
 
 class FailureRow(Base):
@@ -25,6 +26,8 @@ class FailureRow(Base):
 
 
 class PartnerKeyRow(Base):
+    """A key of any `role`. `partner` is its holder's name, and `set_id` is a feed's set."""
+
     __tablename__ = "partner_keys"
 
     id: Mapped[int] = mapped_column(RowId, primary_key=True)
@@ -32,6 +35,8 @@ class PartnerKeyRow(Base):
     digest: Mapped[str] = mapped_column(unique=True)
     created_at: Mapped[dt.datetime]
     revoked_at: Mapped[dt.datetime | None]
+    role: Mapped[str] = mapped_column(server_default="partner")
+    set_id: Mapped[str | None]
 
 
 class AuditRow(Base):

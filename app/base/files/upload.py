@@ -3,6 +3,7 @@
 import codecs
 import re
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from gzip import BadGzipFile, GzipFile
 from io import BytesIO
@@ -17,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_PIECE_BYTES = 1 << 18
 _SAMPLE_BYTES = 65_536
 _JAPANESE = re.compile(r"[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]{2}|[0-9][年月日時分]")
 
@@ -45,19 +47,31 @@ class Upload:
         limit = f"{self.most_bytes / 1e6:g}"
         return self.error(Message("Unpacked, it is larger than %(limit)s MB.", limit=limit))
 
+    @property
+    def is_gzipped(self) -> bool:
+        return self.data.startswith(b"\x1f\x8b")
+
     def unpacked(self) -> bytes:
-        if not self.data.startswith(b"\x1f\x8b"):
+        if not self.is_gzipped:
             return self.data
         data = BytesIO()
+        data.writelines(self.pieces())
+        return data.getvalue()
+
+    def pieces(self) -> Iterator[bytes]:
+        """Unpacked, without holding all of it."""
+        source, size = BytesIO(self.data), 0
         try:
-            with GzipFile(fileobj=BytesIO(self.data)) as file:
-                while piece := file.read(1 << 20):
-                    data.write(piece)
-                    if data.tell() > self.most_bytes:
+            with GzipFile(fileobj=source) if self.is_gzipped else source as file:
+                while piece := file.read(_PIECE_BYTES):
+                    if self.is_gzipped and (size := size + len(piece)) > self.most_bytes:
                         raise self.too_large()
+                    yield piece
         except (BadGzipFile, EOFError, zlib.error):
             raise self.error(Message("The file is damaged.")) from None
-        return data.getvalue()
+
+    def head(self) -> bytes:
+        return next(self.pieces(), b"")
 
     def text(self) -> str:
         data = self.unpacked()

@@ -28,12 +28,18 @@ class JobKind:
 
     If it returns a time, the job is due again then. Otherwise it is deleted, unless `is_kept`.
     With `retry`, a failed job is tried again after that long, and twice as long each further time.
-    A quick job never waits behind a slow one. `label` has a place for the job's `subject`.
+    A quick job never waits behind a slow one, and neither waits behind one that `calls_out` to
+    another server. `label` has a place for the job's `subject`.
     """
 
     name: str
     label: Message
     run: Callable[[Context, Job], dt.datetime | None]
     is_quick: bool = False
+    calls_out: bool = False
     is_kept: bool = False
     retry: dt.timedelta | None = None
+
+    @property
+    def lane(self) -> tuple[bool, bool]:
+        return self.is_quick, self.calls_out

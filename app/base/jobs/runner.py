@@ -18,7 +18,7 @@ from app.base.jobs.tables import JobRow
 from models.errors import Message
 
 _LOOK_EVERY_S = 1
-_PLACES_OF_EACH_SPEED = 2
+_PLACES_IN_A_LANE = 2
 _log = logging.getLogger("peakshift")
 
 
@@ -71,8 +71,8 @@ class Runner:
             return state_of(session.get(JobRow, job_id)) in ("done", "failed")
 
     def _free(self) -> list[JobKind]:
-        taken = [kind.is_quick for kind in self._running]
-        return [k for k in self.kinds.values() if taken.count(k.is_quick) < _PLACES_OF_EACH_SPEED]
+        taken = [kind.lane for kind in self._running]
+        return [k for k in self.kinds.values() if taken.count(k.lane) < _PLACES_IN_A_LANE]
 
     def _join(self) -> None:
         while True:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Annotated
 
 from fastapi import Depends, File, Path, Query, Request, UploadFile
+from starlette import datastructures
 
 from app.base.context import Context
 from app.base.fields import LARGEST_ROW_ID, Date
@@ -38,7 +39,7 @@ def network_of(address: str) -> str:
     return str(parsed.ipv4_mapped or ipaddress.ip_network((int(parsed), 64), strict=False))
 
 
-def upload_of(file: UploadFile | None) -> Upload:
+def upload_of(file: datastructures.UploadFile | None) -> Upload:
     if file is None or not (file.filename or file.size):
         raise InputError("Choose a file.", field="file")
     name = "".join(filter(str.isprintable, file.filename or ""))[-100:]

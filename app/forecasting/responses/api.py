@@ -29,4 +29,7 @@ async def post_response(
     One response counts for each respondent and planned date. A repeat replaces it, so a
     request is safe to retry. A trip that misses the bottleneck is stored but not counted.
     """
-    return await _submit((request.app, corridor_id), (running(request).actor, submission))
+    actor = running(request).actor
+    # All operators' keys share the token's respondents.
+    source = actor if actor.startswith("partner:") else "api"
+    return await _submit((request.app, corridor_id), (source, submission))

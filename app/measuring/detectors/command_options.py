@@ -9,6 +9,7 @@ from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats import options
+from app.measuring.detectors.formats.listed import Listed
 from app.measuring.detectors.formats.reading import Found, read_detectors
 from models.detectors.readings import Direction
 from models.errors import InputError
@@ -35,12 +36,19 @@ FlowUnit = Annotated[
     typer.Option(help="Per interval, or per hour.", rich_help_panel=_UNCLEAR),
 ]
 DateOrder = Annotated[Literal["ymd", "mdy", "dmy"] | None, typer.Option(rich_help_panel=_UNCLEAR)]
+Stamps = Annotated[
+    options.Stamps | None,
+    typer.Option(help="Where in its interval a time is.", rich_help_panel=_UNCLEAR),
+]
+IntervalS = Annotated[int | None, typer.Option(help="Of one reading.", rich_help_panel=_UNCLEAR)]
 Carriageway = Annotated[
     str, typer.Option(help="Which to read of several.", rich_help_panel=_UNCLEAR)
 ]
 
 
-def read_files(paths: list[Path], given: typer.Context, **overrides: object) -> Found:
+def read_files(
+    paths: list[Path], given: typer.Context, listed: Listed | None = None, **overrides: object
+) -> Found:
     """`given` has the command's options. Progress and notes go to standard error."""
     chosen = {k: v for k, v in given.params.items() if k in options.ReadOptions.model_fields}
     reading = options.ReadOptions.model_validate(chosen | overrides)
@@ -59,7 +67,9 @@ def read_files(paths: list[Path], given: typer.Context, **overrides: object) -> 
                 typer.echo(f"{rows:,} rows read", err=True)
 
         try:
-            found = read_detectors([Upload.from_path(path) for path in paths], reading, advance)
+            found = read_detectors(
+                [Upload.from_path(path) for path in paths], reading, advance, listed
+            )
         except InputError as error:
             if error.field in chosen:
                 error.field = "--" + error.field.replace("_", "-")

@@ -11,6 +11,7 @@ from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.command_options import read_files
 from app.measuring.detectors.sample import sample_file
 from app.measuring.detectors.schemas import CorridorOptions
+from app.measuring.detectors.station_table import load_stations, save_stations
 
 commands = typer.Typer(help="Detector files: check, calibrate and backtest.", no_args_is_help=True)
 SetName = Annotated[str, typer.Argument(metavar="SET")]
@@ -26,6 +27,8 @@ def check(
     speed_unit: opt.SpeedUnit = None,
     flow_unit: opt.FlowUnit = None,
     date_order: opt.DateOrder = None,
+    stamps: opt.Stamps = None,
+    interval_s: opt.IntervalS = None,
     carriageway: opt.Carriageway = "",
 ) -> None:
     """Find faulty stations and periods. Without a time zone, times are shown as if in UTC."""
@@ -57,6 +60,8 @@ def calibrate(
     speed_unit: opt.SpeedUnit = None,
     flow_unit: opt.FlowUnit = None,
     date_order: opt.DateOrder = None,
+    stamps: opt.Stamps = None,
+    interval_s: opt.IntervalS = None,
     carriageway: opt.Carriageway = "",
 ) -> None:
     """Print a corridor as JSON, and the data behind it to standard error."""
@@ -89,13 +94,17 @@ def import_files(
     speed_unit: opt.SpeedUnit = None,
     flow_unit: opt.FlowUnit = None,
     date_order: opt.DateOrder = None,
+    stamps: opt.Stamps = None,
+    interval_s: opt.IntervalS = None,
     carriageway: opt.Carriageway = "",
 ) -> None:
     """Add readings to a stored set, or create it."""
     with command_context() as context:
         zone = store.zone_for(context, set_id, timezone)
-        found = read_files(files, given, timezone=zone)
+        listed = load_stations(context, set_id)
+        found = read_files(files, given, listed, timezone=zone)
         changed = store.add_readings(context, set_id, zone, found.readings)
+        save_stations(context, set_id, listed)
     typer.echo(f"Imported {found.rows:,} rows." if changed else "The set held all of this already.")
 
 

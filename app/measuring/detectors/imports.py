@@ -20,6 +20,7 @@ from app.base.problems import Problem
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.reading import read_detectors
 from app.measuring.detectors.schemas import ImportReply
+from app.measuring.detectors.station_table import load_stations, save_stations
 from app.measuring.detectors.store import add_readings, zone_for
 from app.measuring.detectors.tables import ImportRow
 from models.errors import InputError, Message
@@ -93,8 +94,10 @@ def _import(context: Context, job: Job) -> None:
 
     outcome: Document
     try:
-        found = read_detectors(uploads, options, advance)
+        listed = load_stations(context, job.subject)
+        found = read_detectors(uploads, options, advance, listed)
         changed = add_readings(context, job.subject, options.timezone or "", found.readings)
+        save_stations(context, job.subject, listed)
         notes = [message_as_json(note) for note in found.notes[:_MOST_NOTES]]
         state, rows, outcome = (
             "done",

@@ -32,7 +32,7 @@ _MOST_PERIODS = 30
 
 @router.get("/detectors")
 def sets(request: Request, context: Running) -> Response:
-    return _sets_page(request, context, request.query_params)
+    return sets_page(request, context, request.query_params)
 
 
 @router.post("/detectors")
@@ -51,7 +51,7 @@ def import_files(
         if (progress := progress_of(context, set_id)) and progress.error:
             raise progress.error
     except REFUSALS as error:
-        return _sets_page(request, context, form, status=422, errors=faults_of(error))
+        return sets_page(request, context, form, status=422, errors=faults_of(error))
     return see_other(f"/operator/detectors/{set_id}/import")
 
 
@@ -99,7 +99,7 @@ def delete(context: Running, set_id: SetId) -> Response:
     return see_other("/operator/detectors?done=saved")
 
 
-def _sets_page(
+def sets_page(
     request: Request,
     context: Context,
     form: Mapping[str, str],

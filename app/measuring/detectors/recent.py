@@ -54,10 +54,11 @@ def store_batch(context: Context, session: Session, row: SetRow, batch: Batch) -
     records = _records(batch)
     arrivals = _note_arrival(context, session, row, records, batch.interval_s)
     has_changed = False
-    for number in np.unique(records["minute"] // 60).tolist():
+    records = records[records["minute"].argsort(kind="stable")]
+    numbers, firsts = np.unique(records["minute"] // 60, return_index=True)
+    for number, own in zip(numbers.tolist(), np.split(records, firsts[1:]), strict=True):
         hour = session.get(HourRow, (row.id, number))
         hour = hour or HourRow(set_id=row.id, hour=number, records=b"")
-        own = records[records["minute"] // 60 == number]
         merged = hours.merged(hours.unpacked([hour.records]), own)
         if merged.tobytes() != hour.records:
             stored = blocks.between(session, row, 60 * number - 59, 60 * number + 59)
@@ -111,7 +112,9 @@ def _note_arrival(
 ) -> ArrivalRow:
     posts = np.union1d(hours.posts_of(session, row), records["km"])
     check_size(1, len(posts))
-    arrivals = session.get(ArrivalRow, row.id) or ArrivalRow(set_id=row.id, revision=0)
+    arrivals = session.get(ArrivalRow, row.id) or ArrivalRow(
+        set_id=row.id, started_at=context.now(), revision=0
+    )
     arrivals.posts, arrivals.arrived_at = {"km": posts.tolist()}, context.now()
     session.add(arrivals)
     if len(measured := hours.measured(records)):

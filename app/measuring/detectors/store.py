@@ -7,7 +7,7 @@ from cachetools import LRUCache
 from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
-from app.base.access import audit
+from app.base.access import audit, partners
 from app.base.context import Context
 from app.base.db.base import insert_if_absent
 from app.base.fields import ID_PATTERN, check_id
@@ -113,6 +113,7 @@ def delete_set(context: Context, set_id: str) -> None:
             session.execute(delete(table).filter_by(set_id=set_id))
         jobs = delete(JobRow).filter_by(subject=set_id).where(JobRow.kind.in_(JOBS_OF_A_SET))
         session.execute(jobs)
+        partners.delete_keys_of_set(session, set_id)
         session.delete(row)
         summary = Message("Deleted the detector set “%(name)s”.", name=set_id)
         audit.log(context, session, "detectors.deleted", None, summary)

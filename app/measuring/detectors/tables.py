@@ -60,8 +60,19 @@ class ArrivalRow(Base):
     first_min: Mapped[int | None]
     last_min: Mapped[int | None]
     measured_until: Mapped[dt.datetime | None]
+    started_at: Mapped[dt.datetime]
     arrived_at: Mapped[dt.datetime]
     revision: Mapped[int]
+
+
+class StationsRow(Base):
+    """Each named station's post, and the DATEX II records of those that have one."""
+
+    __tablename__ = "detector_stations"
+
+    set_id: Mapped[str] = set_key()
+    posts: Mapped[Document]
+    sites: Mapped[Document]
 
 
 class ImportRow(Base):

@@ -1,7 +1,7 @@
 """Any table with a header, in English or Japanese: a row for each time, place and maybe lane."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.measuring.detectors.formats import segments, stations, titles
 from app.measuring.detectors.formats.clocks import clock_seconds
+from app.measuring.detectors.formats.listed import Listed
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.rows import Columns, Rows, choose_carriageway
 from app.measuring.detectors.formats.sections import (
@@ -19,20 +20,11 @@ from app.measuring.detectors.formats.sections import (
     has_ends,
     lengths_km,
 )
-from app.measuring.detectors.formats.segments import Segment
 from models.arrays import Indices, Mask, Series
 from models.errors import Message
 
 _ALL_LANES = "all|total|合計|計|全車線|断面"
 _YES = "1|true|yes|y|t|有|あり"
-
-
-@dataclass
-class Listed:
-    """What the station files and segment tables say."""
-
-    posts: stations.Posts = field(default_factory=dict)
-    segments: list[Segment] = field(default_factory=list)
 
 
 def read_headed(table: Table, options: ReadOptions, listed: Listed) -> Rows:
@@ -57,7 +49,7 @@ def read_headed(table: Table, options: ReadOptions, listed: Listed) -> Rows:
     return Rows(
         columns if is_placed.all() else columns.where(is_placed),
         flow_per_s=titles.flow_per_s(table, counted[0], options) if is_counted else None,
-        times_are_ends="time" in table
+        stamp_share="time" in table
         and bool(re.search("end|終了", squeezed(table.columns["time"].title))),
         carriageway=carriageway or place.carriageway,
         direction=place.direction,
@@ -113,6 +105,9 @@ def _located(table: Table, options: ReadOptions, listed: Listed) -> Located:
         place = Located(km, np.full(len(km), np.nan), notes=blank_note(km))
     elif names and not listed.segments and (listed.posts or "station" in names):
         km, notes = stations.look_up(table, listed.posts, names[0])
+        if listed.is_whole and notes:
+            row = int(np.isnan(km).argmax())
+            raise table.error(row, names[0], stations.unknown(table.texts(names[0])[row]))
         place = Located(km, np.full(len(km), np.nan), notes=notes)
     elif names:
         place = segments.look_up(table, listed.segments, options)

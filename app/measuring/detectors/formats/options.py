@@ -11,6 +11,9 @@ from models.detectors.readings import Direction
 PositionUnit = Literal["km", "mi", "m"]
 SpeedUnit = Literal["kmh", "mph"]
 FlowUnit = Literal["count", "vph"]
+Stamps = Literal["start", "middle", "end"]
+
+STAMP_SHARES = {"start": 0, "middle": 0.5, "end": 1}
 
 
 class ReadOptions(Schema):
@@ -21,6 +24,10 @@ class ReadOptions(Schema):
     speed_unit: SpeedUnit | None = None
     flow_unit: FlowUnit | None = Field(default=None, description="Per interval, or per hour.")
     date_order: Literal["ymd", "mdy", "dmy"] | None = None
+    stamps: Stamps | None = Field(default=None, description="Where in its interval a time is.")
+    interval_s: int | None = Field(
+        default=None, ge=10, le=3600, description="Of one reading, if the times do not show it."
+    )
     direction: Direction | None = Field(
         default=None, description="Picks a carriageway of PeMS or WebTRIS."
     )

@@ -38,11 +38,9 @@ def placed(rows: Rows, zone: ZoneInfo | None) -> tuple[Readings, int, list[Messa
     interval_s = rows.interval_s or interval_of(rows.columns) or rows.flow_per_s
     if interval_s is None or interval_s > 3600:
         raise InputError("The times show no regular interval of an hour or less.", field="file")
-    columns = rows.columns._replace(
-        clock_s=rows.columns.clock_s - interval_s * rows.times_are_ends, km=rows.columns.km.round(3)
-    )
+    columns = rows.started(interval_s)
     notes = []
-    keep, is_second = _distinct(columns)
+    keep, is_second = distinct(columns)
     if not keep.all():
         notes.append(
             Message("Repeated rows were counted once: %(count)s.", count=int((~keep).sum()))
@@ -50,7 +48,7 @@ def placed(rows: Rows, zone: ZoneInfo | None) -> tuple[Readings, int, list[Messa
         columns, is_second = columns.where(keep), is_second[keep]
     count = len(columns.km)
     if zone:
-        columns, is_second, skipped = _in_utc(columns, is_second, zone)
+        columns, is_second, skipped = in_utc(columns, is_second, zone)
         if skipped:
             notes.append(
                 Message(
@@ -78,11 +76,11 @@ def placed(rows: Rows, zone: ZoneInfo | None) -> tuple[Readings, int, list[Messa
     step_min = step_min_for(interval_s)
     starts_min = _starts_min(columns.clock_s, interval_s, step_min)
     columns = columns._replace(flow=flow_vph, speed_kmh=np.clip(columns.speed_kmh, -1e6, 1e6))
-    readings = _all_lanes(columns, starts_min, step_min)
+    readings = all_lanes(columns, starts_min, step_min)
     return replace(readings, stated_direction=rows.direction), count, notes
 
 
-def _distinct(columns: Columns) -> tuple[Mask, Mask]:
+def distinct(columns: Columns) -> tuple[Mask, Mask]:
     """The rows that repeat no earlier one, and those of them whose station and time is not new."""
     posts, lanes = np.unique(columns.km), int(columns.lane.max()) + 1
     place = np.searchsorted(posts, columns.km) * lanes + columns.lane
@@ -101,7 +99,7 @@ def _distinct(columns: Columns) -> tuple[Mask, Mask]:
     return keep, is_second
 
 
-def _in_utc(columns: Columns, is_second: Mask, zone: ZoneInfo) -> tuple[Columns, Mask, int]:
+def in_utc(columns: Columns, is_second: Mask, zone: ZoneInfo) -> tuple[Columns, Mask, int]:
     """In the hour that comes twice, a station's second row for a time is the later one."""
     days, day = np.unique(columns.clock_s // _DAY_S, return_inverse=True)
     offsets_s = np.array([_offsets_s(zone, number) for number in days.tolist()])
@@ -137,7 +135,7 @@ def _starts_min(utc_s: Indices, interval_s: int, step_min: int) -> Indices:
     return ((nudged_s - phase_s) // step_s * step_s + phase_s) // 60
 
 
-def _all_lanes(columns: Columns, starts_min: Indices, step_min: int) -> Readings:
+def all_lanes(columns: Columns, starts_min: Indices, step_min: int) -> Readings:
     """Add the lanes up. An interval in which one of a station's lanes is missing has no flow.
 
     Where no lane was counted, those that have a speed weigh the same.

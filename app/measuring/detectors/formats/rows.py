@@ -40,15 +40,23 @@ class Columns(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """`flow` counts vehicles in `flow_per_s` seconds, or if that is None, in each interval."""
+    """`flow` counts vehicles in `flow_per_s` seconds, or if that is None, in each interval.
+
+    `stamp_share` is how much of its interval has passed at a row's time.
+    """
 
     columns: Columns
     flow_per_s: int | None
     interval_s: int | None = None
-    times_are_ends: bool = False
+    stamp_share: float = 0
     carriageway: str = ""
     direction: Direction | None = None
     notes: list[Message] = field(default_factory=list)
+
+    def started(self, interval_s: int) -> Columns:
+        """With each time at its interval's start, and posts to the metre."""
+        clock_s = self.columns.clock_s - round(interval_s * self.stamp_share)
+        return self.columns._replace(clock_s=clock_s, km=self.columns.km.round(3))
 
     def joined(self, others: Sequence["Rows"]) -> "Rows":
         if not others:

@@ -19,13 +19,17 @@ LAYOUTS = (_PEMS, _OTHER)
 
 
 def read_posts(upload: Upload, columns: tuple[Column, ...], options: ReadOptions) -> Posts:
-    table = read_table(upload, columns)
-    km = posts_km(table, options).tolist()
-    return {
-        plain(name): post
-        for name, post in zip(table.texts("station"), km, strict=True)
-        if np.isfinite(post)
-    }
+    table, posts = read_table(upload, columns), Posts()
+    places = zip(map(plain, table.texts("station")), posts_km(table, options).tolist(), strict=True)
+    for row, (name, km) in enumerate(places):
+        if name and np.isfinite(km) and posts.setdefault(name, km) != km:
+            reason = Message("“%(name)s” is listed twice, at different posts.", name=name[:64])
+            raise table.error(row, "station", reason)
+    return posts
+
+
+def unknown(name: str) -> Message:
+    return Message("The set’s station table has no “%(name)s”.", name=name[:64])
 
 
 def posts_km(table: Table, options: ReadOptions, name: str = "position") -> Series:
@@ -44,12 +48,12 @@ def look_up(table: Table, posts: Posts, column: str = "station") -> tuple[Series
                 "with ID and Abs_PM or with station and km."
             )
         )
-    unknown = table.where(np.isnan(km)).distinct(column)
+    lacking = table.where(np.isnan(km)).distinct(column)
     note = Message(
         "Stations that the station file lacks were left out: %(names)s.",
-        names=", ".join(unknown[:20]),
+        names=", ".join(lacking[:20]),
     )
-    return km, [note] if unknown else []
+    return km, [note] if lacking else []
 
 
 def plain(name: str) -> str:

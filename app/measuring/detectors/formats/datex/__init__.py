@@ -1,0 +1,1 @@
+"""DATEX II measured data and site tables, versions 2 and 3."""

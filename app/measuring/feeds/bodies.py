@@ -1,0 +1,104 @@
+"""From what was sent or fetched, whether JSON or files, to rows."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from pydantic import ValidationError
+
+from app.base.files.spelling import tidy
+from app.base.files.upload import Upload
+from app.base.problems import explain
+from app.measuring.detectors.formats import stations
+from app.measuring.detectors.formats.options import STAMP_SHARES, ReadOptions
+from app.measuring.detectors.formats.reading import is_json, read_files
+from app.measuring.detectors.formats.rows import Columns, Rows, seconds_of
+from app.measuring.feeds.limits import MOST_BYTES, too_much
+from app.measuring.feeds.schemas import BatchRequest, Reading
+from app.measuring.feeds.target import Target
+from models.errors import InputError
+
+_WEBTRIS = re.compile(rb'"(Rows|Header|sites)"\s*:')
+_SAME_STATION_KM = 0.01
+
+
+def rows_in(uploads: Sequence[Upload], options: ReadOptions, target: Target) -> list[Rows]:
+    if not any(upload.data for upload in uploads):
+        raise InputError("Send readings as JSON, or a file.", field="body")
+    uploads = [_once_packed(upload) for upload in uploads]
+    if len(uploads) == 1 and is_json(uploads[0]) and not _WEBTRIS.search(uploads[0].head()):
+        return [_json_rows(uploads[0], options, target)]
+    return read_files(uploads, options, None, target.stations_for_a_file())
+
+
+def unknown_post(km: float, field: str) -> InputError:
+    return InputError(
+        "The set has no station at %(km)s km. To add one, put it in the station table.",
+        field=field,
+        km=round(km, 3),
+    )
+
+
+def _once_packed(upload: Upload) -> Upload:
+    """A gzipped file may have been gzipped again for the journey."""
+    is_twice = upload.is_gzipped and replace(upload, data=upload.head()).is_gzipped
+    return replace(upload, data=upload.unpacked()) if is_twice else upload
+
+
+def _json_rows(upload: Upload, options: ReadOptions, target: Target) -> Rows:
+    readings = _readings(upload)
+    given_km = np.array([_post(n, each, target) for n, each in enumerate(readings)])
+    if np.isnan(km := target.placed(given_km)).any():
+        number = int(np.isnan(km).argmax())
+        raise unknown_post(float(given_km[number]), f"readings.{number}.km")
+    columns = Columns(
+        np.array([seconds_of(each.time) for each in readings]),
+        np.array([each.time.tzinfo is not None for each in readings]),
+        km,
+        np.zeros(len(readings), np.intp),
+        np.array([each.flow_vph for each in readings], dtype=float),
+        np.array([each.speed_kmh for each in readings], dtype=float),
+    )
+    return Rows(columns, 3600, options.interval_s, STAMP_SHARES[options.stamps or "start"])
+
+
+def _readings(upload: Upload) -> list[Reading]:
+    if len(text := upload.text()) > MOST_BYTES:
+        raise too_much()
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            "The body is not valid JSON: %(reason)s at character %(place)s.",
+            field="body",
+            reason=error.msg,
+            place=error.pos,
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError("The request could not be read.", field="body") from None
+    if not isinstance(document, dict):
+        raise InputError("This is required.", field="readings")
+    try:
+        return BatchRequest.model_validate(document).readings
+    except ValidationError as error:
+        raise explain(error.errors()[0]) from None
+
+
+def _post(number: int, reading: Reading, target: Target) -> float:
+    name = stations.plain(tidy(reading.station or ""))
+    listed = target.listed.posts.get(name)
+    if listed is None and reading.km is not None:
+        return reading.km
+    if listed is None:
+        reason = stations.unknown(name)
+        raise InputError("%(reason)s", field=f"readings.{number}.station", reason=reason)
+    if reading.km is not None and abs(reading.km - listed) > _SAME_STATION_KM:
+        raise InputError(
+            "The station table has “%(name)s” at %(km)s km.",
+            field=f"readings.{number}.km",
+            name=name[:64],
+            km=round(listed, 3),
+        )
+    return listed

@@ -1,0 +1,180 @@
+"""A set's Feed page."""
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Annotated
+from urllib.parse import quote
+from zoneinfo import ZoneInfo
+
+from fastapi import File, Request, Response, UploadFile
+
+from app.base.access.guards import console_pages
+from app.base.access.schemas import NamedKeyRequest
+from app.base.context import Context
+from app.base.jobs.requests import as_job
+from app.base.problems import REFUSALS, faults_of
+from app.base.web.dependencies import Fields, RowNumber, Running
+from app.base.web.rendering import render
+from app.base.web.replies import see_other
+from app.measuring.detectors import store
+from app.measuring.detectors.formats.options import ReadOptions
+from app.measuring.detectors.local_days import Calendar
+from app.measuring.detectors.pages import sets_page
+from app.measuring.detectors.parameters import UPLOAD_BYTES, SetId, uploads_of
+from app.measuring.detectors.sets import save_set
+from app.measuring.detectors.station_table import replace_stations
+from app.measuring.feeds import fetching, keys
+from app.measuring.feeds.api import READING_STATIONS, listed_stations
+from app.measuring.feeds.receiving import notes_of
+from app.measuring.feeds.schemas import INTERVALS_MIN, SetRequest
+from app.measuring.feeds.sources import Source
+from app.measuring.feeds.state import feed_state
+from app.measuring.feeds.target import Target, target_of
+
+router = console_pages(most_bytes=UPLOAD_BYTES)
+_SECRETS = ("url", "header_value")
+
+
+@router.post("/feeds")
+def create_set(request: Request, context: Running, form: Fields) -> Response:
+    """Its fields are named apart from those of the import form on the same page."""
+    set_id = form.get("new.set", "").strip()
+    try:
+        given = SetRequest.model_validate(_filled(form, SetRequest.model_fields, "new."))
+        save_set(context, set_id, given.timezone, given.interval_min)
+    except REFUSALS as error:
+        for fault in (faults := faults_of(error)):
+            fault.field = f"new.{fault.field}"
+        return sets_page(request, context, form, status=422, errors=faults)
+    return _saved(set_id)
+
+
+@router.get("/detectors/{set}/feed")
+def feed(request: Request, context: Running, set_id: SetId) -> Response:
+    return _page(request, context, set_id)
+
+
+@router.post("/detectors/{set}/feed/interval")
+def save_interval(request: Request, context: Running, set_id: SetId, form: Fields) -> Response:
+    zone = feed_state(context, set_id).timezone
+    try:
+        given = SetRequest.model_validate({"timezone": zone} | _filled(form, ["interval_min"]))
+        save_set(context, set_id, zone, given.interval_min)
+    except REFUSALS as error:
+        return _page(request, context, set_id, form, 422, errors=faults_of(error))
+    return _saved(set_id)
+
+
+@router.post("/detectors/{set}/feed/keys")
+def create_key(request: Request, context: Running, set_id: SetId, form: Fields) -> Response:
+    try:
+        created = keys.create_key(context, set_id, NamedKeyRequest(name=form.get("name", "")).name)
+    except REFUSALS as error:
+        return _page(request, context, set_id, form, 422, errors=faults_of(error))
+    return _page(request, context, set_id, created=created)
+
+
+@router.post("/detectors/{set}/feed/keys/{number}/revoke")
+def revoke_key(context: Running, set_id: SetId, number: RowNumber) -> Response:
+    keys.revoke_key(context, set_id, number)
+    return _saved(set_id)
+
+
+@router.post("/detectors/{set}/feed/fetching")
+def start_fetching(request: Request, context: Running, set_id: SetId, form: Fields) -> Response:
+    """Secrets are not shown, so blank ones stay. A new address never gets the old header."""
+    given: dict[str, object] = {**_filled(form, Source.model_fields)}
+    given["options"] = _filled(form, ReadOptions.model_fields, "options.")
+    if "url" not in given and (old := fetching.source_of(context, set_id)):
+        kept = old.header_value if "header_name" in given else None
+        given = {"url": old.url, "header_value": kept} | given
+    try:
+        fetching.start_fetching(context, set_id, Source.model_validate(given))
+    except REFUSALS as error:
+        return _page(request, context, set_id, form, 422, errors=faults_of(error))
+    return _saved(set_id)
+
+
+@router.post("/detectors/{set}/feed/fetching/stop")
+def stop_fetching(context: Running, set_id: SetId) -> Response:
+    fetching.stop_fetching(context, set_id)
+    return _saved(set_id)
+
+
+@router.post("/detectors/{set}/feed/stations")
+@as_job(READING_STATIONS)
+def save_stations(
+    request: Request,
+    context: Running,
+    set_id: SetId,
+    form: Fields,
+    file: Annotated[list[UploadFile] | None, File()] = None,
+) -> Response:
+    try:
+        options = ReadOptions.model_validate(_filled(form, ["position_unit"]))
+        replace_stations(context, set_id, uploads_of(file), options)
+    except REFUSALS as error:
+        return _page(request, context, set_id, form, 422, errors=faults_of(error))
+    return _saved(set_id)
+
+
+def _filled(form: Mapping[str, str], names: Iterable[str], prefix: str = "") -> dict[str, str]:
+    return {name: text for name in names if (text := form.get(prefix + name, "").strip())}
+
+
+def _saved(set_id: str) -> Response:
+    return see_other(f"/operator/detectors/{set_id}/feed?done=saved")
+
+
+def _page(
+    request: Request,
+    context: Context,
+    set_id: str,
+    form: Mapping[str, str] | None = None,
+    status: int = 200,
+    **outcome: object,
+) -> Response:
+    if not (target := target_of(context, set_id)):
+        raise store.no_set(set_id)
+    state, source = feed_state(context, set_id), fetching.source_of(context, set_id)
+    entries = _entries(target, source) | dict(form or {})
+    last_batch = state.feed.last_batch if state.feed else None
+    return render(
+        request,
+        "measuring/feeds/feed.html",
+        status=status,
+        here=request.url.replace(path=f"/operator/detectors/{set_id}/feed"),
+        set_id=set_id,
+        state=state,
+        zone=ZoneInfo(target.timezone),
+        batch=last_batch,
+        notes=notes_of(last_batch) if last_batch else [],
+        form={name: value for name, value in entries.items() if name not in _SECRETS},
+        intervals=[(minutes, minutes) for minutes in INTERVALS_MIN],
+        keys=keys.all_keys(context, set_id),
+        stations=listed_stations(target.listed),
+        example=_example(request, set_id, target),
+        **outcome,
+    )
+
+
+def _entries(target: Target, source: Source | None) -> dict[str, object]:
+    saved = {name: field.default for name, field in Source.model_fields.items()}
+    saved |= dict(source) if source else {}
+    saved |= {f"options.{name}": value for name, value in saved.pop("options")}
+    saved["interval_min"] = (target.interval_s or 0) // 60
+    return {k: f"{v:g}" if isinstance(v, float) else v for k, v in saved.items() if v is not None}
+
+
+def _example(request: Request, set_id: str, target: Target) -> str:
+    step_min = target.step_min or 1
+    began = Calendar(target.timezone).moment(
+        (target.now.timestamp() // 60 // step_min - 1) * step_min
+    )
+    km = next(iter([*target.posts.tolist(), *target.listed.posts.values()]), 12.5)
+    reading = {"time": began.isoformat(), "km": round(km, 3), "speed_kmh": 92, "flow_vph": 2400}
+    return (
+        f"curl {request.base_url}api/v1/detectors/{quote(set_id)}/readings \\\n"
+        '  -H "Authorization: Bearer $KEY" -H "Content-Type: application/json" \\\n'
+        f"  -d '{json.dumps({'readings': [reading]})}'"
+    )

@@ -1,0 +1,101 @@
+"""Reading what arrived, and keeping a record of how it fared."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from sqlalchemy.orm import Session
+
+from app.base.context import Context
+from app.base.db.base import Document
+from app.base.db.messages import message_as_json, message_from_json, refusal_as_json
+from app.base.fields import check_id
+from app.base.files.upload import Upload
+from app.base.problems import Problem
+from app.measuring.detectors.formats.options import ReadOptions
+from app.measuring.detectors.local_days import Calendar
+from app.measuring.detectors.recent import Batch
+from app.measuring.detectors.sets import define_set
+from app.measuring.detectors.store import find_row, no_set
+from app.measuring.feeds.bodies import rows_in
+from app.measuring.feeds.checking import batch_of
+from app.measuring.feeds.schemas import BatchReply
+from app.measuring.feeds.service import take_batch
+from app.measuring.feeds.tables import FeedRow
+from app.measuring.feeds.target import Target, target_of
+from models.detectors.readings import check_size
+from models.errors import InputError, Message
+
+_MOST_NOTES = 20
+
+
+def receive(
+    context: Context, set_id: str, uploads: Sequence[Upload], options: ReadOptions
+) -> BatchReply:
+    """All of it or none. With a time zone in `options`, a set that is missing is created."""
+    try:
+        outcome = _take(context, set_id, uploads, options)
+    except (InputError, Problem) as refusal:
+        note_refusal(context, set_id, refusal)
+        raise
+    with context.database.write() as session:
+        if feed := _feed_to_change(session, set_id):
+            feed.last_batch, feed.refusals = outcome, 0
+    return reply_of(outcome)
+
+
+def note_refusal(context: Context, set_id: str, refusal: InputError | Problem) -> None:
+    with context.database.write() as session:
+        if feed := _feed_to_change(session, set_id):
+            feed.refusal, feed.refused_at = refusal_as_json(refusal), context.now()
+            feed.refusals += 1
+
+
+def reply_of(outcome: Document) -> BatchReply:
+    return BatchReply(**outcome | {"notes": [str(note) for note in notes_of(outcome)]})
+
+
+def notes_of(outcome: Document) -> list[Message]:
+    return [message_from_json(note) for note in outcome["notes"]]
+
+
+def _take(
+    context: Context, set_id: str, uploads: Sequence[Upload], options: ReadOptions
+) -> Document:
+    if not (target := target_of(context, set_id)):
+        if not options.timezone:
+            raise no_set(set_id)
+        check_id(set_id, "set")
+        target = Target(options.timezone, context.now())
+    if options.timezone not in (None, target.timezone):
+        raise InputError("This set is in %(zone)s.", field="timezone", zone=target.timezone)
+    batch, notes = batch_of(rows_in(uploads, options, target), target)
+    if target.step_min is None:
+        check_size(1, len(np.unique(batch.km)))
+        with context.database.write() as session:
+            define_set(context, session, set_id, target.timezone, batch.interval_s)
+        seconds = batch.interval_s
+        notes.append(Message("The set was created, for readings every %(s)s s.", s=seconds))
+    has_changed = take_batch(context, set_id, batch)
+    notes_kept = [message_as_json(note) for note in notes[:_MOST_NOTES]]
+    return _described(batch, target) | {"changed": has_changed, "notes": notes_kept}
+
+
+def _described(batch: Batch, target: Target) -> Document:
+    first, last = (
+        Calendar(target.timezone).moment(int(end_s) / 60).isoformat(timespec="seconds")
+        for end_s in (batch.starts_s.min(), batch.starts_s.max())
+    )
+    return {
+        "taken": len(batch.km),
+        "stations": len(np.unique(batch.km)),
+        "first_time": first,
+        "last_time": last,
+        "without_speed": int((~(batch.speed_kmh > 0)).sum()),
+    }
+
+
+def _feed_to_change(session: Session, set_id: str) -> FeedRow | None:
+    if not find_row(session, set_id, lock=True):
+        return None
+    session.add(feed := session.get(FeedRow, set_id) or FeedRow(set_id=set_id, refusals=0))
+    return feed

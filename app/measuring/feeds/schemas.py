@@ -1,0 +1,111 @@
+"""Batches, station tables and the state of a feed, as JSON."""
+
+import datetime as dt
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_validator
+
+from app.base.fields import Post, Schema, check_date
+from app.forecasting.corridors.schemas import ZoneName
+from app.measuring.feeds.limits import MOST_READINGS
+from models.detectors.readings import FASTEST_KMH, MOST_VPH
+from models.errors import InputError
+
+INTERVALS_MIN = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60)
+
+
+def _check_interval(minutes: int) -> int:
+    if minutes not in INTERVALS_MIN:
+        raise InputError("This must be %(limit)s.", limit=", ".join(map(str, INTERVALS_MIN)))
+    return minutes
+
+
+def _check_year(time: dt.datetime) -> dt.datetime:
+    check_date(time.date())
+    return time
+
+
+def _no_flag(value: object) -> object:
+    if isinstance(value, bool):
+        raise InputError("Enter a number.")
+    return value
+
+
+IntervalMin = Annotated[int, AfterValidator(_check_interval)]
+_Number = BeforeValidator(_no_flag)
+
+
+class SetRequest(Schema):
+    timezone: ZoneName
+    interval_min: IntervalMin = Field(
+        default=5, description="Of the feed's readings. Those under five minutes are pooled."
+    )
+
+
+class Reading(Schema):
+    time: Annotated[dt.datetime, AfterValidator(_check_year)] = Field(
+        description="The interval's start. Without an offset, it is local to the set."
+    )
+    km: Annotated[Post, _Number] | None = None
+    station: Annotated[str, Field(max_length=200, coerce_numbers_to_str=True)] | None = Field(
+        default=None, description="A name in the set's station table, in place of `km`."
+    )
+    speed_kmh: Annotated[float, Field(ge=0, le=FASTEST_KMH), _Number] | None = Field(
+        description="0 or null if the detector gave none."
+    )
+    flow_vph: Annotated[float, Field(ge=0, le=MOST_VPH), _Number] | None = Field(
+        default=None, description="Over all lanes."
+    )
+
+    @model_validator(mode="after")
+    def _has_a_place(self) -> Self:
+        if self.km is None and self.station is None:
+            raise InputError("Give km or station.", field="km")
+        return self
+
+
+class BatchRequest(Schema):
+    readings: list[Reading] = Field(min_length=1, max_length=MOST_READINGS, fail_fast=True)
+
+
+class BatchReply(BaseModel):
+    taken: int = Field(description="Readings, one for each station and time.")
+    stations: int
+    first_time: dt.datetime
+    last_time: dt.datetime
+    without_speed: int = Field(description="Of those taken. Forecasts leave them out.")
+    changed: bool = Field(description="False if an earlier batch brought all of it.")
+    notes: list[str] = Field(description="What was passed over or assumed.")
+
+
+class Station(BaseModel):
+    station: str
+    km: float
+    has_record: bool = Field(description="From a DATEX II site table.")
+
+
+class Fetching(BaseModel):
+    address: str = Field(description="Without what may be a secret.")
+    header_name: str | None
+    every_s: int
+    timeout_s: float
+    tried_at: dt.datetime | None
+    next_at: dt.datetime
+    failures: int = Field(description="In a row.")
+    failure: str | None
+
+
+Status = Literal["none", "waiting", "live", "quiet", "failing"]
+
+
+class FeedReply(BaseModel):
+    status: Status
+    reason: str | None = Field(description="Why it is failing.")
+    quiet_min: float | None = Field(description="Since the latest reading ended.")
+    measured_until: dt.datetime | None
+    arrived_at: dt.datetime | None
+    last_batch: BatchReply | None
+    refused_at: dt.datetime | None
+    refusal: str | None = Field(description="The latest, even if batches were taken since.")
+    refusals: int = Field(description="Since a batch was last taken.")
+    fetching: Fetching | None
