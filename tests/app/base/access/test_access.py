@@ -14,6 +14,7 @@ OPEN_TO_ANYONE = {
     ("GET", "/api/v1/corridors/{id}/forecasts"),
     ("GET", "/api/v1/corridors/{id}/forecasts/{date}"),
     ("GET", "/api/v1/corridors/{id}/advice"),
+    ("GET", "/api/v1/corridors/{id}/calendar"),
     ("GET", "/operator/sign-in"),
     ("POST", "/operator/sign-in"),
 }
