@@ -12,6 +12,7 @@ _ALL = (
     "workers",
     "journey",
     "detectors",
+    "hindcast",
     "feeds",
     "sags",
     "behaviour",

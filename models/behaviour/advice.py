@@ -1,5 +1,6 @@
 """Better slots for one driver, judged by what the move does for them and for everyone else."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -41,15 +42,17 @@ def advise(
     own: int,
     first_open: int = 0,
     deadline_min: float = np.inf,
+    unmeasured: Sequence[int] = (),
 ) -> Advice:
     """A move must save the driver time, and everyone together more than the trouble of it.
 
-    For someone who would miss the deadline, any slot that meets it will do.
+    For someone who would miss the deadline, any slot that meets it will do. The `unmeasured`
+    slots only look clear, so nobody is sent to them.
     """
     slots = forecast.day.slots
     travel_min, index = forecast.trip(entry, exit).revised_min, np.arange(len(slots))
     in_time = latest_passing_min(forecast, entry, exit) <= deadline_min
-    possible = in_time & (index >= first_open) & (index != own)
+    possible = in_time & (index >= first_open) & (index != own) & ~np.isin(index, unmeasured)
     must_move = not in_time[own]
     away_min = np.abs(slots.middles_min - slots.middles_min[own])
     if must_move:

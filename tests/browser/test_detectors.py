@@ -52,6 +52,7 @@ def test_an_operator_goes_from_a_file_to_a_forecast(open_page, sqlite_site, loca
             "sets": "/operator/detectors",
             "plots": f"{SET}/plots",
             "backtest": f"{SET}/backtest?train_until=2025-06-08",
+            "hindcast": f"{SET}/hindcast?from=2025-06-08&slot_minutes=30",
             "calibration": f"{SET}/calibration",
         }.items():
             assert page.goto(path).ok
@@ -70,6 +71,7 @@ def test_an_operator_goes_from_a_file_to_a_forecast(open_page, sqlite_site, loca
 
         page.goto("/routes/sim/forecasts/2027-08-09")
         expect(page.locator(".usual")).to_contain_text("–")
+        expect(page.locator(".basis")).to_contain_text("2025-06-02")
         check_page(page, "forecast-with-range")
         page.goto(f"{SET}/forecast")
         page.locator("[value=actuals]").click()

@@ -35,6 +35,7 @@ class Advised:
     is_clear: bool
     in_time: bool
     options: list[Option]
+    is_measured: bool = True
 
     @property
     def sentence(self) -> Message:
@@ -53,6 +54,8 @@ class Advised:
                 time=slot.clock_span,
                 minutes=self.minutes_saved(figures),
             )
+        if not self.is_measured:
+            return Message("This time of day was never measured, so there is no advice for it.")
         if self.is_clear:
             return Message("Your time is a good one: no queue is expected.")
         return Message("Your time is as good as any nearby, once the delay to others is counted.")
@@ -85,6 +88,7 @@ def advice_for(
 ) -> Advised:
     timetable, minutes = forecast.timetable, forecast.revised_min(entry, exit)
     to_last_min = forecast.revised_min(entry)
+    unmeasured = [index for index, is_so in enumerate(forecast.unmeasured(entry)) if is_so]
     advice = advise(
         forecast.result,
         costs_in_use(session, road).model,
@@ -93,6 +97,7 @@ def advice_for(
         own.index,
         first_open_slot(timetable, now),
         timetable.elapsed_min(by) if by else math.inf,
+        unmeasured,
     )
     passing_min = latest_passing_min(forecast.result, entry, exit)
     options = [
@@ -111,7 +116,8 @@ def advice_for(
         for index, saves_min, saves_others_min in advice.alternatives
     ]
     is_clear = minutes[own.index] < forecast.trip(entry, exit).free_flow_min + 0.5
-    return Advised(own, by, minutes[own.index], is_clear, advice.in_time, options)
+    is_known = own.index not in unmeasured
+    return Advised(own, by, minutes[own.index], is_clear, advice.in_time, options, is_known)
 
 
 def advice_given(session: Session, road: Road) -> list[AdviceGiven]:

@@ -60,8 +60,10 @@ def read_forecast(
         road = get_road(session, corridor_id)
         reply = forecast_reply(get_forecast(session, road, date), *road.trip_ends(entry, exit))
     if format == "csv" or (not format and request.headers.get("accept", "").startswith("text/csv")):
+        has_unmeasured = any(slot.unmeasured for slot in reply.slots)
+        left_out = {"queues"} if has_unmeasured else {"queues", "unmeasured"}
         slots = [
-            slot.model_dump(mode="json", exclude_none=True, exclude={"queues"})
+            slot.model_dump(mode="json", exclude_none=True, exclude=left_out)
             for slot in reply.slots
         ]
         names = [name for name in ForecastSlot.model_fields if any(name in slot for slot in slots)]

@@ -12,6 +12,7 @@ from app.forecasting.corridors.timetable import Timetable
 from models import forecast
 from models.errors import InputError
 from models.forecast.baseline import stated_delay
+from models.history.outlook import RangeState
 
 MOST_SLOTS = 104
 Minutes = Annotated[float, Field(ge=0, le=1440)]
@@ -62,6 +63,16 @@ class FromHistory(Schema):
         max_length=MOST_SLOTS, description="The same baseline as demand."
     )
     ranges: list[UsualRange] = Field(max_length=100)
+    same_holiday_days: Annotated[int, Field(ge=0, le=10_000)] | None = Field(
+        default=None,
+        description="How often the record has this day of this holiday. Absent on ordinary dates.",
+    )
+    range: RangeState | None = Field(
+        default=None, description="`tested` if it is sized by the errors of like forecasts alone."
+    )
+    unmeasured: Annotated[list[bool], Field(max_length=MOST_SLOTS)] | None = Field(
+        default=None, description="For each slot, whether it is only taken to be clear."
+    )
 
 
 _Row = Annotated[list[Minutes], Field(max_length=MOST_SLOTS)]

@@ -8,6 +8,7 @@ import numpy as np
 from app.forecasting.corridors.schemas import CorridorSpec
 from app.forecasting.corridors.timetable import Slot, Timetable
 from app.forecasting.forecasts.baselines import BaselineSpec, FromHistory
+from app.forecasting.forecasts.basis import rests_on
 from models.arrays import Series
 from models.errors import Message
 from models.forecast import CapacityDrop, ChainForecast, Parameters, TripTimes
@@ -36,6 +37,25 @@ class DatedForecast:
     @property
     def history(self) -> FromHistory | None:
         return self.baseline.history
+
+    @property
+    def rests_on(self) -> Message | None:
+        return rests_on(self.history)
+
+    def unmeasured(self, entry: str) -> list[bool]:
+        """For each slot, whether history knows nothing of the vehicles that enter in it."""
+        slots, measured = self.timetable.model, self.baseline.measured
+        flags = self.history and self.history.unmeasured
+        if not flags or len(flags) != len(slots):
+            return [False] * len(slots)
+        if not measured:
+            return flags
+        # The flags go by when a vehicle passed the first post, which is earlier than this entry.
+        first_km, entry_km = measured.km[0], self.corridor.model.posts_km[entry]
+        passing_min = slots.middles_min + measured.model.trip_min(slots, first_km, entry_km)[0]
+        return list(
+            (np.interp(slots.middles_min, passing_min, np.array(flags, float)) > 0.5).tolist()
+        )
 
     @property
     def respondents(self) -> int:

@@ -11,7 +11,7 @@ from app.base.web.languages import Language
 from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.timetable import Slot, Timetable
 from app.forecasting.forecasts.dated import DatedForecast, hundredths, or_none
-from app.forecasting.forecasts.levels import Level, level_of
+from app.forecasting.forecasts.levels import UNMEASURED, Level, level_of
 from models.forecast import TripTimes
 
 
@@ -30,6 +30,10 @@ class SlotRow:
     low_min: float | None = None
     high_min: float | None = None
     queues: tuple[QueueOnTheWay, ...] = ()
+
+    @property
+    def is_unmeasured(self) -> bool:
+        return self.level is UNMEASURED
 
     @property
     def change_min(self) -> int:
@@ -73,7 +77,7 @@ class DayView:
 
     @cached_property
     def rows(self) -> list[SlotRow]:
-        trip = self.trip
+        trip, unmeasured = self.trip, self.forecast.unmeasured(self.entry)
         minutes = hundredths(trip.baseline_min), hundredths(trip.revised_min)
         ends = or_none(trip.low_min), or_none(trip.high_min)
         return [
@@ -81,7 +85,7 @@ class DayView:
                 slot,
                 baseline,
                 revised,
-                level_of(revised - trip.free_flow_min),
+                UNMEASURED if unmeasured[slot.index] else level_of(revised - trip.free_flow_min),
                 low,
                 high,
                 self._queues(slot),

@@ -19,6 +19,7 @@ LEVELS = (
     Level("jam", 30, Message("Jam"), Message("30–59 min")),
     Level("heavy", 60, Message("Heavy"), Message("60 min or more")),
 )
+UNMEASURED = Level("muted", 0, Message("No data"), Message("taken to be clear"))
 
 
 def level_of(delay_min: float) -> Level:

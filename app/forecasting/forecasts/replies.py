@@ -1,5 +1,6 @@
 """A forecast as the API gives it."""
 
+from app.forecasting.forecasts.basis import basis_reply
 from app.forecasting.forecasts.dated import DatedForecast, hundredths, or_none
 from app.forecasting.forecasts.schemas import (
     BottleneckReply,
@@ -26,6 +27,7 @@ def forecast_reply(forecast: DatedForecast, entry: str, exit: str | None = None)
         "trip_low_min": or_none(trip.low_min),
         "trip_high_min": or_none(trip.high_min),
         "queues": _queues(trip),
+        "unmeasured": forecast.unmeasured(entry),
         **_at_bottleneck(result.bottlenecks[chain.last.id], entry),
     }
     rows = zip(*columns.values(), strict=True)
@@ -46,6 +48,7 @@ def forecast_reply(forecast: DatedForecast, entry: str, exit: str | None = None)
         baseline_total_delay_vh=round(result.baseline_total_delay_vh, 1),
         total_delay_vh=round(result.total_delay_vh, 1),
         bottlenecks=list(bottlenecks.values()),
+        basis=basis_reply(forecast.history),
         warnings=[str(warning) for warning in forecast.warnings],
         slots=[ForecastSlot(**dict(zip(columns, row, strict=True))) for row in rows],
     )

@@ -6,6 +6,7 @@ from typing import Annotated
 from pydantic import BaseModel, ConfigDict, Field
 
 from models import forecast
+from models.history.outlook import RangeState
 
 RangeEnd = Annotated[
     float | None,
@@ -33,6 +34,21 @@ class BottleneckReply(BaseModel):
     total_delay_vh: float
 
 
+class BasisReply(BaseModel):
+    """What a forecast from history rests on."""
+
+    model_config = ConfigDict(title="Basis")
+
+    summary: str = Field(description="The sentence that drivers are shown.")
+    like_days: int
+    first_day: dt.date
+    last_day: dt.date
+    same_holiday_days: int | None = Field(
+        description="How often the record has this day of this holiday. Null on ordinary dates."
+    )
+    range: RangeState | None
+
+
 class ForecastSlot(BaseModel):
     """What a vehicle meets that enters in the middle of this slot."""
 
@@ -54,6 +70,9 @@ class ForecastSlot(BaseModel):
     trip_low_min: float | None = Field(description="Of its 80 % range. Null where there is none.")
     trip_high_min: float | None
     queues: list[QueueMet] = Field(description="Those on the way, in the order of travel.")
+    unmeasured: bool = Field(
+        description="History has no reading for this time of day, so the road is taken to be clear."
+    )
 
 
 class ForecastReply(BaseModel):
@@ -75,6 +94,7 @@ class ForecastReply(BaseModel):
     baseline_total_delay_vh: float
     total_delay_vh: float
     bottlenecks: list[BottleneckReply]
+    basis: BasisReply | None = Field(description="Null unless it is made from history.")
     warnings: list[str]
     slots: list[ForecastSlot]
 

@@ -131,10 +131,16 @@ def preview_page(
 ) -> Response:
     """Nothing is stored yet: the drafts travel in the page, to be posted back.
 
-    `form_path` is where they were made, if not on the corridor's Publish page.
+    `form_path` is where they were made, if not on the corridor's Publish page. Such drafts are
+    too large to travel, so their form is posted there again instead.
     """
     revised = service.preview_revisions(context, corridor_id, drafts, keep_others=keep_others)
     road, language = road_named(context, corridor_id), language_of(request)
+    posted = (
+        {**(form or {}), "action": "publish"}
+        if form_path
+        else {"drafts": _DRAFTS.dump_json(dict(drafts), exclude_none=True).decode()}
+    )
     form_path = form_path or f"/operator/corridors/{road.id}/publish"
     form_url = request.url.replace(path=form_path, query="")
     form_url = form_url.include_query_params(**form or {})
@@ -151,7 +157,8 @@ def preview_page(
         keep_others=keep_others,
         today=road.date_at(context.now()),
         notes=notes,
-        drafts=_DRAFTS.dump_json(dict(drafts), exclude_none=True).decode(),
+        form_path=form_path,
+        posted=posted,
     )
 
 

@@ -93,6 +93,8 @@ def _checked(road: Road, date: dt.date, baseline: BaselineSpec) -> BaselineSpec:
     if baseline.history:
         slots = road.timetable(date).model
         slots.check_one_each(baseline.history.demand_vph, "history.demand_vph")
+        if baseline.history.unmeasured is not None:
+            slots.check_one_each(baseline.history.unmeasured, "history.unmeasured")
         for index, usual in enumerate(baseline.history.ranges):
             road.model.last.entry_distance_km(usual.entry, f"history.ranges.{index}.entry")
             slots.check_one_each(usual.low, f"history.ranges.{index}.low")

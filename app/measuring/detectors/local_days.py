@@ -1,12 +1,13 @@
 """Readings' times as local dates and moments."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from app.forecasting.corridors.calendar import RoadCalendar
+from app.forecasting.corridors.calendar import CalendarDay, RoadCalendar
+from app.forecasting.corridors.calendar_entries import CalendarEntry
 from app.forecasting.corridors.schemas import CorridorSpec
 from app.forecasting.corridors.timetable import timetable
 from models.detectors.days import DayKind, LocalDay
@@ -18,10 +19,22 @@ class Calendar:
     timezone: str
     slot_minutes: int = 60
     holiday_region: str | None = None
+    entries: tuple[CalendarEntry, ...] = ()
 
     @classmethod
     def of(cls, spec: CorridorSpec) -> "Calendar":
-        return cls(spec.timezone, spec.slot_minutes, spec.holiday_region)
+        return cls(
+            spec.timezone, spec.slot_minutes, spec.holiday_region, RoadCalendar.of(spec).entries
+        )
+
+    @property
+    def road(self) -> RoadCalendar:
+        return RoadCalendar(self.timezone, self.holiday_region, self.entries)
+
+    def marks(self, date: dt.date) -> CalendarDay:
+        """A region's school break counts as one more period."""
+        day = self.road.day(date)
+        return replace(day, periods=(*day.periods, day.school_break)) if day.school_break else day
 
     def moment(self, epoch_min: float) -> dt.datetime:
         return dt.datetime.fromtimestamp(60 * epoch_min, ZoneInfo(self.timezone))
@@ -44,7 +57,7 @@ class Calendar:
         return [self.day(date) for date in self.dates_of(readings)]
 
     def _kind(self, date: dt.date) -> DayKind:
-        day = RoadCalendar(self.timezone, self.holiday_region).day(date)
+        day = self.road.day(date)
         if day.is_public_holiday:
             return "holiday"
         return "weekend" if day.is_off else "weekday"

@@ -20,6 +20,9 @@ def _whole_number(value: object) -> object:
     return int(value) if isinstance(value, str) and value.isdecimal() and len(value) < 9 else value
 
 
+SlotMinutes = Annotated[Literal[15, 30, 60], BeforeValidator(_whole_number)]
+
+
 class RoadOptions(Schema):
     """What is left out is found from the data, except for the merge."""
 
@@ -39,7 +42,7 @@ class CalibrationOptions(RoadOptions):
     capacity_vph: Annotated[float, Field(ge=100, le=MOST_VPH)] | None = Field(
         default=None, description="Of each bottleneck at which no flow was counted in a queue."
     )
-    slot_minutes: Annotated[Literal[15, 30, 60], BeforeValidator(_whole_number)] | None = Field(
+    slot_minutes: SlotMinutes | None = Field(
         default=None, description="By default it stays, or is 60."
     )
 

@@ -12,6 +12,7 @@ from app.measuring.detectors import store
 from app.measuring.detectors.parameters import SetId
 from app.measuring.history import schemas, service
 from app.measuring.history.backtest import run_backtest
+from app.measuring.history.hindcast import run_hindcast
 
 protected = operator_api("Detectors")
 
@@ -26,6 +27,16 @@ def backtest_detectors(
 ) -> schemas.BacktestReply:
     """Forecast the hours after a date from the days up to it."""
     return run_backtest(store.load_survey(context, set_id), options)
+
+
+@protected.get("/detectors/{set}/hindcast")
+def hindcast_detectors(
+    context: Running, set_id: SetId, options: Annotated[schemas.HindcastOptions, Query()]
+) -> schemas.HindcastReply:
+    """Forecast each past date from the readings before it, as publishing would have."""
+    survey = store.load_survey(context, set_id)
+    road = road_named(context, options.corridor) if options.corridor else None
+    return run_hindcast(survey, options, road)[0]
 
 
 @protected.post("/detectors/{set}/corridors/{id}/actuals")

@@ -1,21 +1,19 @@
 """The days after a cut, forecast from those up to it."""
 
-import math
 from dataclasses import replace
 
-import numpy as np
-
+from app.forecasting.forecasts.dated import or_none
 from app.measuring.detectors.analysis import Survey
 from app.measuring.history import schemas
-from models.detectors.backtest import backtest
+from models.history.backtest import backtest
 
 
 def run_backtest(survey: Survey, options: schemas.BacktestOptions) -> schemas.BacktestReply:
     calendar = replace(survey.calendar, holiday_region=options.holiday_region)
     days = calendar.days_of(survey.readings)
-    found = backtest(survey.readings, days, options.layout, options.train_until)
+    found = backtest(survey.readings, days, calendar.marks, options.layout, options.train_until)
     names = [name for name in schemas.BacktestSlot.model_fields if name != "start"]
-    rows = np.array([getattr(found, name) for name in names]).T.tolist()
+    rows = zip(*(or_none(getattr(found, name)) for name in names), strict=True)
     return schemas.BacktestReply(
         from_km=found.calibration.sections[0].from_km,
         bottleneck_km=found.calibration.corridor.bottleneck_km,
@@ -25,12 +23,8 @@ def run_backtest(survey: Survey, options: schemas.BacktestOptions) -> schemas.Ba
         dates_without_like_days=list(found.skipped),
         slots=[
             schemas.BacktestSlot.model_validate(
-                {"start": calendar.moment(start), **dict(zip(names, or_none(row), strict=True))}
+                {"start": calendar.moment(start), **dict(zip(names, row, strict=True))}
             )
             for start, row in zip(found.starts_min.tolist(), rows, strict=True)
         ],
     )
-
-
-def or_none(values: list[float], decimals: int = 2) -> list[float | None]:
-    return [None if math.isnan(value) else round(value, decimals) for value in values]

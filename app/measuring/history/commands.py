@@ -1,11 +1,14 @@
 """The `detectors` commands that forecast from history."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 from app.base.context import command_context
 from app.base.files.typed import typed_date
+from app.base.files.upload import Upload
+from app.forecasting.calendars.files import read_calendar
 from app.forecasting.corridors.service import road_named
 from app.forecasting.publishing.commands import publish_and_report
 from app.measuring.detectors import command_options as opt
@@ -15,7 +18,8 @@ from app.measuring.detectors.command_options import read_files
 from app.measuring.detectors.commands import SetName
 from app.measuring.history import printing, service
 from app.measuring.history.backtest import run_backtest
-from app.measuring.history.schemas import BacktestOptions, HistoryOptions
+from app.measuring.history.hindcast import run_hindcast
+from app.measuring.history.schemas import BacktestOptions, HindcastOptions, HistoryOptions
 from models.detectors.days import DayKind
 
 commands = typer.Typer()
@@ -50,6 +54,43 @@ def backtest(
         typer.echo(reply.model_dump_json(indent=2))
     else:
         printing.print_backtest(reply)
+
+
+@commands.command()
+def hindcast(
+    given: typer.Context,
+    files: opt.Files,
+    timezone: opt.Zone,
+    first: Annotated[str, typer.Option("--from", metavar="DATE", help="The first to forecast.")],
+    slot_minutes: Annotated[int, typer.Option(help="15, 30 or 60.")] = 60,
+    days_ahead: Annotated[int, typer.Option(help="How long before each date to stop.")] = 1,
+    direction: opt.Way = None,
+    holiday_region: opt.Region = None,
+    calendar: Annotated[Path | None, typer.Option(help="A table of your own days off.")] = None,
+    bottleneck_km: Annotated[
+        float | None, typer.Option(help="Changes nothing: the trip is the whole road.")
+    ] = None,
+    as_json: opt.AsJson = False,
+    position_unit: opt.PositionUnit = None,
+    speed_unit: opt.SpeedUnit = None,
+    flow_unit: opt.FlowUnit = None,
+    date_order: opt.DateOrder = None,
+    carriageway: opt.Carriageway = "",
+) -> None:
+    """Forecast each past date from the readings before it, and compare."""
+    chosen = {k: v for k, v in given.params.items() if k in HindcastOptions.model_fields}
+    options = HindcastOptions.model_validate(
+        {"from": typed_date(chosen.pop("first"), "from")} | chosen
+    )
+    entries = read_calendar(Upload.from_path(calendar)) if calendar else ()
+    survey = Survey(read_files(files, given).readings, timezone)
+    reply, notes = run_hindcast(survey, options, entries=entries)
+    for note in notes:
+        typer.echo(f"Note: {note}", err=True)
+    if as_json:
+        typer.echo(reply.model_dump_json(indent=2))
+    else:
+        printing.print_hindcast(reply)
 
 
 @commands.command()

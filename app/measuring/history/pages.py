@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Mapping
+from functools import partial
 
 from fastapi import Request, Response
 
@@ -13,24 +14,26 @@ from app.base.problems import REFUSALS, faults_of
 from app.base.web.dependencies import Fields, Running
 from app.base.web.languages import language_of
 from app.base.web.replies import see_other
+from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import all_roads, road_named
 from app.forecasting.publishing.pages import preview_page
 from app.forecasting.publishing.service import publish_baselines
 from app.measuring.detectors import store
+from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.parameters import SetId
 from app.measuring.detectors.set_forms import options_from, set_page
 from app.measuring.history import plots, service
 from app.measuring.history.backtest import run_backtest
+from app.measuring.history.hindcast import run_hindcast
 from app.measuring.history.schemas import (
     MOST_DATES_AT_ONCE,
     BacktestOptions,
+    HindcastOptions,
     HistoryOptions,
 )
 from models.errors import InputError
 
 router = console_pages()
-
-
 _DRAWN_DATES = 14
 
 
@@ -62,12 +65,31 @@ def forecast(request: Request, context: Running, set_id: SetId, form: Fields) ->
     return see_other(f"/operator/corridors/{road.id}?done=published")
 
 
+@router.get("/detectors/{set}/hindcast")
+def hindcast(request: Request, context: Running, set_id: SetId) -> Response:
+    survey, form = store.load_survey(context, set_id), dict(request.query_params)
+    page = partial(
+        set_page, request, "history/hindcast", set_id, form, roads=_roads(context, set_id)
+    )
+    if "from" not in form:
+        form["from"] = _middle_date(survey).isoformat()
+        return page([], reply=None)
+    try:
+        first = typed_date(form["from"], "from")
+        options = options_from(HindcastOptions, form, **{"from": first})
+        road = road_named(context, options.corridor) if options.corridor else None
+        reply, notes = run_hindcast(survey, options, road)
+    except REFUSALS as error:
+        return page(list(faults_of(error)), reply=None)
+    charts = plots.HindcastCharts(reply, survey.timezone, language_of(request))
+    return page([], reply=reply, notes=notes, charts=charts)
+
+
 @router.get("/detectors/{set}/backtest")
 def backtest(request: Request, context: Running, set_id: SetId) -> Response:
     survey, form = store.load_survey(context, set_id), dict(request.query_params)
     if "train_until" not in form:
-        dates = survey.calendar.dates_of(survey.readings)
-        form["train_until"] = dates[(len(dates) - 1) // 2].isoformat()
+        form["train_until"] = _middle_date(survey).isoformat()
         return set_page(request, "history/backtest", set_id, form, [], reply=None)
     try:
         cut = typed_date(form["train_until"], "train_until")
@@ -76,10 +98,8 @@ def backtest(request: Request, context: Running, set_id: SetId) -> Response:
         return set_page(
             request, "history/backtest", set_id, form, list(faults_of(error)), reply=None
         )
-    drawn = sorted({slot.start.date() for slot in reply.slots})[:_DRAWN_DATES]
-    charts = [
-        plots.backtest_day(reply, date, survey.timezone, language_of(request)) for date in drawn
-    ]
+    dates = list(plots.by_date(reply.slots).values())[:_DRAWN_DATES]
+    charts = [plots.tested_day(each, survey.timezone, 60, language_of(request)) for each in dates]
     return set_page(request, "history/backtest", set_id, form, [], reply=reply, charts=charts)
 
 
@@ -98,10 +118,17 @@ def _dates(form: Mapping[str, str]) -> list[dt.date]:
 def _forecast_page(
     request: Request, context: Context, set_id: str, form: Mapping[str, str], errors: list[object]
 ) -> Response:
+    form, roads = {"corridor": set_id, **form}, _roads(context, set_id)
+    return set_page(request, "history/forecast", set_id, form, errors, roads=roads)
+
+
+def _roads(context: Context, set_id: str) -> list[Road]:
     if not (known := store.find_set(context, set_id)):
         raise store.no_set(set_id)
     with context.database.read() as session:
-        roads = [road for road in all_roads(session) if road.spec.timezone == known.timezone]
-    return set_page(
-        request, "history/forecast", set_id, {"corridor": set_id, **form}, errors, roads=roads
-    )
+        return [road for road in all_roads(session) if road.spec.timezone == known.timezone]
+
+
+def _middle_date(survey: Survey) -> dt.date:
+    dates = survey.calendar.dates_of(survey.readings)
+    return dates[(len(dates) - 1) // 2]

@@ -1,8 +1,47 @@
 """Tests of the forecast, as tables for a terminal."""
 
 from app.measuring.detectors.printing import table_of, terminal
-from app.measuring.history.schemas import BacktestReply
-from models.detectors.backtest import Errors
+from app.measuring.history.schemas import BacktestReply, HindcastReply
+from models.history.backtest import Errors
+from models.history.scores import HindcastScore
+
+
+def print_hindcast(reply: HindcastReply) -> None:
+    console = terminal()
+    for trip in reply.trips:
+        console.print(
+            f"From {trip.first_date}: the trip from {trip.from_km} km to {trip.to_km} km."
+        )
+    console.print(f"Days ahead: {reply.days_ahead}. Slots of {reply.slot_minutes} min.")
+    labels = (
+        "Days",
+        "Slots",
+        "Mean error of the forecast, min",
+        "  of the plain median of like days",
+        "  as a ratio",
+        "Within the 80 % range",
+        "Days with an error of 30 min or more",
+        "  for the plain median",
+    )
+    groups = reply.overall, reply.near_holidays, reply.other_days
+    rows = zip(labels, *map(_scores, groups), strict=True)
+    console.print(table_of(["", "All days", "Around public holidays", "Other days"], rows))
+
+
+def _scores(score: HindcastScore | None) -> list[str]:
+    if score is None:
+        return ["0", *"-------"]
+    share = score.share_within_range
+    return [
+        str(score.days),
+        str(score.slots),
+        f"{score.forecast_error_min:.2f}",
+        f"{score.median_error_min:.2f}",
+        "-" if score.error_ratio is None else f"{score.error_ratio:.2f}",
+        "no range" if share is None else f"{100 * share:.0f} % of {score.slots_with_range}",
+        f"{100 * score.share_of_days_far_off:.1f} %",
+        f"{100 * score.median_share_of_days_far_off:.1f} %",
+    ]
 
 
 def print_backtest(reply: BacktestReply) -> None:

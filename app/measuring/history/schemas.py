@@ -5,12 +5,15 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from app.base.fields import Date, Schema
+from app.base.fields import Date, Id, Schema
+from app.forecasting.corridors.schemas import HolidayRegion
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.schemas import ForecastReply
-from app.measuring.detectors.schemas import RoadOptions
-from models.detectors.backtest import Errors
+from app.measuring.detectors.schemas import RoadOptions, SlotMinutes
 from models.detectors.days import DayKind
+from models.detectors.readings import Direction
+from models.history.backtest import Errors
+from models.history.scores import HindcastScore
 
 MOST_DATES_AT_ONCE = 62
 
@@ -19,11 +22,28 @@ class BacktestOptions(RoadOptions):
     train_until: Date = Field(description="The last date to learn from.")
 
 
+class HindcastOptions(Schema):
+    first: Date = Field(alias="from", description="The first date to forecast.")
+    days_ahead: int = Field(
+        default=1, ge=1, le=366, description="Readings end with the date this many days earlier."
+    )
+    slot_minutes: SlotMinutes | None = Field(
+        default=None, description="By default the corridor's, or 60."
+    )
+    direction: Direction | None = Field(default=None, description="Of the posts, as traffic goes.")
+    holiday_region: HolidayRegion | None = Field(
+        default=None, description="By default the corridor's, or the time zone's."
+    )
+    corridor: Id | None = Field(
+        default=None, description="Test this corridor's whole trip, by its own calendar."
+    )
+
+
 class HistoryOptions(Schema):
     like: DayKind | None = Field(default=None, description="By default, the date's own kind.")
     days: list[Date] = Field(default=[], max_length=60, description="Learn from these instead.")
     form: Literal["travel_times", "demand"] = Field(
-        default="travel_times", description="Which to publish. The other is close to it."
+        default="travel_times", description="Which to publish. Demand keeps only the queues."
     )
 
 
@@ -46,6 +66,34 @@ class BacktestReply(BaseModel):
     overall: Errors | None
     dates_without_like_days: list[dt.date]
     slots: list[BacktestSlot]
+
+
+class HindcastSlot(BaseModel):
+    start: dt.datetime
+    actual_min: float
+    forecast_min: float | None = Field(description="Null where nothing earlier can give one.")
+    low_min: float | None
+    high_min: float | None
+    median_min: float | None = Field(description="The plain median of the same slot on like days.")
+
+
+class TestedTrip(BaseModel):
+    first_date: dt.date
+    from_km: float
+    to_km: float
+
+
+class HindcastReply(BaseModel):
+    slot_minutes: int
+    days_ahead: int
+    trips: list[TestedTrip] = Field(
+        description="More than one if a station at an end was found faulty, or sound, on the way."
+    )
+    overall: HindcastScore | None
+    near_holidays: HindcastScore | None = Field(description="Within a day of a public holiday.")
+    other_days: HindcastScore | None
+    notes: list[str]
+    slots: list[HindcastSlot]
 
 
 class HistoryBaseline(BaseModel):

@@ -4,7 +4,7 @@ from app.measuring.detectors.sample import sample_file
 from tests.support.site import SATURDAY, TOMEI, column, fields_at_fault
 
 SET, ROAD = "/api/v1/detectors/sim", "/api/v1/corridors/road"
-MONDAY = "2027-08-09"
+MONDAY = "2025-06-16"
 
 
 def calibrated(site):
@@ -28,14 +28,14 @@ def test_a_baseline_from_history_brings_its_range_to_drivers(site):
     table = site.anyone.get(f"{ROAD}/forecasts/{MONDAY}?format=csv").text
     assert f",{peak['low_min']},{peak['high_min']}" in table
     page = site.anyone.get(f"/routes/road/forecasts/{MONDAY}").text
-    assert f"usually {round(peak['low_min'])}–{round(peak['high_min'])} min" in page
+    assert f"usually {round(peak['trip_low_min'])}–{round(peak['trip_high_min'])} min" in page
 
     site.operator.put(f"{ROAD}/baselines/{MONDAY}", json={"demand_vph": [1000] * 24})
-    assert "high_min" not in str(site.forecast(MONDAY, "start", ROAD))
+    assert "'high_min'" not in str(site.forecast(MONDAY, "start", ROAD))
 
 
 def test_without_history_there_is_no_range(sqlite_site):
-    assert "high_min" not in str(sqlite_site.forecast())
+    assert "'high_min'" not in str(sqlite_site.forecast())
     assert (
         "usually" not in sqlite_site.anyone.get(f"/routes/tomei-inbound/forecasts/{SATURDAY}").text
     )
@@ -61,8 +61,10 @@ def test_measured_times_and_queues_feed_the_scores(site):
         f"{SET}/corridors/road/baselines/2025-06-12", params={"form": "demand"}
     )
     for _ in range(2):
-        assert len(site.operator.post(f"{SET}/corridors/road/actuals").json()) == 14
-    scored = site.operator.get(f"{ROAD}/scores/2025-06-12").json()
+        assert len(site.operator.post(f"{SET}/corridors/road/actuals").json()) == 2 * 14
+    whole = site.operator.get(f"{ROAD}/scores/2025-06-12?exit=end").json()
+    assert column(whole, "actual_min")[3] == pytest.approx(60 * 12 / 95, rel=0.02)
+    scored = site.operator.get(f"{ROAD}/scores/2025-06-12?exit=").json()
     assert scored["revised"]["slots"] == 24
     assert column(scored, "actual_min")[3] == pytest.approx(60 * 11 / 95, rel=0.02)
     assert column(scored, "actual_queue_km")[3] == 0 < column(scored, "actual_queue_km")[8]

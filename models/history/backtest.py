@@ -1,4 +1,4 @@
-"""Forecast the days after a cut from those up to it, through the engine."""
+"""Forecast the days after a cut from those up to it, from the first station to the bottleneck."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -9,13 +9,13 @@ import numpy as np
 from models.arrays import Mask, Series
 from models.detectors.calibration import Calibration, Layout, calibrate
 from models.detectors.days import LocalDay
-from models.detectors.history import gather_history, measure_slots
-from models.detectors.outlook import Forecaster
 from models.detectors.quality import check
 from models.detectors.readings import Readings
-from models.detectors.trips import SpeedField
 from models.errors import InputError
-from models.forecast import Day, forecast_day
+from models.history.hindcast import Tested, hindcast
+from models.history.queues import critical_speeds_kmh, driven_km
+from models.history.road import RoadHistory
+from models.history.roles import Marks
 
 CONGESTED = 1.3
 """An hour is congested when its trip took more than this many times that in free flow."""
@@ -70,7 +70,7 @@ class Backtest:
 
 
 def backtest(
-    readings: Readings, days: Sequence[LocalDay], layout: Layout, train_until: dt.date
+    readings: Readings, days: Sequence[LocalDay], marks: Marks, layout: Layout, train_until: dt.date
 ) -> Backtest:
     """`readings` are unchecked, since even the check may not look past the cut.
 
@@ -88,35 +88,39 @@ def backtest(
     quality = check(readings.during(readings.starts_min < later[0].midnight_min))
     calibration = calibrate(quality.usable, earlier, layout)
     corridor = calibration.corridor
-    history = gather_history(SpeedField(quality.usable, corridor), earlier, 60)
-    forecaster, entry = Forecaster(history), history.entry
     free_min = float(corridor.free_flow_min(corridor.length_km))
-
-    # Hindsight only judges the forecast: it leaves out stations that failed after the cut.
-    hindsight = check(readings)
-    truth = hindsight.cleaned.without(~hindsight.is_sound).at(quality.is_sound)
-    measured = measure_slots(SpeedField(truth, corridor), entry, later)
-    tables, skipped = [np.empty((7, 0))], []
-    for day, (actual_min, queue_km) in zip(later, measured, strict=True):
-        if not len(like := history.like(day.kind, day.date)):
-            skipped.append(day.date)
-            continue
-        outlook = forecaster.outlook(day, like)
-        forecast_min = forecast_day(
-            corridor, Day(day.slots, outlook.travel_times)
-        ).revised.travel_min(entry)
-        columns = [
-            day.slot_starts_min,
-            actual_min,
-            forecast_min,
-            *(forecast_min * outlook.range_factors[entry]),
-            np.nan_to_num(outlook.median_min, nan=free_min),
-            free_min + corridor.delay_min(queue_km),
-        ]
-        tables.append(np.array(columns)[:, np.isfinite(actual_min)].round(2))
+    ends_km = corridor.sections[0].from_km, corridor.bottleneck_km
+    history = RoadHistory(readings, days, marks, 60, ends_km)
+    tested = list(hindcast(history, check(readings), later[0].date, lambda _: train_until))
+    tables = [np.empty((7, 0))]
+    for each, queue_km in zip(tested, _queues_km(tested), strict=True):
+        if each.outlook:
+            columns = [
+                each.day.slot_starts_min,
+                each.actual_min,
+                each.outlook.minutes,
+                each.outlook.low_min,
+                each.outlook.high_min,
+                np.nan_to_num(each.median_min, nan=free_min),
+                free_min + corridor.delay_min(queue_km),
+            ]
+            tables.append(np.array(columns)[:, np.isfinite(each.actual_min)].round(2))
     table = np.concatenate(tables, axis=1)
     if not table.size:
         raise InputError(
             "No hour after the cut was measured and has a like day before it.", field="train_until"
         )
-    return Backtest(calibration, free_min, tuple(skipped), *table)
+    skipped = tuple(each.day.date for each in tested if not each.outlook)
+    return Backtest(calibration, free_min, skipped, *table)
+
+
+def _queues_km(tested: Sequence[Tested]) -> list[Series]:
+    """With one cut, all dates share one field."""
+    if not tested:
+        return []
+    field = tested[0].field
+    critical_kmh = critical_speeds_kmh(field.readings)
+    return [
+        each.mean(driven_km(field, critical_kmh, each)).sum(axis=1)
+        for each in field.vehicles([each.day for each in tested])
+    ]

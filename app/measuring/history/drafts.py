@@ -1,0 +1,73 @@
+"""A forecast from history, as a baseline to publish."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from app.forecasting.forecasts.baselines import (
+    BaselineSpec,
+    FromHistory,
+    MeasuredTimes,
+    QueueBaseline,
+    TravelTimes,
+    UsualRange,
+)
+from app.forecasting.forecasts.dated import hundredths
+from app.measuring.history.schemas import HistoryOptions
+from models.arrays import Series
+from models.forecast import Chain, ChainDay, ChainForecast, Demand, forecast_chain_day
+from models.history.demand import Demands
+from models.history.outlook import Outlook
+from models.history.sharing import measured_times
+
+_MOST_VPH = 100_000
+_MOST_RANGES = 100
+
+
+def draft_baseline(
+    chain: Chain, outlook: Outlook, demands: Demands, options: HistoryOptions
+) -> BaselineSpec:
+    times, slots = measured_times(outlook), outlook.day.slots
+    day = ChainDay(slots, times)
+    measured = shown = forecast_chain_day(chain, day)
+    demand_vph = {
+        name: values.clip(0, _MOST_VPH).round(1).tolist()
+        for name, values in demands.of(day, outlook.typical).items()
+    }
+    if options.form == "demand":
+        queues = {name: Demand(tuple(values)) for name, values in demand_vph.items()}
+        shown = forecast_chain_day(chain, ChainDay(slots, queues))
+    ranges = (_usual_range(entry, measured, shown) for entry in chain.entries[:_MOST_RANGES])
+    is_unmeasured = np.isnan(outlook.measured_min)
+    history = FromHistory(
+        days=list(outlook.basis.like_days),
+        demand_vph=demand_vph[chain.last.id],
+        ranges=[each for each in ranges if any(each.high)],
+        same_holiday_days=outlook.basis.same_holiday_days,
+        range=outlook.basis.range,
+        unmeasured=is_unmeasured.tolist() if is_unmeasured.any() else None,
+    )
+    if options.form == "travel_times":
+        entry = chain.entries[0]
+        stated = TravelTimes(entry=entry, minutes=hundredths(measured.trip(entry).baseline_min))
+        return BaselineSpec(
+            travel_times=stated, measured=MeasuredTimes(**asdict(times)), history=history
+        )
+    if len(chain.links) == 1:
+        return BaselineSpec(demand_vph=history.demand_vph, history=history)
+    named = {name: QueueBaseline(demand_vph=values) for name, values in demand_vph.items()}
+    return BaselineSpec(bottlenecks=named, history=history)
+
+
+def _usual_range(entry: str, measured: ChainForecast, shown: ChainForecast) -> UsualRange:
+    """The measured range to the last bottleneck, as factors of the times that will be shown."""
+    trip, shown_min = measured.trip(entry), np.maximum(shown.trip(entry).baseline_min, 0.01)
+    return UsualRange(
+        entry=entry,
+        low=_factors((trip.low_min / shown_min).clip(0, 1)),
+        high=_factors((trip.high_min / shown_min).clip(1, 1000)),
+    )
+
+
+def _factors(values: Series) -> list[float | None]:
+    return [None if value != value else value for value in values.round(4).tolist()]

@@ -1,0 +1,100 @@
+"""Each past date, forecast from what was known before it."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from app.forecasting.corridors.calendar_entries import CalendarEntry
+from app.forecasting.corridors.road import Road
+from app.forecasting.forecasts.dated import or_none
+from app.measuring.detectors.analysis import Survey
+from app.measuring.detectors.local_days import Calendar
+from app.measuring.history.schemas import HindcastOptions, HindcastReply, HindcastSlot, TestedTrip
+from app.measuring.history.service import corridor_ends_km
+from models.errors import InputError, Message
+from models.history.hindcast import Tested, hindcast
+from models.history.road import RoadHistory
+from models.history.roles import is_near_public_holiday
+from models.history.scores import score
+
+
+def run_hindcast(
+    survey: Survey,
+    options: HindcastOptions,
+    road: Road | None = None,
+    entries: Sequence[CalendarEntry] = (),
+) -> tuple[HindcastReply, list[Message]]:
+    """A `road` gives the trip, and its slots and calendar where the options give none."""
+    usual = Calendar.of(road.spec) if road else Calendar(survey.timezone)
+    calendar = Calendar(
+        survey.timezone,
+        options.slot_minutes or usual.slot_minutes,
+        options.holiday_region or usual.holiday_region,
+        (*usual.entries, *entries),
+    )
+    way = corridor_ends_km(survey, road) if road else options.direction
+    days = calendar.days_of(survey.readings)
+    history = RoadHistory(survey.readings, days, calendar.marks, calendar.slot_minutes, way)
+    if not history.trip(len(days)):
+        raise InputError("At least two sound stations are needed.")
+    ahead = dt.timedelta(options.days_ahead)
+    tested = list(hindcast(history, survey.quality, options.first, lambda date: date - ahead))
+    if not (tested := [each for each in tested if np.isfinite(each.actual_min).any()]):
+        raise InputError(
+            "No trip was measured from this date on. The data run from %(first)s to %(last)s.",
+            field="from",
+            first=days[0].date,
+            last=days[-1].date,
+        )
+    is_near = [is_near_public_holiday(each.day.date, calendar.marks) for each in tested]
+    notes = list(_notes(calendar, tested))
+    reply = HindcastReply(
+        slot_minutes=calendar.slot_minutes,
+        days_ahead=options.days_ahead,
+        trips=list(_trips(tested)),
+        overall=score(tested),
+        near_holidays=score([each for each, near in zip(tested, is_near, strict=True) if near]),
+        other_days=score([each for each, near in zip(tested, is_near, strict=True) if not near]),
+        notes=[str(note) for note in notes],
+        slots=[slot for each in tested for slot in _slots(calendar, each)],
+    )
+    return reply, notes
+
+
+def _slots(calendar: Calendar, tested: Tested) -> Iterator[HindcastSlot]:
+    columns = (tested.actual_min, *tested.forecast_min, tested.median_min)
+    for start_min, actual, forecast, low, high, median in zip(
+        tested.day.slot_starts_min.tolist(), *map(or_none, columns), strict=True
+    ):
+        if actual is not None:
+            yield HindcastSlot(
+                start=calendar.moment(start_min),
+                actual_min=actual,
+                forecast_min=forecast,
+                low_min=low,
+                high_min=high,
+                median_min=median,
+            )
+
+
+def _trips(tested: Sequence[Tested]) -> Iterator[TestedTrip]:
+    for (from_km, to_km), run in groupby(tested, lambda each: (each.trip.from_km, each.trip.to_km)):
+        yield TestedTrip(first_date=next(run).day.date, from_km=from_km, to_km=to_km)
+
+
+def _notes(calendar: Calendar, tested: Sequence[Tested]) -> Iterator[Message]:
+    if note := calendar.road.note(tested[0].day.date.year):
+        yield note
+    if guessed := [each.day.date for each in tested if not each.trip.has_direction]:
+        yield Message(
+            "The readings before %(date)s do not show which way the traffic goes, so it is taken "
+            "to go towards higher posts. Give the direction if you know it.",
+            date=guessed[-1],
+        )
+    if missing := sum(not each.outlook for each in tested):
+        yield Message(
+            "Dates with no earlier like day have no forecast, and are not scored (%(count)s).",
+            count=missing,
+        )

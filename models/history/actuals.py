@@ -1,0 +1,72 @@
+"""What the trips along a corridor took, and the queues that they met."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Series
+from models.detectors.days import LocalDay
+from models.detectors.readings import Readings
+from models.forecast import Chain
+from models.history.following import SpeedField
+from models.history.queues import critical_speeds_kmh, driven_km, standing_km
+from models.history.road import is_within_reach
+
+_SHORTEST_KM = 0.01
+
+
+class Measured(NamedTuple):
+    """By slot of one day, and NaN where the data do not cover the trip."""
+
+    minutes: Series
+    queue_km: Series
+
+
+@dataclass(frozen=True, eq=False)
+class CorridorActuals:
+    """`readings` must have been checked, and `days` must hold all their times."""
+
+    readings: Readings
+    days: Sequence[LocalDay]
+    chain: Chain
+
+    def trips(self) -> list[tuple[str, str | None]]:
+        """From each entry among the stations: to the last bottleneck, and to the last such exit."""
+        stops = [stop for stop, km in self.chain.posts_km.items() if self._is_covered(km)]
+        trips: list[tuple[str, str | None]] = []
+        for entry in stops:
+            if entry in self.chain.entries and self._is_covered(self.chain.last.bottleneck_km):
+                trips.append((entry, None))
+            if stops[-1] in self.chain.exits(entry):
+                trips.append((entry, stops[-1]))
+        return trips
+
+    def measure(self, entry: str, exit: str | None) -> Iterator[Measured]:
+        """Without an exit, the queue is the last bottleneck's, with any of it behind the entry."""
+        last, from_km = self.chain.last, self.chain.posts_km[entry]
+        to_km = self.chain.posts_km[exit] if exit else last.bottleneck_km
+        field, behind = SpeedField(self.readings, self.days, from_km, to_km), None
+        counts = np.ones(len(field.stations), dtype=bool)
+        if not exit:
+            counts = np.abs(field.posts_km[1:] - to_km) < last.stretch_km
+            first_km = max(self.readings.km[[0, -1]].tolist(), key=last.upstream_km)
+            before_km = first_km if last.previous_km is None else last.previous_km
+            start_km = min(first_km, before_km, key=last.upstream_km)
+            if last.upstream_km(start_km) > last.upstream_km(from_km) + _SHORTEST_KM:
+                behind = SpeedField(self.readings, self.days, start_km, from_km)
+        for each in field.vehicles(self.days):
+            queue_km = driven_km(field, self._critical_kmh, each) @ counts
+            if behind:
+                queue_km += standing_km(behind, self._critical_kmh, each.entering_min)
+            both = each.mean(np.stack([each.minutes.sum(axis=2), queue_km], axis=2))
+            yield Measured(*both.T)
+
+    def _is_covered(self, km: float) -> bool:
+        return is_within_reach(km, self.readings.km)
+
+    @cached_property
+    def _critical_kmh(self) -> Series:
+        return critical_speeds_kmh(self.readings)

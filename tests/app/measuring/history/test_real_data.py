@@ -1,0 +1,31 @@
+"""Public data that the repository does not hold: see docs/history.md."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.support.servers import run_command
+
+DATA = Path(__file__).parents[5] / "shared" / "data" / "detectors"
+pytestmark = pytest.mark.skipif(not DATA.exists(), reason="The public detector data are not here")
+ROADS = {
+    "freeway1-taiwan-south.csv.gz": ("Asia/Taipei", "2021-03-22", 0.04),
+    "a10-amsterdam.csv.gz": ("Europe/Amsterdam", "2019-01-01", 0.04),
+    "sr57-california.csv.gz": ("America/Los_Angeles", "2022-01-15", 0.1),
+    "i15-utah.csv": ("America/Denver", "2019-08-11", 0.1),
+}
+
+
+def test_a_day_ahead_the_forecast_beats_the_median_on_four_roads_and_its_range_holds():
+    ratios = []
+    for name, (zone, first, leeway) in ROADS.items():
+        options = f"--timezone {zone} --from {first} --slot-minutes 30 --json".split()
+        found = json.loads(run_command("detectors", "hindcast", DATA / name, *options).stdout)
+        ratios.append(found["overall"]["error_ratio"])
+        assert found["overall"]["slots_with_range"] == len(found["slots"])
+        assert found["overall"]["share_within_range"] == pytest.approx(0.8, abs=leeway)
+        if name.startswith("a10"):
+            assert found["near_holidays"]["error_ratio"] <= 0.8
+    assert sum(ratios) / len(ratios) <= 0.86
+    assert max(ratios) <= 0.97

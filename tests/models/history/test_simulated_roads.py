@@ -1,0 +1,14 @@
+from dataclasses import replace
+
+import numpy as np
+
+from app.measuring.history.backtest import run_backtest
+from app.measuring.history.schemas import BacktestOptions
+from tests.support.roads import ROADS, rows_of, survey_of
+
+
+def test_over_many_simulated_roads_the_range_holds_in_congested_hours():
+    truths = [replace(truth, days=21, seed=seed) for seed, truth in enumerate(ROADS.values())]
+    options = BacktestOptions(train_until="2025-06-11")
+    results = [run_backtest(survey_of(rows_of(truth)), options).congested for truth in truths]
+    assert 0.65 <= np.mean([each.share_within_range for each in results]) <= 0.95
