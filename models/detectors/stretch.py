@@ -1,4 +1,4 @@
-"""The stations that lead up to a bottleneck, and the piece of road that each stands for."""
+"""The stations that lead up to a bottleneck."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,7 +20,6 @@ class Stretch:
     km: Series
     direction: Direction
     bottleneck_km: float
-    merge_km: float | None = None
 
     def __post_init__(self) -> None:
         distances_km = self.upstream_km(self.km)
@@ -44,9 +43,6 @@ class Stretch:
     def upstream_km(self, km: Series | float) -> Series:
         return np.asarray(self.sign * (self.bottleneck_km - km))
 
-    def post_km(self, upstream_km: float) -> float:
-        return round(self.bottleneck_km - self.sign * upstream_km, 4)
-
     @cached_property
     def order(self) -> Indices:
         """Every station, in the order of travel."""
@@ -56,17 +52,3 @@ class Stretch:
     def stations(self) -> Indices:
         """Those up to the bottleneck."""
         return self.order[self.upstream_km(self.km[self.order]) > -SAME_POST_KM]
-
-    @cached_property
-    def edges_km(self) -> Series:
-        """Distances before the bottleneck at which one station hands over to the next.
-
-        That is halfway between them, or at the merge.
-        """
-        distances_km = self.upstream_km(self.km[self.stations])
-        between_km = (distances_km[:-1] + distances_km[1:]) / 2
-        if self.merge_km is not None:
-            merge_km = self.upstream_km(self.merge_km)
-            above = distances_km > merge_km + SAME_POST_KM
-            between_km[above[:-1] & ~above[1:]] = merge_km
-        return np.concatenate([distances_km[:1], np.maximum(between_km, 0), [0]])
