@@ -83,7 +83,10 @@ def _readings(upload: Upload) -> list[Reading]:
     try:
         return BatchRequest.model_validate(document).readings
     except ValidationError as error:
-        raise explain(error.errors()[0]) from None
+        fault = explain(error.errors()[0])
+        # A misspelt field is quoted, and is kept for the operator to see.
+        fault.field = fault.field[:100]
+        raise fault from None
 
 
 def _post(number: int, reading: Reading, target: Target) -> float:

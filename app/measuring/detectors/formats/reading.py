@@ -88,7 +88,7 @@ def read_station_table(uploads: Sequence[Upload], options: ReadOptions, old: Lis
     posts = stations.Posts()
     for upload in (each for each in uploads if not is_xml(each)):
         layout = _station_layout(_head_of(upload)) or stations.LAYOUTS[-1]
-        if not (found := stations.read_posts(upload, layout, options)):
+        if not (found := stations.read_posts(upload, layout, options, is_whole=True)):
             raise upload.error(Message("There are no rows of data."))
         posts |= found
     if len(posts) > _MOST_STATIONS:

@@ -147,6 +147,14 @@ def test_datex_is_read_by_the_stored_tables(road):
     assert road.operator.get(f"{SET}/stations").json() == listed
 
 
+def test_a_station_table_loses_no_row_in_silence(road):
+    for row in (b"B,", b"B,n/a", b"B,inf", b",2"):
+        assert "row 3" in put_stations(road, b"station,km\nA,1\n%s\nC,3\n" % row).text
+    assert "first station" in put_stations(road, b"station,km\nA,\nB,2\n").text
+    listed = put_stations(road, b"station,km\nA,1\nB,2\nTotal,3\n").json()
+    assert [each["station"] for each in listed] == ["A", "B"]
+
+
 def test_an_import_leaves_its_station_file_and_closes_the_set(road):
     named = b"time,station,speed_kmh\n2027-08-04 08:00,A,90\n2027-08-04 08:05,A,90\n"
     files = [("file", ("a", named)), ("file", ("b", b"station,km\nA,1\n"))]
