@@ -9,6 +9,8 @@ from typing import Protocol
 _DAY = dt.timedelta(1)
 _LONGEST_RUN_DAYS = 16
 _LONGEST_BRIDGE_DAYS = 2
+# From the Friday to a holiday on the Monday.
+_LONG_WEEKEND_DAYS = 3
 
 
 class MarkedDay(Protocol):
@@ -39,7 +41,7 @@ class Occasion(IntEnum):
 
 @dataclass(frozen=True)
 class Role:
-    """`places` name each holiday or short period within a day, and the days since it began."""
+    """`places` name each holiday or short period nearby, and the days since it began."""
 
     date: dt.date
     is_off: bool
@@ -52,7 +54,8 @@ class Role:
 
 def role_of(date: dt.date, marks: Marks) -> Role:
     before, own, after = (marks(date + step * _DAY) for step in (-1, 0, 1))
-    occasion, places = _occasion(date, marks), _places(date, marks)
+    occasion = _occasion(date, marks)
+    places = _places(date, marks, 1 if occasion == Occasion.ORDINARY else _LONG_WEEKEND_DAYS)
     return Role(date, own.is_off, before.is_off, after.is_off, occasion, own.periods, places)
 
 
@@ -75,16 +78,15 @@ def _occasion(date: dt.date, marks: Marks) -> Occasion:
     return Occasion.RETURN if is_holiday_run(date - _DAY) else Occasion.ORDINARY
 
 
-def _places(date: dt.date, marks: Marks) -> frozenset[tuple[str, int]]:
+def _places(date: dt.date, marks: Marks, reach_days: int) -> frozenset[tuple[str, int]]:
     def names(each: dt.date) -> tuple[str, ...]:
         return marks(each).holidays + marks(each).periods
 
     def span(name: str, member: dt.date) -> list[dt.date]:
         return _run(member, lambda each: name in names(each))
 
-    spans = {
-        name: span(name, near) for near in (date - _DAY, date, date + _DAY) for name in names(near)
-    }
+    nearby = [date + step * _DAY for step in range(-reach_days, reach_days + 1)]
+    spans = {name: span(name, near) for near in nearby for name in names(near)}
     return frozenset(
         (name, (date - dates[0]).days)
         for name, dates in spans.items()

@@ -68,6 +68,12 @@ def test_the_operators_period_is_recalled_a_year_later_but_a_lone_incident_is_no
     assert delay_min(unlucky, "2026-08-13", calendar, first) < 15
 
 
+def test_the_friday_before_a_monday_holiday_is_known_from_the_year_before():
+    history = history_of(readings_of(WEEK * 2, dt.date(2025, 7, 14)))
+    assert outlook_of(history, "2026-07-17").basis.same_holiday_days == 1
+    assert outlook_of(history, "2026-07-10").basis.same_holiday_days is None
+
+
 def test_a_holiday_does_not_pass_for_last_years_on_the_day_that_it_is_observed():
     entries = tuple(
         CalendarEntry(first=date, last=date, name="Fair", kind="days_off")
