@@ -22,13 +22,13 @@ from app.base.web.heavy import ComputePool
 from app.base.web.metrics import Observer
 from app.base.web.middleware import Guards
 from app.base.web.rendering import STATIC, share_with_templates
+from app.console.attention.metrics import Concerns
 from app.console.moderation.retention import RETENTION
 from app.forecasting.corridors.calendar import holiday_name, holiday_note
 from app.forecasting.forecasts.levels import LEVELS, level_of
+from app.forecasting.forecasts.live import TripNow
 from app.forecasting.forecasts.replay import Replay
-from app.measuring.detectors.folding import FOLD
-from app.measuring.detectors.imports import IMPORT
-from app.measuring.feeds.fetching import FETCH
+from app.job_kinds import JOB_KINDS
 
 __all__ = ["create_app"]
 
@@ -50,9 +50,8 @@ def build_app(settings: Settings, now: Clock = system_clock) -> FastAPI:
     app = _with_routes()
     app.state.context = Context.open(settings, now)
     app.state.compute_pool = ComputePool(settings.compute_processes, _with_routes)
-    app.state.jobs = Runner(
-        app.state.context, (request_kind(_with_routes), IMPORT, FOLD, FETCH, RETENTION)
-    )
+    app.state.jobs = Runner(app.state.context, (request_kind(_with_routes), *JOB_KINDS))
+    app.state.gauges = Concerns(app.state.context, app.state.jobs.kinds)
     app.mount("/static", StaticFiles(directory=STATIC))
     document_api(app)
     app.add_middleware(GZipMiddleware, minimum_size=2000, compresslevel=4)
@@ -81,7 +80,11 @@ def _with_routes() -> FastAPI:
         app.include_router(router, include_in_schema=False)
     app.include_router(health.router)
     share_with_templates(
-        holiday_name=holiday_name, holiday_note=holiday_note, level_of=level_of, levels=LEVELS
+        holiday_name=holiday_name,
+        holiday_note=holiday_note,
+        trip_now=TripNow.of,
+        level_of=level_of,
+        levels=LEVELS,
     )
     handle_errors(app)
     return app

@@ -2,6 +2,7 @@
 
 from app.base.access import api as operators_api
 from app.base.access import pages as operator_pages
+from app.console.attention import api as attention_api
 from app.console.behaviour import api as behaviour_api
 from app.console.behaviour import pages as behaviour_pages
 from app.console.behaviour import what_if_pages
@@ -21,6 +22,7 @@ from app.forecasting.editing import naming_api, naming_pages
 from app.forecasting.editing import pages as corridor_pages
 from app.forecasting.forecasts import api as forecasts_api
 from app.forecasting.incidents import api as incidents_api
+from app.forecasting.incidents import pages as incident_pages
 from app.forecasting.publishing import api as publishing_api
 from app.forecasting.publishing import pages as publishing_pages
 from app.forecasting.publishing import parameter_pages
@@ -32,6 +34,8 @@ from app.measuring.detectors import routes as detectors
 from app.measuring.feeds import routes as feeds
 from app.measuring.history import api as history_api
 from app.measuring.history import pages as history_pages
+from app.measuring.live import api as live_api
+from app.measuring.live import pages as live_pages
 from app.sags import routes as sags
 
 API = (
@@ -47,8 +51,10 @@ API = (
     publishing_api.protected,
     publishing_api.uploads,
     reports_api.protected,
+    attention_api.protected,
     jobs_api.protected,
     actuals_api.protected,
+    live_api.protected,
     moderation_api.protected,
     operators_api.protected,
     *detectors.API,
@@ -75,7 +81,9 @@ PAGES = (
     naming_pages.router,
     publishing_pages.router,
     parameter_pages.router,
+    incident_pages.router,
     actuals_pages.router,
+    live_pages.router,
     moderation_pages.router,
     *detectors.PAGES,
     *feeds.PAGES,

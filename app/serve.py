@@ -16,6 +16,7 @@ from app.base.settings import Settings
 from app.base.web.logs import log_config
 from app.base.web.metrics import SHARED_FOLDER_VARIABLE
 from app.console.example.service import EXAMPLES, publish_direction
+from app.console.example.simulated import start_simulated_road
 from models.errors import InputError
 
 
@@ -24,7 +25,7 @@ def serve(
     port: Annotated[int, typer.Option(min=1, max=65535)] = 8000,
     workers: Annotated[int, typer.Option(min=1, help="How many processes serve.")] = 1,
     example: Annotated[
-        bool, typer.Option("--example", help="Publish the Tomei example for four weekends.")
+        bool, typer.Option("--example", help="Add the Tomei example, and a simulated road.")
     ] = False,
 ) -> None:
     """Bring the database up to date, then serve the pages and the API."""
@@ -33,6 +34,7 @@ def serve(
     with command_context() as context:
         if example:
             _publish_example(context)
+            start_simulated_road(context)
         if token := generate_token_if_absent(context):
             typer.echo(f"Operator token (shown only this once): {token}")
     shown_host = f"[{host}]" if ":" in host else host

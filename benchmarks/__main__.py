@@ -14,6 +14,7 @@ _ALL = (
     "detectors",
     "hindcast",
     "feeds",
+    "live",
     "sags",
     "behaviour",
 )

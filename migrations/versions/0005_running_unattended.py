@@ -12,6 +12,7 @@ _INSTANT = sa.DateTime(timezone=True)
 
 def upgrade() -> None:
     _add_jobs()
+    _add_following()
     _add_recent_readings()
     _add_feeds()
     _add_roles_to_keys()
@@ -109,4 +110,45 @@ def _add_recent_readings() -> None:
         sa.Column("started_at", _INSTANT, nullable=False),
         sa.Column("arrived_at", _INSTANT, nullable=False),
         sa.Column("revision", sa.Integer(), nullable=False),
+    )
+
+
+def _add_following() -> None:
+    def corridor() -> sa.Column[str]:
+        return sa.Column("corridor_id", sa.Text(), sa.ForeignKey("corridors.id"), primary_key=True)
+
+    op.add_column("corridors", sa.Column("measured_until", _INSTANT))
+    for table in ("baselines", "actuals"):
+        op.add_column(
+            table, sa.Column("automatic", sa.Boolean(), nullable=False, server_default=sa.false())
+        )
+    op.create_table(
+        "following",
+        corridor(),
+        sa.Column(
+            "set_id",
+            sa.Text(),
+            sa.ForeignKey("detector_sets.id", ondelete="CASCADE"),
+            nullable=False,
+            index=True,
+        ),
+        sa.Column("days_ahead", sa.Integer(), nullable=False),
+        sa.Column("since", sa.Date(), nullable=False),
+        sa.Column("upkeep", _DOCUMENT, nullable=False),
+    )
+    op.create_table(
+        "live_states",
+        corridor(),
+        sa.Column("sighting", _DOCUMENT),
+        sa.Column("lessons", _DOCUMENT),
+        sa.Column("expected_min", sa.Double()),
+        sa.Column("measured_min", sa.Double()),
+    )
+    op.create_table(
+        "lead_forecasts",
+        corridor(),
+        sa.Column("date", sa.Date(), primary_key=True),
+        sa.Column("entry", sa.Text(), nullable=False),
+        sa.Column("exit", sa.Text(), nullable=False),
+        sa.Column("minutes", _DOCUMENT, nullable=False),
     )

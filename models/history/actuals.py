@@ -25,6 +25,23 @@ class Measured(NamedTuple):
     queue_km: Series
 
 
+def covered_stops(chain: Chain, stations_km: Series) -> list[str]:
+    posts_km = chain.posts_km if len(stations_km) else {}
+    return [stop for stop, km in posts_km.items() if is_within_reach(km, stations_km)]
+
+
+def covered_trips(chain: Chain, stations_km: Series) -> list[tuple[str, str | None]]:
+    """From each entry among the stations: to the last bottleneck, and to the last such exit."""
+    stops = covered_stops(chain, stations_km)
+    trips: list[tuple[str, str | None]] = []
+    for entry in stops:
+        if entry in chain.entries and is_within_reach(chain.last.bottleneck_km, stations_km):
+            trips.append((entry, None))
+        if stops[-1] in chain.exits(entry):
+            trips.append((entry, stops[-1]))
+    return trips
+
+
 @dataclass(frozen=True, eq=False)
 class CorridorActuals:
     """`readings` must have been checked, and `days` must hold all their times."""
@@ -33,19 +50,13 @@ class CorridorActuals:
     days: Sequence[LocalDay]
     chain: Chain
 
-    def trips(self) -> list[tuple[str, str | None]]:
-        """From each entry among the stations: to the last bottleneck, and to the last such exit."""
-        stops = [stop for stop, km in self.chain.posts_km.items() if self._is_covered(km)]
-        trips: list[tuple[str, str | None]] = []
-        for entry in stops:
-            if entry in self.chain.entries and self._is_covered(self.chain.last.bottleneck_km):
-                trips.append((entry, None))
-            if stops[-1] in self.chain.exits(entry):
-                trips.append((entry, stops[-1]))
-        return trips
+    def measure(
+        self, entry: str, exit: str | None, days: Sequence[LocalDay] | None = None
+    ) -> Iterator[Measured]:
+        """For all days, or some.
 
-    def measure(self, entry: str, exit: str | None) -> Iterator[Measured]:
-        """Without an exit, the queue is the last bottleneck's, with any of it behind the entry."""
+        Without an exit, the queue is the last bottleneck's, with any of it behind the entry.
+        """
         last, from_km = self.chain.last, self.chain.posts_km[entry]
         to_km = self.chain.posts_km[exit] if exit else last.bottleneck_km
         field, behind = SpeedField(self.readings, self.days, from_km, to_km), None
@@ -57,15 +68,12 @@ class CorridorActuals:
             start_km = min(first_km, before_km, key=last.upstream_km)
             if last.upstream_km(start_km) > last.upstream_km(from_km) + _SHORTEST_KM:
                 behind = SpeedField(self.readings, self.days, start_km, from_km)
-        for each in field.vehicles(self.days):
+        for each in field.vehicles(self.days if days is None else days):
             queue_km = driven_km(field, self._critical_kmh, each) @ counts
             if behind:
                 queue_km += standing_km(behind, self._critical_kmh, each.entering_min)
             both = each.mean(np.stack([each.minutes.sum(axis=2), queue_km], axis=2))
             yield Measured(*both.T)
-
-    def _is_covered(self, km: float) -> bool:
-        return is_within_reach(km, self.readings.km)
 
     @cached_property
     def _critical_kmh(self) -> Series:

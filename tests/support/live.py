@@ -1,41 +1,37 @@
-"""A made-up road of 60 km at 100 km/h, with a station every 2 km, for the same-day correction."""
+"""The plain road with announced queues and a feed, but no history. A kilometre takes a minute."""
 
-import numpy as np
+import datetime as dt
 
-from models.detectors.readings import Readings
-from models.forecast import (
-    Bottleneck,
-    Chain,
-    ChainDay,
-    Interchange,
-    Section,
-    Slots,
-    forecast_chain_day,
-)
+from tests.support.corridors import PLAIN, plain_road, queue
 
-MIDNIGHT = 29_000_160
-NOON = MIDNIGHT + 720
-STATIONS_KM = np.arange(1.0, 60, 2)
-ENDS_KM = (0.0, 60.0)
-CHAIN = Chain(
-    (Bottleneck("near", 26, 3000, (1500,) * 24), Bottleneck("far", 56, 3000, (1500,) * 24)),
-    (Section(0, 60, 100, 150),),
-    tuple(Interchange(name, km) for name, km in zip("abcde", (0, 15, 30, 40, 60), strict=True)),
-)
+SET = "/api/v1/detectors/feed"
+TODAY = "2027-08-04"
+STATIONS_KM = range(0, 71, 5)
 
 
-def forecast(baselines=None, slot_minutes=30, **more):
-    day = ChainDay(Slots.regular(slot_minutes), baselines or {}, **more)
-    return forecast_chain_day(CHAIN, day)
+def follow_plain_road(site, baseline=None):
+    """It is 09:00 in Tokyo."""
+    call = site.operator.put
+    call(PLAIN, json=plain_road(timezone="Asia/Tokyo", slot_minutes=30)).raise_for_status()
+    clear = queue(("0:00", 0), ("24:00", 0))
+    call(f"{PLAIN}/baselines/{TODAY}", json=baseline or clear).raise_for_status()
+    call(SET, json={"timezone": "Asia/Tokyo", "interval_min": 5}).raise_for_status()
+    call(f"{PLAIN}/following", json={"set": "feed", "days_ahead": 0}).raise_for_status()
 
 
-def readings(until_min=NOON, intervals=48, step_min=5, km=STATIONS_KM, noise_kmh=0.0):
-    """A clear road, whose speeds the caller may overwrite."""
-    starts_min = until_min - step_min * np.arange(intervals, 0, -1)
-    speed = 100 + noise_kmh * np.random.default_rng(0).standard_normal((intervals, len(km)))
-    return Readings(starts_min, step_min, np.array(km), np.full_like(speed, np.nan), speed)
+def push(site, speeds_kmh=None, minutes=30):
+    """The readings of so many minutes up to now: about 60 km/h, but at the posts given."""
+    readings = [
+        {
+            "time": (site.clock.now - dt.timedelta(minutes=ago)).isoformat(),
+            "km": km,
+            "speed_kmh": (speeds_kmh or {}).get(km, 60) * (1 + (ago + km) % 3 / 1000),
+        }
+        for ago in range(5, minutes + 1, 5)
+        for km in STATIONS_KM
+    ]
+    return site.operator.post(f"{SET}/readings", json={"readings": readings}).raise_for_status()
 
 
-def jammed(given, from_km, to_km, speed_kmh=20, intervals=1):
-    given.speed_kmh[-intervals:, (given.km > from_km) & (given.km < to_km)] *= speed_kmh / 100
-    return given
+def today(site, **ends):
+    return site.anyone.get(f"{PLAIN}/forecasts/{TODAY}", params=ends).raise_for_status().json()

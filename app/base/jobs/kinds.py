@@ -8,6 +8,9 @@ from app.base.context import Context
 from app.base.db.base import Document
 from models.errors import Message
 
+REQUEST = "request"
+"""The kind of job that answers an operator's request."""
+
 
 @dataclass(frozen=True)
 class Job:

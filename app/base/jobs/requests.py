@@ -19,7 +19,7 @@ from starlette.concurrency import run_in_threadpool
 from app.base.context import Context
 from app.base.db.messages import message_as_json, refusal_from_json
 from app.base.jobs import queue
-from app.base.jobs.kinds import Job, JobKind
+from app.base.jobs.kinds import REQUEST, Job, JobKind
 from app.base.jobs.runner import Runner
 from app.base.jobs.tables import JobRow
 from app.base.problems import Problem
@@ -31,7 +31,6 @@ from models.errors import Message
 
 Endpoint = TypeVar("Endpoint", bound=Callable[..., object])
 
-REQUEST = "request"
 _PAGE_PATIENCE_S = 15
 _MOST_UNANSWERED = 20
 _KEPT_HEADERS = ("host", "accept", "content-type")

@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from sqlalchemy.exc import SQLAlchemyError
@@ -56,14 +56,15 @@ class Runner:
         self.look()
         self._join()
 
-    def wait_for(self, job_id: str, most_s: float) -> bool:
-        """Returns whether the job has ended. Any worker may be the one that runs it."""
+    def wait_for(self, job_id: str, most_s: float) -> None:
+        """Any worker may be the one that runs it."""
+        self.wait_until(lambda: self.has_ended(job_id), most_s)
+
+    def wait_until(self, is_so: Callable[[], bool], most_s: float) -> None:
         deadline, pause_s = time.monotonic() + most_s, 0.01
-        while not self.has_ended(job_id):
-            if time.monotonic() >= deadline:
-                return False
+        self.look()
+        while not is_so() and time.monotonic() < deadline:
             time.sleep(pause_s := min(1.5 * pause_s, 0.25))
-        return True
 
     def has_ended(self, job_id: str) -> bool:
         self.look()

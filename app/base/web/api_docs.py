@@ -1,5 +1,6 @@
 """The OpenAPI document, and a page to explore it that loads nothing from another host."""
 
+import json
 from typing import Any
 
 from fastapi import APIRouter, FastAPI, Request, Response
@@ -29,13 +30,23 @@ def document_api(app: FastAPI) -> None:
 
     def openapi() -> dict[str, Any]:
         app.openapi_schema = app.openapi_schema or _with_problems(
-            get_openapi(
-                title=app.title, version=app.version, description=app.description, routes=app.routes
+            _with_plain_names(
+                get_openapi(
+                    title=app.title,
+                    version=app.version,
+                    description=app.description,
+                    routes=app.routes,
+                )
             )
         )
         return app.openapi_schema
 
     app.openapi = openapi  # type: ignore[method-assign]
+
+
+def _with_plain_names(document: dict[str, Any]) -> dict[str, Any]:
+    """A schema keeps its name as input when its reply comes to differ, for generated clients."""
+    return dict(json.loads(json.dumps(document).replace('-Input"', '"')))
 
 
 def _with_problems(document: dict[str, Any]) -> dict[str, Any]:

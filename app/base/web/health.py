@@ -2,9 +2,9 @@
 
 from typing import Literal
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 from fastapi.responses import PlainTextResponse
-from prometheus_client import CONTENT_TYPE_LATEST
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel
 from sqlalchemy import select
 
@@ -42,6 +42,8 @@ def readiness(context: Running) -> Health:
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
-def metrics() -> PlainTextResponse:
-    """For Prometheus: requests by method, route and status, summed over the workers."""
-    return PlainTextResponse(exposition(), media_type=CONTENT_TYPE_LATEST)
+def metrics(request: Request) -> PlainTextResponse:
+    """For Prometheus: requests, summed over the workers, and what needs an operator."""
+    return PlainTextResponse(
+        exposition() + generate_latest(request.app.state.gauges), media_type=CONTENT_TYPE_LATEST
+    )

@@ -8,7 +8,6 @@ from fastapi import Request, Response
 from app.base.access.guards import console_pages
 from app.base.context import Context
 from app.base.fields import Date
-from app.base.files.spelling import tidy
 from app.base.files.typed import number_or_text
 from app.base.problems import REFUSALS, Problem, faults_of
 from app.base.web.dependencies import CorridorId, Fields, RowNumber, Running
@@ -24,7 +23,7 @@ from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import get_road
 from app.forecasting.corridors.timetable import Timetable
 from app.forecasting.forecasts.service import get_forecast, published_dates
-from app.forecasting.incidents.schemas import DropRequest, DropSpan
+from app.forecasting.incidents.form import span_fields, typed_drop
 from app.forecasting.incidents.service import apply_drop, drops_since, end_drop, lift_drop
 from models.errors import InputError
 
@@ -43,9 +42,8 @@ def what_if_page(
 def post_drop(
     request: Request, context: Running, corridor_id: CorridorId, date: Date, form: Fields
 ) -> Response:
-    wanted = _drop(form) | {"date": date, "reason": form.get("reason", "").strip() or None}
     try:
-        apply_drop(context, corridor_id, DropRequest.model_validate(wanted))
+        apply_drop(context, corridor_id, typed_drop(form, date, _DROP))
     except REFUSALS as error:
         return _page(request, context, corridor_id, date, form, faults_of(error))
     return _published(corridor_id, date)
@@ -112,7 +110,7 @@ def _page(
         costs=costs,
         drops=drops,
         form=form,
-        has_drop=bool(_drop(form)),
+        has_drop=bool(span_fields(form, _DROP)),
         reply=reply,
         charts=charts,
         now=now,
@@ -129,7 +127,7 @@ def _read(form: Mapping[str, str], road: Road, timetable: Timetable) -> WhatIf:
         "entry": entry,
         "exit": exit if form.get("exit") or road.model.passed(entry, exit) else None,
         "behaviour": numbers("behaviour.", *BehaviourChoices.model_fields),
-        "capacity_drops": [drop] if (drop := _drop(form)) else [],
+        "capacity_drops": [drop] if (drop := span_fields(form, _DROP)) else [],
     }
     if "suggest" in form:
         wanted["suggest_tolls"] = numbers("suggest_tolls.", "cap") | {
@@ -138,15 +136,3 @@ def _read(form: Mapping[str, str], road: Road, timetable: Timetable) -> WhatIf:
     elif tolls := numbers("toll-", *(slot.key for slot in timetable.slots)):
         wanted["tolls"] = [tolls.get(slot.key, 0) for slot in timetable.slots]
     return WhatIf.model_validate(wanted)
-
-
-def _drop(form: Mapping[str, str]) -> dict[str, object]:
-    texts = {name: tidy(form.get(_DROP + name, "")) for name in DropSpan.model_fields}
-    # The list of bottlenecks always has one chosen, which alone is no drop.
-    if not any(text for name, text in texts.items() if name != "bottleneck"):
-        return {}
-    return {
-        name: number_or_text(text) if name == "capacity_vph" else text
-        for name, text in texts.items()
-        if text
-    }

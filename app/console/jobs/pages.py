@@ -3,7 +3,8 @@
 from fastapi import Request, Response
 
 from app.base.access.guards import console_pages
-from app.base.jobs.requests import REQUEST, runner_of, stored_reply
+from app.base.jobs.kinds import REQUEST
+from app.base.jobs.requests import runner_of, stored_reply
 from app.base.problems import Problem
 from app.base.web.dependencies import Running
 from app.base.web.rendering import render

@@ -56,10 +56,13 @@ class JobView:
         )
 
 
-def all_jobs(context: Context, kinds: Mapping[str, JobKind]) -> list[JobView]:
+def all_jobs(
+    context: Context, kinds: Mapping[str, JobKind], *, failing: bool = False
+) -> list[JobView]:
     """Those that fail come first, then those that run."""
+    query = select(JobRow).where(JobRow.kind.in_(kinds))
     with context.database.read() as session:
-        rows = session.scalars(select(JobRow).where(JobRow.kind.in_(kinds))).all()
+        rows = session.scalars(query.where(JobRow.error.is_not(None)) if failing else query).all()
     views = [JobView(row, _label(row, kinds[row.kind])) for row in rows]
     order = ("failed", "running", "waiting", "done")
     return sorted(views, key=lambda job: (order.index(job.state), job.row.kind, job.row.subject))

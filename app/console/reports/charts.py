@@ -6,6 +6,7 @@ from app.base.web.charts import Chart, Rule, Tick, Trace, round_ticks
 from app.base.web.languages import Language
 from app.console.reports.schemas import BottleneckReport, Report
 from app.forecasting.corridors.timetable import Timetable
+from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.day_view import clock_ticks
 
 
@@ -24,6 +25,36 @@ def bottleneck_charts(
     report: BottleneckReport, timetable: Timetable, language: Language
 ) -> tuple[Chart, Chart]:
     return _demand(report, timetable, language), _tail(report, timetable, language)
+
+
+def measured_chart(
+    forecast: DatedForecast,
+    ends: tuple[str, str | None],
+    measured_min: list[float | None],
+    language: Language,
+) -> Chart:
+    say, timetable = language.say, forecast.timetable
+    times = timetable.model.middles_min.tolist()
+    traces = [
+        Trace(
+            say("The day’s forecast"),
+            times,
+            forecast.uncorrected.revised_min(*ends),
+            style="reference",
+        ),
+        Trace(
+            say("Measured"),
+            times,
+            [math.nan if m is None else m for m in measured_min],
+            style="second",
+        ),
+    ]
+    if until := forecast.measured_until:
+        slots = zip(timetable.slots, forecast.revised_min(*ends), strict=True)
+        coming_min = [minutes if slot.end > until else math.nan for slot, minutes in slots]
+        traces.append(Trace(say("With live readings"), times, coming_min))
+    labels = say("Time of joining"), say("Minutes")
+    return Chart(say("Measured against forecast"), traces, *labels, clock_ticks(timetable))
 
 
 def _travel(report: Report, timetable: Timetable, language: Language) -> Chart:

@@ -6,13 +6,19 @@ from fastapi import Request, Response
 
 from app.base.access.guards import console_pages
 from app.base.fields import Date
+from app.base.jobs.requests import runner_of
 from app.base.web.dependencies import CorridorId, Entry, Exit, PathDate, Running
 from app.base.web.languages import language_of
 from app.base.web.rendering import render
-from app.console.reports.charts import bottleneck_charts, report_charts
+from app.console.attention.service import concerns
+from app.console.reports.charts import bottleneck_charts, measured_chart, report_charts
 from app.console.reports.service import report, summaries
 from app.forecasting.corridors.service import all_roads, get_road
+from app.forecasting.forecasts.live import TripNow
 from app.forecasting.forecasts.service import get_forecast, published_dates
+from app.forecasting.incidents.service import drops_on, hindered_corridors
+from app.measuring.detectors.plots import speed_contour
+from app.measuring.live.today import measured_so_far
 
 router = console_pages()
 _DATES_IN_OVERVIEW = 10
@@ -26,7 +32,11 @@ def overview(request: Request, context: Running) -> Response:
         for road in all_roads(session):
             dates = published_dates(session, road, road.date_at(now))
             coming.append((road, summaries(session, road, dates[:_DATES_IN_OVERVIEW]), len(dates)))
-    return render(request, "console/reports/overview.html", coming=coming)
+        hindered = hindered_corridors(session, now)
+    found = concerns(context, runner_of(request).kinds)
+    return render(
+        request, "console/reports/overview.html", coming=coming, hindered=hindered, concerns=found
+    )
 
 
 @router.get("/corridors/{id}")
@@ -56,18 +66,24 @@ def date_report(
     now = context.now()
     with context.database.read() as session:
         road = get_road(session, corridor_id)
-        found = report(session, road, date, road.trip_ends(entry, exit), now)
-        warnings = get_forecast(session, road, date).warnings
+        ends, forecast = road.trip_ends(entry, exit), get_forecast(session, road, date)
+        found, drops = report(session, road, date, ends, now), drops_on(session, road, forecast)
+        so_far = measured_so_far(session, road, date, ends)
+    language = language_of(request)
     return render(
         request,
         "console/reports/date.html",
         road=road,
         date=date,
         report=found,
-        warnings=warnings,
-        charts=report_charts(found, road.timetable(date), language_of(request)),
+        warnings=forecast.warnings,
+        drops=drops,
+        live=TripNow.of(forecast, *ends, now),
+        measured=so_far and measured_chart(forecast, ends, so_far.trip_min, language),
+        contour=so_far and speed_contour(so_far.survey, date, language),
+        charts=report_charts(found, road.timetable(date), language),
         bottleneck_charts={
-            each.id: bottleneck_charts(each, road.timetable(date), language_of(request))
+            each.id: bottleneck_charts(each, road.timetable(date), language)
             for each in found.bottlenecks
         },
         now=road.local(now),

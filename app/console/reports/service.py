@@ -51,7 +51,8 @@ def summaries(
                 synthetic=totals[date, SYNTHETIC],
                 baseline_peak=before,
                 revised_peak=after,
-                peak_is_worse=after.delay_min >= before.delay_min + 1 and not forecast.drops,
+                peak_is_worse=forecast.uncorrected.worst_delay_min >= before.delay_min + 1
+                and not forecast.drops,
                 baseline_total_delay_vh=round(forecast.result.baseline_total_delay_vh, 1),
                 total_delay_vh=round(forecast.result.total_delay_vh, 1),
             )
@@ -71,7 +72,7 @@ def report(
     return schemas.Report(
         summary=summaries(session, road, [date])[0],
         parameters=forecast.parameters,
-        forecast=forecast_reply(forecast, *ends),
+        forecast=forecast_reply(forecast, *ends, now),
         other_method=forecast_reply(_by_other_method(session, road, forecast), *ends),
         bottlenecks=bottlenecks,
         **{name: value for name, value in bottlenecks[-1] if name != "id"},

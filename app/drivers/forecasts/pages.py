@@ -49,6 +49,7 @@ def forecast_page(
         entry=entry,
         exit=exit,
         drops=drops,
+        now=context.now(),
         is_past=date < today,
         around=[forecasts[each] if each else None for each in around],
         view=DayView(forecast, entry, language_of(request), chosen_exit=exit) if forecast else None,

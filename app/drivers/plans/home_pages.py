@@ -60,6 +60,7 @@ def _home_page(
         months=calendar_months(first, dates),
         forecasts=forecasts,
         today=today,
+        now=now,
         first=first,
         later=later,
     )

@@ -32,6 +32,7 @@ class Road:
     stamp: str
     frozen_through: dt.date
     recent: str
+    measured_until: dt.datetime | None
 
     @property
     def model(self) -> Chain:

@@ -71,9 +71,12 @@ def _road(
     stamp: str,
     frozen_through: dt.date,
     recent: str,
+    measured_until: dt.datetime | None,
 ) -> Road:
     choices = ParameterChoices(**parameters)
-    return Road(corridor_id, _parsed(definition), choices, stamp, frozen_through, recent)
+    return Road(
+        corridor_id, _parsed(definition), choices, stamp, frozen_through, recent, measured_until
+    )
 
 
 @lru_cache(maxsize=512)

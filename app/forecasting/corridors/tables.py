@@ -15,6 +15,7 @@ class CorridorRow(Base):
     not even after a rollback or a restored backup. Forecasts of dates up to `frozen_through`
     have been kept for scoring. `recent` lists the latest changes that were to counts alone, so that
     a worker which is a little behind can catch up without reading the counts again.
+    `measured_until` is set while live readings correct its forecasts.
     """
 
     __tablename__ = "corridors"
@@ -25,3 +26,4 @@ class CorridorRow(Base):
     stamp: Mapped[str]
     frozen_through: Mapped[dt.date]
     recent: Mapped[str]
+    measured_until: Mapped[dt.datetime | None]

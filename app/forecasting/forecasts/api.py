@@ -58,7 +58,9 @@ def read_forecast(
     """Each slot's travel time from the entry to the exit, before and after everyone's answers."""
     with context.database.read() as session:
         road = get_road(session, corridor_id)
-        reply = forecast_reply(get_forecast(session, road, date), *road.trip_ends(entry, exit))
+        reply = forecast_reply(
+            get_forecast(session, road, date), *road.trip_ends(entry, exit), context.now()
+        )
     if format == "csv" or (not format and request.headers.get("accept", "").startswith("text/csv")):
         has_unmeasured = any(slot.unmeasured for slot in reply.slots)
         left_out = {"queues"} if has_unmeasured else {"queues", "unmeasured"}

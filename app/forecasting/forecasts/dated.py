@@ -1,7 +1,7 @@
 """A computed forecast with its place and date."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from app.forecasting.forecasts.basis import rests_on
 from models.arrays import Series
 from models.errors import Message
 from models.forecast import CapacityDrop, ChainForecast, Parameters, TripTimes
+from models.live.correction import LiveForecast
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,20 @@ class DatedForecast:
     @property
     def date(self) -> dt.date:
         return self.timetable.date
+
+    @property
+    def uncorrected(self) -> "DatedForecast":
+        """As answers and drops have revised it, without live readings."""
+        result = self.result
+        return (
+            replace(self, result=result.uncorrected) if isinstance(result, LiveForecast) else self
+        )
+
+    @property
+    def measured_until(self) -> dt.datetime | None:
+        if not isinstance(result := self.result, LiveForecast):
+            return None
+        return self.timetable.moment_at(result.sighting.until_min - result.midnight_min)
 
     @property
     def parameters(self) -> Parameters:
@@ -104,7 +119,11 @@ class DatedForecast:
             if usual.entry == entry and len(usual.low) == len(usual.high) == slots:
                 factors = np.array([usual.low, usual.high], dtype=float)
                 widths_min = self.result.trip(entry).revised_min * (factors - 1)
-                low_min, high_min = trip.revised_min + widths_min
+                # Near now, the correction has a range of its own.
+                own_min = np.array([trip.low_min, trip.high_min])
+                low_min, high_min = np.where(
+                    np.isnan(own_min), trip.revised_min + widths_min, own_min
+                )
                 return trip._replace(low_min=low_min, high_min=high_min)
         return trip
 

@@ -26,7 +26,7 @@ def frozen(road: Road, forecast: DatedForecast) -> FrozenRow:
 
 def kept_trip(forecast: DatedForecast, entry: str, exit: str | None) -> Document:
     """The queue is the last bottleneck's whole one, or with an exit, all that is driven through."""
-    trip, last = forecast.trip(entry, exit), forecast.corridor.model.last
+    trip, last = forecast.uncorrected.trip(entry, exit), forecast.corridor.model.last
     if exit:
         queue_km = sum((queue.km for queue in trip.queues), 0 * trip.revised_min)
     else:

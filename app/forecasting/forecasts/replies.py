@@ -1,17 +1,24 @@
 """A forecast as the API gives it."""
 
+import datetime as dt
+
 from app.forecasting.forecasts.basis import basis_reply
 from app.forecasting.forecasts.dated import DatedForecast, hundredths, or_none
+from app.forecasting.forecasts.live import TripNow
 from app.forecasting.forecasts.schemas import (
     BottleneckReply,
     ForecastReply,
     ForecastSlot,
+    NowReply,
     QueueMet,
+    StandingQueue,
 )
 from models.forecast import Forecast, TripTimes
 
 
-def forecast_reply(forecast: DatedForecast, entry: str, exit: str | None = None) -> ForecastReply:
+def forecast_reply(
+    forecast: DatedForecast, entry: str, exit: str | None = None, now: dt.datetime | None = None
+) -> ForecastReply:
     """`exit` is by default the last interchange."""
     chain, result = forecast.corridor.model, forecast.result
     exit = forecast.corridor.exit_or_last(entry, exit)
@@ -49,8 +56,26 @@ def forecast_reply(forecast: DatedForecast, entry: str, exit: str | None = None)
         total_delay_vh=round(result.total_delay_vh, 1),
         bottlenecks=list(bottlenecks.values()),
         basis=basis_reply(forecast.history),
+        measured_until=forecast.measured_until,
+        now=_now(TripNow.of(forecast, entry, exit, now) if now else None),
         warnings=[str(warning) for warning in forecast.warnings],
         slots=[ForecastSlot(**dict(zip(columns, row, strict=True))) for row in rows],
+    )
+
+
+def _now(trip: TripNow | None) -> NowReply | None:
+    if trip is None:
+        return None
+    minutes, low_min, high_min = trip.leaving
+    return NowReply(
+        trip_min=round(minutes, 2),
+        trip_low_min=low_min and round(low_min, 2),
+        trip_high_min=high_min and round(high_min, 2),
+        queues=[
+            StandingQueue(from_km=q.from_km, to_km=q.to_km, speed_kmh=q.speed_kmh)
+            for q in trip.queues
+        ],
+        feed_is_quiet=trip.is_quiet,
     )
 
 

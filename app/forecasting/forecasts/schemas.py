@@ -75,6 +75,22 @@ class ForecastSlot(BaseModel):
     )
 
 
+class StandingQueue(BaseModel):
+    from_km: float = Field(description="Its tail.")
+    to_km: float
+    speed_kmh: float
+
+
+class NowReply(BaseModel):
+    model_config = ConfigDict(title="Now")
+
+    trip_min: float = Field(description="For someone who enters at this moment.")
+    trip_low_min: float | None
+    trip_high_min: float | None
+    queues: list[StandingQueue] = Field(description="Those measured on the way.")
+    feed_is_quiet: bool = Field(description="If so, the correction is fading, and lists no queue.")
+
+
 class ForecastReply(BaseModel):
     model_config = ConfigDict(title="Forecast")
 
@@ -95,6 +111,14 @@ class ForecastReply(BaseModel):
     total_delay_vh: float
     bottlenecks: list[BottleneckReply]
     basis: BasisReply | None = Field(description="Null unless it is made from history.")
+    measured_until: dt.datetime | None = Field(
+        default=None,
+        exclude_if=lambda until: until is None,
+        description="The end of the live readings that have corrected it. Absent without any.",
+    )
+    now: NowReply | None = Field(
+        default=None, exclude_if=lambda now: now is None, description="Only for today, with those."
+    )
     warnings: list[str]
     slots: list[ForecastSlot]
 

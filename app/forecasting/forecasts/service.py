@@ -13,6 +13,7 @@ from app.base.problems import Problem
 from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.inputs import Inputs, load_inputs
+from app.forecasting.forecasts.live import corrected, corrected_dates
 from app.forecasting.forecasts.tables import BaselineRow
 
 _MOST_DATES = 400
@@ -27,13 +28,14 @@ class _Computed(NamedTuple):
 # A few states of each date, since readers still see the one before a change that is under way.
 _STATES_KEPT = 3
 _computed = LRUCache[tuple[str, dt.date], list[_Computed]](2048)
+_live = LRUCache[tuple[str, dt.date, str], DatedForecast](512)
 _computed_lock = threading.Lock()
 
 
 def forecasts_for(
     session: Session, road: Road, dates: Collection[dt.date]
 ) -> dict[dt.date, DatedForecast]:
-    """Dates without a baseline are left out."""
+    """Corrected by any live readings. Dates without a baseline are left out."""
     with _computed_lock:
         cached = {date: _computed.get((road.id, date), []) for date in dates}
     found = {date: fresh for date, old in cached.items() if (fresh := _caught_up(old, road, date))}
@@ -45,7 +47,10 @@ def forecasts_for(
             kept = _computed.get((road.id, date), [])
             if all(each.stamp != computed.stamp for each in kept):
                 _computed[road.id, date] = [computed, *kept][:_STATES_KEPT]
-    return {date: forecast for date in dates if (forecast := found[date].forecast)}
+    forecasts = {date: forecast for date in dates if (forecast := found[date].forecast)}
+    for date in corrected_dates(road) & forecasts.keys():
+        forecasts[date] = _corrected(session, road, forecasts[date])
+    return forecasts
 
 
 def find_forecast(session: Session, road: Road, date: dt.date) -> DatedForecast | None:
@@ -67,6 +72,16 @@ def published_dates(session: Session, road: Road, since: dt.date) -> list[dt.dat
         BaselineRow.corridor_id == road.id, BaselineRow.date >= since
     )
     return list(session.scalars(query.order_by(BaselineRow.date).limit(_MOST_DATES)))
+
+
+def _corrected(session: Session, road: Road, forecast: DatedForecast) -> DatedForecast:
+    key = road.id, forecast.date, road.stamp
+    with _computed_lock:
+        live = _live.get(key)
+    live = live or corrected(session, road, forecast)
+    with _computed_lock:
+        _live[key] = live
+    return live
 
 
 def _caught_up(states: list[_Computed], road: Road, date: dt.date) -> _Computed | None:

@@ -1,12 +1,14 @@
 import datetime as dt
 
-from sqlalchemy import Double, ForeignKey, Index
+from sqlalchemy import Double, ForeignKey, Index, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.base.db.base import Base, Document, RowId
 
 
 class BaselineRow(Base):
+    """One that is `automatic` was published by following, which may replace it."""
+
     __tablename__ = "baselines"
 
     corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"), primary_key=True)
@@ -15,6 +17,22 @@ class BaselineRow(Base):
     parameters: Mapped[Document]
     example: Mapped[bool]
     published_at: Mapped[dt.datetime]
+    automatic: Mapped[bool] = mapped_column(default=False, server_default=false())
+
+
+class LiveRow(Base):
+    """What was lately measured along a corridor, and what its past has taught.
+
+    The minutes are the whole trip's at that moment, by the day's forecast and as corrected.
+    """
+
+    __tablename__ = "live_states"
+
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"), primary_key=True)
+    sighting: Mapped[Document | None]
+    lessons: Mapped[Document | None]
+    expected_min: Mapped[float | None] = mapped_column(Double)
+    measured_min: Mapped[float | None] = mapped_column(Double)
 
 
 class CountRow(Base):

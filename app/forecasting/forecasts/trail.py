@@ -40,7 +40,7 @@ def trail_of(
 
 
 def _point(road: Road, forecast: DatedForecast, now: dt.datetime) -> TrailRow:
-    delay_min, peak = forecast.peak()
+    delay_min, peak = forecast.uncorrected.peak()
     return TrailRow(
         corridor_id=road.id,
         date=forecast.date,

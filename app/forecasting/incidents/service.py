@@ -124,3 +124,9 @@ def _drop(road: Road, row: DropRow) -> Drop:
         bottleneck=row.bottleneck,
         lifted_at=row.lifted_at and road.local(row.lifted_at),
     )
+
+
+def hindered_corridors(session: Session, now: dt.datetime) -> set[str]:
+    """Those with a drop in force at this moment."""
+    query = select(DropRow.corridor_id).filter_by(lifted_at=None)
+    return set(session.scalars(query.where(DropRow.starts_at <= now, DropRow.ends_at > now)))

@@ -68,7 +68,7 @@ def store_baseline(
         summary = Message("Published the baseline of %(date)s.", date=date)
         row = BaselineRow(corridor_id=road.id, date=date, parameters={})
     row.definition = baseline.stored
-    row.example = example
+    row.example, row.automatic = example, False
     row.published_at = context.now()
     session.add(row)
     audit.log(context, session, "baseline.published", road.id, summary)

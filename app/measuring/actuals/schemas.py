@@ -57,6 +57,17 @@ class DateScore(BaseModel):
     queue_mean_error_km: float | None
 
 
+class LeadScore(BaseModel):
+    """Of the whole trip, as it was forecast so long before each slot began."""
+
+    minutes_ahead: int
+    slots: int
+    mean_error_min: float
+    uncorrected_mean_error_min: float = Field(
+        description="Of the same slots, without live readings."
+    )
+
+
 class MeasuredTrip(BaseModel):
     entry: str
     exit: str | None
@@ -65,6 +76,7 @@ class MeasuredTrip(BaseModel):
 class ScoredDate(DateScore):
     measured_entries: list[str]
     measured_trips: list[MeasuredTrip]
+    by_lead: list[LeadScore] = []
     slots: list[ScoredSlot]
 
 
@@ -87,5 +99,6 @@ class Scores(BaseModel):
 
     in_advance: Summary | None
     published_late: Summary | None
+    by_lead: list[LeadScore] = Field(description="Only while a corridor follows its detectors.")
     dates: list[DateScore]
     dates_without_forecast: list[dt.date]

@@ -13,6 +13,7 @@ from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.frozen import find_kept_trip, kept_trip
 from app.forecasting.forecasts.service import find_forecast, no_forecast
 from app.forecasting.forecasts.tables import FrozenRow
+from app.measuring.actuals.leads import lead_scores
 from app.measuring.actuals.schemas import (
     DateScore,
     MeasuredTrip,
@@ -38,7 +39,7 @@ def score_date(
     if not fitting:
         raise Problem("There are no actuals for %(date)s.", status=404, field="date", date=date)
     if scored := _scored(session, road, fitting, rows):
-        return scored
+        return scored.model_copy(update={"by_lead": lead_scores(session, road, rows)})
     raise no_forecast(date)
 
 
@@ -56,6 +57,7 @@ def all_scores(session: Session, road: Road) -> Scores:
     return Scores(
         in_advance=_summary([each for each in dates if each.in_advance]),
         published_late=_summary([each for each in dates if not each.in_advance]),
+        by_lead=lead_scores(session, road, (row for rows in by_date.values() for row in rows)),
         dates=dates,
         dates_without_forecast=[date for date, scored in found.items() if not scored],
     )

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 
-from sqlalchemy import bindparam, delete, insert
+from sqlalchemy import bindparam, delete, insert, select
 from sqlalchemy.orm import Session
 
 from app.base.access import audit
@@ -17,14 +17,26 @@ from models.errors import InputError, Message
 DatedActuals = Sequence[tuple[dt.date, Actuals]]
 
 
-def store_actuals(context: Context, corridor_id: str, found: DatedActuals) -> list[StoredActuals]:
-    """All or none. They replace what was stored for the same date and trip."""
+def store_actuals(
+    context: Context, corridor_id: str, found: DatedActuals, *, automatic: bool = False
+) -> list[StoredActuals]:
+    """All or none. They replace what was stored for the same date and trip.
+
+    Those that are `automatic` replace only others of their kind.
+    """
     stored = []
     with changing(context, corridor_id) as (session, road):
         now, rows = context.now(), {}
+        found = _news(session, road, found) if automatic else found
         for date, actuals in found:
             slots = _measured_slots(road, date, actuals, now)
-            row = {"corridor_id": road.id, "date": date, "stored_at": now, **dict(actuals)}
+            row = {
+                "corridor_id": road.id,
+                "date": date,
+                "stored_at": now,
+                "automatic": automatic,
+                **dict(actuals),
+            }
             rows[date, actuals.entry, actuals.exit] = row | {"exit": actuals.exit or ""}
             stored.append(
                 StoredActuals(date=date, entry=actuals.entry, exit=actuals.exit, slots=slots)
@@ -51,6 +63,18 @@ def delete_actuals(context: Context, corridor_id: str, date: dt.date) -> None:
 
 def not_yet(date: dt.date, time: str) -> Message:
     return Message("%(date)s %(time)s is still in the future.", date=date, time=time)
+
+
+def _news(session: Session, road: Road, found: DatedActuals) -> DatedActuals:
+    query = select(ActualRow).filter_by(corridor_id=road.id)
+    rows = session.scalars(query.where(ActualRow.date.in_({date for date, _ in found})))
+    stored = {(row.date, row.entry, row.exit or None): row for row in rows}
+
+    def is_new(date: dt.date, new: Actuals) -> bool:
+        old = stored.get((date, new.entry, new.exit))
+        return old is None or (old.automatic and old.minutes != new.minutes)
+
+    return [each for each in found if is_new(*each)]
 
 
 def _replace_rows(session: Session, rows: list[dict[str, object]]) -> None:

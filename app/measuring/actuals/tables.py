@@ -1,9 +1,9 @@
 import datetime as dt
 
-from sqlalchemy import JSON, ForeignKey
+from sqlalchemy import JSON, ForeignKey, false
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.base.db.base import Base
+from app.base.db.base import Base, Document
 from app.forecasting.corridors.tables import NAMES_INTERCHANGE
 
 
@@ -11,6 +11,7 @@ class ActualRow(Base):
     """Measured values for each slot of a date, with None where there is none.
 
     They run from the entry to the exit, or where that is empty, to the last bottleneck.
+    Those that are `automatic` were stored by following, which may replace them.
     """
 
     __tablename__ = "actuals"
@@ -22,3 +23,16 @@ class ActualRow(Base):
     minutes: Mapped[list[float | None]] = mapped_column(JSON)
     queue_km: Mapped[list[float | None] | None] = mapped_column(JSON(none_as_null=True))
     stored_at: Mapped[dt.datetime]
+    automatic: Mapped[bool] = mapped_column(default=False, server_default=false())
+
+
+class LeadRow(Base):
+    """What was forecast for a date's whole trip shortly before each slot. See `leads.py`."""
+
+    __tablename__ = "lead_forecasts"
+
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"), primary_key=True)
+    date: Mapped[dt.date] = mapped_column(primary_key=True)
+    entry: Mapped[str]
+    exit: Mapped[str]
+    minutes: Mapped[Document]

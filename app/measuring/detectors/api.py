@@ -5,7 +5,7 @@ from fastapi import File, Query, Request, Response, UploadFile
 
 from app.base.access.guards import operator_api
 from app.base.context import Context
-from app.base.jobs.requests import runner_of
+from app.base.jobs.requests import as_job, runner_of
 from app.base.web.dependencies import CorridorId, Running
 from app.base.web.replies import CSV_REPLY, csv_download
 from app.forecasting.corridors.schemas import CorridorSpec
@@ -14,6 +14,7 @@ from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.imports import Progress, progress_of, start_import
 from app.measuring.detectors.parameters import UPLOAD_BYTES, SetId, uploads_of
 from app.measuring.detectors.sample import SAMPLE_NAME, sample_file
+from models.errors import Message
 
 protected = operator_api("Detectors")
 uploads = operator_api("Detectors", most_bytes=UPLOAD_BYTES)
@@ -63,6 +64,7 @@ def delete_detector_set(context: Running, set_id: SetId) -> None:
 
 
 @protected.get("/detectors/{set}/check")
+@as_job(Message("Check the data"))
 def check_detectors(context: Running, set_id: SetId) -> schemas.CheckReply:
     """The stations and periods that are left out, and why."""
     survey = store.load_survey(context, set_id)
@@ -70,6 +72,7 @@ def check_detectors(context: Running, set_id: SetId) -> schemas.CheckReply:
 
 
 @protected.get("/detectors/{set}/calibration", response_model_exclude_unset=True)
+@as_job(Message("Calibration"))
 def calibrate_detectors(
     context: Running, set_id: SetId, options: Annotated[schemas.CalibrationOptions, Query()]
 ) -> schemas.CalibrationReply:
@@ -79,6 +82,7 @@ def calibrate_detectors(
 
 
 @protected.put("/detectors/{set}/corridors/{id}", response_model_exclude_unset=True)
+@as_job(Message("Calibration"))
 def put_calibrated_corridor(
     context: Running,
     set_id: SetId,

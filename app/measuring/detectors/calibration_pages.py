@@ -7,6 +7,7 @@ from fastapi import Request, Response
 
 from app.base.access.guards import console_pages
 from app.base.context import Context
+from app.base.jobs.requests import as_job
 from app.base.problems import REFUSALS, faults_of
 from app.base.web.dependencies import Fields, Running
 from app.base.web.replies import see_other
@@ -16,16 +17,19 @@ from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.parameters import SetId
 from app.measuring.detectors.schemas import CorridorOptions
 from app.measuring.detectors.set_forms import options_from, set_page
+from models.errors import Message
 
 router = console_pages()
 
 
 @router.get("/detectors/{set}/calibration")
+@as_job(Message("Calibration"))
 def calibration(request: Request, context: Running, set_id: SetId) -> Response:
     return _page(request, context, set_id, {"corridor": set_id, **request.query_params}, [])
 
 
 @router.post("/detectors/{set}/calibration")
+@as_job(Message("Calibration"))
 def save_corridor(request: Request, context: Running, set_id: SetId, form: Fields) -> Response:
     survey = store.load_survey(context, set_id)
     try:

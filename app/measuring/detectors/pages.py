@@ -10,7 +10,7 @@ from fastapi import File, Request, Response, UploadFile
 from app.base.access.guards import console_pages
 from app.base.context import Context
 from app.base.fields import Date
-from app.base.jobs.requests import runner_of
+from app.base.jobs.requests import as_job, runner_of
 from app.base.problems import REFUSALS, faults_of
 from app.base.web.dependencies import Fields, Running
 from app.base.web.languages import language_of
@@ -24,6 +24,7 @@ from app.measuring.detectors.imports import progress_of, start_import
 from app.measuring.detectors.parameters import UPLOAD_BYTES, SetId, uploads_of
 from app.measuring.detectors.sample import SAMPLE_NAME, sample_file
 from models.detectors.robust import quantile
+from models.errors import Message
 
 router = console_pages(most_bytes=UPLOAD_BYTES)
 _PATIENCE_S = 15
@@ -68,6 +69,7 @@ def sample() -> Response:
 
 
 @router.get("/detectors/{set}")
+@as_job(Message("Check the data"))
 def check(request: Request, context: Running, set_id: SetId, date: Date | None = None) -> Response:
     survey = store.load_survey(context, set_id)
     date = date or _slowest_date(survey)
@@ -79,13 +81,13 @@ def check(request: Request, context: Running, set_id: SetId, date: Date | None =
         dates=survey.calendar.dates_of(survey.readings),
         date=date,
         contour=plots.speed_contour(survey, date, language_of(request)),
-        bands=plots.SPEED_BANDS_KMH,
         stations=survey.check_reply(0).stations,
         periods=survey.longest_periods(_MOST_PERIODS),
     )
 
 
 @router.get("/detectors/{set}/plots")
+@as_job(Message("Plots"))
 def station_plots(request: Request, context: Running, set_id: SetId) -> Response:
     survey = store.load_survey(context, set_id)
     charts = plots.station_plots(survey, language_of(request))

@@ -27,6 +27,7 @@ class Contour:
 
     frame: Chart
     cells: dict[int, str]
+    bands_kmh: tuple[int, ...] = SPEED_BANDS_KMH
 
 
 def speed_contour(survey: Survey, date: dt.date, language: Language) -> Contour:

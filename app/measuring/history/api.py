@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import Query
 
 from app.base.access.guards import operator_api
+from app.base.jobs.requests import as_job
 from app.base.web.dependencies import CorridorId, PathDate, Running
 from app.forecasting.corridors.service import road_named
 from app.forecasting.forecasts.replies import forecast_reply
@@ -13,6 +14,7 @@ from app.measuring.detectors.parameters import SetId
 from app.measuring.history import schemas, service
 from app.measuring.history.backtest import run_backtest
 from app.measuring.history.hindcast import run_hindcast
+from models.errors import Message
 
 protected = operator_api("Detectors")
 
@@ -22,6 +24,7 @@ class PublishOptions(schemas.HistoryOptions):
 
 
 @protected.get("/detectors/{set}/backtest")
+@as_job(Message("Backtest"))
 def backtest_detectors(
     context: Running, set_id: SetId, options: Annotated[schemas.BacktestOptions, Query()]
 ) -> schemas.BacktestReply:
@@ -30,6 +33,7 @@ def backtest_detectors(
 
 
 @protected.get("/detectors/{set}/hindcast")
+@as_job(Message("Hindcast"))
 def hindcast_detectors(
     context: Running, set_id: SetId, options: Annotated[schemas.HindcastOptions, Query()]
 ) -> schemas.HindcastReply:
@@ -40,6 +44,7 @@ def hindcast_detectors(
 
 
 @protected.post("/detectors/{set}/corridors/{id}/actuals")
+@as_job(Message("Measuring past trips"))
 def store_measured_actuals(
     context: Running, set_id: SetId, corridor_id: CorridorId
 ) -> list[StoredActuals]:
@@ -49,6 +54,7 @@ def store_measured_actuals(
 
 
 @protected.put("/detectors/{set}/corridors/{id}/baselines/{date}")
+@as_job(Message("Forecasting from history"))
 def put_baseline_from_history(
     context: Running,
     set_id: SetId,

@@ -10,6 +10,7 @@ from fastapi import Request, Response
 from app.base.access.guards import console_pages
 from app.base.context import Context
 from app.base.files.typed import typed_date
+from app.base.jobs.requests import as_job
 from app.base.problems import REFUSALS, faults_of
 from app.base.web.dependencies import Fields, Running
 from app.base.web.languages import language_of
@@ -31,7 +32,7 @@ from app.measuring.history.schemas import (
     HindcastOptions,
     HistoryOptions,
 )
-from models.errors import InputError
+from models.errors import InputError, Message
 
 router = console_pages()
 _DRAWN_DATES = 14
@@ -43,6 +44,7 @@ def forecast_form(request: Request, context: Running, set_id: SetId) -> Response
 
 
 @router.post("/detectors/{set}/forecast")
+@as_job(Message("Forecasting from history"))
 def forecast(request: Request, context: Running, set_id: SetId, form: Fields) -> Response:
     survey, action = store.load_survey(context, set_id), form.pop("action", "")
     try:
@@ -66,6 +68,7 @@ def forecast(request: Request, context: Running, set_id: SetId, form: Fields) ->
 
 
 @router.get("/detectors/{set}/hindcast")
+@as_job(Message("Hindcast"))
 def hindcast(request: Request, context: Running, set_id: SetId) -> Response:
     survey, form = store.load_survey(context, set_id), dict(request.query_params)
     page = partial(
@@ -86,6 +89,7 @@ def hindcast(request: Request, context: Running, set_id: SetId) -> Response:
 
 
 @router.get("/detectors/{set}/backtest")
+@as_job(Message("Backtest"))
 def backtest(request: Request, context: Running, set_id: SetId) -> Response:
     survey, form = store.load_survey(context, set_id), dict(request.query_params)
     if "train_until" not in form:

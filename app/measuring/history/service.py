@@ -11,7 +11,7 @@ from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.dated import or_none
 from app.measuring.actuals.schemas import Actuals, StoredActuals
-from app.measuring.actuals.service import store_actuals
+from app.measuring.actuals.service import DatedActuals, store_actuals
 from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.local_days import Calendar
 from app.measuring.detectors.service import check_same_zone
@@ -20,7 +20,7 @@ from app.measuring.history.notes import AS_DEMAND, publishing_notes
 from app.measuring.history.schemas import HistoryOptions
 from models.detectors.days import LocalDay
 from models.errors import InputError, Message
-from models.history.actuals import CorridorActuals
+from models.history.actuals import CorridorActuals, covered_trips
 from models.history.demand import Demands
 from models.history.outlook import Outlook
 from models.history.road import Ends, RoadHistory, is_within_reach
@@ -36,43 +36,66 @@ def learn_baselines(
     survey: Survey, road: Road, dates: Sequence[dt.date], options: HistoryOptions
 ) -> Learnt:
     """Each date is forecast from the readings before it, unless days are picked."""
+    calendar, history = Calendar.of(road.spec), road_history(survey, road)
+    outlooks = [_outlook(history, calendar.day(date), options) for date in sorted(set(dates))]
+    notes = list(publishing_notes(calendar, whole_way_km(road), outlooks))
+    drafts = drafts_of(survey, road, history, outlooks, options)
+    return Learnt(drafts, [AS_DEMAND, *notes] if options.form == "demand" else notes)
+
+
+def road_history(survey: Survey, road: Road) -> RoadHistory:
     calendar, ends_km = Calendar.of(road.spec), corridor_ends_km(survey, road)
     days = calendar.days_of(survey.readings)
-    history = RoadHistory(survey.readings, days, calendar.marks, calendar.slot_minutes, ends_km)
-    outlooks = [_outlook(history, calendar.day(date), options) for date in sorted(set(dates))]
-    demands = Demands(survey.quality.usable, days, road.model)
-    drafts = {
-        each.day.date: draft_baseline(road.model, each, demands, options) for each in outlooks
-    }
-    notes = list(publishing_notes(calendar, ends_km, outlooks))
-    return Learnt(drafts, [AS_DEMAND, *notes] if options.form == "demand" else notes)
+    return RoadHistory(survey.readings, days, calendar.marks, calendar.slot_minutes, ends_km)
+
+
+def drafts_of(
+    survey: Survey,
+    road: Road,
+    history: RoadHistory,
+    outlooks: Sequence[Outlook],
+    options: HistoryOptions,
+) -> dict[dt.date, BaselineSpec]:
+    demands = Demands(survey.quality.usable, history.days, road.model)
+    return {each.day.date: draft_baseline(road.model, each, demands, options) for each in outlooks}
 
 
 def store_measured(context: Context, survey: Survey, road: Road) -> list[StoredActuals]:
     """Travel times and queue lengths from each entry that the stations cover, for the scores."""
     check_same_zone(survey, road)
-    days = Calendar.of(road.spec).days_of(survey.readings)
-    actuals = CorridorActuals(survey.quality.usable, days, road.model)
-    if not (trips := actuals.trips()):
+    if not covered_trips(road.model, survey.quality.usable.km):
         raise InputError(
             "No trip of this corridor lies among the sound stations.", field="corridor"
         )
-    now_min, found = context.now().timestamp() / 60, []
-    for entry, exit in trips:
-        for day, measured in zip(days, actuals.measure(entry, exit), strict=True):
-            table = np.where(day.slot_starts_min > now_min, np.nan, measured)
+    if not (found := measured_actuals(survey, road, context.now())):
+        raise InputError("The data hold no whole trip in the past.", field="corridor")
+    return store_actuals(context, road.id, found)
+
+
+def measured_actuals(
+    survey: Survey,
+    road: Road,
+    now: dt.datetime,
+    first: dt.date = dt.date.min,
+    last: dt.date = dt.date.max,
+) -> DatedActuals:
+    readings = survey.quality.usable
+    days = Calendar.of(road.spec).days_of(readings)
+    wanted = [day for day in days if first <= day.date <= last]
+    actuals, found = CorridorActuals(readings, days, road.model), []
+    for entry, exit in covered_trips(road.model, readings.km):
+        for day, measured in zip(wanted, actuals.measure(entry, exit, wanted), strict=True):
+            table = np.where(day.slot_starts_min > now.timestamp() / 60, np.nan, measured)
             if np.isfinite(table).any():
                 minutes, queue_km = map(or_none, table)
                 found.append(
                     (day.date, Actuals(entry=entry, exit=exit, minutes=minutes, queue_km=queue_km))
                 )
-    if not found:
-        raise InputError("The data hold no whole trip in the past.", field="corridor")
-    return store_actuals(context, road.id, found)
+    return found
 
 
 def corridor_ends_km(survey: Survey, road: Road) -> Ends:
-    """From the first interchange to the last, or to the last bottleneck if that lies beyond."""
+    """`whole_way_km`, for a set that belongs to this corridor."""
     check_same_zone(survey, road)
     chain, stations_km = road.model, survey.readings.km
     if not any(is_within_reach(each.km, stations_km) for each in chain.bottlenecks):
@@ -83,7 +106,12 @@ def corridor_ends_km(survey: Survey, road: Road) -> Ends:
             first=round(float(stations_km[0]), 3),
             last=round(float(stations_km[-1]), 3),
         )
-    posts_km = list(chain.posts_km.values())
+    return whole_way_km(road)
+
+
+def whole_way_km(road: Road) -> Ends:
+    """From the first interchange to the last, or to the last bottleneck if that lies beyond."""
+    chain, posts_km = road.model, list(road.model.posts_km.values())
     return posts_km[0], min(posts_km[-1], chain.last.bottleneck_km, key=chain.last.upstream_km)
 
 

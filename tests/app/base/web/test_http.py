@@ -1,10 +1,9 @@
 import json
 import re
-import threading
 
 import pytest
 
-from app.measuring.detectors import imports
+from app.base.jobs import requests
 from tests.support.site import SATURDAY, TOMEI, fields_at_fault
 
 JSON = {"Content-Type": "application/json"}
@@ -98,7 +97,6 @@ def test_the_openapi_examples_work(sqlite_site):
 
 
 def test_a_refusal_for_being_busy_says_when_to_retry(sqlite_site, monkeypatch):
-    monkeypatch.setattr(imports, "_places", threading.Semaphore(0))
-    path = "/api/v1/detectors/a/imports?timezone=UTC"
-    reply = sqlite_site.operator.post(path, files={"file": ("f.csv", "x")})
+    monkeypatch.setattr(requests, "_MOST_UNANSWERED", 0)
+    reply = sqlite_site.operator.get("/api/v1/detectors/a/calibration")
     assert (reply.status_code, reply.headers["retry-after"]) == (503, "5")

@@ -13,10 +13,10 @@ def test_the_forecast_page_shows_any_trip_with_its_queues(two_heads_site):
 
     whole, part = page().text, page(entry="west", exit="middle").text
     assert "about 120 min, against 70 min" in whole
-    assert "Queue at The bend: <span>about 10 km, +20 min" in whole
-    assert "Queue at The dip: <span>about 15 km, +30 min" in whole
+    assert "The bend: <span>queue of about 10 km, +20 min" in whole
+    assert "The dip: <span>queue of about 15 km, +30 min" in whole
     assert "about 50 min, against 30 min" in part
-    assert "Queue at The dip" not in part
+    assert "The dip:" not in part
     backwards = page(entry="middle", exit="middle")
     assert (backwards.status_code, "must come after" in backwards.text) == (422, True)
 

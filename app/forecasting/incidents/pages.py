@@ -1,0 +1,78 @@
+"""Enter an incident or roadworks, end it, or lift it."""
+
+import datetime as dt
+from collections.abc import Mapping
+
+from fastapi import Request, Response
+
+from app.base.access.guards import console_pages
+from app.base.context import Context
+from app.base.fields import Date
+from app.base.problems import REFUSALS, faults_of
+from app.base.web.dependencies import CorridorId, Fields, RowNumber, Running
+from app.base.web.rendering import render
+from app.base.web.replies import see_other
+from app.forecasting.corridors.service import get_road
+from app.forecasting.forecasts.service import published_dates
+from app.forecasting.incidents.form import typed_drop
+from app.forecasting.incidents.service import apply_drop, drops_since, end_drop, lift_drop
+
+router = console_pages()
+
+
+@router.get("/corridors/{id}/incidents")
+def incidents(request: Request, context: Running, corridor_id: CorridorId) -> Response:
+    return _page(request, context, corridor_id, request.query_params)
+
+
+@router.post("/corridors/{id}/incidents")
+def add_incident(
+    request: Request, context: Running, corridor_id: CorridorId, form: Fields
+) -> Response:
+    try:
+        apply_drop(context, corridor_id, typed_drop(form, form.get("date", "")))
+    except REFUSALS as error:
+        return _page(request, context, corridor_id, form, status=422, errors=faults_of(error))
+    return _back(corridor_id, None)
+
+
+@router.post("/corridors/{id}/incidents/{number}/lift")
+def lift_incident(
+    context: Running, corridor_id: CorridorId, number: RowNumber, date: Date | None = None
+) -> Response:
+    lift_drop(context, corridor_id, number)
+    return _back(corridor_id, date)
+
+
+@router.post("/corridors/{id}/incidents/{number}/end")
+def end_incident(
+    context: Running, corridor_id: CorridorId, number: RowNumber, date: Date | None = None
+) -> Response:
+    end_drop(context, corridor_id, number)
+    return _back(corridor_id, date)
+
+
+def _back(corridor_id: str, date: dt.date | None) -> Response:
+    """`date` is that of the page on which the button stood."""
+    page = f"dates/{date}" if date else "incidents"
+    return see_other(f"/operator/corridors/{corridor_id}/{page}?done=published")
+
+
+def _page(
+    request: Request,
+    context: Context,
+    corridor_id: str,
+    form: Mapping[str, str],
+    status: int = 200,
+    **outcome: object,
+) -> Response:
+    now = context.now()
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        today = road.date_at(now)
+        dates, drops = published_dates(session, road, today), drops_since(session, road, today)
+    usual = {"start": f"{road.local(now):%H:%M}"} if today in dates else {}
+    values = {"road": road, "dates": dates, "drops": drops, "now": now, "form": {**usual, **form}}
+    return render(
+        request, "forecasting/incidents/list.html", status=status, here=None, **values, **outcome
+    )

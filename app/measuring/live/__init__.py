@@ -1,0 +1,1 @@
+"""Corridors that follow their detectors: corrected, published and scored by themselves."""

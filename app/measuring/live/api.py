@@ -1,0 +1,34 @@
+from fastapi import Request
+
+from app.base.access.guards import operator_api
+from app.base.jobs.requests import runner_of
+from app.base.web.dependencies import CorridorId, Running
+from app.measuring.live import service
+from app.measuring.live.schemas import Following, FollowingRequest
+
+protected = operator_api("Following")
+_PATIENCE_S = 60
+
+
+@protected.put("/corridors/{id}/following")
+def put_following(
+    request: Request, context: Running, corridor_id: CorridorId, wanted: FollowingRequest
+) -> Following:
+    """Keep dates published from a set's history, today's corrected, and past ones scored.
+
+    The reply waits up to a minute for the first dates to be published.
+    """
+    service.follow(context, corridor_id, wanted)
+    runner_of(request).wait_until(lambda: not service.is_busy(context, corridor_id), _PATIENCE_S)
+    return service.get_following(context, corridor_id)
+
+
+@protected.get("/corridors/{id}/following")
+def get_following(context: Running, corridor_id: CorridorId) -> Following:
+    return service.get_following(context, corridor_id)
+
+
+@protected.delete("/corridors/{id}/following", status_code=204)
+def stop_following(context: Running, corridor_id: CorridorId) -> None:
+    """The dates that it has published stay."""
+    service.stop_following(context, corridor_id)

@@ -1,0 +1,72 @@
+"""After each batch: keep what was measured, for the forecasts of the corridors that follow."""
+
+import datetime as dt
+from dataclasses import replace
+
+import numpy as np
+from sqlalchemy import select, update
+from sqlalchemy.orm import Session
+
+from app.base.context import Context
+from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.service import touch
+from app.forecasting.corridors.tables import CorridorRow
+from app.forecasting.forecasts.changes import changing
+from app.forecasting.forecasts.dated import DatedForecast
+from app.forecasting.forecasts.live import TripNow, corrected_dates, lessons_of
+from app.forecasting.forecasts.service import forecasts_for
+from app.forecasting.forecasts.tables import LiveRow
+from app.measuring.actuals.leads import note_leads
+from app.measuring.detectors.recent import recent_readings
+from app.measuring.history.service import whole_way_km
+from app.measuring.live.tables import FollowingRow
+from models.history.actuals import covered_stops
+from models.live.sighting import sight
+from models.live.watch import LOOKBACK_MIN
+
+
+def correct_followers(context: Context, set_id: str) -> None:
+    with context.database.read() as session:
+        followers = session.scalars(select(FollowingRow.corridor_id).filter_by(set_id=set_id)).all()
+    for corridor_id in followers:
+        correct_corridor(context, corridor_id)
+
+
+def correct_corridor(context: Context, corridor_id: str) -> None:
+    """Safe to repeat. Without usable readings, the last sighting stays and fades."""
+    with changing(context, corridor_id) as (session, road):
+        if not (following := session.get(FollowingRow, road.id)):
+            return
+        now_min, row = int(context.now().timestamp() // 60), session.get(LiveRow, road.id)
+        lessons = lessons_of(row)
+        readings = recent_readings(session, following.set_id, now_min - LOOKBACK_MIN, now_min + 1)
+        sighting = readings and sight(readings, whole_way_km(road), now_min, lessons)
+        if not (readings and sighting) or (row and row.sighting == sighting.as_json()):
+            return
+        session.add(row := row or LiveRow(corridor_id=road.id))
+        row.sighting, until = (
+            sighting.as_json(),
+            dt.datetime.fromtimestamp(60 * sighting.until_min, dt.UTC),
+        )
+        session.execute(update(CorridorRow).filter_by(id=road.id).values(measured_until=until))
+        # Nothing that the day's own forecasts rest on has changed, so they need no new revision.
+        road = touch(session, replace(road, measured_until=until), only=[])
+        row.expected_min = row.measured_min = None
+        stops = covered_stops(road.model, np.array(lessons.stations_km or readings.km))
+        if stops and stops[-1] in road.model.exits(stops[0]):
+            _judge(session, road, row, (stops[0], stops[-1]), until)
+
+
+def _judge(
+    session: Session, road: Road, row: LiveRow, ends: tuple[str, str], until: dt.datetime
+) -> None:
+    for forecast in forecasts_for(session, road, corrected_dates(road)).values():
+        note_leads(session, road, forecast, ends, until)
+        if trip := TripNow.of(forecast, *ends, until):
+            row.expected_min = _expected_min(forecast, ends, until)
+            row.measured_min = trip.leaving.minutes
+
+
+def _expected_min(forecast: DatedForecast, ends: tuple[str, str], at: dt.datetime) -> float:
+    timetable, minutes = forecast.timetable, forecast.uncorrected.revised_min(*ends)
+    return float(np.interp(timetable.elapsed_min(at), timetable.model.middles_min, minutes))

@@ -1,0 +1,69 @@
+"""Let a corridor follow its detectors, and see how that goes."""
+
+from collections.abc import Mapping
+
+from fastapi import Request, Response
+
+from app.base.access.guards import console_pages
+from app.base.context import Context
+from app.base.files.typed import number_or_text
+from app.base.jobs.requests import runner_of
+from app.base.problems import REFUSALS, faults_of
+from app.base.web.dependencies import CorridorId, Fields, Running
+from app.base.web.rendering import render
+from app.base.web.replies import see_other
+from app.forecasting.corridors.service import road_named
+from app.measuring.detectors.store import all_sets
+from app.measuring.live import service
+from app.measuring.live.schemas import FollowingRequest
+
+router = console_pages()
+_PATIENCE_S = 10
+
+
+@router.get("/corridors/{id}/live")
+def following(request: Request, context: Running, corridor_id: CorridorId) -> Response:
+    return _page(request, context, corridor_id, request.query_params)
+
+
+@router.post("/corridors/{id}/live")
+def start(request: Request, context: Running, corridor_id: CorridorId, form: Fields) -> Response:
+    wanted = {"set": form.get("set", ""), "days_ahead": number_or_text(form.get("days_ahead", ""))}
+    try:
+        service.follow(context, corridor_id, FollowingRequest.model_validate(wanted))
+    except REFUSALS as error:
+        return _page(request, context, corridor_id, form, status=422, errors=faults_of(error))
+    runner_of(request).wait_until(lambda: not service.is_busy(context, corridor_id), _PATIENCE_S)
+    return see_other(f"/operator/corridors/{corridor_id}/live?done=saved")
+
+
+@router.post("/corridors/{id}/live/stop")
+def stop(context: Running, corridor_id: CorridorId) -> Response:
+    service.stop_following(context, corridor_id)
+    return see_other(f"/operator/corridors/{corridor_id}/live?done=saved")
+
+
+def _page(
+    request: Request,
+    context: Context,
+    corridor_id: str,
+    form: Mapping[str, str],
+    status: int = 200,
+    **outcome: object,
+) -> Response:
+    road, view = road_named(context, corridor_id), service.find_following(context, corridor_id)
+    chosen = view.reply if view else FollowingRequest(set=road.id)
+    return render(
+        request,
+        "measuring/live/following.html",
+        status=status,
+        here=None,
+        road=road,
+        view=view,
+        today=road.date_at(context.now()),
+        sets=[
+            (each.id, each.id) for each in all_sets(context) if each.timezone == road.spec.timezone
+        ],
+        form={"set": chosen.set, "days_ahead": chosen.days_ahead, **form},
+        **outcome,
+    )

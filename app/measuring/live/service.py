@@ -1,0 +1,116 @@
+"""Starting and stopping a corridor's following, and its state."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+from sqlalchemy import delete, func, select, update
+from sqlalchemy.orm import Session
+
+from app.base.access import audit
+from app.base.context import Context
+from app.base.db.messages import message_from_json
+from app.base.jobs import queue
+from app.base.problems import Problem
+from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.service import get_road, touch
+from app.forecasting.corridors.tables import CorridorRow
+from app.forecasting.forecasts.changes import changing
+from app.forecasting.forecasts.live import lessons_of
+from app.forecasting.forecasts.tables import BaselineRow, LiveRow
+from app.measuring.detectors.store import row_of
+from app.measuring.live.correcting import correct_corridor
+from app.measuring.live.schemas import Following, FollowingRequest
+from app.measuring.live.tables import FollowingRow
+from app.measuring.live.upkeep import UPKEEP
+from models.errors import InputError, Message
+
+
+@dataclass(frozen=True)
+class FollowingView:
+    """The reply, and its messages for a page to translate."""
+
+    reply: Following
+    notes: list[Message]
+    error: Message | None
+
+
+def follow(context: Context, corridor_id: str, wanted: FollowingRequest) -> None:
+    with changing(context, corridor_id) as (session, road):
+        if (zone := row_of(session, wanted.set).timezone) != road.spec.timezone:
+            raise InputError(
+                "The corridor is in %(corridor)s, but the detectors are in %(detectors)s.",
+                field="set",
+                corridor=road.spec.timezone,
+                detectors=zone,
+            )
+        row = session.get(FollowingRow, road.id)
+        if row and (row.set_id, row.days_ahead) == (wanted.set, wanted.days_ahead):
+            return
+        if row is None or row.set_id != wanted.set:
+            _forget_readings(session, road)
+        row = row or FollowingRow(corridor_id=road.id, since=road.date_at(context.now()), upkeep={})
+        row.set_id, row.days_ahead = wanted.set, wanted.days_ahead
+        session.add(row)
+        queue.ask(context, session, UPKEEP, road.id)
+        summary = Message(
+            "Follows the detector set “%(name)s”, %(days)s days ahead.",
+            name=wanted.set,
+            days=wanted.days_ahead,
+        )
+        audit.log(context, session, "following.started", road.id, summary)
+    correct_corridor(context, corridor_id)
+
+
+def stop_following(context: Context, corridor_id: str) -> None:
+    """What it has published stays."""
+    with changing(context, corridor_id) as (session, road):
+        if row := session.get(FollowingRow, road.id):
+            session.delete(row)
+            queue.cancel(session, UPKEEP, road.id)
+            _forget_readings(session, road)
+            summary = Message("Stopped following the detector set “%(name)s”.", name=row.set_id)
+            audit.log(context, session, "following.stopped", road.id, summary)
+
+
+def find_following(context: Context, corridor_id: str) -> FollowingView | None:
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        if not (row := session.get(FollowingRow, road.id)):
+            return None
+        job, live = queue.find_job(session, UPKEEP, road.id), session.get(LiveRow, road.id)
+        last: dt.date | None = session.scalar(
+            select(func.max(BaselineRow.date)).filter_by(corridor_id=road.id)
+        )
+    notes = [message_from_json(note) for note in row.upkeep.get("notes", [])]
+    error = message_from_json(job.error["message"]) if job and job.error else None
+    reply = Following(
+        set=row.set_id,
+        days_ahead=row.days_ahead,
+        state=queue.state_of(job),
+        error=str(error) if error else None,
+        published_until=last,
+        measured_until=road.measured_until and road.local(road.measured_until),
+        left_out_km=live.sighting["left_out_km"] if live and live.sighting else [],
+        learnt_days=lessons_of(live).days,
+        notes=[str(note) for note in notes],
+    )
+    return FollowingView(reply, notes, error)
+
+
+def get_following(context: Context, corridor_id: str) -> Following:
+    if view := find_following(context, corridor_id):
+        return view.reply
+    raise Problem("This corridor follows no detector set.", status=404, field="id")
+
+
+def is_busy(context: Context, corridor_id: str) -> bool:
+    """Whether its job is running, or due."""
+    with context.database.read() as session:
+        job = queue.find_job(session, UPKEEP, corridor_id)
+    return bool(job and (job.lease or (job.due_at and job.due_at <= context.now())))
+
+
+def _forget_readings(session: Session, road: Road) -> None:
+    session.execute(delete(LiveRow).filter_by(corridor_id=road.id))
+    session.execute(update(CorridorRow).filter_by(id=road.id).values(measured_until=None))
+    touch(session, road, only=[])

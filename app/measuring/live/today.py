@@ -1,0 +1,41 @@
+"""What a date's trips have taken so far, for its page in the console."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+from sqlalchemy.orm import Session
+
+from app.forecasting.corridors.road import Road
+from app.forecasting.forecasts.dated import or_none
+from app.measuring.detectors.analysis import Survey
+from app.measuring.detectors.local_days import Calendar
+from app.measuring.detectors.recent import recent_readings
+from app.measuring.live.tables import FollowingRow
+from models.history.actuals import CorridorActuals, covered_stops
+
+# For the last vehicles of the date to arrive.
+_AFTER_MIDNIGHT_MIN = 6 * 60
+
+
+@dataclass(frozen=True)
+class SoFar:
+    """`trip_min` is None in the slots whose vehicles have not arrived, or were not measured."""
+
+    survey: Survey
+    trip_min: list[float | None]
+
+
+def measured_so_far(
+    session: Session, road: Road, date: dt.date, ends: tuple[str, str | None]
+) -> SoFar | None:
+    following, calendar = session.get(FollowingRow, road.id), Calendar.of(road.spec)
+    day = calendar.day(date)
+    until_min = day.midnight_min + int(day.slots.day_min) + _AFTER_MIDNIGHT_MIN
+    readings = following and recent_readings(session, following.set_id, day.midnight_min, until_min)
+    if not readings:
+        return None
+    survey, days = Survey(readings, road.spec.timezone), calendar.days_of(readings)
+    actuals = CorridorActuals(survey.quality.usable, days, road.model)
+    if days[0].date != date or not {*ends} <= {*covered_stops(road.model, actuals.readings.km)}:
+        return SoFar(survey, [None] * len(day.slots))
+    return SoFar(survey, or_none(next(actuals.measure(*ends)).minutes))
