@@ -5,7 +5,6 @@ import resource
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 
@@ -32,7 +31,7 @@ def figures() -> Iterator[Figure]:
                 yield measure(site, engine)
 
 
-def _with_more_history(site: Any, database: str) -> Figure:
+def _with_more_history(site: Site, database: str) -> Figure:
     """The two take turns, so that both meet the same machine."""
     today = _follow(site, "short", 35), _follow(site, "long", 350)
     seconds = np.zeros((_UPDATES, 2))
@@ -49,7 +48,7 @@ def _with_more_history(site: Any, database: str) -> Figure:
     )
 
 
-def _many_corridors(site: Any, database: str) -> Figure:
+def _many_corridors(site: Site, database: str) -> Figure:
     """The server's and its jobs' processor time. PostgreSQL's own is not in it."""
     names = [f"road-{number}" for number in range(_CORRIDORS)]
     today = [_follow(site, name, 7) for name in names]
@@ -69,7 +68,7 @@ def _many_corridors(site: Any, database: str) -> Figure:
     )
 
 
-def _follow(site: Any, name: str, days: int) -> Readings:
+def _follow(site: Site, name: str, days: int) -> Readings:
     """Stores so many days and the morning so far. Returns all of it, and the rest of today."""
     demand_vph = commuter_demand_vph(_ROAD.capacity_vph, days + 1, seed=1)
     counts, speeds_kmh = _ROAD.measure(demand_vph, _STEP_MIN, seed=1)
@@ -95,7 +94,7 @@ def _follow(site: Any, name: str, days: int) -> Readings:
     return whole.during(np.arange(len(counts)) >= days * _STEPS_A_DAY)
 
 
-def _update(site: Any, name: str, today: Readings) -> None:
+def _update(site: Site, name: str, today: Readings) -> None:
     latest = today.during(today.starts_min == _now_min(site) - _STEP_MIN)
     start = (site.clock.now - dt.timedelta(minutes=_STEP_MIN)).isoformat()
     columns = latest.km.tolist(), latest.speed_kmh[0].tolist(), latest.flow_vph[0].tolist()
@@ -108,7 +107,7 @@ def _update(site: Any, name: str, today: Readings) -> None:
     ).raise_for_status()
 
 
-def _now_min(site: Any) -> int:
+def _now_min(site: Site) -> int:
     return int(site.clock.now.timestamp() // 60)
 
 
@@ -118,7 +117,7 @@ def _processor_seconds() -> float:
 
 
 @contextmanager
-def _site(url: str) -> Iterator[Any]:
+def _site(url: str) -> Iterator[Site]:
     clock = Clock()
     clock.now = _A_MONDAY + dt.timedelta(hours=7)
     site = Site(build_app(Settings(database_url=url, operator_token=TOKEN), clock), clock)

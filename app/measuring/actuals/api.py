@@ -6,7 +6,7 @@ from app.base.access.guards import UPLOAD_BYTES, operator_api
 from app.base.web.dependencies import CorridorId, Entry, PathDate, Running, TableFile, upload_of
 from app.forecasting.corridors.service import get_road, road_named
 from app.measuring.actuals.files import read_actuals
-from app.measuring.actuals.parameters import MeasuredExit
+from app.measuring.actuals.parameters import MeasuredExit, WholeTrips
 from app.measuring.actuals.schemas import Actuals, ScoredDate, Scores, StoredActuals
 from app.measuring.actuals.scores import all_scores, score_date
 from app.measuring.actuals.service import delete_actuals, store_actuals
@@ -47,10 +47,12 @@ def remove_actuals(context: Running, corridor_id: CorridorId, date: PathDate) ->
 
 
 @protected.get("/corridors/{id}/scores")
-def read_scores(context: Running, corridor_id: CorridorId) -> Scores:
+def read_scores(
+    context: Running, corridor_id: CorridorId, whole_trips: WholeTrips = False
+) -> Scores:
     """Every date that has actuals, and the share with an error of 30 minutes or more."""
     with context.database.read() as session:
-        return all_scores(session, get_road(session, corridor_id))
+        return all_scores(session, get_road(session, corridor_id), whole_trips=whole_trips)
 
 
 @protected.get("/corridors/{id}/scores/{date}")
@@ -60,7 +62,10 @@ def read_score(
     date: PathDate,
     entry: Entry = None,
     exit: MeasuredExit = None,
+    whole_trips: WholeTrips = False,
 ) -> ScoredDate:
     """Baseline, revised and actual together, as the forecast stood when the date began."""
     with context.database.read() as session:
-        return score_date(session, get_road(session, corridor_id), date, entry, exit)
+        return score_date(
+            session, get_road(session, corridor_id), date, entry, exit, whole_trips=whole_trips
+        )

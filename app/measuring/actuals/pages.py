@@ -67,7 +67,7 @@ def date_score(
 ) -> Response:
     with context.database.read() as session:
         road = get_road(session, corridor_id)
-        scored = score_date(session, road, date, entry, exit)
+        scored = score_date(session, road, date, entry, exit, whole_trips=True)
     charts = _charts(scored, road.timetable(date), language_of(request))
     return render(request, "measuring/actuals/date.html", road=road, scored=scored, charts=charts)
 
@@ -88,7 +88,11 @@ def _scores_page(
 ) -> Response:
     with context.database.read() as session:
         road = get_road(session, corridor_id)
-        values = {"road": road, "scores": all_scores(session, road), "form": form} | outcome
+        values = {
+            "road": road,
+            "scores": all_scores(session, road, whole_trips=True),
+            "form": form,
+        } | outcome
     return render(request, "measuring/actuals/scores.html", status=status, here=None, **values)
 
 

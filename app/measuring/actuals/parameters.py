@@ -8,6 +8,12 @@ MeasuredExit = Annotated[
     str | None,
     Query(
         max_length=64,
-        description="By default, the farthest that was measured. Empty is the last bottleneck.",
+        description="An interchange's id. Empty is the last bottleneck.",
+    ),
+]
+WholeTrips = Annotated[
+    bool,
+    Query(
+        description="Where both were measured, score the longest trip, not the way to the bottleneck."
     ),
 ]

@@ -95,7 +95,7 @@ class Summary(BaseModel):
 
 
 class Scores(BaseModel):
-    """Each date counts once, by the longest trip that was measured from its farthest entry."""
+    """Each date counts once, by one trip from the farthest entry that was measured."""
 
     in_advance: Summary | None
     published_late: Summary | None

@@ -28,11 +28,17 @@ from models.forecast import Score, score
 
 
 def score_date(
-    session: Session, road: Road, date: dt.date, entry: str | None, exit: str | None = None
+    session: Session,
+    road: Road,
+    date: dt.date,
+    entry: str | None,
+    exit: str | None,
+    *,
+    whole_trips: bool,
 ) -> ScoredDate:
-    """Of the measured trips that fit, the longest. An empty `exit` is the last bottleneck."""
+    """Of the measured trips that fit, the first in `_ranked`. An empty `exit` is the last bottleneck."""
     query = select(ActualRow).filter_by(corridor_id=road.id, date=date)
-    rows = _longest_first(road, session.scalars(query))
+    rows = _ranked(road, session.scalars(query), whole_trips)
     fitting = [
         row for row in rows if (not entry or row.entry == entry) and exit in (None, row.exit)
     ]
@@ -43,10 +49,10 @@ def score_date(
     raise no_forecast(date)
 
 
-def all_scores(session: Session, road: Road) -> Scores:
+def all_scores(session: Session, road: Road, *, whole_trips: bool) -> Scores:
     by_date = defaultdict[dt.date, list[ActualRow]](list)
-    for row in _longest_first(
-        road, session.scalars(select(ActualRow).filter_by(corridor_id=road.id))
+    for row in _ranked(
+        road, session.scalars(select(ActualRow).filter_by(corridor_id=road.id)), whole_trips
     ):
         by_date[row.date].append(row)
     found = {
@@ -63,9 +69,14 @@ def all_scores(session: Session, road: Road) -> Scores:
     )
 
 
-def _longest_first(road: Road, rows: Iterable[ActualRow]) -> list[ActualRow]:
+def _ranked(road: Road, rows: Iterable[ActualRow], whole_trips: bool) -> list[ActualRow]:
+    """From the farthest entry, the longest. But for `whole_trips`, times to the bottleneck lead."""
     before_km = road.model.last.distances_km
-    return sorted(rows, key=lambda row: (-before_km[row.entry], before_km.get(row.exit, 0)))
+
+    def rank(row: ActualRow) -> tuple[bool, float, float]:
+        return bool(row.exit) and not whole_trips, -before_km[row.entry], before_km.get(row.exit, 0)
+
+    return sorted(rows, key=rank)
 
 
 def _scored(

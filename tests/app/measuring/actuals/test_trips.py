@@ -5,6 +5,8 @@ import pytest
 from tests.support.corridors import PLAIN
 from tests.support.site import SATURDAY, column, fields_at_fault
 
+WHOLE = {"whole_trips": True}
+
 
 def upload(site, text, **options):
     return site.operator.post(f"{PLAIN}/actuals", files={"file": ("f.csv", text)}, params=options)
@@ -22,7 +24,7 @@ def test_each_trip_is_scored_as_it_was_forecast_in_advance(two_heads_site):
     site.operator.put(f"{PLAIN}/baselines/{SATURDAY}", json={"bottlenecks": {}})
 
     def error_min(**ends):
-        found = site.operator.get(f"{PLAIN}/scores/{SATURDAY}", params=ends).json()
+        found = site.operator.get(f"{PLAIN}/scores/{SATURDAY}", params=ends | WHOLE).json()
         assert found["in_advance"]
         return found["revised"]["mean_error_min"]
 
@@ -33,8 +35,12 @@ def test_each_trip_is_scored_as_it_was_forecast_in_advance(two_heads_site):
         error_min(exit=""),
     )
     assert errors_min == (10, 3, 0, 1)
-    assert column(site.operator.get(f"{PLAIN}/scores/{SATURDAY}").json(), "queue_km")[12] == 25
-    (date,) = site.operator.get(f"{PLAIN}/scores").json()["dates"]
+    assert (
+        column(site.operator.get(f"{PLAIN}/scores/{SATURDAY}?exit=east").json(), "queue_km")[12]
+        == 25
+    )
+    assert site.operator.get(f"{PLAIN}/scores/{SATURDAY}").json()["exit"] is None
+    (date,) = site.operator.get(f"{PLAIN}/scores", params=WHOLE).json()["dates"]
     assert (date["entry"], date["exit"]) == ("west", "east")
     assert (
         "West → The dip" in site.console().get(f"/operator/corridors/plain/scores/{SATURDAY}").text

@@ -46,7 +46,7 @@ def test_it_publishes_corrects_and_scores_with_nobody_there(running):
     wait(site, hours=20)
     wait(site, minutes=11)
     assert dates(site) == [f"2027-08-{day:02}" for day in range(6, 13)]
-    scored = site.operator.get(f"{ROAD}/scores/2027-08-05").json()
+    scored = site.operator.get(f"{ROAD}/scores/2027-08-05?exit=east").json()
     assert (scored["in_advance"], scored["exit"], scored["revised"]["slots"]) == (True, "east", 48)
     assert [lead["minutes_ahead"] for lead in scored["by_lead"]] == [0, 30, 60, 120]
     assert (
@@ -72,7 +72,7 @@ def test_what_an_operator_published_withdrew_or_measured_stays(running):
     assert call.get(f"{ROAD}/baselines/2027-08-07").json() == ANNOUNCED
     assert call.get(f"{ROAD}/baselines/2027-08-08").status_code == 404
     assert call.get(f"{ROAD}/baselines/2027-08-09").json() != automatic
-    assert call.get(f"{ROAD}/scores/{TODAY}").json()["slots"][0]["actual_min"] == 99
+    assert call.get(f"{ROAD}/scores/{TODAY}?exit=east").json()["slots"][0]["actual_min"] == 99
 
 
 def test_deleting_the_set_ends_its_jobs_and_keeps_the_forecasts(running):
