@@ -13,7 +13,5 @@ MeasuredExit = Annotated[
 ]
 WholeTrips = Annotated[
     bool,
-    Query(
-        description="Where both were measured, score the longest trip, not the way to the bottleneck."
-    ),
+    Query(description="Score the longest trip, even where the way to the bottleneck was measured."),
 ]

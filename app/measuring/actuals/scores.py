@@ -36,7 +36,7 @@ def score_date(
     *,
     whole_trips: bool,
 ) -> ScoredDate:
-    """Of the measured trips that fit, the first in `_ranked`. An empty `exit` is the last bottleneck."""
+    """The first of the measured trips that fit. An empty `exit` is the last bottleneck."""
     query = select(ActualRow).filter_by(corridor_id=road.id, date=date)
     rows = _ranked(road, session.scalars(query), whole_trips)
     fitting = [
