@@ -1,18 +1,18 @@
 """A date's forecast, corrected for every trip by what the road is doing."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from models.arrays import Series
-from models.forecast import ChainForecast
+from models.forecast import ChainForecast, MeasuredTimes
 from models.forecast.courses import Course
 from models.forecast.sharing import queued_share
-from models.live.expected import Expected
-from models.live.lessons import Lessons
-from models.live.ranges import widths_min
+from models.live.estimates import Estimate, in_order, live_slots
+from models.live.expected import Expected, columns_at
+from models.live.lessons import ANNOUNCED_LESSONS, Lessons
 from models.live.sighting import Sighting
 from models.live.signs import FADED_AFTER_MIN, Signs
 
@@ -56,9 +56,8 @@ class LiveForecast(ChainForecast):
 
     def _course(self, entry: str) -> Course:
         day, slots = self.uncorrected.course(entry), self.day.slots
-        middles_min, until_min = self.midnight_min + slots.middles_min, self.sighting.until_min
-        is_live = middles_min + slots.lengths_min / 2 > until_min
-        is_live &= middles_min < until_min + FADED_AFTER_MIN
+        middles_min = self.midnight_min + slots.middles_min
+        is_live = live_slots(slots, self.sighting.until_min - self.midnight_min)
         if not is_live.any():
             return day
         entering_min = middles_min[is_live]
@@ -69,11 +68,8 @@ class LiveForecast(ChainForecast):
             whole[..., is_live] = part
             return whole
 
-        minutes, first = merged(day.revised_min, live.revised_min), int(is_live.argmax())
-        arrivals_min = slots.middles_min + minutes
-        arrivals_min[:, :first] = np.minimum(arrivals_min[:, :first], arrivals_min[:, [first]])
         return day._replace(
-            revised_min=np.maximum.accumulate(arrivals_min, axis=1) - slots.middles_min,
+            revised_min=in_order(slots, merged(day.revised_min, live.revised_min), is_live),
             range_factors=merged(day.range_factors, live.range_factors),
             queues={
                 name: (merged(km, live.queues[name][0]), merged(delay, live.queues[name][1]))
@@ -86,18 +82,15 @@ class LiveForecast(ChainForecast):
         expected, at_entries_min = self._expected
         drives = expected.drives(entering_min, at_entries_min[entry])
         signs = Signs.of(expected, self.sighting.views, np.zeros(len(entering_min), int), drives)
-        change_min = signs.change_min(np.array(self.lessons.weights))
-        parts = self._parts(day.ends_km)
-        minutes = np.maximum(day.revised_min + parts @ change_min.T, 0)
-        day_min = np.abs(day.range_factors - 1) * day.revised_min
-        widths = np.array(self.lessons.widths)
-        below_min, above_min = widths_min(signs, change_min, parts, widths, day_min, minutes)
-        arrivals_min = np.maximum.accumulate(entering_min + minutes, axis=1)
-        minutes = np.maximum.accumulate(arrivals_min - entering_min, axis=0)
-        factors = 1 + np.array([-below_min, above_min]) / np.maximum(minutes, _TINY)
-        queues = self._queues(day, drives.minutes, drives.minutes + change_min, parts)
+        parts, ahead_min = self._parts(day.ends_km), entering_min - self.sighting.until_min
+        estimate = Estimate(
+            signs, self.lessons, parts, day.revised_min, day.range_factors, ahead_min
+        )
+        arrivals_min = np.maximum.accumulate(ahead_min + estimate.minutes, axis=1)
         return day._replace(
-            revised_min=minutes, range_factors=np.maximum(factors, 0), queues=queues
+            revised_min=np.maximum.accumulate(arrivals_min - ahead_min, axis=0),
+            range_factors=estimate.factors,
+            queues=self._queues(day, drives.minutes, estimate.pieces_min, parts),
         )
 
     def _queues(
@@ -139,7 +132,10 @@ class LiveForecast(ChainForecast):
 def correct(
     forecast: ChainForecast, midnight_min: float, sighting: Sighting, lessons: Lessons
 ) -> LiveForecast:
-    """`midnight_min` is the start of the forecast's date. Trips are worked out when asked for."""
+    """`midnight_min` is the start of the forecast's date. Trips are worked out when asked for.
+
+    A road's lessons are of its measured forecasts, so any other baseline gets assumed ones.
+    """
     forecast = forecast.uncorrected if isinstance(forecast, LiveForecast) else forecast
     return LiveForecast(
         forecast.chain,
@@ -149,18 +145,13 @@ def correct(
         uncorrected=forecast,
         midnight_min=midnight_min,
         sighting=sighting,
-        lessons=lessons,
+        lessons=lessons if isinstance(forecast.day.baselines, MeasuredTimes) else ANNOUNCED_LESSONS,
     )
 
 
 def _at(course: Course, middles_min: Series, entering_min: Series) -> Course:
     """The course of those who enter at other times than the slots' middles."""
-    places = np.interp(entering_min, middles_min, np.arange(len(middles_min)))
-
-    def read(table: Series) -> Series:
-        before, after = (table[..., near(places).astype(np.intp)] for near in (np.floor, np.ceil))
-        return np.asarray(before + (after - before) * (places % 1))
-
+    read = partial(columns_at, columns_min=middles_min, times_min=entering_min)
     return course._replace(
         baseline_min=read(course.baseline_min),
         revised_min=read(course.revised_min),

@@ -48,11 +48,8 @@ class Expected:
 
     def drives(self, entering_min: Series, at_entry_min: Series) -> Drives:
         """`at_entry_min` is when the forecast's own vehicles pass the place of entering."""
-        places = np.interp(entering_min, at_entry_min, np.arange(len(at_entry_min)))
-        before, after = (near(places).astype(np.intp) for near in (np.floor, np.ceil))
         times_min, minutes = (
-            table[before] + (table[after] - table[before]) * (places % 1)[:, None]
-            for table in self._own
+            columns_at(each.T, at_entry_min, entering_min).T for each in self._own
         )
         outside_min = entering_min - np.clip(entering_min, at_entry_min[0], at_entry_min[-1])
         return Drives(times_min + outside_min[:, None], minutes)
@@ -61,3 +58,10 @@ class Expected:
     def _own(self) -> Drives:
         minutes = np.maximum(np.diff(self.passing_min, axis=0), _SHORTEST_MIN)
         return Drives((self.passing_min[:-1] + minutes / 2).T, minutes.T)
+
+
+def columns_at(table: Series, columns_min: Series, times_min: Series) -> Series:
+    """Linear along the last axis. A gap beside a column does not spread to its own time."""
+    places = np.interp(times_min, columns_min, np.arange(len(columns_min))).round(9)
+    before, after = (table[..., near(places).astype(np.intp)] for near in (np.floor, np.ceil))
+    return np.asarray(before + (after - before) * (places % 1))

@@ -4,45 +4,52 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
+from models.live import defaults
 
-Table = tuple[tuple[float, ...], ...]
+Row = tuple[float, ...]
 
 
 @dataclass(frozen=True)
 class Lessons:
     """`days` is how many they were learnt from. With none, they are assumed.
 
-    `weights` and `widths` have a row for each horizon. `stations_km` are the stations that the
-    history found sound, if there is one.
+    Each row has a figure for each horizon. `weights` has a row for each sign, and `widths` one
+    below and one above for each doubt. `stations_km` are those that the history found sound.
     """
 
     days: int
-    weights: Table
-    widths: Table
+    weights: Mapping[str, Row]
+    widths: Mapping[str, tuple[Row, ...]]
     stations_km: tuple[float, ...] = ()
+
+    def __hash__(self) -> int:
+        return hash((self.days, self.stations_km, frozenset(self.weights.items())))
 
     def as_json(self) -> dict[str, Any]:
         return {
             "days": self.days,
-            "weights": list(map(list, self.weights)),
-            "widths": list(map(list, self.widths)),
+            "weights": {name: list(row) for name, row in self.weights.items()},
+            "widths": {name: list(map(list, rows)) for name, rows in self.widths.items()},
             "stations_km": list(self.stations_km),
         }
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Lessons":
         """Those of a release with other signs give way to the defaults, until learnt anew."""
-        weights, widths = (tuple(map(tuple, stored[name])) for name in ("weights", "widths"))
+        weights, widths, default = stored["weights"], stored["widths"], DEFAULT_LESSONS
         stations_km = tuple(stored["stations_km"])
-        if np.shape(weights) != np.shape(DEFAULT_LESSONS.weights):
-            return replace(DEFAULT_LESSONS, stations_km=stations_km)
-        return cls(stored["days"], weights, widths, stations_km)
+        if (weights.keys(), widths.keys()) != (default.weights.keys(), default.widths.keys()):
+            return replace(default, stations_km=stations_km)
+        return cls(
+            stored["days"],
+            {name: tuple(weights[name]) for name in default.weights},
+            {name: tuple(map(tuple, widths[name])) for name in default.widths},
+            stations_km,
+        )
 
 
-DEFAULT_LESSONS = Lessons(
-    days=0,
-    weights=((0.9, 0.1), (0.45, 0.2), (0.25, 0.2), (0.1, 0.2), (0.05, 0.1)),
-    widths=((0.3, 0.3), (0.5, 0.6), (0.7, 0.9), (0.8, 1.1), (0.9, 1.2)),
-)
+DEFAULT_LESSONS = Lessons(0, defaults.WEIGHTS, defaults.WIDTHS)
 """Assumed, for a road with no history."""
+
+ANNOUNCED_LESSONS = Lessons(0, defaults.ANNOUNCED_WEIGHTS, defaults.ANNOUNCED_WIDTHS)
+"""Assumed, for a baseline that was not measured: no history tells how such a one errs."""

@@ -7,9 +7,10 @@ from models.detectors.readings import FASTEST_KMH, MOST_VPH, Readings
 from models.detectors.robust import neighbours
 
 QUEUED_KMH = 60
-_STOPPED_KMH, _CRAWLING_KMH = 0.5, 5
+_STOPPED_KMH, _CRAWLING_KMH, _FLOWING_KMH = 0.5, 5, 80
 # Speeds alone repeat by chance more often than speeds and counts together.
 _STUCK_MIN, _STUCK_WITH_COUNT_MIN, _FROZEN_MIN, _SURELY_STUCK_MIN = 30, 15, 60, 360
+_ALL_DAY_MIN = 1140
 _LIVELY_STEPS, _FEW_STATIONS = 4, 4
 
 
@@ -43,11 +44,14 @@ def _stuck(readings: Readings, beside: Indices) -> Mask:
     before = np.maximum(np.arange(len(speed))[:, None] - count - 1, 0)
     was_lively = np.take_along_axis(_run_lengths(moves), before, axis=0) >= _LIVELY_STEPS
     has_halted = (repeats & was_lively).sum(axis=1) > max(len(readings.km) / 2, _FEW_STATIONS)
+    # By then the halt itself is about to pass out of sight.
+    has_halted |= (count >= readings.steps_in(_ALL_DAY_MIN)).sum(axis=1) > len(readings.km) / 2
     is_road_frozen = (has_halted & ~moves.any(axis=1))[:, None]
     is_long = count >= readings.steps_in(_FROZEN_MIN, least=3)
     is_endless = count >= readings.steps_in(_SURELY_STUCK_MIN)
     # A steady high speed may be a limit or a source's cap, and does not read as a jam.
     is_false_jam = (speed < QUEUED_KMH) & ((is_long & was_lively) | is_endless)
+    is_alone &= is_long | (speed < _FLOWING_KMH)
     return np.asarray(((count >= least) & (is_alone | is_road_frozen)) | is_false_jam)
 
 

@@ -64,6 +64,10 @@ def hindcast(
     first: Annotated[str, typer.Option("--from", metavar="DATE", help="The first to forecast.")],
     slot_minutes: Annotated[int, typer.Option(help="15, 30 or 60.")] = 60,
     days_ahead: Annotated[int, typer.Option(help="How long before each date to stop.")] = 1,
+    minutes_ahead: Annotated[
+        str,
+        typer.Option(metavar="N,N...", help="Also test the same-day correction at these leads."),
+    ] = "",
     direction: opt.Way = None,
     holiday_region: opt.Region = None,
     calendar: Annotated[Path | None, typer.Option(help="A table of your own days off.")] = None,

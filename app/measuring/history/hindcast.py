@@ -11,13 +11,21 @@ from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.dated import or_none
 from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.local_days import Calendar
-from app.measuring.history.schemas import HindcastOptions, HindcastReply, HindcastSlot, TestedTrip
+from app.measuring.history.schemas import (
+    HindcastOptions,
+    HindcastReply,
+    HindcastSlot,
+    LiveSlot,
+    TestedTrip,
+)
 from app.measuring.history.service import corridor_ends_km
+from models.arrays import Series
 from models.errors import InputError, Message
 from models.history.hindcast import Tested, hindcast
 from models.history.road import RoadHistory
 from models.history.roles import is_near_public_holiday
 from models.history.scores import score
+from models.live.hindcast import Followed, follow, score_lead
 
 
 def run_hindcast(
@@ -50,6 +58,9 @@ def run_hindcast(
         )
     is_near = [is_near_public_holiday(each.day.date, calendar.marks) for each in tested]
     notes = list(_notes(calendar, tested))
+    leads = options.minutes_ahead
+    followed = list(follow(history, tested, leads, options.days_ahead))
+    live_scores = (score_lead(followed, at, lead) for at, lead in enumerate(leads))
     reply = HindcastReply(
         slot_minutes=calendar.slot_minutes,
         days_ahead=options.days_ahead,
@@ -57,16 +68,18 @@ def run_hindcast(
         overall=score(tested),
         near_holidays=score([each for each, near in zip(tested, is_near, strict=True) if near]),
         other_days=score([each for each, near in zip(tested, is_near, strict=True) if not near]),
+        live=[each for each in live_scores if each],
         notes=[str(note) for note in notes],
-        slots=[slot for each in tested for slot in _slots(calendar, each)],
+        slots=[slot for each in followed for slot in _slots(calendar, each, leads)],
     )
     return reply, notes
 
 
-def _slots(calendar: Calendar, tested: Tested) -> Iterator[HindcastSlot]:
+def _slots(calendar: Calendar, followed: Followed, leads: Sequence[int]) -> Iterator[HindcastSlot]:
+    tested, by_slot = followed.tested, followed.forecast_min.T
     columns = (tested.actual_min, *tested.forecast_min, tested.median_min)
-    for start_min, actual, forecast, low, high, median in zip(
-        tested.day.slot_starts_min.tolist(), *map(or_none, columns), strict=True
+    for start_min, by_lead, actual, forecast, low, high, median in zip(
+        tested.day.slot_starts_min.tolist(), by_slot, *map(or_none, columns), strict=True
     ):
         if actual is not None:
             yield HindcastSlot(
@@ -76,7 +89,13 @@ def _slots(calendar: Calendar, tested: Tested) -> Iterator[HindcastSlot]:
                 low_min=low,
                 high_min=high,
                 median_min=median,
+                live=list(map(_live_slot, leads, by_lead)),
             )
+
+
+def _live_slot(lead: int, minutes: Series) -> LiveSlot:
+    forecast, low, high = or_none(minutes)
+    return LiveSlot(minutes_ahead=lead, forecast_min=forecast, low_min=low, high_min=high)
 
 
 def _trips(tested: Sequence[Tested]) -> Iterator[TestedTrip]:

@@ -4,6 +4,7 @@ from app.measuring.detectors.printing import table_of, terminal
 from app.measuring.history.schemas import BacktestReply, HindcastReply
 from models.history.backtest import Errors
 from models.history.scores import HindcastScore
+from models.live.hindcast import LeadScore
 
 
 def print_hindcast(reply: HindcastReply) -> None:
@@ -26,6 +27,25 @@ def print_hindcast(reply: HindcastReply) -> None:
     groups = reply.overall, reply.near_holidays, reply.other_days
     rows = zip(labels, *map(_scores, groups), strict=True)
     console.print(table_of(["", "All days", "Around public holidays", "Other days"], rows))
+    if reply.live:
+        _print_leads(reply.live)
+
+
+def _print_leads(scores: list[LeadScore]) -> None:
+    def row(label: str, name: str, pattern: str = "{:.2f}") -> list[str]:
+        values = (getattr(score, name) for score in scores)
+        return [label, *("-" if each is None else pattern.format(each) for each in values)]
+
+    rows = [
+        row("Mean error of the corrected forecast, min", "forecast_error_min"),
+        row("  of the day-ahead forecast", "day_ahead_error_min"),
+        row("  of persistence", "persistence_error_min"),
+        row("  of the plain median of like days", "median_error_min"),
+        row("Ratio to the plain median", "error_ratio"),
+        row("Within the 80 % range", "share_within_range", "{:.0%}"),
+        row("Days with an error of 30 min or more", "share_of_days_far_off", "{:.1%}"),
+    ]
+    terminal().print(table_of(row("Minutes ahead", "minutes_ahead", "{}"), rows))
 
 
 def _scores(score: HindcastScore | None) -> list[str]:

@@ -1,9 +1,11 @@
 """What is learnt from history, as JSON."""
 
 import datetime as dt
+import re
+import unicodedata
 from typing import Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, field_validator
 
 from app.base.fields import Date, Id, Schema
 from app.forecasting.corridors.schemas import HolidayRegion
@@ -12,8 +14,10 @@ from app.forecasting.forecasts.schemas import ForecastReply
 from app.measuring.detectors.schemas import RoadOptions, SlotMinutes
 from models.detectors.days import DayKind
 from models.detectors.readings import Direction
+from models.errors import InputError
 from models.history.backtest import Errors
 from models.history.scores import HindcastScore
+from models.live.hindcast import LeadScore
 
 MOST_DATES_AT_ONCE = 62
 
@@ -37,6 +41,21 @@ class HindcastOptions(Schema):
     corridor: Id | None = Field(
         default=None, description="Test this corridor's whole trip, by its own calendar."
     )
+    minutes_ahead: list[int] = Field(
+        default=[],
+        max_length=12,
+        description="Also test the same-day correction, so long before each slot: `0,30,60`.",
+    )
+
+    @field_validator("minutes_ahead", mode="before")
+    @classmethod
+    def _split(cls, given: object) -> list[str]:
+        """A list, or numbers with commas between, from any keyboard."""
+        text = " ".join(map(str, given)) if isinstance(given, list | tuple) else str(given)
+        words = re.findall(r"[^\s,、]+", unicodedata.normalize("NFKC", text))
+        if not all(re.fullmatch("[0-9]{1,3}", word) for word in words):
+            raise InputError("Give whole minutes from 0 to 999, such as 0,30,60.")
+        return list(dict.fromkeys(words))
 
 
 class HistoryOptions(Schema):
@@ -68,6 +87,13 @@ class BacktestReply(BaseModel):
     slots: list[BacktestSlot]
 
 
+class LiveSlot(BaseModel):
+    minutes_ahead: int
+    forecast_min: float | None = Field(description="Null where nothing earlier can give one.")
+    low_min: float | None
+    high_min: float | None
+
+
 class HindcastSlot(BaseModel):
     start: dt.datetime
     actual_min: float
@@ -75,6 +101,7 @@ class HindcastSlot(BaseModel):
     low_min: float | None
     high_min: float | None
     median_min: float | None = Field(description="The plain median of the same slot on like days.")
+    live: list[LiveSlot] = Field(description="One for each of `minutes_ahead`.")
 
 
 class TestedTrip(BaseModel):
@@ -92,6 +119,7 @@ class HindcastReply(BaseModel):
     overall: HindcastScore | None
     near_holidays: HindcastScore | None = Field(description="Within a day of a public holiday.")
     other_days: HindcastScore | None
+    live: list[LeadScore] = Field(description="For each of `minutes_ahead` that could be scored.")
     notes: list[str]
     slots: list[HindcastSlot]
 

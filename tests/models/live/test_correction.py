@@ -113,8 +113,12 @@ def test_a_forecast_without_a_range_gets_one_only_near_now_and_where_stations_ar
 
 
 def test_a_sighting_reaches_across_midnight_both_ways():
-    late = jammed(readings(MIDNIGHT - 10), 44, 56, intervals=6)
-    assert corrected(forecast(), late).trip("d", "e").revised_min[0] > 22
+    late, by_day = (
+        corrected(forecast(), jammed(readings(at - 10), 44, 56, intervals=6)).trip("d", "e")
+        for at in (MIDNIGHT, NOON)
+    )
+    assert late.revised_min[0] > 13
+    assert late.revised_min[:9] == pytest.approx(by_day.revised_min[AT_NOON : AT_NOON + 9])
     early = corrected(forecast(), jammed(readings(MIDNIGHT + 1450), 44, 56, intervals=6))
     assert early.trip("d", "e").revised_min == pytest.approx(np.full(48, 12))
     assert early.leaving_now("d", "e", MIDNIGHT + 1450).minutes > 30

@@ -1,0 +1,94 @@
+"""Learn a road's lessons by correcting each of its past days in turn."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from models.arrays import Indices, Series
+from models.history.following import SpeedField
+from models.history.outlook import Outlook
+from models.history.road import RoadHistory
+from models.live.fitting import Weights, Widths
+from models.live.lessons import DEFAULT_LESSONS, Lessons
+from models.live.replay import Replay
+
+_LOOKING_EVERY_MIN, _ENTERING_EVERY_MIN = 20, 5
+_LEADS_MIN = (0, 30, 60, 120, 180)
+_TRIES_A_DAY = 1440 / _LOOKING_EVERY_MIN * (len(_LEADS_MIN) + 1)
+
+
+def learn_lessons(history: RoadHistory, through: dt.date) -> Lessons:
+    """From the readings up to the end of a date."""
+    return Learner(history).lessons(through)
+
+
+class Learner:
+    """Ask for dates in order. `outlooks` are day-ahead forecasts that need not be made again."""
+
+    def __init__(
+        self, history: RoadHistory, outlooks: Mapping[dt.date, Outlook | None] | None = None
+    ) -> None:
+        self._history, self._outlooks = history, outlooks or {}
+        self._weights, self._widths = Weights(), Widths()
+        self._lessons, self._known = DEFAULT_LESSONS, 0
+
+    def lessons(self, through: dt.date) -> Lessons:
+        history, known = self._history, self._history.known(through)
+        for row in range(self._known, known):
+            day = history.days[row]
+            outlook = self._outlooks.get(day.date) or history.outlook(
+                day, day.date - dt.timedelta(1)
+            )
+            trip = history.trip(row)
+            if outlook and trip and (replay := Replay.of(history.readings, trip, outlook)):
+                self._learn(replay)
+        self._known, trip = known, history.trip(known)
+        return replace(self._lessons, stations_km=trip.stations_km if trip else ())
+
+    def _learn(self, replay: Replay) -> None:
+        day, watch = replay.day, replay.watch
+        looks_min = day.midnight_min + np.arange(0.0, day.slots.day_min, _LOOKING_EVERY_MIN)
+        rows = np.unique(watch.rows_by(looks_min))
+        if not len(rows := rows[rows >= 0]):
+            return
+        views = watch.views(rows)
+        moments, entering_min, actual_min = _tries(
+            replay, views.until_min, self._history.slot_minutes
+        )
+        if not len(moments):
+            return
+        estimate = replay.estimate(self._lessons, views, moments, entering_min)
+        self._lessons = Lessons(
+            self._lessons.days + 1,
+            self._weights.learn(estimate, actual_min, 1 / _TRIES_A_DAY),
+            self._widths.learn(estimate, actual_min.sum(axis=1)),
+        )
+
+
+def _tries(replay: Replay, until_min: Series, slot_minutes: int) -> tuple[Indices, Series, Series]:
+    """From each moment, one who leaves at once and a slot's vehicles at each lead.
+
+    Gives the moment, the mean time of entering and the actual minutes in each piece, for those
+    that were forecast and could be followed through the date's own readings.
+    """
+    day, readings, posts_km = replay.day, replay.watch.readings, replay.watch.posts_km
+    readings = readings.during(readings.starts_min >= day.midnight_min)
+    every_min = np.arange(_ENTERING_EVERY_MIN / 2, day.slots.day_min, _ENTERING_EVERY_MIN)
+    is_forecast = np.isfinite(replay.day_factors[0]) | np.isnan(replay.day_factors).all()
+    minutes = SpeedField(readings, [day], posts_km[0], posts_km[-1]).follow(
+        day.midnight_min + every_min
+    )
+    is_followed = np.isfinite(minutes).all(axis=1) & is_forecast[day.slots.index_at(every_min)]
+    totals = np.cumsum(np.insert(np.nan_to_num(minutes), 0, 0, axis=0), axis=0)
+    followed = np.cumsum(np.insert(is_followed, 0, False))
+
+    counts = np.array([1, *[max(slot_minutes // _ENTERING_EVERY_MIN, 1)] * len(_LEADS_MIN)])
+    starts_min = until_min[:, None] - day.midnight_min + np.array([0, *_LEADS_MIN])
+    firsts = np.ceil(starts_min / _ENTERING_EVERY_MIN).astype(np.intp)
+    first, end = (each.clip(0, len(every_min)) for each in (firsts, firsts + counts))
+    moments, kinds = np.nonzero(followed[end] - followed[first] == counts)
+    first, end = first[moments, kinds], end[moments, kinds]
+    entering_min = day.midnight_min + _ENTERING_EVERY_MIN * (first + end) / 2
+    return moments, entering_min, (totals[end] - totals[first]) / counts[kinds, None]
