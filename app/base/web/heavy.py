@@ -30,11 +30,17 @@ _LONGEST_S = 180
 _IDLE_S = 300
 
 
-def heavy_router(*, most_bytes: int, tag: str | None = None) -> APIRouter:
+def heavy_router(
+    *, most_bytes: int | None = None, light_bytes: int = 0, tag: str | None = None
+) -> APIRouter:
+    """A body of up to `light_bytes` cannot ask for much, and is answered on the spot."""
+
     async def hand_over(request: Request, handle: Handler) -> Response:
-        if is_handed_over(request):
+        size = request.headers.get("content-length", "")
+        if is_handed_over(request) or (size.isdecimal() and 0 < int(size[:20]) <= light_bytes):
             return await handle(request)
-        allow_body_of(request, most_bytes)
+        if most_bytes:
+            allow_body_of(request, most_bytes)
         pool: ComputePool = request.app.state.compute_pool
         return await pool.answer(request)
 

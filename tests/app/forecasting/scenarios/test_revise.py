@@ -1,4 +1,5 @@
 import json
+import threading
 from pathlib import Path
 
 import pytest
@@ -85,3 +86,14 @@ def test_without_a_date_the_day_has_24_hours(sqlite_site):
 def test_bad_input_names_its_field(sqlite_site, changes, field):
     reply = revise(sqlite_site, **changes)
     assert (reply.status_code, fields_at_fault(reply)) == (422, [field])
+
+
+def test_a_large_request_is_computed_apart_and_a_small_one_never_waits(sqlite_site, monkeypatch):
+    many = [{"entry": "gotemba", "planned": "17:00", "chosen": "13:00"}] * 200
+    small = revise(sqlite_site, date="2027-08-07", responses=[many[0] | {"count": 200}]).json()
+    assert revise(sqlite_site, date="2027-08-07", responses=many).json() == small
+    monkeypatch.setattr(sqlite_site.app.state.compute_pool, "_places", threading.Semaphore(0))
+    assert (revise(sqlite_site, responses=many).status_code, revise(sqlite_site).status_code) == (
+        503,
+        200,
+    )
