@@ -7,7 +7,7 @@ from models.forecast import CapacityDrop, MeasuredTimes, QueueLengths
 from models.live.correction import FADED_AFTER_MIN, correct
 from models.live.lessons import DEFAULT_LESSONS
 from models.live.sighting import sight
-from tests.support.live import (
+from tests.support.sightings import (
     CHAIN,
     ENDS_KM,
     MIDNIGHT,

@@ -5,7 +5,7 @@ import pytest
 
 from models.live.lessons import DEFAULT_LESSONS, Lessons
 from models.live.sighting import Sighting, sight
-from tests.support.live import ENDS_KM, NOON, STATIONS_KM, jammed, readings
+from tests.support.sightings import ENDS_KM, NOON, STATIONS_KM, jammed, readings
 
 
 def test_a_sudden_jam_shows_at_once_even_in_a_single_interval():

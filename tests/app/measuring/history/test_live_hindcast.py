@@ -19,7 +19,8 @@ def site(sqlite_site):
 
 
 def test_the_route_scores_each_lead_by_its_slots(site):
-    found = site.operator.get(f"{SET}/hindcast?from=2025-06-09&minutes_ahead=0,60,300").json()
+    query = "from=2025-06-09&slot_minutes=30&minutes_ahead=0,60,300"
+    found = site.operator.get(f"{SET}/hindcast?{query}").json()
     for at, score in enumerate(found["live"]):
         assert {slot["live"][at]["minutes_ahead"] for slot in found["slots"]} == {(0, 60, 300)[at]}
         errors = [abs(s["live"][at]["forecast_min"] - s["actual_min"]) for s in found["slots"]]
