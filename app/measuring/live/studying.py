@@ -13,6 +13,7 @@ from app.measuring.detectors.store import find_set, load_survey
 from app.measuring.history.schemas import HistoryOptions
 from app.measuring.history.service import drafts_of, measured_actuals, road_history
 from models.errors import Message
+from models.live.learning import learn_lessons
 from models.live.lessons import DEFAULT_LESSONS, Lessons
 
 _NO_HISTORY = Message(
@@ -55,4 +56,4 @@ def study(
         )
     context.report(Message("Learning the correction…"))
     actuals = measured_actuals(survey, road, context.now(), first_to_score, yesterday)
-    return Study(drafts, actuals, DEFAULT_LESSONS, notes)
+    return Study(drafts, actuals, learn_lessons(history, yesterday), notes)

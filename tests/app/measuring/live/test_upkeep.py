@@ -38,6 +38,7 @@ def test_it_publishes_corrects_and_scores_with_nobody_there(running):
     site = running
     assert dates(site) == [f"2027-08-{day:02}" for day in range(4, 11)]
     assert site.anyone.get(f"{ROAD}/forecasts/{TODAY}").json()["example"]
+    assert site.operator.get(f"{ROAD}/following").json()["learnt_days"] > 0
 
     wait(site, hours=21)
     wait(site, 6, minutes=30)
