@@ -25,7 +25,8 @@ from app.base.web.rendering import STATIC, share_with_templates
 from app.console.attention.metrics import Concerns
 from app.console.moderation.retention import RETENTION
 from app.forecasting.corridors.calendar import holiday_name, holiday_note
-from app.forecasting.forecasts.levels import LEVELS, level_of
+from app.forecasting.forecasts import wording
+from app.forecasting.forecasts.levels import level_of, levels_for
 from app.forecasting.forecasts.live import TripNow
 from app.forecasting.forecasts.replay import Replay
 from app.job_kinds import JOB_KINDS
@@ -84,7 +85,8 @@ def _with_routes() -> FastAPI:
         holiday_note=holiday_note,
         trip_now=TripNow.of,
         level_of=level_of,
-        levels=LEVELS,
+        levels_for=levels_for,
+        wording=wording,
     )
     handle_errors(app)
     return app

@@ -14,6 +14,7 @@ from app.console.reports import api as reports_api
 from app.console.reports import pages as report_pages
 from app.drivers.advice import api as advice_api
 from app.drivers.forecasts import pages as forecast_pages
+from app.drivers.plans import calendar_pages as plan_calendars
 from app.drivers.plans import compare_pages, form_pages, home_pages, result_pages
 from app.forecasting.calendars import api as calendars_api
 from app.forecasting.calendars import pages as calendar_pages
@@ -72,6 +73,7 @@ PAGES = (
     form_pages.router,
     compare_pages.router,
     result_pages.router,
+    plan_calendars.router,
     operator_pages.door,
     operator_pages.router,
     report_pages.router,

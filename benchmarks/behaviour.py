@@ -77,9 +77,13 @@ def answered(corridor: Corridor, day: Day, entry: str, policy: Policy, seed: int
     return day
 
 
-def following_advice(corridor: Corridor, entry: str) -> Policy:
+def following_advice(corridor: Corridor, entry: str, nearest_every: int = 0) -> Policy:
+    """Drivers take the first alternative, but every so many of them the nearest good slot."""
+
     def choose(day: Day, planned: int) -> int:
         advice = advise(whole_forecast(corridor, day), Behaviour(), entry, None, planned)
+        if nearest_every and len(day.counts) % nearest_every == 0 and advice.nearest is not None:
+            return advice.nearest
         return advice.alternatives[0].slot if advice.alternatives else planned
 
     return choose
@@ -200,7 +204,11 @@ def _regimes() -> Iterator[Figure]:
 
 
 def _advice() -> Iterator[Figure]:
-    policies = {"the advice": following_advice(TOMEI, ENTRY)} | {
+    policies = {
+        "the first advice": following_advice(TOMEI, ENTRY),
+        "the first and the nearest by turns": following_advice(TOMEI, ENTRY, nearest_every=2),
+        "the nearest advice": following_advice(TOMEI, ENTRY, nearest_every=1),
+    } | {
         f"the fastest static slot within {hours} h": fastest_nearby(
             TOMEI, FIG_3_DAY, ENTRY, 60 * hours
         )

@@ -13,6 +13,9 @@ class Settings(BaseSettings):
     operator_token: SecretStr | None = None
     secret_key: SecretStr | None = None
     plan_interval_minutes: float = Field(default=30, ge=0, le=525_600)
+    plans_before_wait: int = Field(default=4, ge=1, le=100)
+    issuer: str = ""
+    issuer_ja: str = ""
     address_ceiling: int = Field(default=30, ge=1)
     session_hours: float = Field(default=8, gt=0, le=8760)
     retention_days: int = Field(default=90, ge=0, le=36_500)

@@ -32,12 +32,13 @@ def test_the_rules_hold_across_workers(tmp_path, database_url):
         server.client() as http,
         ThreadPoolExecutor(8) as pool,
     ):
-        date = http.get(f"{TOMEI}/forecasts").json()[-1]["date"]
+        dates = [each["date"] for each in http.get(f"{TOMEI}/forecasts").json()][-8:]
+        date = dates[-1]
         trip = {"entry": "gotemba", "exit": "tokyo"}
         http.get("/")
 
-        def plan(hour):
-            form = trip | {"date": date, "slot": f"{hour}:00"}
+        def plan(day, hour=23):
+            form = trip | {"date": day, "slot": f"{hour}:00"}
             return http.post("/routes/tomei-inbound/plan", data=form).status_code
 
         def respond(number):
@@ -47,7 +48,8 @@ def test_the_rules_hold_across_workers(tmp_path, database_url):
             }
             return http.post(f"{TOMEI}/responses", json=body, headers=AUTHORISED).status_code
 
-        assert Counter(pool.map(plan, range(10, 22))) == {303: 1, 429: 11}
+        assert set(pool.map(plan, [date] * 12, range(10, 22))) == {303}
+        assert Counter(pool.map(plan, dates[:-1])) == {303: 3, 429: 4}
         assert set(pool.map(respond, range(90))) == {200}
         seen = {http.get(f"{TOMEI}/forecasts/{date}").json()["respondents"] for _ in range(10)}
         assert seen == {31}

@@ -27,7 +27,8 @@ def at(text):
 
 
 def minutes_in(locator):
-    return int(re.search(r"\d+", locator.inner_text())[0])
+    parts = re.findall(r"(\d+) (h|min)", locator.inner_text())
+    return sum(int(number) * (60 if unit == "h" else 1) for number, unit in parts)
 
 
 @pytest.fixture
@@ -62,17 +63,16 @@ def test_the_file_becomes_a_holidays_forecast_that_an_answer_revises(open_page, 
 
         phone = open_page(server)
         phone.goto("/")
-        expect(phone.locator("main h2").first).to_have_text("Freeway 1, southbound")
+        expect(phone.locator("main h3").first).to_have_text("Freeway 1, southbound")
         phone.get_by_role("link", name="Plan my trip").click()
-        for name, label in {"entry": "Hills", "exit": "South", "slot": "11:00–12:00"}.items():
+        for name, label in {"entry": "Hills", "exit": "South"}.items():
             phone.select_option(f"#{name}", label=label)
-        phone.select_option("#date", "2021-06-12")
-        phone.get_by_role("button", name="See travel times").click()
+        phone.get_by_role("button", name="11:00").click()
         expect(phone.locator(".panel .usual")).to_contain_text("–")
         assert 90 / 120 * 60 < minutes_in(phone.locator(".figure")) < 150
         check_page(phone, "real-compare")
-        phone.get_by_label("05:00–06:00").check()
-        phone.get_by_role("button", name="Choose this time").click()
+        phone.get_by_text("Earlier hours").click()
+        phone.click(".grid button[value$='T05:00']")
         check_page(phone, "real-result")
     found = site.anyone.get(f"{ROAD}/forecasts/2021-06-12?entry=hills&exit=south").json()
     assert found["respondents"] == 1
@@ -122,7 +122,7 @@ def test_a_replayed_day_is_followed_and_scored_with_no_operator(open_page, site)
         expect(morning.locator("#now")).to_contain_text("Queue between")
         expect(morning.locator("#now")).to_contain_text("until 10:00")
         assert minutes_in(morning.locator("#now strong")) > clear_min + 30
-        look("live-home", "/")
+        look("live-road", "/routes/freeway")
         for phone in phones:
             sign_in(phone)
         look("live-date", "/operator/corridors/freeway/dates/2021-04-02")

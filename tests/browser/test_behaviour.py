@@ -1,5 +1,7 @@
 """Advice, coming back, and the what-if and behaviour pages in Chromium."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -18,13 +20,14 @@ def test_a_driver_takes_advice_and_comes_back(open_page, sqlite_site, locale):
     with serving_in_thread(sqlite_site.app) as server:
         page = open_page(server, locale=locale)
         page.goto(PLAN)
-        page.locator("main form button").first.click()
-        page.select_option("#by", "21:00")
-        page.locator("form:has(#by) button").click()
+        page.click("#go")
+        page.click("#deadline summary")
+        page.select_option("#arrive_by", "18:00")
+        page.locator("#deadline button").click()
         expect(page.locator(".advice button span")).to_have_count(6)
         check_page(page, "advice")
         page.locator(".advice button").first.click()
-        expect(page.locator(".panel")).to_contain_text("12:00–13:00")
+        expect(page.locator(".panel")).to_contain_text(re.compile("12:00–13:00|12時台"))
         drop = {"date": SATURDAY, "start": "12:00", "end": "13:00", "capacity_vph": 2000}
         sqlite_site.operator.post(f"{TOMEI}/capacity-drops", json=drop | {"reason": "Roadworks"})
         page.reload()

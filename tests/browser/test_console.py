@@ -48,7 +48,7 @@ def test_an_operator_runs_a_holiday(open_page, site):
 
         phone = open_page(server)
         phone.goto(f"/routes/chuo/plan?date={SATURDAY}&entry=katsunuma&exit=hachioji&slot=17:00")
-        phone.get_by_role("button", name="See travel times").click()
+        phone.get_by_role("button", name="Continue with 17:00").click()
         phone.get_by_role("button", name="Keep my time").click()
         page.clock.fast_forward(10_000)
         expect(page.locator("#respondents")).to_have_text("1")

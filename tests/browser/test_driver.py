@@ -1,5 +1,6 @@
 """The driver's journey in Chromium, against the real command."""
 
+import re
 import sqlite3
 from contextlib import closing
 
@@ -18,10 +19,15 @@ def example(tmp_path_factory):
 
 
 def fill_in_plan(page, exit="tokyo", date=-1):
-    value = page.locator("#date option").nth(date).get_attribute("value")
-    for name, chosen in {"date": value, "entry": "gotemba", "exit": exit, "slot": "17:00"}.items():
-        page.select_option(f"#{name}", chosen)
-    page.locator("main form button").click()
+    if page.locator("#trip").count():
+        page.click("#date summary")
+    day = page.locator(".dates button").nth(date)
+    value = day.get_attribute("value")
+    day.click()
+    page.select_option("#entry", "gotemba")
+    page.select_option("#exit", exit)
+    page.click("#slot button[value='17:00']")
+    page.wait_for_load_state()
     return value
 
 
@@ -29,12 +35,12 @@ def test_a_driver_answers_without_javascript(open_page, tmp_path, database_url):
     with serving(tmp_path, "--example", database_url=database_url) as server:
         page = open_page(server, java_script_enabled=False)
         page.goto("/")
-        page.get_by_role("link", name="Plan my trip").click()
+        page.get_by_role("link", name="Plan my trip").first.click()
         date = fill_in_plan(page)
-        expect(page.locator(".figure")).to_have_text("128 min")
-        page.get_by_label("12:00–13:00").check()
-        page.get_by_role("button", name="Choose this time").click()
-        expect(page.get_by_text("Your change saves 64 min.")).to_be_visible()
+        expect(page.locator(".figure")).to_have_text("About 2 h 8 min")
+        page.get_by_text("Earlier hours").click()
+        page.click(f".grid button[value='{date}T12:00']")
+        expect(page.get_by_text("Your change saves 1 h 4 min.")).to_be_visible()
 
         page.reload()
         page.go_back()
@@ -58,9 +64,11 @@ def test_every_page_fits_a_phone_and_passes_axe(open_page, example, locale):
     page.goto("/")
     expect(page.locator("html")).to_have_attribute("lang", locale[:2])
     check_page(page, "home")
+    page.locator(".roads .secondary").first.click()
+    check_page(page, "road")
     page.locator(".calendar a").last.click()
     check_page(page, "forecast")
-    page.locator("main a.button").click()
+    page.click("#plan")
     check_page(page, "plan")
     fill_in_plan(page, exit="susono")
     check_page(page, "plan-error")
@@ -68,16 +76,28 @@ def test_every_page_fits_a_phone_and_passes_axe(open_page, example, locale):
     check_page(page, "plan-misses")
     fill_in_plan(page)
     check_page(page, "compare")
-    page.locator("a[rel=prev]").click()
-    page.locator("input[type=radio][value='14:00']").check()
-    page.locator(".confirm button").click()
-    page.locator("summary").first.click()
+    page.locator(".grid button[value$='T14:00']").nth(1).click()
+    page.click("#subscribe summary")
+    page.click("#share summary")
     check_page(page, "result")
     result = page.url
 
-    page.goto("/routes/tomei-inbound/plan")
-    fill_in_plan(page, date=-3)
+    stranger = open_page(example, locale=locale)
+    stranger.goto(result)
+    check_page(stranger, "shared")
+    stranger.goto("/routes/tomei-inbound/plan")
+    check_page(stranger, "plan-dates")
+    stranger.context.clear_cookies()
+    stranger.goto("/routes/tomei-inbound/plan?cookie=sent")
+    check_page(stranger, "no-cookie")
+
+    for date in (1, 2, 3, -2):
+        page.goto("/routes/tomei-inbound/plan")
+        fill_in_plan(page, date=date)
+    expect(page.locator("form[action$='/edit']")).to_be_visible()
     check_page(page, "too-soon")
+    page.goto("/")
+    check_page(page, "home-with-plans")
     page.goto(result)
     page.locator("button.danger").click()
     check_page(page, "withdrawn")
@@ -111,4 +131,4 @@ def test_a_plan_survives_an_outage(open_page, tmp_path, locale):
             )
         check_page(page, "outage")
         page.locator("main form button").click()
-        expect(page.locator(".figure")).to_contain_text("128")
+        expect(page.locator(".figure")).to_contain_text(re.compile("2 h 8 min|2時間8分"))

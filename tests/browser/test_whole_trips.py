@@ -28,19 +28,18 @@ def test_a_trip_through_two_queues(open_page, server, locale):
     page.goto(f"/routes/{OUTBOUND}/forecasts/{SATURDAY}")
     expect(page.locator(".queues li")).to_have_count(2)
     page.select_option("#exit", "gotemba")
-    page.locator("form.trip button").click()
+    page.locator("form.trip button").first.click()
     check_page(page, "trip-forecast")
 
-    page.locator("main a.button").click()
+    page.click(f".grid button[value='{SATURDAY}T08:00']")
     expect(page.locator("#exit")).to_have_value("gotemba")
-    page.select_option("#slot", "08:00")
     page.select_option("#exit", "yokohama-machida")
-    page.locator("main form button").click()
+    page.click("#go")
     expect(page.locator(".notice .figure")).to_be_visible()
     check_page(page, "trip-uncounted")
 
     page.select_option("#exit", "gotemba")
-    page.locator("main form button").click()
+    page.click("#go")
     expect(page.locator(".panel .queues li")).to_have_count(2)
     check_page(page, "trip-compare")
 

@@ -24,6 +24,7 @@ class DateSummary(BaseModel):
     synthetic: int = Field(description="How many of the counted responses are synthetic.")
     baseline_peak: Peak
     revised_peak: Peak
+    road_free_flow_min: float = Field(description="Over the whole road, like the peaks.")
     peak_is_worse: bool = Field(
         description="By a minute or more. Never while a drop in capacity may be the cause."
     )

@@ -51,6 +51,7 @@ def summaries(
                 synthetic=totals[date, SYNTHETIC],
                 baseline_peak=before,
                 revised_peak=after,
+                road_free_flow_min=round(forecast.whole_road.free_flow_min, 2),
                 peak_is_worse=forecast.uncorrected.worst_delay_min >= before.delay_min + 1
                 and not forecast.drops,
                 baseline_total_delay_vh=round(forecast.result.baseline_total_delay_vh, 1),

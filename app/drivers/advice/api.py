@@ -1,3 +1,4 @@
+import datetime as dt
 from typing import Annotated
 from zoneinfo import ZoneInfo
 
@@ -6,8 +7,10 @@ from fastapi import APIRouter, Query, Request
 from app.base.fields import check_date
 from app.base.web.dependencies import CorridorId, Entry, Exit, Running
 from app.base.web.languages import language_of
+from app.drivers.advice.advised import Deadline
 from app.drivers.advice.schemas import AdviceReply
 from app.drivers.advice.service import advice_for
+from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import get_road
 from app.forecasting.forecasts.service import get_forecast
 from app.forecasting.responses.receipts import receipt_for
@@ -31,6 +34,9 @@ def read_advice(
         SlotStart | None,
         Query(description="The driver must pass the trip's last bottleneck by then."),
     ] = None,
+    arrive_by: Annotated[
+        SlotStart | None, Query(description="The driver must reach the exit by then.")
+    ] = None,
 ) -> AdviceReply:
     """One sentence and up to three better slots. It follows the latest answers, so ask afresh."""
     now = context.now()
@@ -38,16 +44,23 @@ def read_advice(
         road = get_road(session, corridor_id)
         (entry, exit), own = road.trip_ends(entry, exit), road.slot_starting_at(planned, "planned")
         check_not_past(own, now, "planned")
-        if by:
-            check_date(by.date(), "by")
-            by = road.local(by if by.tzinfo else by.replace(tzinfo=ZoneInfo(road.spec.timezone)))
+        deadline = Deadline(_local(road, by, "by"), _local(road, arrive_by, "arrive_by"))
         forecast = get_forecast(session, road, own.date, "planned")
-        advice = advice_for(session, road, forecast, entry, exit, own, now, by)
+        advice = advice_for(session, road, forecast, entry, exit, own, now, deadline)
     return AdviceReply(
         sentence=language_of(request).say(advice.sentence),
         travel_min=forecast.revised_min(entry)[own.index],
         trip_min=advice.trip_min,
         in_time=advice.in_time,
+        latest=advice.latest.start if advice.latest else None,
         alternatives=[option.figures for option in advice.options],
         receipt=receipt_for(context, road, entry, advice.record),
     )
+
+
+def _local(road: Road, moment: dt.datetime | None, field: str) -> dt.datetime | None:
+    if moment is None:
+        return None
+    check_date(moment.date(), field)
+    zone = moment.tzinfo or ZoneInfo(road.spec.timezone)
+    return road.local(moment.replace(tzinfo=zone))

@@ -5,6 +5,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+Reason = Literal["best", "nearest", "latest"]
+
 
 class AlternativeReply(BaseModel):
     model_config = ConfigDict(title="Alternative")
@@ -18,6 +20,12 @@ class AlternativeReply(BaseModel):
     passes_by: dt.datetime = Field(
         description="At the trip's last bottleneck, joining at the slot's very end."
     )
+    arrives_by: dt.datetime = Field(description="The same, at the exit.")
+    shift_min: float = Field(description="From the planned slot. Negative is earlier.")
+    reasons: list[Reason] = Field(
+        description="`best` for everyone, the `nearest` that gains most of the saving, "
+        "or the `latest` that meets the deadline."
+    )
 
 
 class AdviceReply(BaseModel):
@@ -26,7 +34,8 @@ class AdviceReply(BaseModel):
     sentence: str = Field(description="In English or Japanese, by `Accept-Language`.")
     travel_min: float = Field(description="Of the planned slot, to the last bottleneck.")
     trip_min: float = Field(description="The same, to the exit.")
-    in_time: bool = Field(description="Whether the planned slot meets `by`.")
+    in_time: bool = Field(description="Whether the planned slot meets `by` and `arrive_by`.")
+    latest: dt.datetime | None = Field(description="The last open slot that does, if one is given.")
     alternatives: list[AlternativeReply] = Field(description="Up to three, the best first.")
     receipt: str = Field(description="Send it as a response's `advice_receipt` to store this.")
 
@@ -40,6 +49,7 @@ class AdviceGiven(BaseModel):
     response: int = Field(description="The response's id.")
     own: dt.datetime = Field(description="The slot that the person had when advised.")
     by: dt.datetime | None
+    arrive_by: dt.datetime | None = None
     alternatives: list[AdvisedSlot]
     chosen: dt.datetime | None
     followed: bool

@@ -1,79 +1,24 @@
-"""Advice for one driver, in words and slots, and the record of what was advised."""
+"""Advice for one driver, and the record of what was advised."""
 
 import datetime as dt
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
 
+import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.base.db.base import Document
-from app.drivers.advice.schemas import AdviceGiven, AlternativeReply
+from app.drivers.advice.advised import NO_DEADLINE, Advised, Deadline, Option
+from app.drivers.advice.schemas import AdviceGiven, AlternativeReply, Reason
 from app.forecasting.choices.costs import costs_in_use, first_open_slot
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.responses.tables import ResponseRow, Status
 from app.forecasting.responses.trip import Trip
-from models.behaviour.advice import advise, latest_passing_min
-from models.errors import Message
+from models.behaviour.advice import advise, latest_arrival_min, latest_passing_min
 
 ROWS_SEARCHED = 1000
-
-
-class Option(NamedTuple):
-    slot: Slot
-    figures: AlternativeReply
-
-
-@dataclass(frozen=True)
-class Advised:
-    own: Slot
-    by: dt.datetime | None
-    trip_min: float
-    is_clear: bool
-    in_time: bool
-    options: list[Option]
-    is_measured: bool = True
-
-    @property
-    def sentence(self) -> Message:
-        if self.by and not self.in_time:
-            by = f"{self.by:%H:%M}"
-            if not self.options:
-                return Message("No open slot is sure to pass the bottleneck by %(by)s.", by=by)
-            time = self.options[0].slot.clock_span
-            return Message(
-                "To pass the bottleneck by %(by)s, join at %(time)s instead.", by=by, time=time
-            )
-        if self.options:
-            slot, figures = self.options[0]
-            return Message(
-                "Joining at %(time)s instead would save you about %(minutes)s min.",
-                time=slot.clock_span,
-                minutes=self.minutes_saved(figures),
-            )
-        if not self.is_measured:
-            return Message("This time of day was never measured, so there is no advice for it.")
-        if self.is_clear:
-            return Message("Your time is a good one: no queue is expected.")
-        return Message("Your time is as good as any nearby, once the delay to others is counted.")
-
-    def minutes_saved(self, figures: AlternativeReply) -> int:
-        """The difference of the two times as they are printed."""
-        return round(self.trip_min) - round(figures.trip_min)
-
-    @property
-    def record(self) -> Document:
-        return {
-            "own": self.own.start.isoformat(),
-            "by": self.by and self.by.isoformat(),
-            "alternatives": [
-                {"start": slot.start.isoformat(), "saves_min": figures.saves_min}
-                for slot, figures in self.options
-            ],
-        }
 
 
 def advice_for(
@@ -84,11 +29,18 @@ def advice_for(
     exit: str | None,
     own: Slot,
     now: dt.datetime,
-    by: dt.datetime | None = None,
+    deadline: Deadline = NO_DEADLINE,
 ) -> Advised:
     timetable, minutes = forecast.timetable, forecast.revised_min(entry, exit)
-    to_last_min = forecast.revised_min(entry)
+    to_last_min, trip = forecast.revised_min(entry), forecast.trip(entry, exit)
     unmeasured = [index for index, is_so in enumerate(forecast.unmeasured(entry)) if is_so]
+    passing_min = latest_passing_min(forecast.result, entry, exit)
+    arrival_min = latest_arrival_min(timetable.model, trip)
+    spare_min = [
+        timetable.elapsed_min(moment) - reached_min
+        for moment, reached_min in ((deadline.by, passing_min), (deadline.arrive_by, arrival_min))
+        if moment
+    ]
     advice = advise(
         forecast.result,
         costs_in_use(session, road).model,
@@ -96,10 +48,14 @@ def advice_for(
         exit,
         own.index,
         first_open_slot(timetable, now),
-        timetable.elapsed_min(by) if by else math.inf,
+        np.min(spare_min, axis=0) if spare_min else None,
         unmeasured,
     )
-    passing_min = latest_passing_min(forecast.result, entry, exit)
+    reasons: dict[Reason, int | None] = {
+        "best": advice.best,
+        "nearest": advice.nearest,
+        "latest": advice.latest,
+    }
     options = [
         Option(
             timetable.slots[index],
@@ -111,13 +67,23 @@ def advice_for(
                 saves_min=round(saves_min, 2),
                 saves_others_min=round(saves_others_min, 1),
                 passes_by=timetable.moment_at(math.ceil(passing_min[index])),
+                arrives_by=timetable.moment_at(math.ceil(arrival_min[index])),
+                shift_min=(timetable.slots[index].start - own.start).total_seconds() / 60,
+                reasons=[reason for reason, slot in reasons.items() if slot == index],
             ),
         )
         for index, saves_min, saves_others_min in advice.alternatives
     ]
-    is_clear = minutes[own.index] < forecast.trip(entry, exit).free_flow_min + 0.5
-    is_known = own.index not in unmeasured
-    return Advised(own, by, minutes[own.index], is_clear, advice.in_time, options, is_known)
+    return Advised(
+        own=own,
+        deadline=deadline,
+        trip_min=minutes[own.index],
+        is_clear=minutes[own.index] < trip.free_flow_min + 0.5,
+        is_measured=own.index not in unmeasured,
+        in_time=advice.in_time,
+        latest=None if advice.latest is None else timetable.slots[advice.latest],
+        options=options,
+    )
 
 
 def advice_given(session: Session, road: Road) -> list[AdviceGiven]:

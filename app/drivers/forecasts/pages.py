@@ -6,13 +6,17 @@ from app.base.web.dependencies import CorridorId, Entry, Exit, PathDate, Running
 from app.base.web.languages import language_of
 from app.base.web.rendering import render
 from app.base.web.replies import shareable
+from app.drivers.forecasts.grid import Grid, beyond, grid_dates
+from app.drivers.forecasts.sharing import shared
+from app.drivers.forecasts.source import source_of
 from app.forecasting.corridors.service import get_road
-from app.forecasting.forecasts.day_view import DayView, neighbours
+from app.forecasting.forecasts.day_view import DayView
 from app.forecasting.forecasts.service import forecasts_for, published_dates
 from app.forecasting.incidents.service import drops_on
 from models.errors import InputError
 
 router = APIRouter()
+_HOURS_UNFOLDED = 11
 
 
 @router.get("/routes/{id}/forecasts/{date}")
@@ -24,12 +28,14 @@ def forecast_page(
     entry: Entry = None,
     exit: Exit = None,
 ) -> Response:
+    now, language = context.now(), language_of(request)
     with context.database.read() as session:
         road = get_road(session, corridor_id)
-        today = road.date_at(context.now())
-        around = neighbours(published_dates(session, road, today), date)
-        forecasts = forecasts_for(session, road, [each for each in (date, *around) if each])
-        forecast = forecasts.get(date)
+        today = road.date_at(now)
+        dates = published_dates(session, road, today)
+        columns = grid_dates(dates, date) if date in dates else []
+        forecasts = forecasts_for(session, road, columns or [date])
+        forecast, source = forecasts.get(date), source_of(context, session, road)
         drops = drops_on(session, road, forecast)
     errors = []
     try:
@@ -39,6 +45,14 @@ def forecast_page(
             raise
         # The two lists cannot keep anyone from choosing an exit before their entry.
         errors, (entry, exit) = [error], road.trip_ends(entry, None)
+    views = {
+        day: DayView(each, entry, language, chosen_exit=exit) for day, each in forecasts.items()
+    }
+    view, grid = views.get(date), None
+    if view and columns:
+        # A day without a queue is shown around noon.
+        centre = view.slowest if view.has_queue else view.rows[len(view.rows) // 2]
+        grid = Grid.around(list(views.values()), centre.slot, _HOURS_UNFOLDED, now)
     page = render(
         request,
         "drivers/forecasts/day.html",
@@ -49,9 +63,12 @@ def forecast_page(
         entry=entry,
         exit=exit,
         drops=drops,
-        now=context.now(),
+        now=now,
         is_past=date < today,
-        around=[forecasts[each] if each else None for each in around],
-        view=DayView(forecast, entry, language_of(request), chosen_exit=exit) if forecast else None,
+        around=beyond(dates, columns or [date]),
+        view=view,
+        grid=grid,
+        source=source,
+        shared=shared(request, road, date, entry, exit),
     )
     return shareable(request, page, "Accept-Language, Cookie")

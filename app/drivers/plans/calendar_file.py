@@ -1,42 +1,68 @@
-"""A plan as an iCalendar event."""
+"""Plans as iCalendar events."""
 
 import datetime as dt
+from collections.abc import Iterable
 
-from icalendar import Calendar, Event
+from icalendar import Alarm, Calendar, Event
 
 from app.base.web.languages import Language
-from app.drivers.plans.service import Plan
-from app.forecasting.forecasts.dated import DatedForecast
+from app.drivers.plans.plan import Plan
+from app.forecasting.forecasts.day_view import DayView
+from app.forecasting.forecasts.wording import duration, slot_name, stop_name
+
+# In time to move the trip, and in time to set out.
+_REMINDERS = (dt.timedelta(days=-1), dt.timedelta(hours=-1))
+_REFRESH = dt.timedelta(hours=1)
 
 
-def calendar_file(plan: Plan, forecast: DatedForecast, language: Language, link: str) -> bytes:
-    """The event is the slot for joining the road. Importing a later file updates it."""
-    road, trip = plan.road, plan.trip
-    entry = language.name(road.names[trip.entry])
-    summary = language.say(
-        "Drive: %(entry)s → %(exit)s", entry=entry, exit=language.name(road.names[trip.exit])
-    )
-    expected = language.say(
-        "About %(minutes)s min from %(entry)s to %(exit)s. The forecast may change:",
-        minutes=round(forecast.revised_min(trip.entry, trip.exit)[trip.taken.index]),
-        entry=entry,
-        exit=road.names[trip.exit],
-    )
-    if forecast.example:
+def calendar_file(events: Iterable[Event], subscribed_as: str | None = None) -> bytes:
+    calendar = Calendar()
+    calendar.add("prodid", "-//Peakshift//Plans//EN")
+    calendar.add("version", "2.0")
+    if subscribed_as:
+        calendar.add("name", subscribed_as)
+        calendar.add("x-wr-calname", subscribed_as)
+        calendar.add("refresh-interval", _REFRESH, parameters={"VALUE": "DURATION"})
+        calendar.add("x-published-ttl", "PT1H")
+    for event in events:
+        calendar.add_component(event)
+    return bytes(calendar.to_ical())
+
+
+def plan_event(plan: Plan, view: DayView | None, language: Language, link: str) -> Event:
+    """It begins with the slot and lasts as long as the trip. A later copy updates it."""
+    spec, trip, slot = plan.road.spec, plan.trip, plan.trip.taken
+    entry, exit = (language.name(stop_name(spec, stop)) for stop in (trip.entry, trip.exit))
+    summary = language.say("Drive: %(entry)s → %(exit)s", entry=entry, exit=exit)
+    if view.forecast.example if view else spec.example:
         summary += f" ({language.say('Example data')})"
+    end, expected = slot.end, language.say("There is no forecast for this date.")
+    if view:
+        minutes = view.rows[slot.index].revised_min
+        end = slot.start + dt.timedelta(minutes=max(round(minutes), 1))
+        expected = language.say(
+            "Join at %(time)s. About %(duration)s from %(entry)s to %(exit)s. "
+            "The forecast may change:",
+            time=slot_name(slot),
+            duration=duration(minutes),
+            entry=entry,
+            exit=exit,
+        )
 
     event = Event()
     event.add("uid", f"{plan.key}@peakshift")
     event.add("sequence", plan.row.id)
-    event.add("dtstamp", plan.row.received_at)
-    event.add("dtstart", trip.taken.start.astimezone(dt.UTC))
-    event.add("dtend", trip.taken.end.astimezone(dt.UTC))
+    event.add("dtstamp", plan.road.changed_at or plan.row.received_at)
+    event.add("dtstart", slot.start.astimezone(dt.UTC))
+    event.add("dtend", end.astimezone(dt.UTC))
     event.add("summary", summary)
-    event.add("location", f"{entry}, {language.name(road.spec.name)}")
+    event.add("location", f"{entry}, {language.name(spec.name)}")
     event.add("description", f"{expected}\n{link}")
     event.add("url", link)
-    calendar = Calendar()
-    calendar.add("prodid", "-//Peakshift//Plans//EN")
-    calendar.add("version", "2.0")
-    calendar.add_component(event)
-    return bytes(calendar.to_ical())
+    for before in _REMINDERS:
+        alarm = Alarm()
+        alarm.add("action", "DISPLAY")
+        alarm.add("description", summary)
+        alarm.add("trigger", before)
+        event.add_component(alarm)
+    return event

@@ -1,4 +1,4 @@
-"""The compare page: every slot's travel time, and the choice to keep or change."""
+"""The compare page: the trip on a few dates, the advice, and the choice to keep or change."""
 
 import datetime as dt
 from contextlib import suppress
@@ -9,16 +9,20 @@ from itsdangerous import BadData, URLSafeSerializer
 
 from app.base.context import Context
 from app.base.db.base import Document
-from app.base.fields import ClockTime, Date, clock_minutes, clock_text
+from app.base.fields import ClockTime, Date, check_date, clock_minutes, clock_text
 from app.base.web.dependencies import Running
 from app.base.web.languages import language_of
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
+from app.drivers.advice.advised import Deadline
 from app.drivers.advice.service import advice_for
+from app.drivers.forecasts.grid import Grid, beyond, grid_dates
+from app.drivers.forecasts.source import source_of
 from app.drivers.plans.device import Sender, known_device, with_device_cookie
-from app.drivers.plans.service import check_owner, choose, get_plan
+from app.drivers.plans.plan import get_plan
+from app.drivers.plans.service import check_owner, choose
 from app.drivers.plans.views import trip_view
-from app.forecasting.forecasts.day_view import neighbours
+from app.forecasting.corridors.timetable import Timetable
 from app.forecasting.forecasts.service import forecasts_for, published_dates
 from app.forecasting.incidents.service import drops_on
 from app.forecasting.responses.trip import Trip
@@ -27,6 +31,7 @@ from models.errors import InputError
 router = APIRouter()
 # Every half hour, until the morning after.
 _DEADLINES_MIN = range(30, 30 * 60 + 1, 30)
+_HOURS_UNFOLDED = 7
 
 
 @router.get("/plans/{key}/compare")
@@ -36,8 +41,9 @@ def compare(
     key: str,
     date: Date | None = None,
     by: ClockTime | Literal[""] = "",
+    arrive_by: ClockTime | Literal[""] = "",
 ) -> Response:
-    return _compare_page(request, context, key, date, by)
+    return _compare_page(request, context, key, date, (by, arrive_by))
 
 
 @router.post("/plans/{key}/compare")
@@ -48,12 +54,16 @@ def post_choice(
     visitor: Sender,
     date: Annotated[Date, Form()],
     slot: Annotated[str, Form()] = "",
+    cell: Annotated[str, Form()] = "",
     shown: Annotated[str, Form()] = "",
 ) -> Response:
+    """A `cell` of the grid is a date and a slot in one, since a button has only one value."""
     with context.database.read() as session:
         plan = get_plan(session, key)
     check_owner(plan, visitor.device)
     try:
+        if cell:
+            date, slot = _read_cell(cell)
         if not slot:
             raise InputError("Choose a time slot, or keep your time.", field="slot")
         chosen = plan.road.timetable(date).slot_for_key(slot, "slot")
@@ -70,7 +80,7 @@ def _compare_page(
     context: Context,
     key: str,
     date: dt.date | None,
-    by: str = "",
+    deadline_clocks: tuple[str, str] = ("", ""),
     status: int = 200,
     **outcome: object,
 ) -> Response:
@@ -82,49 +92,69 @@ def _compare_page(
         road, trip = plan.road, plan.trip
         date = date or trip.taken.date
         dates = published_dates(session, road, road.date_at(now))
-        around = neighbours(dates, date)
-        wanted = {date, trip.taken.date, *(each for each in around if each)}
-        forecasts = forecasts_for(session, road, wanted)
-        forecast, advice, timetable = forecasts.get(date), None, road.timetable(trip.taken.date)
-        if forecast and date == trip.taken.date and trip.taken.end > now:
-            deadline = (
-                timetable.moment_at(timetable.elapsed_at_clock(clock_minutes(by))) if by else None
-            )
+        columns = grid_dates(dates, date) if date in dates else []
+        forecasts = forecasts_for(session, road, {trip.taken.date, *columns})
+        own, advice, timetable = (
+            forecasts.get(trip.taken.date),
+            None,
+            road.timetable(trip.taken.date),
+        )
+        if own and date == trip.taken.date and trip.taken.end > now:
+            deadline = Deadline(*(_moment(timetable, text) for text in deadline_clocks))
             advice = advice_for(
-                session, road, forecast, trip.entry, trip.exit, trip.taken, now, deadline
+                session, road, own, trip.entry, trip.exit, trip.taken, now, deadline
             )
-        drops = drops_on(session, road, forecast)
+        drops = [drop for each in forecasts.values() for drop in drops_on(session, road, each)]
+        source = source_of(context, session, road)
 
-    language = language_of(request)
-    view = trip_view(forecast, trip, language) if forecast else None
-    shown: Document = {str(date): forecast.revised_min(trip.entry, trip.exit)} if forecast else {}
+    views = {day: trip_view(each, trip, language_of(request)) for day, each in forecasts.items()}
+    shown: Document = {
+        str(day): each.revised_min(trip.entry, trip.exit) for day, each in forecasts.items()
+    }
     shown["advice"] = advice and advice.record
-    own = forecasts.get(trip.taken.date)
     page = render(
         request,
         "drivers/plans/compare.html",
-        status=status if forecast else 404,
+        status=status if date in views else 404,
         here=request.url.include_query_params(date=str(date)),
         road=road,
         plan=plan,
         date=date,
         dates=dates,
-        around=[forecasts[each] if each else None for each in around],
-        view=view,
-        own=trip_view(own, trip, language).rows[trip.taken.index] if own else None,
+        around=beyond(dates, columns or [date]),
+        grid=Grid.around([views[day] for day in columns], trip.taken, _HOURS_UNFOLDED, now),
+        view=views.get(date),
+        own=views.get(trip.taken.date),
         shown=_signer(context, key, trip).dumps(shown),
         now=now,
         advice=advice,
-        by=by,
-        deadlines=[
-            (clock_text(each), each >= 24 * 60, clock_text(each % (24 * 60)))
-            for each in _DEADLINES_MIN
-        ],
+        arrive_by=deadline_clocks[1],
+        deadlines=_deadlines(timetable, now),
         change_min=plan.change_min(own) if own else None,
-        drops=drops,
+        drops=[drop for index, drop in enumerate(drops) if drop not in drops[:index]],
+        source=source,
         **outcome,
     )
     return with_device_cookie(request, page)
+
+
+def _read_cell(cell: str) -> tuple[dt.date, str]:
+    day, _, slot = cell.partition("T")
+    try:
+        date = dt.date.fromisoformat(day)
+    except ValueError:
+        raise InputError("Choose a time slot, or keep your time.", field="slot") from None
+    check_date(date, "slot")
+    return date, slot
+
+
+def _moment(timetable: Timetable, clock: str) -> dt.datetime | None:
+    return timetable.moment_at(timetable.elapsed_at_clock(clock_minutes(clock))) if clock else None
+
+
+def _deadlines(timetable: Timetable, now: dt.datetime) -> dict[str, dt.datetime]:
+    moments = {text: _moment(timetable, text) for text in map(clock_text, _DEADLINES_MIN)}
+    return {text: moment for text, moment in moments.items() if moment and moment > now}
 
 
 def _verified(context: Context, key: str, trip: Trip, token: str) -> Document:

@@ -1,4 +1,4 @@
-"""The plan form: what it offers, and reading what was entered."""
+"""The plan form: reading what was entered."""
 
 import datetime as dt
 from collections.abc import Callable
@@ -27,6 +27,9 @@ class PlanForm(BaseModel):
         planned = trip.planned
         return cls(date=str(planned.date), slot=planned.key, entry=trip.entry, exit=trip.exit)
 
+    def date_among(self, dates: list[dt.date]) -> dt.date | None:
+        return next((date for date in dates if str(date) == self.date), None)
+
     def read(self, road: Road, dates: list[dt.date], now: dt.datetime) -> Trip | list[InputError]:
         """The trip, or every mistake at once."""
         errors: list[InputError] = []
@@ -42,7 +45,7 @@ class PlanForm(BaseModel):
         return errors if errors or slot is None else Trip(self.entry, self.exit, slot)
 
     def _slot(self, road: Road, dates: list[dt.date], now: dt.datetime) -> Slot | None:
-        date = next((date for date in dates if str(date) == self.date), None)
+        date = self.date_among(dates)
         if not self.date:
             raise InputError("Choose a date.", field="date")
         if date is None:
@@ -54,12 +57,6 @@ class PlanForm(BaseModel):
         slot = road.timetable(date).slot_for_key(self.slot, "slot")
         check_not_past(slot, now, "slot")
         return slot
-
-
-def slots_on_offer(road: Road, dates: list[dt.date]) -> list[Slot]:
-    """Without scripts the list cannot follow the date, so it holds the slots of all dates."""
-    by_key = {slot.key: slot for date in reversed(dates) for slot in road.timetable(date).slots}
-    return sorted(by_key.values(), key=lambda s: (s.start.hour, s.repeated, s.start.minute))
 
 
 def _attempt(step: Callable[[], T], errors: list[InputError]) -> T | None:

@@ -4,16 +4,18 @@ import datetime as dt
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Query, Request, Response
+from starlette.datastructures import URL
 
 from app.base.context import Context
-from app.base.web.dependencies import CorridorId, Running
+from app.base.web.dependencies import CorridorId, Running, running
 from app.base.web.languages import language_of
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
 from app.drivers.plans.device import Sender, known_device, with_device_cookie
-from app.drivers.plans.form import PlanForm, slots_on_offer
+from app.drivers.plans.form import PlanForm
 from app.drivers.plans.limits import TooSoon
-from app.drivers.plans.service import check_owner, correct_plan, get_plan, make_plan
+from app.drivers.plans.plan import get_plan, last_ends
+from app.drivers.plans.service import check_owner, correct_plan, make_plan
 from app.drivers.plans.views import trip_view
 from app.forecasting.corridors.diagram import route_stops
 from app.forecasting.corridors.road import Road
@@ -22,13 +24,22 @@ from app.forecasting.forecasts.service import get_forecast, published_dates
 from app.forecasting.responses.trip import Trip
 
 router = APIRouter()
+_COOKIE_SENT = "cookie"
 
 
 @router.get("/routes/{id}/plan")
 def new_plan_form(
     request: Request, context: Running, corridor_id: CorridorId, form: Annotated[PlanForm, Query()]
 ) -> Response:
-    return _form_page(request, *_road_and_dates(context, corridor_id), form)
+    road, dates = _road_and_dates(context, corridor_id)
+    if detour := _cookie_check(request, road):
+        return detour
+    if cell := request.query_params.get("cell"):
+        form.date, _, form.slot = cell.partition("T")
+    if not (form.entry or form.exit):
+        with context.database.read() as session:
+            form.entry, form.exit = last_ends(session, road, known_device(request)) or ("", "")
+    return _form_page(request, road, dates, form)
 
 
 @router.post("/routes/{id}/plan")
@@ -49,12 +60,14 @@ def post_new_plan(
 
 
 @router.get("/plans/{key}/edit")
-def correction_form(request: Request, context: Running, key: str) -> Response:
+def correction_form(request: Request, context: Running, key: str, date: str = "") -> Response:
     with context.database.read() as session:
         plan = get_plan(session, key)
     check_owner(plan, known_device(request))
     road, dates = _road_and_dates(context, plan.road.id)
-    return _form_page(request, road, dates, PlanForm.of(plan.trip))
+    form = PlanForm.of(plan.trip)
+    form.date = date or form.date
+    return _form_page(request, road, dates, form)
 
 
 @router.post("/plans/{key}/edit")
@@ -69,6 +82,19 @@ def post_correction(
         return trip
     correct_plan(context, key, visitor, trip)
     return see_other(f"/plans/{key}/compare")
+
+
+def _cookie_check(request: Request, road: Road) -> Response | None:
+    """A device without a cookie is sent round once, to learn whether it keeps one."""
+    has_cookie, was_sent = known_device(request), _COOKIE_SENT in request.query_params
+    here = URL(path=request.url.path, query=request.url.query).remove_query_params(_COOKIE_SENT)
+    if has_cookie:
+        return see_other(str(here)) if was_sent else None
+    if was_sent:
+        reply: Response = render(request, "drivers/plans/no_cookie.html", road=road, again=here)
+    else:
+        reply = see_other(str(here.include_query_params(**{_COOKIE_SENT: "sent"})))
+    return with_device_cookie(request, reply)
 
 
 def _road_and_dates(context: Context, corridor_id: str) -> tuple[Road, list[dt.date]]:
@@ -88,7 +114,7 @@ def _trip_or_form_again(
         with context.database.read() as session:
             forecast = get_forecast(session, road, trip.planned.date)
         view = trip_view(forecast, trip, language_of(request))
-        return _form_page(request, road, dates, form, uncounted=view.rows[trip.planned.index])
+        return _form_page(request, road, dates, form, uncounted=view)
     return trip
 
 
@@ -100,6 +126,9 @@ def _form_page(
     status: int = 200,
     **outcome: object,
 ) -> Response:
+    date, now = form.date_among(dates), running(request).now()
+    if not form.date and len(dates) == 1:
+        date = dates[0]
     page = render(
         request,
         "drivers/plans/form.html",
@@ -107,7 +136,8 @@ def _form_page(
         here=request.url.include_query_params(**form.model_dump(exclude_defaults=True)),
         road=road,
         dates=dates,
-        slots=slots_on_offer(road, dates),
+        date=date,
+        slots=[slot for slot in road.timetable(date).slots if slot.end > now] if date else [],
         stops=route_stops(road),
         form=form,
         **outcome,

@@ -1,4 +1,4 @@
-"""One voice each: the wait between a device's new plans, and the ceiling for an address."""
+"""One voice each: the wait after a device's few new plans, and the ceiling for an address."""
 
 import datetime as dt
 import math
@@ -17,7 +17,7 @@ class TooSoon(Problem):
 
     def __init__(self, wait: dt.timedelta, plan_key: str | None) -> None:
         super().__init__(
-            "You have only just made a plan. You can make another in %(minutes)s min.",
+            "You can make another plan in %(minutes)s min.",
             status=429,
             headers={"Retry-After": str(math.ceil(wait.total_seconds()))},
             minutes=math.ceil(wait.total_seconds() / 60),
@@ -30,9 +30,11 @@ def claim_new_plan(context: Context, session: Session, device_id: str, plan_key:
     insert_if_absent(session, DeviceRow, id=device_id)
     device = session.get_one(DeviceRow, device_id, with_for_update=True)
     now, interval = context.now(), dt.timedelta(minutes=context.settings.plan_interval_minutes)
-    if device.planned_at and interval and now < device.planned_at + interval:
-        raise TooSoon(min(device.planned_at + interval - now, interval), device.plan_key)
-    device.planned_at, device.plan_key = now, plan_key
+    wait = min(device.planned_at + interval - now, interval) if device.planned_at else None
+    in_a_row = device.plans_in_a_row if wait and wait > dt.timedelta() else 0
+    if wait and in_a_row >= context.settings.plans_before_wait:
+        raise TooSoon(wait, device.plan_key)
+    device.planned_at, device.plan_key, device.plans_in_a_row = now, plan_key, in_a_row + 1
 
 
 def status_under_ceiling(

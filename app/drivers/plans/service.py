@@ -1,13 +1,10 @@
-"""A driver's plan: a chain of responses under one key, of which the last is current."""
+"""Making, changing and withdrawing a plan."""
 
-import datetime as dt
-import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.base.context import Context
@@ -15,12 +12,11 @@ from app.base.db.base import Document
 from app.base.problems import Problem
 from app.drivers.advice.service import advice_for
 from app.drivers.plans.limits import claim_new_plan, status_under_ceiling
+from app.drivers.plans.plan import Plan, driving_on, get_plan
 from app.drivers.plans.visitor import Visitor
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import get_road
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.forecasts.changes import changing
-from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.service import find_forecast, get_forecast
 from app.forecasting.forecasts.trail import note_revision
 from app.forecasting.responses import ledger
@@ -29,65 +25,19 @@ from app.forecasting.responses.trip import Trip, check_not_past
 from models.errors import InputError
 
 
-@dataclass(frozen=True)
-class Plan:
-    key: str
-    road: Road
-    trip: Trip
-    row: ResponseRow
-
-    @property
-    def is_current(self) -> bool:
-        return self.row.ended_at is None
-
-    def belongs_to(self, device: str | None) -> bool:
-        return device is not None and self.row.respondent == device
-
-    def change_min(self, forecast: DatedForecast) -> int | None:
-        """How far the taken slot's time has moved since the answer, as the figures are printed."""
-        if self.answered_min is None:
-            return None
-        minutes = forecast.revised_min(
-            self.trip.entry, self.trip.exit if self.row.shown_to_exit else None
-        )
-        return round(minutes[self.trip.taken.index]) - round(self.answered_min)
-
-    @property
-    def answered_min(self) -> float | None:
-        if self.row.answered_min is not None:
-            return self.row.answered_min
-        shown = self.row.shown_min.get(str(self.trip.taken.date))
-        return shown[self.trip.taken.index] if shown else None
-
-
-def get_plan(session: Session, key: str) -> Plan:
-    latest = select(ResponseRow).filter_by(plan_key=key).order_by(ResponseRow.id.desc()).limit(1)
-    row = session.scalar(latest) if re.fullmatch("[0-9a-f]{32}", key) else None
-    if row is None:
-        raise Problem("There is no plan at this address. Check the link.", status=404)
-    return _plan(get_road(session, row.corridor_id), row)
-
-
-def coming_plans(session: Session, road: Road, device: str, now: dt.datetime) -> list[Plan]:
-    rows = session.scalars(
-        select(ResponseRow).filter_by(
-            respondent=device, source=WEB, corridor_id=road.id, ended_at=None
-        )
-    )
-    plans = (_plan(road, row) for row in rows)
-    return sorted((p for p in plans if p.trip.taken.end > now), key=lambda p: p.trip.taken.start)
-
-
 def make_plan(context: Context, corridor_id: str, visitor: Visitor, trip: Trip) -> str:
-    """Returns the plan's key. Sending the same plan again changes nothing."""
+    """Returns the plan's key. A plan for a date that has one corrects it, and so never waits."""
     with changing(context, corridor_id) as (session, road):
-        earlier = ledger.current_response(session, road.id, WEB, visitor.device, trip.planned.date)
-        # A plan that replaces one for the same date takes over its key, and so its bookmarks.
-        key = earlier.plan_key if earlier and earlier.plan_key else secrets.token_hex(16)
+        date = trip.planned.date
+        earlier = ledger.current_response(session, road.id, WEB, visitor.device, date)
+        corrected = earlier or next(iter(driving_on(session, road, visitor.device, date)), None)
+        # It takes over the key, and so the bookmarks.
+        key = corrected.plan_key if corrected and corrected.plan_key else secrets.token_hex(16)
         if not (earlier and Trip.of(road, earlier).has_same_plan(trip)):
             _check_plannable(context, session, road, trip)
-            claim_new_plan(context, session, visitor.device, key)
-            _record_plan(context, session, road, visitor, trip, key, earlier)
+            if not corrected:
+                claim_new_plan(context, session, visitor.device, key)
+            _record_plan(context, session, road, visitor, trip, key, earlier, corrected)
         return key
 
 
@@ -124,11 +74,19 @@ def choose(
             if not (forecast and plan.change_min(forecast)):
                 return
         check_not_past(slot, context.now(), "slot")
-        for date in (plan.trip.planned.date, slot.date):
+        others = driving_on(session, plan.road, visitor.device, slot.date)
+        if slot.date != plan.trip.taken.date and others:
+            raise InputError(
+                "You have another plan in this direction on that date. Change that one instead.",
+                field="slot",
+            )
+        dates = plan.trip.planned.date, slot.date
+        for date in dates:
             get_forecast(session, plan.road, date)
         row = _row(context, plan.road, visitor, replace(plan.trip, chosen=slot), key)
         ledger.inherit_standing(row, plan.row)
-        row.shown_min = (plan.row.shown_min if plan.row.shown_to_exit else {}) | shown
+        seen = (plan.row.shown_min if plan.row.shown_to_exit else {}) | shown
+        row.shown_min = {str(date): seen[str(date)] for date in dates if str(date) in seen}
         row.advice = advice or plan.row.advice
         ledger.record(session, row, replacing=plan.row)
         road = ledger.announce(session, plan.road)
@@ -183,6 +141,10 @@ def _record_plan(
         ledger.inherit_standing(row, earlier)
     else:
         row.status = status_under_ceiling(context, session, road.id, date, visitor.address_hash)
+    # A device drives a road once on a date, or its plans could all be moved onto one slot.
+    for other in driving_on(session, road, visitor.device, date):
+        if other is not earlier:
+            ledger.end(session, other, Ending.REPLACED, context.now())
     ledger.record(session, row, replacing=earlier)
     # The next page shows the forecast with this very plan in it.
     forecast = note_revision(session, ledger.announce(session, road), date, context.now())
@@ -205,7 +167,3 @@ def _row(context: Context, road: Road, visitor: Visitor, trip: Trip, key: str) -
         referrer=visitor.referrer,
         address_hash=visitor.address_hash,
     )
-
-
-def _plan(road: Road, row: ResponseRow) -> Plan:
-    return Plan(row.plan_key or "", road, Trip.of(road, row), row)

@@ -1,10 +1,22 @@
 """A date's forecast as one driver sees it."""
 
+from sqlalchemy.orm import Session
+
 from app.base.web.languages import Language
+from app.drivers.plans.plan import Plan
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.day_view import DayView
+from app.forecasting.forecasts.service import find_forecast
 from app.forecasting.responses.trip import Trip
 
 
 def trip_view(forecast: DatedForecast, trip: Trip, language: Language) -> DayView:
     return DayView(forecast, trip.entry, language, trip.planned, trip.taken, trip.exit)
+
+
+def with_views(
+    session: Session, plans: list[Plan], language: Language
+) -> list[tuple[Plan, DayView | None]]:
+    """A plan has no view once its date's forecast has been taken down."""
+    found = ((plan, find_forecast(session, plan.road, plan.trip.taken.date)) for plan in plans)
+    return [(plan, trip_view(own, plan.trip, language) if own else None) for plan, own in found]

@@ -33,6 +33,7 @@ class Road:
     frozen_through: dt.date
     recent: str
     measured_until: dt.datetime | None
+    changed_at: dt.datetime | None
 
     @property
     def model(self) -> Chain:

@@ -19,6 +19,9 @@ from app.forecasting.corridors.road import CountChange, Road
 from app.forecasting.corridors.schemas import CorridorSpec, ParameterChoices
 from app.forecasting.corridors.tables import CorridorRow
 
+LOCKED_AT = "locked_at"
+"""The key under which a session knows when it began to change a corridor."""
+
 _MOST_RECENT = 80
 # Built once, since building a statement costs more than running it.
 _ROADS = select(CorridorRow.__table__)
@@ -56,8 +59,10 @@ def touch(session: Session, road: Road, only: Sequence[CountChange] | None = Non
     while sum(1 + len(changes) for _, changes in steps) > _MOST_RECENT:
         del steps[0]
     stamp, recent = new_stamp(), json.dumps(steps, separators=(",", ":"))
-    session.connection().execute(_CHANGE, {"corridor": road.id, "stamp": stamp, "recent": recent})
-    return replace(road, stamp=stamp, recent=recent)
+    changed_at = session.info.get(LOCKED_AT, road.changed_at)
+    changes = {"stamp": stamp, "recent": recent, "changed_at": changed_at}
+    session.connection().execute(_CHANGE, {"corridor": road.id, **changes})
+    return replace(road, stamp=stamp, recent=recent, changed_at=changed_at)
 
 
 def new_stamp() -> str:
@@ -72,10 +77,11 @@ def _road(
     frozen_through: dt.date,
     recent: str,
     measured_until: dt.datetime | None,
+    changed_at: dt.datetime | None,
 ) -> Road:
-    choices = ParameterChoices(**parameters)
+    spec, choices = _parsed(definition), ParameterChoices(**parameters)
     return Road(
-        corridor_id, _parsed(definition), choices, stamp, frozen_through, recent, measured_until
+        corridor_id, spec, choices, stamp, frozen_through, recent, measured_until, changed_at
     )
 
 

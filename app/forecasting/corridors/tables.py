@@ -15,7 +15,8 @@ class CorridorRow(Base):
     not even after a rollback or a restored backup. Forecasts of dates up to `frozen_through`
     have been kept for scoring. `recent` lists the latest changes that were to counts alone, so that
     a worker which is a little behind can catch up without reading the counts again.
-    `measured_until` is set while live readings correct its forecasts.
+    `measured_until` is set while live readings correct its forecasts. `changed_at` goes with the
+    stamp, and is unknown until the first change.
     """
 
     __tablename__ = "corridors"
@@ -27,3 +28,4 @@ class CorridorRow(Base):
     frozen_through: Mapped[dt.date]
     recent: Mapped[str]
     measured_until: Mapped[dt.datetime | None]
+    changed_at: Mapped[dt.datetime | None]

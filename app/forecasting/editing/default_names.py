@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from app.forecasting.corridors.names import Name
-from app.forecasting.corridors.schemas import Interchange
+from app.forecasting.corridors.schemas import CorridorSpec, Interchange
 
 _ENDS = {"start": ("Start of the route", "区間の起点"), "end": ("End of the route", "区間の終点")}
 # The first release named them without a post.
@@ -22,6 +22,18 @@ def end_of_route(end: str, km: float) -> Interchange:
 
 def is_unnamed(stop: Interchange) -> bool:
     return stop.id in _ENDS and _UNNAMED_END.fullmatch(stop.name.en or "") is not None
+
+
+def named_stops(spec: CorridorSpec) -> list[str]:
+    """In the order of travel."""
+    named = {stop.id for stop in spec.interchanges if not is_unnamed(stop) and stop.id != "merge"}
+    return [stop for stop in spec.model.posts_km if stop in named]
+
+
+def is_named(spec: CorridorSpec) -> bool:
+    """Whether a driver could tell which road it is, and name a trip on it."""
+    has_name = bool({spec.name.en, spec.name.ja} - {None, spec.id})
+    return has_name and len(named_stops(spec)) >= min(len(spec.interchanges), 2)
 
 
 def without_leftover(texts: dict[str, str]) -> dict[str, str]:

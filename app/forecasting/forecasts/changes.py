@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from app.base.context import Context
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import LOCKED_AT, get_road
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.frozen import frozen
 from app.forecasting.forecasts.service import forecasts_for
@@ -30,6 +30,7 @@ def lock_road(context: Context, session: Session, corridor_id: str) -> Road:
     Keeping it now needs no scheduler, and works even if the server was down at the time.
     """
     road = get_road(session, corridor_id, lock=True)
+    session.info[LOCKED_AT] = context.now()
     today = road.date_at(context.now())
     if road.frozen_through >= today:
         return road

@@ -97,14 +97,18 @@ class DatedForecast:
         ]
 
     @property
+    def whole_road(self) -> TripTimes:
+        chain = self.corridor.model
+        first, last = chain.entries[0], list(chain.posts_km)[-1]
+        return self.result.trip(first, None if last in chain.entries else last)
+
+    @property
     def worst_delay_min(self) -> float:
         return self.peak()[0]
 
     def peak(self, *, of_baseline: bool = False) -> tuple[float, Slot | None]:
         """The worst delay over the whole road, and its slot unless the whole day is clear."""
-        chain = self.corridor.model
-        first, last = chain.entries[0], list(chain.posts_km)[-1]
-        trip = self.result.trip(first, None if last in chain.entries else last)
+        trip = self.whole_road
         minutes = trip.baseline_min if of_baseline else trip.revised_min
         delay_min = max(float(minutes.max()) - trip.free_flow_min, 0)
         return delay_min, self.timetable.slots[int(minutes.argmax())] if delay_min >= 0.5 else None

@@ -11,7 +11,9 @@ from app.base.web.languages import Language
 from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.timetable import Slot, Timetable
 from app.forecasting.forecasts.dated import DatedForecast, hundredths, or_none
-from app.forecasting.forecasts.levels import UNMEASURED, Level, level_of
+from app.forecasting.forecasts.levels import UNMEASURED, Level, level_of, levels_for
+from app.forecasting.forecasts.wording import duration, duration_span, slot_name
+from models.errors import Message
 from models.forecast import TripTimes
 
 
@@ -41,12 +43,12 @@ class SlotRow:
         return round(self.revised_min) - round(self.baseline_min)
 
     @property
-    def usual_span(self) -> str:
-        """The 80 % range in whole minutes, if there is one and its ends differ."""
-        if self.low_min is None or self.high_min is None:
-            return ""
-        low, high = round(self.low_min), round(self.high_min)
-        return f"{low}–{high}" if low < high else ""
+    def usual_span(self) -> Message | None:
+        """The 80 % range, if there is one and its ends differ."""
+        low, high = self.low_min, self.high_min
+        if low is None or high is None or round(low) >= round(high):
+            return None
+        return duration_span(low, high)
 
 
 @dataclass(frozen=True)
@@ -75,17 +77,27 @@ class DayView:
     def passes_bottleneck(self) -> bool:
         return bool(self.forecast.corridor.model.passed(self.entry, self.exit))
 
+    @property
+    def levels(self) -> tuple[Level, ...]:
+        return levels_for(self.trip.free_flow_min)
+
+    def arrival(self, row: SlotRow) -> list[dt.datetime]:
+        """For those who join at the slot's start and at its end."""
+        timetable, minutes = self.forecast.timetable, round(row.revised_min)
+        edges = row.slot.start, row.slot.end
+        return [timetable.moment_at(timetable.elapsed_min(edge) + minutes) for edge in edges]
+
     @cached_property
     def rows(self) -> list[SlotRow]:
         trip, unmeasured = self.trip, self.forecast.unmeasured(self.entry)
         minutes = hundredths(trip.baseline_min), hundredths(trip.revised_min)
-        ends = or_none(trip.low_min), or_none(trip.high_min)
+        ends, free_min = (or_none(trip.low_min), or_none(trip.high_min)), trip.free_flow_min
         return [
             SlotRow(
                 slot,
                 baseline,
                 revised,
-                UNMEASURED if unmeasured[slot.index] else level_of(revised - trip.free_flow_min),
+                UNMEASURED if unmeasured[slot.index] else level_of(revised - free_min, free_min),
                 low,
                 high,
                 self._queues(slot),
@@ -107,6 +119,10 @@ class DayView:
     def slowest(self) -> SlotRow:
         return max(self.rows, key=lambda row: row.revised_min)
 
+    @property
+    def has_queue(self) -> bool:
+        return round(self.slowest.revised_min) > round(self.trip.free_flow_min)
+
     def travel_chart(self, *, with_baseline: bool = False) -> Chart:
         say, slots = self.language.say, self.forecast.timetable.model
         middles = slots.middles_min.tolist()
@@ -123,9 +139,9 @@ class DayView:
             traces.append(Trace(say("Before any answers"), middles, baseline, style="reference"))
         return Chart(
             description=say(
-                "Travel time by the time of joining. Slowest at %(time)s, with %(minutes)s min.",
-                time=self.slowest.slot.clock_span,
-                minutes=round(self.slowest.revised_min),
+                "Travel time by the time of joining. Slowest at %(time)s, with %(duration)s.",
+                time=slot_name(self.slowest.slot),
+                duration=duration(self.slowest.revised_min),
             ),
             traces=traces,
             x_ticks=clock_ticks(self.forecast.timetable),

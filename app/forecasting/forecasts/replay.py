@@ -14,7 +14,8 @@ from app.base.web.metrics import ROUTE, route_of
 from app.forecasting.corridors.stamps import StampReader
 
 _FORECAST = re.compile(r"/(?:api/v1/corridors|routes)/([\w.-]{1,64})/forecasts/[0-9-]{10}")
-_VARIES_BY = (b"accept", b"accept-encoding", b"accept-language", b"if-none-match")
+# A page's link to itself names the host.
+_VARIES_BY = (b"accept", b"accept-encoding", b"accept-language", b"host", b"if-none-match")
 _MOST_BYTES = 32_000_000
 
 
@@ -86,4 +87,4 @@ def _key(scope: Scope) -> object:
             varying.append((name, b""))
         elif name == b"cookie":
             language = cookie_parser(value.decode("latin-1")).get(LANGUAGE_COOKIE, language)
-    return scope["path"], scope["query_string"], tuple(varying), language
+    return scope.get("scheme"), scope["path"], scope["query_string"], tuple(varying), language

@@ -114,10 +114,11 @@ class ExclusionRow(Base):
 
 
 class DeviceRow(Base):
-    """A device's last new plan, for the waiting time before its next."""
+    """A device's last new plan, and how many it has made in a row without a wait between them."""
 
     __tablename__ = "devices"
 
     id: Mapped[str] = mapped_column(primary_key=True)
     planned_at: Mapped[dt.datetime | None]
     plan_key: Mapped[str | None]
+    plans_in_a_row: Mapped[int] = mapped_column(server_default="1")

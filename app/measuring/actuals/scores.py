@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 from sqlalchemy import select
@@ -67,6 +67,15 @@ def all_scores(session: Session, road: Road, *, whole_trips: bool) -> Scores:
         dates=dates,
         dates_without_forecast=[date for date, scored in found.items() if not scored],
     )
+
+
+def kept_summary(session: Session, road: Road, dates: Collection[dt.date]) -> Summary | None:
+    """Of the longest trips whose forecasts were kept in advance, on some dates with actuals."""
+    query = select(ActualRow).filter_by(corridor_id=road.id).where(ActualRow.date.in_(dates))
+    rows = _ranked(road, session.scalars(query), whole_trips=True)
+    by_date = ([row for row in rows if row.date == date] for date in dates)
+    scored = (_scored(session, road, own, own) for own in by_date if own)
+    return _summary([DateScore(**dict(each)) for each in scored if each and each.in_advance])
 
 
 def _ranked(road: Road, rows: Iterable[ActualRow], whole_trips: bool) -> list[ActualRow]:

@@ -16,7 +16,7 @@ from benchmarks.behaviour import (
     whole_forecast,
 )
 from models.behaviour import Behaviour
-from models.behaviour.advice import advise
+from models.behaviour.advice import advise, latest_passing_min
 from models.behaviour.margins import delay_to_others_min
 from models.forecast import ChainDay, Day, Demand, Slots, forecast_chain_day, forecast_day
 from tests.support.corridors import plain_road, two_heads
@@ -25,8 +25,10 @@ PLAIN = CorridorSpec(**plain_road()).model.last
 RUSH = Day(Slots.regular(60), Demand((1500,) * 10 + (4500,) * 2 + (1500,) * 12))
 
 
-def advice_at(own, day=FIG_3_DAY, **limits):
-    return advise(whole_forecast(TOMEI, day), Behaviour(), ENTRY, None, own, **limits)
+def advice_at(own, day=FIG_3_DAY, first_open=0, deadline_min=None):
+    forecast = whole_forecast(TOMEI, day)
+    spare_min = deadline_min and deadline_min - latest_passing_min(forecast, ENTRY, None)
+    return advise(forecast, Behaviour(), ENTRY, None, own, first_open, spare_min)
 
 
 def test_a_vehicle_delays_others_by_the_time_that_the_queue_still_lasts():
@@ -36,11 +38,12 @@ def test_a_vehicle_delays_others_by_the_time_that_the_queue_still_lasts():
     assert added_min == pytest.approx([0, 195], abs=1.5)
 
 
-def test_the_slot_at_the_front_of_the_queue_is_not_advised_though_it_is_fast():
-    slots = [each.slot for each in advice_at(17).alternatives]
+def test_the_slot_at_the_front_of_the_queue_is_only_the_nearest_though_it_is_fast():
+    advice = advice_at(17)
+    slots = [each.slot for each in advice.alternatives]
     assert len(slots) == 3
     assert min(slots) < 17 < max(slots)
-    assert not {13, 14, 15} & set(slots)
+    assert (advice.best, advice.nearest) == (slots[0], slots[-1]) == (12, 14)
 
 
 def test_a_clear_slot_gets_no_alternative():
@@ -65,7 +68,8 @@ def test_following_advice_beats_doing_nothing_and_taking_the_fastest_nearby_slot
         return forecast_day(corridor, answered(*case, policy, seed=1)).revised.total_delay_vh
 
     rivals = [delay_vh(fastest_nearby(*case, reach_min)) for reach_min in (0, 60, 120, 180, 360)]
-    assert delay_vh(following_advice(corridor, entry)) < min(rivals)
+    for nearest_every in (0, 1):
+        assert delay_vh(following_advice(corridor, entry, nearest_every)) < min(rivals)
 
 
 def test_drivers_with_the_same_plan_are_spread_over_several_slots():

@@ -29,7 +29,7 @@ def test_the_switch_keeps_the_page_and_is_remembered(sqlite_site):
 
 def test_errors_are_translated(sqlite_site):
     page = sqlite_site.driver().plan(headers={"Accept-Language": "ja"}, exit="susono")
-    assert "降りるICは、乗るICより先のICを選んでください。" in page.text
+    assert "出口ICは、入口ICより先のICを選んでください。" in page.text
 
 
 def test_every_message_has_one_translation_and_none_is_left_over():

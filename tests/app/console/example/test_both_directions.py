@@ -26,7 +26,7 @@ def test_the_dates_differ_but_for_fig_3_on_inbound_sundays(empty):
     assert inbound[1::2] == [FIG_3] * 4
     assert len({json.dumps(each) for each in inbound[::2] + outbound}) == 12
     assert {head for each in outbound for head in each["bottlenecks"]} == {"ayase", "hadano-nakai"}
-    assert "<h2>Tomei Expressway, towards Tokyo" in empty.anyone.get("/").text
+    assert '"road-1">Tomei Expressway, towards Tokyo' in empty.anyone.get("/").text
 
 
 def test_every_date_can_be_followed_and_is_marked(empty):

@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from app.forecasting.forecasts.baselines import FIG_3
 from tests.support.corridors import plain_road, queue
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, fields_at_fault, inputs_of
 
@@ -45,6 +46,7 @@ def test_a_deadline_rules_out_late_slots(sqlite_site):
         ("planned", "2027-08-01T10:00"),
         ("planned", "2027-08-09T10:00"),
         ("entry", "tokyo"),
+        ("arrive_by", "9999-12-31T23:59"),
         ("by", "0001-01-01T00:00+09:00"),
     ],
 )
@@ -115,3 +117,31 @@ def test_a_returning_driver_sees_the_change_and_can_answer_again(site):
     assert 'id="since"' not in driver.choose("15:00").text
     driver.choose("15:00")
     assert (len(site.responses()), site.forecast()["respondents"]) == (13, 11)
+
+
+def test_the_nearest_good_slot_is_offered_with_its_shift_and_its_cost(sqlite_site):
+    offers = {each["start"][11:16]: each for each in advice(sqlite_site).json()["alternatives"]}
+    assert (offers["12:00"]["reasons"], offers["14:00"]["reasons"]) == (["best"], ["nearest"])
+    assert offers["14:00"]["shift_min"] == -180
+    assert offers["14:00"]["saves_others_min"] < 0
+    page = sqlite_site.driver().plan().text
+    assert re.search(r"3 hours earlier: 1 h \d min, saves [^<]+</span>\s*<small>Costs others", page)
+
+
+def test_the_latest_slot_that_arrives_in_time_is_named(sqlite_site):
+    reply = advice(sqlite_site, arrive_by=f"{SATURDAY}T18:00").json()
+    assert reply["sentence"] == "To arrive by 18:00, join at 15:00–16:00 at the latest."
+    (latest,) = (each for each in reply["alternatives"] if "latest" in each["reasons"])
+    assert latest["start"] == reply["latest"]
+    assert latest["passes_by"] < latest["arrives_by"] <= f"{SATURDAY}T18:00:00+09:00"
+    early = advice(sqlite_site, planned=f"{SATURDAY}T06:00", arrive_by=f"{SATURDAY}T18:00").json()
+    assert (early["in_time"], early["latest"]) == (True, reply["latest"])
+    assert "15:00–16:00 is the latest" in early["sentence"]
+
+
+def test_a_deadline_goes_by_the_top_of_the_range(sqlite_site):
+    ranges = [{"entry": "gotemba", "low": [1] * 24, "high": [1.5] * 24}]
+    baseline = FIG_3 | {"history": {"days": [], "demand_vph": [0] * 24, "ranges": ranges}}
+    sqlite_site.operator.put(f"{TOMEI}/baselines/{SATURDAY}", json=baseline).raise_for_status()
+    reply = advice(sqlite_site, arrive_by=f"{SATURDAY}T18:00").json()
+    assert reply["latest"] == f"{SATURDAY}T14:00:00+09:00"

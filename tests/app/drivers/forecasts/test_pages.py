@@ -23,7 +23,7 @@ def test_a_date_without_a_forecast_says_so_and_offers_the_nearest(sqlite_site):
 
 
 def test_the_calendar_labels_delay_and_holidays(sqlite_site):
-    text = sqlite_site.anyone.get("/").text
+    text = sqlite_site.anyone.get("/routes/tomei-inbound").text
     assert text.count("<span>Heavy</span>") == text.count("Up to +70 min") == 8
     assert "Mountain Day" in text
 
@@ -31,7 +31,7 @@ def test_the_calendar_labels_delay_and_holidays(sqlite_site):
 def test_far_dates_are_reached_from_the_calendar(sqlite_site):
     for date in ("2027-10-01", "2028-01-01", "2028-05-03"):
         sqlite_site.operator.put(f"{TOMEI}/baselines/{date}", json={"demand_vph": [0] * 24})
-    assert "?since=2028-05-01" in sqlite_site.anyone.get("/").text
+    assert "?since=2028-05-01" in sqlite_site.anyone.get("/routes/tomei-inbound").text
     assert (
         f"{PAGE}/2028-05-03"
         in sqlite_site.anyone.get("/routes/tomei-inbound?since=2028-05-01").text
@@ -64,14 +64,14 @@ def test_names_stay_text_on_every_page_and_in_the_calendar_file(sqlite_site):
 def test_a_drivers_pages_weigh_under_100_kb_even_with_96_slots(sqlite_site):
     road = "/api/v1/corridors/plain"
     sqlite_site.operator.put(road, json=plain_road(slot_minutes=15))
-    for date in (SATURDAY, SUNDAY):
+    for date in (SATURDAY, SUNDAY, "2027-08-09", "2027-08-10"):
         baseline = queue(("9:00", 0), ("15:00", 40), ("23:00", 0))
         sqlite_site.operator.put(f"{road}/baselines/{date}", json=baseline)
     driver = sqlite_site.driver()
     driver.client.headers["Accept-Language"] = "ja"
     driver.plan(route="plain", entry="west", exit="east")
     driver.choose("12:00", SUNDAY)
-    pages = ["/", "/routes/plain/plan", f"/routes/plain/forecasts/{SATURDAY}"]
+    pages = ["/", f"/routes/plain/plan?date={SATURDAY}", f"/routes/plain/forecasts/{SATURDAY}"]
     for path in [*pages, driver.path, f"{driver.path}/compare"]:
         page = driver.client.get(path).raise_for_status()
         assets = set(re.findall(r'"(/static/[^"]+)"', page.text))

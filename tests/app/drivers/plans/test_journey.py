@@ -19,7 +19,7 @@ def test_a_change_shows_the_minutes_saved(site):
     driver.plan(slot="17:00")
     page = driver.choose("12:00")
     minutes = column(site.forecast())
-    assert f"Your change saves {round(minutes[17]) - round(minutes[12])} min." in page.text
+    assert f"Your change saves 1 h {round(minutes[17]) - round(minutes[12]) - 60} min." in page.text
     assert "1 answer has gone into" in page.text
     assert minutes[18] < 110
 

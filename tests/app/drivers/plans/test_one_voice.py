@@ -13,26 +13,33 @@ def test_the_cookie_is_hidden_from_scripts_and_secure_behind_https(sqlite_site):
     assert "Secure" in sqlite_site.anyone.get("https://testserver/").headers["set-cookie"]
 
 
-def test_a_second_plan_must_wait(site):
-    driver = site.driver()
-    driver.plan()
+@pytest.fixture
+def strict_site(open_site, database_url):
+    """The paper's rule."""
+    return open_site(database_url, plans_before_wait=1)
+
+
+def test_a_fifth_plan_must_wait(site):
+    driver, last = site.driver(), "2027-08-21"
+    for date in (SATURDAY, SUNDAY, "2027-08-14", "2027-08-15"):
+        assert driver.plan(date=date).status_code == 200
     site.clock.advance(minutes=10)
-    refused = driver.plan(date=SUNDAY)
+    refused = driver.plan(date=last)
     assert (refused.status_code, refused.headers["retry-after"]) == (429, "1200")
     assert "in 20 min" in refused.text
-    assert site.forecast(SUNDAY)["respondents"] == 0
+    assert site.forecast(last)["respondents"] == 0
     site.clock.advance(minutes=20)
-    assert driver.plan(date=SUNDAY).status_code == 200
-    assert [site.forecast(date)["respondents"] for date in (SATURDAY, SUNDAY)] == [1, 1]
+    assert [driver.plan(date=date).status_code for date in (last, "2027-08-22")] == [200, 200]
+    assert [site.forecast(date)["respondents"] for date in (SATURDAY, last)] == [1, 1]
 
 
 def test_the_wait_is_a_setting(open_site, database_url):
-    driver = open_site(database_url, plan_interval_minutes=0).driver()
+    driver = open_site(database_url, plan_interval_minutes=0, plans_before_wait=1).driver()
     assert [driver.plan(date=date).status_code for date in (SATURDAY, SUNDAY)] == [200, 200]
 
 
-def test_withdrawing_does_not_end_the_wait(site):
-    driver = site.driver()
+def test_withdrawing_does_not_end_the_wait(strict_site):
+    driver = strict_site.driver()
     driver.plan()
     driver.client.post(f"{driver.path}/withdraw")
     refused = driver.plan(date=SUNDAY)
@@ -40,8 +47,8 @@ def test_withdrawing_does_not_end_the_wait(site):
     assert "It no longer counts" in refused.text
 
 
-def test_the_plan_just_made_can_be_changed_without_waiting(site):
-    driver = site.driver()
+def test_the_plan_just_made_can_be_changed_without_waiting(strict_site):
+    site, driver = strict_site, strict_site.driver()
     driver.plan()
     assert [driver.choose(slot).status_code for slot in ("12:00", "13:00", "17:00")] == [200] * 3
     refused = driver.plan(date=SUNDAY, entry="susono")
@@ -60,10 +67,9 @@ def test_double_clicks_and_the_back_button_count_once(site):
     assert len(site.responses()) == 2
 
 
-def test_a_later_plan_for_the_date_replaces_the_earlier_and_keeps_its_bookmark(site):
-    driver = site.driver()
+def test_going_back_to_change_the_hour_never_waits_and_keeps_the_bookmark(strict_site):
+    site, driver = strict_site, strict_site.driver()
     first = driver.plan(slot="17:00")
-    site.clock.advance(minutes=31)
     assert driver.plan(slot="09:00").url == first.url
     assert site.forecast()["respondents"] == 1
 

@@ -12,7 +12,7 @@ def test_the_forecast_page_shows_any_trip_with_its_queues(two_heads_site):
         return two_heads_site.anyone.get(f"/routes/plain/forecasts/{SATURDAY}", params=ends)
 
     whole, part = page().text, page(entry="west", exit="middle").text
-    assert "about 120 min, against 70 min" in whole
+    assert "about 2 h, against 1 h 10 min" in whole
     assert "The bend: <span>queue of about 10 km, +20 min" in whole
     assert "The dip: <span>queue of about 15 km, +30 min" in whole
     assert "about 50 min, against 30 min" in part
@@ -27,14 +27,14 @@ def test_every_page_of_a_plan_ends_at_its_exit(two_heads_site):
     found = two_heads_site.anyone.get(f"{PLAIN}/forecasts/{SATURDAY}?exit=middle").json()
     minutes = round(column(found, "trip_min")[12])
     for page in (compare, driver.client.get(driver.path)):
-        assert f'<p class="figure">{minutes} min</p>' in page.text
+        assert f'<p class="figure">About {minutes} min</p>' in page.text
     event = driver.client.get(f"{driver.path}/calendar.ics").text
     assert f"About {minutes} min from West to Middle" in event
 
 
 def test_a_trip_that_is_not_counted_still_gets_its_time(sqlite_site):
     page = sqlite_site.driver().plan(date=SUNDAY, entry="yokohama-machida")
-    assert '<p class="figure">15 min</p>' in page.text
+    assert '<p class="figure">About 15 min</p>' in page.text
     assert sqlite_site.responses() == []
 
 

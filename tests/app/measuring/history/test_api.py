@@ -1,5 +1,6 @@
 import pytest
 
+from app.forecasting.forecasts.wording import duration_span
 from app.measuring.detectors.sample import sample_file
 from tests.support.site import SATURDAY, TOMEI, column, fields_at_fault
 
@@ -28,7 +29,7 @@ def test_a_baseline_from_history_brings_its_range_to_drivers(site):
     table = site.anyone.get(f"{ROAD}/forecasts/{MONDAY}?format=csv").text
     assert f",{peak['low_min']},{peak['high_min']}" in table
     page = site.anyone.get(f"/routes/road/forecasts/{MONDAY}").text
-    assert f"usually {round(peak['trip_low_min'])}–{round(peak['trip_high_min'])} min" in page
+    assert f"usually {duration_span(peak['trip_low_min'], peak['trip_high_min'])}" in page
 
     site.operator.put(f"{ROAD}/baselines/{MONDAY}", json={"demand_vph": [1000] * 24})
     assert "'high_min'" not in str(site.forecast(MONDAY, "start", ROAD))

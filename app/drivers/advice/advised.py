@@ -1,0 +1,120 @@
+"""Advice, in words."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from app.base.db.base import Document
+from app.drivers.advice.schemas import AlternativeReply
+from app.forecasting.corridors.timetable import Slot
+from app.forecasting.forecasts.wording import clock, duration, slot_name
+from models.errors import Message
+
+
+class Deadline(NamedTuple):
+    """`by` is for passing the trip's last bottleneck, and `arrive_by` for reaching its exit."""
+
+    by: dt.datetime | None = None
+    arrive_by: dt.datetime | None = None
+
+
+NO_DEADLINE = Deadline()
+
+
+class Option(NamedTuple):
+    slot: Slot
+    figures: AlternativeReply
+
+    @property
+    def shift(self) -> Message:
+        minutes = abs(self.figures.shift_min)
+        hours = round(minutes / 60)
+        shift = duration(minutes)
+        if not minutes % 60:
+            shift = Message("1 hour") if hours == 1 else Message("%(hours)s hours", hours=hours)
+        if self.figures.direction == "earlier":
+            return Message("%(shift)s earlier", shift=shift)
+        return Message("%(shift)s later", shift=shift)
+
+    @property
+    def effect_on_others(self) -> Message:
+        total_min = self.figures.saves_others_min
+        if round(total_min) > 0:
+            return Message("Saves others %(duration)s in all", duration=duration(total_min))
+        if round(total_min) < 0:
+            return Message("Costs others %(duration)s in all", duration=duration(-total_min))
+        return Message("No effect on others")
+
+
+@dataclass(frozen=True)
+class Advised:
+    own: Slot
+    deadline: Deadline
+    trip_min: float
+    is_clear: bool
+    is_measured: bool
+    in_time: bool
+    latest: Slot | None
+    options: list[Option]
+
+    @property
+    def sentence(self) -> Message:
+        if not self.in_time:
+            return self._too_late
+        if self.latest is None:
+            return self._saving
+        return Message(
+            "Your time meets the deadline, and %(time)s is the latest that does. %(advice)s",
+            time=slot_name(self.latest),
+            advice=self._saving,
+        )
+
+    @property
+    def _too_late(self) -> Message:
+        by, arrive_by = (clock(each, self.own.date) if each else None for each in self.deadline)
+        time = self.latest and slot_name(self.latest)
+        if by and arrive_by:
+            if not time:
+                return Message("No open slot is sure to meet both deadlines.")
+            return Message("To meet both deadlines, join at %(time)s at the latest.", time=time)
+        if by:
+            if not time:
+                return Message("No open slot is sure to pass the bottleneck by %(by)s.", by=by)
+            return Message(
+                "To pass the bottleneck by %(by)s, join at %(time)s instead.", by=by, time=time
+            )
+        if not time:
+            return Message("No open slot is sure to arrive by %(by)s.", by=arrive_by)
+        return Message(
+            "To arrive by %(by)s, join at %(time)s at the latest.", by=arrive_by, time=time
+        )
+
+    @property
+    def _saving(self) -> Message:
+        if self.options:
+            slot, figures = self.options[0]
+            return Message(
+                "Joining at %(time)s instead would save you about %(minutes)s min.",
+                time=slot_name(slot),
+                minutes=self.minutes_saved(figures),
+            )
+        if not self.is_measured:
+            return Message("This time of day was never measured, so there is no advice for it.")
+        if self.is_clear:
+            return Message("Your time is a good one: no queue is expected.")
+        return Message("Your time is about as good as any nearby.")
+
+    def minutes_saved(self, figures: AlternativeReply) -> int:
+        """The difference of the two times as they are printed."""
+        return round(self.trip_min) - round(figures.trip_min)
+
+    @property
+    def record(self) -> Document:
+        return {
+            "own": self.own.start.isoformat(),
+            **{name: at and at.isoformat() for name, at in self.deadline._asdict().items()},
+            "alternatives": [
+                {"start": slot.start.isoformat(), "saves_min": figures.saves_min}
+                for slot, figures in self.options
+            ],
+        }
