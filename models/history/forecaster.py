@@ -132,10 +132,9 @@ class Forecaster:
                 practice.misses.note(
                     row, then, Spread.around(minutes, typical), actual_min - minutes
                 )
-                if then >= _LEAST_PRACTICE_DAYS:
-                    practice.trust.learn(
-                        hints_min, actual_min - typical.minutes, actual_min - minutes
-                    )
+                practice.trust.learn(
+                    hints_min, actual_min - typical.minutes, refit=then >= _LEAST_PRACTICE_DAYS
+                )
                 if lead == 1:
                     self._surprises.note(row, typical, actual_min)
             practice.trusts.append(practice.trust.in_hints)

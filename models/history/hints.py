@@ -7,35 +7,39 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Series
+from models.arrays import Indices, Series
 from models.history.likeness import Likeness
 from models.history.record import Record
 from models.history.roles import Occasion, Role
 from models.history.typical import Typical
-from models.history.weighing import MIDDLE, band_means, heaviest, shrunk_mean, smoothed
+from models.history.weighing import MIDDLE, Band, band_means, heaviest, shrunk_mean, smoothed
 
 FIRST_TRUST = {
     "quieter_days": 0.0,
     "any_weekday": 0.0,
-    "smoother": 0.2,
-    "part_by_part": 0.5,
-    "last_days": 0.3,
-    "yesterday": 0.3,
+    "usual_shape": 0.5,
+    "part_by_part": 1.0,
+    "last_days": 0.2,
+    "yesterday": 0.2,
     "last_weeks": 0.0,
-    "same_weekday": 0.1,
+    "same_weekday": 0.0,
     "last_year": 0.2,
     "same_occasion": 0.2,
     "same_holiday": 1.0,
     "last_night": 0.3,
 }
 """Before a road's own errors have had their say."""
+STEADY_TRUST = {"any_weekday": 1.0, "same_holiday": 1.0}
+"""For a road whose ordinary days differ only by chance."""
 
 _PARTS = 4
+# Wide to use more of a few days, and low because the slow ones stray furthest.
+_STEADY_BAND: Band = (0.2, 0.7)
 # An incident says no more about tomorrow than a day with twice the usual delay.
 _LARGEST_SURPRISE = 0.7
 # Two standard deviations from an ordinary day earn half of the trust.
 _BEYOND_CHANCE = 2**2
-_NEAR_MIN, _HOURS_MIN = 30, 240
+_NEAR_MIN, _HOUR_MIN, _HOURS_MIN = 30, 60, 240
 
 
 class Surprises:
@@ -79,15 +83,17 @@ class Hints:
     def _other_views(self) -> dict[str, Series]:
         typical, role, known = self.typical, self.role, self.known
         broad = self.likeness.by_time(role, known) * self.likeness.by_status(role, known)
-        # An incident spoils one part of the road, and the others of that day still count.
-        pieces_min = self.record.pieces(typical.rows, known)
-        firsts = np.unique(np.arange(_PARTS) * pieces_min.shape[2] // _PARTS)
-        parts_min = np.add.reduceat(pieces_min, firsts, axis=2)
+        broad *= self.record.measured(known)
+        rows = heaviest(broad)
+        steady_min = self._by_parts_min(rows, broad[rows], _STEADY_BAND)
+        # A weekday differs from the others for hours on end. What comes and goes faster is chance.
+        apart = typical.surprise(steady_min)
+        ripples = np.expm1(apart - smoothed(apart, _HOUR_MIN))
         views = {
             "quieter_days": typical.low_min,
-            "any_weekday": self._middle_min(broad),
-            "smoother": smoothed(typical.minutes, _NEAR_MIN),
-            "part_by_part": band_means(parts_min, typical.weights, MIDDLE)[0].sum(axis=1),
+            "any_weekday": steady_min,
+            "usual_shape": typical.minutes + typical.scale_min(typical.minutes) * ripples,
+            "part_by_part": self._by_parts_min(typical.rows, typical.weights, MIDDLE),
         }
         return {name: minutes - typical.minutes for name, minutes in views.items()}
 
@@ -144,3 +150,10 @@ class Hints:
     def _middle_min(self, weights: Series) -> Series:
         rows = heaviest(weights * self.record.measured(self.known))
         return np.asarray(band_means(self.record.trips(rows, self.known), weights[rows], MIDDLE)[0])
+
+    def _by_parts_min(self, rows: Indices, weights: Series, band: Band) -> Series:
+        """An incident spoils one part of the road, and the others of that day still count."""
+        pieces_min = self.record.pieces(rows, self.known)
+        firsts = np.unique(np.arange(_PARTS) * pieces_min.shape[2] // _PARTS)
+        parts_min = np.add.reduceat(pieces_min, firsts, axis=2)
+        return np.asarray(band_means(parts_min, weights, band)[0].sum(axis=1))

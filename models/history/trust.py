@@ -3,34 +3,66 @@
 import numpy as np
 
 from models.arrays import Series
-from models.history.hints import FIRST_TRUST
+from models.history.hints import FIRST_TRUST, STEADY_TRUST
 
 _FIRST = np.array(list(FIRST_TRUST.values()))
+_STEADY = np.array([STEADY_TRUST.get(name, 0) for name in FIRST_TRUST])
 _KEPT_EACH_DAY = 0.99
 # The pull towards the first trust, in days of errors.
 _FIRST_TRUST_DAYS = 5
-_SMALL_ERROR_SHARE = 0.2
+_SMALL_ERROR_SHARE = 0.5
+# The odds on the fit, and what a day that it wins by the usual margin adds to their logarithm.
+_FIRST_ODDS, _EVIDENCE_EACH_DAY = 4, 0.3
 
 
 class Trust:
+    """A blend of a fitted trust and the steady one, by which has had the smaller errors.
+
+    The fit has a number to learn for each hint, which takes months on a noisy road. The blend
+    has one in all.
+    """
+
+    def __init__(self) -> None:
+        self._fit = _Fit()
+        self._lead_min = self._margins_min = self._days = 0.0
+
+    @property
+    def in_hints(self) -> Series:
+        wins = self._days * self._lead_min / max(self._margins_min, 0.001)
+        share = 1 / (1 + np.exp(-_EVIDENCE_EACH_DAY * wins) / _FIRST_ODDS)
+        return np.asarray(share * self._fit.trust + (1 - share) * _STEADY)
+
+    def learn(self, hints_min: Series, wanted_min: Series, *, refit: bool) -> None:
+        """From one day: its hints, and what they should have added up to."""
+        is_known, slot_days = np.isfinite(wanted_min), 1 / len(wanted_min)
+        hints_min, wanted_min = hints_min[is_known], wanted_min[is_known]
+        steady_min, fitted_min = np.abs(wanted_min - [_STEADY, self._fit.trust] @ hints_min.T)
+        lead_min = slot_days * (steady_min - fitted_min).sum()
+        self._lead_min = _KEPT_EACH_DAY * self._lead_min + lead_min
+        self._margins_min = _KEPT_EACH_DAY * self._margins_min + abs(lead_min)
+        self._days = _KEPT_EACH_DAY * self._days + is_known.any()
+        if refit:
+            self._fit.learn(hints_min, wanted_min, fitted_min, slot_days)
+
+
+class _Fit:
     """A running fit for the least absolute error: squares, each weighted by one over its error."""
 
     def __init__(self) -> None:
-        self.in_hints = _FIRST
+        self.trust = _FIRST
         self._squares, self._products = np.zeros((len(_FIRST), len(_FIRST))), np.zeros(len(_FIRST))
         self._errors_min = self._days = 0.0
 
-    def learn(self, hints_min: Series, wanted_min: Series, errors_min: Series) -> None:
-        """From one day: what its hints should have added up to, and the forecast's errors."""
-        is_known, slot_days = np.isfinite(errors_min), 1 / len(errors_min)
-        hints_min, sizes_min = hints_min[is_known], np.abs(errors_min[is_known])
+    def learn(
+        self, hints_min: Series, wanted_min: Series, sizes_min: Series, slot_days: float
+    ) -> None:
         self._errors_min = _KEPT_EACH_DAY * self._errors_min + slot_days * sizes_min.sum()
         self._days = _KEPT_EACH_DAY * self._days + slot_days * len(sizes_min)
         usual_min = max(self._errors_min / max(self._days, slot_days), 0.001)
         weighted = hints_min.T * slot_days / np.maximum(sizes_min, _SMALL_ERROR_SHARE * usual_min)
         self._squares = _KEPT_EACH_DAY * self._squares + weighted @ hints_min
-        self._products = _KEPT_EACH_DAY * self._products + weighted @ wanted_min[is_known]
+        self._products = _KEPT_EACH_DAY * self._products + weighted @ wanted_min
         pull = _FIRST_TRUST_DAYS * usual_min
-        self.in_hints = np.linalg.solve(
+        self.trust = np.linalg.solve(
             self._squares + pull * np.eye(len(_FIRST)), self._products + pull * _FIRST
         )

@@ -150,3 +150,10 @@ def test_the_pieces_add_up_to_the_trip_and_the_delay_stays_where_it_was_measured
     assert np.sum(times.minutes, axis=0) == pytest.approx(outlook.minutes)
     assert np.sum(times.above_min, axis=0) == pytest.approx(outlook.high_min - outlook.minutes)
     assert np.array(times.minutes)[:, 17] == pytest.approx([2, 4, 14, 4, 2], abs=0.5)
+
+
+def test_a_few_weeks_show_that_days_differ_only_by_chance():
+    roads = np.random.default_rng(5).lognormal(2.3, 0.3, (12, 35))
+    first, utc = MONDAY + dt.timedelta(14), Calendar("UTC")
+    tested = [day for delays in roads for day in hindcast_of(readings_of(delays), first, utc)]
+    assert score(tested).error_ratio < 1.05
