@@ -55,9 +55,8 @@ class Estimate:
         is_near = self.ahead_min <= _OWN_RANGE_FOR_MIN
         seen_min = self._total(self.signs.drives.minutes * self.signs.is_seen)
         has_own = is_near & (seen_min >= _OWN_RANGE_SEEN_SHARE * self.day_min)
-        shares = np.where(has_own, 0, self.day_factors * 0) + self.widths_min / (
-            self.minutes + _TINY
-        )
+        has_range = has_own | np.isfinite(self.day_factors)
+        shares = np.where(has_range, self.widths_min / (self.minutes + _TINY), np.nan)
         least = self._total(self.signs.least_min) / (self.minutes + _TINY)
         return np.array([np.maximum(1 - shares[0], np.minimum(0.9 * least, 1)), 1 + shares[1]])
 

@@ -2,11 +2,13 @@
 
 import datetime as dt
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from models.arrays import Indices, Series
+from models.errors import InputError
 from models.history.following import SpeedField
 from models.history.outlook import Outlook
 from models.history.road import RoadHistory
@@ -37,15 +39,18 @@ class Learner:
     def lessons(self, through: dt.date) -> Lessons:
         history, known = self._history, self._history.known(through)
         for row in range(self._known, known):
-            day = history.days[row]
-            outlook = self._outlooks.get(day.date) or history.outlook(
-                day, day.date - dt.timedelta(1)
-            )
-            trip = history.trip(row)
-            if outlook and trip and (replay := Replay.of(history.readings, trip, outlook)):
-                self._learn(replay)
+            # The first stations of a set may have stood on another stretch of the road.
+            with suppress(InputError):
+                self._learn_day(row)
         self._known, trip = known, history.trip(known)
         return replace(self._lessons, stations_km=trip.stations_km if trip else ())
+
+    def _learn_day(self, row: int) -> None:
+        history, day = self._history, self._history.days[row]
+        outlook = self._outlooks.get(day.date) or history.outlook(day, day.date - dt.timedelta(1))
+        trip = history.trip(row)
+        if outlook and trip and (replay := Replay.of(history.readings, trip, outlook)):
+            self._learn(replay)
 
     def _learn(self, replay: Replay) -> None:
         day, watch = replay.day, replay.watch

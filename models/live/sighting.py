@@ -49,9 +49,7 @@ class Sighting:
         """In the order of travel. One station left out does not cut a queue in two."""
         table_kmh = self.views.speeds_kmh[0]
         lengths_km, speeds_kmh = np.abs(np.diff(self.posts_km)), table_kmh[0]
-        fastest_kmh = np.nanmax(table_kmh)
-        is_all_slow = fastest_kmh < QUEUED_KMH
-        limit_kmh = QUEUED_KMH * _QUEUED_SHARE if is_all_slow else _QUEUED_SHARE * fastest_kmh
+        limit_kmh = min(_QUEUED_SHARE * max(np.nanmax(table_kmh), QUEUED_KMH), QUEUED_KMH)
         padded_kmh = np.pad(speeds_kmh, 1, constant_values=np.nan)
         between_kmh = np.maximum(padded_kmh[:-2], padded_kmh[2:])
         speeds_kmh = np.where(np.isnan(speeds_kmh), between_kmh, speeds_kmh)
@@ -62,7 +60,7 @@ class Sighting:
                 self.posts_km[end],
                 round(float(lengths_km[first:end].sum() / hours[first:end].sum()), 1),
             )
-            for first, end in zip(*runs(speeds_kmh < min(limit_kmh, QUEUED_KMH)), strict=True)
+            for first, end in zip(*runs(speeds_kmh < limit_kmh), strict=True)
         )
 
     def as_json(self) -> dict[str, Any]:

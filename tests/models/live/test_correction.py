@@ -150,3 +150,9 @@ def test_neither_leaving_later_nor_driving_farther_arrives_earlier(seed):
             ).any()
     arrivals = [x + live.leaving_now("a", "e", until_min + x).minutes for x in range(0, 300, 20)]
     assert (np.diff(arrivals) > -1e-5).all()
+
+
+def test_a_trip_that_starts_past_the_last_bottleneck_and_has_no_exit_takes_no_time():
+    live = corrected(forecast(), jammed(readings(), 44, 60))
+    assert not live.trip("e").revised_min.any()
+    assert live.leaving_now("e", None, NOON).minutes == 0

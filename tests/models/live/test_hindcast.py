@@ -127,3 +127,10 @@ def test_a_first_day_teaches_only_which_stations_are_sound():
     lessons = learn_lessons(history_of(readings, TOKYO), MONDAY)
     assert lessons == replace(DEFAULT_LESSONS, stations_km=(0, 2.5, 5, 7.5, 12.5, 15, 17.5, 20))
     assert learn_lessons(history_of(readings, TOKYO), MONDAY - DAY) == DEFAULT_LESSONS
+
+
+def test_a_corridor_learns_although_its_stations_came_later_than_others():
+    readings = road(20)
+    readings.speed_kmh[: 144 * 4, 3:] = np.nan
+    lessons = learn_lessons(history_of(readings, TOKYO, way=(10.0, 20.0)), MONDAY + 19 * DAY)
+    assert 5 < lessons.days < 16
