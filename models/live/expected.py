@@ -9,6 +9,7 @@ import numpy as np
 from models.arrays import Series
 
 _SHORTEST_MIN = 1e-4
+_SHARP_SLOT_MIN, _LEEWAY_SHARE = 30, 0.5
 
 
 class Drives(NamedTuple):
@@ -41,7 +42,22 @@ class Expected:
     def clear_min(self) -> Series:
         return np.asarray(self._own.minutes.min(axis=0))
 
-    def minutes_at(self, times_min: Series) -> Series:
+    def nearest_to(self, measured_min: Series, times_min: Series) -> Series:
+        """What was expected then. Long slots do not say just when a queue comes, so within their
+        leeway it is the time that is nearest to the measured one.
+        """
+        usual_min = self._minutes_at(times_min)
+        slot_min = float(np.median(np.diff(self.passing_min[0])).round(-1))
+        if (leeway_min := _LEEWAY_SHARE * (slot_min - _SHARP_SLOT_MIN)) <= 0:
+            return usual_min
+        near_min = [
+            usual_min,
+            *(self._minutes_at(times_min + x) for x in (-leeway_min, leeway_min)),
+        ]
+        nearest_min = np.clip(measured_min, np.min(near_min, axis=0), np.max(near_min, axis=0))
+        return np.where(np.isnan(measured_min), usual_min, nearest_min)
+
+    def _minutes_at(self, times_min: Series) -> Series:
         """Of each piece, along a new last axis."""
         pieces = zip(self._own.times_min.T, self._own.minutes.T, strict=True)
         return np.stack([np.interp(times_min, *piece) for piece in pieces], axis=-1)

@@ -38,8 +38,9 @@ class Signs:
     @classmethod
     def of(cls, expected: Expected, views: Views, moments: Indices, drives: Drives) -> "Signs":
         """`moments` says which of the views each drive is forecast from."""
-        usual_min = expected.minutes_at(views.until_min[:, None] - views.ages_min)
-        logs = bridged(np.log(60 * expected.lengths_km / views.speeds_kmh / usual_min), expected)
+        measured_min = 60 * expected.lengths_km / views.speeds_kmh
+        usual_min = expected.nearest_to(measured_min, views.until_min[:, None] - views.ages_min)
+        logs = bridged(np.log(measured_min / usual_min), expected)
         is_seen = np.isfinite(logs[:, 0])
         # With no earlier reading, things are taken to have been as they are.
         logs[:, 0] = np.nan_to_num(logs[:, 0])
