@@ -162,5 +162,5 @@ def test_with_hourly_slots_a_queue_that_begins_on_the_hour_is_not_thought_late()
     minutes = np.full((6, 24), 6.0)
     minutes[0, 12:15] = 18
     day = forecast(MeasuredTimes(tuple(range(0, 61, 10)), tuple(map(tuple, minutes))), 60)
-    trip = corrected(day, readings(NOON - 10)).trip("a", "b")
+    trip = corrected(day, readings(NOON - 15)).trip("a", "b")
     assert trip.revised_min[12] == pytest.approx(21, abs=0.1)
