@@ -7,7 +7,7 @@ async function refresh() {
   const live = document.getElementById("live");
   if (pause.checked || document.hidden || live.querySelector(":focus-visible")) return;
   try {
-    const reply = await fetch(location.href, { redirect: "error", signal: AbortSignal.timeout(9000) });
+    const reply = await fetch(location.href, { redirect: "manual", signal: AbortSignal.timeout(9000) });
     const page = new DOMParser().parseFromString(await reply.text(), "text/html");
     const fresh = page.getElementById("live");
     const open = [...live.querySelectorAll("details")].map((details) => details.open);
