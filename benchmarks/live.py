@@ -88,7 +88,9 @@ def _follow(site: Site, name: str, days: int) -> Readings:
     }
     path = f"/api/v1/corridors/{name}"
     site.operator.put(path, json=corridor).raise_for_status()
-    state = site.operator.put(f"{path}/following", json={"set": name, "days_ahead": 3}).json()
+    site.operator.put(f"{path}/following", json={"set": name, "days_ahead": 3})
+    site.app.state.jobs.run_due()
+    state = site.operator.get(f"{path}/following").json()
     if not state["published_until"]:
         raise RuntimeError(f"Nothing was published: {state}")
     return whole.during(np.arange(len(counts)) >= days * _STEPS_A_DAY)
