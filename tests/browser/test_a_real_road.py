@@ -134,6 +134,8 @@ def test_a_replayed_day_is_followed_and_scored_with_no_operator(open_page, site)
         expect(look("live-quiet").locator("#now")).to_contain_text("No readings have come")
         expect(look("live-overview", "/operator").locator("#concerns")).to_contain_text("quiet")
 
+        # Off the console, whose page would go on refreshing after its session has run out.
+        look("live-home", "/")
         site.clock.now = at("2021-04-03T04:30")
         wait_until(lambda: call("GET", f"{ROAD}/scores/2021-04-02").is_success)
         for phone in phones:
