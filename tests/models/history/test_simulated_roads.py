@@ -1,14 +1,26 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from app.measuring.history.backtest import run_backtest
 from app.measuring.history.schemas import BacktestOptions
 from tests.support.roads import ROADS, rows_of, survey_of
 
 
-def test_over_many_simulated_roads_the_range_holds_in_congested_hours():
+@pytest.fixture(scope="module")
+def results():
     truths = [replace(truth, days=21, seed=seed) for seed, truth in enumerate(ROADS.values())]
     options = BacktestOptions(train_until="2025-06-11")
-    results = [run_backtest(survey_of(rows_of(truth)), options).congested for truth in truths]
+    return [run_backtest(survey_of(rows_of(truth)), options).congested for truth in truths]
+
+
+def test_over_many_simulated_roads_the_range_holds_in_congested_hours(results):
     assert 0.65 <= np.mean([each.share_within_range for each in results]) <= 0.95
+
+
+@pytest.mark.xfail(
+    strict=True, reason="Ten days cannot tell a weekday from chance: docs/history.md"
+)
+def test_over_many_simulated_roads_the_forecast_matches_the_median(results):
+    assert sum(r.forecast_error_min for r in results) <= sum(r.median_error_min for r in results)
