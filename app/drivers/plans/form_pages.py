@@ -14,7 +14,7 @@ from app.base.web.replies import see_other
 from app.drivers.plans.device import Sender, known_device, with_device_cookie
 from app.drivers.plans.form import PlanForm
 from app.drivers.plans.limits import TooSoon
-from app.drivers.plans.plan import get_plan, last_ends
+from app.drivers.plans.plan import get_plan, last_ends, plans_giving_way
 from app.drivers.plans.service import check_owner, correct_plan, make_plan
 from app.drivers.plans.views import trip_view
 from app.forecasting.corridors.diagram import route_stops
@@ -129,6 +129,8 @@ def _form_page(
     date, now = form.date_among(dates), running(request).now()
     if not form.date and len(dates) == 1:
         date = dates[0]
+    with running(request).database.read() as session:
+        others = plans_giving_way(session, road, known_device(request), date) if date else []
     page = render(
         request,
         "drivers/plans/form.html",
@@ -140,6 +142,7 @@ def _form_page(
         slots=[slot for slot in road.timetable(date).slots if slot.end > now] if date else [],
         stops=route_stops(road),
         form=form,
+        replaced=[plan for plan in others if plan.key != request.path_params.get("key")],
         **outcome,
     )
     return with_device_cookie(request, page)

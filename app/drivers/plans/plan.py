@@ -81,5 +81,11 @@ def driving_on(session: Session, road: Road, device: str, date: dt.date) -> list
     return [row for row in rows if (row.chosen_date or row.planned_date) == date]
 
 
+def plans_giving_way(session: Session, road: Road, device: str | None, date: dt.date) -> list[Plan]:
+    """Those made for the date or moved to it, which a plan for that date takes the place of."""
+    rows = _current_rows(session, device, corridor_id=road.id)
+    return [_plan(road, row) for row in rows if date in (row.planned_date, row.chosen_date)]
+
+
 def _plan(road: Road, row: ResponseRow) -> Plan:
     return Plan(row.plan_key or "", road, Trip.of(road, row), row)

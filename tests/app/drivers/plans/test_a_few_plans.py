@@ -138,3 +138,17 @@ def test_the_grid_spans_a_change_of_the_clocks(sqlite_site):
     page = sqlite_site.driver().plan(route="plain", date="2027-11-06", entry="west", exit="east")
     cells = re.findall(r'name="cell" value="(\S+?)"', page.text)
     assert (len(cells), "2027-11-07T01:00-again" in cells) == (24 + 25, True)
+
+
+def test_the_form_names_the_plan_that_a_new_one_would_replace(site):
+    driver = site.driver()
+    driver.plan(date=SATURDAY)
+    driver.choose("14:00", date=SUNDAY)
+
+    def warns(path, date, client=driver.client):
+        return "replaces the one for Sun" in client.get(path, params={"date": date}).text
+
+    new = "/routes/tomei-inbound/plan"
+    assert [warns(new, date) for date in (SATURDAY, SUNDAY, "2027-08-14")] == [True, True, False]
+    assert not warns(f"{driver.path}/edit", SATURDAY)
+    assert not warns(new, SATURDAY, site.driver().client)
