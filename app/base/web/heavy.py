@@ -6,6 +6,7 @@ included. So such a route is written like any other, but has no context and no d
 
 import asyncio
 import threading
+import time
 from collections.abc import Callable
 
 from fastapi import APIRouter, FastAPI, Request, Response
@@ -27,6 +28,8 @@ from app.base.web.routing import Handler, route_class
 
 _WAITING_FOR_EACH_PROCESS = 7
 _LONGEST_S = 180
+_LONGEST_PAUSE_S = 15
+_MOST_ARRIVING_BYTES = 200_000_000
 _IDLE_S = 300
 
 
@@ -54,14 +57,13 @@ class ComputePool:
         self._processes, self._build_app = processes, build_app
         self._places = threading.Semaphore(processes * (1 + _WAITING_FOR_EACH_PROCESS))
         self._executor: ProcessPoolExecutor | None = None
+        self._arriving_bytes = 0
 
     async def answer(self, request: Request) -> Response:
+        body = await self._receive(request)
         if not self._places.acquire(blocking=False):
             raise _busy()
         try:
-            # The body counts as holding a place, which bounds the memory as well.
-            async with asyncio.timeout(_LONGEST_S):
-                body = await request.body()
             return await self._compute({key: request.scope[key] for key in SCOPE_KEYS}, body)
         except (TimeoutError, BrokenProcessPool, ShutdownExecutorError):
             raise _busy() from None
@@ -71,6 +73,24 @@ class ComputePool:
     def close(self) -> None:
         if self._executor:
             self._discard(self._executor)
+
+    async def _receive(self, request: Request) -> bytes:
+        """An upload holds no place, only the bytes that it has sent, so a stalled one is cheap."""
+        parts: list[bytes] = []
+        chunks, deadline = request.stream(), time.monotonic() + _LONGEST_S
+        try:
+            while chunk := await asyncio.wait_for(
+                anext(chunks), min(_LONGEST_PAUSE_S, deadline - time.monotonic())
+            ):
+                parts.append(chunk)
+                self._arriving_bytes += len(chunk)
+                if self._arriving_bytes > _MOST_ARRIVING_BYTES:
+                    raise _busy()
+            return b"".join(parts)
+        except TimeoutError:
+            raise Problem("The upload stalled. Please send it again.", status=408) from None
+        finally:
+            self._arriving_bytes -= sum(map(len, parts))
 
     def _discard(self, executor: ProcessPoolExecutor) -> None:
         if self._executor is executor:
