@@ -7,6 +7,7 @@ from importlib.metadata import version
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 from starlette.middleware.gzip import GZipMiddleware
+from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
 from app import routes
 from app.base.context import Clock, Context, system_clock
@@ -59,6 +60,8 @@ def build_app(settings: Settings, now: Clock = system_clock) -> FastAPI:
     app.add_middleware(Guards, max_body_bytes=settings.max_body_bytes)
     app.add_middleware(Replay, context=app.state.context)
     app.add_middleware(Observer)
+    if settings.trusted_proxies:
+        app.add_middleware(ProxyHeadersMiddleware, trusted_hosts=settings.trusted_proxies)
     return app
 
 

@@ -46,7 +46,8 @@ def serve(
             host=host,
             port=port,
             workers=workers,
-            forwarded_allow_ips=settings.trusted_proxies,
+            # The application reads them itself, so that any server gives the same.
+            proxy_headers=False,
             # It would hold addresses and the links to personal plans.
             access_log=False,
             log_config=log_config(settings.log_level),

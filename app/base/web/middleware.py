@@ -96,6 +96,9 @@ def _with_default_headers(scope: Scope, send: Send) -> Send:
             headers = MutableHeaders(scope=message)
             for name, value in _DEFAULT_HEADERS.items():
                 headers.setdefault(name, value)
+            # Compression says so only of a large body, and a 304 must vary as its 200 does.
+            if "etag" in headers and "Accept-Encoding" not in headers.get("vary", ""):
+                headers.add_vary_header("Accept-Encoding")
             is_fingerprinted = scope["path"].startswith("/static/") and scope["query_string"]
             lasting = is_fingerprinted and message["status"] == 200
             headers.setdefault(

@@ -2,6 +2,7 @@ import json
 import re
 
 import pytest
+from fastapi.testclient import TestClient
 
 from app.base.jobs import requests
 from tests.support.site import SATURDAY, TOMEI, fields_at_fault
@@ -100,3 +101,26 @@ def test_a_refusal_for_being_busy_says_when_to_retry(sqlite_site, monkeypatch):
     monkeypatch.setattr(requests, "_MOST_UNANSWERED", 0)
     reply = sqlite_site.operator.get("/api/v1/detectors/a/calibration")
     assert (reply.status_code, reply.headers["retry-after"]) == (503, "5")
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        f"{TOMEI}/forecasts/{SATURDAY}",
+        f"/routes/tomei-inbound/forecasts/{SATURDAY}",
+        "/static/site.css",
+    ],
+)
+def test_a_304_varies_as_its_200_does(sqlite_site, path):
+    whole = sqlite_site.anyone.get(path)
+    again = sqlite_site.anyone.get(path, headers={"If-None-Match": whole.headers["etag"]})
+    varies = [sorted(reply.headers["vary"].split(", ")) for reply in (whole, again)]
+    assert (again.status_code, varies[1]) == (304, varies[0])
+    assert varies[0].count("Accept-Encoding") == 1
+
+
+@pytest.mark.parametrize(("sender", "believed"), [("10.1.2.3", True), ("192.0.2.1", False)])
+def test_the_application_itself_knows_its_proxies(open_site, tmp_path, sender, believed):
+    site = open_site(f"sqlite:///{tmp_path}/test.db", trusted_proxies="10.0.0.0/8")
+    page = TestClient(site.app, client=(sender, 1)).get("/", headers={"X-Forwarded-Proto": "https"})
+    assert ("Secure" in page.headers["set-cookie"]) == believed
