@@ -20,6 +20,11 @@ def test_every_setting_is_documented():
     ] == []
 
 
+def test_compose_passes_on_every_setting():
+    passed_on = re.findall(r"PEAKSHIFT_(\w+): ", (ROOT / "docker-compose.yml").read_text())
+    assert {name.lower() for name in passed_on} == set(Settings.model_fields)
+
+
 def test_every_route_is_documented(sqlite_site):
     paths = sqlite_site.anyone.get("/openapi.json").json()["paths"]
     routes = [

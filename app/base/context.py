@@ -37,7 +37,7 @@ class Context:
     @classmethod
     def open(cls, settings: Settings, now: Clock = system_clock) -> "Context":
         """Connect, bring the schema up to date, and agree on a secret with the other workers."""
-        database = Database(settings.database_url)
+        database = Database(settings.database_url, connections=settings.database_connections)
         # Closing drops only idle connections, so none is left open if this fails.
         with closing(database):
             migrate(database)

@@ -5,11 +5,14 @@ from typing import Literal
 from pydantic import Field, SecretStr
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+DEFAULT_CONNECTIONS = 15
+
 
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="PEAKSHIFT_", env_ignore_empty=True)
 
     database_url: str = "sqlite:///peakshift.db"
+    database_connections: int = Field(default=DEFAULT_CONNECTIONS, ge=2, le=1000)
     operator_token: SecretStr | None = None
     secret_key: SecretStr | None = None
     plan_interval_minutes: float = Field(default=30, ge=0, le=525_600)

@@ -1,6 +1,7 @@
-"""A database that the test started goes away, is locked or is full, and then comes back."""
+"""A database that the test started goes away, stalls, is locked or is full, and then comes back."""
 
 import sqlite3
+import time
 from contextlib import closing, contextmanager
 from types import SimpleNamespace
 
@@ -56,6 +57,13 @@ def postgresql_gone(place, site):
 
 
 @contextmanager
+def postgresql_stalled(place, site):
+    with place.server.stalled():
+        yield
+    time.sleep(1)  # A stalled server is left alone for that long.
+
+
+@contextmanager
 def postgresql_locked(place, site):
     with psycopg.connect(place.url) as other:
         other.execute("LOCK TABLE response_counts IN EXCLUSIVE MODE")
@@ -82,6 +90,7 @@ def postgresql_full(place, site):
         sqlite_locked,
         sqlite_full,
         postgresql_gone,
+        postgresql_stalled,
         postgresql_locked,
         postgresql_full,
     ]
@@ -106,7 +115,7 @@ def test_a_fault_gets_503_keeps_the_drivers_entries_and_passes_without_a_restart
         ready = site.anyone.get("/readyz")
     assert (refused.status_code, refused.headers["retry-after"]) == (503, "5")
     assert (page.status_code, page.headers["retry-after"]) == (503, "5")
-    if place.fault.__name__.endswith("gone"):
+    if place.fault.__name__.endswith(("gone", "stalled")):
         assert read.status_code == ready.status_code == 503
     else:
         assert read.json()["respondents"] == 1
@@ -115,3 +124,16 @@ def test_a_fault_gets_503_keeps_the_drivers_entries_and_passes_without_a_restart
     assert "09:00–10:00" in driver.client.post(page.url.path, data=inputs_of(page)).text
     assert site.respond("after").json()["respondents"] == 3
     assert counts_equal_a_recount(place.url)
+
+
+def test_an_answer_is_committed_with_a_flush_to_disk(site):
+    """Killing a process cannot show this, since the system keeps what it was given."""
+    database, settings = site.context.database, []
+    question = "PRAGMA synchronous" if database.is_sqlite else "SHOW synchronous_commit"
+
+    @event.listens_for(database.engine, "commit")
+    def ask(connection):
+        settings.append(connection.connection.driver_connection.execute(question).fetchone()[0])
+
+    assert site.respond().status_code == site.driver().plan().status_code == 200
+    assert set(settings) == {2 if database.is_sqlite else "on"}

@@ -3,9 +3,11 @@
 import os
 import secrets
 import shutil
+import signal
 import subprocess
 import tempfile
-from contextlib import contextmanager
+import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psycopg
@@ -49,9 +51,46 @@ class PrivateServer:
     def stop(self):
         self._run("pg_ctl", "stop", "--wait", "-m", "immediate")
 
+    @contextmanager
+    def stalled(self):
+        """Its processes stand still, but its socket stays open, as when a disk hangs."""
+        with psycopg.connect(self.url) as connection:
+            others = "SELECT pid FROM pg_stat_activity WHERE pid <> pg_backend_pid()"
+            children = [pid for (pid,) in connection.execute(others)]
+        parent = int((self._folder / "data" / "postmaster.pid").read_text().split()[0])
+        _signal_all([parent, *children], signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            _signal_all([parent, *children], signal.SIGCONT)
+
+    @contextmanager
+    def behind_pgbouncer(self, program):
+        """The URL of a pooler in transaction mode, with fewer server connections than clients."""
+        (settings := self._folder / "pgbouncer.ini").write_text(
+            f"[databases]\npostgres = host={self._folder} user=peakshift\n"
+            f"[pgbouncer]\nunix_socket_dir = {self._folder}\nlisten_port = 6432\n"
+            "auth_type = any\npool_mode = transaction\ndefault_pool_size = 3\n"
+            "server_round_robin = 1\n"
+        )
+        with subprocess.Popen([program, "--quiet", settings], user=self._user) as pooler:
+            try:
+                while not (self._folder / ".s.PGSQL.6432").exists():
+                    assert pooler.poll() is None, "PgBouncer did not start"
+                    time.sleep(0.05)
+                yield f"{self.url}&port=6432"
+            finally:
+                pooler.terminate()
+
     def _run(self, program, *arguments):
         command = [self._programs / program, "-D", self._folder / "data", *arguments]
         subprocess.run(command, check=True, capture_output=True, user=self._user, cwd=self._folder)
+
+
+def _signal_all(process_ids, number):
+    for process_id in process_ids:
+        with suppress(ProcessLookupError):
+            os.kill(process_id, number)
 
 
 @contextmanager

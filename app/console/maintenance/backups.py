@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from sqlalchemy import URL
+
 from app.base.db.copying import copy_database
 from app.base.db.engine import Database
 from app.base.db.migrate import migrate, revision_of
@@ -19,9 +21,10 @@ def back_up(database: Database, path: Path) -> int:
     if path.exists():
         raise Problem("%(name)s exists already. Choose another name.", status=409, name=path)
     with _scratch_file(path.parent, path) as partial:
-        with closing(Database(f"sqlite:///{partial}")) as backup:
+        with closing(_database_in(partial)) as backup:
             rows = copy_database(database, backup)
-        with partial.open("rb") as file:
+        # Windows flushes only a file that is open for writing.
+        with partial.open("r+b") as file:
             os.fsync(file.fileno())
         partial.rename(path)
     return rows
@@ -31,7 +34,7 @@ def restore(path: Path, database: Database, *, replace: bool) -> int:
     """An older release's backup is migrated on the way. The file itself is not touched."""
     with _scratch_file(None, path) as copy:
         shutil.copyfile(path, copy)
-        with closing(Database(f"sqlite:///{copy}")) as backup:
+        with closing(_database_in(copy)) as backup:
             with backup.read() as session:
                 verdict = session.connection().exec_driver_sql("PRAGMA quick_check").scalar()
             if verdict != "ok" or revision_of(backup) is None:
@@ -39,6 +42,10 @@ def restore(path: Path, database: Database, *, replace: bool) -> int:
             migrate(backup)
             migrate(database)
             return copy_database(backup, database, replace=replace)
+
+
+def _database_in(path: Path) -> Database:
+    return Database(URL.create("sqlite", database=str(path)))
 
 
 @contextmanager

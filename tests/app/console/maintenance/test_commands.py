@@ -1,6 +1,9 @@
+import os
+
 import pytest
 from sqlalchemy import text
 
+from app.console.maintenance.backups import back_up
 from tests.support.databases import contents
 from tests.support.postgres import temporary_schema
 from tests.support.servers import run_command
@@ -74,3 +77,16 @@ def test_wrong_counts_are_found_and_rebuilt(site):
     assert db(url, "verify").returncode == 1
     assert db(url, "rebuild").returncode == db(url, "verify").returncode == 0
     assert [site.forecast(date) for date in (SATURDAY, SUNDAY)] == before
+
+
+def test_a_backup_goes_into_any_folder_and_is_flushed_as_windows_needs(
+    sqlite_site, tmp_path, monkeypatch
+):
+    url, flushed = use(sqlite_site), []
+    (folder := tmp_path / "which? 100% #1").mkdir()
+    # Writing nothing fails on a file that is open only for reading, as Windows's flush does.
+    monkeypatch.setattr(os, "fsync", lambda file: flushed.append(os.write(file, b"")))
+    back_up(sqlite_site.context.database, folder / "backup.db")
+    restored = f"sqlite:///{tmp_path}/restored.db"
+    assert db(restored, "restore", folder / "backup.db").returncode == 0
+    assert (contents(restored), flushed) == (contents(url), [0])
