@@ -10,7 +10,7 @@ run: .venv/installed-run
 	$(BIN)/peakshift serve --example $(ARGS)
 
 test: .venv/installed-test
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 bench: .venv/installed-test .venv/installed-bench
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -1,5 +1,7 @@
 """From a detector file to a driver's range, in Chromium."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -70,7 +72,7 @@ def test_an_operator_goes_from_a_file_to_a_forecast(open_page, sqlite_site, loca
         page.locator("main form button").click()
 
         page.goto("/routes/sim/forecasts/2027-08-09")
-        expect(page.locator(".usual")).to_contain_text("–")
+        expect(page.locator(".usual")).to_contain_text(re.compile(r"\d[–～]\d"))
         expect(page.locator(".basis")).to_contain_text("2025-06-02")
         check_page(page, "forecast-with-range")
         page.goto(f"{SET}/forecast")

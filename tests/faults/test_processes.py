@@ -96,7 +96,10 @@ def test_servers_that_start_together_migrate_once(tmp_path, database_url):
         starts = [serving(tmp_path, "--example", database_url=database_url) for _ in range(3)]
         logs = "".join(server.log.read_text() for server in pool.map(running.enter_context, starts))
     assert logs.count("Operator token") == 1
-    assert [row[3] for row in contents(database_url)["audit_log"]].count("corridor.created") == 1
+    created = [
+        row[4] for row in contents(database_url)["audit_log"] if row[3] == "corridor.created"
+    ]
+    assert sorted(created) == ["tomei-inbound", "tomei-outbound", "trial-simulated"]
 
 
 def test_a_stop_lets_a_request_in_flight_finish(tmp_path, settings):

@@ -50,7 +50,7 @@ def test_saving_a_corridor_keeps_its_calendar_unless_it_gives_one(sqlite_site):
 
 def test_drivers_see_days_off_like_holidays_but_not_periods(sqlite_site):
     put(sqlite_site, OBON, OBON | {"kind": "period", "name": "School"})
-    page = sqlite_site.anyone.get("/?lang=ja").text
+    page = sqlite_site.anyone.get("/routes/tomei-inbound?lang=ja").text
     assert "★ 8月13日（金） お盆" in page
     assert "School" not in page
 
