@@ -4,7 +4,7 @@ import codecs
 import re
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from gzip import BadGzipFile, GzipFile
 from io import BytesIO
 from pathlib import Path
@@ -25,11 +25,15 @@ _JAPANESE = re.compile(r"[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]{2}|[0-9][å¹´æ
 
 @dataclass(frozen=True)
 class Upload:
-    """`most_bytes` limits what a compressed file may grow to."""
+    """`most_bytes` limits what a compressed file may grow to.
+
+    Readers add to `notes` what they took and what they passed over, for the caller to show.
+    """
 
     name: str
     data: bytes
     most_bytes: int = 40_000_000
+    notes: list[Message] = field(default_factory=list, compare=False)
 
     @classmethod
     def from_path(cls, path: Path, most_bytes: int = 2_000_000_000) -> "Upload":
@@ -42,6 +46,11 @@ class Upload:
 
     def error(self, reason: Message) -> InputError:
         return InputError("%(file)s: %(reason)s", field="file", file=self.name, reason=reason)
+
+    def note(self, fact: Message) -> None:
+        note = Message("%(file)s: %(reason)s", file=self.name, reason=fact)
+        if note not in self.notes:
+            self.notes.append(note)
 
     def too_large(self) -> InputError:
         limit = f"{self.most_bytes / 1e6:g}"
