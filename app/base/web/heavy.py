@@ -31,6 +31,9 @@ _LONGEST_S = 180
 _LONGEST_PAUSE_S = 15
 _MOST_ARRIVING_BYTES = 200_000_000
 _IDLE_S = 300
+# Once parsed, a number takes some 32 bytes, and a list, a name or a text up to a few hundred.
+_MOST_JSON_VALUES = 6_000_000
+_MOST_JSON_PARTS = 150_000
 
 
 def heavy_router(
@@ -41,6 +44,8 @@ def heavy_router(
     async def hand_over(request: Request, handle: Handler) -> Response:
         size = request.headers.get("content-length", "")
         if is_handed_over(request) or (size.isdecimal() and 0 < int(size[:20]) <= light_bytes):
+            if "json" in request.headers.get("content-type", "json").lower():
+                _check_json_size(await request.body())
             return await handle(request)
         if most_bytes:
             allow_body_of(request, most_bytes)
@@ -113,6 +118,20 @@ class ComputePool:
             await asyncio.to_thread(self._discard, executor)
             raise
         return reply.response()
+
+
+def _check_json_size(body: bytes) -> None:
+    """Tiny values swell up to thirtyfold when parsed, so they are counted first, by their marks."""
+    parts = body.count(b"[") + body.count(b"{") + body.count(b'"') // 2
+    if parts > _MOST_JSON_PARTS or body.count(b",") > _MOST_JSON_VALUES:
+        raise Problem(
+            "The request has too many values. The limit is %(values)s, of which %(parts)s may be "
+            "lists, objects, names or texts.",
+            status=422,
+            field="body",
+            values=f"{_MOST_JSON_VALUES:,}",
+            parts=f"{_MOST_JSON_PARTS:,}",
+        )
 
 
 def _busy() -> Problem:

@@ -7,7 +7,7 @@ from copy import deepcopy
 import numpy as np
 import pytest
 
-from app.sags import routes
+from app.sags import limits, routes
 from app.sags.values import examples
 
 ROW = [1.0, 2.0, 1.5, 1.2, 1.9]
@@ -110,3 +110,21 @@ def test_everything_that_computes_runs_in_the_bounded_pool():
         if type(route).__name__ != "WrappedRoute"
     }
     assert light == {"/sags", "/sags/{name}", "/sags/tables", "/sags/tables/{name}"}
+
+
+@pytest.mark.parametrize(
+    ("value", "count"), [(b"[]", 10**6), (b"{}", 10**6), (b'"ab"', 10**6), (b"0", 7 * 10**6)]
+)
+def test_a_flood_of_tiny_values_is_refused_before_it_is_parsed(client, value, count):
+    # The body is left unclosed, so parsing it would give another error.
+    body = b'{"headways_s": [' + (value + b",") * count
+    headers = {"Content-Type": "application/json"}
+    reply = client.post("/api/v1/sags/decomposition/fit", content=body, headers=headers)
+    assert reply.status_code == 422
+    assert "too many values" in reply.json()["detail"]
+
+
+def test_the_longest_list_of_pvis_is_no_flood(post):
+    point = {"elevation_m": 0, "curve_length_m": 10, "sight_distance_m": 100}
+    pvis = [point | {"station_m": 300 * n} for n in range(limits.PVIS)]
+    assert post("oguchi/profile", pvis=pvis)["sags"] == []
