@@ -15,6 +15,7 @@ Direction = Literal["increasing", "decreasing"]
 _MAJOR_PCT = 1.5
 _ROUNDING_PCT = 0.005  # Points on one grade differ by this much once their elevations are rounded.
 _CLOSE_M = 300
+_GENTLEST_OBSERVED_PCT = 0.45
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,21 @@ class Bend:
     upstream_length_at_least_m: float | None
     downstream_rise_at_least_m: float | None
 
+    @property
+    def is_sag(self) -> bool:
+        """Major, or like the sags of Muto's events: 0.45 % or more, and not on a climb."""
+        is_like_observed = self.factors.grade_diff_pct >= _GENTLEST_OBSERVED_PCT
+        return self.is_major or (is_like_observed and self.grade_in_pct <= 0)
+
+
+@dataclass(frozen=True)
+class _Turn:
+    """A major change of grade, from the PVI `first` to the PVI `last`."""
+
+    first: int
+    last: int
+    station_m: float
+
 
 @dataclass(frozen=True)
 class ClosePair:
@@ -64,7 +80,7 @@ def concave_bends(
     if direction == "decreasing":
         bends = concave_bends(profile.mirrored(), "increasing", around.mirrored())
         return [replace(bend, station_m=0 - bend.station_m) for bend in bends]
-    major = [n for n, change in enumerate(profile.changes_pct) if abs(change) >= _MAJOR_PCT]
+    major = _major_turns(profile)
     return [_bend(profile, index, major, around) for index in _concave(profile)]
 
 
@@ -88,15 +104,53 @@ def _concave(profile: Profile) -> list[int]:
     ]
 
 
-def _bend(profile: Profile, index: int, major: list[int], around: Surroundings) -> Bend:
+def _major_turns(profile: Profile) -> list[_Turn]:
+    """Major PVIs, and crests built in gentle steps whose curves are within 300 m of each other."""
+    pvis, changes_pct = profile.pvis, profile.changes_pct
+    groups: list[list[int]] = []
+    is_open = False
+    for index, change_pct in enumerate(changes_pct):
+        if abs(change_pct) <= _ROUNDING_PCT:
+            continue
+        is_step = -_MAJOR_PCT < change_pct < 0
+        if is_open and is_step and pvis[index].start_m - pvis[groups[-1][-1]].end_m <= _CLOSE_M:
+            groups[-1].append(index)
+        else:
+            groups.append([index])
+        is_open = is_step
+    turns = []
+    for group in groups:
+        total_pct = round(sum(changes_pct[n] for n in group), 9)
+        if abs(total_pct) >= _MAJOR_PCT:
+            # Where the grades before and after it meet.
+            meet_m = sum(changes_pct[n] / total_pct * pvis[n].station_m for n in group)
+            turns.append(_Turn(group[0], group[-1], meet_m))
+    return turns
+
+
+def _rise_m(profile: Profile, index: int, end: int) -> float:
+    """Above the extended incoming grade, where the curve of the PVI `end` starts.
+
+    Steps too far apart to be one crest can bring the road down again first. Its top then counts.
+    """
+    pvi, grade = profile.pvis[index], profile.grades_pct[index - 1] / 100
+    tops_m = [profile.pvis[end].start_m]
+    if profile.changes_pct[index] >= _MAJOR_PCT:
+        tops_m += profile.stations_m[index + 1 : end]
+    return max(
+        round(profile.polyline_m(at_m) - pvi.elevation_m - grade * (at_m - pvi.station_m), 9)
+        for at_m in tops_m
+    )
+
+
+def _bend(profile: Profile, index: int, major: list[_Turn], around: Surroundings) -> Bend:
     pvi, change_pct = profile.pvis[index], profile.changes_pct[index]
-    behind, ahead = bisect_left(major, index) - 1, bisect_right(major, index)
+    behind = bisect_left(major, index, key=lambda turn: turn.last) - 1
+    ahead = bisect_right(major, index, key=lambda turn: turn.first)
     has_start, has_end = behind >= 0, ahead < len(major)
 
-    length_m = pvi.station_m - profile.stations_m[major[behind] if has_start else 0]
-    top_m = profile.pvis[major[ahead] if has_end else -1].start_m
-    extended_m = pvi.elevation_m + profile.grades_pct[index - 1] / 100 * (top_m - pvi.station_m)
-    rise_m = round(profile.polyline_m(top_m) - extended_m, 9)
+    length_m = pvi.station_m - (major[behind].station_m if has_start else profile.stations_m[0])
+    rise_m = _rise_m(profile, index, major[ahead].first if has_end else len(profile.pvis) - 1)
 
     sight_m, angle_rad = _sight_m(pvi, around), None
     if sight_m and pvi.curve_length_m:
