@@ -1,44 +1,24 @@
-"""The one reader of users' tables: it finds the header, and sets aside what is not data."""
+"""The one reader of users' tables. It notes on the upload what it took and what it passed over."""
 
-import re
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import chain, compress, count, islice
-from operator import itemgetter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import chain, islice
 
 import numpy as np
 
-from app.base.files.sheets import Sheet, sheets_of
-from app.base.files.spelling import squeezed, tidy
+from app.base.files.headers import Header, HeaderSearch
+from app.base.files.rows import Progress, rows_under
+from app.base.files.sheets import Sheet, Source, sheets_of
+from app.base.files.spelling import listed, squeezed, tidy
 from app.base.files.table import Cells, Table
+from app.base.files.titles import Column
 from app.base.files.upload import Upload
+from app.base.files.wide import Spread, Wide, merged_codes, stacked
 from models.errors import InputError, Message
 
+__all__ = ["Column", "Progress", "missing_columns", "read_rows", "read_table"]
+
 _ROWS_SEARCHED_FOR_HEADER = 100
-# Few enough to stay in the processor's cache, and to wake the garbage collector seldom.
-_ROWS_AT_A_TIME = 500
-_LOOKS_LIKE_A_VALUE = re.compile(r"[+-]?[.,]?\d|(令和|平成|午前|午後|翌)|[A-Za-z]{3,9}[., ]+\d")
-_OPENS_A_NOTE = re.compile(
-    r"[#※*(]|(notes?|sources?|totals?|sum|average|mean)\b|注|出典|備考|合計|総計|平均|以上|計$",
-    re.IGNORECASE,
-)
-_PROSE = re.compile(r"\S+ \S+ \S|\D:|[、。]|[^\x00-\x7f]{12}")
-
-Progress = Callable[[int], None]
-
-
-@dataclass(frozen=True)
-class Column:
-    """`pattern` must match a title in lower case with all but its letters and digits removed.
-
-    Of several titles that match, the column's very name wins, or one that matches `preferred`.
-    """
-
-    name: str
-    pattern: str
-    required: bool = True
-    preferred: str = ""
 
 
 def read_table(
@@ -46,34 +26,30 @@ def read_table(
     columns: Sequence[Column],
     *,
     keep_others: bool = False,
+    wide: Sequence[Wide] = (),
     progress: Progress | None = None,
 ) -> Table:
-    """With `keep_others`, columns that were not asked for are kept too, as "column 3" and so on."""
-    required = [column.name for column in columns if column.required]
-    nearest: dict[str, int] = {}
+    """The rows of every sheet, or file in a zip, that has the same header as the first.
+
+    `Table.by_sheet` takes them apart again. With `keep_others`, columns that were not asked for
+    are kept too, as "column 3" and so on. The first of `wide` that fits the titles is stacked.
+    """
+    search, tables = HeaderSearch(columns, wide), list[Table]()
+    unread: list[Source] = []
     for sheet in sheets_of(upload):
         head = list(islice(sheet.rows, _ROWS_SEARCHED_FOR_HEADER))
-        for index, titles in enumerate(head):
-            places = _places(upload, titles, columns, required)
-            if set(required) <= set(places) and len(places) >= min(2, len(columns)):
-                titles, used = _with_units(titles, head[index + 1 : index + 2])
-                if keep_others:
-                    others = (n for n, t in enumerate(titles) if t and n not in places.values())
-                    places |= {f"column {place + 1}": place for place in others}
-                rest = Sheet(upload, sheet.delimiter, chain(head[index + used :], sheet.rows))
-                return read_rows(rest, places, titles, index + used + 1, progress)
-            nearest = max(nearest, places, key=len)
-    missing = [name for name in required or [c.name for c in columns] if name not in nearest]
-    # One title alone is no header, so any other column will do.
-    raise missing_columns(upload, missing or [" / ".join(c.name for c in columns[1:5])])
-
-
-def missing_columns(upload: Upload, names: Sequence[str]) -> InputError:
-    reason = Message(
-        "No header row has these columns: %(names)s. Compare it with the sample file.",
-        names=", ".join(names),
-    )
-    return upload.error(reason)
+        if header := search.find(head):
+            table = _read_sheet(sheet, head, header, keep_others, progress)
+            if len(table) and (not tables or _titles_of(table) == _titles_of(tables[0])):
+                tables.append(table)
+                continue
+        if any(map(any, head)):
+            unread.append(sheet.source)
+    if not tables:
+        raise _nothing_read(upload, search, unread)
+    table = _joined(upload, tables)
+    _account_for(table, unread)
+    return table
 
 
 def read_rows(
@@ -84,128 +60,133 @@ def read_rows(
     progress: Progress | None = None,
 ) -> Table:
     """Read the columns at known places. Without `titles` the file has no header to fit."""
-    width = len(titles) or max(places.values()) + 1
-    codes_by_text = {name: defaultdict[str, int](count().__next__) for name in places}
-    codes: dict[str, list[np.ndarray]] = {name: [] for name in places}
-    numbers = []
-    for kept, rows in _data_rows(sheet, first_number):
-        if set(map(len, rows)) != {width}:
-            rows = [_fitted(sheet, titles, width, *each) for each in zip(kept, rows, strict=True)]
-        for name, place in places.items():
-            found = map(codes_by_text[name].__getitem__, map(itemgetter(place), rows))
-            codes[name].append(np.fromiter(found, np.int32, len(rows)))
-        numbers.append(np.fromiter(kept, np.int32, len(kept)))
-        if progress:
-            progress(len(rows))
-
-    columns = {
-        name: Cells(
-            title=titles[place] if titles else str(place + 1),
-            texts=[tidy(text) for text in codes_by_text[name]],
-            codes=np.concatenate(codes[name]),
-        )
-        for name, place in places.items()
-    }
-    others = tuple(title for n, title in enumerate(titles) if title and n not in places.values())
-    table = Table(sheet.upload, sheet.delimiter, np.concatenate(numbers), columns, others)
-    table = _without_filler(table)
+    table = rows_under(sheet, places, titles, first_number, progress)
     if not len(table):
         raise sheet.upload.error(Message("There are no rows of data."))
     return table
 
 
-def _places(
-    upload: Upload, titles: list[str], columns: Sequence[Column], required: list[str]
-) -> dict[str, int]:
-    plain = [squeezed(title[:200]) for title in titles[:5000]]
-    found: dict[str, list[int]] = {}
-    for column in columns:
-        taken = {place for each in found.values() for place in each}
-        fitting = [
-            n for n, t in enumerate(plain) if re.fullmatch(column.pattern, t) and n not in taken
-        ]
-        if fitting:
-            best = f"{squeezed(column.name)}|{column.preferred}"
-            found[column.name] = [n for n in fitting if re.fullmatch(best, plain[n])] or fitting
-    for name, places in found.items():
-        if len(places) > 1 and set(required) <= set(found):
+def missing_columns(upload: Upload, names: Sequence[str]) -> InputError:
+    reason = Message(
+        "No header row has these columns: %(names)s. Compare it with the sample file.",
+        names=", ".join(names),
+    )
+    return upload.error(reason)
+
+
+def _nothing_read(upload: Upload, search: HeaderSearch, unread: list[Source]) -> InputError:
+    if search.has_found:
+        return upload.error(Message("There are no rows of data."))
+    absent = [column for column in search.columns if column.name not in search.nearest.names]
+    # Where none is required, one title alone is no header, and any other column will do.
+    missing = [c.name for c in absent if c.required] or [" / ".join(c.name for c in absent[:5])]
+    error = missing_columns(upload, missing)
+    if page := next((source.code_page for source in unread if source.code_page), ""):
+        return InputError(
+            "%(reason)s The file’s encoding was taken to be %(encoding)s. "
+            "If the text looks garbled, save the file as UTF-8.",
+            field="file",
+            reason=error.message,
+            encoding=page,
+        )
+    return error
+
+
+def _read_sheet(
+    sheet: Sheet,
+    head: list[list[str]],
+    header: Header,
+    keep_others: bool,
+    progress: Progress | None,
+) -> Table:
+    titles = header.titles
+    for name, fitting in header.fitting.items():
+        if len(fitting) > 1:
             reason = Message(
                 "The columns “%(first)s” and “%(second)s” could both be %(name)s. Remove one.",
-                first=titles[places[0]],
-                second=titles[places[1]],
+                first=titles[fitting[0]],
+                second=titles[fitting[1]],
                 name=name,
             )
-            raise upload.error(reason)
-    return {name: places[0] for name, places in found.items()}
+            raise sheet.upload.error(reason)
+    places = {name: fitting[0] for name, fitting in header.fitting.items()}
+    places |= header.spread.columns if header.spread else {}
+    if keep_others:
+        taken = set(places.values())
+        places |= {f"column {n + 1}": n for n, t in enumerate(titles) if t and n not in taken}
+    caption = " ".join(text for row in head[: header.top] for c in row if (text := tidy(c)))
+    rest = replace(
+        sheet,
+        rows=chain(head[header.end :], sheet.rows),
+        origin=replace(sheet.source, caption=caption[:1000]),
+    )
+    table = rows_under(rest, places, titles, header.end + 1, progress)
+    untitled = (
+        f"#{n + 1}"
+        for n, title in enumerate(titles)
+        if not title and n not in places.values()
+        if any(tidy(cell) for row in head[header.end :] for cell in row[n : n + 1])
+    )
+    table = replace(table, passed_over=(*table.passed_over, *untitled))
+    return _stacked(table, header.spread) if header.spread else table
 
 
-def _with_units(titles: list[str], below: list[list[str]]) -> tuple[list[str], int]:
-    """The tidied titles, joined with a row of units if one follows, and the rows that they use."""
-    titles = [tidy(title) for title in titles]
-    units = [tidy(cell) for row in below for cell in row]
-    if not any(units) or len(units) > len(titles) or any(map(_LOOKS_LIKE_A_VALUE.match, units)):
-        return titles, 1
-    if any(len(unit) > 20 for unit in units):
-        return titles, 1
-    units += [""] * (len(titles) - len(units))
-    return [f"{title} {unit}".strip() for title, unit in zip(titles, units, strict=True)], 2
+def _stacked(table: Table, spread: Spread) -> Table:
+    fact = Message(
+        "Read as a wide table, with columns for %(labels)s.", labels=listed(spread.labels, 4)
+    )
+    table.upload.note(fact, (table.upload.archive or table.upload).name)
+    return stacked(table, spread)
 
 
-def _data_rows(sheet: Sheet, number: int) -> Iterator[tuple[list[int], list[list[str]]]]:
-    """Batches of rows with their numbers, less empty rows and the notes at the end."""
-    numbers: list[int] = []
-    rows: list[list[str]] = []
-    first: list[str] = []
-    while batch := list(islice(sheet.rows, _ROWS_AT_A_TIME)):
-        # The last rows are held back, since only the end of the file shows them to be notes.
-        if len(rows) > 100:
-            yield numbers[:-100], rows[:-100]
-            numbers, rows = numbers[-100:], rows[-100:]
-        is_filled = list(map(any, batch))
-        numbers += compress(count(number), is_filled)
-        rows += compress(batch, is_filled)
-        number += len(batch)
-        first = first or (rows[0] if rows else [])
-    while len(rows) > 1 and _is_note(rows[-1], first):
-        del numbers[-1], rows[-1]
-    yield numbers, rows
+def _titles_of(table: Table) -> dict[str, str]:
+    """Titles state units, so only sheets with the very same ones can be read as one."""
+    return {name: squeezed(cells.title) for name, cells in table.columns.items()}
 
 
-def _is_note(row: list[str], data_row: list[str]) -> bool:
-    """A data row that is merely broken must not pass for a note, or it would vanish unseen."""
-    cells, usual = ([text for cell in each if (text := tidy(cell))] for each in (row, data_row))
-    if not cells or _OPENS_A_NOTE.match(cells[0]):
-        return not (cells and usual and len(cells) == len(usual) and not _is_value(usual[0]))
-    if _is_value(cells[0]) and not _PROSE.search(re.sub(r"\d|[AaPp][Mm]", "", cells[0][10:])):
-        return False
-    few_values = 2 * sum(map(_is_value, cells[1:])) < sum(map(_is_value, usual))
-    return few_values and (2 * len(cells) <= len(usual) or bool(_PROSE.search(cells[0])))
+def _joined(upload: Upload, tables: list[Table]) -> Table:
+    if len(tables) == 1:
+        return replace(tables[0], upload=upload)
+
+    def joined(parts: list[Cells]) -> Cells:
+        texts, codes = merged_codes(parts)
+        origins = [cells.origins for cells in parts if cells.origins]
+        whole = joined(origins) if len(origins) == len(parts) else None
+        return Cells(parts[0].title, texts, np.concatenate(codes), whole)
+
+    delimiters = [table.delimiter for table in tables]
+    return Table(
+        upload,
+        ";" if ";" in delimiters else delimiters[0],
+        np.concatenate([table.row_numbers for table in tables]),
+        {name: joined([table.columns[name] for table in tables]) for name in tables[0].columns},
+        tuple(dict.fromkeys(title for table in tables for title in table.passed_over)),
+        tuple(table.sources[0] for table in tables),
+        np.repeat(np.arange(len(tables), dtype=np.int32), list(map(len, tables))),
+    )
 
 
-def _is_value(text: str) -> bool:
-    return _LOOKS_LIKE_A_VALUE.match(text) is not None
-
-
-def _fitted(
-    sheet: Sheet, titles: Sequence[str], width: int, number: int, row: list[str]
-) -> list[str]:
-    if row[0].lstrip().startswith(("#", "※")):
-        return [""] * width
-    if titles and any(tidy(cell) for cell in row[width:]):
-        raise InputError(
-            "%(file)s, row %(row)s: there are more cells than the header has columns. "
-            "Is a comma in a number or a name not quoted?",
-            field="file",
-            file=sheet.upload.name,
-            row=number,
+def _account_for(table: Table, unread: list[Source]) -> None:
+    """The files of a zip that are read one by one share their notes, which keeps them few."""
+    upload, whole = table.upload, table.upload.archive or table.upload
+    titles = listed(cells.title or name for name, cells in table.columns.items())
+    if upload.archive:
+        whole.note(Message("Columns read: %(names)s.", names=titles))
+    else:
+        rows = f"{len(table):,}"
+        whole.note(Message("Rows read: %(rows)s. Columns: %(names)s.", rows=rows, names=titles))
+    if table.passed_over:
+        whole.note(Message("Columns passed over: %(names)s.", names=listed(table.passed_over)))
+    if len(table.sources) > 1 or unread:
+        names = listed(source.name for source in table.sources)
+        upload.note(Message("Sheets or files read: %(names)s.", names=names))
+    if unread:
+        upload.note(
+            Message(
+                "Sheets or files passed over, as they have no rows under the same header: "
+                "%(names)s.",
+                names=listed(source.name for source in unread),
+            )
         )
-    return row + [""] * (width - len(row))
-
-
-def _without_filler(table: Table) -> Table:
-    """Drop rows that are blank or repeat the header, as where files were joined."""
-    is_filler = np.ones(len(table), dtype=bool)
-    for cells in table.columns.values():
-        empty = [not text or text == cells.title for text in cells.texts]
-        is_filler &= np.array(empty, dtype=bool)[cells.codes]
-    return table.where(~is_filler) if is_filler.any() else table
+    for page in sorted({source.code_page for source in table.sources} - {""}):
+        whole.note(Message("The encoding was taken to be %(encoding)s.", encoding=page))

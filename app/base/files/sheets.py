@@ -1,23 +1,35 @@
-"""A CSV, TSV or xlsx file as rows of text."""
+"""A CSV or TSV file, a workbook or a zip of them, as rows of text."""
 
 import csv
-import datetime as dt
 import io
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import islice
-from zipfile import ZipFile
+from pathlib import PurePosixPath
 
+from app.base.files.encodings import CODE_PAGES
 from app.base.files.upload import Upload
-from models.errors import InputError, Message
+from app.base.files.workbooks import is_workbook, workbook_sheets
+from models.errors import Message
 
 # Of two that fit equally well, the comma is the more likely to be part of a number.
 _DELIMITERS = "\t;|,"
-_MOST_SHEET_ROWS = 1_048_576
-_MOST_SHEETS = 20
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where rows came from. `name` is a sheet's, or that of a file in a zip, less its ending.
+
+    `place` is how an error names it. `code_page` is set where the encoding had to be guessed,
+    and `caption` is the text above the header.
+    """
+
+    name: str
+    place: str | Message
+    code_page: str = ""
+    caption: str = ""
 
 
 @dataclass(frozen=True)
@@ -27,19 +39,33 @@ class Sheet:
     upload: Upload
     delimiter: str
     rows: Iterator[list[str]]
+    origin: Source | None = None
+
+    @property
+    def source(self) -> Source:
+        return self.origin or Source("", self.upload.name)
 
 
 def sheets_of(upload: Upload) -> Iterator[Sheet]:
     """The content decides the format, since a file's name often misleads."""
-    data = upload.unpacked()
-    if not data.strip():
-        raise upload.error(Message("The file is empty."))
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        yield from _workbook_sheets(upload, data)
-        return
-    encoding = upload.encoding_of(data)
-    delimiter = _delimiter(list(islice(_lines(data, encoding), 200)))
-    yield Sheet(upload, delimiter, _text_rows(upload, _lines(data, encoding), delimiter))
+    for member in upload.members():
+        data = member.unpacked()
+        if not data or data.isspace():
+            raise member.error(Message("The file is empty."))
+        stem = PurePosixPath(member.name).name.removesuffix(".gz").rsplit(".", 1)[0]
+        source = Source(stem if member.archive else "", member.name)
+        if is_workbook(data):
+            for name, is_alone, rows in workbook_sheets(member, data):
+                place = Message("%(file)s, sheet “%(sheet)s”", file=member.name, sheet=name)
+                own = Source(source.name or name, member.name) if is_alone else Source(name, place)
+                yield Sheet(member, "", rows, own)
+            continue
+        encoding = member.encoding_of(data)
+        delimiter = _delimiter(list(islice(_lines(data, encoding), 200)))
+        rows = _text_rows(member, _lines(data, encoding), delimiter)
+        yield Sheet(
+            member, delimiter, rows, replace(source, code_page=CODE_PAGES.get(encoding, ""))
+        )
 
 
 def _lines(data: bytes, encoding: str) -> Iterable[str]:
@@ -66,53 +92,3 @@ def _text_rows(upload: Upload, lines: Iterable[str], delimiter: str) -> Iterator
             line=reader.line_num,
         )
         raise upload.error(reason) from None
-
-
-def _workbook_sheets(upload: Upload, data: bytes) -> Iterator[Sheet]:
-    # Imported late, because it is slow to load and seldom needed. Unlike faster readers it
-    # streams, so a small file that names a far corner cell cannot exhaust the memory.
-    from openpyxl import load_workbook
-
-    with _reading_workbook(upload):
-        if (
-            sum(member.file_size for member in ZipFile(io.BytesIO(data)).infolist())
-            > upload.most_bytes
-        ):
-            raise upload.too_large()
-        with warnings.catch_warnings(action="ignore"):
-            workbook = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    for sheet in workbook.worksheets[:_MOST_SHEETS]:
-        if sheet.sheet_state == "visible":
-            sheet.reset_dimensions()
-            yield Sheet(upload, "", _workbook_rows(upload, sheet.iter_rows(values_only=True)))
-
-
-def _workbook_rows(upload: Upload, rows: Iterable[tuple[object, ...]]) -> Iterator[list[str]]:
-    cells = 0
-    with _reading_workbook(upload):
-        for number, row in enumerate(rows):
-            cells += len(row)
-            if number > _MOST_SHEET_ROWS or cells > upload.most_bytes / 10:
-                raise upload.too_large()
-            yield [_cell_text(value) for value in row]
-
-
-@contextmanager
-def _reading_workbook(upload: Upload) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # A broken workbook can make the library raise anything.
-        reason = Message("This is not a readable xlsx workbook. Save it again as xlsx or CSV.")
-        raise upload.error(reason) from error
-
-
-def _cell_text(value: object) -> str:
-    # Excel keeps 25:00 as a duration, or as one o'clock on the first day of its calendar.
-    if isinstance(value, dt.datetime) and value.year <= 1900:
-        value = value - dt.datetime(1899, 12, 31)  # noqa: DTZ001
-    if isinstance(value, dt.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    return "" if value is None else str(value)

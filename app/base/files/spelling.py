@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from models.errors import Message
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _SIGNS = str.maketrans("−–—‐〜’", "----~'")
 _BLANKS = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none", "ー", "欠測"}
+_VALUE = re.compile(r"[+-]?[.,]?\d|(令和|平成|午前|午後|翌|約)|[A-Za-z]{3,9}[., ]+\d|[RH]\d+[./]\d")
 
 
 class BadCell(Exception):  # noqa: N818 - reads better where it is raised
@@ -30,3 +32,15 @@ def tidy(cell: str) -> str:
 def squeezed(text: str) -> str:
     """Only the letters and digits, in lower case: "Peak (km)" and "peak_km" become one."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def is_value(text: str) -> bool:
+    """Whether a tidied cell begins like a number, a date or a time."""
+    return _VALUE.match(text) is not None
+
+
+def listed(texts: Iterable[object], most: int = 12) -> str:
+    """For a message: the first few, each cut short, and how many more there are."""
+    every = [" ".join(str(text).split()) for text in texts]
+    shown = ", ".join(text if len(text) <= 40 else f"{text[:39]}…" for text in every[:most])
+    return shown if len(every) <= most else f"{shown}, … (+{len(every) - most})"

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.base.files.numbers import decimal_mark_in, is_ambiguous, parse_number, plain_numbers
-from app.base.files.spelling import BadCell
+from app.base.files.sheets import Source
+from app.base.files.spelling import BadCell, tidy
 from app.base.files.times import DateOrder, date_order_in, parse_moment
 from app.base.files.upload import Upload
-from models.arrays import Mask, Series
+from models.arrays import Indices, Mask, Series
 from models.errors import InputError, Message
 
 T = TypeVar("T")
@@ -25,19 +26,29 @@ T = TypeVar("T")
 class Cells:
     """A column as its distinct, tidied texts, and for each row the index of its text.
 
-    Each distinct text is parsed once, which makes long files quick and small.
+    Each distinct text is parsed once, which makes long files quick and small. Where a wide table's
+    columns were stacked, `origins` has the title that each row's cell stood under.
     """
 
     title: str
     texts: list[str]
     codes: NDArray[np.int32]
+    origins: "Cells | None" = None
+
+    def where(self, keep: Mask | Indices) -> "Cells":
+        origins = self.origins.where(keep) if self.origins else None
+        return replace(self, codes=self.codes[keep], origins=origins)
+
+    def text(self, row: int) -> str:
+        return self.texts[int(self.codes[row])]
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
     """Rows are indexed from 0; `row_numbers` has their numbers in the file, from 1.
 
-    `passed_over` has the titles of the columns that were not read.
+    `passed_over` has the titles of the columns that were not read. Where several sheets
+    were read together, `source_codes` has each row's index in `sources`.
     """
 
     upload: Upload
@@ -45,6 +56,8 @@ class Table:
     row_numbers: NDArray[np.int32]
     columns: dict[str, Cells]
     passed_over: tuple[str, ...] = ()
+    sources: tuple[Source, ...] = ()
+    source_codes: NDArray[np.int32] | None = None
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -52,23 +65,55 @@ class Table:
     def __contains__(self, name: str) -> bool:
         return name in self.columns
 
-    def where(self, keep: Mask) -> "Table":
-        columns = {name: replace(c, codes=c.codes[keep]) for name, c in self.columns.items()}
-        return replace(self, row_numbers=self.row_numbers[keep], columns=columns)
+    def where(self, keep: Mask | Indices) -> "Table":
+        return replace(
+            self,
+            row_numbers=self.row_numbers[keep],
+            columns={name: cells.where(keep) for name, cells in self.columns.items()},
+            source_codes=None if self.source_codes is None else self.source_codes[keep],
+        )
+
+    def source_of(self, row: int) -> Source:
+        code = 0 if self.source_codes is None else int(self.source_codes[row])
+        return self.sources[code] if self.sources else Source("", self.upload.name)
+
+    def by_sheet(self) -> list[tuple[str, "Table"]]:
+        """Each sheet's name and rows, for sheets that may be different roads."""
+        if self.source_codes is None:
+            return [(self.sources[0].name if self.sources else "", self)]
+        codes = np.unique(self.source_codes).tolist()
+        return [(self.sources[n].name, self.where(self.source_codes == n)) for n in codes]
+
+    def with_sheets_as(self, name: str, text: Callable[[Source], str]) -> "Table":
+        """With a column that says the same for all of a sheet's rows, such as its name."""
+        codes = np.zeros(len(self), np.int32) if self.source_codes is None else self.source_codes
+        cells = Cells(name, [tidy(text(source)) for source in self.sources] or [""], codes)
+        return replace(self, columns={**self.columns, name: cells})
 
     def error(self, row: int, name: str, reason: Message) -> InputError:
+        cells, source = self.columns[name], self.source_of(row)
+        if source.code_page and not cells.text(row).isascii():
+            reason = Message(
+                "%(reason)s The file’s encoding was taken to be %(encoding)s. "
+                "If the text looks garbled, save the file as UTF-8.",
+                reason=reason,
+                encoding=source.code_page,
+            )
         return InputError(
             "%(file)s, row %(row)s, column “%(column)s”: %(reason)s",
             field="file",
-            file=self.upload.name,
+            file=source.place,
             row=int(self.row_numbers[row]),
-            column=self.columns[name].title,
+            column=cells.origins.text(row) if cells.origins else cells.title,
             reason=reason,
         )
 
+    def holds(self, name: str, texts: Collection[str]) -> Mask:
+        cells, wanted = self.columns[name], set(texts)
+        return np.array([text in wanted for text in cells.texts], dtype=bool)[cells.codes]
+
     def is_blank(self, name: str) -> Mask:
-        cells = self.columns[name]
-        return np.array([not text for text in cells.texts], dtype=bool)[cells.codes]
+        return self.holds(name, [""])
 
     def matches(self, name: str, pattern: str) -> Mask:
         """The rows whose whole cell fits a pattern, in any case."""

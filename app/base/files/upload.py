@@ -1,26 +1,27 @@
 """A user's file, unpacked and decoded."""
 
-import codecs
 import re
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from gzip import BadGzipFile, GzipFile
 from io import BytesIO
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
+from app.base.files.encodings import encoding_of
+from app.base.files.spelling import listed
 from models.errors import InputError, Message
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+ZIP_MARK = b"PK\x03\x04"
 _PIECE_BYTES = 1 << 18
-_SAMPLE_BYTES = 65_536
-_JAPANESE = re.compile(r"[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]{2}|[0-9][年月日時分]")
+_MOST_MEMBERS = 2000
+_NAMED_IN_UTF8 = 0x800
+_DOCUMENT_PARTS = {"[Content_Types].xml", "mimetype"}
+_LITTER = re.compile(r"/$|(^|/)(__MACOSX/|\.[^./]|~\$|Thumbs\.db$|desktop\.ini$)")
+_NO_DATA = re.compile(
+    r"\.(pdf|docx?|pptx?|md|html?|png|jpe?g|gif)$|(^|/)(readme|licen[cs]e)[^/]*$", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,15 @@ class Upload:
     """`most_bytes` limits what a compressed file may grow to.
 
     Readers add to `notes` what they took and what they passed over, for the caller to show.
+    `expected_names` help to tell a legacy code page. `archive` is the zip that this came in.
     """
 
     name: str
     data: bytes
     most_bytes: int = 40_000_000
     notes: list[Message] = field(default_factory=list, compare=False)
+    expected_names: tuple[str, ...] = ()
+    archive: "Upload | None" = field(default=None, compare=False, repr=False)
 
     @classmethod
     def from_path(cls, path: Path, most_bytes: int = 2_000_000_000) -> "Upload":
@@ -47,12 +51,14 @@ class Upload:
     def error(self, reason: Message) -> InputError:
         return InputError("%(file)s: %(reason)s", field="file", file=self.name, reason=reason)
 
-    def note(self, fact: Message) -> None:
-        note = Message("%(file)s: %(reason)s", file=self.name, reason=fact)
-        if note not in self.notes:
+    def note(self, fact: Message, place: str | Message = "") -> None:
+        note = Message("%(file)s: %(reason)s", file=place or self.name, reason=fact)
+        if str(note) not in map(str, self.notes):
             self.notes.append(note)
 
     def too_large(self) -> InputError:
+        if self.archive:
+            return self.archive.too_large()
         limit = f"{self.most_bytes / 1e6:g}"
         return self.error(Message("Unpacked, it is larger than %(limit)s MB.", limit=limit))
 
@@ -87,45 +93,72 @@ class Upload:
         return data.decode(self.encoding_of(data))
 
     def encoding_of(self, data: bytes) -> str:
-        """What the file marks, or else the first likely encoding in which all of it makes sense.
+        if encoding := encoding_of(data, self.expected_names):
+            return encoding
+        raise self.error(
+            Message(
+                "This is not a text file in UTF-8, UTF-16 or Shift_JIS. "
+                "If it is in another code page, save it as UTF-8."
+            )
+        )
 
-        A general detector guesses badly from the few words in a table of numbers.
-        """
-        marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-        sample = data[:_SAMPLE_BYTES]
-        if marked:
-            candidates = [marked]
-        elif b"\0" in sample:
-            zeros_second = sample[1::2].count(0) > sample[::2].count(0)
-            candidates = ["utf-16-le" if zeros_second else "utf-16-be"]
-            candidates *= sample.count(0) > len(sample) / 8
-        elif _is_mostly_utf8(sample):
-            # With a stray byte, another encoding would fit, and garble every name.
-            candidates = ["utf-8"]
-        else:
-            candidates = ["utf-8", *_japanese_encodings(sample), "cp1252", "cp932"]
-        for encoding in candidates:
-            if _is_text(data, encoding):
-                return encoding
-        raise self.error(Message("This is not a text file in UTF-8, UTF-16 or Shift_JIS."))
+    def members(self) -> list["Upload"]:
+        """The files in a zip, in the order of their names. Any other file is its only member."""
+        if self.archive or not self.data.startswith(ZIP_MARK):
+            return [self]
+        try:
+            with ZipFile(BytesIO(self.data)) as archive:
+                is_document = not _DOCUMENT_PARTS.isdisjoint(archive.namelist())
+                return [self] if is_document else self._unzipped(archive)
+        except (BadZipFile, EOFError, zlib.error, OSError, UnicodeError, OverflowError):
+            raise self.error(Message("The file is damaged.")) from None
+        except RuntimeError:
+            reason = Message("The zip has a password or an unusual compression. Unpack it first.")
+            raise self.error(reason) from None
+
+    def _unzipped(self, archive: ZipFile) -> list["Upload"]:
+        entries = sorted(
+            (each for each in archive.infolist() if not _LITTER.search(each.filename)),
+            key=_name_of,
+        )
+        if len(entries) > _MOST_MEMBERS or any(
+            e.filename.lower().endswith(".zip") for e in entries
+        ):
+            reason = Message("A zip may hold %(limit)s files, and no zips.", limit=_MOST_MEMBERS)
+            raise self.error(reason)
+        if unread := [
+            _name_of(e) for e in entries if _NO_DATA.search(e.filename) or not e.file_size
+        ]:
+            self.note(Message("Files passed over: %(names)s.", names=listed(unread)))
+        entries = [each for each in entries if _name_of(each) not in unread]
+        if not entries:
+            raise self.error(Message("The file is empty."))
+        if (size := sum(each.file_size for each in entries)) > self.most_bytes:
+            raise self.too_large()
+        return [
+            replace(
+                self,
+                name=f"{self.name}/{_name_of(each)}",
+                data=_content(archive, each),
+                # Members may be packed themselves, so each gets only its share of the limit.
+                most_bytes=self.most_bytes * each.file_size // size,
+                archive=self,
+            )
+            for each in entries
+        ]
 
 
-def _is_mostly_utf8(sample: bytes) -> bool:
-    text = sample.decode(errors="replace")
-    broken = text.count("\ufffd")
-    return len(text) - len(text.encode("ascii", "ignore")) - broken > 3 * broken
+def _content(archive: ZipFile, entry: ZipInfo) -> bytes:
+    if entry.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
+        # Other methods are unpacked without a bound, whatever size the entry claims.
+        raise NotImplementedError
+    with archive.open(entry) as file:
+        return file.read(entry.file_size)
 
 
-def _japanese_encodings(sample: bytes) -> list[str]:
-    """Western accents can be valid Shift_JIS too, but seldom make Japanese words."""
-    words = {e: len(_JAPANESE.findall(sample.decode(e, "replace"))) for e in ("cp932", "euc_jp")}
-    return sorted((encoding for encoding in words if words[encoding]), key=lambda e: -words[e])
-
-
-def _is_text(data: bytes, encoding: str) -> bool:
-    decoder, view = codecs.getincrementaldecoder(encoding)(), memoryview(data)
-    try:
-        pieces = (decoder.decode(view[at : at + (1 << 20)]) for at in range(0, len(data), 1 << 20))
-        return not any("\0" in piece for piece in pieces) and "\0" not in decoder.decode(b"", True)
-    except UnicodeError:
-        return False
+def _name_of(entry: ZipInfo) -> str:
+    """Windows writes names in its own code page, without saying so."""
+    if entry.flag_bits & _NAMED_IN_UTF8:
+        return entry.filename
+    name = entry.filename.encode("cp437", "replace")
+    return name.decode(encoding_of(name) or "cp437")

@@ -1,0 +1,104 @@
+"""One of the several roads that a file may hold: a direction, a lane or a queue's head."""
+
+import re
+from collections.abc import Callable, Iterable
+
+from app.base.files.sheets import Source
+from app.base.files.spelling import listed, squeezed
+from app.base.files.table import Table
+from app.base.files.titles import PLAIN_DIRECTIONS, words_of
+from models.errors import InputError, Message
+
+_DIRECTIONS = {
+    "up": "up(bound|line)?|inbound|(上り?|のぼり)(線|方向|方面)?",
+    "down": "down(bound|line)?|outbound|(下り?|くだり)(線|方向|方面)?",
+    "north": "n|nb|north(bound)?|北(行き?)?線?",
+    "south": "s|sb|south(bound)?|南(行き?)?線?",
+    "east": "e|eb|east(bound)?|東(行き?)?線?",
+    "west": "w|wb|west(bound)?|西(行き?)?線?",
+    "inner": "inner|内(回り)?線?",
+    "outer": "outer|外(回り)?線?",
+}
+_DIRECTION_IN_TEXT = re.compile(rf"(?<![a-z])({PLAIN_DIRECTIONS})(?![a-z])")
+
+
+def direction_of(text: str) -> str:
+    """The same for all spellings of a direction, such as N, NB and Northbound, or up and 上り."""
+    plain = squeezed(text)
+    named = (name for name, pattern in _DIRECTIONS.items() if re.fullmatch(pattern, plain))
+    # Signs tell directions apart in some files.
+    return next(named, f"-{plain}" if text.startswith("-") else plain or text)
+
+
+def direction_in(text: str) -> str:
+    """The one direction that a sheet's name or a caption mentions, or else nothing."""
+    if direction_of(text) in _DIRECTIONS and len(text) > 1:
+        return text
+    found = {direction_of(m[0]): m[0] for m in _DIRECTION_IN_TEXT.finditer(words_of(text))}
+    return next(iter(found.values())) if len(found) == 1 else ""
+
+
+def one_direction(
+    table: Table, wanted: str, name: str = "direction", field: str = "direction"
+) -> tuple[Table, str]:
+    """As `one_of`. Without such a column, the sheets' names or captions may tell the direction."""
+
+    def told(source: Source) -> str:
+        return direction_in(source.name) or direction_in(source.caption)
+
+    if name not in table and any(map(told, table.sources)):
+        table = table.with_sheets_as(name, lambda source: told(source) or source.name)
+    elif name not in table and any(
+        squeezed(s.name) == squeezed(wanted) != "" for s in table.sources
+    ):
+        table = table.with_sheets_as(name, lambda source: source.name)
+    return one_of(table, name, wanted, field=field, key=direction_of)
+
+
+def one_of(
+    table: Table, name: str, wanted: str, *, field: str = "", key: Callable[[str], str] = squeezed
+) -> tuple[Table, str]:
+    """The rows of the `wanted` road, or of the only one, and how the file spells it.
+
+    It asks if there are several, and refuses a wish that matches nothing. `field` is the option
+    that makes the choice, and `key` is the same for all spellings of one road.
+    """
+    field = field or name
+    found = [text for text in table.distinct(name) if text] if name in table else []
+    if not found:
+        if wanted:
+            raise InputError(
+                "%(file)s has no column that could hold “%(wanted)s”. Leave this option out.",
+                field=field,
+                file=table.upload.name,
+                wanted=wanted[:40],
+            )
+        return table, ""
+    fitting = [text for text in found if key(text) == key(wanted or found[0])]
+    if not fitting or (not wanted and fitting != found):
+        raise must_choose(table, name, field)
+    if fitting == found:
+        return table, fitting[0]
+    # Among several roads, a row that names none could belong to any.
+    table.require(name)
+    note_choice(table, name, fitting[:1], (text for text in found if text not in fitting))
+    return table.where(table.holds(name, fitting)), fitting[0]
+
+
+def must_choose(table: Table, name: str, field: str) -> InputError:
+    return InputError(
+        "Say which rows to read. The column “%(column)s” holds: %(found)s.",
+        field=field,
+        column=table.columns[name].title,
+        found=listed(filter(None, table.distinct(name)), 20),
+    )
+
+
+def note_choice(table: Table, name: str, taken: Iterable[str], left: Iterable[str]) -> None:
+    fact = Message(
+        "Of “%(column)s”, the rows of %(taken)s were read, and those of %(left)s passed over.",
+        column=table.columns[name].title,
+        taken=listed(taken),
+        left=listed(left),
+    )
+    (table.upload.archive or table.upload).note(fact)

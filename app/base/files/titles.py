@@ -1,0 +1,150 @@
+"""The titles that mean the same in every reader, and the units and zones that a title states."""
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Column:
+    """`pattern` must match a title in lower case with all but its letters and digits removed.
+
+    Of several titles that match, the column's very name wins, or one that matches `preferred`.
+    Where none matches, a column whose cells all match `cells` is taken, whatever its title.
+    """
+
+    name: str
+    pattern: str
+    required: bool = True
+    preferred: str = ""
+    cells: str = ""
+
+
+# Words that name a direction wherever they stand, unlike "up" or "N".
+PLAIN_DIRECTIONS = (
+    "(north|south|east|west|in|out)bound|[nsew]b|(上り|下り|[内外]回り|[東西南北]行き?)線?"
+)
+DIRECTION = Column(
+    "direction",
+    "(travel|traffic|driving|road|route|flow)?(direction|dir)(of(travel|traffic|flow))?"
+    "(name|code|id)?|carriageway(name|code|id)?|heading|bound|(fahrt)?richtung|updown"
+    "|(進行|走行|上下|路線)?方向(名|名称|別|区分|コード)?|上下線?(区分|別|の別|コード)?|上り下り(区分|別|の別)?",
+    required=False,
+    preferred="(direction|carriageway|方向)(name|名|名称)?|上下線?",
+    cells=PLAIN_DIRECTIONS,
+)
+LANE = Column(
+    "lane",
+    "(traffic|travel|driving)?lane(no|nr|num|number|id|name|index|code)?"
+    "|(走行)?(車線|レーン)(番号|区分|名|別|no|id|コード)?",
+    required=False,
+)
+HEAD = Column(
+    "head",
+    "(queue|jam|congestion)?head(of(the)?queue)?(name|location)?|bottleneck(id|name|location)?"
+    "|(渋滞の?)?(先頭|発生(?=箇所|地点|場所))(地点|位置|箇所|場所)?名?|渋滞箇所|ボトルネック(箇所|地点|名)?",
+    required=False,
+    preferred="(渋滞の?)?先頭(地点)?|queuehead|bottleneck(id)?|ボトルネック(箇所)?",
+)
+DATE = Column(
+    "date",
+    "(report|local|travel|forecast|survey)?date|(観測|計測|調査)?(日付|年月日)|月日"
+    "|(観測|計測|調査|予測|対象|利用)日",
+    required=False,
+)
+
+# Each maps a unit's spellings to its size. `any_of` makes a title's pattern of them.
+SECONDS = {
+    "ms|msecs?|millis|milliseconds?|ミリ秒": 0.001,
+    "s|secs?|seconds?|秒": 1.0,
+    "mins?|minutes?|分": 60.0,
+    "h|hrs?|hours?|時間": 3600.0,
+}
+METRES = {
+    "kms?|kp|kilomet(?:er|re)s?|kiloposts?|キロ(?:メートル|ポスト)?": 1000.0,
+    "mm|millimet(?:er|re)s?": 0.001,
+    "m|met(?:er|re)s?|メートル": 1.0,
+    "mi|miles?|マイル": 1609.344,
+    "usft": 1200 / 3937,
+    "ft|feet|foot": 0.3048,
+}
+KMH = {
+    "km ?(?:per )?(?:h|hr|hour|時)|kph|kmph": 1.0,
+    "mph|mi(?:les)? ?(?:per )?(?:h|hr|hour)": 1.609344,
+    "m ?(?:per )?(?:s|sec)|mps": 3.6,
+    "ft ?(?:per )?(?:s|sec)|fps": 1.09728,
+}
+VEHICLES = "veh|vehs|vehicles?|台"
+ZONES = "utc|gmt|jst|local"
+
+_PERIOD = re.compile(
+    r"(?<![\d.])(\d+) ?(mins?|minutes?|m|分|s|secs?|秒|h|hrs?|hours?|時間)(?![a-z])"
+)
+_HOURLY = re.compile(
+    r"\b(vph|pcuh|vehh|vehhr|h|hr|hour|hourly)\b|時間(交通量|あたり|当)|毎時|[台 ]時間?$"
+)
+_DAILY = re.compile(r"\b(vpd|aadt|adt|day|daily)\b|日交通量|[台 ]日$")
+_OFFSET = re.compile(r"(?<![a-z])(?:utc|gmt)(?: ?([+-])(\d\d?):?(\d\d)?)?(?![a-z])|協定世界時")
+_UNIT_WORDS = re.compile(
+    rf"(?:(?:{'|'.join([*SECONDS, *METRES, *KMH, VEHICLES, ZONES])}"
+    r"|vph|vpd|pcu|per|in|day|deg|pct|percent|単位|[時日間]|[ymdhs]++|\d++)(?![a-z]) ?){1,6}"
+)
+
+
+def words_of(title: str) -> str:
+    """In lower case, with one space between words: "TimeMs" and "time_(ms)" become "time ms"."""
+    plain = unicodedata.normalize("NFKC", title[:200])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\x00-\x7f])(?=[A-Za-z])", " ", plain)
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
+def any_of(*units: Mapping[str, float]) -> str:
+    """A pattern for one of these units or none, to end a `Column`'s pattern with."""
+    spellings = "|".join(each for kind in units for each in kind)
+    return f"(?:(?:in)?(?:{re.sub(' [?]?', '', spellings)}))?"
+
+
+def unit_in(title: str, units: Mapping[str, T]) -> T | None:
+    """The size of the unit that a title ends with, or failing that, of the last that it names."""
+    # In 所要時間 and the like, 時間 means "time". It is the unit only when it stands apart.
+    words = re.sub(r"(?<=\S)時間|^時間", " ", words_of(title))
+    found = [
+        (match.end(), -match.start(), index)
+        for index, spellings in enumerate(units)
+        for match in re.finditer(rf"(?<![a-z])(?:{spellings})(?![a-z])", words)
+    ]
+    return list(units.values())[max(found)[2]] if found else None
+
+
+def counting_period_s(title: str) -> int | None:
+    """The seconds over which a title says that vehicles were counted: 900 for "veh/15min"."""
+    words = words_of(title)
+    if (period := _PERIOD.search(words)) and int(period[1]):
+        return int(period[1]) * (
+            1 if period[2][0] in "s秒" else 60 if period[2][0] in "m分" else 3600
+        )
+    return 3600 if _HOURLY.search(words) else 86_400 if _DAILY.search(words) else None
+
+
+def zone_in(title: str) -> dt.timezone | None:
+    """The zone of a title such as "time (UTC)", "time UTC+9" or "時刻 JST"."""
+    plain = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).lower()
+    if re.search(r"(?<![a-z])jst(?![a-z])|日本時間", plain):
+        return dt.timezone(dt.timedelta(hours=9))
+    if not (found := _OFFSET.search(plain)):
+        return None
+    offset = dt.timedelta(hours=int(found[2] or 0) % 24, minutes=int(found[3] or 0) % 60)
+    return dt.timezone(-offset if found[1] == "-" else offset)
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell holds only a unit or a format, such as "(km/h)", "台/5分" or "hh:mm"."""
+    words = words_of(text)
+    if not words:
+        return "%" in text or "°" in text
+    return not text[0].isdecimal() and len(words) <= 24 and bool(_UNIT_WORDS.fullmatch(words))
