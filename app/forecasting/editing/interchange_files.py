@@ -36,10 +36,6 @@ def read_interchanges(upload: Upload) -> list[NamedInterchange]:
     table = read_table(upload, _COLUMNS)
     if not (named := [name for name in ("en", "ja", "name") if name in table]):
         raise missing_columns(upload, ["name"])
-    for asked in (each for each in _COLUMNS if each.name in named):
-        # A row without a number looks like a row of units, which the reader adds to the titles.
-        if not re.fullmatch(asked.pattern, squeezed(table.columns[asked.name].title)):
-            raise upload.error(Message("The row below the header has no post."))
     table.require("km")
     title = squeezed(table.columns["km"].title)
     scale = KM_PER_MILE if re.search(f"({_MILES})$", title) else 1

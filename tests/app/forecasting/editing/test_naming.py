@@ -71,7 +71,7 @@ def test_only_the_nearest_interchange_past_an_end_becomes_that_end(site):
         ("title,km\nA,60", "name"),
         ("name,km\nA,70\nB,\nC,50", "row 3, column “km”"),
         ("name,km\nA,70\n,60\nC,50", "row 3, column “name”"),
-        ("name,km\nA,\nB,60\nC,50", "has no post"),
+        ("name,km\nA,\nB,60\nC,50", "row 2, column “km”: The cell is empty"),
         ("name,km\nA,70\nA,50", "An earlier row"),
         ("name,km,id\nA,70,a b", "column “id”"),
         ("name,km\nA,700", "None of these lies on the route"),
