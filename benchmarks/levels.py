@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from app.base.files.upload import Upload
+from app.sags.alignments.alignment import AlignmentOptions
 from app.sags.alignments.reader import read_alignments
 from models.sags import Bend, Profile, Pvi, classify, concave_bends
 from models.sags.levels import fit_profile
@@ -88,7 +89,7 @@ if __name__ == "__main__":
     seeds = range(first, first + count)
     files = [Path(word) for word in sys.argv[1:] if not word.isdecimal()]
     for path in files:
-        for each in read_alignments(Upload.from_path(path), None, None).found:
+        for each in read_alignments(Upload.from_path(path), AlignmentOptions()).found:
             _report(path.name, ((seed, each.profile) for seed in seeds))
     for least_m in () if files else (200, 50):
         title = f"Grades of {least_m} to {6 * least_m} m between curves"

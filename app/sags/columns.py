@@ -1,34 +1,76 @@
 """What the readers of engineers' tables share."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import islice
 
+import numpy as np
+
+from app.base.files.headers import Header, HeaderSearch
+from app.base.files.rows import TOTAL
+from app.base.files.sheets import sheets_of
+from app.base.files.spelling import listed
 from app.base.files.table import Table
+from app.base.files.titles import METRES, Column, any_of, unit_in
 from app.base.files.upload import Upload
-from models.errors import InputError
+from models.arrays import Mask, Series
+from models.errors import InputError, Message
 
-LENGTH_UNIT = "(m|km|ft|feet|usft|meters?|metres?)?"
-_UNIT_IN_TITLE = re.compile(r"(?<![a-z])(km|kp|kilopost|usft|ft|feet|m|meters?|metres?)(?![a-z])")
-_SPELT = {"kp": "km", "kilopost": "km", "feet": "ft"}
+METRES_IN = {"m": 1.0, "km": 1e3, "mm": 1e-3, "mi": 1609.344, "ft": 0.3048, "usft": 1200 / 3937}
+LENGTH_UNIT = any_of(METRES)
+_NAME_OF_UNIT = {size: name for name, size in METRES_IN.items()}
 
 
 def length_unit_of(table: Table, name: str) -> str | None:
-    """The unit that a column's title names: m, km, ft or usft."""
-    title = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", table.columns[name].title).lower()
-    units = _UNIT_IN_TITLE.findall(title.replace("キロポスト", " km "))
-    if not units:
-        return None
-    return "m" if units[-1].startswith("m") else _SPELT.get(units[-1], str(units[-1]))
+    """The key of `METRES_IN` that a column's title names."""
+    return _NAME_OF_UNIT.get(unit_in(table.columns[name].title, METRES) or 0)
+
+
+def metres(table: Table, name: str, unit: str, low: float = -1e9) -> Series:
+    values = table.numbers(name, low=low, high=1e9, unit=f"{unit}|'" if "ft" in unit else unit)
+    return values * METRES_IN[unit]
+
+
+def note_unit(table: Table, name: str, unit: str) -> None:
+    title = table.columns[name].title
+    table.upload.note(Message("“%(column)s” was read in %(unit)s.", column=title, unit=unit))
+
+
+def fullest_header(upload: Upload, columns: Sequence[Column]) -> Header | None:
+    """Of any sheet, to tell what kind of table it is before it is read."""
+    search = HeaderSearch([replace(column, required=False) for column in columns])
+    found = [search.find(list(islice(sheet.rows, 100))) for sheet in sheets_of(upload)]
+    return max(filter(None, found), key=lambda header: len(header.names), default=None)
+
+
+def rows_named(table: Table, chosen: Mask) -> str:
+    return listed(table.row_numbers[chosen].tolist(), 5)
+
+
+def without_totals(table: Table, *names: str) -> Table:
+    """Less the rows that one of these columns calls a total."""
+    is_total = np.zeros(len(table), bool)
+    for name in filter(table.__contains__, names):
+        is_total |= table.matches(name, f"({TOTAL}):?")
+    return passed_over_as_totals(table, is_total)
+
+
+def passed_over_as_totals(table: Table, is_total: Mask) -> Table:
+    if not is_total.any() or is_total.all():
+        return table
+    rows = rows_named(table, is_total)
+    table.upload.note(Message("Rows passed over as totals: %(rows)s.", rows=rows))
+    return table.where(~is_total)
 
 
 @contextmanager
-def in_file(upload: Upload) -> Iterator[None]:
-    """Whatever is wrong with the content is a fault of the file."""
+def in_file(upload: Upload, *options: str) -> Iterator[None]:
+    """Whatever is wrong with the content is a fault of the file, unless an option would mend it."""
     try:
         yield
     except InputError as error:
-        raise error if error.field == "file" else upload.error(error.message) from None
+        raise error if error.field in ("file", *options) else upload.error(error.message) from None
 
 
 @contextmanager

@@ -13,15 +13,25 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON, as the API gives
 Csv = Annotated[bool, typer.Option("--csv", help="Print CSV, as the page gives it.")]
 TimeStep = Annotated[float, typer.Option(help="Between the times of the headway matrix.")]
 Lane = Annotated[str | None, typer.Option(help="If the file has several.")]
+Direction = Annotated[str | None, typer.Option(help="If the file has several.")]
+ProfileName = Annotated[str | None, typer.Option(help="By default, every profile.")]
+Unit = Annotated[Literal["m", "ft", "usft"] | None, typer.Option(help="If the file names none.")]
+PointKind = Annotated[
+    Literal["pvis", "levels"] | None, typer.Option(help="By default, their spacing tells.")
+]
+Pitch = Annotated[float | None, typer.Option(help="Between numbered stations, as in No.12+5.")]
+FrameRate = Annotated[float | None, typer.Option(help="If the file has frames for times.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 
 
 @commands.command()
 def screen(
-    file: Annotated[Path, typer.Argument(help="LandXML, or a table of PVIs.")],
+    file: Annotated[Path, typer.Argument(help="LandXML, or a table of PVIs or levels.")],
     direction: Literal["increasing", "decreasing", "both"] = "both",
-    profile: Annotated[str | None, typer.Option(help="By default, every profile.")] = None,
-    unit: Annotated[Literal["m", "ft", "usft"] | None, typer.Option(help="If unnamed.")] = None,
+    profile: ProfileName = None,
+    unit: Unit = None,
+    points: PointKind = None,
+    station_pitch_m: Pitch = None,
     sight_distance_m: float | None = None,
     lateral_clearance_m: float | None = None,
     design_speed_kmh: int | None = None,
@@ -39,6 +49,8 @@ def screen(
         direction=direction,
         profile=profile,
         unit=unit,
+        points=points,
+        station_pitch_m=station_pitch_m,
         sight_distance_m=sight_distance_m,
         lateral_clearance_m=lateral_clearance_m,
         design_speed_kmh=design_speed_kmh,
@@ -55,6 +67,10 @@ def settle(
     feature: Annotated[
         list[str] | None, typer.Option(help="By default, uphill_index. Repeat for more.")
     ] = None,
+    profile: ProfileName = None,
+    unit: Unit = None,
+    points: PointKind = None,
+    station_pitch_m: Pitch = None,
     as_json: Json = False,
     as_csv: Csv = False,
 ) -> None:
@@ -62,8 +78,14 @@ def settle(
     from app.sags import printing
     from app.sags.muto import schemas, service
 
-    features = schemas.RankOptions(features=feature or schemas.DEFAULT_FEATURES).features
-    found = service.rank_files(_opened(file), _opened(events), features)
+    options = schemas.RankOptions(
+        features=feature or schemas.DEFAULT_FEATURES,
+        profile=profile,
+        unit=unit,
+        points=points,
+        station_pitch_m=station_pitch_m,
+    )
+    found = service.rank_files(_opened(file), _opened(events), options)
     printing.show(found, as_json, as_csv and service.ranking_rows(found), printing.ranking)
 
 
@@ -74,6 +96,9 @@ def decompose(
     spacing_m: Annotated[float, typer.Option(help="Between positions.")] = 10,
     time_step_s: TimeStep = 1,
     lane: Lane = None,
+    direction: Direction = None,
+    unit: Unit = None,
+    frame_rate_hz: FrameRate = None,
     as_json: Json = False,
     as_csv: Csv = False,
 ) -> None:
@@ -82,7 +107,14 @@ def decompose(
     from app.sags.decomposition import service
     from app.sags.measurements.measured import GridOptions
 
-    options = GridOptions(spacing_m=spacing_m, time_step_s=time_step_s, lane=lane)
+    options = GridOptions(
+        spacing_m=spacing_m,
+        time_step_s=time_step_s,
+        lane=lane,
+        direction=direction,
+        unit=unit,
+        frame_rate_hz=frame_rate_hz,
+    )
     found = service.study_files(Upload.from_path(file), _opened(second), options)
     printing.show(found, as_json, as_csv and service.component_rows(found), printing.courses)
 
@@ -92,6 +124,9 @@ def roughness(
     file: Annotated[Path, typer.Argument(help="Trajectories or headways.")],
     time_step_s: TimeStep = 1,
     lane: Lane = None,
+    direction: Direction = None,
+    unit: Unit = None,
+    frame_rate_hz: FrameRate = None,
     method: Literal["closed_form", "mcmc"] = "closed_form",
     seed: Seed = 0,
     as_json: Json = False,
@@ -101,7 +136,15 @@ def roughness(
     from app.sags import printing
     from app.sags.headway import schemas, service
 
-    options = schemas.MeasureOptions(time_step_s=time_step_s, lane=lane, method=method, seed=seed)
+    options = schemas.MeasureOptions(
+        time_step_s=time_step_s,
+        lane=lane,
+        direction=direction,
+        unit=unit,
+        frame_rate_hz=frame_rate_hz,
+        method=method,
+        seed=seed,
+    )
     found = service.measure_file(Upload.from_path(file), options)
     printing.show(found, as_json, as_csv and service.measured_rows(found), printing.roughness)
 

@@ -116,7 +116,9 @@ def _run(
     if form.get("format") == "csv":
         return csv_download(f"{name}.csv", csv_bytes(outcome.rows()))
     files = {"file": file and file.name, "second": second and second.name}
-    return _page(request, name, form, result=outcome.shown() | files, csv=_link(request, outcome))
+    notes = [note for upload in (file, second) if upload for note in upload.notes]
+    result = outcome.shown() | files | {"notes": notes}
+    return _page(request, name, form, result=result, csv=_link(request, outcome))
 
 
 def _link(request: Request, outcome: Outcome) -> str | None:

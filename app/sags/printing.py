@@ -35,7 +35,10 @@ def show(
     else:
         for chunk in csv_chunks(csv_rows, for_excel=False):
             typer.echo(chunk, nl=False)
-    for warning in getattr(result, "warnings", []):
+    for note in getattr(result, "notes", []):
+        typer.echo(f"Note: {_printable(str(note))}", err=True)
+    parts = (result, getattr(result, "second", None))
+    for warning in (each for part in parts for each in getattr(part, "warnings", [])):
         typer.echo(f"Warning: {_printable(str(warning))}", err=True)
 
 

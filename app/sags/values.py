@@ -101,3 +101,6 @@ Listed = Annotated[list[T], BeforeValidator(_listed)]
 Note = Annotated[
     InstanceOf[Message], PlainSerializer(str, return_type=str), WithJsonSchema({"type": "string"})
 ]
+Notes = Annotated[
+    list[Note], Field(description="What was read from the files, and what was passed over.")
+]

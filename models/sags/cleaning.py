@@ -7,11 +7,9 @@ import numpy as np
 import scipy
 
 from models.arrays import Series
-from models.errors import InputError
 from models.sags.decomposition import LEAST_POSITIONS, LEAST_RUNS
 from models.sags.trajectories import Trajectory
 
-_MOST_JITTER_M = 20
 _GAP_IN_STEPS, _SHORTEST_GAP_S = 5, 2.0
 
 
@@ -22,31 +20,27 @@ def steadied(name: str, time_s: Series, position_m: Series) -> tuple[Trajectory,
     """
     times_s, instant = np.unique(time_s, return_inverse=True)
     places_m = np.bincount(instant, position_m) / np.bincount(instant)
-    behind_m = np.maximum.accumulate(places_m)[instant] - position_m
-    if behind_m.max() > _MOST_JITTER_M:
-        raise InputError(
-            "Vehicle %(name)s goes back by %(metres).0f m at %(time).1f s, which is more than "
-            "jitter. Give one pass in one direction.",
-            name=name,
-            metres=behind_m.max(),
-            time=time_s[behind_m.argmax()],
-        )
     if backward := int((np.diff(places_m) < 0).sum()):
         places_m = np.maximum.accumulate(scipy.optimize.isotonic_regression(places_m).x)
     gap_s = max(_GAP_IN_STEPS * float(np.median(np.diff(times_s))), _SHORTEST_GAP_S)
     return Trajectory(name, times_s, np.asarray(places_m, float), gap_s), backward
 
 
+def lead_s(one: Trajectory, other: Trajectory) -> float:
+    """How long before the other it passes the middle of the road that both records cover."""
+    start_m = max(one.position_m[0], other.position_m[0])
+    end_m = min(one.position_m[-1], other.position_m[-1])
+    if start_m > end_m:  # They share no road, so the one further along is ahead.
+        return -np.inf if one.position_m[0] < other.position_m[0] else np.inf
+    mine, theirs = (
+        np.interp((start_m + end_m) / 2, each.position_m, each.time_s) for each in (one, other)
+    )
+    return float(theirs - mine)
+
+
 def leader_first(platoon: Iterable[Trajectory]) -> list[Trajectory]:
     def lag(one: Trajectory, other: Trajectory) -> int:
-        start_m = max(one.position_m[0], other.position_m[0])
-        end_m = min(one.position_m[-1], other.position_m[-1])
-        if start_m > end_m:  # They share no road, so the one further along is ahead.
-            return 1 if one.position_m[0] < other.position_m[0] else -1
-        mine, theirs = (
-            np.interp((start_m + end_m) / 2, each.position_m, each.time_s) for each in (one, other)
-        )
-        return int(np.sign(mine - theirs))
+        return -int(np.sign(lead_s(one, other)))
 
     return sorted(platoon, key=cmp_to_key(lag))
 

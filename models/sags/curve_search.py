@@ -13,6 +13,7 @@ from models.sags.curve_fitting import Stretch
 
 _MOST_PASSES = 6
 _PLACES_TRIED = 24
+_SHORT_GRADE_M = 150
 
 
 def first_guess(station_m: Series, elevation_m: Series, tolerance_m: float) -> Series:
@@ -78,7 +79,9 @@ def _stretch(
 
 def _improved(stretch: Stretch, ends_m: Series, at: int, price_m2: float, may_add: bool) -> Series:
     def cost(fit: tuple[Series, float]) -> float:
-        return fit[1] + price_m2 * len(fit[0]) / 2
+        # Noise must not cut a sag in two, so a curve hard by another costs double.
+        close = int((np.diff(fit[0])[1::2] < _SHORT_GRADE_M).sum())
+        return fit[1] + price_m2 * (len(fit[0]) / 2 + close)
 
     enough_m2 = price_m2 / 200
     kept = stretch.settled(ends_m, enough_m2)

@@ -1,1 +1,1 @@
-"""Vertical alignments, from LandXML or a table of PVIs."""
+"""Vertical alignments, from LandXML or a table of PVIs or levels."""

@@ -1,135 +1,154 @@
-"""The design profiles of a LandXML file."""
+"""The design profiles and surfaces of a LandXML file."""
 
 import re
 from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element
 
+import numpy as np
+
 from app.base.files.upload import Upload
 from app.sags import limits
-from app.sags.alignments.alignment import METRES_IN, Alignment, Alignments
+from app.sags.alignments.alignment import Points
+from app.sags.alignments.curves import disagreeing, disagreements
 from app.sags.alignments.landxml_plan import plan_of
+from app.sags.alignments.landxml_units import Units
+from app.sags.alignments.ordering import in_running_order, without_twins
 from app.sags.alignments.safe_xml import attribute, number_in, parse_xml
 from app.sags.alignments.stationing import Stationing
 from models.errors import InputError, Message
 from models.sags.plan import Plan
-from models.sags.profile import Profile, Pvi
+from models.sags.profile import Pvi
 
 _POINTS = ("PVI", "ParaCurve", "UnsymParaCurve", "CircCurve")
-_UNITS = {
-    **dict.fromkeys(["meter", "metre", "meters", "m"], 1.0),
-    **dict.fromkeys(["foot", "feet", "internationalfoot"], METRES_IN["ft"]),
-    **dict.fromkeys(["mile", "miles"], 1609.344),
-    "ussurveyfoot": METRES_IN["usft"],
-    "millimeter": 0.001,
-    "centimeter": 0.01,
-    "kilometer": 1000.0,
-    "inch": 0.0254,
-}
+_PROFILES = ("ProfAlign", "ProfSurf")
 
 
 @dataclass(frozen=True)
 class _Road:
     """What the profiles of one `Alignment` share."""
 
-    length_unit_m: float
-    height_unit_m: float
+    name: str
+    units: Units
     stationing: Stationing
     plan: Plan | None
 
 
-def read_landxml(upload: Upload, unit: str | None) -> Alignments:
-    """A profile that cannot be used is named in a warning, unless none can."""
+def read_landxml(
+    upload: Upload, unit: str | None, warnings: list[Message], faults: list[InputError]
+) -> list[Points]:
+    """A profile that cannot be read goes to `faults`."""
     root = parse_xml(upload)
-    warnings: list[Message] = []
-    length_m, height_m = _units(root, unit, warnings)
-    owners = {p: road for road in root.iter("Alignment") for p in road.iterfind("*/ProfAlign")}
-    elements = list(root.iter("ProfAlign"))
+    units = Units.of(upload, root, unit, warnings)
+    owners = {part: road for road in root.iter("Alignment") for part in road.iterfind("*/*")}
+    elements = [element for tag in _PROFILES for element in root.iter(tag)]
     if not elements:
-        raise InputError("There is no design profile (ProfAlign). Export the vertical alignment.")
+        raise InputError(
+            "There is no design profile (ProfAlign) or surface (ProfSurf). "
+            "Export the vertical alignment."
+        )
     limits.check_count(len(elements), limits.PROFILES, Message("profiles"))
 
     roads: dict[Element, _Road] = {}
-    found, faults, names = list[Alignment](), [], set[str]()
+    found: list[Points] = []
     for number, element in enumerate(elements, 1):
         owner = owners.get(element, element)
-        parts = dict.fromkeys(filter(None, [_name(owner), _name(element)]))
-        name = " / ".join(parts) or str(number)
-        names.add(name := f"{name} ({number})" if name in names else name)
+        names = tuple(dict.fromkeys(filter(None, [_name(owner), _name(element)])))
+        name = " / ".join(names) or str(number)
         try:
-            # A ground line exported as a profile must not stop the design beside it.
-            points = sum(child.tag in _POINTS for child in element)
-            points += sum(len(each.profile.pvis) for each in found)
-            limits.check_count(points, limits.PVIS, Message("PVIs"))
             if owner not in roads:
-                stationing = Stationing.of(owner, length_m)
-                plan = plan_of(owner, length_m, stationing.start_m)
-                roads[owner] = _Road(length_m, height_m, stationing, plan)
-            found.append(_alignment(name, element, roads[owner], warnings))
+                roads[owner] = _road(owner, _name(owner) or str(number), units, warnings)
+            room = limits.LEVELS - sum(len(each.pvis) for each in found)
+            points = _points(element, roads[owner], room)
+            found.append(replace(points, name=name, aliases=names))
         except InputError as error:
-            faults.append(
-                InputError(
-                    "The profile “%(name)s” cannot be used. %(reason)s",
-                    name=name,
-                    reason=error.message,
-                )
-            )
-    if not found:
-        raise faults[0]
-    return Alignments(found, warnings + [fault.message for fault in faults])
+            faults.append(unusable(name, error))
+    return found
+
+
+def unusable(name: str, error: InputError) -> InputError:
+    return InputError(
+        "The profile “%(name)s” cannot be used. %(reason)s", name=name, reason=error.message
+    )
 
 
 def _name(element: Element) -> str:
     return "".join(filter(str.isprintable, " ".join(element.get("name", "").split())))[:100]
 
 
-def _units(root: Element, unit: str | None, warnings: list[Message]) -> tuple[float, float]:
-    """Metres in a unit of length, and in a unit of elevation."""
-    system = root.find(".//Units/*[@linearUnit]")
-    if system is None:
-        unit = unit or ("ft" if root.find(".//Units/Imperial") is not None else "m")
-        warnings.append(Message("The file names no unit, so %(unit)s is assumed.", unit=unit))
-        return METRES_IN[unit], METRES_IN[unit]
-    linear = system.attrib["linearUnit"]
-    names = [linear, system.get("elevationUnit") or linear]
-    for name in names:
-        if name.lower() not in _UNITS:
-            raise InputError("The unit “%(name)s” is not known.", name=name[:40])
-    length_m, height_m = (_UNITS[name.lower()] for name in names)
-    # The schema has one word for both feet where elevations are concerned.
-    return length_m, length_m if abs(height_m / length_m - 1) < 1e-4 else height_m
+def _road(element: Element, name: str, units: Units, warnings: list[Message]) -> _Road:
+    stationing = Stationing.of(element, units.length_m)
+    plan = plan_of(element, units.length_m, stationing.start_m)
+    if not plan and element.find("CoordGeom/*") is not None:
+        fact = Message("The plan of “%(name)s” cannot be measured, and is not used.", name=name)
+        warnings.append(fact)
+    return _Road(name, units, stationing, plan)
 
 
-def _alignment(name: str, element: Element, road: _Road, warnings: list[Message]) -> Alignment:
-    pvis: list[Pvi] = []
-    for pvi in (_pvi(child, road) for child in element if child.tag in _POINTS):
-        # Some exporters write a point twice where two stretches were joined.
-        if pvis and (pvis[-1].station_m, pvis[-1].elevation_m) == (pvi.station_m, pvi.elevation_m):
-            pvi = max(pvis.pop(), pvi, key=lambda each: each.curve_length_m)
-        pvis.append(pvi)
+def _points(element: Element, road: _Road, room: int) -> Points:
+    curves = [child for child in element if child.tag in _POINTS]
+    words = [word for child in element.iter("PntList2D") for word in _words(child)]
+    if len(curves) + len(words) / 2 > room:
+        limits.check_count(limits.LEVELS + 1, limits.LEVELS, Message("points"))
+    if len(words) % 2:
+        raise InputError("A PntList2D needs an elevation for each station.")
+    words += [word for child in curves for word in _pair(child)]
+    stations, elevations = np.array([number_in(word, element) for word in words]).reshape(-1, 2).T
+    height_m, warnings = road.units.height_m(stations, elevations)
+    places = zip(
+        (stations * road.units.length_m).tolist(), (elevations * height_m).tolist(), strict=True
+    )
+    pvis = [Pvi(*place) for place in places]
+    if curves:
+        pvis = [_curved(*each, road) for each in zip(pvis[-len(curves) :], curves, strict=True)]
+    pvis = without_twins(pvis, warnings)
     if running_m := road.stationing.running_if_posted([pvi.station_m for pvi in pvis]):
         pvis = [replace(pvi, station_m=at) for pvi, at in zip(pvis, running_m, strict=True)]
         warnings.append(
             Message(
-                "The stations of “%(name)s” were read as posted ones, after its station equations. "
-                "A post that occurs twice is taken at its first place.",
-                name=name,
+                "The stations were read as posted ones, after the station equations. "
+                "A post that occurs twice is taken at its first place."
             )
         )
-    return Alignment(name, Profile(pvis), road.plan, road.stationing.equations)
+    radii_m = [pvi.radius_m or 0 for pvi in pvis]
+    warnings += disagreements(pvis, radii_m)
+    for index in disagreeing(pvis, radii_m):
+        pvis[index] = replace(pvis[index], radius_m=None)
+    points = Points(
+        name="",
+        pvis=pvis,
+        road=road.name,
+        plan=road.plan,
+        equations=road.stationing.equations,
+        is_surface=element.tag == "ProfSurf",
+        warnings=tuple(warnings),
+    )
+    return in_running_order(
+        points,
+        lambda index, reason: InputError(
+            "Point %(number)s: %(reason)s", number=index + 1, reason=reason
+        ),
+    )
 
 
-def _pvi(element: Element, road: _Road) -> Pvi:
+def _words(element: Element) -> list[str]:
     text = (element.text or "").strip()
-    words = re.split(r"[,;]?\s+|;", text)
-    words = words if len(words) > 1 else text.split(",")
-    if len(words) != 2:
+    words = re.split(r"[,;]?\s+|;", text) if text else []
+    is_paired = len(words) == 1 or all("," in word and "." in word for word in words)
+    return [part for word in words for part in word.split(",")] if is_paired else words
+
+
+def _pair(element: Element) -> list[str]:
+    if len(words := _words(element)) != 2:
         raise InputError(
             "A %(element)s needs a station and an elevation, not “%(text)s”.",
             element=element.tag,
-            text=text[:40],
+            text=(element.text or "").strip()[:40],
         )
-    station, elevation = (number_in(word, element) for word in words)
-    point = Pvi(station * road.length_unit_m, elevation * road.height_unit_m)
+    return words
+
+
+def _curved(point: Pvi, element: Element, road: _Road) -> Pvi:
+    unit_m = road.units.length_m
 
     def metres(name: str) -> float:
         value = attribute(element, name)
@@ -137,10 +156,10 @@ def _pvi(element: Element, road: _Road) -> Pvi:
             raise InputError(
                 "The %(element)s at %(station)s needs a %(name)s of zero or more.",
                 element=element.tag,
-                station=words[0],
+                station=_pair(element)[0],
                 name=name,
             )
-        return value * road.length_unit_m
+        return value * unit_m
 
     if element.tag == "PVI":
         return point
@@ -149,5 +168,6 @@ def _pvi(element: Element, road: _Road) -> Pvi:
         return replace(point, curve_length_m=in_m + metres("lengthOut"), length_in_m=in_m)
     if element.tag == "CircCurve" and (radius := attribute(element, "radius")):
         # Exporters disagree on the sign, so the grades tell a sag from a crest.
-        return replace(point, radius_m=abs(radius) * road.length_unit_m)
+        length_m = abs(attribute(element, "length") or 0) * unit_m
+        return replace(point, curve_length_m=length_m, radius_m=abs(radius) * unit_m)
     return replace(point, curve_length_m=metres("length"))

@@ -10,7 +10,6 @@ from app.sags.alignments.safe_xml import attribute
 from models.errors import InputError, Message
 
 _NEAR_M = 0.5
-_MOST_EQUATIONS = 500
 
 
 @dataclass(frozen=True)
@@ -22,7 +21,7 @@ class Stationing:
     @classmethod
     def of(cls, road: Element, unit_m: float) -> "Stationing":
         elements = road.findall("StaEquation")
-        limits.check_count(len(elements), _MOST_EQUATIONS, Message("station equations"))
+        limits.check_count(len(elements), limits.EQUATIONS, Message("station equations"))
         equations: list[StationEquation] = []
         for element in elements:
             internal, back, ahead = (
@@ -30,7 +29,7 @@ class Stationing:
                 for name in ("staInternal", "staBack", "staAhead")
             )
             if internal is None and back is not None:
-                internal = _running_m(equations[-1], back) if equations else back
+                internal = equations[-1].running_m(back) if equations else back
             if internal is None or ahead is None:
                 raise InputError("A StaEquation needs staAhead, and staInternal or staBack.")
             sense = -1 if element.get("staIncrement") == "decreasing" else 1
@@ -63,14 +62,10 @@ class Stationing:
         index = 0
         for post_m in posts_m:
             while index < len(stretches):
-                at_m = _running_m(stretches[index], post_m)
+                at_m = stretches[index].running_m(post_m)
                 is_inside = stretches[index].internal_m - _NEAR_M <= at_m <= ends_m[index] + _NEAR_M
                 if is_inside and (not running_m or at_m > running_m[-1]):
                     running_m.append(at_m)
                     break
                 index += 1
         return running_m if len(running_m) == len(posts_m) else None
-
-
-def _running_m(equation: StationEquation, post_m: float) -> float:
-    return equation.internal_m + equation.sense * (post_m - equation.ahead_m)

@@ -4,7 +4,18 @@ from pydantic import Field
 
 from app.sags import limits
 from app.sags.headway.schemas import HeadwayGrid, RoughnessReply
-from app.sags.values import RECTANGULAR, Input, Listed, Note, Positive, Reply, Seconds, Sigma, sized
+from app.sags.values import (
+    RECTANGULAR,
+    Input,
+    Listed,
+    Note,
+    Notes,
+    Positive,
+    Reply,
+    Seconds,
+    Sigma,
+    sized,
+)
 from models.sags.decomposition import LEAST_POSITIONS, LEAST_RUNS
 
 Runs = Annotated[
@@ -83,6 +94,7 @@ class CourseStudy(DecompositionReply, HeadwayGrid):
 class CourseStudies(CourseStudy):
     second: CourseStudy | None = None
     difference: CourseDifference | None = None
+    notes: Notes
 
 
 class SignTest(Reply):

@@ -18,6 +18,7 @@ from models.sags.decomposition import Decomposition, decompose, fit_decompositio
 
 _ENOUGH_CONTRASTS = 100
 _MOST_FILLED = 0.25
+_LITTLE_CROPPED = 2 / 3
 
 
 def decompose_matrix(given: schemas.FixedInput) -> schemas.DecompositionReply:
@@ -48,13 +49,14 @@ def study_files(
 ) -> schemas.CourseStudies:
     first = _study(upload, options)
     if other is None:
-        return schemas.CourseStudies.of(first)
+        return schemas.CourseStudies.of(first, notes=upload.notes)
     with renamed("file", "second"):
         second = _study(other, options)
         if (first.axis, first.step) != (second.axis, second.step):
             raise other.error(Message("The two courses must have the same spacing."))
     difference = _difference(first, second, first.along == second.along)
-    return schemas.CourseStudies.of(first, second=second, difference=difference)
+    notes = upload.notes + other.notes
+    return schemas.CourseStudies.of(first, second=second, difference=difference, notes=notes)
 
 
 def component_rows(studies: schemas.CourseStudies) -> Iterator[list[object]]:
@@ -73,6 +75,7 @@ def _study(upload: Upload, options: GridOptions) -> schemas.CourseStudy:
     warnings = list(measured.warnings)
     with in_file(upload):
         grid, filled = _without_gaps(measured.by_position, warnings)
+        _tell_of_cropping(measured.by_position, grid, upload, warnings)
         parts = fit_decomposition(grid.headways_s)
     rough = _roughness(measured, warnings)
     spacing_m = grid.step if grid.axis == "position_m" else None
@@ -109,6 +112,24 @@ def _without_gaps(grid: Grid, warnings: list[Message]) -> tuple[Grid, int]:
     return replace(
         grid, names=grid.names[rows], along=grid.along[columns], headways_s=whole
     ), filled
+
+
+def _tell_of_cropping(whole: Grid, kept: Grid, upload: Upload, warnings: list[Message]) -> None:
+    """The ends of a platoon's records never quite agree, so only a large loss is a warning."""
+    measured = whole.along[~np.isnan(whole.headways_s).all(axis=0)]
+    fact = Message(
+        "The headways span %(start).10g to %(end).10g %(unit)s, and were cropped to the stretch "
+        "that all runs share: %(first).10g to %(last).10g %(unit)s.",
+        start=measured[0],
+        end=measured[-1],
+        first=kept.along[0],
+        last=kept.along[-1],
+        unit=whole.axis[-1],
+    )
+    if len(kept.along) < _LITTLE_CROPPED * len(measured):
+        warnings.append(fact)
+    elif len(kept.along) < len(measured):
+        upload.note(fact)
 
 
 def _roughness(measured: Measured, warnings: list[Message]) -> RoughnessReply | None:

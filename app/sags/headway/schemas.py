@@ -9,6 +9,7 @@ from app.sags.values import (
     Input,
     Listed,
     Note,
+    Notes,
     Positive,
     Reply,
     Seconds,
@@ -182,3 +183,4 @@ class MeasuredHeadways(RoughnessReply, HeadwayGrid):
     median_headway_s: float
     headways_s: Listed[list[float | None]]
     warnings: list[Note]
+    notes: Notes

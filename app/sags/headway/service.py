@@ -92,7 +92,11 @@ def measure_file(upload: Upload, options: schemas.MeasureOptions) -> schemas.Mea
     if grid.axis != "time_s":
         warnings = [*warnings, along_the_road()]
     return schemas.MeasuredHeadways.of(
-        grid, found, median_headway_s=np.nanmedian(grid.headways_s), warnings=warnings
+        grid,
+        found,
+        median_headway_s=np.nanmedian(grid.headways_s),
+        warnings=warnings,
+        notes=upload.notes,
     )
 
 

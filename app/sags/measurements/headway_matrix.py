@@ -9,14 +9,15 @@ import numpy as np
 from app.base.files.numbers import decimal_mark_in, parse_number
 from app.base.files.reader import read_rows
 from app.base.files.sheets import Sheet, sheets_of
-from app.base.files.spelling import BadCell, squeezed, tidy
+from app.base.files.spelling import BadCell, listed, squeezed, tidy
 from app.base.files.upload import Upload
 from app.sags import limits
+from app.sags.columns import without_totals
 from app.sags.measurements.headway_tables import headways_in, is_even, measured_on
 from app.sags.measurements.measured import GridOptions, Measured
-from app.sags.measurements.records import (
-    VEHICLE,
-)
+from app.sags.measurements.plausibility import check_alike, check_given_headways
+from app.sags.measurements.records import refuse_unused
+from app.sags.measurements.titles import VEHICLE
 from models.arrays import Series
 from models.errors import InputError, Message
 
@@ -25,23 +26,31 @@ _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,eE+-]*")
 
 def matrix_headways(upload: Upload, options: GridOptions, axis: str) -> Measured:
     """A row for each run. Names may stand on the left, and positions or times on top."""
-    sheet = next(sheets_of(upload), Sheet(upload, "", iter([])))
-    head = [[tidy(cell) for cell in row] for row in islice(sheet.rows, 100)]
-    top = next((n for n, row in enumerate(head) if _is_numbers(row)), None)
-    if top is None:
-        raise InputError(
-            "Expected the columns vehicle, time_s and position_m, or a table of headways. "
-            "Compare it with the sample file."
-        )
+    refuse_unused(options, "direction", "unit", "frame_rate_hz")
+    sheet, head = _chosen_sheet(upload, options.lane)
+    top = next(n for n, row in enumerate(head) if _is_numbers(row))
     first = head[top]
     labelled = int(_has_names(head, top))
     width = max(n for row in head[top:] if _is_numbers(row) for n, c in enumerate(row, 1) if c)
     limits.check_count(width, limits.COLUMNS, Message("columns"))
 
-    step = options.spacing_m if axis == "position_m" else options.time_step_s
+    above = next((row for row in reversed(head[:top]) if any(row)), [])
+    _check_titles(above[labelled:width], width - labelled)
+
+    step, unit = (options.spacing_m, "m") if axis == "position_m" else (options.time_step_s, "s")
     along = step * np.arange(width - labelled, dtype=float)
     if _is_axis(first[labelled:width]) and (labelled or _could_be_no_run(first[:width])):
         along, top = _numbers(first[labelled:width]), top + 1
+        fact = Message("Row %(row)s was taken as the columns’ positions or times.", row=top)
+    elif _is_axis(bare := [re.sub(r" ?[ms]$", "", cell) for cell in above[labelled:width]]) and any(
+        cell.endswith(unit) for cell in above[labelled:]
+    ):
+        along = _numbers(bare)
+        fact = Message("Row %(row)s was taken as the columns’ positions or times.", row=top)
+    else:
+        fact = Message(
+            "The columns were taken to be %(step)g %(unit)s apart.", step=step, unit=unit
+        )
     most_rows = min(limits.VEHICLES, limits.CELLS // width)
     rows = list(islice(chain(head[top:], sheet.rows), most_rows + 100))
     _check_rectangular(rows, width, top + 1, sheet.delimiter)
@@ -50,9 +59,58 @@ def matrix_headways(upload: Upload, options: GridOptions, axis: str) -> Measured
     limits.check_count(
         len(table) + any(map(any, sheet.rows)) * most_rows, most_rows, Message("rows")
     )
+    table = without_totals(table, "0")
     matrix = np.column_stack([headways_in(table, name) for name in list(places)[labelled:]])
     names = table.texts("0") if labelled else [str(n + 1) for n in range(len(table))]
-    return measured_on([name[:100] for name in names], axis, along, matrix)
+    warnings: list[Message] = []
+    check_alike(matrix)
+    check_given_headways(matrix, warnings, is_titled=False)
+    upload.note(
+        Message(
+            "Read as a matrix of headways in seconds. Runs: %(runs)s. Columns: %(columns)s.",
+            runs=len(matrix),
+            columns=len(along),
+        )
+    )
+    upload.note(fact)
+    return measured_on([name[:100] for name in names], axis, along, matrix, warnings)
+
+
+def _chosen_sheet(upload: Upload, wanted: str | None) -> tuple[Sheet, list[list[str]]]:
+    """The first that holds numbers, unless one is named, with its first rows."""
+    chosen, others = None, []
+    for sheet in sheets_of(upload):
+        head = [[tidy(cell) for cell in row] for row in islice(sheet.rows, 100)]
+        is_wanted = not wanted or squeezed(wanted) == squeezed(sheet.source.name)
+        if not chosen and is_wanted and any(map(_is_numbers, head)):
+            chosen = sheet, head
+        elif any(map(any, head)):
+            others.append(sheet.source.name)
+    if wanted and not chosen:
+        raise InputError("Nothing in this file fits this option. Leave it out.", field="lane")
+    if not chosen:
+        raise InputError(
+            "Expected the columns vehicle, time_s and position_m, or a table of headways. "
+            "Compare it with the sample file."
+        )
+    if others:
+        fact = Message(
+            "Sheets passed over: %(names)s. To read one, give its name as the lane.",
+            names=listed(others),
+        )
+        upload.note(fact)
+    return chosen
+
+
+def _check_titles(titles: list[str], columns: int) -> None:
+    """A matrix's titles differ only in their numbers, as p1 and p2 do."""
+    kinds = {re.sub(r"\d", "", squeezed(title)) for title in titles if title}
+    if len(kinds) > 2 and sum(map(bool, titles)) == columns:
+        raise InputError(
+            "Expected the columns vehicle, time_s and position_m, or a table of headways. "
+            "The titles here are: %(names)s.",
+            names=listed(titles),
+        )
 
 
 def _check_rectangular(rows: list[list[str]], width: int, first: int, delimiter: str) -> None:
@@ -72,6 +130,13 @@ def _has_names(head: list[list[str]], top: int) -> bool:
     first, *others = (row for row in head[top:] if _is_numbers(row))
     if not _NUMBER.fullmatch(first[0]):
         return _is_axis(first[1:]) or not any(_NUMBER.fullmatch(row[0]) for row in others)
+    # Runs that are numbered 1, 2, 3 and so on, beside headways that do not count up.
+    if (
+        len(others) > 1
+        and not _is_axis(first)
+        and all(row[0] == str(number) for number, row in enumerate([first, *others], 1))
+    ):
+        return True
     above = next((row for row in reversed(head[:top]) if any(row)), [""])
     return sum(map(bool, above)) > 2 and bool(re.fullmatch(VEHICLE.pattern, squeezed(above[0])))
 

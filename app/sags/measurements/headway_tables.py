@@ -1,4 +1,4 @@
-"""Headways that are measured already: a row for each, or a column for each run."""
+"""Headways that are measured already: a row for each, and what other layouts share with that."""
 
 from typing import Literal
 
@@ -6,11 +6,15 @@ import numpy as np
 
 from app.base.files.table import Table
 from app.sags import limits
+from app.sags.columns import rows_named
+from app.sags.measurements.clocks import seconds
 from app.sags.measurements.measured import Grid, GridOptions, Measured
+from app.sags.measurements.plausibility import check_given_headways
 from app.sags.measurements.records import (
-    LONGEST_HEADWAY_S,
+    SENSES,
+    on_one_road,
+    refuse_unused,
     rows_by_vehicle,
-    seconds,
     spaced,
     values_along,
 )
@@ -18,11 +22,26 @@ from models.arrays import Series
 from models.errors import InputError, Message
 from models.sags.cleaning import resampled
 
+_LONGEST_HEADWAY_S = 3600
+
 
 def long_headways(table: Table, axis: str, options: GridOptions) -> Measured:
     """Records that share no even grid are interpolated to one."""
-    at, headways_s = values_along(table, axis), headways_in(table, "headway_s")
-    runs = {name: rows for name, rows in rows_by_vehicle(table, at + headways_s) if len(rows)}
+    refuse_unused(options, "frame_rate_hz", *["direction"] * (options.direction in SENSES))
+    warnings: list[Message] = []
+    table, is_in_lane = on_one_road(table, options, warnings)
+    table = table.where(is_in_lane)
+    # NGSIM and highD write 0, and NGSIM also 9999.99, where no vehicle is ahead.
+    if (is_none := table.matches("headway_s", r"0([.,]0*)?|-1([.,]0*)?|9999[.,]99")).any():
+        named = rows_named(table, is_none)
+        warnings.append(Message("Rows passed over, as no vehicle is ahead: %(rows)s.", rows=named))
+        table = table.where(~is_none)
+    if not len(table):
+        raise InputError("There are no rows of data.")
+    at, headways_s = values_along(table, axis, options, warnings), headways_in(table, "headway_s")
+    runs = {
+        n[:100]: rows for n, rows in rows_by_vehicle(table, at + headways_s).items() if len(rows)
+    }
     if not runs:
         raise InputError("There are no rows of data.")
     for name, rows in runs.items():
@@ -30,33 +49,13 @@ def long_headways(table: Table, axis: str, options: GridOptions) -> Measured:
             raise InputError("Run %(name)s has two headways at one place or time.", name=name)
     along = np.unique(at[~np.isnan(at)])
     step = options.spacing_m if axis == "position_m" else options.time_step_s
-    warnings = []
     if not is_even(along):
         along = spaced(along[0], along[-1], step, len(runs))
         warnings.append(Message("The records were interpolated to steps of %(n)s.", n=f"{step:g}"))
     limits.check_cells(len(runs), len(along), "")
     matrix = np.array([resampled(at[rows], headways_s[rows], along) for rows in runs.values()])
+    check_given_headways(matrix, warnings, is_titled=True)
     return measured_on(list(runs), axis, along, matrix, warnings)
-
-
-def wide_headways(table: Table, axis: str) -> Measured:
-    """A column in which nothing starts like a number is a remark."""
-    table.require(axis)
-    along = values_along(table, axis)
-    runs = [
-        name
-        for name, cells in table.columns.items()
-        if name != axis and any(text.lstrip("+-.,")[:1].isdigit() for text in cells.texts)
-    ]
-    limits.check_count(len(runs), limits.VEHICLES, Message("vehicles"))
-    limits.check_cells(len(runs), len(along), "")
-    order = np.argsort(along) if not is_even(along) else np.arange(len(along))
-    if not is_even(along[order]):
-        raise InputError("The positions or times must be equally spaced, with none repeated.")
-    matrix = np.array([headways_in(table, name)[order] for name in runs]).reshape(-1, len(along))
-    return measured_on(
-        [table.columns[name].title[:100] for name in runs], axis, along[order], matrix
-    )
 
 
 def measured_on(
@@ -64,15 +63,15 @@ def measured_on(
     axis: str,
     along: Series,
     matrix: Series,
-    warnings: list[Message] | None = None,
+    warnings: list[Message],
 ) -> Measured:
     kind: Literal["position_m", "time_s"] = "time_s" if axis == "time_s" else "position_m"
     grid = Grid(names, kind, along, matrix)
-    return Measured(grid, grid, warnings or [])
+    return Measured(grid, grid, warnings)
 
 
 def headways_in(table: Table, name: str) -> Series:
-    headways_s = seconds(table, name, -LONGEST_HEADWAY_S, LONGEST_HEADWAY_S)
+    headways_s = seconds(table, name, -_LONGEST_HEADWAY_S, _LONGEST_HEADWAY_S)
     if (is_wrong := headways_s <= 0).any():
         reason = Message("A headway must be above zero. Leave the cell empty if it is missing.")
         raise table.error(int(is_wrong.argmax()), name, reason)

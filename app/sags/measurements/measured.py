@@ -15,6 +15,13 @@ class GridOptions(Input):
     spacing_m: float = Field(10, ge=0.01, le=10_000, description="Between positions.")
     time_step_s: float = Field(1, ge=0.001, le=3600, description="Between times.")
     lane: Line | None = Field(None, description="If the file has several.")
+    direction: Line | None = Field(
+        None, description="If the file has several: as it names it, or increasing or decreasing."
+    )
+    unit: Literal["m", "ft", "usft"] | None = Field(None, description="If the file names none.")
+    frame_rate_hz: float | None = Field(
+        None, ge=0.01, le=10_000, description="If the file has frames for times."
+    )
 
 
 @dataclass(frozen=True, eq=False)

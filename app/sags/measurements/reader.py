@@ -1,56 +1,71 @@
 """Tell what a table of measurements holds, and read it."""
 
 import re
+from dataclasses import replace
 from itertools import islice
 
-from app.base.files.reader import read_table
+from app.base.files.reader import missing_columns, read_table
 from app.base.files.sheets import sheets_of
 from app.base.files.spelling import squeezed
+from app.base.files.titles import DATE, DIRECTION, Column
 from app.base.files.upload import Upload
-from app.sags.columns import in_file
-from app.sags.measurements import records
+from app.sags.columns import fullest_header, in_file
+from app.sags.measurements import titles
 from app.sags.measurements.headway_matrix import matrix_headways
-from app.sags.measurements.headway_tables import long_headways, wide_headways
+from app.sags.measurements.headway_tables import long_headways
 from app.sags.measurements.measured import GridOptions, Measured
+from app.sags.measurements.titles import FRAME, HEADWAY, LANE, POSITION, SPEED, TIME, VEHICLE
 from app.sags.measurements.trajectory_table import from_trajectories
+from app.sags.measurements.wide_table import from_wide_table
+from models.errors import Message
+
+_ROAD = [replace(VEHICLE, required=False), LANE, DIRECTION, DATE]
 
 
 def read_measurements(upload: Upload, options: GridOptions, axis: str = "position_m") -> Measured:
     """`axis` is what the columns of a bare matrix are taken to be."""
-    with in_file(upload):
-        layout = _layout(upload)
-        if layout == "matrix":
-            return matrix_headways(upload, options, axis)
-        if layout in ("position_m", "time_s"):
-            column = records.TIME if layout == "time_s" else records.POSITION
-            return wide_headways(read_table(upload, [column], keep_others=True), column.name)
-        if layout == "trajectories":
-            columns = [records.VEHICLE, records.TIME, records.POSITION, records.LANE]
-            return from_trajectories(
-                records.one_lane(read_table(upload, columns), options), options
+    with in_file(upload, *GridOptions.model_fields):
+        if upload.head()[:200].lstrip(b"\xef\xbb\xbf \t\r\n").startswith((b"<", b"{")):
+            raise upload.error(
+                Message(
+                    "This is XML or JSON, such as GPX, which is not read. "
+                    "Export a table with the columns vehicle, time_s and position_m."
+                )
             )
-        column = records.TIME if layout == "headways by time_s" else records.POSITION
-        table = read_table(upload, [records.VEHICLE, column, records.HEADWAY, records.LANE])
-        return long_headways(records.one_lane(table, options), column.name, options)
+        header = fullest_header(upload, [VEHICLE, TIME, FRAME, POSITION, HEADWAY])
+        names, found = (header.names, header.titles) if header else (set(), [])
+        has_clock, has_place = bool(names & {"time_s", "frame"}), "position_m" in names
+        # One driver's runs share no clock, so only their own headways can be used.
+        has_runs = any(re.fullmatch(titles.RUNS, squeezed(title)) for title in found)
+        is_platoon = {"vehicle", "position_m"} <= names and has_clock and not has_runs
+        is_long = header and all(
+            len(header.fitting.get(n, [])) < 3 for n in ("headway_s", "position_m")
+        )
+        if is_long and "headway_s" in names and not is_platoon and (has_place or "time_s" in names):
+            along = POSITION if has_place else TIME
+            return long_headways(read_table(upload, [along, HEADWAY, *_ROAD]), along.name, options)
+        if is_long and has_clock and has_place:
+            data_set = titles.data_set_of(found)
+            clocks = [replace(TIME, required="frame" not in names), FRAME]
+            columns = [POSITION, *clocks, *_ROAD, SPEED, *(data_set.columns if data_set else ())]
+            return from_trajectories(read_table(upload, columns), options, data_set)
+        if "vehicle" in names and (has_clock or has_place):
+            raise missing_columns(
+                upload, [f"{'time_s' if has_place else 'position_m'} / headway_s"]
+            )
+        if column := _axis_column(upload):
+            table = read_table(upload, [column], keep_others=True)
+            return from_wide_table(table, column.name, options)
+        return matrix_headways(upload, options, axis)
 
 
-def _layout(upload: Upload) -> str:
-    known = (records.VEHICLE, records.TIME, records.POSITION, records.HEADWAY)
+def _axis_column(upload: Upload) -> Column | None:
+    """Of a table with a column for each run."""
     for sheet in sheets_of(upload):
         for row in islice(sheet.rows, 100):
-            titles = [title for cell in row[:2000] if (title := squeezed(cell[:200]))]
-            vehicle, time, position, headway = (
-                any(re.fullmatch(column.pattern, title) for title in titles) for column in known
-            )
-            if len(titles) < 3 or not (time or position):
-                continue
-            # One driver's runs share no clock, so only their own headways can be used.
-            has_runs = any(re.fullmatch(records.RUNS, title) for title in titles)
-            if vehicle and time and position and not (headway and has_runs):
-                return "trajectories"
-            if headway:
-                return "headways by position_m" if position else "headways by time_s"
-            if vehicle or (time and position):
-                return "trajectories"  # Reading it as such names the column that is missing.
-            return "position_m" if position else "time_s"
-    return "matrix"
+            found = [title for cell in row[:2000] if (title := squeezed(cell[:200]))]
+            for title in found if len(found) > 2 else ():
+                for column in (POSITION, TIME):
+                    if re.fullmatch(column.pattern, title):
+                        return column
+    return None

@@ -1,76 +1,97 @@
-"""The columns of a table with a row for each record of a vehicle."""
+"""The rows of a table with one for each record of a vehicle: whose they are, and on which road."""
 
-import datetime as dt
 import math
 import re
-from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from app.base.files.reader import Column
+from app.base.files.choosing import one_direction, one_of
+from app.base.files.reader import missing_columns
+from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
-from app.base.files.times import parse_clock
 from app.sags import limits
-from app.sags.alignments.alignment import METRES_IN
-from app.sags.columns import LENGTH_UNIT, length_unit_of
+from app.sags.columns import length_unit_of, metres, note_unit, without_totals
+from app.sags.measurements.clocks import readings
 from app.sags.measurements.measured import GridOptions
-from models.arrays import Indices, Series
+from models.arrays import Indices, Mask, Series
 from models.errors import InputError, Message
 
-_SECONDS = "(s|sec|secs|seconds|ms|秒)?"
-RUNS = "(run|driver|走行)(id|no|number|name|番号|回)?"
-VEHICLE = Column("vehicle", f"(vehicle|veh|car|track|車両)(id|no|number|name|番号)?|id|{RUNS}")
-TIME = Column("time_s", "(time|timestamp|datetime|t|時刻|日時|時間|経過時間)" + _SECONDS)
-POSITION = Column(
-    "position_m",
-    "(position|pos|distance|station|chainage|x|kp|km|位置|距離|走行距離|キロポスト)" + LENGTH_UNIT,
-)
-HEADWAY = Column("headway_s", "((time)?headway|thw|車頭時間)" + _SECONDS)
-LANE = Column("lane", "lane(id|no)?|車線(番号)?", required=False)
-LONGEST_HEADWAY_S = 3600
+SENSES = {"increasing": 1, "decreasing": -1}
+_MOST_DIRECTIONS = 4
 
 
-def one_lane(table: Table, options: GridOptions) -> Table:
+def on_one_road(table: Table, options: GridOptions, warnings: list[Message]) -> tuple[Table, Mask]:
+    """The rows of the vehicles that use the chosen lane, and which of those rows are in it."""
+    if "vehicle" not in table:
+        if len(table.sources) < 2:
+            raise missing_columns(table.upload, ["vehicle"])
+        table = table.with_sheets_as("vehicle", lambda source: source.name)
+        table.upload.note(Message("Each sheet or file was taken as one vehicle or run."))
+    table = without_totals(table, "vehicle")
+    if "site" in table and len(sites := table.distinct("site")) > 1:
+        raise InputError(
+            "The records are from several sites: %(names)s. Keep one.", names=listed(sites)
+        )
+    # A compass heading is no choice of carriageway.
+    if "direction" in table and len(table.distinct("direction")) > _MOST_DIRECTIONS:
+        table = replace(table, columns={n: c for n, c in table.columns.items() if n != "direction"})
+    if options.direction not in SENSES:
+        table, _ = one_direction(table, options.direction or "")
+    if "lane" not in table and (options.lane or _sheets_are_rivals(table)) and table.sources[1:]:
+        table = table.with_sheets_as("lane", lambda source: source.name)
+    if "lane" not in table and (
+        doubtful := [t for t in table.passed_over if re.search("(?i)lane|車線", t)]
+    ):
+        warnings.append(
+            Message(
+                "All rows were taken as one lane. If “%(column)s” tells lanes apart, call it lane.",
+                column=doubtful[0],
+            )
+        )
+    chosen, _ = one_of(table, "lane", options.lane or "", key=_lane_key)
+    table = table.where(table.holds("vehicle", chosen.distinct("vehicle")))
     if "lane" not in table:
-        return table
-    lanes = table.texts("lane")
-    known = sorted(set(lanes))
-    if options.lane not in known and (options.lane or len(known) > 1):
-        raise InputError("Choose one of the lanes: %(known)s.", known=", ".join(known[:20])[:200])
-    return table.where(np.array([lane == (options.lane or known[0]) for lane in lanes]))
+        return table, np.ones(len(table), bool)
+    return table, table.holds("lane", chosen.distinct("lane"))
 
 
-def rows_by_vehicle(table: Table, usable: Series) -> Iterator[tuple[str, Indices]]:
+def rows_by_vehicle(table: Table, usable: Series) -> dict[str, Indices]:
     """In the order of first appearance, less the rows in which `usable` is NaN."""
     table.require("vehicle")
     numbers: dict[str, int] = {}
     owner = np.array([numbers.setdefault(name, len(numbers)) for name in table.texts("vehicle")])
     limits.check_count(len(numbers), limits.VEHICLES, Message("vehicles"))
     groups = np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner))[:-1])
-    for name, rows in zip(numbers, groups, strict=True):
-        yield name[:100], rows[~np.isnan(usable[rows])]
+    return {name: rows[~np.isnan(usable[rows])] for name, rows in zip(numbers, groups, strict=True)}
 
 
-def values_along(table: Table, name: str) -> Series:
-    """Metres or seconds."""
-    if name == "position_m":
-        unit = length_unit_of(table, name) or "m"
-        return table.numbers(name, low=-1e9, high=1e9, unit=unit) * METRES_IN[unit]
-    first = next(filter(None, table.texts(name)), "")
-    if ":" not in first:
-        return seconds(table, name, -1e14, 1e14)
-    if re.fullmatch(r"[\d:.,]+", first):
-        clock = table.parse_distinct(name, lambda text: round(60 * parse_clock(text), 6))
-        return np.array(clock, float)[table.columns[name].codes]
-    moment = table.moment_parser(name)
-    instants = np.array(table.parse_distinct(name, lambda text: _instant(moment(text))), float)
-    return np.asarray(instants - np.nanmin(instants)).round(6)[table.columns[name].codes]
+def positions_m(
+    table: Table, unit: str | None, warnings: list[Message], usual: str = "m"
+) -> Series:
+    """In the unit of the title, or else in the one given, or else in the usual one."""
+    named = length_unit_of(table, "position_m")
+    if named and unit and named != unit:
+        warnings.append(Message("The file names its units, so %(unit)s is not used.", unit=unit))
+    note_unit(table, "position_m", named or unit or usual)
+    return metres(table, "position_m", named or unit or usual)
 
 
-def seconds(table: Table, name: str, low: float, high: float) -> Series:
-    is_ms = re.search(r"(?<![a-z])ms\b", table.columns[name].title.lower())
-    scale = 1000 if is_ms else 1
-    return table.numbers(name, low=low * scale, high=high * scale, unit="m?s|sec|秒") / scale
+def values_along(table: Table, axis: str, options: GridOptions, warnings: list[Message]) -> Series:
+    """Metres or seconds, in a table that has no speeds to check them by."""
+    if axis == "position_m":
+        return positions_m(table, options.unit, warnings)
+    refuse_unused(options, "unit")
+    reading = next(readings(table, axis))
+    reading.tell(table, axis, warnings)
+    return reading.time_s
+
+
+def refuse_unused(options: GridOptions, *names: str) -> None:
+    for name in names:
+        if getattr(options, name):
+            raise InputError("Nothing in this file fits this option. Leave it out.", field=name)
 
 
 def spaced(low: float, high: float, step: float, rows: int) -> Series:
@@ -86,5 +107,23 @@ def spaced(low: float, high: float, step: float, rows: int) -> Series:
     return (first * step + step * np.arange(max(count, 0), dtype=float)).round(9)
 
 
-def _instant(moment: dt.datetime) -> float:
-    return moment.replace(tzinfo=moment.tzinfo or dt.UTC).timestamp()
+def _lane_key(text: str) -> str:
+    return "-" * text.startswith("-") + squeezed(re.sub(r"^0+(?=\d)|(?<=\d)[.,]0+$", "", text))
+
+
+def _sheets_are_rivals(table: Table) -> bool:
+    """Sheets are one road's if each has one vehicle, or if each begins when the last has ended."""
+    sheets = [sheet for _, sheet in table.by_sheet()]
+    if len(sheets) < 2 or all(len(sheet.distinct("vehicle")) == 1 for sheet in sheets):
+        return False
+    clock = next((name for name in ("time_s", "frame") if name in table), None)
+    if not clock:
+        return sum(len(sheet.distinct("vehicle")) for sheet in sheets) > len(
+            table.distinct("vehicle")
+        )
+    time_s = np.nan_to_num(next(readings(table, clock)).time_s)
+    parts = [
+        time_s[table.source_codes == code] for code in np.unique(np.asarray(table.source_codes))
+    ]
+    spans = sorted((part.min(), part.max()) for part in parts)
+    return any(after[0] < before[1] for before, after in pairwise(spans))

@@ -2,43 +2,100 @@
 
 import numpy as np
 
+from app.base.files.spelling import listed
 from app.base.files.table import Table
+from app.sags import limits
+from app.sags.columns import rows_named
 from app.sags.measurements.measured import Grid, GridOptions, Measured
-from app.sags.measurements.records import rows_by_vehicle, spaced, values_along
+from app.sags.measurements.plausibility import check_measured_headways
+from app.sags.measurements.records import on_one_road, rows_by_vehicle, spaced
+from app.sags.measurements.scales import times_and_positions
+from app.sags.measurements.titles import DataSet
+from app.sags.measurements.vehicles import going_one_way, stays_in_lane, without_strays
+from models.arrays import Series
 from models.errors import InputError, Message
-from models.sags.cleaning import leader_first, steadied
+from models.sags.cleaning import leader_first
+from models.sags.lanes import Stay, headways_in_lane, neighbours
 from models.sags.trajectories import Trajectory, headways_by_position, headways_by_time
 
 
-def from_trajectories(table: Table, options: GridOptions) -> Measured:
-    time_s, position_m = values_along(table, "time_s"), values_along(table, "position_m")
-    found = dict(rows_by_vehicle(table, time_s + position_m))
-    records = {name: rows for name, rows in found.items() if len(np.unique(time_s[rows])) > 1}
-    if len(records) < 2:
+def from_trajectories(
+    table: Table, options: GridOptions, data_set: DataSet | None = None
+) -> Measured:
+    warnings: list[Message] = []
+    table, is_in_lane = on_one_road(table, options, warnings)
+    time_s, position_m = times_and_positions(table, options, data_set, warnings)
+    if (is_blank := np.isnan(time_s + position_m)).any():
+        rows = rows_named(table, is_blank)
+        table.upload.note(Message("Rows passed over for an empty cell: %(rows)s.", rows=rows))
+    found = rows_by_vehicle(table, time_s + position_m)
+    trips = {n: r[np.argsort(time_s[r])] for n, r in found.items() if len(r) and np.ptp(time_s[r])}
+    if single := len(found) - len(trips):
+        warnings.append(
+            Message("Vehicles left out for having a single record: %(count)s.", count=single)
+        )
+    trips, sense = going_one_way(table, trips, position_m, options.direction)
+    if "length" in table and sense > 0:
+        position_m = position_m + np.nan_to_num(table.numbers("length", low=0, high=100))
+        table.upload.note(
+            Message("Each vehicle’s length was added to its position, to give its front.")
+        )
+    trips = without_strays(table, trips, time_s, sense * position_m, warnings)
+    stays = stays_in_lane(trips, time_s, sense * position_m, is_in_lane, warnings)
+    limits.check_count(len(stays), 2 * limits.VEHICLES, Message("vehicles"))
+    if len(stays) < 2:
         raise InputError("Headways need at least two vehicles, each with two records or more.")
-    ends = [(r[time_s[r].argmin()], r[time_s[r].argmax()]) for r in records.values()]
-    sense = -1 if sum(position_m[last] - position_m[first] for first, last in ends) < 0 else 1
+    by_position, by_time = _grids(stays, options, sense, warnings)
+    check_measured_headways(by_position.headways_s, warnings)
+    return Measured(by_position, by_time, warnings)
 
-    steady = [steadied(name, time_s[r], sense * position_m[r]) for name, r in records.items()]
-    platoon = leader_first(vehicle for vehicle, _ in steady)
-    names = [vehicle.name for vehicle in platoon[1:]]
+
+def _grids(
+    stays: list[Stay], options: GridOptions, sense: int, warnings: list[Message]
+) -> tuple[Grid, Grid]:
+    platoon = leader_first(s.trajectory for s in stays if not (s.enters or s.leaves))
+    if len(platoon) < 2:
+        raise InputError("No vehicle keeps to this lane behind another.")
     places = np.concatenate([vehicle.position_m[[0, -1]] for vehicle in platoon])
     times = np.concatenate([vehicle.time_s[[0, -1]] for vehicle in platoon[1:]])
-    positions_m = spaced(places.min(), places.max(), options.spacing_m, len(names))
-    times_s = spaced(times.min(), times.max(), options.time_step_s, len(names))
-    by_position = headways_by_position(platoon, positions_m)
-    return Measured(
+    positions_m = spaced(places.min(), places.max(), options.spacing_m, len(platoon) - 1)
+    times_s = spaced(times.min(), times.max(), options.time_step_s, len(platoon) - 1)
+    if changing := dict.fromkeys(s.trajectory.name for s in stays if s.enters or s.leaves):
+        names, by_position, by_time = _among_changes(platoon, stays, positions_m, times_s)
+        warnings.append(
+            Message(
+                "Headways are to whoever is ahead in the lane. Vehicles that change lanes count "
+                "only as the one ahead: %(names)s.",
+                names=listed(changing),
+            )
+        )
+    else:
+        names = [vehicle.name for vehicle in platoon[1:]]
+        by_position = headways_by_position(platoon, positions_m)
+        by_time = headways_by_time(platoon, times_s)
+    return (
         Grid(names, "position_m", sense * positions_m + 0.0, by_position),
-        Grid(names, "time_s", times_s, headways_by_time(platoon, times_s)),
-        _repairs(platoon, sum(count for _, count in steady), len(found) - len(records)),
+        Grid(names, "time_s", times_s, by_time),
     )
 
 
-def _repairs(platoon: list[Trajectory], backward: int, unused: int) -> list[Message]:
-    gaps = sum(int((np.diff(each.time_s) > each.longest_gap_s).sum()) for each in platoon)
-    notes = [
-        Message("Backward steps that were smoothed out as jitter: %(count)s.", count=backward),
-        Message("Gaps in the records, from which nothing was read: %(count)s.", count=gaps),
-        Message("Vehicles left out for having a single record: %(count)s.", count=unused),
-    ]
-    return [note for note in notes if note.values["count"]]
+def _among_changes(
+    platoon: list[Trajectory], stays: list[Stay], positions_m: Series, times_s: Series
+) -> tuple[list[str], Series, Series]:
+    """A row for each vehicle that keeps to the lane and has another ahead of it."""
+    names, by_position, by_time = [], [], []
+    changing = [stay for stay in stays if stay.enters or stay.leaves]
+    for index, own in enumerate(platoon):
+        # Those that keep to the lane keep their order too, so the nearest few are enough.
+        keeping = map(Stay, platoon[max(index - 3, 0) : index + 3])
+        others, arrival_s = neighbours([*keeping, *changing], own), own.arrival_s(positions_m)
+        row = headways_in_lane(others, positions_m, arrival_s)
+        # The first has a row only if it mostly has a vehicle ahead.
+        is_missing = np.isnan(row[~np.isnan(arrival_s)])
+        if not (is_missing.all() or (index == 0 and is_missing.mean() > 0.5)):
+            names.append(own.name)
+            by_position.append(row)
+            by_time.append(headways_in_lane(others, own.position_at(times_s), times_s))
+    if not names:
+        raise InputError("No vehicle keeps to this lane behind another.")
+    return names, np.array(by_position), np.array(by_time)

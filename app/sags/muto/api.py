@@ -57,4 +57,4 @@ def rank_latent_bottlenecks(
 ) -> schemas.RoadRanking:
     """A road's sags as latent bottlenecks, the likeliest first."""
     road, observed = (upload_of(each) if each else None for each in (file, events))
-    return service.rank_files(road, observed, options.features)
+    return service.rank_files(road, observed, options)

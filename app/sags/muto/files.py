@@ -6,14 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from app.base.files.reader import Column, read_table
-from app.base.files.spelling import BadCell, squeezed
+from app.base.files.spelling import BadCell, listed, squeezed
 from app.base.files.table import Table
+from app.base.files.titles import DIRECTION
 from app.base.files.upload import Upload
 from app.sags import limits
-from app.sags.alignments.pvi_table import PVI_COLUMNS
-from app.sags.alignments.reader import read_alignments
-from app.sags.alignments.safe_xml import is_xml
-from app.sags.columns import in_file
+from app.sags.alignments.alignment import AlignmentOptions
+from app.sags.alignments.point_titles import POINT_COLUMNS
+from app.sags.alignments.reader import is_design_file, read_alignments
+from app.sags.columns import fullest_header, in_file, without_totals
 from app.sags.muto.sag_table import MAIN_FEATURES, MEASURED, SagTable, with_derived
 from models.arrays import Series
 from models.errors import InputError, Message
@@ -23,12 +24,13 @@ _SETTLED = Column("settled", "settled?|定着")
 _EVENT = Column("event", "event(id|name)?|事象|イベント", required=False)
 _NAME = Column("name", "name|sag(name|id)?|site|名称|地点名?|サグ", required=False)
 _PLACE = Column("place", "kilopost(km)?|kp|km|station(m)?|キロポスト|測点", required=False)
-_IN_JAPANESE = {
+_OTHER_TITLES = {
     "uphill_index": "上り坂勾配度|勾配度",
-    "downstream_grade_pct": "下流側?(縦断)?勾配",
+    "downstream_grade_pct": "下流側?(縦断)?勾配|gradeoutpct",
     "grade_change_rate_pct_per_100m": "(縦断)?勾配変化率(100m)?",
     "diverge_distance_km": "分岐距離(km)?",
 }
+_STEEPEST = {"uphill_index": 20, "upstream_grade_pct": 40, "downstream_grade_pct": 40}
 _YES, _NO = (
     ("1", "yes", "y", "true", "○", "定着", "はい"),
     ("0", "no", "n", "false", "×", "不定着", "いいえ"),
@@ -39,25 +41,42 @@ def read_events(upload: Upload, wanted: Sequence[str]) -> SagTable:
     """A row for each sag that a queue's head reached. Any column may be a feature."""
     with in_file(upload):
         table = _read(upload, [_SETTLED, _EVENT, _NAME, _PLACE], wanted)
+        if "event" not in table and len(table.sources) > 1:
+            table = table.with_sheets_as("event", lambda source: source.name)
+            upload.note(Message("Each sheet was taken as one event."))
         events = table.values("event", str) if "event" in table else []
         settled = np.array(table.values("settled", _flag), float)
         return _having(SagTable(_names(table), _features(table, wanted), settled, events), wanted)
 
 
-def read_road(upload: Upload, wanted: Sequence[str]) -> SagTable:
-    """A table with a row for each sag, or an alignment, whose bends are taken both ways."""
-    with in_file(upload):
-        if is_xml(upload) or _is_pvi_table(upload):
-            return _having(_bends(upload), wanted)
-        table = _read(upload, [_NAME, _PLACE], wanted)
+def read_road(
+    upload: Upload, wanted: Sequence[str], options: AlignmentOptions, warnings: list[Message]
+) -> SagTable:
+    """A table with a row for each sag, or an alignment, whose sags are taken both ways."""
+    with in_file(upload, *AlignmentOptions.model_fields):
+        if is_design_file(upload) or _is_point_table(upload):
+            return _having(_sags(upload, options, warnings), wanted)
+        refuse_alignment_options(options)
+        table = _read(upload, [_NAME, _PLACE, DIRECTION], wanted)
+        if len(table.sources) > 1:
+            table = table.with_sheets_as("sheet", lambda source: source.name)
         return _having(SagTable(_names(table), _features(table, wanted)), wanted)
 
 
+def refuse_alignment_options(options: AlignmentOptions) -> None:
+    for name in AlignmentOptions.model_fields:
+        if getattr(options, name):
+            raise InputError("This applies only to an alignment. Leave it out.", field=name)
+
+
+def _feature_column(name: str) -> Column:
+    pattern = "|".join(filter(None, [re.escape(squeezed(name)), _OTHER_TITLES.get(name)]))
+    return Column(f"x:{name}", pattern, required=False)
+
+
 def _read(upload: Upload, columns: list[Column], wanted: Sequence[str]) -> Table:
-    for name in dict.fromkeys([*MAIN_FEATURES, *MEASURED, *wanted]):
-        pattern = "|".join(filter(None, [re.escape(squeezed(name)), _IN_JAPANESE.get(name)]))
-        columns = [*columns, Column(f"x:{name}", pattern, required=False)]
-    table = read_table(upload, columns)
+    features = map(_feature_column, dict.fromkeys([*MAIN_FEATURES, *MEASURED, *wanted]))
+    table = without_totals(read_table(upload, [*columns, *features]), "event", "name", "place")
     limits.check_count(len(table), limits.SAGS, Message("sags"))
     return table
 
@@ -66,10 +85,16 @@ def _features(table: Table, wanted: Sequence[str]) -> dict[str, Series]:
     """A column with an empty cell is left out, unless it was asked for."""
     found = {}
     for column in (name for name in table.columns if name.startswith("x:")):
-        if column[2:] in wanted:
+        name, most = column[2:], _STEEPEST.get(column[2:], 1e9)
+        if name in wanted:
             table.require(column)
-        if not table.is_blank(column).any():
-            found[column[2:]] = table.numbers(column, low=-1e9, high=1e9, unit="%|k?m")
+        if table.is_blank(column).any():
+            title = table.columns[column].title
+            table.upload.note(
+                Message("“%(column)s” has empty cells, and is not used.", column=title)
+            )
+        else:
+            found[name] = table.numbers(column, low=-most, high=most, unit="%|k?m")
     return with_derived(found)
 
 
@@ -79,7 +104,8 @@ def _having(sags: SagTable, wanted: Sequence[str]) -> SagTable:
 
 
 def _names(table: Table) -> list[str]:
-    columns = [table.texts(name) for name in ("event", "name", "place") if name in table]
+    parts_of_name = ("sheet", "event", "name", "place", "direction")
+    columns = [table.texts(name) for name in parts_of_name if name in table]
     rows = zip(table.row_numbers.tolist(), *columns, strict=True)
     return [" ".join(filter(None, parts))[:200] or str(number) for number, *parts in rows]
 
@@ -91,17 +117,19 @@ def _flag(text: str) -> bool:
     return word in _YES
 
 
-def _is_pvi_table(upload: Upload) -> bool:
-    try:
-        read_table(upload, PVI_COLUMNS)
-    except InputError:
-        return False
-    return True
+def _is_point_table(upload: Upload) -> bool:
+    """A list of sags may give their stations and elevations too, but it gives their climb."""
+    climbs = [_feature_column(name) for name in ("uphill_index", "downstream_grade_pct")]
+    header = fullest_header(upload, [*POINT_COLUMNS, *climbs])
+    names = header.names if header else set()
+    return "elevation_m" in names and names.isdisjoint(column.name for column in climbs)
 
 
-def _bends(upload: Upload) -> SagTable:
+def _sags(upload: Upload, options: AlignmentOptions, warnings: list[Message]) -> SagTable:
     """→ is towards higher stations."""
-    alignments = read_alignments(upload, None, None).found
+    read = read_alignments(upload, options)
+    alignments = read.found
+    warnings += read.warnings
     found: list[tuple[str, Bend]] = [
         (f"{each.name if len(alignments) > 1 else ''} {bend.station_m:.0f} m {arrow}".strip(), bend)
         for each in alignments
@@ -111,8 +139,11 @@ def _bends(upload: Upload) -> SagTable:
         ]
         for bend in bends
     ]
+    if gentle := listed(name for name, bend in found if not bend.is_sag):
+        upload.note(Message("Bends that are too gentle to rank: %(names)s.", names=gentle))
+    found = [(name, bend) for name, bend in found if bend.is_sag]
     if not found:
-        raise InputError("The profile has no concave bend.")
+        warnings.append(Message("The profile has no sag to rank."))
     features = {
         "upstream_grade_pct": [bend.grade_in_pct for _, bend in found],
         "downstream_grade_pct": [bend.grade_out_pct for _, bend in found],

@@ -4,10 +4,12 @@ from pydantic import Field, model_validator
 
 from app.base.fields import Line
 from app.sags import limits
+from app.sags.alignments.alignment import AlignmentOptions
 from app.sags.values import (
     Input,
     Listed,
     Note,
+    Notes,
     NotNegative,
     Number,
     Reply,
@@ -155,7 +157,7 @@ class RankedSag(Reply):
     extrapolated: bool = Field(description="A feature lies outside the range that was fitted.")
 
 
-class RankOptions(Input):
+class RankOptions(AlignmentOptions):
     features: Features = DEFAULT_FEATURES
 
 
@@ -164,3 +166,4 @@ class RoadRanking(Reply):
     alternatives: list[PooledModel] = Field(description="No features, and each feature alone.")
     sags: list[RankedSag]
     warnings: list[Note]
+    notes: Notes

@@ -7,7 +7,7 @@ import numpy as np
 from app.base.files.upload import Upload
 from app.sags import limits
 from app.sags.columns import renamed
-from app.sags.muto.files import read_events, read_road
+from app.sags.muto.files import read_events, read_road, refuse_alignment_options
 from app.sags.muto.sag_table import LEAKING, MAIN_FEATURES, SagTable, paper_events
 from app.sags.muto.schemas import (
     DEFAULT_FEATURES,
@@ -18,6 +18,7 @@ from app.sags.muto.schemas import (
     PooledModel,
     PooledReply,
     RankedSag,
+    RankOptions,
     RoadRanking,
 )
 from models.errors import InputError, Message
@@ -42,20 +43,24 @@ def compare_features(given: ComparisonInput) -> FeatureComparison:
     return FeatureComparison(models=models, warnings=_cautions(events, used))
 
 
-def rank_files(sags: Upload | None, observed: Upload | None, features: list[str]) -> RoadRanking:
+def rank_files(sags: Upload | None, observed: Upload | None, options: RankOptions) -> RoadRanking:
     """Learn from `observed` or the paper. Rank `sags` or those observed, the likeliest first."""
-    features = list(dict.fromkeys(features))
+    features = list(dict.fromkeys(options.features))
     with renamed("file", "events"):
         events = read_events(observed, features) if observed else paper_events()
     events.matrix(features)
-    road = read_road(sags, features) if sags else events
+    warnings = _cautions(events, features)
+    if not sags:
+        refuse_alignment_options(options)
+    road = read_road(sags, features, options, warnings) if sags else events
     singles = dict.fromkeys(n for n in (*MAIN_FEATURES, *features) if n in events.features)
     others = [names for names in ([], *([name] for name in singles)) if names != features]
     return RoadRanking(
         model=_described(events, features),
         alternatives=[_described(events, names) for names in others],
         sags=sorted(_ranked(events, road, features), key=lambda sag: sag.rank),
-        warnings=_cautions(events, features),
+        warnings=warnings,
+        notes=[note for upload in (sags, observed) if upload for note in upload.notes],
     )
 
 

@@ -5,6 +5,7 @@ import re
 
 from app.base.web.charts import Chart, Tick, Trace
 from app.base.web.languages import Language
+from app.sags.alignments.alignment import AlignmentOptions
 from app.sags.muto.sag_table import MAIN_FEATURES
 from app.sags.muto.schemas import RankedSag, RankOptions
 from app.sags.muto.service import rank_files, ranking_rows
@@ -16,11 +17,12 @@ _MOST_DRAWN = 40
 def rank_sags(given: Submission) -> Outcome:
     features = [name for name in MAIN_FEATURES if given.form.get(name)]
     features += filter(None, map(str.strip, re.split("[,、]", given.form.get("features", ""))))
-    ranking = rank_files(given.file, given.second, RankOptions(features=features).features)
+    options = RankOptions(features=features, **given.options(AlignmentOptions).model_dump())
+    ranking = rank_files(given.file, given.second, options)
     return Outcome(
         lambda: {
             "ranking": ranking,
-            "chart": _chart(ranking.sags[:_MOST_DRAWN], given.language),
+            "chart": ranking.sags and _chart(ranking.sags[:_MOST_DRAWN], given.language),
             "warnings": ranking.warnings,
         },
         lambda: ranking_rows(ranking),

@@ -6,7 +6,7 @@ from app.base.web.dependencies import upload_of
 from app.base.web.heavy import heavy_router
 from app.sags import limits
 from app.sags.oguchi import schemas
-from app.sags.oguchi.evidence import indicative_probability, rule_evidence
+from app.sags.oguchi.evidence import RuleEvidence, indicative_probability, rule_evidence
 from app.sags.oguchi.service import screen_file, screen_pvis
 from models.errors import Message
 from models.sags import geometry
@@ -61,7 +61,7 @@ def screen_profile(profile: schemas.ProfileInput) -> schemas.ProfileReply:
 
 @files.post("/sags/oguchi/screen")
 def screen_alignment_file(
-    file: Annotated[UploadFile, File(description="LandXML, or a table of PVIs.")],
+    file: Annotated[UploadFile, File(description="LandXML, or a table of PVIs or levels.")],
     options: Annotated[schemas.ScreenOptions, Query()],
 ) -> schemas.Screening:
     """Every concave bend of every profile in a file."""
@@ -69,6 +69,6 @@ def screen_alignment_file(
 
 
 @small.get("/sags/oguchi/evidence")
-def read_rule_evidence() -> schemas.RuleEvidence:
+def read_rule_evidence() -> RuleEvidence:
     """How the rule does on the paper's sags, and on each one when it is left out."""
     return rule_evidence()

@@ -5,12 +5,30 @@ from functools import cache
 
 import numpy as np
 
-from app.sags.oguchi.schemas import RuleEvidence, Tally
 from app.sags.papers import rows_of
+from app.sags.values import Reply
 from models.arrays import Mask
 from models.sags import rule_learning
 from models.sags.logistic import Logistic
 from models.sags.rule import Factors, classify
+
+
+class Tally(Reply):
+    correct: int
+    congested_found: int
+    wrong: list[str]
+
+
+class RuleEvidence(Reply):
+    """`in_sample` flatters the rule, since its thresholds were read off these sags."""
+
+    sags: int
+    congested: int
+    in_sample: Tally
+    leave_one_out: Tally
+    logistic_leave_one_out: Tally
+    logistic_leave_one_out_brier: float
+    logistic_coefficients: list[float]
 
 
 def indicative_probability(factors: Factors) -> float:

@@ -2,10 +2,10 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from app.base.fields import Line
 from app.base.files.typed import number_or_text
 from app.sags import limits
-from app.sags.values import Input, Note, NotNegative, Number, Positive, Reply, sized
+from app.sags.alignments.alignment import AlignmentOptions, PointKind
+from app.sags.values import Input, Note, Notes, NotNegative, Number, Positive, Reply, sized
 from models.sags.rule import Visibility
 from models.sags.screening import Direction
 
@@ -112,12 +112,11 @@ class SurroundingsInput(Input):
 class ProfileInput(SurroundingsInput):
     pvis: Annotated[list[PviInput], sized(2, limits.PVIS)]
     direction: Direction = "increasing"
+    points: PointKind | None = Field(None, description="By default, their spacing tells.")
 
 
-class ScreenOptions(SurroundingsInput):
+class ScreenOptions(AlignmentOptions, SurroundingsInput):
     direction: Literal["increasing", "decreasing", "both"] = "both"
-    profile: Line | None = Field(None, description="By default, every profile in the file.")
-    unit: Literal["m", "ft", "usft"] | None = Field(None, description="If the file names none.")
     lateral_clearance_m: Positive | None = Field(
         None, description="Gives the sight distance where the sight line stays on one arc."
     )
@@ -148,10 +147,13 @@ class SagGeometry(Reply):
 
 class ScreenedSag(SagVerdict, SagGeometry):
     probability: float = Field(description="That it congests. Indicative.")
-    rank: int = Field(description="As a latent bottleneck, within its profile and direction.")
-    settling_probability: float = Field(description="If the head of a queue reaches it.")
-    settling_lower90: float
-    settling_upper90: float
+    rank: int | None = Field(
+        description="As a latent bottleneck, within its profile and direction. Null, like the "
+        "chances, for a bend that is no sag: under 0.45 %, or under 1.5 % and on a climb."
+    )
+    settling_probability: float | None = Field(description="If the head of a queue reaches it.")
+    settling_lower90: float | None
+    settling_upper90: float | None
     settling_extrapolated: bool = Field(description="Its climb is outside the five events' range.")
 
 
@@ -162,10 +164,25 @@ class CloseBends(Reply):
     grade_diff_pct: float = Field(description="The sum of the two.")
 
 
+class LevelFit(Reply):
+    """How well grades and curves fit a profile that was given as levels."""
+
+    profile: str
+    levels: int
+    spacing_m: float
+    curves: int
+    rms_error_m: float
+    largest_error_m: float
+    largest_error_at_m: float
+    spikes_at_m: list[float] = Field(description="Levels that were left out.")
+    doubtful_m: list[float] = Field(description="Bends with too few levels around them.")
+
+
 class ProfileReply(Reply):
     sags: list[ScreenedSag] = Field(description="Concave bends of 1.5 % or more.")
     gentle_bends: list[ScreenedSag]
     close_pairs: list[CloseBends]
+    fits: list[LevelFit]
     warnings: list[Note]
 
 
@@ -178,22 +195,6 @@ class Screening(Reply):
         description="The same bends in the decreasing direction, when both are screened."
     )
     close_pairs: list[CloseBends]
+    fits: list[LevelFit]
     warnings: list[Note]
-
-
-class Tally(Reply):
-    correct: int
-    congested_found: int
-    wrong: list[str]
-
-
-class RuleEvidence(Reply):
-    """`in_sample` flatters the rule, since its thresholds were read off these sags."""
-
-    sags: int
-    congested: int
-    in_sample: Tally
-    leave_one_out: Tally
-    logistic_leave_one_out: Tally
-    logistic_leave_one_out_brier: float
-    logistic_coefficients: list[float]
+    notes: Notes

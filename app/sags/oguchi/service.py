@@ -3,29 +3,42 @@
 import math
 
 from app.base.files.upload import Upload
-from app.sags.alignments.alignment import Alignment, Alignments, posted_m
+from app.sags.alignments.alignment import Alignment, Alignments, Points, about, posted_m
+from app.sags.alignments.building import built
 from app.sags.alignments.reader import read_alignments
 from app.sags.muto.service import rank_by_climb
+from app.sags.oguchi.bottlenecks import check_one_road, placed_m
 from app.sags.oguchi.evidence import indicative_probability
 from app.sags.oguchi.schemas import (
     CloseBends,
+    LevelFit,
     ProfileInput,
     ProfileReply,
     ScreenedSag,
     Screening,
     ScreenOptions,
 )
-from models.errors import Message
+from models.errors import InputError, Message
 from models.sags.geometry import min_curve_length_m
-from models.sags.profile import Profile, Pvi
+from models.sags.profile import Pvi
 from models.sags.rule import classify
 from models.sags.screening import Direction, Surroundings, close_pairs, concave_bends
 
 
 def screen_pvis(given: ProfileInput) -> ProfileReply:
-    alignment = Alignment("", Profile(Pvi(**pvi.model_dump()) for pvi in given.pvis))
+    pvis = sorted((Pvi(**pvi.model_dump()) for pvi in given.pvis), key=lambda pvi: pvi.station_m)
+    try:
+        alignment, warnings = built(Points("", pvis), given.points)
+    except InputError as error:
+        error.field = "pvis"
+        raise
+    stations_m = [pvi.station_m for pvi in given.pvis]
+    if stations_m not in (sorted(stations_m), sorted(stations_m, reverse=True)):
+        warnings.append(
+            Message("The points were not in the order of their stations, and were sorted.")
+        )
     options = ScreenOptions(**given.model_dump(exclude={"pvis"}))
-    found = screen(Alignments([alignment], []), options)
+    found = screen(Alignments([alignment], warnings), options, [])
     return ProfileReply.of(
         found,
         sags=[sag for sag in found.sags if sag.is_major],
@@ -34,12 +47,17 @@ def screen_pvis(given: ProfileInput) -> ProfileReply:
 
 
 def screen_file(upload: Upload, options: ScreenOptions) -> Screening:
-    return screen(read_alignments(upload, options.unit, options.profile), options)
+    return screen(read_alignments(upload, options), options, upload.notes)
 
 
-def screen(alignments: Alignments, options: ScreenOptions) -> Screening:
-    def towards(direction: Direction) -> list[ScreenedSag]:
-        return [sag for each in alignments.found for sag in _sags(each, direction, options)]
+def screen(alignments: Alignments, options: ScreenOptions, notes: list[Message]) -> Screening:
+    if options.bottlenecks_m:
+        check_one_road(alignments.found)
+    warnings = list(alignments.warnings)
+    roads = [(each, _surroundings(each, options, warnings)) for each in alignments.found]
+
+    def towards(way: Direction) -> list[ScreenedSag]:
+        return [sag for road in roads for sag in _sags(*road, way, options.design_speed_kmh)]
 
     pairs = [
         CloseBends.of(pair, profile=each.name)
@@ -51,7 +69,9 @@ def screen(alignments: Alignments, options: ScreenOptions) -> Screening:
         sags=towards("increasing" if options.direction == "both" else options.direction),
         opposite_sags=towards("decreasing") if options.direction == "both" else [],
         close_pairs=pairs,
-        warnings=alignments.warnings + [_may_act_as_one(pair) for pair in pairs],
+        fits=[LevelFit.of(each.fit, profile=each.name) for each in alignments.found if each.fit],
+        warnings=warnings + [_may_act_as_one(pair) for pair in pairs],
+        notes=notes,
     )
 
 
@@ -72,18 +92,24 @@ def remedy_text(sag: ScreenedSag) -> str:
     return " and ".join(f"{name} to {value:g}" for name, value in targets.items())
 
 
-def _sags(alignment: Alignment, direction: Direction, options: ScreenOptions) -> list[ScreenedSag]:
-    around = Surroundings(
-        alignment.plan,
-        options.sight_distance_m,
-        options.lateral_clearance_m,
-        tuple(options.bottlenecks_m),
+def _surroundings(road: Alignment, options: ScreenOptions, warnings: list[Message]) -> Surroundings:
+    if options.lateral_clearance_m and not road.plan:
+        fact = Message("There is no plan (CoordGeom), so the side clearance is not used.")
+        warnings.append(about(road.name, fact))
+    bottlenecks_m = tuple(placed_m(road, at_m, warnings) for at_m in options.bottlenecks_m)
+    return Surroundings(
+        road.plan, options.sight_distance_m, options.lateral_clearance_m, bottlenecks_m
     )
+
+
+def _sags(
+    alignment: Alignment, around: Surroundings, direction: Direction, speed: int | None
+) -> list[ScreenedSag]:
     bends = concave_bends(alignment.profile, direction, around)
-    ranked = rank_by_climb([bend.grade_out_pct for bend in bends])
+    ranked = iter(rank_by_climb([bend.grade_out_pct for bend in bends if bend.is_sag]))
     sags = []
-    for bend, chance in zip(bends, ranked, strict=True):
-        factors, speed = bend.factors, options.design_speed_kmh
+    for bend in bends:
+        factors, chance = bend.factors, next(ranked) if bend.is_sag else None
         radius_m = factors.upstream_horizontal_radius_m
         sag = ScreenedSag.of(
             bend,
@@ -95,11 +121,11 @@ def _sags(alignment: Alignment, direction: Direction, options: ScreenOptions) ->
             min_curve_length_m=speed and min_curve_length_m(speed, factors.grade_diff_pct),
             upstream_horizontal_radius_m=None if radius_m == math.inf else radius_m,
             probability=indicative_probability(factors),
-            rank=chance.rank,
-            settling_probability=chance.probability,
-            settling_lower90=chance.lower90,
-            settling_upper90=chance.upper90,
-            settling_extrapolated=chance.extrapolated,
+            rank=chance and chance.rank,
+            settling_probability=chance and chance.probability,
+            settling_lower90=chance and chance.lower90,
+            settling_upper90=chance and chance.upper90,
+            settling_extrapolated=bool(chance and chance.extrapolated),
         )
         sags.append(sag)
     return sags

@@ -29,8 +29,9 @@ class Carriageway:
 
 def screen_alignment(given: Submission) -> Outcome:
     options = given.options(ScreenOptions)
-    alignments = read_alignments(given.file or sample_road(), options.unit, options.profile)
-    screening = screen(alignments, options)
+    upload = given.file or sample_road()
+    alignments = read_alignments(upload, options)
+    screening = screen(alignments, options, upload.notes)
     directions = (
         ["increasing", "decreasing"] if options.direction == "both" else [options.direction]
     )
@@ -90,7 +91,7 @@ def _chart(alignment: Alignment, sags: list[ScreenedSag], language: Language) ->
         places, heights = [s.station_m for s in chosen], [s.elevation_m for s in chosen]
         return Trace(label, places, heights, "points", style)
 
-    foremost = sorted(sags, key=lambda sag: sag.rank)[:_MOST_PINS]
+    foremost = sorted((sag for sag in sags if sag.rank), key=lambda sag: sag.rank or 0)[:_MOST_PINS]
     return Chart(
         say("The profile, with each sag’s verdict and rank"),
         [

@@ -139,7 +139,7 @@ def test_a_crest_alone_has_no_sags_and_what_was_assumed_is_said(screen):
 
 
 def test_a_ground_line_with_too_many_points_does_not_stop_the_design(screen):
-    ground = "".join(f"<PVI>{n} 100</PVI>" for n in range(5001))
+    ground = "".join(f"<PVI>{500 * n} 100</PVI>" for n in range(5001))
     found = screen(landxml(f'{ground}</ProfAlign><ProfAlign name="Design">{POINTS}'))
     assert found["profiles"] == ["Main / Design"]
     assert "5,000 PVIs" in found["warnings"][0]
@@ -201,16 +201,21 @@ def test_gentle_bends_are_kept_apart_and_close_ones_are_summed(post):
         (landxml(POINTS.replace("112", "NaN")), "not a usable number"),
         (landxml(POINTS.replace('"600"', '"2600"')), "overlap"),
         (landxml(POINTS.replace(' length="600"', "")), "needs a length"),
-        (landxml("<PVI>0 0</PVI>" * 5001), "more than 5,000 PVIs"),
+        (landxml("<PVI/>" * 200_001), "more than 200,000 points"),
         ("station,elevation\n0,1\n0,2\n5,3\n", "repeated"),
         ("station,elevation\n0,100\n0.8,112\n2,100\n", "too steep"),
         ("station,elevation\n0,100\n800,\n", "empty"),
         ("a,b\n1,2\n", "No header row"),
+        ("station,elevation\n0,100\n800,112\n810,1120\n2000,100\n3000,90\n", "after 800 m"),
+        ("station,elevation\n0,100\n800000,112\n2000000,100\n", "another unit"),
+        ("km,elevation,length\n0,100,\n0.8,112,0.4\n2,100,0.6\n3,120,\n", "radii of about"),
+        ("station,elevation\nNo.0,100\nNo.4+30,112\n", "how far apart"),
     ],
+    ids=lambda value: value[-30:],
 )
 def test_a_bad_file_is_refused_with_its_cause(screen, content, cause):
     (error,) = screen(content, 422)["errors"]
-    assert error["field"] == "file"
+    assert error["field"] in ("file", "station_pitch_m")
     assert cause in error["detail"]
 
 

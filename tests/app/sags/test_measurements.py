@@ -109,7 +109,7 @@ def test_two_courses_differ_by_what_was_added(analyse):
         ([*MATRIX, ["inf", *MATRIX[0][1:]]], "not a number"),
         ([*MATRIX, [0, *MATRIX[0][1:]]], "above zero"),
         ([HEADER, [1, 0, 0], [1, 1, 10]], "two vehicles"),
-        ([HEADER, *platoon(), ["car 9", 95, 0]], "goes back"),
+        ([HEADER, *platoon(), *(["car 9", 95 + n, n] for n in range(9))], "goes back"),
         ([HEADER, *platoon(), ["fast", 20, 0], ["fast", 40, 800]], "not always behind"),
         ([HEADER, *platoon(), ["car 9", 1e9, 1e9]], "longer step"),
         ([["vehicle", "time_s", "speed"], [1, 0, 0]], "position_m"),

@@ -1,0 +1,167 @@
+"""Points in the order of the road: listed backwards, given twice, or with stations that restart."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+from statistics import median
+
+from app.sags import limits
+from app.sags.alignments.alignment import Points, StationEquation
+from models.errors import InputError, Message
+from models.sags.profile import Pvi
+
+ROUNDING_M = 0.05
+WIDEST_LEVELS_M = 120
+_LEVEL_ERROR_M = 0.3
+
+Fault = Callable[[int, Message], InputError]
+
+
+def in_running_order(points: Points, fault: Fault) -> Points:
+    """`fault` makes the error for the point at an index, so that a table can name its row."""
+    pvis, warnings = points.pvis, list(points.warnings)
+    steps_m = [after.station_m - before.station_m for before, after in pairwise(pvis)]
+    if is_backwards := sum(step < 0 for step in steps_m) > sum(step > 0 for step in steps_m):
+        pvis = pvis[::-1]
+    pvis = without_twins(pvis, warnings)
+    breaks = [n for n in range(1, len(pvis)) if _step_m(pvis[n - 1], pvis[n]) < -ROUNDING_M]
+    if not points.equations:
+        breaks = sorted(breaks + _skips(pvis))
+    runs = [pvis[start:end] for start, end in pairwise([0, *breaks, len(pvis)])]
+    links_m = [link_m(*pair) for pair in pairwise(runs)]
+    equations = points.equations
+    if breaks and None not in links_m and not _is_shuffled(runs):
+        pvis, equations = _chained(runs, [each or 0 for each in links_m])
+        warnings += map(_restart, equations)
+    elif breaks and (_is_shuffled(runs) or _has_strays(runs) or _fit_end_to_end(runs)):
+        pvis = without_twins(sorted(pvis, key=lambda pvi: pvi.station_m), warnings)
+        warnings.append(
+            Message("The points were not in the order of their stations, and were sorted.")
+        )
+    elif breaks:
+        index = breaks[links_m.index(None)]
+        reason = Message(
+            "The stations go back here, and the elevation does not carry on. If they restart, "
+            "give that point under both of its stations. Give another road on its own sheet, "
+            "and sort rows that are merely out of order."
+        )
+        raise fault(points.pvis.index(pvis[index - is_backwards]), reason)
+    return replace(points, pvis=pvis, equations=equations, warnings=tuple(warnings))
+
+
+def without_twins(pvis: list[Pvi], warnings: list[Message]) -> list[Pvi]:
+    """A point is often written twice where two stretches were joined, and rounded differently."""
+    merged: list[Pvi] = []
+    for pvi in pvis:
+        if merged and abs(_step_m(merged[-1], pvi)) <= ROUNDING_M and _is_level(merged[-1], pvi):
+            pvi = max(merged.pop(), pvi, key=lambda p: (p.curve_length_m, p.radius_m or 0))
+        merged.append(pvi)
+    if twins := len(pvis) - len(merged):
+        warnings.append(Message("Points given twice, and taken once: %(n)s.", n=twins))
+    return merged
+
+
+def link_m(before: list[Pvi], after: list[Pvi]) -> float | None:
+    """How far on `after` begins, if its elevations carry on from those of `before`.
+
+    That is 0 where both list the same point, or else the usual step between levels.
+    """
+    if len(before) > 4:
+        step_m = median(_step_m(*pair) for pair in pairwise(before[-6:]))
+        if step_m <= WIDEST_LEVELS_M and (run_m := _step_m(before[-2], before[-1])) > 0:
+            climb_m = (before[-1].elevation_m - before[-2].elevation_m) * step_m / run_m
+            rise_m = after[0].elevation_m - before[-1].elevation_m
+            off_m = {0.0: abs(rise_m), step_m: abs(rise_m - climb_m)}
+            best_m = min(off_m, key=off_m.__getitem__)
+            # A curve with a radius of 5 km leaves its grade by this much in one step.
+            return best_m if off_m[best_m] <= _LEVEL_ERROR_M + best_m**2 / 5000 else None
+    return 0 if _is_level(before[-1], after[0]) else None
+
+
+def _skips(pvis: list[Pvi]) -> list[int]:
+    """Where the stations jump ahead in the middle of a grade, while the elevation stays behind."""
+    has_curves = any(pvi.curve_length_m or pvi.radius_m for pvi in pvis)
+    found = []
+    for n in range(2, len(pvis) - 1):
+        pairs = list(pairwise(pvis[n - 2 : n + 2]))
+        before_m, gap_m, after_m = (_step_m(*pair) for pair in pairs)
+        if has_curves:
+            is_candidate = not any(pvi.curve_length_m or pvi.radius_m for pvi in pairs[1])
+        else:
+            is_candidate = max(before_m, after_m) <= min(gap_m / 3, WIDEST_LEVELS_M)
+        if is_candidate and min(before_m, gap_m, after_m) > 0:
+            before, own, after = ((b.elevation_m - a.elevation_m) / _step_m(a, b) for a, b in pairs)
+            is_one_grade = abs(after - before) < (0.001 if has_curves else 0.01)
+            is_left_behind = min(abs(before), abs(after)) > max(2 * abs(own), 0.005)
+            if (
+                is_one_grade
+                and is_left_behind
+                and link_m(pvis[:n][-6:], pvis[n : n + 1]) is not None
+            ):
+                found.append(n)
+    return found
+
+
+def _chained(
+    runs: list[list[Pvi]], links_m: list[float]
+) -> tuple[list[Pvi], tuple[StationEquation, ...]]:
+    limits.check_count(len(links_m), limits.EQUATIONS, Message("station equations"))
+    pvis, equations = list(runs[0]), []
+    for run, gap_m in zip(runs[1:], links_m, strict=True):
+        equation = StationEquation(pvis[-1].station_m + gap_m, run[0].station_m)
+        moved = [replace(pvi, station_m=equation.running_m(pvi.station_m)) for pvi in run]
+        pvis += moved
+        equations.append(equation)
+    return without_twins(pvis, []), tuple(equations)
+
+
+def _restart(equation: StationEquation) -> Message:
+    return Message(
+        "At %(running).1f m the stations restart from %(post).1f m. The points were kept in "
+        "their order, and stations beyond are running distances.",
+        running=equation.internal_m,
+        post=equation.ahead_m,
+    )
+
+
+def _is_shuffled(runs: list[list[Pvi]]) -> bool:
+    """One stretch with stray points, or no long stretches at all."""
+    count = sum(map(len, runs))
+    return sum(len(run) > 1 for run in runs) < 2 or (len(runs) > 2 and count < 3 * len(runs))
+
+
+def _has_strays(runs: list[list[Pvi]]) -> bool:
+    """Whether each step back is due to one point that stands in the wrong row."""
+    return all(
+        _step_m(before[-2:][0], after[0]) > 0 or _step_m(before[-1], after[:2][-1]) > 0
+        for before, after in pairwise(runs)
+    )
+
+
+def _fit_end_to_end(runs: list[list[Pvi]]) -> bool:
+    """Whether the stretches are one road's, pasted in the wrong order."""
+    return all(
+        meets(before, after) for before, after in pairwise(sorted(runs, key=_first_station_m))
+    )
+
+
+def meets(before: list[Pvi], after: list[Pvi]) -> bool:
+    """Whether one stretch carries on where the other ends, in station and in elevation."""
+    gap_m = _step_m(before[-1], after[0])
+    if abs(gap_m) <= ROUNDING_M:
+        return _is_level(before[-1], after[0])
+    if len(before) < 5 or not 0 < gap_m <= 1.5 * _step_m(before[-3], before[-2]):
+        return False
+    return gap_m <= WIDEST_LEVELS_M and link_m(before, after) is not None
+
+
+def _first_station_m(run: list[Pvi]) -> float:
+    return run[0].station_m
+
+
+def _step_m(before: Pvi, after: Pvi) -> float:
+    return after.station_m - before.station_m
+
+
+def _is_level(one: Pvi, other: Pvi) -> bool:
+    return abs(one.elevation_m - other.elevation_m) <= ROUNDING_M

@@ -1,0 +1,144 @@
+"""Profiles as a table with a row for each PVI or level."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from app.base.files.reader import read_table
+from app.base.files.spelling import squeezed
+from app.base.files.table import Table
+from app.base.files.upload import Upload
+from app.sags import limits
+from app.sags.alignments.alignment import AlignmentOptions, Points
+from app.sags.alignments.curves import disagreements
+from app.sags.alignments.ordering import in_running_order
+from app.sags.alignments.point_titles import LENGTHS, POINT_COLUMNS, VERTICAL
+from app.sags.alignments.station_numbers import numbered_stations_m
+from app.sags.alignments.table_roads import roads_in
+from app.sags.columns import (
+    length_unit_of,
+    metres,
+    note_unit,
+    passed_over_as_totals,
+    rows_named,
+    without_totals,
+)
+from models.arrays import Series
+from models.errors import InputError, Message
+from models.sags.profile import Pvi
+
+_CURVES = ("curve_length_m", "radius_m", "k", "length_in_m", "length_out_m")
+_LEAST_ROWS_OF_LEVELS = 20
+
+
+def read_point_table(
+    upload: Upload, options: AlignmentOptions, warnings: list[Message]
+) -> list[Points]:
+    """A profile for each sheet, and for each road or direction that a column names."""
+    table = without_totals(read_table(upload, POINT_COLUMNS), "label", "road")
+    limits.check_count(len(table), limits.LEVELS, Message("rows"))
+    if "congests" in table.passed_over:
+        raise InputError("This is a list of screened sags. Give the alignment that it came from.")
+    has_curves = any(name in table and not table.is_blank(name).all() for name in _CURVES)
+    is_blank = table.is_blank("elevation_m")
+    if is_blank.any() and not has_curves and (~is_blank).sum() >= _LEAST_ROWS_OF_LEVELS:
+        rows = rows_named(table, is_blank)
+        warnings.append(Message("Rows passed over for having no elevation: %(rows)s.", rows=rows))
+        table = table.where(~is_blank)
+    table.require("station_m")
+    table.require("elevation_m")
+    warnings += _about_radii(table)
+
+    units = _units(table, options.unit, warnings)
+    station_m = numbered_stations_m(table, units["station_m"], options.station_pitch_m, warnings)
+    if station_m is None:
+        station_m = metres(table, "station_m", units["station_m"])
+        note_unit(table, "station_m", units["station_m"])
+    note_unit(table, "elevation_m", units["elevation_m"])
+    values = np.column_stack([station_m, *_other_lengths_m(table, units)])
+    roads = roads_in(table, station_m)
+    limits.check_count(len(roads), limits.PROFILES, Message("profiles"))
+    return [_points(names, table.where(rows), values[rows]) for names, rows in roads.items()]
+
+
+def _units(table: Table, given: str | None, warnings: list[Message]) -> dict[str, str]:
+    """A column is in the unit of its title, or else the one given, or in feet if another is."""
+    named = {name: length_unit_of(table, name) for name in LENGTHS if name in table}
+    if any(text.endswith("'") for text in table.distinct("elevation_m")):
+        named["elevation_m"] = named["elevation_m"] or given or "ft"
+    usual = given or next((each for each in named.values() if each in ("ft", "usft")), "m")
+    if not given and not any(named.values()):
+        warnings.append(Message("The file names no unit, so %(unit)s is assumed.", unit=usual))
+    if given and all(named.values()) and given not in named.values():
+        warnings.append(Message("The file names its units, so %(unit)s is not used.", unit=given))
+    return {name: unit or usual for name, unit in named.items()}
+
+
+def _other_lengths_m(table: Table, units: dict[str, str]) -> list[Series]:
+    def column(name: str, low: float = 0) -> Series:
+        known = metres(table, name, units[name], low) if name in table else np.zeros(len(table))
+        return np.nan_to_num(known)
+
+    # K is the length for each per cent of change in grade.
+    radius_m = np.abs(column("radius_m", -1e9))
+    radius_m = np.where(radius_m, radius_m, 100 * column("k"))
+    others = ("curve_length_m", "length_in_m", "length_out_m", "sight_distance_m")
+    return [column("elevation_m", -1e9), radius_m, *map(column, others)]
+
+
+def _about_radii(table: Table) -> list[Message]:
+    """On drawings, a bare radius is the plan's as often as the profile's."""
+    if any(name in table for name in ("curve_length_m", "length_in_m", "k")):
+        return []
+    if "radius_m" in table:
+        title = table.columns["radius_m"].title
+        fact = Message(
+            "“%(column)s” was taken as the vertical curves’ radius. "
+            "If it is the plan’s, remove it.",
+            column=title,
+        )
+        return [] if any(word in squeezed(title) for word in VERTICAL) else [fact]
+    return [
+        Message(
+            "“%(column)s” was taken as the plan’s radius, and passed over. If it is the vertical "
+            "curves’, call it 縦断曲線半径 or vertical_radius_m.",
+            column=title,
+        )
+        for title in table.passed_over
+        if squeezed(title).startswith("曲線半径")
+    ]
+
+
+def _points(names: tuple[str, ...], table: Table, values: Series) -> Points:
+    # A total without a label still shows by being the sum of the rows above it.
+    if len(values) > 3 and np.allclose(values[-1, :2], values[:-1, :2].sum(axis=0), 1e-9, 0.01):
+        is_last = np.arange(len(values)) == len(values) - 1
+        table, values = passed_over_as_totals(table, is_last), values[:-1]
+    pvis = [_pvi(*row) for row in values.tolist()]
+    name = " / ".join(filter(None, names))
+    doubts = disagreements(pvis, values[:, 2].tolist())
+    points = Points(name, pvis, road=name, aliases=names, warnings=doubts)
+    return in_running_order(points, partial(_fault, table))
+
+
+def _fault(table: Table, row: int, reason: Message) -> InputError:
+    return table.error(row, "station_m", reason)
+
+
+def _pvi(
+    station: float,
+    elevation: float,
+    radius: float,
+    length: float,
+    length_in: float,
+    length_out: float,
+    sight: float,
+) -> Pvi:
+    point = Pvi(station, elevation, length, sight_distance_m=sight or None)
+    if length_in or length_out:
+        length_in = length_in or max(length - length_out, 0)
+        return replace(
+            point, curve_length_m=max(length, length_in + length_out), length_in_m=length_in
+        )
+    return replace(point, radius_m=radius) if radius and not length else point

@@ -1,0 +1,46 @@
+"""The columns of a table of PVIs or levels."""
+
+from app.base.files.titles import DIRECTION, Column
+from app.sags.columns import LENGTH_UNIT
+
+_PVI = "(pvi|vpi|vip|変化点|勾配変化点)?"
+_ROAD_LEVEL = (
+    "(road|design|surface|finished|cent(er|re)line)(elevation|level)|計画高|路面(標高|高さ?)"
+)
+_TITLES = {
+    "station_m": f"{_PVI}(station|sta|chainage|ch|(cumulative)?distance|kp|km|kilopost"
+    "|測点|(追加|累加|累計)?距離|キロポスト|距離標)",
+    "elevation_m": f"{_PVI}(elevation|elev|(reduced)?level|rl|height|altitude|z|標高|高さ|高)"
+    f"|{_PVI}({_ROAD_LEVEL})",
+    "length_in_m": "(curve)?lengthin",
+    "length_out_m": "(curve)?lengthout",
+    "curve_length_m": "(vertical|profile)?curvelength|length(of(vertical)?curve)?"
+    "|vcl|lvc|lv|l|(縦断)?曲線長(vcl)?",
+    "radius_m": "(vertical)?(curve)?radius|vcr|rv|r|(縦断(曲線)?)?半径(vcr)?|曲線半径vcr",
+    "sight_distance_m": "sightdistance|見通し距離|視距",
+}
+VERTICAL = ("vertical", "縦断", "vc", "rv", "lv")
+_PREFERRED = {
+    # 測点 beside 追加距離 holds station numbers, whose pitch is not written.
+    "station_m": "(追加|累加|累計)距離|cumulativedistance",
+    "elevation_m": _ROAD_LEVEL,
+    "curve_length_m": f"({'|'.join(VERTICAL)}).*",
+    "radius_m": f"({'|'.join(VERTICAL)}).*",
+}
+_COLUMNS_OF_LENGTHS = [
+    Column(
+        name,
+        f"({pattern}){LENGTH_UNIT}",
+        required=name in ("station_m", "elevation_m"),
+        preferred=f"({_PREFERRED.get(name, '')}){LENGTH_UNIT}",
+    )
+    for name, pattern in _TITLES.items()
+]
+POINT_COLUMNS = [
+    *_COLUMNS_OF_LENGTHS,
+    Column("k", "k(value)?", required=False),
+    Column("road", "(alignment|profile|road|route)(name|id)?|(路線|線形|道路)名?", required=False),
+    DIRECTION,
+    Column("label", "name|名称", required=False, cells=r"\D.*"),
+]
+LENGTHS = (*_TITLES, "k")

@@ -1,0 +1,58 @@
+"""The columns of a table of measurements, and the public data sets that are known by theirs."""
+
+from dataclasses import dataclass, replace
+
+from app.base.files import titles
+from app.base.files.spelling import squeezed
+from app.base.files.titles import KMH, SECONDS, ZONES, Column, any_of
+from app.sags.columns import LENGTH_UNIT
+
+_NUMBERED = "(id|no|number|name|番号|回)?"
+RUNS = f"(run|driver|走行){_NUMBERED}"
+_VEHICLES = f"(vehicle|veh|car|track|trajectory|object|車両){_NUMBERED}"
+VEHICLE = Column("vehicle", f"{_VEHICLES}|id|{RUNS}", preferred=_VEHICLES)
+TIME = Column(
+    "time_s",
+    "((global|gps|unix|epoch|elapsed|sim(ulation)?|timestep)?time|timestamp|datetime|t|時刻|日時"
+    f"|(経過)?時間)({ZONES})?(h{{0,2}}mmss[0f]*|hhmm|{any_of(SECONDS)})",
+)
+POSITION = Column(
+    "position_m",
+    "((longitudinal|vehicle)?(position|pos)|distance|station|chainage|x|localy|kp|km|位置|距離"
+    f"|走行距離|キロポスト){LENGTH_UNIT}",
+    preferred=f"localy{LENGTH_UNIT}",
+)
+HEADWAY = Column("headway_s", f"((time)?headway|thw|車頭時間){any_of(SECONDS)}")
+FRAME = Column("frame", "frame(id|no|num|number|index)?|フレーム(番号)?", required=False)
+LANE = replace(
+    titles.LANE, pattern=f"(current|vehicle|veh|road)?({titles.LANE.pattern})|spur|fahrstreifen"
+)
+SPEED = Column(
+    "speed", f"(speed|velocity|vvel|xvelocity|速度){any_of(KMH)}", False, preferred="vvel|xvelocity"
+)
+
+
+@dataclass(frozen=True)
+class DataSet:
+    """It is known by having all of `marks` among its titles. It does not state its units."""
+
+    name: str
+    marks: tuple[str, ...]
+    unit: str
+    frame_rate_hz: float
+    columns: tuple[Column, ...]
+
+
+NGSIM = DataSet("NGSIM", ("vehicleid", "localy"), "ft", 10, (Column("site", "location", False),))
+# Its "width" lies along the road, from the edge that x gives.
+HIGHD = DataSet(
+    "highD", ("frame", "id", "x", "laneid"), "m", 25, (Column("length", "width", False),)
+)
+
+
+def data_set_of(found: list[str]) -> DataSet | None:
+    plain = [squeezed(title) for title in found]
+    has_local_y = any(title.startswith("localy") for title in plain)
+    return next(
+        (s for s in (NGSIM, HIGHD) if set(s.marks) <= {*plain, "localy" * has_local_y}), None
+    )

@@ -1,0 +1,128 @@
+"""A column of positions or times, and then a column for each run or vehicle."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from app.base.files.choosing import one_direction, one_of
+from app.base.files.spelling import listed
+from app.base.files.table import Cells, Table
+from app.base.files.titles import METRES, SECONDS, unit_in, words_of
+from app.base.files.wide import merged_codes
+from app.sags import limits
+from app.sags.columns import without_totals
+from app.sags.measurements.headway_tables import headways_in, is_even, measured_on
+from app.sags.measurements.measured import GridOptions, Measured
+from app.sags.measurements.plausibility import check_alike, check_given_headways
+from app.sags.measurements.records import refuse_unused, values_along
+from app.sags.measurements.trajectory_table import from_trajectories
+from models.errors import InputError, Message
+
+_HEADWAY = re.compile(r"headway|thw|車頭時間")
+_NO_RUN = re.compile(
+    r"speed|veloc|\bvel|accel|\bacc\d*\b|spacing|\bgap|\bivs|\bdhw|space headway|\blane|\bframe"
+    r"|^(mean|average|avg|median|total|sum|sd|std|min|max|grade|elevation|index|no)\b"
+    r"|速度|車間|車頭距離|車線|平均|合計|標準偏差|勾配|標高"
+)
+_ENOUGH_ROWS = 12
+_LEAST_TRAVEL = {"time_s": 30, "position_m": 5}
+
+
+def from_wide_table(table: Table, axis: str, options: GridOptions) -> Measured:
+    """The columns hold headways, unless they keep rising or falling as trajectories do."""
+    table = without_totals(table, axis)
+    runs = _runs(table, axis)
+    limits.check_count(len(runs), limits.VEHICLES, Message("vehicles"))
+    limits.check_cells(len(runs), len(table), "")
+    if len(table.distinct(axis)) < len(table) or options.lane:
+        if table.sources[1:]:
+            table = table.with_sheets_as("lane", lambda source: source.name)
+        table, _ = one_of(table, "lane", options.lane or "")
+    is_titled = any(_HEADWAY.search(words_of(table.columns[name].title)) for name in runs)
+    moving = [] if is_titled else _moving(table, runs, axis)
+    runs = moving if len(moving) > 1 else runs
+    if others := [c.title for n, c in table.columns.items() if n not in (axis, "lane", *runs)]:
+        table.upload.note(
+            Message("Columns that are no run’s were not used: %(names)s.", names=listed(others))
+        )
+    if len(moving) > 1:
+        table.upload.note(Message("Each column was taken as one vehicle’s trajectory."))
+        return from_trajectories(
+            _stacked(table, axis, runs), options.model_copy(update={"lane": None})
+        )
+    table.upload.note(Message("Each column was taken as one run’s headways."))
+    table, _ = one_direction(table, options.direction or "")
+    return _headways(table, axis, runs, options, is_titled)
+
+
+def _runs(table: Table, axis: str) -> list[str]:
+    """A column in which nothing starts like a number is a remark."""
+    words = {
+        name: words_of(cells.title)
+        for name, cells in table.columns.items()
+        if name != axis and any(text.lstrip("+-.,")[:1].isdigit() for text in cells.texts)
+    }
+    runs = [name for name in words if not _NO_RUN.search(words[name])]
+    return [name for name in runs if _HEADWAY.search(words[name])] or runs
+
+
+def _moving(table: Table, runs: list[str], axis: str) -> list[str]:
+    travel = {name: _travel(table, name, axis) for name in runs}
+    # Positions in unnamed kilometres are as small as headways, but all of them go one way.
+    if axis == "time_s" and len(table) >= _ENOUGH_ROWS and min(travel.values(), default=0) > 0.1:
+        return runs
+    return [name for name in runs if travel[name] >= _LEAST_TRAVEL[axis]]
+
+
+def _travel(table: Table, name: str, axis: str) -> float:
+    """How far a column's values get, in metres or seconds, or 0 if they go to and fro."""
+    cells = table.columns[name]
+    if any(":" in text for text in cells.texts):
+        return np.inf if axis == "position_m" else 0
+    values = table.numbers(name, low=-1e19, high=1e19, unit="k?m|ft|m?s|sec|秒")
+    steps = np.diff(values[~np.isnan(values)])
+    way = float(np.abs(steps).sum())
+    is_one_way = abs(steps.sum()) > 0.8 * way or abs(np.sign(steps).sum()) > 0.9 * len(steps)
+    return (
+        bool(is_one_way)
+        * way
+        * (unit_in(cells.title, METRES if axis == "time_s" else SECONDS) or 1)
+    )
+
+
+def _stacked(table: Table, axis: str, runs: list[str]) -> Table:
+    """With a row for each vehicle at each time or position."""
+    parts = [table.columns[name] for name in runs]
+    other, units = ("position_m", METRES) if axis == "time_s" else ("time_s", SECONDS)
+    if len({unit_in(cells.title, units) for cells in parts}) > 1:
+        raise InputError("The vehicles’ columns must all be in one unit.")
+    texts, codes = merged_codes(parts)
+    owners = np.arange(len(parts), dtype=np.int32).repeat(len(table))
+    vehicles = Cells("vehicle", [cells.title for cells in parts], owners)
+    values = Cells(parts[0].title, texts, np.concatenate(codes), vehicles)
+    long = replace(table, columns={axis: table.columns[axis]}, passed_over=())
+    long = long.where(np.tile(np.arange(len(table)), len(parts)))
+    long = replace(long, columns={**long.columns, "vehicle": vehicles, other: values})
+    return long.where(~long.is_blank(other))
+
+
+def _headways(
+    table: Table, axis: str, runs: list[str], options: GridOptions, is_titled: bool
+) -> Measured:
+    refuse_unused(options, "frame_rate_hz")
+    table.require(axis)
+    warnings: list[Message] = []
+    along = values_along(table, axis, options, warnings)
+    order = np.arange(len(along))
+    if not is_even(along):
+        order = np.argsort(along)
+        warnings.append(Message("The rows were not in order, and were sorted."))
+    if not is_even(along[order]):
+        raise InputError("The positions or times must be equally spaced, with none repeated.")
+    matrix = np.array([headways_in(table, name)[order] for name in runs]).reshape(-1, len(along))
+    if not is_titled:
+        check_alike(matrix.T)
+    check_given_headways(matrix, warnings, is_titled)
+    names = [table.columns[name].title[:100] for name in runs]
+    return measured_on(names, axis, along[order], matrix, warnings)

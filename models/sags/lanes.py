@@ -1,0 +1,64 @@
+"""Headways to whoever is ahead, in a lane that vehicles enter and leave. Not in the papers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.arrays import Series
+from models.sags.cleaning import lead_s
+from models.sags.trajectories import Trajectory
+
+_MOST_NEIGHBOURS = 100
+_FURTHEST_AHEAD_S = 120
+
+
+@dataclass(frozen=True, eq=False)
+class Stay:
+    """A vehicle's time in the lane. Unless it `enters` or `leaves`, only its record ends there."""
+
+    trajectory: Trajectory
+    enters: bool = False
+    leaves: bool = False
+
+    def likely_arrival_s(self, position_m: Series) -> Series:
+        """Guessed where there is no record, which tells who is ahead. NaN outside the lane."""
+        places_m, times_s = self.trajectory.position_m, self.trajectory.time_s
+        pace = (times_s[-1] - times_s[0]) / max(places_m[-1] - places_m[0], 1)
+        beyond_m = position_m - position_m.clip(places_m[0], places_m[-1])
+        arrival_s = np.interp(position_m, places_m, times_s) + pace * beyond_m
+        is_elsewhere = ((beyond_m < 0) & self.enters) | ((beyond_m > 0) & self.leaves)
+        return np.where(is_elsewhere, np.nan, arrival_s)
+
+
+def neighbours(stays: Sequence[Stay], own: Trajectory) -> list[tuple[Stay, bool]]:
+    """The stays that may be next ahead of a vehicle, and whether each is known to be ahead."""
+    leads_s = {
+        stay: lead_s(stay.trajectory, own)
+        for stay in stays
+        if stay.trajectory is not own and stay.trajectory.time_s[0] < own.time_s[-1]
+        if stay.trajectory.time_s[-1] > own.time_s[0] - _FURTHEST_AHEAD_S
+    }
+    nearest = sorted(leads_s, key=lambda stay: abs(leads_s[stay]))[:_MOST_NEIGHBOURS]
+    return [(stay, leads_s[stay] > 0) for stay in nearest]
+
+
+def headways_in_lane(
+    others: Sequence[tuple[Stay, bool]], position_m: Series, time_s: Series
+) -> Series:
+    """Of a vehicle that is at these places at these times, with its `neighbours`.
+
+    NaN where the vehicle ahead has no record: the one before it would give a headway too long.
+    """
+    is_known = ~np.isnan(position_m + time_s)
+    at_m, own_s = position_m[is_known], time_s[is_known]
+    latest_s, ahead_s = np.full(len(at_m), -np.inf), np.full(len(at_m), np.nan)
+    for other, is_ahead in others:
+        likely_s = arrival_s = other.trajectory.arrival_s(at_m)
+        if is_ahead:
+            likely_s = np.where(np.isnan(arrival_s), other.likely_arrival_s(at_m), arrival_s)
+        is_nearer = (latest_s < likely_s) & (likely_s < own_s)
+        latest_s[is_nearer], ahead_s[is_nearer] = likely_s[is_nearer], arrival_s[is_nearer]
+    headways_s = np.full(len(position_m), np.nan)
+    headways_s[is_known] = own_s - ahead_s
+    return headways_s
