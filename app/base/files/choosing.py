@@ -9,6 +9,7 @@ from app.base.files.table import Table
 from app.base.files.titles import PLAIN_DIRECTIONS, words_of
 from models.errors import InputError, Message
 
+# In pairs of opposites.
 _DIRECTIONS = {
     "up": "up(bound|line)?|inbound|(上り?|のぼり)(線|方向|方面)?",
     "down": "down(bound|line)?|outbound|(下り?|くだり)(線|方向|方面)?",
@@ -19,7 +20,7 @@ _DIRECTIONS = {
     "inner": "inner|内(回り)?線?",
     "outer": "outer|外(回り)?線?",
 }
-_DIRECTION_IN_TEXT = re.compile(rf"(?<![a-z])({PLAIN_DIRECTIONS})(?![a-z])")
+_DIRECTION_IN_TEXT = re.compile(rf"(?<![a-z])({PLAIN_DIRECTIONS})(?![a-z坂勾])")
 
 
 def direction_of(text: str) -> str:
@@ -34,8 +35,29 @@ def direction_in(text: str) -> str:
     """The one direction that a sheet's name or a caption mentions, or else nothing."""
     if direction_of(text) in _DIRECTIONS and len(text) > 1:
         return text
-    found = {direction_of(m[0]): m[0] for m in _DIRECTION_IN_TEXT.finditer(words_of(text))}
+    words = words_of(re.sub(r"\bNB:", "", text))
+    found = {direction_of(m[0]): m[0] for m in _DIRECTION_IN_TEXT.finditer(words)}
     return next(iter(found.values())) if len(found) == 1 else ""
+
+
+def are_opposite(one: str, other: str) -> bool:
+    names = list(_DIRECTIONS)
+    pairs = [{*names[n : n + 2]} for n in range(0, len(names), 2)]
+    return {direction_of(one), direction_of(other)} in pairs
+
+
+def one_sheet(table: Table, wanted: str) -> Table:
+    """The rows of the `wanted` sheet or file in a zip, or of the only one."""
+    names = [name for name, _ in table.by_sheet()]
+    fitting = [part for name, part in table.by_sheet() if squeezed(name) == squeezed(wanted)]
+    if len(names) == 1 and not wanted:
+        return table
+    if not any(names):
+        raise matches_nothing(table, wanted, "sheet")
+    if len(fitting) != 1:
+        raise InputError("Say which sheet to read: %(names)s.", field="sheet", names=listed(names))
+    table.upload.note(Message("Only the sheet “%(sheet)s” was used.", sheet=wanted))
+    return fitting[0]
 
 
 def one_direction(
@@ -67,12 +89,7 @@ def one_of(
     found = [text for text in table.distinct(name) if text] if name in table else []
     if not found:
         if wanted:
-            raise InputError(
-                "%(file)s has no column that could hold “%(wanted)s”. Leave this option out.",
-                field=field,
-                file=table.upload.name,
-                wanted=wanted[:40],
-            )
+            raise matches_nothing(table, wanted, field)
         return table, ""
     fitting = [text for text in found if key(text) == key(wanted or found[0])]
     if not fitting or (not wanted and fitting != found):
@@ -83,6 +100,15 @@ def one_of(
     table.require(name)
     note_choice(table, name, fitting[:1], (text for text in found if text not in fitting))
     return table.where(table.holds(name, fitting)), fitting[0]
+
+
+def matches_nothing(table: Table, wanted: str, field: str) -> InputError:
+    return InputError(
+        "%(file)s has no column that could hold “%(wanted)s”. Leave this option out.",
+        field=field,
+        file=table.upload.name,
+        wanted=wanted[:40],
+    )
 
 
 def must_choose(table: Table, name: str, field: str) -> InputError:

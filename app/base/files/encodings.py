@@ -45,6 +45,20 @@ def encoding_of(data: bytes, names: Collection[str] = ()) -> str | None:
     return next((encoding for encoding in candidates if _is_text(data, encoding)), None)
 
 
+def looks_garbled(data: bytes, encoding: str) -> bool:
+    """Whether a guessed code page gives words unlike those of its languages."""
+    text = data[:_SAMPLE_BYTES].decode(encoding, "ignore")
+    if encoding == "cp1252":
+        return bool(
+            re.search(r"[\xa1-\xff]{3}|[A-Za-zÀ-ÿ][£¥³¹¼¾¿Ÿ][a-zà-ÿ]|[£¥Œ¯][a-zà-ÿ]{2}", text)
+        )
+    if encoding not in ("cp932", "euc_jp") or re.search("[ぁ-んァ-ン]{2}", text):
+        return False
+    # Chinese and Korean make likely kanji in EUC-JP. In Shift_JIS they make rare ones.
+    letters = [char.encode("cp932", "replace") for char in text if not char.isascii()]
+    return encoding == "euc_jp" or 2 * sum(each[0] > 0x98 for each in letters) > len(letters)
+
+
 def _is_mostly_utf8(sample: bytes) -> bool:
     text = sample.decode(errors="replace")
     broken = text.count("\ufffd")

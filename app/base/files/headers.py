@@ -117,7 +117,7 @@ class HeaderSearch:
         return sum(bool(self._named(cell)) for cell in row)
 
     def _header(self, titles: list[str], spellings: list[str], top: int, end: int) -> Header:
-        for wide in self.wide:
+        for wide in self.wide if any(map(self._named, spellings)) else ():
             # "7 km" over "speed" is that station's speed, though "speed" alone names a column.
             whole = [
                 title
@@ -129,7 +129,7 @@ class HeaderSearch:
             taken = {place for places in fitting.values() for place in places}
             others = {n: title for n, title in enumerate(titles) if title and n not in taken}
             spread = spread_of(wide, others, self._named)
-            if spread and fitting.keys().isdisjoint(spread.names):
+            if spread and fitting.keys().isdisjoint([*spread.names, *wide.unless]):
                 return Header(titles, fitting, top, end, spread)
         return Header(titles, self._fitting(spellings), top, end)
 

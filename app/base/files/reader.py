@@ -152,7 +152,7 @@ def _joined(upload: Upload, tables: list[Table]) -> Table:
         texts, codes = merged_codes(parts)
         origins = [cells.origins for cells in parts if cells.origins]
         whole = joined(origins) if len(origins) == len(parts) else None
-        return Cells(parts[0].title, texts, np.concatenate(codes), whole)
+        return replace(parts[0], texts=texts, codes=np.concatenate(codes), origins=whole)
 
     delimiters = [table.delimiter for table in tables]
     return Table(
@@ -169,7 +169,8 @@ def _joined(upload: Upload, tables: list[Table]) -> Table:
 def _account_for(table: Table, unread: list[Source]) -> None:
     """The files of a zip that are read one by one share their notes, which keeps them few."""
     upload, whole = table.upload, table.upload.archive or table.upload
-    titles = listed(cells.title or name for name, cells in table.columns.items())
+    in_order = sorted(table.columns.items(), key=lambda each: each[1].place)
+    titles = listed(cells.title or name for name, cells in in_order)
     if upload.archive:
         whole.note(Message("Columns read: %(names)s.", names=titles))
     else:

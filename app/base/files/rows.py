@@ -52,6 +52,7 @@ def rows_under(
             title=titles[place] if titles else str(place + 1),
             texts=[tidy(text) for text in codes_by_text[name]],
             codes=np.concatenate(codes[name]),
+            place=place,
         )
         for name, place in places.items()
     }

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import PurePosixPath
 
-from app.base.files.encodings import CODE_PAGES
+from app.base.files.encodings import CODE_PAGES, looks_garbled
 from app.base.files.upload import Upload
 from app.base.files.workbooks import is_workbook, workbook_sheets
 from models.errors import Message
@@ -23,12 +23,13 @@ class Source:
     """Where rows came from. `name` is a sheet's, or that of a file in a zip, less its ending.
 
     `place` is how an error names it. `code_page` is set where the encoding had to be guessed,
-    and `caption` is the text above the header.
+    and `is_garbled` where the guess looks wrong. `caption` is the text above the header.
     """
 
     name: str
     place: str | Message
     code_page: str = ""
+    is_garbled: bool = False
     caption: str = ""
 
 
@@ -63,9 +64,9 @@ def sheets_of(upload: Upload) -> Iterator[Sheet]:
         encoding = member.encoding_of(data)
         delimiter = _delimiter(list(islice(_lines(data, encoding), 200)))
         rows = _text_rows(member, _lines(data, encoding), delimiter)
-        yield Sheet(
-            member, delimiter, rows, replace(source, code_page=CODE_PAGES.get(encoding, ""))
-        )
+        if page := CODE_PAGES.get(encoding):
+            source = replace(source, code_page=page, is_garbled=looks_garbled(data, encoding))
+        yield Sheet(member, delimiter, rows, source)
 
 
 def _lines(data: bytes, encoding: str) -> Iterable[str]:

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
@@ -27,13 +27,15 @@ class Cells:
     """A column as its distinct, tidied texts, and for each row the index of its text.
 
     Each distinct text is parsed once, which makes long files quick and small. Where a wide table's
-    columns were stacked, `origins` has the title that each row's cell stood under.
+    columns were stacked, `origins` has the title that each row's cell stood under. `place` orders
+    the columns as the file does.
     """
 
     title: str
     texts: list[str]
     codes: NDArray[np.int32]
     origins: "Cells | None" = None
+    place: int = 0
 
     def where(self, keep: Mask | Indices) -> "Cells":
         origins = self.origins.where(keep) if self.origins else None
@@ -124,6 +126,21 @@ class Table:
     def require(self, name: str) -> None:
         if (blank := self.is_blank(name)).any():
             raise self.error(int(blank.argmax()), name, Message("The cell is empty."))
+
+    def require_legible(self, name: str) -> None:
+        """For text that will be stored. Titles that could be read prove the encoding right."""
+        is_proven = any(not cells.title.isascii() for cells in self.columns.values())
+        for row, text in enumerate([] if is_proven else self.texts(name)):
+            if not text.isascii() and self.source_of(row).is_garbled:
+                reason = Message("“%(text)s” may be in another code page.", text=text[:40])
+                raise self.error(row, name, reason)
+
+    def with_texts(self, name: str, texts: Sequence[str]) -> "Table":
+        """With another text for each row of a column."""
+        index: dict[str, int] = {}
+        codes = np.array([index.setdefault(text, len(index)) for text in texts], np.int32)
+        cells = replace(self.columns[name], texts=list(index), codes=codes)
+        return replace(self, columns={**self.columns, name: cells})
 
     def texts(self, name: str) -> list[str]:
         cells = self.columns[name]

@@ -1,4 +1,4 @@
-"""Dates and times as people write them, in English and Japanese."""
+"""Dates, and dates with times, as people write them, in English and Japanese."""
 
 import datetime as dt
 import re
@@ -8,7 +8,18 @@ from functools import lru_cache
 from typing import Literal
 
 from app.base.fields import EARLIEST_DATE, LATEST_DATE
+from app.base.files.clocks import parse_clock, parse_clock_span
 from app.base.files.spelling import BadCell
+
+__all__ = [
+    "DateOrder",
+    "date_order_in",
+    "parse_clock",
+    "parse_clock_span",
+    "parse_moment",
+    "split_zone",
+    "yearless_readings",
+]
 
 DateOrder = Literal["ymd", "mdy", "dmy"]
 _ORDERS: tuple[DateOrder, ...] = ("ymd", "mdy", "dmy")
@@ -18,45 +29,15 @@ _CERTAIN = "certain"
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988}
 _EXCEL_EPOCH = dt.datetime(1899, 12, 30)  # noqa: DTZ001
+_UNIX_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 _WEEKDAY = re.compile(
     r"\([^)]*\)|[月火水木金土日]曜日?|\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?,?"
 )
 _THREE_PARTS = re.compile(r"(\d{1,4}) ?([-/. 年]) ?(\d{1,2}) ?[-/. 月] ?(\d{1,4}) ?日?")
-_CLOCK = re.compile(
-    r"(?P<next>翌日?)?(?P<half>午前|午後)?(?P<hour>\d{1,2})"
-    r"(?:[:.h時](?P<minute>\d\d|\d(?=分)|半)?分?(?::?(?P<second>\d\d(?:[.,]\d+)?)秒?)?)?"
-    r"(?P<suffix>[ap]\.?m\.?)?(?:頃|ごろ|台)?"
-)
 _TIME_IN_MOMENT = re.compile(
-    r"(?:(?<=[ t日)])|^)((?:午前|午後)? ?\d{1,2}[:時].*?|(?<=\d{8}t)\d{4,6}|\d{1,2} ?[ap]m)"
+    r"(?:(?<=[ t日)])|^)((?:午前|午後)? ?\d{1,2}[:時].*?|(?<=\d{8}[t ])\d{4,6}|\d{1,2} ?[ap]m)"
     r" ?(z|utc|gmt|jst|[+-]\d\d:?\d\d|[+-]\d\d)?$"
 )
-
-
-def parse_clock(text: str) -> float:
-    """Minutes after midnight. 25:00 is 01:00 the next day."""
-    plain = text[:40].lower().replace(" ", "")
-    if re.fullmatch(r"[01][.,]\d{3,}", plain):
-        # A spreadsheet's fraction of a day. With two decimals it would be hours and minutes.
-        return float(round(1440 * float(plain.replace(",", "."))))
-    if re.fullmatch(r"\d{3,4}|\d{6}", plain):
-        plain = ":".join(re.findall("..", plain.zfill(4)))
-    if found := _CLOCK.fullmatch(plain):
-        hour, minute = int(found["hour"]), int((found["minute"] or "0").replace("半", "30"))
-        second = float((found["second"] or "0").replace(",", "."))
-        half = found["half"] or found["suffix"]
-        if minute < 60 and second < 60 and hour <= (12 if half else 47):
-            if half:
-                hour = hour % 12 + 12 * half.startswith(("p", "午後"))
-            return 60 * (hour + 24 * bool(found["next"])) + minute + second / 60
-    raise BadCell("“%(text)s” is not a time. Write it like 18:00.", text=text[:40])
-
-
-def parse_clock_span(text: str) -> tuple[float, float]:
-    """A span such as 14:00-22:00, or a single time as a span without length."""
-    first, *rest = re.split(r"-|~|から| to ", text, maxsplit=1)
-    start = parse_clock(first or text)
-    return start, parse_clock(rest[0]) if rest and rest[0].strip() else start
 
 
 def parse_moment(text: str, order: DateOrder | None = None) -> dt.datetime:
@@ -67,6 +48,9 @@ def parse_moment(text: str, order: DateOrder | None = None) -> dt.datetime:
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
         seconds = round(86_400 * float(text.replace(",", ".")))
         return _within_range(_EXCEL_EPOCH + dt.timedelta(seconds=seconds), text)
+    if re.fullmatch(r"1\d{9}(\d{3})?", text):
+        milliseconds = int(text.ljust(13, "0"))
+        return _within_range(_UNIX_EPOCH + dt.timedelta(milliseconds=milliseconds), text)
     date_text, clock_text, offset = _split_moment(text)
     midnight = dt.datetime.combine(_date(date_text, order, text), dt.time(), _zone(offset, text))
     minutes = parse_clock(clock_text) if clock_text else 0
@@ -82,9 +66,32 @@ def date_order_in(texts: Collection[str]) -> DateOrder | None:
     return best[0] if len(best) == 1 else None
 
 
+def split_zone(text: str) -> tuple[str, dt.tzinfo | None]:
+    """A time of day without the zone that ends it, and that zone. -05:00 would be a span's end."""
+    found = re.fullmatch(r"(.*\d.*?) ?(z|utc|gmt|jst|\+\d\d(?::?\d\d)?)", text[:60].lower())
+    return (found[1], _zone(found[2], text)) if found else (text, None)
+
+
+def yearless_readings(text: str, year: int) -> dict[str | None, str]:
+    """For a date such as 3月4日 or 4 Mar: the text with that year, by order. Otherwise empty."""
+    date_text, clock_text, offset = _split_moment(text)
+    readings = _readings(_with_year(date_text, year))
+    return {order: f"{date} {clock_text}{offset}".strip() for order, date in readings.items()}
+
+
+def _with_year(date_text: str, year: int) -> str:
+    plain = _WEEKDAY.sub("", date_text).strip()
+    if re.fullmatch(r"\d\d?月 ?\d\d?日?", plain):
+        return f"{year}年{plain}"
+    if re.fullmatch(r"\d\d?[-/]\d\d?|\d\d?\.\d\d?\.", plain):
+        return f"{plain}{'/' * (plain[-1] != '.')}{year}"
+    is_named = re.fullmatch(r"\d\d?(st|nd|rd|th)?\W*[a-z]+\.?|[a-z]+\W*\d\d?(st|nd|rd|th)?", plain)
+    return f"{plain} {year}" if is_named else ""
+
+
 def _split_moment(text: str) -> tuple[str, str, str]:
     plain = text[:60].lower()
-    if re.fullmatch(r"\d{12}|\d{14}", plain):
+    if re.fullmatch(r"\d{10}|\d{12}|\d{14}", plain):
         return plain[:8], plain[8:], ""
     if found := _TIME_IN_MOMENT.search(plain):
         return plain[: found.start()].rstrip(" ,").removesuffix("t"), found[1], found[2] or ""
@@ -103,6 +110,8 @@ def _date(date_text: str, order: DateOrder | None, text: str) -> dt.date:
             first=dates[0],
             second=dates[1],
         )
+    if not dates and yearless_readings(text, 2000):
+        raise BadCell("“%(text)s” has no year. Write it like 2027-08-15.", text=text[:40])
     if not dates or (order and _CERTAIN not in readings):
         raise BadCell("“%(text)s” is not a date. Write it like 2027-08-15.", text=text[:40])
     return dates[0]
@@ -128,7 +137,9 @@ def _candidates(text: str) -> dict[str, tuple[str, str, str]]:
     month = next((str(n) for n, name in enumerate(_MONTHS, 1) if name in text), None)
     if month and len(numbers := re.findall(r"\d+", text)) == 2:
         day, year = numbers if len(numbers[0]) < 4 else numbers[::-1]
-        return {_CERTAIN: (year, month, day)}
+        # Aug 14-15 and 14-15 Aug are two days, not a day in 2015.
+        is_two_days = len(year) < 4 and re.search(r"\d(st|nd|rd|th)? ?([-~/&]|to) ?\d", text)
+        return {} if is_two_days else {_CERTAIN: (year, month, day)}
     if not (parts := _THREE_PARTS.fullmatch(text)):
         return {}
     first, mark, second, third = parts.groups()

@@ -51,6 +51,12 @@ HEAD = Column(
     required=False,
     preferred="(渋滞の?)?先頭(地点)?|queuehead|bottleneck(id)?|ボトルネック(箇所)?",
 )
+ROUTE = Column(
+    "route",
+    "(route|road|motorway|expressway|highway|freeway)(name|no|number|id)?|(路線|道路)(名|名称|番号)?",
+    required=False,
+    preferred=".*(name|名|名称)",
+)
 DATE = Column(
     "date",
     "(report|local|travel|forecast|survey)?date|(観測|計測|調査)?(日付|年月日)|月日"

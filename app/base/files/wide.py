@@ -1,5 +1,6 @@
 """Wide tables, which have a column for each hour or station, stacked into a row for each."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,6 +9,7 @@ import numpy as np
 
 from app.base.files.spelling import squeezed
 from app.base.files.table import Cells, Table
+from app.base.files.titles import is_unit
 from models.errors import Message
 
 
@@ -17,11 +19,25 @@ class Wide:
 
     `split` parts a title such as "km7 speed" into that label and the rest, or gives None. The
     rest names a column as any title does. Where there is no rest, the cells go to `bare`.
+    A table that has any of the columns `unless` is not wide in this way.
     """
 
     name: str
     split: Callable[[str], tuple[str, str] | None]
     bare: str = ""
+    unless: tuple[str, ...] = ()
+
+
+def label_at_an_end(pattern: str) -> Callable[[str], tuple[str, str] | None]:
+    """A `Wide.split` for titles that begin or end with a label of this pattern."""
+    first = re.compile(rf"\W*(?P<label>{pattern})(?![a-z\d:])(?P<rest>.*)", re.IGNORECASE)
+    last = re.compile(rf"(?P<rest>.*?)(?<![a-z\d:])(?P<label>{pattern})\W*", re.IGNORECASE)
+
+    def split(title: str) -> tuple[str, str] | None:
+        found = first.fullmatch(title[:100]) or last.fullmatch(title[:100])
+        return (found["label"], found["rest"].strip(" _-")) if found else None
+
+    return split
 
 
 @dataclass(frozen=True)
@@ -51,7 +67,8 @@ def spread_of(
     for place, title in titles.items():
         if parts := wide.split(title):
             label, rest = parts
-            if name := next(iter(columns_named(rest)), "") if squeezed(rest) else wide.bare:
+            is_bare = not squeezed(rest) or is_unit(rest)
+            if name := next(iter(columns_named(rest)), wide.bare if is_bare else ""):
                 places[name].setdefault(label, []).append((place, rest))
                 labels[label] = None
     return Spread(wide.name, list(labels), dict(places)) if len(labels) > 1 else None
@@ -65,7 +82,7 @@ def stacked(table: Table, spread: Spread) -> Table:
     labels = np.tile(np.arange(count, dtype=np.int32), len(table))
     values = {name: _stack(table, spread, name, labels) for name in spread.places}
     origins = next(iter(values.values())).origins
-    label_cells = Cells(spread.name, spread.labels, labels, origins)
+    label_cells = Cells(spread.name, spread.labels, labels, origins, min(wide_columns.values()))
     long = replace(long, columns={**long.columns, spread.name: label_cells, **values})
     return long.where(~np.logical_and.reduce([long.is_blank(name) for name in values]))
 
@@ -102,4 +119,4 @@ def _stack(table: Table, spread: Spread, name: str, labels: np.ndarray) -> Cells
     ]
     texts, codes = merged_codes(parts)
     origins = Cells("", [cells.title for cells in parts], labels)
-    return Cells(first[1].strip(), texts, np.column_stack(codes).ravel(), origins)
+    return Cells(first[1].strip(), texts, np.column_stack(codes).ravel(), origins, first[0])

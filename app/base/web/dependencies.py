@@ -70,5 +70,5 @@ Entry = Annotated[
 Exit = Annotated[
     str | None, Query(max_length=64, description="An interchange's id. By default, the last.")
 ]
-TableFile = Annotated[UploadFile, File(description="CSV, TSV or xlsx.")]
+TableFile = Annotated[UploadFile, File(description="CSV, TSV, xlsx, xls, or a zip of them.")]
 MaybeFile = Annotated[UploadFile | None, File()]

@@ -33,5 +33,9 @@ def upload_calendar(
     options: Annotated[CalendarFileOptions, Query()],
 ) -> CalendarSpec:
     """Add the entries in a table."""
-    entries = read_calendar(upload_of(file), options.kind)
-    return calendar_of(context, add_entries(context, corridor_id, entries, replace=options.replace))
+    upload = upload_of(file)
+    entries = read_calendar(upload, options.kind)
+    calendar = calendar_of(
+        context, add_entries(context, corridor_id, entries, replace=options.replace)
+    )
+    return calendar.model_copy(update={"file_notes": [str(note) for note in upload.notes]})

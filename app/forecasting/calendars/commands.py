@@ -10,6 +10,7 @@ from app.base.files.upload import Upload
 from app.forecasting.calendars.files import read_calendar
 from app.forecasting.calendars.schemas import CalendarFileOptions
 from app.forecasting.calendars.service import add_entries, calendar_of
+from app.forecasting.slot_files.command_options import print_notes
 
 commands = typer.Typer(help="A corridor's own days off and periods.", no_args_is_help=True)
 
@@ -25,9 +26,11 @@ def import_calendar(
 ) -> None:
     """Add the entries in a table, and list the calendar."""
     options = CalendarFileOptions.model_validate({"kind": kind})
-    entries = read_calendar(Upload.from_path(file), options.kind)
+    upload = Upload.from_path(file)
+    entries = read_calendar(upload, options.kind)
     with command_context() as context:
         calendar = calendar_of(context, add_entries(context, corridor, entries, replace=replace))
+    print_notes(upload.notes)
     if calendar.note:
         typer.echo(f"Note: {calendar.note}", err=True)
     for entry in calendar.entries:

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 from pydantic import ValidationError
@@ -48,7 +49,7 @@ _NO = "no|n|false|0|once|いいえ|なし|無|[×✕]"
 
 def read_calendar(upload: Upload, kind: EntryKind | None = None) -> list[CalendarEntry]:
     """`kind` stands in where a row gives none."""
-    table = read_table(upload, _COLUMNS, keep_others=True)
+    table = read_table(upload, _COLUMNS)
     if not (names := [name for name in _NAMES if name in table]):
         raise missing_columns(upload, ["name"])
     if len(table) > MOST_ENTRIES:
@@ -60,7 +61,9 @@ def read_calendar(upload: Upload, kind: EntryKind | None = None) -> list[Calenda
         table.require("kind")
     table.require("first")
     if "last" not in table:
-        _refuse_other_dates(table)
+        _refuse_other_dates(read_table(replace(upload, notes=[]), _COLUMNS, keep_others=True))
+    for name in names:
+        table.require_legible(name)
     spans = _spans(table)
     kinds, yearly = _cells(table, "kind", _kind), _cells(table, "yearly", _is_yes)
     plain, english, japanese = (_cells(table, name, str) for name in _NAMES)
@@ -111,7 +114,16 @@ def _refuse_other_dates(table: Table) -> None:
 def _spans(table: Table) -> list[tuple[dt.date, dt.date]]:
     """Both columns show the order of day and month. Without a last date, it is one day."""
     texts = [text for name in ("first", "last") if name in table for text in table.distinct(name)]
-    parse = table.moment_parser("first", date_order_in(texts))
+    moment = table.moment_parser("first", date_order_in(texts))
+
+    def parse(text: str) -> dt.datetime:
+        if (found := moment(text)).utcoffset() == dt.timedelta() and found.time() != dt.time():
+            raise BadCell(
+                "“%(text)s” is in UTC, and may be another date on the road. Write the date alone.",
+                text=text[:40],
+            )
+        return found
+
     lasts = _cells(table, "last", parse)
     pairs = zip(table.values("first", parse), lasts, strict=True)
     return [(first.date(), (last or first).date()) for first, last in pairs]

@@ -66,11 +66,12 @@ def add_file(
     try:
         given = {name: form[name] for name in CalendarFileOptions.model_fields if form.get(name)}
         options = CalendarFileOptions.model_validate(given)
-        entries = read_calendar(upload_of(file), options.kind)
+        upload = upload_of(file)
+        entries = read_calendar(upload, options.kind)
         add_entries(context, corridor_id, entries, replace=options.replace)
     except REFUSALS as error:
         return _page(request, context, corridor_id, form, status=422, errors=faults_of(error))
-    return _saved(corridor_id)
+    return _page(request, context, corridor_id, {}, file_notes=upload.notes)
 
 
 @router.post("/corridors/{id}/calendar/remove")

@@ -34,6 +34,12 @@ class CalendarSpec(Schema):
         description="Why those may not be the road's holidays.",
         json_schema_extra={"readOnly": True},
     )
+    file_notes: list[str] = Field(
+        default=[],
+        exclude_if=lambda notes: not notes,
+        description="After an upload: what was read and passed over in the file.",
+        json_schema_extra={"readOnly": True},
+    )
 
 
 class CalendarFileOptions(Schema):

@@ -2,55 +2,96 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
+import numpy as np
 from pydantic import ValidationError
 
+from app.base.files import choosing
+from app.base.files.quantities import lengths_km
 from app.base.files.reader import Column, missing_columns, read_table
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
+from app.base.files.titles import DIRECTION, METRES, ROUTE, any_of
 from app.base.files.upload import Upload
 from app.base.problems import faults_of
 from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.schemas import CorridorSpec
 from app.forecasting.editing.default_names import is_unnamed
 from app.forecasting.editing.naming import AT_AN_END_KM, Extent, NamedInterchange, same_as
+from app.forecasting.slot_files.choices import RoadChoices
 from models.errors import InputError, Message
 
 KM_PER_MILE = 1.609344
+_FARTHEST_KM = 12_000
 _PLACE = "(interchange|junction|exit|ic|インター(チェンジ)?|施設)"
 _NAME = f"({_PLACE}?(name|名称?|名前)|{_PLACE})"
 _EN, _JA = "(en|eng|english|英語|英字|ローマ字)", "(ja|jp|japanese|日本語)"
 _MILES = "mi|miles?|mile(post|marker|point)|mp|(abs)?(pm|postmile)"
 _KM = "km|kp|(km|kilomet(er|re))(post|marker|point)?|キロポスト|キロ程|距離標"
 _COLUMNS = (
-    Column("km", f"(post|position|location|chainage|位置|地点)?({_KM}|{_MILES})(km|kp|mi)?"),
+    Column(
+        "km",
+        f"(post|position|location|chainage|位置|地点)?({_KM}|{_MILES}){any_of(METRES)}"
+        f"|(post|position|location|chainage|位置|地点)({'|'.join(METRES)})",
+    ),
     Column("id", f"{_PLACE}?(id|code|コード)", required=False),
     Column("en", f"{_NAME}?{_EN}|{_EN}({_NAME}|表記)", required=False),
     Column("ja", f"{_NAME}?{_JA}|{_JA}({_NAME}|表記)", required=False),
     Column("name", _NAME, required=False, preferred=".*(name|名|名称)"),
+    DIRECTION,
+    ROUTE,
 )
+_BOTH_WAYS = r"both( ways| directions)?|上下線?|両方向?|上り?[・/]下り?|"
 _JAPANESE = re.compile(r"[\u3040-\u30ff\u4e00-\u9fff]")
 
 
-def read_interchanges(upload: Upload) -> list[NamedInterchange]:
-    table = read_table(upload, _COLUMNS)
+def read_interchanges(
+    spec: CorridorSpec, upload: Upload, choices: RoadChoices
+) -> list[NamedInterchange]:
+    known = tuple(
+        text for each in spec.interchanges for text in (each.name.en, each.name.ja) if text
+    )
+    table = _one_road(read_table(replace(upload, expected_names=known), _COLUMNS), choices)
     if not (named := [name for name in ("en", "ja", "name") if name in table]):
         raise missing_columns(upload, ["name"])
+    for name in named:
+        table.require_legible(name)
     table.require("km")
-    title = squeezed(table.columns["km"].title)
-    scale = KM_PER_MILE if re.search(f"({_MILES})$", title) else 1
-    posts = table.numbers("km", low=-12_000, high=12_000, unit="mi" if scale > 1 else "km|kp")
+    is_miles = re.search(f"({_MILES})$", squeezed(table.columns["km"].title))
+    posts = lengths_km(table, "km", 1000 * (KM_PER_MILE if is_miles else 1))
+    if (is_far := np.abs(posts) > _FARTHEST_KM).any():
+        reason = Message("No road is that long. If posts are in metres, add (m) to the title.")
+        raise table.error(int(is_far.argmax()), "km", reason)
     texts = {name: table.texts(name) for name in table.columns}
     stops: list[NamedInterchange] = []
     for row, post in enumerate(posts.tolist()):
         cells = {name: column[row] for name, column in texts.items()}
-        stop = _interchange(table, row, cells, round(scale * post, 3), named[0])
+        stop = _interchange(table, row, cells, round(post, 3), named[0])
         for other in stops if stop not in stops else ():
             if other.name == stop.name or (stop.id and other.id == stop.id):
                 column = named[0] if other.name == stop.name else "id"
                 raise table.error(row, column, Message("An earlier row has this interchange."))
         stops += [] if stop in stops else [stop]
     return stops
+
+
+def _one_road(table: Table, choices: RoadChoices) -> Table:
+    """Each route has its own posts. Directions matter only where their interchanges differ."""
+    table, _ = choosing.one_of(table, "route", choices.route)
+    if "direction" not in table:
+        is_by_direction = choices.direction and not choices.sheet
+        table = table if is_by_direction else choosing.one_sheet(table, choices.sheet)
+        return choosing.one_sheet(choosing.one_direction(table, choices.direction)[0], "")
+    table = choosing.one_sheet(table, choices.sheet)
+    is_both = table.matches("direction", _BOTH_WAYS)
+    posts = np.array(table.texts("km"))
+    ways = table.where(~is_both).distinct("direction")
+    lists = {frozenset(posts[table.holds("direction", [way])].tolist()) for way in ways}
+    if not ways or (not choices.direction and len(lists) == 1 and not is_both.any()):
+        return table
+    own, _ = choosing.one_direction(table.where(~is_both), choices.direction)
+    return table.where(is_both | table.holds("direction", own.distinct("direction")))
 
 
 def _interchange(

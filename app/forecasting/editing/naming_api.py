@@ -1,3 +1,6 @@
+from typing import Annotated
+
+from fastapi import Query
 from pydantic import BaseModel, Field
 
 from app.base.access.guards import operator_api
@@ -6,13 +9,18 @@ from app.forecasting.corridors.schemas import CorridorSpec
 from app.forecasting.corridors.service import road_named
 from app.forecasting.editing.interchange_files import added_to, read_interchanges
 from app.forecasting.editing.naming import Names, named, save_names
+from app.forecasting.slot_files.choices import RoadChoices
 
 protected = operator_api("Corridors")
 
 
+class ImportOptions(RoadChoices):
+    preview: bool = False
+
+
 class NamedCorridor(BaseModel):
     saved: bool
-    notes: list[str] = Field(description="What the table has and the corridor did not take.")
+    notes: list[str] = Field(description="What was read, and what the corridor did not take.")
     corridor: CorridorSpec
 
 
@@ -27,11 +35,12 @@ def import_interchanges(
     context: Running,
     corridor_id: CorridorId,
     file: TableFile,
-    preview: bool = False,
+    options: Annotated[ImportOptions, Query()],
 ) -> NamedCorridor:
     """Add and rename interchanges from a table of names and posts. Those not listed stay."""
-    road = road_named(context, corridor_id)
-    stops, notes = added_to(road.spec, read_interchanges(upload_of(file)))
+    road, upload, preview = road_named(context, corridor_id), upload_of(file), options.preview
+    stops, notes = added_to(road.spec, read_interchanges(road.spec, upload, options))
     names = Names(interchanges=stops)
     spec = named(road.spec, names) if preview else save_names(context, road, names).spec
-    return NamedCorridor(saved=not preview, notes=[str(note) for note in notes], corridor=spec)
+    said = [str(note) for note in (*notes, *upload.notes)]
+    return NamedCorridor(saved=not preview, notes=said, corridor=spec)

@@ -11,6 +11,8 @@ from app.forecasting.corridors.diagram import route_stops
 from app.forecasting.corridors.service import road_named
 from app.forecasting.editing.interchange_files import added_to, read_interchanges
 from app.forecasting.editing.naming import Names, save_names
+from app.forecasting.slot_files import command_options as shared
+from app.forecasting.slot_files.choices import RoadChoices
 from models.errors import InputError
 
 commands = typer.Typer(help="Corridors.", no_args_is_help=True)
@@ -28,6 +30,9 @@ def name_places(
     bottleneck: Annotated[
         list[str] | None, typer.Option(metavar="ID=NAME", help="May be repeated.")
     ] = None,
+    direction: shared.DirectionOption = "",
+    route: shared.RouteOption = "",
+    sheet: shared.SheetOption = "",
 ) -> None:
     """Name a corridor, its bottlenecks, and its interchanges from a table. Prints the route."""
     if any("=" not in each for each in bottleneck or ()):
@@ -37,9 +42,10 @@ def name_places(
     with command_context() as context:
         road, stops = road_named(context, corridor), None
         if file:
-            stops, notes = added_to(road.spec, read_interchanges(Upload.from_path(file)))
-            for note in notes:
-                typer.echo(f"Note: {note}", err=True)
+            upload = Upload.from_path(file)
+            choices = RoadChoices(direction=direction, route=route, sheet=sheet)
+            stops, notes = added_to(road.spec, read_interchanges(road.spec, upload, choices))
+            shared.print_notes([*upload.notes, *notes])
         road = save_names(context, road, Names.model_validate(given | {"interchanges": stops}))
     typer.echo(road.spec.name.in_language("en"))
     ids = {(each.km, each.name): each.id for each in road.spec.interchanges}

@@ -20,6 +20,7 @@ from app.forecasting.corridors.service import road_named
 from app.forecasting.editing.default_names import bottleneck_name, is_default, without_leftover
 from app.forecasting.editing.interchange_files import KM_PER_MILE, added_to, read_interchanges
 from app.forecasting.editing.naming import Extent, NamedInterchange, Names, named, save_names
+from app.forecasting.slot_files.choices import RoadChoices
 
 router = console_pages()
 _SPARE_ROWS, _MORE_ROWS, _MOST_ROWS = 4, 10, 200
@@ -51,11 +52,13 @@ def save(
     road, form = road_named(context, corridor_id), _without_blank_rows(fields)
     try:
         if "read" in form or (file and file.filename):
-            stops, notes = added_to(
-                named(road.spec, _names(road, form)), read_interchanges(upload_of(file))
-            )
+            upload = upload_of(file)
+            choices = RoadChoices(**{name: form.get(name, "") for name in RoadChoices.model_fields})
+            listed = read_interchanges(road.spec, upload, choices)
+            stops, notes = added_to(named(road.spec, _names(road, form)), listed)
             others = {k: v for k, v in form.items() if not k.startswith("interchanges.")}
-            return _page(request, road, others | _row_fields(stops), notes=notes, is_read=True)
+            filled = others | _row_fields(stops)
+            return _page(request, road, filled, notes=notes, file_notes=upload.notes)
         if "more" in form:
             return _page(request, road, form, spare=_MORE_ROWS)
         save_names(context, road, _names(road, form))

@@ -20,6 +20,8 @@ def announced_queue(
         )
     if not round(start_min) < round(first_min) <= round(last_min) < round(end_min):
         raise InputError("The peak must lie between the start and the end.", field="peak")
+    if round(end_min) >= 2 * _DAY_MIN:
+        raise InputError("The queue must end on the next day at the latest.", field="end")
     if not 0 < peak_km <= 500:
         raise InputError("The length must be above 0 and at most 500 km.", field="peak_km")
     lengths = {start_min: 0.0, first_min: peak_km, last_min: peak_km, end_min: 0.0}

@@ -16,7 +16,7 @@ from app.forecasting.forecasts.schemas import ForecastReply
 from app.forecasting.publishing import parameters, service
 from app.forecasting.publishing.announcements import announced_queue
 from app.forecasting.publishing.baseline_files import read_baselines
-from app.forecasting.publishing.drafts import Drafts, draft_of
+from app.forecasting.publishing.drafts import Drafts, Revision, draft_of
 from app.forecasting.publishing.heads import bottleneck_named
 from app.forecasting.publishing.samples import SampleKind, sample_file
 from app.forecasting.publishing.schemas import (
@@ -77,7 +77,7 @@ def put_announcement(
     peak = clock_minutes(queue.peak), clock_minutes(queue.peak_until or queue.peak)
     start, end = clock_minutes(queue.start), clock_minutes(queue.end)
     draft = draft_of(road, {bottleneck: announced_queue(start, peak, queue.peak_km, end)})
-    return _revise(context, corridor_id, {date: draft}, preview, clear_others)[0]
+    return _revise(context, corridor_id, {date: draft}, preview, clear_others)[0][0]
 
 
 @uploads.post("/corridors/{id}/baselines")
@@ -88,13 +88,14 @@ def upload_baselines(
     options: Annotated[UploadOptions, Query()],
 ) -> Publication:
     """Publish every date in a file of announcements, queue lengths, travel times or demand."""
-    found = read_baselines(road_named(context, corridor_id), upload_of(file), options)
+    upload = upload_of(file)
+    drafts = read_baselines(road_named(context, corridor_id), upload, options)
+    revised = _revise(context, corridor_id, drafts, options.preview, options.clear_others)
     return Publication(
         published=not options.preview,
-        notes=[str(note) for note in found.notes],
-        forecasts=_revise(
-            context, corridor_id, found.drafts, options.preview, options.clear_others
-        ),
+        notes=[str(note) for note in upload.notes],
+        replaced=[reply.date for reply, revision in revised if revision.replaces],
+        forecasts=[reply for reply, _ in revised],
     )
 
 
@@ -137,10 +138,11 @@ def put_date_parameters(
 
 def _revise(
     context: Context, corridor_id: str, drafts: Drafts, preview: bool, clear_others: bool
-) -> list[ForecastReply]:
+) -> list[tuple[ForecastReply, Revision]]:
     act, replies = service.preview_revisions if preview else service.publish_revisions, []
     for forecast, revision in act(context, corridor_id, drafts, keep_others=not clear_others):
-        replies.append(reply := _reply(forecast, revision.baseline))
+        reply = _reply(forecast, revision.baseline)
+        replies.append((reply, revision))
         reply.warnings += [str(warning) for warning in revision.warnings]
     return replies
 

@@ -1,54 +1,45 @@
 """Baselines for many dates, from a file. Its columns tell which form it holds."""
 
 import datetime as dt
+import re
 from collections import defaultdict
-from dataclasses import dataclass, field
 
 import numpy as np
 
-from app.base.fields import clock_text
-from app.base.files.reader import Column, read_table
 from app.base.files.table import Table
 from app.base.files.upload import Upload
-from app.forecasting.corridors import slot_files
 from app.forecasting.corridors.road import Road
-from app.forecasting.forecasts.baselines import BaselineSpec, QueueBaseline, QueuePoint, TravelTimes
-from app.forecasting.publishing import announcement_files, file_rows
+from app.forecasting.forecasts.baselines import BaselineSpec, QueueBaseline, TravelTimes
+from app.forecasting.publishing import announcement_files, demand_files, file_rows
+from app.forecasting.publishing.demand_files import MEASURES
 from app.forecasting.publishing.drafts import draft_of
+from app.forecasting.publishing.queue_files import MOST_POINTS, read_queue_lengths
 from app.forecasting.publishing.schemas import FileOptions
+from app.forecasting.slot_files.choices import one_part, one_road
+from app.forecasting.slot_files.columns import VALUE, read_slot_table, values_as
+from app.forecasting.slot_files.measures import check_speeds, travel_minutes
+from app.forecasting.slot_files.places import entries_of, rows_through
+from app.forecasting.slot_files.slots import rows_by_slot, slots_of
 from models.errors import InputError, Message
 
 MOST_DATES = 400
-_MOST_POINTS = 600
-_DEMAND = Column(
-    "demand_vph",
-    "(demand|flow|volume)(vph|vehh|vehiclesperhour)?|vph|(交通)?(需要量?|交通量)(台時|台h|vph)?",
-    required=False,
-)
-_COLUMNS = (
-    *announcement_files.COLUMNS,
-    *file_rows.COLUMNS,
-    slot_files.DATE,
-    slot_files.TIME,
-    slot_files.START,
-    slot_files.ENTRY,
-    slot_files.MINUTES,
-    slot_files.QUEUE,
-    _DEMAND,
-)
+_COLUMNS = (*announcement_files.COLUMNS, demand_files.DEMAND)
+_MEASURE_IN_TEXT = {
+    "minutes": r"(travel|journey)\W*time|minutes|所要時間|旅行時間",
+    "queue_km": r"queue|渋滞長",
+    "demand_vph": r"demand|volume|\bflow|\bcounts?\b|交通量|需要|台",
+}
 
 
-@dataclass(frozen=True)
-class BaselineFile:
-    drafts: dict[dt.date, BaselineSpec]
-    notes: list[Message] = field(default_factory=list)
-
-
-def read_baselines(road: Road, upload: Upload, options: FileOptions) -> BaselineFile:
-    table = read_table(upload, _COLUMNS)
-    forms = [name for name in ("peak_km", "queue_km", "minutes", "demand_vph") if name in table]
-    if len(table) > MOST_DATES * _MOST_POINTS:
+def read_baselines(road: Road, upload: Upload, options: FileOptions) -> dict[dt.date, BaselineSpec]:
+    """What was assumed or passed over is noted on the upload."""
+    table = read_slot_table(road, upload, _COLUMNS, MEASURES, *demand_files.WIDE)
+    if len(table) > MOST_DATES * MOST_POINTS:
         raise upload.error(_too_many_dates())
+    if VALUE in table:
+        table = values_as(table, _measure_of_wide(table, options))
+    table = announcement_files.with_spans_parted(table)
+    forms = [name for name in MEASURES if name in table]
     is_announced = "end" in table and forms[:1] in (["peak_km"], ["queue_km"])
     if not is_announced and forms not in (["queue_km"], ["minutes"], ["demand_vph"]):
         raise upload.error(
@@ -57,10 +48,9 @@ def read_baselines(road: Road, upload: Upload, options: FileOptions) -> Baseline
                 "announcement’s start, peak_time, peak_km and end. See the sample files."
             )
         )
-    table, notes = file_rows.chosen_rows(road, table, options)
+    table = _chosen_rows(road, table, forms[0], options)
     if is_announced:
-        queues, assumed = announcement_files.read_announcements(road, table, forms[0], options)
-        notes += assumed
+        queues = announcement_files.read_announcements(road, table, forms[0], options)
     else:
         queues = _series(road, table, forms[0], options)
     by_date = defaultdict[dt.date, dict[str, QueueBaseline]](dict)
@@ -68,7 +58,33 @@ def read_baselines(road: Road, upload: Upload, options: FileOptions) -> Baseline
         by_date[date][bottleneck] = queue
     if len(by_date) > MOST_DATES:
         raise upload.error(_too_many_dates())
-    return BaselineFile({date: draft_of(road, each) for date, each in by_date.items()}, notes)
+    return {date: draft_of(road, each) for date, each in by_date.items()}
+
+
+def _measure_of_wide(table: Table, options: FileOptions) -> str:
+    """By the caption or the sheet's name. Failing that, only travel times have an entry."""
+    said = " ".join(f"{source.name} {source.caption}" for source in table.sources).lower()
+    found = [name for name, words in _MEASURE_IN_TEXT.items() if re.search(words, said)]
+    if not found and ("entry" in table or options.entry):
+        return "minutes"
+    if len(found) != 1:
+        reason = Message(
+            "Say what the numbers of this wide table are, in a line above its header: "
+            "“travel time”, “queue length” or “demand”."
+        )
+        raise table.upload.error(reason)
+    return found[0]
+
+
+def _chosen_rows(road: Road, table: Table, form: str, options: FileOptions) -> Table:
+    if options.entry and form != "minutes":
+        raise InputError("Only travel times have an entry. Leave this option out.", field="entry")
+    if options.lane and form == "demand_vph":
+        raise InputError("Demand is that of all lanes. Leave this option out.", field="lane")
+    table = file_rows.rows_of_heads(road, one_road(road, table, options), options)
+    if form == "minutes":
+        table = rows_through(road, table, "entry", options.entry)
+    return table if form == "demand_vph" else one_part(table, options.lane)
 
 
 def _series(
@@ -80,9 +96,11 @@ def _series(
     for bottleneck in dict.fromkeys(owners.tolist()):
         own = table.where(owners == bottleneck)
         if form == "queue_km":
-            found = _queue_lengths(road, own)
+            found = read_queue_lengths(road, own)
+        elif form == "minutes":
+            found = _travel_times(road, own, options.entry, bottleneck)
         else:
-            found = _by_slot(road, own, form, options.entry, bottleneck)
+            found = demand_files.read_demand(road, own, bottleneck)
         queues |= {(date, bottleneck): queue for date, queue in found.items()}
     return queues
 
@@ -91,74 +109,30 @@ def _too_many_dates() -> Message:
     return Message("One file can hold at most %(limit)s dates.", limit=MOST_DATES)
 
 
-def _queue_lengths(road: Road, table: Table) -> dict[dt.date, QueueBaseline]:
-    table.require("queue_km")
-    lengths = table.numbers("queue_km", low=0, high=500, unit="km").tolist()
-    by_date = defaultdict[dt.date, dict[str, float]](dict)
-    first_rows, name = dict[dt.date, int](), slot_files.time_column(table)
-    for row, (date, minutes) in enumerate(slot_files.clock_times(road, table)):
-        first_rows.setdefault(date, row)
-        if (time := clock_text(minutes)) in by_date[date]:
-            raise table.error(row, name, slot_files.given_twice(date, time))
-        by_date[date][time] = lengths[row]
-    for date, points in by_date.items():
-        if not 2 <= len(points) <= _MOST_POINTS:
-            reason = Message(
-                "%(date)s needs the queue’s length at 2 to %(most)s times. "
-                "Write 01:00 the next day as 25:00.",
-                date=date,
-                most=_MOST_POINTS,
-            )
-            raise table.error(first_rows[date], name, reason)
+def _travel_times(
+    road: Road, table: Table, entry: str, bottleneck: str
+) -> dict[dt.date, QueueBaseline]:
+    table.require("minutes")
+    minutes, entries = travel_minutes(table), _entries(road, table, entry, bottleneck)
+    distances = {each: road.model.link(bottleneck).entry_distance_km(each) for each in set(entries)}
+    check_speeds(table, minutes, [distances[each] for each in entries])
+    slots, first_entries = slots_of(road, table, entries), dict[dt.date, str]()
+    for row, slot in enumerate(slots):
+        if first_entries.setdefault(slot.date, entries[row]) != entries[row]:
+            reason = Message("A date’s baseline can have only one entry. Choose the entry.")
+            raise table.error(row, "entry", reason)
     return {
         date: QueueBaseline(
-            queue_km=[QueuePoint(time=t, km=km) for t, km in sorted(points.items())]
+            travel_times=TravelTimes(
+                entry=first_entries[date], minutes=[float(minutes[row]) for (row,) in day]
+            )
         )
-        for date, points in by_date.items()
+        for date, day in rows_by_slot(road, table, slots).items()
     }
 
 
-def _by_slot(
-    road: Road, table: Table, name: str, entry: str, bottleneck: str
-) -> dict[dt.date, QueueBaseline]:
-    table.require(name)
-    if name == "minutes":
-        values = slot_files.travel_minutes(table)
-        entries = _entries(road, table, entry, bottleneck)
-    else:
-        values = table.numbers(name, low=0, high=100_000, unit="台|vph", whole=True)
-        entries = [""] * len(table)
-    rows_by_date = defaultdict[dt.date, dict[int, int]](dict)
-    for row, slot in enumerate(slot_files.slots_of(road, table, entries)):
-        rows = rows_by_date[slot.date]
-        if entries[row] != entries[next(iter(rows.values()), row)]:
-            raise table.error(row, "entry", Message("A date’s baseline can have only one entry."))
-        rows[slot.index] = row
-
-    drafts = {}
-    for date, rows in rows_by_date.items():
-        if missing := [slot.key for slot in road.timetable(date).slots if slot.index not in rows]:
-            reason = Message(
-                "%(date)s lacks %(count)s of its slots, starting with %(time)s.",
-                date=date,
-                count=len(missing),
-                time=missing[0],
-            )
-            raise table.error(min(rows.values()), slot_files.time_column(table), reason)
-        ordered = [float(values[rows[index]]) for index in sorted(rows)]
-        drafts[date] = (
-            QueueBaseline(travel_times=TravelTimes(entry=entries[rows[0]], minutes=ordered))
-            if name == "minutes"
-            else QueueBaseline(demand_vph=ordered)
-        )
-    return drafts
-
-
 def _entries(road: Road, table: Table, chosen: str, bottleneck: str) -> list[str]:
-    entries, before = (
-        slot_files.entries_of(road, table, chosen),
-        road.model.link(bottleneck).entries,
-    )
+    entries, before = entries_of(road, table, chosen), road.model.link(bottleneck).entries
     for row, entry in enumerate(entries):
         if entry not in before:
             reason = Message(

@@ -7,12 +7,14 @@ from typing import Annotated
 import typer
 
 from app.base.context import Context, command_context
+from app.base.files.spelling import listed
 from app.base.files.upload import Upload
 from app.forecasting.corridors.service import road_named
 from app.forecasting.publishing.baseline_files import read_baselines
 from app.forecasting.publishing.drafts import Drafts
 from app.forecasting.publishing.schemas import CLEAR_OTHERS, FileOptions
 from app.forecasting.publishing.service import preview_revisions, publish_revisions
+from app.forecasting.slot_files import command_options as shared
 from models.errors import Message
 
 commands = typer.Typer(help="Forecasts before anyone has answered.", no_args_is_help=True)
@@ -22,9 +24,15 @@ commands = typer.Typer(help="Forecasts before anyone has answered.", no_args_is_
 def import_baselines(
     corridor: str,
     file: Path,
-    entry: Annotated[str, typer.Option(help="For travel times without an entry column.")] = "",
-    direction: Annotated[str, typer.Option(help="Only rows with this direction.")] = "",
-    head: Annotated[str, typer.Option(help="Only rows with this queue head.")] = "",
+    entry: Annotated[
+        str, typer.Option(help="For travel times: their entry, or the one to read.")
+    ] = "",
+    direction: shared.DirectionOption = "",
+    route: shared.RouteOption = "",
+    head: shared.HeadOption = "",
+    lane: shared.LaneOption = "",
+    sheet: shared.SheetOption = "",
+    year: shared.YearOption = None,
     bottleneck: Annotated[
         str, typer.Option(help="For rows that name no head, or for those that --head picks.")
     ] = "",
@@ -42,20 +50,20 @@ def import_baselines(
     options = FileOptions(
         entry=entry,
         direction=direction,
+        route=route,
         head=head,
+        lane=lane,
+        sheet=sheet,
+        year=year,
         bottleneck=bottleneck,
         map_head=map_head or [],
         skip_incomplete=skip_incomplete,
     )
     with command_context() as context:
-        found = read_baselines(road_named(context, corridor), Upload.from_path(file), options)
+        upload = Upload.from_path(file)
+        drafts = read_baselines(road_named(context, corridor), upload, options)
         publish_and_report(
-            context,
-            corridor,
-            found.drafts,
-            found.notes,
-            preview=preview,
-            keep_others=not clear_others,
+            context, corridor, drafts, upload.notes, preview=preview, keep_others=not clear_others
         )
 
 
@@ -70,8 +78,9 @@ def publish_and_report(
 ) -> None:
     act = preview_revisions if preview else publish_revisions
     revised = act(context, corridor, drafts, keep_others=keep_others)
-    for note in notes:
-        typer.echo(f"Note: {note}", err=True)
+    shared.print_notes(notes)
+    if replaced := [forecast.date for forecast, revision in revised if revision.replaces]:
+        typer.echo(f"Note: This replaces the baselines of {listed(replaced)}.", err=True)
     for forecast, revision in revised:
         typer.echo(
             f"{forecast.date}: worst delay {forecast.worst_delay_min:.1f} min, "

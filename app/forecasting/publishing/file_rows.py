@@ -1,9 +1,9 @@
-"""Which of a file's rows to read, and whose queue each one is."""
+"""Whose queue each of a file's rows is."""
 
-import numpy as np
+from itertools import pairwise
 
-from app.base.files.reader import Column
-from app.base.files.spelling import squeezed
+from app.base.files.choosing import matches_nothing, must_choose, note_choice
+from app.base.files.spelling import listed
 from app.base.files.table import Table
 from app.forecasting.corridors.road import Road
 from app.forecasting.publishing.heads import (
@@ -13,37 +13,67 @@ from app.forecasting.publishing.heads import (
     place_of,
 )
 from app.forecasting.publishing.schemas import FileOptions
-from models.arrays import Mask
+from app.forecasting.slot_files.columns import time_column
 from models.errors import InputError, Message
 
-COLUMNS = (
-    Column("direction", "direction|方向|上下線?", required=False),
-    Column(
-        "head",
-        "(queue)?head|bottleneck(id|name)?|(渋滞の?)?先頭(地点)?|ボトルネック(箇所)?",
-        required=False,
-    ),
-)
+_YEAR_DAYS = 366
 
 
-def chosen_rows(road: Road, table: Table, options: FileOptions) -> tuple[Table, list[Message]]:
-    """Those of one direction, less the heads that the options leave out."""
-    table = _only(_only(table, "direction", options.direction), "head", options.head)
-    if "direction" in table and len(set(map(squeezed, table.distinct("direction"))) - {""}) > 1:
-        raise _must_choose(table, "direction")
-    mapped = mapped_heads(road.bottleneck_names, options.map_head)
+def rows_of_heads(road: Road, table: Table, options: FileOptions) -> Table:
+    """Less the heads that the options leave out. Sheets may be named for bottlenecks."""
+    names = road.bottleneck_names
+    if "head" not in table and all(bottlenecks_named(names, name) for name, _ in table.by_sheet()):
+        table = table.with_sheets_as("head", lambda source: source.name)
+    mapped = mapped_heads(names, options.map_head)
     heads = table.distinct("head") if "head" in table else []
-    skipped = [head for head in heads if mapped.get(place_of(head), "") is None]
-    if not skipped:
-        return table, []
-    if skipped == heads:
-        raise InputError("That leaves no rows to read.", field="map_head")
-    notes = [Message("The rows of “%(head)s” were skipped.", head=head) for head in skipped]
-    return table.where(~_holds(table, "head", skipped)), notes
+    wishes = [("head", options.head), *(("map_head", head) for head in mapped)]
+    for field, wish in wishes:
+        if wish and place_of(wish) not in map(place_of, heads):
+            raise (
+                must_choose(table, "head", field) if heads else matches_nothing(table, wish, field)
+            )
+    picked = [h for h in heads if not options.head or place_of(h) == place_of(options.head)]
+    kept = [head for head in picked if mapped.get(place_of(head), "") is not None]
+    if kept != heads:
+        if not kept:
+            raise InputError("That leaves no rows to read.", field="map_head")
+        note_choice(table, "head", kept, (head for head in heads if head not in kept))
+        table = table.where(table.holds("head", kept))
+    if len(names) == 1:
+        _check_one_head(road, table, [h for h in kept if h and not mapped.get(place_of(h))])
+    return table
+
+
+def _check_one_head(road: Road, table: Table, heads: list[str]) -> None:
+    """A sole bottleneck takes a head of any name, since heads wander, but not two in a year."""
+    ((bottleneck, name),) = road.bottleneck_names.items()
+    strangers = [head for head in heads if not bottlenecks_named(road.bottleneck_names, head)]
+    if not strangers:
+        return
+    dates = table.moments("date" if "date" in table else time_column(table))
+    pairs = zip(dates, table.texts("head"), strict=True)
+    seen = sorted({(date.toordinal(), head) for date, head in pairs if head})
+    for (before, one), (after, other) in pairwise(seen):
+        is_another = place_of(one) != place_of(other) and not {one, other}.isdisjoint(strangers)
+        if is_another and after - before <= _YEAR_DAYS:
+            raise InputError(
+                "The file has several queue heads: %(found)s. Say which one to read, or map those "
+                "that are this corridor’s, as in %(head)s=%(first)s.",
+                field="head",
+                found=listed(filter(None, table.distinct("head")), 20),
+                head=strangers[0][:60],
+                first=bottleneck,
+            )
+    fact = Message(
+        "Queues at %(heads)s were taken to be those of %(name)s.",
+        heads=listed(strangers),
+        name=name,
+    )
+    table.upload.note(fact)
 
 
 def bottlenecks_of(road: Road, table: Table, options: FileOptions) -> list[str]:
-    """Each row's. A road with one bottleneck takes any head, since a queue's head wanders."""
+    """Each row's."""
     names = road.bottleneck_names
     # Rows that were picked by their head all go to the bottleneck that was chosen for them.
     if len(names) == 1 or "head" not in table or (options.head and options.bottleneck):
@@ -87,26 +117,3 @@ def _unclear_head(road: Road, table: Table, heads: list[str], fitting: list[str]
             first=next(iter(road.bottleneck_names)),
         )
     return table.error(table.texts("head").index(heads[0]), "head", reason)
-
-
-def _only(table: Table, name: str, wanted: str) -> Table:
-    if not wanted or name not in table:
-        return table
-    fitting = [text for text in table.distinct(name) if place_of(text) == place_of(wanted)]
-    if not fitting:
-        raise _must_choose(table, name)
-    return table.where(_holds(table, name, fitting))
-
-
-def _holds(table: Table, name: str, texts: list[str]) -> Mask:
-    cells, wanted = table.columns[name], set(texts)
-    return np.array([text in wanted for text in cells.texts])[cells.codes]
-
-
-def _must_choose(table: Table, name: str) -> InputError:
-    return InputError(
-        "Say which rows to read. The column “%(column)s” holds: %(found)s.",
-        field=name,
-        column=table.columns[name].title,
-        found=", ".join([text for text in table.distinct(name) if text][:20]),
-    )

@@ -75,10 +75,11 @@ def preview_file(
     form.pop("file", None)
     try:
         pairs = [line for line in form.get("map_head", "").splitlines() if line.strip()]
-        options = FileOptions.model_validate({**form, "map_head": pairs})
-        found, keep = read_baselines(road, upload_of(file), options), not options.clear_others
+        filled = {name: text for name, text in form.items() if text.strip()}
+        options, upload = FileOptions.model_validate(filled | {"map_head": pairs}), upload_of(file)
+        drafts, keep = read_baselines(road, upload, options), not options.clear_others
         return preview_page(
-            request, context, road.id, found.drafts, found.notes, form, keep_others=keep
+            request, context, road.id, drafts, form=form, keep_others=keep, file_notes=upload.notes
         )
     except REFUSALS as error:
         faults = faults_of(error)
@@ -128,6 +129,7 @@ def preview_page(
     form_path: str = "",
     *,
     keep_others: bool = False,
+    file_notes: Sequence[Message] = (),
 ) -> Response:
     """Nothing is stored yet: the drafts travel in the page, to be posted back.
 
@@ -157,6 +159,7 @@ def preview_page(
         keep_others=keep_others,
         today=road.date_at(context.now()),
         notes=notes,
+        file_notes=file_notes,
         form_path=form_path,
         posted=posted,
     )

@@ -1,5 +1,6 @@
 """Announcements, uploads and parameters, as JSON."""
 
+import datetime as dt
 from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -7,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from app.base.fields import ClockTime, Schema
 from app.forecasting.corridors.schemas import ParameterChoices
 from app.forecasting.forecasts.schemas import ForecastReply
+from app.forecasting.slot_files.choices import RowChoices
 from models.forecast import Parameters
 
 CLEAR_OTHERS = "Remove a date's queues at the other bottlenecks, which are otherwise kept."
@@ -31,16 +33,7 @@ class Announcement(Schema):
     end: ClockTime
 
 
-class FileOptions(Schema):
-    entry: str = Field(
-        default="", max_length=200, description="For travel times, if the file has no such column."
-    )
-    direction: str = Field(
-        default="", max_length=200, description="Read only the rows with this direction."
-    )
-    head: str = Field(
-        default="", max_length=200, description="Read only the rows with this queue head."
-    )
+class FileOptions(RowChoices):
     bottleneck: str = Field(
         default="",
         max_length=200,
@@ -60,7 +53,8 @@ class FileOptions(Schema):
 
 class Publication(BaseModel):
     published: bool = Field(description="False for a preview, which stores nothing.")
-    notes: list[str] = Field(description="What was assumed or passed over in reading the file.")
+    notes: list[str] = Field(description="What was read, assumed and passed over in the file.")
+    replaced: list[dt.date] = Field(description="The dates that had a baseline already.")
     forecasts: list[ForecastReply]
 
 

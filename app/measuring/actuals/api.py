@@ -4,10 +4,10 @@ from fastapi import Query
 
 from app.base.access.guards import UPLOAD_BYTES, operator_api
 from app.base.web.dependencies import CorridorId, Entry, PathDate, Running, TableFile, upload_of
-from app.forecasting.corridors.service import get_road, road_named
-from app.measuring.actuals.files import read_actuals
+from app.forecasting.corridors.service import get_road
+from app.measuring.actuals.files import import_actuals
 from app.measuring.actuals.parameters import MeasuredExit, WholeTrips
-from app.measuring.actuals.schemas import Actuals, ScoredDate, Scores, StoredActuals
+from app.measuring.actuals.schemas import Actuals, ActualsOptions, ScoredDate, Scores, StoredActuals
 from app.measuring.actuals.scores import all_scores, score_date
 from app.measuring.actuals.service import delete_actuals, store_actuals
 
@@ -19,19 +19,13 @@ def upload_actuals(
     context: Running,
     corridor_id: CorridorId,
     file: TableFile,
-    entry: Annotated[str, Query(max_length=64, description="If the file has no such column.")] = "",
-    exit: Annotated[
-        str,
-        Query(
-            max_length=64, description="Likewise. Without either, times end at the last bottleneck."
-        ),
-    ] = "",
+    options: Annotated[ActualsOptions, Query()],
 ) -> list[StoredActuals]:
     """Store measured travel times for any number of past dates."""
-    found = read_actuals(
-        road_named(context, corridor_id), upload_of(file), (entry, exit), context.now()
-    )
-    return store_actuals(context, corridor_id, found)
+    upload = upload_of(file)
+    stored = [each for _, each in import_actuals(context, corridor_id, upload, options)]
+    stored[0].notes = [str(note) for note in upload.notes]
+    return stored
 
 
 @protected.put("/corridors/{id}/actuals/{date}")

@@ -7,9 +7,9 @@ import typer
 
 from app.base.context import command_context
 from app.base.files.upload import Upload
-from app.forecasting.corridors.service import road_named
-from app.measuring.actuals.files import read_actuals
-from app.measuring.actuals.service import store_actuals
+from app.forecasting.slot_files import command_options as shared
+from app.measuring.actuals import files
+from app.measuring.actuals.schemas import ActualsOptions
 
 commands = typer.Typer(help="Measured travel times.", no_args_is_help=True)
 
@@ -18,16 +18,32 @@ commands = typer.Typer(help="Measured travel times.", no_args_is_help=True)
 def import_actuals(
     corridor: str,
     file: Path,
-    entry: Annotated[str, typer.Option(help="If the file has no entry column.")] = "",
-    exit: Annotated[str, typer.Option(help="Likewise. Without either, the last bottleneck.")] = "",
+    entry: Annotated[str, typer.Option(help="The rows' entry, or the one to read.")] = "",
+    exit: Annotated[str, typer.Option(help="Likewise. Without any, the last bottleneck.")] = "",
+    direction: shared.DirectionOption = "",
+    route: shared.RouteOption = "",
+    head: shared.HeadOption = "",
+    lane: shared.LaneOption = "",
+    sheet: shared.SheetOption = "",
+    year: shared.YearOption = None,
 ) -> None:
     """Store the measured travel times of past dates, for the console to score."""
+    options = ActualsOptions(
+        entry=entry,
+        exit=exit,
+        direction=direction,
+        route=route,
+        head=head,
+        lane=lane,
+        sheet=sheet,
+        year=year,
+    )
+    upload = Upload.from_path(file)
     with command_context() as context:
-        road = road_named(context, corridor)
-        found = read_actuals(road, Upload.from_path(file), (entry, exit), context.now())
-        store_actuals(context, corridor, found)
-    for date, actuals in found:
+        found = files.import_actuals(context, corridor, upload, options)
+    shared.print_notes(upload.notes)
+    for actuals, stored in found:
         minutes = [value for value in actuals.minutes if value is not None]
         mean = sum(minutes) / len(minutes)
         way = f"{actuals.entry} to {actuals.exit}" if actuals.exit else actuals.entry
-        typer.echo(f"{date} from {way}: {len(minutes)} slots, mean {mean:.2f} min")
+        typer.echo(f"{stored.date} from {way}: {len(minutes)} slots, mean {mean:.2f} min")

@@ -3,50 +3,60 @@
 import datetime as dt
 import math
 from collections import defaultdict
-from dataclasses import replace
 from functools import partial
 
-from app.base.files.reader import Column, read_table
+from app.base.context import Context
+from app.base.files.choosing import one_of
+from app.base.files.reader import Column, missing_columns
+from app.base.files.spelling import listed
 from app.base.files.table import Table
 from app.base.files.upload import Upload
-from app.forecasting.corridors import slot_files
 from app.forecasting.corridors.road import Road
-from app.measuring.actuals.schemas import Actuals
-from app.measuring.actuals.service import DatedActuals, not_yet
+from app.forecasting.corridors.service import road_named
+from app.forecasting.publishing.heads import place_of
+from app.forecasting.slot_files import measures, places
+from app.forecasting.slot_files.choices import one_part, one_road
+from app.forecasting.slot_files.columns import VALUE, read_slot_table, time_column, values_as
+from app.forecasting.slot_files.slots import slots_of
+from app.measuring.actuals.schemas import Actuals, ActualsOptions, StoredActuals
+from app.measuring.actuals.service import DatedActuals, not_yet, store_actuals
 from models.arrays import Series
 from models.errors import InputError, Message
 
-_COLUMNS = (
-    slot_files.DATE,
-    slot_files.TIME,
-    slot_files.START,
-    slot_files.ENTRY,
-    Column("exit", "exit(ic)?|(流出|出口|降りる)ic|出口", required=False),
-    replace(slot_files.MINUTES, required=True),
-    slot_files.QUEUE,
-)
+_EXIT = Column("exit", "exit(ic)?|(流出|出口|降りる)ic|出口", required=False)
+
+
+def import_actuals(
+    context: Context, corridor_id: str, upload: Upload, options: ActualsOptions
+) -> list[tuple[Actuals, StoredActuals]]:
+    """Store a file's. What was read, passed over and replaced is noted on the upload."""
+    found = read_actuals(road_named(context, corridor_id), upload, options, context.now())
+    stored = store_actuals(context, corridor_id, found)
+    if dates := sorted({each.date for each in stored if each.replaced}):
+        upload.note(Message("Earlier actuals were replaced for %(dates)s.", dates=listed(dates, 5)))
+    return [(actuals, each) for (_, actuals), each in zip(found, stored, strict=True)]
 
 
 def read_actuals(
-    road: Road, upload: Upload, ends: tuple[str, str], now: dt.datetime
+    road: Road, upload: Upload, options: ActualsOptions, now: dt.datetime
 ) -> DatedActuals:
-    """Slots may be missing or empty. No trip takes no time, so 0 means "not measured" too.
-
-    `ends` are the entry and the exit, for a file that has no such column.
-    """
-    table = read_table(upload, _COLUMNS)
-    table = table.where(slot_files.travel_minutes(table) > 0)
-    if not len(table):
+    """Slots may be missing or empty. No trip takes no time, so 0 means "not measured" too."""
+    table = _chosen_rows(road, upload, options)
+    is_measured = measures.travel_minutes(table) > 0
+    if not is_measured.any():
         raise upload.error(Message("There are no rows of data."))
-    minutes, trips = slot_files.travel_minutes(table), _trips(road, table, *ends)
-    queue = table.numbers("queue_km", low=0, high=500, unit="km") if "queue_km" in table else None
+    if unmeasured := int((~is_measured).sum()):
+        upload.note(Message("Rows without a travel time: %(count)s.", count=unmeasured))
+    gaps, table = table.where(~is_measured), table.where(is_measured)
+    minutes, trips = measures.travel_minutes(table), _trips(road, table, options)
+    lengths_km = {trip: _length_km(road, *trip) for trip in set(trips)}
+    measures.check_speeds(table, minutes, [lengths_km[trip] for trip in trips])
+    queue = measures.queue_lengths_km(table) if "queue_km" in table else None
 
     rows = defaultdict[tuple[dt.date, tuple[str, str]], dict[int, int]](dict)
-    for row, slot in enumerate(
-        slot_files.slots_of(road, table, [" ".join(each) for each in trips])
-    ):
+    for row, slot in enumerate(slots_of(road, table, trips, gaps)):
         if slot.start > now:
-            raise table.error(row, slot_files.time_column(table), not_yet(slot.date, slot.key))
+            raise table.error(row, time_column(table), not_yet(slot.date, slot.key))
         rows[slot.date, trips[row]][slot.index] = row
 
     def by_slot(values: Series, date: dt.date, trip: tuple[str, str]) -> list[float | None]:
@@ -68,13 +78,33 @@ def read_actuals(
     ]
 
 
-def _trips(road: Road, table: Table, entry: str, exit: str) -> list[tuple[str, str]]:
+def _chosen_rows(road: Road, upload: Upload, options: ActualsOptions) -> Table:
+    table = read_slot_table(road, upload, [_EXIT], ("minutes",))
+    table = values_as(table, "minutes") if VALUE in table else table
+    if "minutes" not in table:
+        raise missing_columns(upload, ["minutes"])
+    table = one_road(road, table, options)
+    # With an exit, a head only says which queue the trip met.
+    if options.head or not (options.exit or "exit" in table):
+        table, _ = one_of(table, "head", options.head, key=place_of)
+    table = places.rows_through(road, one_part(table, options.lane), "entry", options.entry)
+    return places.rows_through(road, table, "exit", options.exit)
+
+
+def _length_km(road: Road, entry: str, exit: str) -> float:
+    if not exit:
+        return road.model.last.entry_distance_km(entry)
+    return abs(road.model.posts_km[exit] - road.model.posts_km[entry])
+
+
+def _trips(road: Road, table: Table, options: ActualsOptions) -> list[tuple[str, str]]:
     """Each row's entry and exit. An empty exit is the last bottleneck."""
+    entry, exit = (places.stop_named(road, each) for each in (options.entry, options.exit))
     if "exit" not in table and not exit:
-        return [(each, "") for each in slot_files.entries_of(road, table, entry)]
+        return [(each, "") for each in places.entries_of(road, table, entry)]
     if "entry" not in table and not entry:
         raise InputError("The file has no entry column, so choose the entry.", field="entry")
-    named = partial(slot_files.interchange_named, road)
+    named = partial(places.interchange_named, road)
     entries, exits = (
         table.values(name, named) if name in table else [chosen] * len(table)
         for name, chosen in (("entry", entry), ("exit", exit))

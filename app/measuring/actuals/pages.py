@@ -20,14 +20,14 @@ from app.base.web.dependencies import (
 from app.base.web.languages import Language, language_of
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
-from app.forecasting.corridors.service import get_road, road_named
+from app.forecasting.corridors.service import get_road
 from app.forecasting.corridors.timetable import Timetable
 from app.forecasting.forecasts.day_view import clock_ticks
-from app.measuring.actuals.files import read_actuals
+from app.measuring.actuals.files import import_actuals
 from app.measuring.actuals.parameters import MeasuredExit
-from app.measuring.actuals.schemas import ScoredDate
+from app.measuring.actuals.schemas import ActualsOptions, ScoredDate
 from app.measuring.actuals.scores import all_scores, score_date
-from app.measuring.actuals.service import delete_actuals, store_actuals
+from app.measuring.actuals.service import delete_actuals
 
 router = console_pages()
 
@@ -45,15 +45,15 @@ def upload_actuals(
     form: Fields,
     file: MaybeFile = None,
 ) -> Response:
-    road = road_named(context, corridor_id)
     try:
-        found = read_actuals(
-            road, upload_of(file), (form.get("entry", ""), form.get("exit", "")), context.now()
-        )
-        store_actuals(context, road.id, found)
+        given = {name: form[name] for name in ActualsOptions.model_fields if form.get(name)}
+        upload = upload_of(file)
+        import_actuals(context, corridor_id, upload, ActualsOptions.model_validate(given))
     except REFUSALS as error:
-        return _scores_page(request, context, road.id, form, status=422, errors=faults_of(error))
-    return see_other(f"/operator/corridors/{road.id}/scores?done=saved")
+        return _scores_page(
+            request, context, corridor_id, form, status=422, errors=faults_of(error)
+        )
+    return _scores_page(request, context, corridor_id, {}, file_notes=upload.notes)
 
 
 @router.get("/corridors/{id}/scores/{date}")

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from app.base.fields import Id, Schema
 from app.forecasting.forecasts.baselines import MOST_SLOTS, Minutes
+from app.forecasting.slot_files.choices import RowChoices
 from models.forecast import Score
 
 QueueKm = Annotated[float, Field(ge=0, le=500)]
@@ -32,6 +33,19 @@ class StoredActuals(BaseModel):
     entry: str
     exit: str | None
     slots: int = Field(description="How many were measured.")
+    replaced: bool = Field(description="Whether this date and trip had actuals already.")
+    notes: list[str] = Field(
+        default=[],
+        description="On the first item of an upload: what was read and passed over in the file.",
+    )
+
+
+class ActualsOptions(RowChoices):
+    exit: str = Field(
+        default="",
+        max_length=200,
+        description="As `entry`. Without any exit, times end at the last bottleneck.",
+    )
 
 
 class ScoredSlot(BaseModel):

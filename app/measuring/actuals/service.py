@@ -28,6 +28,7 @@ def store_actuals(
     with changing(context, corridor_id) as (session, road):
         now, rows = context.now(), {}
         found = _news(session, road, found) if automatic else found
+        old = _stored_trips(session, road, {date for date, _ in found})
         for date, actuals in found:
             slots = _measured_slots(road, date, actuals, now)
             row = {
@@ -39,7 +40,13 @@ def store_actuals(
             }
             rows[date, actuals.entry, actuals.exit] = row | {"exit": actuals.exit or ""}
             stored.append(
-                StoredActuals(date=date, entry=actuals.entry, exit=actuals.exit, slots=slots)
+                StoredActuals(
+                    date=date,
+                    entry=actuals.entry,
+                    exit=actuals.exit,
+                    slots=slots,
+                    replaced=(date, actuals.entry, actuals.exit or "") in old,
+                )
             )
         if dates := sorted({date for date, _ in found}):
             _replace_rows(session, list(rows.values()))
@@ -63,6 +70,16 @@ def delete_actuals(context: Context, corridor_id: str, date: dt.date) -> None:
 
 def not_yet(date: dt.date, time: str) -> Message:
     return Message("%(date)s %(time)s is still in the future.", date=date, time=time)
+
+
+def _stored_trips(
+    session: Session, road: Road, dates: set[dt.date]
+) -> set[tuple[dt.date, str, str]]:
+    query = select(ActualRow.date, ActualRow.entry, ActualRow.exit).filter_by(corridor_id=road.id)
+    return {
+        (date, entry, exit)
+        for date, entry, exit in session.execute(query.where(ActualRow.date.in_(dates)))
+    }
 
 
 def _news(session: Session, road: Road, found: DatedActuals) -> DatedActuals:

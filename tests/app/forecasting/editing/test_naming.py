@@ -43,7 +43,10 @@ def test_a_table_names_the_interchanges_and_through_them_the_bottleneck(site):
     assert len(stops(site)) == 2
     reply = upload(site, TABLE).json()
     assert stops(site) == [("start", 80.2), ("river", 66), ("port", 50), ("end", 40)]
-    assert reply["notes"] == ["Interchanges outside the route were left out (1): Far."]
+    assert reply["notes"][:2] == [
+        "Interchanges outside the route were left out (1): Far.",
+        "stops.csv: Rows read: 4. Columns: name, name_ja, km.",
+    ]
     assert reply["corridor"]["sections"][0]["from_km"] == 80.2
     assert reply["corridor"]["bottleneck"]["name"] == {
         "en": "Near River (km 60.0)",

@@ -128,12 +128,13 @@ def test_real_announcements_are_never_guessed_at(sqlite_site):
     data = REAL_ANNOUNCEMENTS.read_bytes()
     assert "holds: down, up" in upload(sqlite_site, data).json()["detail"]
     assert "row 6, column “start”" in upload(sqlite_site, data, direction="up").json()["detail"]
-    assert "announced twice" in upload(sqlite_site, data, direction="down").json()["detail"]
+    assert "several queue heads" in upload(sqlite_site, data, direction="down").json()["detail"]
     up = upload(sqlite_site, data, direction="up", skip_incomplete=True).json()
-    assert (len(up["forecasts"]), len(up["notes"])) == (4, 3)
+    assert len(up["forecasts"]) == 4
+    assert "lack a start, end or length: 6, 7, 8." in " ".join(up["notes"])
     assert stored(sqlite_site, "2010-09-20") == queue(("13:00", 0), ("18:00", 35), ("25:00", 0))
     down = upload(sqlite_site, data, direction="down", head="秦野中井IC付近").json()
-    assert "assumed to be halfway, at 08:30" in down["notes"][0]
+    assert "assumed to be halfway, at 08:30" in " ".join(down["notes"])
 
 
 def test_the_command_reads_the_same_files(sqlite_site, tmp_path):

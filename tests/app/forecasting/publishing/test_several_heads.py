@@ -108,7 +108,7 @@ def test_an_unknown_head_is_refused_until_it_is_mapped_or_skipped(outbound):
         assert fields_at_fault(upload(outbound, data, map_head=bad)) == ["map_head"]
     assert stored(outbound) is None
     reply = upload(outbound, data, map_head=["大和トンネル＝ayase", "都夫良野トンネル="]).json()
-    assert reply["notes"] == ["The rows of “都夫良野トンネル” were skipped."]
+    assert "those of 都夫良野トンネル passed over" in reply["notes"][1]
     assert stored(outbound) == {"ayase": QUEUE, "hadano-nakai": QUEUE}
 
 

@@ -1,0 +1,113 @@
+"""Lengths and durations, in whatever unit their cell, row, title or caption states."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from app.base.files.spelling import BadCell, listed, squeezed
+from app.base.files.table import Table
+from app.base.files.titles import METRES, SECONDS, Column, unit_in
+from models.arrays import Series
+from models.errors import Message
+
+UNIT = Column("unit", "units?|単位", required=False)
+_QUANTITY = re.compile(
+    r"(?:最大|最長|max\.? ?)?(?:約|およそ|about |around |approx\.? ?|ca\.? ?|~|≈)?"
+    r"(?P<number>[-+]?[\d.,' ]*\d\.?) ?(?P<unit>[^\W\d]*?)\.?(?:程度|前後|ほど)?",
+    re.IGNORECASE,
+)
+_HOURS_AND_MINUTES = re.compile(
+    r"約?(?:(\d{1,4}) ?(?:h|hrs?|hours?|時間) ?)?(?:(\d{1,4}) ?(?:m|mins?|minutes?|分|$) ?|(半))?"
+    r"(?:(\d\d?) ?(?:s|secs?|秒))?",
+    re.IGNORECASE,
+)
+_COLONS = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?([.,]\d{1,6})?")
+_IN_A_CAPTION = re.compile(r"(?:単位|\bunits?|\bin)\W+(\w+)|\((\w+)\)", re.IGNORECASE)
+_OF_OTHER_THINGS = {"veh|vehs|vehicles|cars|台|mins?|minutes?|分|yards?|yds?": True}
+_TIME_SYMBOLS = {0.001: "ms", 1: "s", 60: "min", 3600: "h"}
+_LENGTH_SYMBOLS = {0.001: "mm", 1: "m", 1000: "km", 1609.344: "mi", 0.3048: "ft", 1200 / 3937: "ft"}
+
+
+def lengths_km(table: Table, name: str, usual_m: float = 1000) -> Series:
+    """NaN where a cell is empty. `usual_m` is the unit's size where none is stated."""
+    if unit_in(title := table.columns[name].title, _OF_OTHER_THINGS):
+        raise table.upload.error(Message("“%(column)s” is not in km, m or miles.", column=title))
+    return _in_base_units(table, name, METRES, usual_m, _LENGTH_SYMBOLS) / 1000
+
+
+def durations_min(table: Table, name: str) -> Series:
+    """NaN where a cell is empty. Cells such as 1時間30分 and 1:30:00 are read too."""
+    title = squeezed(table.columns[name].title)
+    plain = table.parse_distinct(name, lambda text: _as_seconds(text, title))
+    table = table.with_texts(name, [plain[code] or "" for code in table.columns[name].codes])
+    return _in_base_units(table, name, SECONDS, 60, _TIME_SYMBOLS) / 60
+
+
+def _as_seconds(text: str, title: str) -> str:
+    """A duration of several parts as one number with its unit. Any other text stays."""
+    if found := _COLONS.fullmatch(text):
+        first, second, fraction = int(found[1]), int(found[2]), (found[4] or "").replace(",", ".")
+        if found[3]:
+            return f"{3600 * first + 60 * second + int(found[3])}{fraction} s"
+        if fraction or re.search("(?<![hm])m?mss|分秒", title):
+            return f"{60 * first + second}{fraction} s"
+        if re.search("hmm|時分|時間分", title.removeprefix("所要時間").removeprefix("旅行時間")):
+            return f"{60 * first + second} min"
+        raise BadCell(
+            "“%(text)s” could be hours and minutes, or minutes and seconds. "
+            "Add (h:mm) or (mm:ss) to the title.",
+            text=text,
+        )
+    if (found := _HOURS_AND_MINUTES.fullmatch(text)) and sum(map(bool, found.groups())) > 1:
+        minutes = 60 * int(found[1] or 0) + int(found[2] or 0) + 30 * bool(found[3])
+        return f"{60 * minutes + int(found[4] or 0)} s"
+    return text
+
+
+def _in_base_units(
+    table: Table, name: str, units: Mapping[str, float], usual: float, symbols: Mapping[float, str]
+) -> Series:
+    def parted(text: str) -> tuple[str, float]:
+        found = _QUANTITY.fullmatch(text[:60])
+        size = _size_of(found["unit"], units) if found and found["unit"] else None
+        return (
+            (found["number"], size or np.nan)
+            if found and (size or not found["unit"])
+            else (text, np.nan)
+        )
+
+    cells = table.columns[name]
+    parts = list(map(parted, cells.texts))
+    bare = table.with_texts(name, [parts[code][0] for code in cells.codes.tolist()])
+    numbers, sizes = bare.numbers(name), np.array([size for _, size in parts])[cells.codes]
+    if (is_bare := np.isnan(sizes) & ~np.isnan(numbers)).any():
+        stated = _stated_sizes(table.where(is_bare), name, units, usual)
+        sizes[is_bare] = stated
+        shown = listed(symbols[size] for size in np.unique(stated).tolist())
+        fact = Message("“%(column)s” was read in %(unit)s.", column=cells.title or name, unit=shown)
+        table.upload.note(fact)
+    # Every reader refuses such a number, and without a bound it could overflow.
+    return np.asarray(numbers.clip(-1e15, 1e15) * sizes)
+
+
+def _stated_sizes(table: Table, name: str, units: Mapping[str, float], usual: float) -> Series:
+    """By the title, or else each row's unit, or else its sheet's caption."""
+    if size := unit_in(table.columns[name].title, units):
+        return np.full(len(table), size)
+
+    def in_caption(caption: str) -> float:
+        found = {_size_of(a or b, units) for a, b in _IN_A_CAPTION.findall(caption)} - {None}
+        return (found.pop() or usual) if len(found) == 1 else usual
+
+    by_caption = {source: in_caption(source.caption) for source in table.sources}
+    own = table.texts("unit") if "unit" in table else [""] * len(table)
+    by_text = {text: unit_in(text, units) for text in set(own)}
+    return np.array(
+        [by_text[text] or by_caption[table.source_of(row)] for row, text in enumerate(own)]
+    )
+
+
+def _size_of(unit: str, units: Mapping[str, float]) -> float | None:
+    fitting = (size for spelt, size in units.items() if re.fullmatch(spelt, unit, re.IGNORECASE))
+    return next(fitting, None)

@@ -1,0 +1,133 @@
+"""A table of demand or of counts, maybe by lane or by vehicle class."""
+
+import datetime as dt
+import re
+
+from app.base.files.spelling import listed, squeezed
+from app.base.files.table import Table
+from app.base.files.titles import VEHICLES, Column, counting_period_s
+from app.base.files.wide import Wide, label_at_an_end
+from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.timetable import Slot
+from app.forecasting.forecasts.baselines import QueueBaseline
+from app.forecasting.slot_files.choices import WHOLE, totals_only
+from app.forecasting.slot_files.columns import VALUE, time_column
+from app.forecasting.slot_files.slots import rows_by_slot, slots_and_interval
+from models.errors import Message
+
+_PERIOD = r"(vph|(per)?(\d+(min|mins|minutes?|分間?)|1?(h|hr|hour|時|時間))|hourly)"
+_ALL = "total|all|全車|合計|断面|総"
+DEMAND = Column(
+    "demand_vph",
+    f"{_PERIOD}?({_ALL}|traffic)?(demand|flow(rate)?|volume|count|(交通)?(需要量?|交通量)|台数)"
+    f"({_ALL}|計)?({VEHICLES})?{_PERIOD}?|vph|({VEHICLES}){_PERIOD}?",
+    required=False,
+    preferred=f".*({_ALL}).*|demand.*|.*需要.*",
+)
+_LIGHT = "小型車?|普通車|乗用車|cars?|light|small|passenger"
+_HEAVY = "大型車?|貨物車|trucks?|lorries|heavy|large|hgvs?"
+_LANE = r"lane[ _]?\d|第?\d(?:走行)?車線|車線\d|第\d走行|走行車線\d?|追い?越し?(?:車線)?"
+_OTHER_CLASSES = (
+    "中型車?|特大車?|軽自動車|二輪車?|バス|bus(?:es)?|vans?|motorcycles?|others?|その他|不明"
+)
+MEASURES = ("peak_km", "queue_km", "minutes", "demand_vph")
+WIDE = (
+    Wide("lane", label_at_an_end(f"{_LANE}|{WHOLE}"), VALUE, MEASURES),
+    Wide(
+        "class",
+        label_at_an_end(f"{_LIGHT}|{_HEAVY}|{_OTHER_CLASSES}|{WHOLE}"),
+        DEMAND.name,
+        MEASURES,
+    ),
+)
+# Demand exceeds capacity by a fraction of it. Several times as much is a mistaken unit.
+_MOST_OF_CAPACITY = 3
+
+
+def read_demand(road: Road, table: Table, bottleneck: str) -> dict[dt.date, QueueBaseline]:
+    """Lanes, classes and rows shorter than a slot add up. Every slot needs all of them."""
+    table = totals_only(totals_only(table, "lane"), "class")
+    table.require("demand_vph")
+    numbers = table.numbers("demand_vph", low=0, high=100_000, unit="台|vph", whole=True)
+    parts = _parts(table)
+    slots, row_min = slots_and_interval(road, table, parts)
+    capacity_vph = next(e.capacity_vph for e in road.spec.bottlenecks if e.id == bottleneck)
+    each_slot = road.spec.slot_minutes // row_min
+    by_date = rows_by_slot(road, table, slots)
+    _check_whole(table, slots, by_date, len(set(parts)) * each_slot)
+    sums = {d: [numbers[rows].sum() / each_slot for rows in day] for d, day in by_date.items()}
+    largest = max(max(day) for day in sums.values())
+    scale = 60 / _period_min(table, row_min, largest / capacity_vph)
+    if scale * largest > _MOST_OF_CAPACITY * capacity_vph:
+        reason = Message(
+            "This makes %(demand)s vehicles an hour, for a capacity of %(capacity)s. "
+            "State the unit in the title, as in demand_vph or volume_15min.",
+            demand=f"{scale * largest:,.0f}",
+            capacity=f"{capacity_vph:,.0f}",
+        )
+        raise table.error(int(numbers.argmax()), "demand_vph", reason)
+    return {
+        date: QueueBaseline(demand_vph=[round(float(scale * each), 6) for each in day])
+        for date, day in sums.items()
+    }
+
+
+def _parts(table: Table) -> list[tuple[str, ...]]:
+    """Each row's lane and class."""
+    names = [name for name in ("lane", "class") if name in table and any(table.distinct(name))]
+    for name in names:
+        table.require(name)
+        found = table.distinct(name)
+        is_light, is_heavy = (table.matches(name, f".*({each}).*") for each in (_LIGHT, _HEAVY))
+        if len(found) == 1 or is_light.all() or is_heavy.all():
+            reason = Message(
+                "%(names)s is only a part of the traffic. Give the other parts too, or the total.",
+                names=listed(found),
+            )
+            raise table.error(0, name, reason)
+        table.upload.note(Message("These were added up: %(names)s.", names=listed(found)))
+    return list(zip(*map(table.texts, names), strict=True)) or [()] * len(table)
+
+
+def _check_whole(
+    table: Table, slots: list[Slot], by_date: dict[dt.date, list[list[int]]], count: int
+) -> None:
+    for rows in (rows for day in by_date.values() for rows in day if len(rows) != count):
+        reason = Message(
+            "%(date)s %(time)s has %(found)s of the %(count)s values that add up to a slot.",
+            date=slots[rows[0]].date,
+            time=slots[rows[0]].key,
+            found=len(rows),
+            count=count,
+        )
+        raise table.error(rows[0], time_column(table), reason)
+
+
+def _period_min(table: Table, row_min: int, share_of_capacity: float) -> float:
+    """The minutes that a number is per. Demand is a rate, and a count is of its own row."""
+    title, source = table.columns["demand_vph"].title, table.source_of(0)
+    unit = re.search(r"(単位|\bunits?)\W+(.*)|\(((台|veh).*?)\)", source.caption, re.IGNORECASE)
+    stated = [title, *(table.distinct("unit") if "unit" in table else ()), unit[0] if unit else ""]
+    if table.matches("demand_vph", ".*vph").any():
+        stated.insert(0, "vph")
+    if seconds := next(filter(None, map(counting_period_s, stated)), None):
+        minutes = seconds / 60
+    elif re.search("demand|需要|rate", squeezed(title or source.caption)):
+        minutes = 60
+    elif "flow" in squeezed(title) and row_min < 60:
+        if share_of_capacity * 60 / row_min <= _MOST_OF_CAPACITY:
+            reason = Message(
+                "“%(column)s” could be per hour or per row. Call it demand_vph or volume.",
+                column=title,
+            )
+            raise table.upload.error(reason)
+        minutes = 60
+    else:
+        minutes = row_min
+    fact = Message(
+        "“%(column)s” was read as vehicles in %(minutes)s minutes.",
+        column=title or DEMAND.name,
+        minutes=f"{minutes:g}",
+    )
+    table.upload.note(fact)
+    return minutes

@@ -1,0 +1,103 @@
+"""Which of a file's rows are this corridor's."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Annotated
+
+from pydantic import Field
+
+from app.base.fields import EARLIEST_DATE, LATEST_DATE, Schema
+from app.base.files import choosing
+from app.base.files.spelling import BadCell, listed, tidy
+from app.base.files.table import Table
+from app.base.files.times import parse_moment, yearless_readings
+from app.base.files.years import with_years
+from app.forecasting.corridors.road import Road
+from app.forecasting.slot_files.columns import time_column
+from models.errors import InputError, Message
+
+WHOLE = r"all( lanes| vehicles| classes)?|total|sum|[合総]?計|全(車線?|車種|体)|断面"
+_Choice = Annotated[str, Field(max_length=200)]
+
+
+class RoadChoices(Schema):
+    direction: _Choice = Field(default="", description="Read only the rows with this direction.")
+    route: _Choice = Field(default="", description="Read only the rows of this route or road.")
+    sheet: _Choice = Field(default="", description="Read only this sheet, or this file of a zip.")
+
+
+class RowChoices(RoadChoices):
+    entry: _Choice = Field(
+        default="",
+        description="For travel times. If the file names entries, only this one's rows are read.",
+    )
+    head: _Choice = Field(default="", description="Read only the rows with this queue head.")
+    lane: _Choice = Field(default="", description="Read only the rows of this lane.")
+    year: int | None = Field(
+        default=None,
+        ge=EARLIEST_DATE.year,
+        le=LATEST_DATE.year,
+        description="The first date's, where dates have no year.",
+    )
+
+
+def one_road(road: Road, table: Table, choices: RowChoices) -> Table:
+    """The rows of one route and direction, with whole dates."""
+    if choices.sheet:
+        table = choosing.one_sheet(table, choices.sheet)
+    # A corridor may follow several routes. Rows that name its places are checked by those.
+    is_placed = "entry" in table or ("head" in table and len(road.bottleneck_names) > 1)
+    if choices.route or not is_placed:
+        table, _ = choosing.one_of(table, "route", choices.route)
+    table, direction = choosing.one_direction(table, choices.direction)
+    own = choosing.direction_in(f"{road.spec.name.en or ''} {road.spec.name.ja or ''}")
+    if not choices.direction and choosing.are_opposite(direction, own):
+        raise InputError(
+            "The file is of “%(found)s”, but the corridor’s name says “%(own)s”. "
+            "If the file is right, give its direction.",
+            field="direction",
+            found=direction,
+            own=own,
+        )
+    return _dated(table, choices.year)
+
+
+def one_part(table: Table, lane: str) -> Table:
+    """For times and lengths, which do not add up: the rows for all traffic, or one lane's."""
+    table = table if lane else totals_only(table, "lane")
+    table, _ = choosing.one_of(totals_only(table, "class"), "lane", lane)
+    if "class" in table and len(found := table.distinct("class")) > 1:
+        reason = Message(
+            "Keep the rows of one vehicle class. It has: %(names)s.", names=listed(found)
+        )
+        raise table.upload.error(reason)
+    return table
+
+
+def totals_only(table: Table, name: str) -> Table:
+    """Rows for all lanes or classes together win over those of the parts."""
+    if name not in table or not (is_total := table.matches(name, WHOLE)).any():
+        return table
+    totals = table.where(is_total)
+    if not is_total.all():
+        choosing.note_choice(
+            table, name, totals.distinct(name), table.where(~is_total).distinct(name)
+        )
+    return replace(totals, columns={n: cells for n, cells in totals.columns.items() if n != name})
+
+
+def _dated(table: Table, year: int | None) -> Table:
+    """A sheet or a file for each day may have the date only in its name."""
+    has_dates = "date" in table or any(map(_is_date, table.distinct(time_column(table))[-20:]))
+    if not has_dates and all(_is_date(tidy(name)) for name, _ in table.by_sheet()):
+        table = table.with_sheets_as("date", lambda source: source.name)
+    elif not has_dates:
+        raise table.upload.error(Message("There is no column for the date and time."))
+    return with_years(table, "date" if "date" in table else time_column(table), year)
+
+
+def _is_date(text: str) -> bool:
+    for order in ("ymd", "mdy", "dmy"):
+        with suppress(BadCell):
+            return bool(parse_moment(text, order))
+    return bool(yearless_readings(text, 2000))

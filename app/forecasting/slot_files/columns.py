@@ -1,0 +1,107 @@
+"""The columns that these files share, and the ways in which they may be wide."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from app.base.files import titles, years
+from app.base.files.quantities import UNIT
+from app.base.files.reader import read_table
+from app.base.files.rows import TOTAL
+from app.base.files.spelling import listed
+from app.base.files.table import Table
+from app.base.files.titles import METRES, SECONDS, Column, any_of
+from app.base.files.upload import Upload
+from app.base.files.wide import Wide, label_at_an_end
+from app.forecasting.corridors.road import Road
+from models.errors import Message
+
+# What a wide table's cells are called until it is known what they measure.
+VALUE = "value"
+ZONE = r"((utc|gmt)\d{0,4}|jst|local(time)?|日本時間)?"
+_DATE = replace(
+    titles.DATE, pattern=f"({titles.DATE.pattern}|day|日){ZONE}", preferred=titles.DATE.pattern
+)
+_TIME = Column(
+    "time",
+    f"{ZONE}(time|slot|timeslot|hour|hourofday|timeofday|(slot|entry|departure)(start|time)"
+    "|datetime|timestamp|(hour|period|interval|timeperiod)(start(ing)?|beginning|end|ending)"
+    f"|(流入|出発|観測)?(時刻|日時)|時|時台|(ic)?(流入)?時間帯?){ZONE}",
+    required=False,
+    preferred="slot|timeslot|datetime|timestamp|時刻|日時|時間帯",
+)
+_START = Column(
+    "start",
+    f"(start|starttime|from|begin|(渋滞)?(開始|発生)(時刻|時間|日時)?){ZONE}",
+    required=False,
+)
+_ENTRY = Column("entry", "entry(ic)?|ic|interchange|(流入|入口|乗る)ic|入口", required=False)
+_TRAVEL_TIME = (
+    "(actual|baseline|average|avg|mean)?(travel|journey)times?|(予測|実績|平均)?(所要|旅行)時間"
+)
+MINUTES = Column(
+    "minutes",
+    f"({_TRAVEL_TIME}|actual|実績)({any_of(SECONDS)}|h?hmm(ss)?|mmss|時分|分秒)"
+    "|(actual|baseline|travel)?(min|mins|minutes|seconds)|分",
+    required=False,
+    preferred=f"({_TRAVEL_TIME}).*",
+)
+QUEUE = Column(
+    "queue_km",
+    f"(queue(length)?|渋滞(長さ?|距離|延長)){any_of(METRES)}|length(km)?|km",
+    required=False,
+    preferred="(queue|渋滞).*",
+)
+_COLUMNS = (
+    *(_DATE, _TIME, MINUTES, QUEUE, _ENTRY, _START, UNIT, *years.COLUMNS),
+    *(titles.DIRECTION, titles.ROUTE, titles.HEAD, titles.LANE),
+    Column("minute", "minute|min|分", required=False),
+    Column("zone", "timezone|tz|utcoffset|タイムゾーン", required=False),
+    Column("class", "(vehicle|veh)(class|type|category)|車種(区分|別)?", required=False),
+)
+_CLOCK = r"\d\d?(?::\d\d(?::00)?|時台?|h)?(?: ?[ap]m)?"
+_HOUR = rf"{_CLOCK}(?: ?[-~] ?{_CLOCK})?"
+_DAY = r"(?:\d{4}[-/年])?\d\d?[-/月]\d\d?(?:日|/\d{4})?(?: 00:00:00)?(?: ?\(\w{1,3}\))?"
+
+
+def read_slot_table(
+    road: Road, upload: Upload, own: Sequence[Column], measures: tuple[str, ...], *wide: Wide
+) -> Table:
+    """With the reader's `own` columns. A table that has one of `measures` is not wide."""
+    places = [*road.names.items(), *road.bottleneck_names.items()]
+    names = tuple(text for _, name in places for text in (name.en, name.ja) if text)
+    stops = {text for stop, name in road.names.items() for text in (stop, name.en, name.ja) if text}
+    stop = "|".join(map(re.escape, sorted(stops, key=len, reverse=True)))
+    labels = {
+        "date": _DAY,
+        "time": _HOUR,
+        "direction": f"{titles.PLAIN_DIRECTIONS}|up|down",
+        "entry": f"(?:{stop})(?: ?ic)?",
+    }
+    ways = [Wide(name, label_at_an_end(each), VALUE, measures) for name, each in labels.items()]
+    upload = replace(upload, expected_names=names)
+    return _without_totals(read_table(upload, [*_COLUMNS, *own], wide=[*ways, *wide]))
+
+
+def time_column(table: Table) -> str:
+    for name in ("time", "start", "date"):
+        if name in table:
+            return name
+    raise table.upload.error(Message("There is no column for the date and time."))
+
+
+def values_as(table: Table, name: str) -> Table:
+    """A wide table's bare cells, as the column `name`."""
+    columns = {name if each == VALUE else each: cells for each, cells in table.columns.items()}
+    return replace(table, columns=columns)
+
+
+def _without_totals(table: Table) -> Table:
+    """Each date's total may follow its rows."""
+    for name in ("date", "time", "start"):
+        if name in table and (totals := table.matches(name, TOTAL)).any() and not totals.all():
+            rows = listed(dict.fromkeys(table.row_numbers[totals].tolist()), 5)
+            fact = Message("Rows passed over as notes, totals or headers: %(rows)s.", rows=rows)
+            table.upload.note(fact)
+            table = table.where(~totals)
+    return table

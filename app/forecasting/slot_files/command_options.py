@@ -1,0 +1,20 @@
+"""What the commands that read these files share."""
+
+from collections.abc import Iterable
+from typing import Annotated
+
+import typer
+
+from models.errors import Message
+
+DirectionOption = Annotated[str, typer.Option(help="Only rows with this direction.")]
+RouteOption = Annotated[str, typer.Option(help="Only rows of this route or road.")]
+SheetOption = Annotated[str, typer.Option(help="Only this sheet, or this file of a zip.")]
+HeadOption = Annotated[str, typer.Option(help="Only rows with this queue head.")]
+LaneOption = Annotated[str, typer.Option(help="Only rows of this lane.")]
+YearOption = Annotated[int | None, typer.Option(help="The first date's, if dates have no year.")]
+
+
+def print_notes(notes: Iterable[Message]) -> None:
+    for note in notes:
+        typer.echo(f"Note: {note}", err=True)
