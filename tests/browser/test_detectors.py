@@ -46,6 +46,7 @@ def test_an_operator_goes_from_a_file_to_a_forecast(open_page, sqlite_site, loca
         page.set_input_files("#file", file_with_faults())
         page.locator("form[enctype] button").click()
         expect(page.locator("#import .outcome")).to_contain_text("17,280", timeout=30_000)
+        expect(page.locator("#import .account")).to_contain_text("Asia/Tokyo")
         check_page(page, "detectors-import")
         page.locator("#import .button").click()
         expect(page.locator("#stations tr:has(.alert) th")).to_have_text("3.1")

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import DESK, PHONE, check_page, sign_in
-from tests.support.feeds import feed_server, push, reading
+from tests.support.feeds import SET, feed_server, push, reading
 from tests.support.servers import serving_in_thread
 
 STATIONS = {"name": "s.csv", "mimeType": "text/csv", "buffer": b"station,km\nWest,1\nEast,2.5\n"}
@@ -30,12 +30,16 @@ def test_an_operator_connects_a_feed(open_page, sqlite_site, locale, viewport):
         page.set_input_files("#file", STATIONS)
         page.click("#save-stations", timeout=60_000)
         expect(page.locator("#station-table tbody th")).to_have_text(["West", "East"])
+        expect(page.locator(".account")).to_contain_text("s.csv")
+        check_page(page, "feed-stations")
         page.fill("#name", "Control centre")
         page.click("#create-key")
         key = {"Authorization": f"Bearer {page.locator('.secret').inner_text()}"}
         check_page(page, "feed-key")
         assert push(sqlite_site, reading(km=9), headers=key).status_code == 422
         assert push(sqlite_site, headers=key).is_success
+        batch = b"time,station,kmh,volume,occupancy\n2027-08-04 08:55,West,80,100,7"
+        assert sqlite_site.operator.post(f"{SET}/readings", content=batch).is_success
 
         page.fill("#url", f"{source.url}/readings?key=1")
         page.click("#fetch")

@@ -128,8 +128,16 @@ def as_csv(rows, header=HEADER):
 
 
 def read(*files, **options):
-    uploads = [Upload(f"file-{number}", data) for number, data in enumerate(files)]
+    """A file is its content, or its name and content."""
+    named = (
+        each if isinstance(each, tuple) else (f"file-{n}", each) for n, each in enumerate(files)
+    )
+    uploads = [Upload(*each) for each in named]
     return read_detectors(uploads, ReadOptions(**{"timezone": "Asia/Tokyo"} | options))
+
+
+def said(found):
+    return " ".join(map(str, found.notes))
 
 
 def survey_of(rows, timezone="Asia/Tokyo"):

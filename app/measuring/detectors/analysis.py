@@ -8,11 +8,13 @@ import numpy as np
 
 from app.measuring.detectors import schemas
 from app.measuring.detectors.corridors import new_corridor
+from app.measuring.detectors.formats.plausible import check_flows
 from app.measuring.detectors.local_days import Calendar
 from models.detectors.calibration import Calibration, calibrate_road
 from models.detectors.places import Known
 from models.detectors.quality import FaultyPeriod, Quality, check
 from models.detectors.readings import Readings
+from models.errors import Message
 
 _MOST_PERIODS = 1000
 
@@ -36,11 +38,12 @@ class Survey:
         longest = sorted(self.quality.periods, key=lambda each: each.start_min - each.end_min)
         return sorted(longest[:most], key=lambda each: (each.start_min, each.km))
 
-    def check_reply(self, rows: int) -> schemas.CheckReply:
+    def check_reply(self, rows: int, notes: Sequence[Message] = ()) -> schemas.CheckReply:
         quality, moment = self.quality, self.calendar.moment
         usable = np.isfinite(quality.cleaned.speed_kmh).sum(axis=0).tolist()
         return schemas.CheckReply(
             rows=rows,
+            notes=[str(note) for note in notes],
             interval_min=self.readings.step_min,
             stations=[
                 schemas.StationCheck(
@@ -73,6 +76,8 @@ class Survey:
         needs_queue: bool = False,
     ) -> Calibration:
         usable, days = self.quality.usable, self.calendar.days_of(self.readings)
+        # Readings that came by feed have not been looked at together yet.
+        check_flows(usable)
         return calibrate_road(usable, days, options.layout, known, needs_queue=needs_queue)
 
     def calibration_reply(self, options: schemas.CorridorOptions) -> schemas.CalibrationReply:

@@ -2,13 +2,13 @@ import math
 from typing import Annotated
 
 from fastapi import File, Query, Request, Response, UploadFile
+from pydantic import Field
 
 from app.base.access.guards import operator_api
 from app.base.context import Context
 from app.base.jobs.requests import as_job, runner_of
 from app.base.web.dependencies import CorridorId, Running
 from app.base.web.replies import CSV_REPLY, csv_download
-from app.forecasting.corridors.schemas import CorridorSpec
 from app.measuring.detectors import schemas, service, store
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.imports import Progress, progress_of, start_import
@@ -22,6 +22,11 @@ uploads = operator_api("Detectors", most_bytes=UPLOAD_BYTES)
 
 class ImportOptions(ReadOptions):
     wait: bool = True
+
+
+class SaveOptions(schemas.CorridorOptions):
+    # Off by default, because clients send the reply back as a corridor, which has no such field.
+    warnings: bool = Field(default=False, description="Adds `warnings` to the reply.")
 
 
 @uploads.post(
@@ -87,13 +92,17 @@ def put_calibrated_corridor(
     context: Running,
     set_id: SetId,
     corridor_id: CorridorId,
-    options: Annotated[schemas.CorridorOptions, Query()],
-) -> CorridorSpec:
+    options: Annotated[SaveOptions, Query()],
+) -> schemas.SavedCorridor:
     """Create a corridor. One that exists gets the figures, and keeps its names and interchanges."""
     draft = service.draft_corridor(
         context, store.load_survey(context, set_id), corridor_id, options
     )
-    return service.save_draft(context, corridor_id, draft).spec
+    saved = service.save_draft(context, corridor_id, draft).spec
+    warnings = [str(warning) for warning in draft.found.warnings]
+    return schemas.SavedCorridor(
+        **saved.document, **{"warnings": warnings} if options.warnings else {}
+    )
 
 
 @protected.get("/detector-sample", response_class=Response, responses=CSV_REPLY)

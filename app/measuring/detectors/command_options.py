@@ -12,7 +12,7 @@ from app.measuring.detectors.formats import options
 from app.measuring.detectors.formats.listed import Listed
 from app.measuring.detectors.formats.reading import Found, read_detectors
 from models.detectors.readings import Direction
-from models.errors import InputError
+from models.errors import InputError, Message
 
 _UNCLEAR = "For files that do not say"
 _ROWS_PER_LINE = 500_000
@@ -74,6 +74,10 @@ def read_files(
             if error.field in chosen:
                 error.field = "--" + error.field.replace("_", "-")
             raise
-    for note in found.notes:
-        typer.echo(f"Note: {note}", err=True)
+    print_notes(found.notes)
     return found
+
+
+def print_notes(notes: list[Message]) -> None:
+    for note in notes:
+        typer.echo(f"Note: {note}", err=True)

@@ -12,6 +12,7 @@ from app.measuring.detectors.command_options import read_files
 from app.measuring.detectors.sample import sample_file
 from app.measuring.detectors.schemas import CorridorOptions
 from app.measuring.detectors.station_table import load_stations, save_stations
+from models.errors import Message
 
 commands = typer.Typer(help="Detector files: check, calibrate and backtest.", no_args_is_help=True)
 SetName = Annotated[str, typer.Argument(metavar="SET")]
@@ -33,7 +34,7 @@ def check(
 ) -> None:
     """Find faulty stations and periods. Without a time zone, times are shown as if in UTC."""
     found = read_files(files, given)
-    reply = Survey(found.readings, timezone or "UTC").check_reply(found.rows)
+    reply = Survey(found.readings, timezone or "UTC").check_reply(found.rows, found.notes)
     if as_json:
         typer.echo(reply.model_dump_json(indent=2))
     else:
@@ -99,12 +100,14 @@ def import_files(
     carriageway: opt.Carriageway = "",
 ) -> None:
     """Add readings to a stored set, or create it."""
+    notes: list[Message] = []
     with command_context() as context:
         zone = store.zone_for(context, set_id, timezone)
         listed = load_stations(context, set_id)
         found = read_files(files, given, listed, timezone=zone)
-        changed = store.add_readings(context, set_id, zone, found.readings)
+        changed = store.add_readings(context, set_id, zone, found.readings, notes)
         save_stations(context, set_id, listed)
+    opt.print_notes(notes)
     typer.echo(f"Imported {found.rows:,} rows." if changed else "The set held all of this already.")
 
 

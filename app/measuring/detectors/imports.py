@@ -27,8 +27,6 @@ from models.errors import InputError, Message
 
 State = Literal["running", "done", "failed"]
 
-_MOST_NOTES = 50
-
 
 @dataclass(frozen=True)
 class Progress:
@@ -96,9 +94,10 @@ def _import(context: Context, job: Job) -> None:
     try:
         listed = load_stations(context, job.subject)
         found = read_detectors(uploads, options, advance, listed)
-        changed = add_readings(context, job.subject, options.timezone or "", found.readings)
+        zone = options.timezone or ""
+        changed = add_readings(context, job.subject, zone, found.readings, found.notes)
         save_stations(context, job.subject, listed)
-        notes = [message_as_json(note) for note in found.notes[:_MOST_NOTES]]
+        notes = [message_as_json(note) for note in found.notes]
         state, rows, outcome = (
             "done",
             found.rows,

@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import replace
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, BeforeValidator, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from app.base.fields import Line, Post, Schema
 from app.forecasting.corridors.schemas import CorridorSpec, HolidayRegion
@@ -70,7 +70,7 @@ class ImportReply(BaseModel):
     state: Literal["running", "done", "failed"]
     rows: int = Field(description="Read so far.")
     changed: bool = Field(description="False if the set held all of it already.")
-    notes: list[str]
+    notes: list[str] = Field(description="What was read and how, and what was passed over.")
     error: str | None
 
 
@@ -94,6 +94,15 @@ class CheckReply(BaseModel):
     stations: list[StationCheck]
     faulty_periods: int
     periods: list[PeriodCheck] = Field(description="The 1000 longest, in order of time.")
+    notes: list[str] = Field(description="How files were read. Empty for a stored set.")
+
+
+class SavedCorridor(CorridorSpec):
+    model_config = ConfigDict(title="SavedCorridor", json_schema_extra=None)
+
+    warnings: list[str] = Field(
+        default=[], description="What is in doubt, was assumed or was removed."
+    )
 
 
 class CalibrationReply(BaseModel):

@@ -7,7 +7,8 @@ from sqlalchemy.orm import Session
 from app.base.access import audit
 from app.base.context import Context
 from app.base.files.upload import Upload
-from app.measuring.detectors.formats.listed import Listed, Meaning
+from app.measuring.detectors.formats.listed import Listed, Meaning, Station
+from app.measuring.detectors.formats.notes import notes_on
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.reading import read_station_table
 from app.measuring.detectors.store import row_of
@@ -19,7 +20,11 @@ def stations_of(session: Session, set_id: str) -> Listed:
     if not (row := session.get(StationsRow, set_id)):
         return Listed()
     sites = {name: [Meaning(*each) for each in site] for name, site in row.sites.items()}
-    return Listed(dict(row.posts), sites=sites)
+    entries = {name: each if isinstance(each, list) else [each] for name, each in row.posts.items()}
+    posts = {name: km for name, (km, *_) in entries.items()}
+    return Listed(
+        posts, {name: Station(*more) for name, (_, *more) in entries.items()}, sites=sites
+    )
 
 
 def load_stations(context: Context, set_id: str) -> Listed:
@@ -29,21 +34,25 @@ def load_stations(context: Context, set_id: str) -> Listed:
 
 def replace_stations(
     context: Context, set_id: str, uploads: Sequence[Upload], options: ReadOptions
-) -> Listed:
+) -> tuple[Listed, list[Message]]:
     """A table of stations replaces the old one. Records are kept for the stations that stay."""
     with context.database.read() as session:
         old = stations_of(session, row_of(session, set_id).id)
     listed = read_station_table(uploads, options, old)
     save_stations(context, set_id, listed)
-    return listed
+    return listed, notes_on(uploads)
 
 
 def save_stations(context: Context, set_id: str, listed: Listed) -> None:
     """An empty table is none."""
-    sites = {name: site for name, site in listed.sites.items() if name in listed.posts}
+    posts = {
+        name: km if (station := listed.station(name)) == Station() else [km, *station]
+        for name, km in listed.posts.items()
+    }
+    sites = {n: list(map(list, site)) for n, site in listed.sites.items() if n in posts}
     with context.database.write() as session:
-        old = stations_of(session, row_of(session, set_id, lock=True).id)
-        if (old.posts, old.sites) != (listed.posts, sites):
-            session.merge(StationsRow(set_id=set_id, posts=listed.posts, sites=sites))
+        old = session.get(StationsRow, row_of(session, set_id, lock=True).id)
+        if ((old.posts, old.sites) if old else ({}, {})) != (posts, sites):
+            session.merge(StationsRow(set_id=set_id, posts=posts, sites=sites))
             summary = Message("Changed the station table of “%(name)s”.", name=set_id)
             audit.log(context, session, "detectors.stations", None, summary)

@@ -2,6 +2,7 @@
 
 import re
 import threading
+from collections.abc import Mapping, Sequence
 
 from cachetools import LRUCache
 from sqlalchemy import delete, func, select
@@ -16,6 +17,7 @@ from app.base.problems import Problem
 from app.forecasting.corridors.service import new_stamp
 from app.measuring.detectors import blocks, hours
 from app.measuring.detectors.analysis import Survey
+from app.measuring.detectors.formats.summary import replacing_notes
 from app.measuring.detectors.local_days import Calendar
 from app.measuring.detectors.schemas import DetectorSet
 from app.measuring.detectors.tables import (
@@ -97,10 +99,20 @@ def zone_for(context: Context, set_id: str, given: str | None) -> str:
     return zone
 
 
-def add_readings(context: Context, set_id: str, timezone: str, new: Readings) -> bool:
-    """New readings replace those of the same station and time. Returns whether any changed."""
+def add_readings(
+    context: Context, set_id: str, timezone: str, new: Readings, notes: list[Message] | None = None
+) -> bool:
+    """New readings replace those of the same station and time, and `notes` are told of that.
+
+    Returns whether any changed.
+    """
     for _ in range(_TRIES):
-        if (changed := _try_to_add(context, set_id, timezone, new)) is not None:
+        with context.database.read() as session:
+            old, stored = find_row(session, set_id), blocks.stored(session, set_id)
+            parts = [blocks.unpacked(old, stored), new] if old else [new]
+        if (changed := _try_to_add(context, set_id, timezone, parts, old, stored)) is not None:
+            if notes is not None:
+                notes += replacing_notes(parts)
             return changed
     raise Problem("The set was changed meanwhile. Please import again.", status=409)
 
@@ -119,11 +131,16 @@ def delete_set(context: Context, set_id: str) -> None:
         audit.log(context, session, "detectors.deleted", None, summary)
 
 
-def _try_to_add(context: Context, set_id: str, timezone: str, new: Readings) -> bool | None:
+def _try_to_add(
+    context: Context,
+    set_id: str,
+    timezone: str,
+    parts: Sequence[Readings],
+    old: SetRow | None,
+    stored: Mapping[int, bytes],
+) -> bool | None:
     """The merging is done before the write lock is taken. None if the blocks changed meanwhile."""
-    with context.database.read() as session:
-        old, stored = find_row(session, set_id), blocks.stored(session, set_id)
-        parts = [blocks.unpacked(old, stored), new] if old else [new]
+    new = parts[-1]
     if parts[0].step_min < new.step_min:
         raise InputError(
             "This set has readings every %(minutes)s min, which longer intervals would blur. "

@@ -66,7 +66,10 @@ class ArrivalRow(Base):
 
 
 class StationsRow(Base):
-    """Each named station's post, and the DATEX II records of those that have one."""
+    """Each named station's post, and the DATEX II records of those that have one.
+
+    Where more is known of a station, its post is the first of a list, and a `Station` follows.
+    """
 
     __tablename__ = "detector_stations"
 

@@ -7,6 +7,7 @@ from fastapi import File, Query, UploadFile
 from app.base.access.guards import operator_api
 from app.base.access.partners import as_named
 from app.base.access.schemas import NamedKey, NamedKeyRequest, NewNamedKey
+from app.base.context import Context
 from app.base.jobs.requests import as_job
 from app.base.web.dependencies import RowNumber, Running
 from app.measuring.detectors import station_table, store
@@ -16,7 +17,13 @@ from app.measuring.detectors.parameters import UPLOAD_BYTES, SetId, uploads_of
 from app.measuring.detectors.schemas import DetectorSet
 from app.measuring.detectors.sets import save_set
 from app.measuring.feeds import fetching, keys
-from app.measuring.feeds.schemas import FeedReply, SetRequest, Station
+from app.measuring.feeds.schemas import (
+    FeedReply,
+    SetRequest,
+    Station,
+    StationOptions,
+    StationsReply,
+)
 from app.measuring.feeds.sources import Source
 from app.measuring.feeds.state import feed_state
 from models.errors import Message
@@ -25,6 +32,9 @@ protected = operator_api("Feeds")
 uploads = operator_api("Feeds", most_bytes=UPLOAD_BYTES)
 
 READING_STATIONS = Message("Reading a station table")
+StationFiles = Annotated[
+    list[UploadFile], File(description="A table of station and km, a DATEX II site table, or both.")
+]
 
 
 @protected.put("/detectors/{set}")
@@ -69,19 +79,19 @@ def get_stations(context: Running, set_id: SetId) -> list[Station]:
 @uploads.put("/detectors/{set}/stations")
 @as_job(READING_STATIONS)
 def put_stations(
-    context: Running,
-    set_id: SetId,
-    file: Annotated[
-        list[UploadFile],
-        File(description="A table of station and km, a DATEX II site table, or both."),
-    ],
-    position_unit: Annotated[PositionUnit | None, Query()] = None,
+    context: Running, set_id: SetId, file: StationFiles, position_unit: PositionUnit | None = None
 ) -> list[Station]:
     """Replace the station table. Records of sites are kept for the stations that stay."""
-    options = ReadOptions(position_unit=position_unit)
-    return listed_stations(
-        station_table.replace_stations(context, set_id, uploads_of(file), options)
-    )
+    return _replaced(context, set_id, file, ReadOptions(position_unit=position_unit)).stations
+
+
+@uploads.post("/detectors/{set}/stations/imports")
+@as_job(READING_STATIONS)
+def import_stations(
+    context: Running, set_id: SetId, file: StationFiles, options: Annotated[StationOptions, Query()]
+) -> StationsReply:
+    """Replace the station table, and tell how its files were read."""
+    return _replaced(context, set_id, file, ReadOptions(**dict(options)))
 
 
 @protected.get("/detectors/{set}/keys")
@@ -99,6 +109,13 @@ def create_feed_key(context: Running, set_id: SetId, request: NamedKeyRequest) -
 def revoke_feed_key(context: Running, set_id: SetId, number: RowNumber) -> NamedKey:
     """The readings that were sent with it stay."""
     return NamedKey.of(keys.revoke_key(context, set_id, number))
+
+
+def _replaced(
+    context: Context, set_id: str, files: list[UploadFile], options: ReadOptions
+) -> StationsReply:
+    listed, notes = station_table.replace_stations(context, set_id, uploads_of(files), options)
+    return StationsReply(stations=listed_stations(listed), notes=[str(note) for note in notes])
 
 
 def listed_stations(listed: Listed) -> list[Station]:

@@ -11,26 +11,35 @@ from pydantic import ValidationError
 from app.base.files.spelling import tidy
 from app.base.files.upload import Upload
 from app.base.problems import explain
-from app.measuring.detectors.formats import stations
-from app.measuring.detectors.formats.options import STAMP_SHARES, ReadOptions
-from app.measuring.detectors.formats.reading import is_json, read_files
+from app.measuring.detectors.formats.listed import plain, unknown
+from app.measuring.detectors.formats.locating import on_one_carriageway, part_of
+from app.measuring.detectors.formats.notes import notes_on
+from app.measuring.detectors.formats.options import ReadOptions
+from app.measuring.detectors.formats.reading import of_one_road, read_files
 from app.measuring.detectors.formats.rows import Columns, Rows, seconds_of
+from app.measuring.detectors.formats.sorting import is_json
+from app.measuring.detectors.formats.summary import time_notes
 from app.measuring.feeds.limits import MOST_BYTES, too_much
 from app.measuring.feeds.schemas import BatchRequest, Reading
 from app.measuring.feeds.target import Target
-from models.errors import InputError
+from models.errors import InputError, Message
 
 _WEBTRIS = re.compile(rb'"(Rows|Header|sites)"\s*:')
 _SAME_STATION_KM = 0.01
 
 
-def rows_in(uploads: Sequence[Upload], options: ReadOptions, target: Target) -> list[Rows]:
+def rows_in(
+    uploads: Sequence[Upload], options: ReadOptions, target: Target
+) -> tuple[list[Rows], list[Message]]:
+    """Also gives notes on how they were read."""
     if not any(upload.data for upload in uploads):
         raise InputError("Send readings as JSON, or a file.", field="body")
     uploads = [_once_packed(upload) for upload in uploads]
     if len(uploads) == 1 and is_json(uploads[0]) and not _WEBTRIS.search(uploads[0].head()):
-        return [_json_rows(uploads[0], options, target)]
-    return read_files(uploads, options, None, target.stations_for_a_file())
+        rows = _json_rows(uploads[0], options, target)
+        return of_one_road([rows], options, target.stations_for_a_file()), notes_on(uploads)
+    files = read_files(uploads, options, None, target.stations_for_a_file())
+    return files, [*time_notes(files, target.timezone), *notes_on(uploads)]
 
 
 def unknown_post(km: float, field: str) -> InputError:
@@ -53,15 +62,26 @@ def _json_rows(upload: Upload, options: ReadOptions, target: Target) -> Rows:
     if np.isnan(km := target.placed(given_km)).any():
         number = int(np.isnan(km).argmax())
         raise unknown_post(float(given_km[number]), f"readings.{number}.km")
+    names = [_name(each) for each in readings]
+    known = [name if name in target.listed.posts else "" for name in names]
+    stations, station = np.unique(known, return_inverse=True)
+    left_out, side = on_one_carriageway(upload, stations.tolist(), target.listed, options)
     columns = Columns(
         np.array([seconds_of(each.time) for each in readings]),
         np.array([each.time.tzinfo is not None for each in readings]),
         km,
-        np.zeros(len(readings), np.intp),
+        station,
         np.array([each.flow_vph for each in readings], dtype=float),
         np.array([each.speed_kmh for each in readings], dtype=float),
     )
-    return Rows(columns, 3600, options.interval_s, STAMP_SHARES[options.stamps or "start"])
+    if not (is_kept := ~np.isin(known, list(left_out))).any():
+        raise InputError("There are no rows of data.", field="readings")
+    parts = [part_of(name, target.listed.station(name)) for name in stations.tolist()]
+    return Rows(upload, columns.where(is_kept), 3600, carriageway=side, parts=parts)
+
+
+def _name(reading: Reading) -> str:
+    return plain(tidy(reading.station or ""))
 
 
 def _readings(upload: Upload) -> list[Reading]:
@@ -90,12 +110,12 @@ def _readings(upload: Upload) -> list[Reading]:
 
 
 def _post(number: int, reading: Reading, target: Target) -> float:
-    name = stations.plain(tidy(reading.station or ""))
+    name = _name(reading)
     listed = target.listed.posts.get(name)
     if listed is None and reading.km is not None:
         return reading.km
     if listed is None:
-        reason = stations.unknown(name)
+        reason = unknown(name)
         raise InputError("%(reason)s", field=f"readings.{number}.station", reason=reason)
     if reading.km is not None and abs(reading.km - listed) > _SAME_STATION_KM:
         raise InputError(

@@ -6,7 +6,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from app.measuring.detectors.formats.placing import all_lanes, distinct, in_utc, interval_of
+from app.measuring.detectors.formats.placing import distinct, in_utc, interval_of
+from app.measuring.detectors.formats.pooling import all_lanes
 from app.measuring.detectors.formats.rows import Columns, Rows
 from app.measuring.detectors.local_days import Calendar
 from app.measuring.detectors.recent import Batch
@@ -27,17 +28,17 @@ def batch_of(files: Sequence[Rows], target: Target) -> tuple[Batch, list[Message
     """Also gives notes of what was passed over."""
     if sum(len(rows.columns.km) for rows in files) > MOST_READINGS:
         raise too_much()
-    notes = [note for rows in files for note in rows.notes]
+    notes = []
     if not (files := [rows for rows in files if len(rows.columns.km)]):
         raise InputError("There are no rows of data.", field="file")
     intervals_s = [_interval_s(rows, target) for rows in files]
     parts = [_in_units(*each, target) for each in zip(files, intervals_s, strict=True)]
-    given = Columns._make(map(np.concatenate, zip(*parts, strict=True)))
+    given = Columns.joined(parts)
     columns = _distinct_in_utc(given, target)
     if repeats := len(given.km) - len(columns.km):
         notes.append(Message("Repeated rows were counted once: %(count)s.", count=repeats))
     _check(columns, target)
-    return _all_lanes(columns, min(intervals_s)), list({str(n): n for n in notes}.values())
+    return _all_lanes(columns, min(intervals_s)), notes
 
 
 def _interval_s(rows: Rows, target: Target) -> int:
@@ -113,7 +114,7 @@ def _refuse(is_bad: Mask, columns: Columns, target: Target, reason: Message) -> 
 
 def _all_lanes(columns: Columns, interval_s: int) -> Batch:
     batch = Batch(columns.clock_s, columns.km, columns.flow, columns.speed_kmh, interval_s)
-    if not columns.lane.any():
+    if not columns.part.any():
         return batch
     # On a grid of seconds, so that every stamp stays apart.
     grid = all_lanes(columns, columns.clock_s, 1)

@@ -26,7 +26,7 @@ from app.measuring.detectors.station_table import replace_stations
 from app.measuring.feeds import fetching, keys
 from app.measuring.feeds.api import READING_STATIONS, listed_stations
 from app.measuring.feeds.receiving import notes_of
-from app.measuring.feeds.schemas import INTERVALS_MIN, SetRequest
+from app.measuring.feeds.schemas import INTERVALS_MIN, SetRequest, StationOptions
 from app.measuring.feeds.sources import Source
 from app.measuring.feeds.state import feed_state
 from app.measuring.feeds.target import Target, target_of
@@ -111,11 +111,11 @@ def save_stations(
     file: Annotated[list[UploadFile] | None, File()] = None,
 ) -> Response:
     try:
-        options = ReadOptions.model_validate(_filled(form, ["position_unit"]))
-        replace_stations(context, set_id, uploads_of(file), options)
+        options = ReadOptions.model_validate(_filled(form, StationOptions.model_fields))
+        _, notes = replace_stations(context, set_id, uploads_of(file), options)
     except REFUSALS as error:
         return _page(request, context, set_id, form, 422, errors=faults_of(error))
-    return _saved(set_id)
+    return _page(request, context, set_id, station_notes=notes)
 
 
 def _filled(form: Mapping[str, str], names: Iterable[str], prefix: str = "") -> dict[str, str]:
@@ -148,7 +148,7 @@ def _page(
         state=state,
         zone=ZoneInfo(target.timezone),
         batch=last_batch,
-        notes=notes_of(last_batch) if last_batch else [],
+        notes=notes_of(last_batch) if last_batch and "station_notes" not in outcome else [],
         form={name: value for name, value in entries.items() if name not in _SECRETS},
         intervals=[(minutes, minutes) for minutes in INTERVALS_MIN],
         keys=keys.all_keys(context, set_id),

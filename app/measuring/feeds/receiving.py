@@ -25,8 +25,6 @@ from app.measuring.feeds.target import Target, target_of
 from models.detectors.readings import check_size
 from models.errors import InputError, Message
 
-_MOST_NOTES = 20
-
 
 def receive(
     context: Context, set_id: str, uploads: Sequence[Upload], options: ReadOptions
@@ -68,7 +66,9 @@ def _take(
         target = Target(options.timezone, context.now())
     if options.timezone not in (None, target.timezone):
         raise InputError("This set is in %(zone)s.", field="timezone", zone=target.timezone)
-    batch, notes = batch_of(rows_in(uploads, options, target), target)
+    files, notes = rows_in(uploads, options, target)
+    batch, batch_notes = batch_of(files, target)
+    notes += batch_notes
     if target.step_min is None:
         check_size(1, len(np.unique(batch.km)))
         with context.database.write() as session:
@@ -76,7 +76,7 @@ def _take(
         seconds = batch.interval_s
         notes.append(Message("The set was created, for readings every %(s)s s.", s=seconds))
     has_changed = take_batch(context, set_id, batch)
-    notes_kept = [message_as_json(note) for note in notes[:_MOST_NOTES]]
+    notes_kept = [message_as_json(note) for note in notes]
     return _described(batch, target) | {"changed": has_changed, "notes": notes_kept}
 
 

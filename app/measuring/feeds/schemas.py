@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_va
 
 from app.base.fields import Post, Schema, check_date
 from app.forecasting.corridors.schemas import ZoneName
+from app.measuring.detectors.formats.options import PositionUnit
 from app.measuring.feeds.limits import MOST_READINGS
 from models.detectors.readings import FASTEST_KMH, MOST_VPH
 from models.errors import InputError
@@ -82,6 +83,16 @@ class Station(BaseModel):
     station: str
     km: float
     has_record: bool = Field(description="From a DATEX II site table.")
+
+
+class StationOptions(Schema):
+    position_unit: PositionUnit | None = None
+    carriageway: str = Field(default="", max_length=100, description="Keeps only its stations.")
+
+
+class StationsReply(BaseModel):
+    stations: list[Station]
+    notes: list[str] = Field(description="What was read and how, and what was passed over.")
 
 
 class Fetching(BaseModel):

@@ -47,7 +47,8 @@ class Target:
 
     def stations_for_a_file(self) -> Listed:
         """A copy, since a station file that comes with a batch serves only that batch."""
-        return Listed(dict(self.listed.posts), sites=dict(self.listed.sites), is_whole=True)
+        own = self.listed
+        return Listed(dict(own.posts), dict(own.stations), sites=dict(own.sites), is_whole=True)
 
 
 def target_of(context: Context, set_id: str) -> Target | None:

@@ -1,61 +1,140 @@
 """Each row's time, from one column or from several."""
 
+import datetime as dt
 import re
 from collections.abc import Callable
+from pathlib import PurePosixPath
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from app.base.files.clocks import span_parser
+from app.base.files.sheets import Source
 from app.base.files.spelling import BadCell, squeezed
 from app.base.files.table import Table
-from app.base.files.times import DateOrder, parse_clock_span, parse_moment
-from app.measuring.detectors.formats.rows import seconds_of
-from models.arrays import Indices, Mask
+from app.base.files.times import DateOrder, parse_moment, split_zone
+from app.base.files.titles import zone_in
+from app.measuring.detectors.formats.notes import note_for_all
+from app.measuring.detectors.formats.rows import DAY_S, seconds_of
+from models.arrays import Indices, Mask, Series
 from models.errors import Message
 
-_UNIX_TIME = re.compile(r"1[0-9]{9}([0-9]{3})?")
+_DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)(?:(\d\d)(\d\d)|\D(\d\d?)\D(\d\d?))(?!\d)")
+_ZONE_IN_CAPTION = re.compile(r"(?:times? (?:are )?(?:in )?|time ?zone\W*|時刻[は:]? ?)(\S+)", re.I)
+_AT_24 = re.compile(r"(?<![:\d+-])24(:00|時)")
 
 
-def clock_seconds(table: Table, order: DateOrder | None) -> tuple[Indices, Mask]:
-    """Seconds since 1970, and whether they are in UTC rather than on the local clock."""
+class Clocks(NamedTuple):
+    """`seconds` count from 1970, in UTC or on the local clock. `is_24` marks a written 24:00."""
+
+    seconds: Indices
+    is_utc: Mask
+    is_24: Mask
+    are_ends: bool
+
+
+def clocks_of(table: Table, order: DateOrder | None, timezone: str | None = None) -> Clocks:
+    """`timezone` is the road's, which a column of zones may name."""
     clock = next((name for name in ("time", "hour") if name in table), None)
-    date = next((name for name in ("date", "day") if name in table), None)
-    is_utc = "time" in table and "utc" in squeezed(table.columns["time"].title)
+    titles = [table.columns[name].title for name in (clock, "date") if name and name in table]
     if clock == "time" and not _is_time_of_day(table):
-        return _moments(table, "time", order, is_utc)
-    if date is None:
-        raise table.upload.error(Message("No column gives the date and time."))
-    if "year" in table and "month" in table and "day" in table:
-        seconds, in_utc = _from_parts(table), np.full(len(table), is_utc)
+        seconds, is_utc = _moments(table, "time", order)
+        cells = table.columns["time"]
+        is_24 = np.array([_AT_24.search(text) is not None for text in cells.texts])[cells.codes]
     else:
-        seconds, in_utc = _moments(table, date, order, is_utc)
-    if clock:
-        seconds = seconds + _each(table, clock, _clock_parser(table, clock))
-    if clock == "hour" and "minute" in table:
+        seconds, is_utc = _days(table, order)
+        of_day = _times_of_day(table, clock) if clock else np.zeros(len(table), np.intp)
+        seconds, is_24 = seconds + of_day, of_day == DAY_S
+        if clock and any(split_zone(text)[1] for text in table.columns[clock].texts):
+            offsets_s = _offsets_s(table, clock, lambda text: split_zone(text)[1])
+            seconds, is_utc = _shifted(seconds, is_utc, offsets_s)
+    if zoned := _with_stated_zone(table, titles):
+        offsets_s = _offsets_s(zoned, "zone", lambda text: _zone_named(text, timezone))
+        seconds, is_utc = _shifted(seconds, is_utc, offsets_s)
+    are_ends = clock == "time" and re.search("end|終了", squeezed(titles[0])) is not None
+    return Clocks(seconds, is_utc, is_24, are_ends)
+
+
+def _days(table: Table, order: DateOrder | None) -> tuple[Indices, Mask]:
+    if "year" in table and "month" in table and "day" in table:
+        return _from_parts(table), np.zeros(len(table), dtype=bool)
+    if name := next((name for name in ("date", "day") if name in table), None):
+        return _moments(table, name, order)
+    table = table.with_sheets_as("date", lambda source: _date_in(source, table.upload.name))
+    if table.is_blank("date").any() or not ("time" in table or "hour" in table):
+        raise table.upload.error(Message("No column gives the date and time."))
+    note_for_all(table.upload, Message("The date was taken from the name of each sheet or file."))
+    return _moments(table, "date", order)
+
+
+def _date_in(source: Source, file: str) -> str:
+    found = _DATE_IN_NAME.findall(source.name) or _DATE_IN_NAME.findall(PurePosixPath(file).name)
+    return "-".join(filter(None, found[0])) if len(found) == 1 else ""
+
+
+def _times_of_day(table: Table, name: str) -> Indices:
+    table.require(name)
+    span = span_parser([split_zone(text)[0] for text in table.distinct(name)])
+    minutes = table.parse_distinct(name, lambda text: span(split_zone(text)[0])[0])
+    seconds = np.array([round(60 * (each or 0)) for each in minutes])[table.columns[name].codes]
+    if name == "hour" and "minute" in table:
         table.require("minute")
         seconds += (60 * table.numbers("minute", low=0, high=60, unit="分")).astype(np.intp)
-    return seconds, in_utc
+    return seconds
+
+
+def _with_stated_zone(table: Table, titles: list[str]) -> Table | None:
+    """With a column "zone", if it has one, or if a title or the caption states a zone."""
+    if "zone" in table:
+        return table
+
+    def stated(source: Source) -> str:
+        return next(filter(zone_in, [*titles, *_ZONE_IN_CAPTION.findall(source.caption)]), "")
+
+    return table.with_sheets_as("zone", stated) if any(map(stated, table.sources)) else None
+
+
+def _zone_named(text: str, timezone: str | None) -> dt.tzinfo | None:
+    if zone := zone_in(f"UTC{text.removeprefix('Z')}" if text[0] in "+-Z" else text):
+        return zone
+    if not timezone:
+        return None
+    seasons = (dt.datetime(2025, month, 1, tzinfo=ZoneInfo(timezone)) for month in (1, 7))
+    if text in (timezone, "local", "Local", *(season.tzname() for season in seasons)):
+        return None
+    raise BadCell("“%(text)s” is neither the road’s time zone nor like +09:00.", text=text[:40])
+
+
+def _offsets_s(table: Table, name: str, zone_of: Callable[[str], dt.tzinfo | None]) -> Series:
+    """NaN for the rows that are on the local clock."""
+    offsets = [z.utcoffset(None) if z else None for z in table.parse_distinct(name, zone_of)]
+    seconds = [np.nan if offset is None else offset.total_seconds() for offset in offsets]
+    return np.array(seconds)[table.columns[name].codes]
+
+
+def _shifted(seconds: Indices, is_utc: Mask, offsets_s: Series) -> tuple[Indices, Mask]:
+    """A zone that is written with the time itself wins."""
+    shifts_s = np.nan_to_num(offsets_s).astype(np.intp) * ~is_utc
+    return seconds - shifts_s, is_utc | np.isfinite(offsets_s)
 
 
 def _is_time_of_day(table: Table) -> bool:
     cells = table.columns["time"]
     return not re.search(
-        r"\d{8}|\d[-/. 年]\d+[-/. 月]\d|^\d{5}[.,]|[a-z]{3}|^[34]\d{4}$",
-        cells.texts[cells.codes[0]],
+        r"(?<![.,\d])\d{8}|\d[-/. 年]\d+[-/. 月]\d|^\d{5}[.,]|[a-z]{3}|^[34]\d{4}$",
+        split_zone(cells.text(0))[0],
         re.I,
     )
 
 
-def _moments(
-    table: Table, name: str, order: DateOrder | None, is_utc: bool
-) -> tuple[Indices, Mask]:
+def _moments(table: Table, name: str, order: DateOrder | None) -> tuple[Indices, Mask]:
     table.require(name)
     parse = table.moment_parser(name, order)
 
     def read(text: str) -> tuple[int, bool]:
-        if text.isdecimal() and _UNIX_TIME.fullmatch(text):
-            return int(text[:10]), True
         moment = parse(text)
-        return seconds_of(moment), is_utc or moment.tzinfo is not None
+        return seconds_of(moment), moment.tzinfo is not None
 
     found = np.array(
         [each or (0, False) for each in table.parse_distinct(name, read)], dtype=np.intp
@@ -80,18 +159,3 @@ def _from_parts(table: Table) -> Indices:
         except BadCell as bad:
             raise table.error(row, "day", bad.message) from None
     return np.array(seconds)[inverse]
-
-
-def _clock_parser(table: Table, name: str) -> Callable[[str], int]:
-    """Where 1230 is half past twelve, a spreadsheet has made 5 of 0005."""
-    digits = max((len(text) for text in table.columns[name].texts if text.isdecimal()), default=0)
-    width = 0 if digits <= 2 else 4 if digits <= 4 else 6
-    return lambda text: round(
-        60 * parse_clock_span(text.zfill(width) if text.isdecimal() else text)[0]
-    )
-
-
-def _each(table: Table, name: str, parse: Callable[[str], int]) -> Indices:
-    table.require(name)
-    distinct = [seconds or 0 for seconds in table.parse_distinct(name, parse)]
-    return np.array(distinct, dtype=np.intp)[table.columns[name].codes]

@@ -1,141 +1,124 @@
-"""Any table with a header, in English or Japanese: a row for each time, place and maybe lane."""
+"""Any table with a header, in English or Japanese, as a row for each time, place and part."""
 
-import re
-from dataclasses import replace
+from collections.abc import Mapping
 
 import numpy as np
 
-from app.base.files.reader import missing_columns
-from app.base.files.spelling import squeezed
-from app.base.files.table import Table
-from app.measuring.detectors.formats import segments, stations, titles
-from app.measuring.detectors.formats.clocks import clock_seconds
-from app.measuring.detectors.formats.listed import Listed
+from app.base.files.table import Cells, Table
+from app.measuring.detectors.formats.carriageways import one_carriageway
+from app.measuring.detectors.formats.clocks import clocks_of
+from app.measuring.detectors.formats.day_ends import with_day_ends
+from app.measuring.detectors.formats.listed import Listed, plain
+from app.measuring.detectors.formats.locating import located, part_of
+from app.measuring.detectors.formats.measures import measured, with_items_apart
+from app.measuring.detectors.formats.notes import note_count, note_for_all
 from app.measuring.detectors.formats.options import ReadOptions
-from app.measuring.detectors.formats.rows import Columns, Rows, choose_carriageway
-from app.measuring.detectors.formats.sections import (
-    Located,
-    between_ends,
-    blank_note,
-    has_ends,
-    lengths_km,
-)
+from app.measuring.detectors.formats.part_columns import Measure
+from app.measuring.detectors.formats.part_names import RAMP, class_name, lane_name
+from app.measuring.detectors.formats.placing import keys_of
+from app.measuring.detectors.formats.rows import Columns, Part, Rows
+from app.measuring.detectors.formats.sections import Located
+from app.measuring.detectors.formats.units import Units
 from models.arrays import Indices, Mask, Series
 from models.errors import Message
 
-_ALL_LANES = "all|total|合計|計|全車線|断面"
 _YES = "1|true|yes|y|t|有|あり"
 
 
-def read_headed(table: Table, options: ReadOptions, listed: Listed) -> Rows:
-    counted = ["flow"] if "flow" in table else [c.name for c in titles.CLASSES if c.name in table]
-    table, carriageway = _one_carriageway(table, options)
-    table, lane = _lanes(table)
-    place = _located(table, options, listed)
-    flow = np.full(len(table), np.nan)
-    if counted:
-        flow = np.sum([table.numbers(name, whole=True, unit="台") for name in counted], axis=0)
-    is_counted = bool(np.isfinite(flow).any())
-    speed, imputed, is_placed = (
-        _speeds(table, options, place),
-        _imputed(table),
-        np.isfinite(place.km),
-    )
-    if not is_placed.any():
-        table.require(next(name for name in ("position", "from", "to") if name in table))
+def read_headed(
+    table: Table, names: Mapping[Measure, str], options: ReadOptions, listed: Listed
+) -> Rows:
+    units, has_items = Units(table.upload, options), "value" in table and not names
+    table, carriageway = one_carriageway(_without_ramps(table), options)
+    if has_items:
+        table, names = with_items_apart(table, units)
+    place = located(table, units, listed, carriageway)
+    if not (is_placed := np.isfinite(place.km)).any():
+        raise table.upload.error(Message("No row has a position on the main road."))
+    parts, part = _parts(table, place)
+    found = measured(table, names, units, place.length_km, any(each.lane for each in parts))
+    units.note()
+    clocks, imputed = clocks_of(table, options.date_order, options.timezone), _imputed(table)
+    note_imputed(table, imputed & is_placed)
+
+    blocks = []
+    for number, (lane, (flow, speed)) in enumerate(found.lanes.items()):
+        # A station with fewer lanes than the table has columns for leaves those empty.
+        keep = is_placed & (np.isfinite(flow) | np.isfinite(speed) | (not lane))
+        flow[imputed] = speed[imputed] = np.nan
+        own = part + number * len(parts)
+        block = Columns(clocks.seconds, clocks.is_utc, place.km, own, flow, speed)
+        blocks.append(block if keep.all() else block.where(keep))
+    columns = Columns.joined(blocks)
+    if not len(columns.km):
         raise table.upload.error(Message("There are no rows of data."))
-    flow[imputed] = speed[imputed] = np.nan
-    columns = Columns(*clock_seconds(table, options.date_order), place.km, lane, flow, speed)
-    return Rows(
-        columns if is_placed.all() else columns.where(is_placed),
-        flow_per_s=titles.flow_per_s(table, counted[0], options) if is_counted else None,
-        stamp_share="time" in table
-        and bool(re.search("end|終了", squeezed(table.columns["time"].title))),
-        carriageway=carriageway or place.carriageway,
+    rows = Rows(
+        table.upload,
+        _paired(columns) if has_items else columns,
+        found.flow_per_s,
+        stamp_share=clocks.are_ends,
+        carriageway=place.carriageway or carriageway,
         direction=place.direction,
-        notes=[
-            *place.notes,
-            *imputed_note(imputed & is_placed),
-            *([] if is_counted else [_no_flow_note(table)]),
-        ],
+        parts=[_in_lane(each, lane) for lane in found.lanes for each in parts],
     )
+    return with_day_ends(rows, clocks.seconds[clocks.is_24], options)
 
 
-def imputed_note(imputed: Mask) -> list[Message]:
+def note_imputed(table: Table, imputed: Mask) -> None:
     count = int(imputed.sum())
-    return [Message("Imputed rows were left out: %(count)s.", count=count)] if count else []
+    note_count(table.upload, Message("Imputed rows were left out: %(count)s.", count=count))
 
 
-def _no_flow_note(table: Table) -> Message:
-    if not table.passed_over:
-        return Message("No flow was read, only speeds.")
-    return Message(
-        "No flow was read, only speeds. These columns were passed over: %(names)s. "
-        "If one holds the flow, call it flow_vph or volume.",
-        names=", ".join(title[:40] for title in table.passed_over[:20]),
-    )
+def _without_ramps(table: Table) -> Table:
+    if "lane" not in table or not (is_ramp := table.matches("lane", RAMP)).any():
+        return table
+    note_for_all(table.upload, Message("Rows whose lane is a ramp were passed over."))
+    if is_ramp.all():
+        raise table.upload.error(Message("No row has a position on the main road."))
+    return table.where(~is_ramp)
 
 
-def _one_carriageway(table: Table, options: ReadOptions) -> tuple[Table, str]:
-    if "carriageway" not in table:
-        return table, ""
-    names = table.distinct("carriageway")
-    name = choose_carriageway(table.upload, names, options)
-    return table.where(table.matches("carriageway", re.escape(name))), name
-
-
-def _lanes(table: Table) -> tuple[Table, Indices]:
-    """A row for all lanes together makes the lanes' own rows needless."""
-    if "lane" in table:
-        totals = table.matches("lane", _ALL_LANES)
-        if not totals.any():
-            cells = table.columns["lane"]
-            return table, np.unique(cells.texts, return_inverse=True)[1][cells.codes]
-        table = table.where(totals)
-    return table, np.zeros(len(table), dtype=np.intp)
-
-
-def _located(table: Table, options: ReadOptions, listed: Listed) -> Located:
-    is_timed = "travel time" in table
-    names = [name for name in ("station", "segment", "segment name") if name in table]
-    if has_ends(table) and ("position" not in table or is_timed):
-        return between_ends(table, options)
-    if "position" in table:
-        km = stations.posts_km(table, options)
-        place = Located(km, np.full(len(km), np.nan), notes=blank_note(km))
-    elif names and not listed.segments and (listed.posts or "station" in names):
-        km, notes = stations.look_up(table, listed.posts, names[0])
-        if listed.is_whole and notes:
-            row = int(np.isnan(km).argmax())
-            raise table.error(row, names[0], stations.unknown(table.texts(names[0])[row]))
-        place = Located(km, np.full(len(km), np.nan), notes=notes)
-    elif names:
-        place = segments.look_up(table, listed.segments, options)
+def _parts(table: Table, place: Located) -> tuple[list[Part], Indices]:
+    """The parts that the rows are of, and each row's index among them."""
+    nothing = Cells("", [""], np.zeros(len(table), np.int32))
+    if "lane" in table and not table.is_blank("lane").all():
+        cells = table.columns["lane"]
+        lanes = [Part(lane_name(text)) for text in cells.texts]
+    elif place.column:
+        cells, is_detector = table.columns[place.column], place.column == "detector"
+        lanes = [
+            part_of(text, each._replace(is_detector=each.is_detector or is_detector))
+            for text, each in zip(cells.texts, place.stations, strict=True)
+        ]
     else:
-        raise missing_columns(table.upload, ["km"])
-    if is_timed and "length" in table:
-        return replace(place, length_km=lengths_km(table, options))
-    return place
+        cells = table.columns.get("detector", nothing)
+        lanes = [Part(plain(text), is_guess=bool(text)) for text in cells.texts]
+    if "class" not in table or table.is_blank("class").all():
+        return lanes, cells.codes.astype(np.intp)
+    classes = table.columns["class"]
+    count = len(classes.texts)
+    pairs, codes = np.unique(cells.codes * np.intp(count) + classes.codes, return_inverse=True)
+    return [
+        lanes[pair // count]._replace(vehicles=class_name(classes.texts[pair % count]))
+        for pair in pairs.tolist()
+    ], codes
 
 
-def _speeds(table: Table, options: ReadOptions, place: Located) -> Series:
-    """From the speed, and where that is missing or names no unit, from the travel time."""
-    is_timed = "travel time" in table and np.isfinite(place.length_km).any()
-    speed_kmh = np.full(len(table), np.nan)
-    if "speed" in table and (not is_timed or titles.speed_unit(table, options)):
-        speed_kmh = table.numbers("speed", unit="km/h|mph") * titles.kmh_per_unit(table, options)
-    elif not is_timed:
-        raise table.upload.error(
-            Message("Travel times need each section’s length, or its from and to posts.")
-        )
-    if is_timed and (np.isnan(speed_kmh).any() or titles.is_npmrds(table)):
-        hours = titles.hours_per_unit(table) * table.numbers("travel time", unit="s|min|秒|分")
-        # The check names a time of zero or less as the fault that it is.
-        timed_kmh = np.where(hours < 1e-9, hours.clip(max=0), place.length_km / hours.clip(1e-9))
-        # NPMRDS rounds its speeds, and its “average_speed” is a historical one.
-        is_better = np.isnan(speed_kmh) | (titles.is_npmrds(table) & np.isfinite(timed_kmh))
-        speed_kmh = np.where(is_better, timed_kmh, speed_kmh)
-    return speed_kmh
+def _in_lane(part: Part, lane: str) -> Part:
+    return Part(lane, part.vehicles) if lane else part
+
+
+def _paired(columns: Columns) -> Columns:
+    """Joins each row that has only a flow to the row that has its speed."""
+    keys, has_flow = keys_of(columns), np.isfinite(columns.flow)
+    flows, speeds = np.flatnonzero(has_flow), np.flatnonzero(~has_flow)
+    speeds = speeds[np.argsort(np.isnan(columns.speed_kmh[speeds]), kind="stable")]
+    _, given, taking = np.intersect1d(keys[flows], keys[speeds], return_indices=True)
+    flow: Series = columns.flow.copy()
+    flow[speeds[taking]] = flow[flows[given]]
+    keep = np.isfinite(flow) | np.isfinite(columns.speed_kmh)
+    keep[flows[given]] = False
+    return columns._replace(flow=flow).where(keep) if keep.any() else columns
 
 
 def _imputed(table: Table) -> Mask:

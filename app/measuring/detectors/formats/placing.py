@@ -6,16 +6,17 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from app.measuring.detectors.formats.rows import EPOCH, Columns, Rows
+from app.measuring.detectors.formats.pooling import all_lanes
+from app.measuring.detectors.formats.rows import DAY_S, EPOCH, Columns, Rows
 from models.arrays import Indices, Mask
-from models.detectors.readings import FASTEST_KMH, MOST_VPH, Readings, check_size, gridded
-from models.detectors.robust import median, ratio
+from models.detectors.readings import Readings
 from models.errors import InputError, Message
 
 # Shorter intervals hold too few vehicles for a flow-density plot, and are pooled.
 _STEPS_MIN = (5, 6, 10, 12, 15, 20, 30, 60)
 _INTERVALS_S = np.array([10, 15, 20, 30, 60, 120, 150, 180, 240, *(60 * n for n in _STEPS_MIN)])
-_QUARTER_HOUR_S, _DAY_S = 900, 86_400
+_QUARTER_HOUR_S = 900
+_FEWEST_CLASHES, _MOST_CLASHES = 4, 0.3
 
 
 def interval_of(columns: Columns) -> int | None:
@@ -38,53 +39,89 @@ def placed(rows: Rows, zone: ZoneInfo | None) -> tuple[Readings, int, list[Messa
     interval_s = rows.interval_s or interval_of(rows.columns) or rows.flow_per_s
     if interval_s is None or interval_s > 3600:
         raise InputError("The times show no regular interval of an hour or less.", field="file")
+    step_min = step_min_for(interval_s)
     columns = rows.started(interval_s)
-    notes = []
     keep, is_second = distinct(columns)
     if not keep.all():
-        notes.append(
-            Message("Repeated rows were counted once: %(count)s.", count=int((~keep).sum()))
-        )
         columns, is_second = columns.where(keep), is_second[keep]
-    count = len(columns.km)
+    count, skipped = len(columns.km), 0
     if zone:
         columns, is_second, skipped = in_utc(columns, is_second, zone)
-        if skipped:
-            notes.append(
-                Message(
-                    "Rows at times that a clock change skips were left out: %(count)s.",
-                    count=skipped,
-                )
-            )
-    if is_second.any():
-        notes.append(
-            Message(
-                "Rows that differ from another of the same station and time "
-                "were averaged with it: %(count)s.",
-                count=int(is_second.sum()),
-            )
-        )
     if not len(columns.km):
         raise InputError("There are no rows of data.", field="file")
+    _refuse_hidden_parts(columns, is_second)
 
     flow_vph = np.clip(columns.flow, -1e6, 1e6) * (3600 / (rows.flow_per_s or interval_s))
-    if median(flow_vph[flow_vph > 0]) > MOST_VPH * 0.6:
-        raise InputError(
-            "These flows are too high for a road. Are they per hour? Give the unit.",
-            field="flow_unit",
-        )
-    step_min = step_min_for(interval_s)
     starts_min = _starts_min(columns.clock_s, interval_s, step_min)
     columns = columns._replace(flow=flow_vph, speed_kmh=np.clip(columns.speed_kmh, -1e6, 1e6))
     readings = all_lanes(columns, starts_min, step_min)
+    is_summed = columns.part.any()
+    lacking = readings.present & np.isnan(readings.flow_vph) & readings.has_flow & is_summed
+    off_grid = np.abs(columns.clock_s - 60 * starts_min) > 30 if interval_s == 60 * step_min else []
+    counted = (
+        Message("Repeated rows were counted once: %(count)s.", count=int((~keep).sum())),
+        Message("Rows at times that a clock change skips were left out: %(count)s.", count=skipped),
+        Message(
+            "Rows that differ from another of the same station and time "
+            "were averaged with it: %(count)s.",
+            count=int(is_second.sum()),
+        ),
+        Message(
+            "Rows were moved back to the start of the interval that they fall in: %(count)s.",
+            count=int(np.sum(off_grid)),
+        ),
+        Message(
+            "Readings that lack one of their lanes or classes have no flow: %(count)s.",
+            count=int(lacking.sum()),
+        ),
+    )
+    notes = [note for note in counted if note.values["count"]]
+    notes += pooling_note(interval_s, step_min)
     return replace(readings, stated_direction=rows.direction), count, notes
+
+
+def pooling_note(interval_s: int, step_min: int) -> list[Message]:
+    note = Message(
+        "Readings every %(seconds)s s were pooled into intervals of %(minutes)s min.",
+        seconds=interval_s,
+        minutes=step_min,
+    )
+    return [note] if interval_s < 60 * step_min else []
+
+
+def _refuse_hidden_parts(columns: Columns, is_second: Mask) -> None:
+    """A few clashes are corrections. Many are parts, or roads, that nothing tells apart."""
+    if not is_second.any():
+        return
+    # A row of speeds alone does not clash with one that adds the flow.
+    keys = keys_of(columns)
+    clashes = 0
+    for values in (columns.flow, columns.speed_kmh):
+        known = np.flatnonzero(np.isfinite(values))
+        known = known[np.argsort(keys[known], kind="stable")]
+        differs = (np.diff(keys[known]) == 0) & (np.diff(values[known]) != 0)
+        clashes = max(clashes, int(differs.sum()))
+    if clashes >= max(_FEWEST_CLASHES, _MOST_CLASHES * (~is_second).sum()):
+        raise InputError(
+            "%(count)s rows differ from another of the same station and time, as at %(km)s km. "
+            "If they are lanes, classes of vehicle or directions, tell them apart in a column "
+            "“lane”, “class” or “direction”, here or in the station file.",
+            field="file",
+            count=clashes,
+            km=float(columns.km[is_second.argmax()]),
+        )
+
+
+def keys_of(columns: Columns) -> Indices:
+    """Equal for rows of the same time, station and part."""
+    posts, parts = np.unique(columns.km), int(columns.part.max()) + 1
+    place = np.searchsorted(posts, columns.km) * parts + columns.part
+    return columns.clock_s * len(posts) * parts + place
 
 
 def distinct(columns: Columns) -> tuple[Mask, Mask]:
     """The rows that repeat no earlier one, and those of them whose station and time is not new."""
-    posts, lanes = np.unique(columns.km), int(columns.lane.max()) + 1
-    place = np.searchsorted(posts, columns.km) * lanes + columns.lane
-    keys = columns.clock_s * len(posts) * lanes + place
+    keys = keys_of(columns)
     keep, is_second = np.ones(len(keys), dtype=bool), np.zeros(len(keys), dtype=bool)
     ordered = np.sort(keys)
     shared = np.flatnonzero(np.isin(keys, ordered[1:][ordered[1:] == ordered[:-1]]))
@@ -101,9 +138,9 @@ def distinct(columns: Columns) -> tuple[Mask, Mask]:
 
 def in_utc(columns: Columns, is_second: Mask, zone: ZoneInfo) -> tuple[Columns, Mask, int]:
     """In the hour that comes twice, a station's second row for a time is the later one."""
-    days, day = np.unique(columns.clock_s // _DAY_S, return_inverse=True)
+    days, day = np.unique(columns.clock_s // DAY_S, return_inverse=True)
     offsets_s = np.array([_offsets_s(zone, number) for number in days.tolist()])
-    quarter = columns.clock_s % _DAY_S // _QUARTER_HOUR_S
+    quarter = columns.clock_s % DAY_S // _QUARTER_HOUR_S
     first, second = (offsets_s[day, fold, quarter] * ~columns.is_utc for fold in (0, 1))
     columns = columns._replace(clock_s=columns.clock_s - np.where(is_second, second, first))
     is_second, exists = is_second & (first == second), first >= second
@@ -119,7 +156,7 @@ def _offsets_s(zone: ZoneInfo, day: int) -> Indices:
         face = EPOCH + dt.timedelta(days=day, seconds=quarter * _QUARTER_HOUR_S)
         return int((zone.utcoffset(face.replace(fold=fold)) or dt.timedelta()).total_seconds())
 
-    quarters = _DAY_S // _QUARTER_HOUR_S
+    quarters = DAY_S // _QUARTER_HOUR_S
     if offset_s(0, 0) == offset_s(quarters, 1):
         return np.full((2, quarters), offset_s(0, 0))
     return np.array([[offset_s(quarter, fold) for quarter in range(quarters)] for fold in (0, 1)])
@@ -133,27 +170,3 @@ def _starts_min(utc_s: Indices, interval_s: int, step_min: int) -> Indices:
         usual_s = int(np.bincount(nudged_s % step_s // 60).argmax()) * 60
         phase_s = usual_s if usual_s % 300 == 0 else 0
     return ((nudged_s - phase_s) // step_s * step_s + phase_s) // 60
-
-
-def all_lanes(columns: Columns, starts_min: Indices, step_min: int) -> Readings:
-    """Add the lanes up. An interval in which one of a station's lanes is missing has no flow.
-
-    Where no lane was counted, those that have a speed weigh the same.
-    """
-    if not columns.lane.any():
-        return gridded(starts_min, step_min, columns.km, columns.flow, columns.speed_kmh)
-    posts, lanes = np.unique(columns.km), int(columns.lane.max()) + 1
-    check_size(1, len(posts))
-    numbers = np.searchsorted(posts, columns.km) * lanes + columns.lane
-    by_lane = gridded(starts_min, step_min, numbers.astype(float), columns.flow, columns.speed_kmh)
-    firsts = np.flatnonzero(np.diff(by_lane.km // lanes, prepend=-1))
-    flow = np.where(by_lane.flow_vph < 0, np.nan, by_lane.flow_vph)
-    density = np.where(flow == 0, 0, ratio(flow, by_lane.speed_kmh))
-    total, total_density = (np.add.reduceat(each, firsts, axis=1) for each in (flow, density))
-    pace = ratio(np.ones(1), np.where(by_lane.speed_kmh <= FASTEST_KMH, by_lane.speed_kmh, 0))
-    counted, timed, paces = (
-        np.add.reduceat(each, firsts, axis=1, dtype=float)
-        for each in (np.isfinite(by_lane.flow_vph), np.isfinite(pace), np.nan_to_num(pace))
-    )
-    speed = np.where(counted > 0, ratio(total, total_density), ratio(timed, paces))
-    return Readings(by_lane.starts_min, step_min, posts, total, speed)

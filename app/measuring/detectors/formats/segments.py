@@ -2,18 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from app.base.files.reader import Column, missing_columns, read_table
-from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.base.files.upload import Upload
-from app.measuring.detectors.formats import stations, titles
+from app.measuring.detectors.formats import titles
+from app.measuring.detectors.formats.carriageways import choose_carriageway, key_of
+from app.measuring.detectors.formats.heads import Head, first_of_each, header_in
+from app.measuring.detectors.formats.listed import Segment, plain
+from app.measuring.detectors.formats.notes import listing, note_for_all
 from app.measuring.detectors.formats.options import ReadOptions
-from app.measuring.detectors.formats.rows import choose_carriageway
-from app.measuring.detectors.formats.sections import Located, ends_km, has_ends, lengths_km
+from app.measuring.detectors.formats.sections import Located, has_ends
+from app.measuring.detectors.formats.units import Units
 from models.arrays import Series
 from models.detectors.readings import Direction
 from models.errors import Message
@@ -23,47 +25,46 @@ _ORDER = Column(
     "(road|segment|link|tmc)?(order|seq|sequence)(no|number)?|(区間|リンク)?(順序|順番|順|連番)",
     required=False,
 )
-_ROAD = Column("road", "road|route|路線名?|道路名", required=False)
 _COLUMNS = (
     *(*titles.NAMES, titles.POSITION, titles.FROM, titles.TO),
-    *(titles.LENGTH, _ORDER, _ROAD, titles.CARRIAGEWAY),
-)
-LAYOUTS = (
-    *((name, titles.POSITION) for name in (titles.SEGMENT, titles.SEGMENT_NAME)),
-    *((name, titles.FROM, titles.TO) for name in titles.NAMES),
-    *((name, titles.LENGTH) for name in (titles.SEGMENT, titles.SEGMENT_NAME)),
-    *((name, _ORDER) for name in titles.NAMES),
+    *(titles.LENGTH, _ORDER, titles.ROAD, titles.CARRIAGEWAY),
 )
 
 
-class Segment(NamedTuple):
-    """`names` are its id and any other name that readings may call it by."""
-
-    names: tuple[str, ...]
-    carriageway: str
-    km: float
-    length_km: float
-    direction: Direction | None
-    note: Message | None = None
+def segment_columns(heads: Sequence[Head]) -> Sequence[Column] | None:
+    """Those to read the file by, if it lists segments."""
+    header = header_in(heads, _COLUMNS, lambda header: _places_segments(header.names))
+    return first_of_each(_COLUMNS, header, ["road"]) if header else None
 
 
-def read_segments(upload: Upload, options: ReadOptions) -> list[Segment]:
-    table = read_table(upload, _COLUMNS)
+def _places_segments(names: set[str]) -> bool:
+    if names & {"segment", "segment name"} and names & {"position", "length"}:
+        return True
+    is_named = any(column.name in names for column in titles.NAMES)
+    return is_named and ("order" in names or {"from", "to"} <= names)
+
+
+def read_segments(upload: Upload, columns: Sequence[Column], options: ReadOptions) -> list[Segment]:
+    table, units = read_table(upload, columns), Units(upload, options)
     parts = [table.texts(name) for name in ("road", "carriageway") if name in table]
     sides = [" ".join(each).strip() for each in zip(*parts, strict=True)] or [""] * len(table)
-    keys = [squeezed(side) for side in sides]
-    return [
+    keys = [key_of(side) for side in sides]
+    found = [
         segment
         for key, side in dict(zip(keys, sides, strict=True)).items()
-        for segment in _carriageway(table.where(np.array(keys) == key), side, options)
+        for segment in _carriageway(table.where(np.array(keys) == key), side, units)
     ]
+    units.note()
+    return found
 
 
-def look_up(table: Table, segments: Sequence[Segment], options: ReadOptions) -> Located:
+def look_up(
+    table: Table, segments: Sequence[Segment], options: ReadOptions, stated: str
+) -> Located:
     """Of the carriageways that the readings touch, one is read."""
     known = {name for segment in segments for name in segment.names}
     given = [each.name for each in titles.NAMES if each.name in table]
-    column = next((c for c in given if known & set(map(stations.plain, table.distinct(c)))), None)
+    column = next((c for c in given if known & set(map(plain, table.distinct(c)))), None)
     if column is None:
         raise table.upload.error(
             Message(
@@ -71,59 +72,57 @@ def look_up(table: Table, segments: Sequence[Segment], options: ReadOptions) -> 
                 "for NPMRDS), with each one’s from and to posts, or its order and length."
             )
         )
-    names = set(map(stations.plain, table.distinct(column)))
+    names = set(map(plain, table.distinct(column)))
     sides = defaultdict[str, list[Segment]](list)
     for segment in segments:
         if names.intersection(segment.names):
             sides[segment.carriageway].append(segment)
     side = next(iter(sides))
-    if len(sides) > 1 or (side and "carriageway" not in table):
-        side = choose_carriageway(table.upload, list(sides), options)
+    if len(sides) > 1 or (side and not stated):
+        side = choose_carriageway(table.upload, list(sides), options)[0]
     places = {name: (each.km, each.length_km) for each in sides[side] for name in each.names}
     cells, nowhere = table.columns[column], (np.nan, np.nan)
-    found = np.array([places.get(stations.plain(text), nowhere) for text in cells.texts])
-    notes = [each.note for each in sides[side] if each.note]
-    if unknown := sorted(names - known):
-        listed = ", ".join(unknown[:20])
-        notes.append(
-            Message("Segments that the segment table lacks were left out: %(names)s.", names=listed)
+    found = np.array([places.get(plain(text), nowhere) for text in cells.texts])
+    if unknown := names - known:
+        fact = Message(
+            "Segments that the segment table lacks were left out: %(names)s.",
+            names=listing(unknown),
         )
+        note_for_all(table.upload, fact)
     km, length_km = found[:, 0][cells.codes], found[:, 1][cells.codes]
-    return Located(km, length_km, side, sides[side][0].direction, notes)
+    return Located(km, length_km, stated or side, sides[side][0].direction)
 
 
-def _carriageway(table: Table, side: str, options: ReadOptions) -> Iterator[Segment]:
+def _carriageway(table: Table, side: str, units: Units) -> Iterator[Segment]:
     """A segment that is listed again, as for a later year's map, takes its last row."""
-    ids = [map(stations.plain, table.texts(c.name)) for c in titles.NAMES if c.name in table]
+    ids = [map(plain, table.texts(c.name)) for c in titles.NAMES if c.name in table]
     names = [tuple(filter(None, each)) for each in zip(*ids, strict=True)]
     last_rows = {each: row for row, each in enumerate(names) if each}
     if not last_rows:
         return
     rows = sorted(last_rows.values())
     table = table.where(np.isin(np.arange(len(table)), rows))
-    km, length_km, way, note = _placed(table, options)
+    km, length_km, way = _placed(table, units)
     if len(rows) < sum(map(bool, names)):
-        note = note or Message("Segments that are listed more than once took their last row.")
+        table.upload.note(Message("Segments that are listed more than once took their last row."))
     for row, post, length in zip(rows, km.tolist(), length_km.tolist(), strict=True):
         if np.isfinite(post):
-            yield Segment(names[row], side, post, length, way, note)
+            yield Segment(names[row], side, post, length, way)
 
 
-def _placed(
-    table: Table, options: ReadOptions
-) -> tuple[Series, Series, Direction | None, Message | None]:
+def _placed(table: Table, units: Units) -> tuple[Series, Series, Direction | None]:
     if has_ends(table):
-        start_km, end_km = ends_km(table, options)
+        start_km, end_km = units.posts_km(table, "from"), units.posts_km(table, "to")
         rising, falling = (end_km > start_km).any(), (end_km < start_km).any()
         if rising and falling:
             raise table.upload.error(
                 Message("Its segments run both ways. Add a column “direction” to tell them apart.")
             )
         way: Direction = "decreasing" if falling else "increasing"
-        return (start_km + end_km) / 2, np.abs(end_km - start_km), way, None
-    length_km = lengths_km(table, options)
+        return (start_km + end_km) / 2, np.abs(end_km - start_km), way
+    length_km = units.lengths_km(table)
     if "position" in table:
-        return _posts_in_order(table, options), length_km, None, None
+        return _posts_in_order(table, units), length_km, None
     if missing := [name for name in ("order", "length") if name not in table]:
         raise missing_columns(table.upload, missing)
     table.require("order")
@@ -136,14 +135,15 @@ def _placed(
         raise table.error(row, "order", Message("Another segment has this place in the order."))
     km = np.empty(len(table))
     km[order] = np.cumsum(length_km[order]) - length_km[order] / 2
-    skips = len(steps) and steps.max() > max(steps.min(), 1)
-    note = Message("The segments’ order skips numbers. Any that are missing add no length.")
-    return km, length_km, "increasing", note if skips else None
+    if len(steps) and steps.max() > max(steps.min(), 1):
+        fact = Message("The segments’ order skips numbers. Any that are missing add no length.")
+        table.upload.note(fact)
+    return km, length_km, "increasing"
 
 
-def _posts_in_order(table: Table, options: ReadOptions) -> Series:
+def _posts_in_order(table: Table, units: Units) -> Series:
     """A column called “distance” or “km” may well hold lengths."""
-    km = stations.posts_km(table, options)
+    km = units.posts_km(table)
     steps = np.diff(km[np.argsort(table.numbers("order"))]) if "order" in table else np.zeros(0)
     if (steps > 0).any() and (steps < 0).any():
         raise table.upload.error(

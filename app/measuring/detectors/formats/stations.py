@@ -1,82 +1,176 @@
 """Files that say where stations are, for readings that only name them."""
 
 import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from app.base.files import titles as shared
+from app.base.files.headers import Header
 from app.base.files.reader import Column, read_table
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats import titles
+from app.measuring.detectors.formats.carriageways import (
+    carriageways_in,
+    choose_carriageway,
+    none_named,
+)
+from app.measuring.detectors.formats.heads import Head, first_of_each, header_in
+from app.measuring.detectors.formats.listed import Listed, Station, plain
+from app.measuring.detectors.formats.notes import listing, note_count
 from app.measuring.detectors.formats.options import ReadOptions
-from models.arrays import Series
-from models.errors import Message
+from app.measuring.detectors.formats.part_names import RAMP, lane_name
+from app.measuring.detectors.formats.units import Units
+from models.errors import InputError, Message
 
-Posts = dict[str, float]
+Entries = dict[str, tuple[float, Station]]
 
+_KIND = Column("kind", "(lane|station|detector|site)?type|種別", required=False)
+_DETAILS = (shared.LANE, titles.CARRIAGEWAY, titles.ROAD, _KIND)
 # PeMS also lists a county's own postmiles and a name, which must not be taken for these.
-_PEMS = (Column("station", "id"), Column("position", "abspm"))
-_OTHER = tuple(Column(each.name, each.pattern) for each in (titles.POSITION, titles.STATION))
-LAYOUTS = (_PEMS, _OTHER)
+_PEMS = (Column("station", "id"), Column("position", "abspm"), *_DETAILS)
+_OTHER = (replace(titles.POSITION, required=True), *titles.STATIONS, *_DETAILS)
+# PORTAL keeps the directions in a table of highways.
+ROADS = (
+    Column("id", "highwayid"),
+    Column("name", "highwayname"),
+    replace(titles.CARRIAGEWAY, required=True),
+)
 _TOTAL = "totals?|sum|合計|総計|計"
+# With the codes of PeMS for ramps, connectors and collector roads.
+_RAMP = f"{RAMP}|or|fr|ff|cd"
 
 
-def read_posts(
-    upload: Upload, columns: tuple[Column, ...], options: ReadOptions, *, is_whole: bool = False
-) -> Posts:
-    """With `is_whole`, a row without a name or a post is refused, and not passed over."""
-    table, posts = read_table(upload, columns), Posts()
-    table = table.where(~table.matches("station", _TOTAL))
+def station_columns(heads: Sequence[Head]) -> Sequence[Column] | None:
+    """Those to read the file by, if it lists stations."""
+    for columns in (_PEMS, _OTHER):
+        if header := header_in(heads, columns, _names_stations):
+            return first_of_each(columns, header, ("road", "kind"))
+    return None
+
+
+def read_roads(upload: Upload) -> dict[str, str]:
+    table = read_table(upload, ROADS)
+    rows = zip(*(table.texts(column.name) for column in ROADS), strict=True)
+    return {number: f"{name} {way}" for number, name, way in rows}
+
+
+def add_stations(
+    listed: Listed,
+    files: Sequence[tuple[Upload, Sequence[Column] | None]],
+    options: ReadOptions,
+    *,
+    used: Collection[str] = (),
+    roads: Mapping[str, str] | None = None,
+    is_whole: bool = False,
+) -> None:
+    """Stations are known by each of their ids. Where two clash, the kind `used` by readings wins.
+
+    With `is_whole`, a row without a name or a post is refused, and not passed over.
+    """
+    found = [
+        (kind, upload, entries)
+        for upload, columns in files
+        for kind, entries in _read(upload, columns, options, roads, is_whole)
+    ]
+    before = dict(listed.posts)
+    for kind, upload, entries in sorted(found, key=lambda e: (e[0] in used, e[0] == "detector")):
+        moved = [name for name, (km, _) in entries.items() if before.get(name, km) != km]
+        if moved:
+            upload.note(Message("Stations that it moves: %(names)s.", names=listing(moved)))
+        if kind in used:
+            before |= {name: km for name, (km, _) in entries.items()}
+        for name, (km, station) in entries.items():
+            listed.posts[name], listed.stations[name] = km, station
+
+
+def _names_stations(header: Header) -> bool:
+    return any(column.name in header.names for column in titles.STATIONS)
+
+
+def _read(
+    upload: Upload,
+    columns: Sequence[Column] | None,
+    options: ReadOptions,
+    roads: Mapping[str, str] | None,
+    is_whole: bool,
+) -> Iterator[tuple[str, Entries]]:
+    table = read_table(upload, columns or (_OTHER[0], replace(titles.STATION, required=True)))
+    kinds = [column.name for column in titles.STATIONS if column.name in table]
+    table = table.where(~table.matches(kinds[0], _TOTAL))
     if is_whole:
-        _require_every_row(table, columns)
-    places = zip(map(plain, table.texts("station")), posts_km(table, options).tolist(), strict=True)
-    for row, (name, km) in enumerate(places):
-        if is_whole and not np.isfinite(km):
-            raise table.error(row, "position", Message("Enter a number."))
-        if name and np.isfinite(km) and posts.setdefault(name, km) != km:
-            reason = Message("“%(name)s” is listed twice, at different posts.", name=name[:64])
-            raise table.error(row, "station", reason)
-    return posts
+        _require_every_row(table, kinds[0])
+    units = Units(upload, options)
+    km = units.posts_km(table)
+    units.note()
+    count = int(np.isnan(km).sum())
+    note_count(upload, Message("Rows without a position were left out: %(count)s.", count=count))
+    sides = carriageways_in(table, roads)
+    names = [sides.texts[code] for code in sides.codes.tolist()]
+    rows = [row for row in range(len(table)) if np.isfinite(km[row])]
+    is_asked = is_whole and options.carriageway
+    if is_asked and not any(names):
+        raise none_named(options.carriageway)
+    if is_asked or _is_on_several(table.texts(kinds[0]), names, km.tolist()):
+        chosen = choose_carriageway(upload, set(names), options)
+        rows = [row for row in rows if names[row] in chosen]
+    for kind in kinds:
+        try:
+            yield kind, _entries(table, kind, kind == kinds[0], rows, km.tolist(), names)
+        except InputError:
+            # A coarser id, such as the name of a place, may well cover several posts.
+            if kind == kinds[0]:
+                raise
 
 
-def _require_every_row(table: Table, columns: tuple[Column, ...]) -> None:
-    """A first row without a number passes for one of units, and is joined to the titles."""
-    title = squeezed(table.columns["station"].title)
-    if not any(re.fullmatch(column.pattern, title) for column in columns):
-        raise table.upload.error(Message("Its first station has no position."))
-    table.require("station")
-    table.require("position")
-
-
-def unknown(name: str) -> Message:
-    return Message("The set’s station table has no “%(name)s”.", name=name[:64])
-
-
-def posts_km(table: Table, options: ReadOptions, name: str = "position") -> Series:
-    scale = titles.km_per_unit(table, options, name)
-    return scale * table.numbers(name, low=-20_000 / scale, high=20_000 / scale, unit="km|kp|mi")
-
-
-def look_up(table: Table, posts: Posts, column: str = "station") -> tuple[Series, list[Message]]:
-    """Each row's post, or NaN, and a note of the stations that have none."""
-    cells = table.columns[column]
-    km = np.array([posts.get(plain(name), np.nan) for name in cells.texts])[cells.codes]
-    if np.isnan(km).all():
-        raise table.upload.error(
-            Message(
-                "Its stations have no position. Add a file that lists them, "
-                "with ID and Abs_PM or with station and km."
-            )
-        )
-    lacking = table.where(np.isnan(km)).distinct(column)
-    note = Message(
-        "Stations that the station file lacks were left out: %(names)s.",
-        names=", ".join(lacking[:20]),
+def _is_on_several(names: list[str], sides: list[str], km: list[float]) -> bool:
+    """Whether one name stands for a different post on each carriageway."""
+    rows = {row for row in zip(names, sides, km, strict=True) if row[0] and np.isfinite(row[2])}
+    return len({r[0] for r in rows}) < len({r[::2] for r in rows}) and len(rows) == len(
+        {r[:2] for r in rows}
     )
-    return km, [note] if lacking else []
 
 
-def plain(name: str) -> str:
-    """A spreadsheet may have made a decimal of a number."""
-    return name.removesuffix(".0")
+def _entries(
+    table: Table, kind: str, is_finest: bool, rows: list[int], km: list[float], sides: list[str]
+) -> Entries:
+    names = list(map(plain, table.texts(kind)))
+    lanes = _lanes(table, km) if is_finest else [""] * len(table)
+    is_ramp = np.zeros(len(table), dtype=bool)
+    for name in (name for name in ("kind", "lane") if name in table):
+        is_ramp |= table.matches(name, _RAMP)
+    own = defaultdict[str, list[int]](list)
+    for row in (row for row in rows if names[row]):
+        own[names[row]].append(row)
+        if km[row] != km[own[names[row]][0]]:
+            reason = Message(
+                "“%(name)s” is listed twice, at different posts.", name=names[row][:64]
+            )
+            raise table.error(row, kind, reason)
+
+    def station(rows: list[int]) -> Station:
+        side, lane = (v[rows[0]] if len({v[r] for r in rows}) == 1 else "" for v in (sides, lanes))
+        return Station(side, lane, kind == "detector", bool(is_ramp[rows].all()))
+
+    return {name: (km[rows[0]], station(rows)) for name, rows in own.items()}
+
+
+def _lanes(table: Table, km: list[float]) -> list[str]:
+    """Where no post has two, the column may well hold the number of lanes."""
+    texts = table.texts("lane") if "lane" in table else [""] * len(table)
+    is_shared = len(set(zip(km, texts, strict=True))) > len(set(km))
+    return [lane_name(text) if is_shared else "" for text in texts]
+
+
+def _require_every_row(table: Table, name: str) -> None:
+    """A first row without a number may pass for one of units, and be joined to the titles."""
+    title = squeezed(table.columns[name].title)
+    is_joined = not any(re.fullmatch(column.pattern, title) for column in titles.STATIONS)
+    if is_joined or table.is_blank("position")[:1].any():
+        raise table.upload.error(Message("Its first station has no position."))
+    table.require(name)
+    table.require("position")

@@ -1,27 +1,19 @@
-"""The headers of detector tables, and the units that they state."""
+"""The titles of the columns of detector tables."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import TypeVar
 
-from app.base.files.reader import Column
-from app.base.files.spelling import squeezed
-from app.base.files.table import Table
-from app.measuring.detectors.formats.options import ReadOptions
-from app.measuring.detectors.formats.rows import KM_PER_MILE
-from models.errors import InputError, Message
+from app.base.files import titles as shared
+from app.base.files.titles import Column, any_of
 
-T = TypeVar("T")
-
-_KM = "km|kms|kilomet(er|re)s?|kp|キロ"
-_MILES = "mi|miles?|pm"
-_KMH = "kmh|kmhr|kph|kmph|kmper(h|hour)|キロ"
-_MPH = "mph|mih|mi(les)?per(h|hour)"
-_VEHICLES = "(veh|vehs|vehicles|台)"
-_HOURLY = "vph|(per)?1?(h|hr|hour|時|時間)|hourly"
-_SPAN = r"(per)?(?P<count>\d+)(?P<unit>min|mins|minutes?|m|分間?|s|sec|秒)"
-_PERIOD = rf"({_HOURLY}|(per)?\d+(min|mins|minutes?|m|分間?|s|sec|秒)|(per)?interval)"
+KM = "km|kms|kilomet(er|re)s?|kp|キロ"
+MILES = "mi|miles?|pm"
+KMH = "kmh|kmhr|kph|kmph|kmper(h|hour)|キロ"
+MPH = "mph|mih|mi(les)?per(h|hour)"
+HOURLY = "vph|(per)?1?(h|hr|hour|時|時間)|hourly"
+PER_LANE = "(per)?(lane|ln)|(?<=vph)pl|車線(あたり|当たり)?"
+_PERIOD = rf"({HOURLY}|(per)?\d+(min|mins|minutes?|m|分間?|s|sec|秒)|(per)?interval)"
+_LENGTH_UNIT = f"({KM}|{MILES}|m|met(er|re)s|ft|feet)?"
 _PLACE = (
     "(station|detector|site)?(position|pos|location|post|chainage|distance|offset)|x"
     "|(km|kilomet(er|re))(post|marker|point)?|kp|mile(post|marker|point)?|mp|(abs)?(postmile|pm)"
@@ -29,165 +21,106 @@ _PLACE = (
     "|(km|kp|mile)?(mid(point|dle)?|cent(er|re))(post|milepost)?|(区間)?(中点|中央|中間点?)(キロポスト)?"
 )
 _POST = (
-    "((km|kilomet(er|re)|mile)(post|marker|point)|post(mile)?|mp|measure"
-    f"|キロポスト|{_KM}|{_MILES})"
+    f"((km|kilomet(er|re)|mile)(post|marker|point)|post(mile)?|mp|measure|キロポスト|{KM}|{MILES})"
 )
 _SEGMENT = "(tmc|(xd)?seg(ment)?|xd|link|section)"
+_STATION, _STATION_JA = "(station|site|vds)", "(地点|観測地点|観測点|トラカン)"
 _DURATION = "s|secs?|seconds?|秒|mins?|minutes?|分"
+
+SPEED_WORDS = (
+    "(avg|average|mean)?(travel|section|segment)?(speed|velocity)(avg|mean|value)?|v"
+    f"|(全車|断面|区間)?(平均|地点)?(旅行|走行)?(速度|車速)|(avg|average|mean)?({KMH}|{MPH})"
+)
+SPEED_UNIT = f"({KMH}|{MPH}|{any_of(shared.KMH)})"
+FLOW_WORDS = (
+    f"{_PERIOD}?(total(carriageway)?|traffic|vehicle|veh|全車|合計|断面|総)?{_PERIOD}?"
+    "(flow(rate)?|volume|vol|counts?|q|vehicles|veh|vph|交通量|台数|交通流率|流率)(count|合計|計|全車)?"
+)
+FLOW_UNIT = f"(veh|vehs|vehicles|台)?{_PERIOD}?"
+
+
+def _optional(name: str, pattern: str, preferred: str = "") -> Column:
+    return Column(name, pattern, required=False, preferred=preferred)
 
 
 def _end_of_section(name: str, words: str) -> Column:
-    pattern = f"({words})({_POST}({_KM}|{_MILES}|m)?|m)|{_POST}({words})|{name}"
-    return Column(name, pattern, required=False)
+    return _optional(name, f"({words})({_POST}({KM}|{MILES}|m)?|m)|{_POST}({words})|{name}")
 
 
-POSITION = Column("position", f"({_PLACE})({_KM}|{_MILES}|m)?", required=False)
-STATION = Column(
-    "station",
-    "(station|detector|site|sensor|vds|loop)(id|name|no|number|code)?|id"
-    "|(地点|観測地点|観測点|感知器|トラカン)(名|名称|番号|コード|id)?",
-    required=False,
+POSITION = _optional("position", f"({_PLACE}){_LENGTH_UNIT}")
+DETECTOR = _optional(
+    "detector",
+    "(det|detector|sensor|loop)(id|name|no|number|code)?|(車両)?感知器(名|名称|番号|コード|id)?",
+    preferred=".*(id|番号|コード)",
 )
-SEGMENT = Column(
+STATION = _optional(
+    "station",
+    f"{_STATION}(id|no|number|code)?|id|{_STATION_JA}(番号|コード|id)?",
+    preferred=".+(id|番号|コード)",
+)
+STATION_NAME = _optional("station name", f"{_STATION}name|{_STATION_JA}(名|名称)")
+STATIONS = (DETECTOR, STATION, STATION_NAME)
+SEGMENT = _optional(
     "segment",
     f"{_SEGMENT}(id|code|no|number)?|(区間|リンク|セグメント)(id|番号|コード|no)",
-    required=False,
     preferred="tmc(code)?|.*id",
 )
-SEGMENT_NAME = Column("segment name", f"{_SEGMENT}name|(区間|リンク)(名|名称)?", required=False)
-NAMES = (SEGMENT, STATION, SEGMENT_NAME)
+SEGMENT_NAME = _optional("segment name", f"{_SEGMENT}name|(区間|リンク)(名|名称)?")
+NAMES = (SEGMENT, *STATIONS, SEGMENT_NAME)
 FROM = _end_of_section("from", "from|start|begin|beg|(区間)?(起点|始点|開始)|自")
 TO = _end_of_section("to", "to|end|(区間)?(終点|終了)|至")
-LENGTH = Column(
-    "length",
-    f"({_SEGMENT}?(length|len)|(区間|リンク)(長|延長|距離)|延長)({_KM}|{_MILES}|m)?|miles",
-    required=False,
+LENGTH = _optional(
+    "length", f"({_SEGMENT}?(length|len)|(区間|リンク)(長|延長|距離)|延長){_LENGTH_UNIT}|miles"
 )
-TRAVEL_TIME = Column(
+TRAVEL_TIME = _optional(
     "travel time",
     f"((avg|average|mean)?(travel|journey)time|tt|(平均|区間)?(旅行|所要)時間)({_DURATION})?",
-    required=False,
     preferred=".*(seconds|秒)",
 )
-SPEED = Column(
-    "speed",
-    "((avg|average|mean)?(travel|section|segment)?(speed|velocity)(avg|mean)?|v"
-    "|(全車|断面|区間)?(平均|地点)?(旅行|走行)?(速度|車速))"
-    f"({_KMH}|{_MPH}|ms|mps)?|(avg|average|mean)?({_KMH}|{_MPH})",
+SPEED = _optional("speed", f"({SPEED_WORDS}){SPEED_UNIT}", preferred="(全車|断面)?(平均)?速度.*")
+FLOW = _optional("flow", f"{FLOW_WORDS}{FLOW_UNIT}")
+LANE_FLOW = _optional("flow per lane", f"{FLOW_WORDS}{FLOW_UNIT}({PER_LANE}){FLOW_UNIT}")
+LANES = _optional("lanes", "(n|num|number|no)?(of)?lanes|lanecount|車線数")
+# Where one column holds speeds and flows in turn, another says which a row is.
+ITEM = _optional(
+    "item", "item|measure(ment)?|metric|variable|quantity|parameter|(データ|計測)?(項目|種別)名?"
 )
-FLOW = Column(
-    "flow",
-    f"{_PERIOD}?(total|traffic|vehicle|veh|全車|合計|断面|総)?{_PERIOD}?"
-    f"(flow(rate)?|volume|vol|counts?|q|vehicles|veh|vph|交通量|台数|交通流率|流率)"
-    f"(count|合計|計|全車)?{_VEHICLES}?{_PERIOD}?",
-    required=False,
-)
-CLASSES = tuple(
-    Column(name, f"{word}車?(交通量|台数)?{_VEHICLES}?{_PERIOD}?", required=False)
-    for name, word in (("small", "小型"), ("large", "大型"))
-)
-TIME = Column(
+VALUE, UNIT = _optional("value", "value|値"), _optional("unit", "units?|単位")
+_ZONE = r"(local|jst|(utc|gmt)\d{0,4})?"
+TIME = _optional(
     "time",
-    "(local|utc|interval|period|measurement)?(time(stamp)?|tstamp|datetime|start|end|ending)"
-    "(start|end|time)?(local|utc|jst)?|(観測|計測|集計|開始|終了)?(日時|時刻|時分|時間帯?|年月日時分?)",
-    required=False,
+    f"{_ZONE}(interval|period|measurement)?(time(stamp)?|tstamp|datetime|start|end|ending)"
+    f"(period)?(start|end|ending|time)?{_ZONE}|hour(ending|beginning)|\\d+minutes"
+    f"|(観測|計測|集計|開始|終了)?(日時|時刻|時分|時間帯?|年月日時分?){_ZONE}",
+    preferred=".*(start|開始).*",
 )
-DATE = Column("date", "(report|local)?date|(観測|計測)?(日付|年月日)|観測日", required=False)
-PARTS = tuple(
-    Column(name, f"{name}|{word}", required=False)
-    for name, word in {
-        "year": "年",
-        "month": "月",
-        "day": "日",
-        "hour": "時",
-        "minute": "分",
-    }.items()
+DATE = replace(shared.DATE, pattern=f"({shared.DATE.pattern}){_ZONE}")
+TIME_PARTS = tuple(
+    _optional(name, f"{name}|{word}")
+    for name, word in zip(("year", "month", "day", "hour", "minute"), "年月日時分", strict=True)
 )
-LANE = Column("lane", "lane(no|number|id)?|車線(番号|区分)?", required=False)
-CARRIAGEWAY = Column(
-    "carriageway", "carriageway|direction|dir|方向|上下(線|区分|別)?|上り下り", required=False
+CLASS = _optional("class", "(veh|vehicle)(class|type|category)|class|車種(区分|名|別|コード)?")
+CARRIAGEWAY = replace(
+    shared.DIRECTION, name="carriageway", preferred=f"{shared.DIRECTION.preferred}|bound"
 )
-OBSERVED = Column("observed", "(pct|percent)?observed(pct|percent)?", required=False)
-IMPUTED = Column("imputed", "(is)?imputed|(補完|補間|欠測)(フラグ)?", required=False)
-CONFIDENCE = Column("confidence", "confidencescore", required=False)
-_OTHERS = (
-    *(FLOW, POSITION, *NAMES, TIME, DATE, *PARTS, FROM, TO, LENGTH),
-    *(*CLASSES, LANE, CARRIAGEWAY, OBSERVED, IMPUTED, CONFIDENCE),
+ROAD = replace(shared.ROUTE, name="road", pattern=f"{shared.ROUTE.pattern}|fwy|路線コード")
+ZONE = _optional("zone", "timezone(name)?|tz|utcoffset|タイムゾーン")
+OBSERVED = _optional("observed", "(pct|percent)?observed(pct|percent)?")
+IMPUTED = _optional("imputed", "(is)?imputed|(補完|補間|欠測)(フラグ)?")
+CONFIDENCE = _optional("confidence", "confidencescore")
+
+PLACES = (POSITION, *NAMES, FROM, TO)
+TIMES = (TIME, DATE, *TIME_PARTS)
+READINGS = (
+    *(SPEED, TRAVEL_TIME, FLOW, LANE_FLOW, *PLACES, *TIMES, LENGTH, shared.LANE, LANES, CLASS),
+    *(CARRIAGEWAY, ROAD, ZONE, ITEM, VALUE, UNIT, OBSERVED, IMPUTED, CONFIDENCE),
 )
-READINGS = (SPEED, TRAVEL_TIME, *_OTHERS)
-TIMED_READINGS = (replace(TRAVEL_TIME, required=True), *_OTHERS)
 
 
-def km_per_unit(table: Table, options: ReadOptions, name: str = "position") -> float:
-    title = re.sub("(from|to|start|end|begin)$", "", squeezed(table.columns[name].title))
-    stated = _stated(
-        title,
-        {
-            f"({_KM})$": "km",
-            f"({_MILES}|mp)$": "mi",
-            "m$": "m",
-            _KM + "|距離標": "km",
-            "mile": "mi",
-        },
-    )
-    if not (unit := stated or options.position_unit):
-        raise _unclear(table, name, "position_unit", "km, mi, m")
-    return {"km": 1, "mi": KM_PER_MILE, "m": 0.001}[unit]
-
-
-def is_npmrds(table: Table) -> bool:
-    """Or another probe export in its layout."""
-    return "time" in table and squeezed(table.columns["time"].title) == "measurementtstamp"
-
-
-def speed_unit(table: Table, options: ReadOptions) -> str | None:
-    title = squeezed(table.columns["speed"].title)
-    stated = _stated(title, {_KMH: "kmh", _MPH: "mph", "(ms|mps)$": "ms"})
-    usual = "mph" if is_npmrds(table) else _stated(title, {"速": "kmh"})
-    return stated or options.speed_unit or usual
-
-
-def kmh_per_unit(table: Table, options: ReadOptions) -> float:
-    if not (unit := speed_unit(table, options)):
-        raise _unclear(table, "speed", "speed_unit", "kmh, mph")
-    return {"kmh": 1, "mph": KM_PER_MILE, "ms": 3.6}[unit]
-
-
-def hours_per_unit(table: Table) -> float:
-    title = table.columns["travel time"].title
-    units = {"(mins?|minutes?|分)$": 1 / 60, "(s|sec|second|秒)$": 1 / 3600}
-    if not (hours := _stated(squeezed(title), units)):
-        raise table.upload.error(
-            Message(
-                "The header “%(column)s” does not say its unit. "
-                "Call it travel_time_seconds or travel_time_minutes.",
-                column=title,
-            )
+def is_per_lane(title: str) -> bool:
+    return (
+        re.search(
+            r"(?i)(per|/)[ _]?(lane|ln|車線)|vphpl|車線(あたり|当たり)|h[ _]?l(ane|n)$", title
         )
-    return hours
-
-
-def flow_per_s(table: Table, name: str, options: ReadOptions) -> int | None:
-    """The seconds over which the column counts, or None for each row's own interval."""
-    title = squeezed(table.columns[name].title)
-    if (span := re.search(_SPAN, title)) and 0 < int(span["count"]) <= 3600:
-        return int(span["count"]) * (1 if span["unit"][0] in "s秒" else 60)
-    stated = _stated(title, {f"({_HOURLY})$|^hourly|時間": "vph", "interval": "count"})
-    usual = _stated(title, {"流率": "vph", "count|vol|veh|交通量|台|型": "count"})
-    if not (unit := stated or options.flow_unit or usual):
-        raise _unclear(table, name, "flow_unit", "count, vph")
-    return 3600 if unit == "vph" else None
-
-
-def _stated(title: str, units: Mapping[str, T]) -> T | None:
-    return next((unit for pattern, unit in units.items() if re.search(pattern, title)), None)
-
-
-def _unclear(table: Table, name: str, field: str, choices: str) -> InputError:
-    return InputError(
-        "%(file)s: the header “%(column)s” does not say its unit. Give one of: %(choices)s.",
-        field=field,
-        file=table.upload.name,
-        column=table.columns[name].title,
-        choices=choices,
+        is not None
     )

@@ -97,3 +97,20 @@ def test_what_does_not_fit_is_refused_with_its_field(sqlite_site):
         ("GET", "backtest?train_until=2025-06-08&holiday_region=JP-XX", "holiday_region"),
     ]:
         assert fields_at_fault(sqlite_site.operator.request(method, f"{SET}/{path}")) == [field]
+
+
+def test_an_import_says_what_it_read_and_what_it_replaced(sqlite_site):
+    rows = rows_of(Truth())[:600]
+    assert "Rows read: 600" in " ".join(upload(sqlite_site, as_csv(rows)).json()["notes"])
+    again = [(t, km, q, v + (km == 1.1)) for t, km, q, v in rows]
+    assert upload(sqlite_site, as_csv(again)).json()["notes"][-1].endswith("were replaced: 100.")
+    assert "were replaced: 100." in sqlite_site.console().get("/operator/detectors/sim/import").text
+
+
+def test_saving_a_corridor_gives_its_warnings(sqlite_site):
+    upload(sqlite_site, as_csv(rows_of(Truth())[:300]))
+    saved = sqlite_site.operator.put(
+        f"{SET}/corridors/road?direction=increasing&warnings=true"
+    ).json()
+    assert "queue" in " ".join(saved.pop("warnings"))
+    assert saved == sqlite_site.anyone.get(ROAD).json()

@@ -8,8 +8,10 @@ import pytest
 
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats.listed import Listed
+from app.measuring.detectors.formats.notes import notes_on
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.reading import read_detectors, read_files
+from app.measuring.detectors.formats.summary import time_notes
 from models.errors import InputError
 from tests.support.datex import measured, site_table
 
@@ -34,7 +36,10 @@ def read(*files, posts=None, **options):
     uploads = [Upload("feed.xml", data, 10**8) for data in files]
     found, notes = {}, ""
     for rows in read_files(uploads, ReadOptions(**options), None, Listed(posts or {"a": 1})):
-        columns, notes = rows.started(rows.interval_s or 0), " ".join(map(str, rows.notes))
+        columns, notes = (
+            rows.started(rows.interval_s or 0),
+            " ".join(map(str, [*notes_on(uploads), *time_notes([rows], None)])),
+        )
         for start_s, _, km, _, flow, speed in zip(*columns, strict=True):
             start = dt.datetime.fromtimestamp(start_s, dt.UTC).strftime("%F %T")
             found[km] = start, rows.interval_s, flow, speed

@@ -10,7 +10,7 @@ import pytest
 
 from models.errors import InputError
 from tests.support.damage import damaged
-from tests.support.roads import HEADER, as_csv, read
+from tests.support.roads import HEADER, as_csv, read, said
 
 MILE = 1.609344
 START = dt.datetime(2025, 6, 2, 7)  # noqa: DTZ001
@@ -155,11 +155,12 @@ def test_the_repeated_hour_is_kept_apart_and_the_skipped_one_is_reported():
     ]
     found = read(as_csv(autumn), timezone="America/Denver")
     assert np.diff(found.readings.starts_min).tolist() == [60] * 4
-    assert (found.readings.flow_vph[:, 0].tolist(), found.notes) == ([100, 101, 102, 103, 104], [])
+    assert found.readings.flow_vph[:, 0].tolist() == [100, 101, 102, 103, 104]
+    assert "averaged" not in said(found)
     spring = [(f"2025-03-09 {hour:02}:00", 1, 100 + hour, 90) for hour in range(5)]
     found = read(as_csv(spring), timezone="America/Denver")
     assert found.readings.flow_vph[:, 0].tolist() == [100, 101, 103, 104]
-    assert "clock change skips" in str(found.notes[0])
+    assert "clock change skips" in said(found)
 
 
 def test_hours_keep_their_place_in_a_zone_that_is_off_by_half():
@@ -175,7 +176,7 @@ def test_pems_keeps_the_mainline_that_was_observed():
     assert found.readings.stated_direction == "increasing"
     imputed = read(PEMS_STATIONS, pems(observed=0))
     assert not imputed.readings.present.any()
-    assert str(imputed.notes[0]) == "Imputed rows were left out: 18."
+    assert "Imputed rows were left out: 18." in said(imputed)
     with pytest.raises(InputError, match="no position"):
         read(pems())
 
@@ -192,7 +193,7 @@ def test_one_of_several_carriageways_must_be_named():
 def test_named_stations_take_their_posts_from_a_list():
     named = as_csv([(t, f"S{km}", q, v) for t, km, q, v in ROWS], "time,station,flow_vph,speed_kmh")
     assert_clean(read(named, b"station,km\nS10.0,10\nS11.5,11.5\nS13.0,13"))
-    assert "S13.0" in str(read(named, b"station,km\nS10.0,10\nS11.5,11.5").notes[0])
+    assert "left out: S13.0" in said(read(named, b"station,km\nS10.0,10\nS11.5,11.5"))
 
 
 def webtris(site):
@@ -270,14 +271,14 @@ def test_any_damage_gives_readings_or_an_input_error(files):
 def test_a_row_without_a_position_is_left_out_with_a_note():
     found = read(as_csv([*ROWS, (START, "", 1200, 90)]))
     assert_clean(found)
-    assert [str(note) for note in found.notes] == ["Rows without a position were left out: 1."]
+    assert "Rows without a position were left out: 1." in said(found)
 
 
 def test_speeds_alone_are_read_and_the_columns_passed_over_are_named():
     found = read(as_csv(ROWS, HEADER.replace("flow_vph", "intensiteit")))
     assert found.readings.speed_kmh.tolist() == CLEAN.speed_kmh.tolist()
     assert not found.readings.has_flow.any()
-    assert "only speeds. These columns were passed over: intensiteit." in str(found.notes[0])
+    assert "call it flow_vph or volume: intensiteit." in said(found)
 
 
 def test_speeds_alone_are_pooled_by_travel_time():

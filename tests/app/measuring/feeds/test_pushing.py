@@ -203,3 +203,24 @@ def test_a_set_with_next_to_nothing_gives_clear_answers(sqlite_site):
         assert [reply.url for reply in replies if reply.status_code >= 500] == []
         assert console.get("/operator/detectors").is_success
         assert console.get("/operator/detectors/road/feed").is_success
+
+
+LANES = b"detector,km,lane,direction,remark\na,1,1,N,x\nb,1,2,N,x\nc,1.2,1,S,x\nd,1.2,2,S,x\n"
+
+
+def test_the_stored_table_adds_up_lanes_and_keeps_carriageways_apart(road):
+    put_stations(road, LANES)
+    batch = [reading(km=..., station=name, flow_vph=n) for n, name in enumerate("abcd", 500)]
+    assert fields_at_fault(push(road, *batch)) == ["carriageway"]
+    assert "Passed over: S." in push(road, *batch, params={"carriageway": "N"}).json()["notes"][0]
+    assert (stored(road).km.tolist(), stored(road).flow_vph.tolist()) == ([1], [[1001]])
+    assert "lanes has no rows" in " ".join(push(road, batch[0]).json()["notes"])
+
+
+def test_a_station_table_and_a_file_of_readings_say_how_they_were_read(road):
+    path = f"{SET}/stations/imports?carriageway=N"
+    reply = road.operator.post(path, files={"file": ("lanes.csv", LANES)}).json()
+    assert [each["station"] for each in reply["stations"]] == ["a", "b"]
+    assert "lanes.csv: Columns passed over: remark." in reply["notes"]
+    notes = send(road, b"time,km,kmh,volume\n2027-08-04 08:55,1,80,100").json()["notes"]
+    assert "“volume” in vehicles per interval" in " ".join(notes)

@@ -14,10 +14,11 @@ from app.measuring.detectors.formats.datex import sites
 from app.measuring.detectors.formats.datex.measurements import Measured, measured_at
 from app.measuring.detectors.formats.datex.stream import parts_of, text_at
 from app.measuring.detectors.formats.datex.totals import traffic_at
-from app.measuring.detectors.formats.listed import Listed
+from app.measuring.detectors.formats.listed import Listed, plain
+from app.measuring.detectors.formats.locating import on_one_carriageway, part_of
+from app.measuring.detectors.formats.notes import listing
 from app.measuring.detectors.formats.options import STAMP_SHARES, ReadOptions
 from app.measuring.detectors.formats.rows import Columns, Rows, seconds_of
-from app.measuring.detectors.formats.stations import plain
 from models.errors import Message
 
 # Each publisher's period in seconds, and where in it the stamp is.
@@ -65,7 +66,12 @@ class Publications:
             )
         groups = defaultdict[tuple[int | None, str | None], list[tuple[float, ...]]](list)
         unread, customary = set(), set()
-        for each in self.measured:
+        names = sorted({each.site for each in self.measured})
+        left_out, side = on_one_carriageway(self.source, names, self.listed, options)
+        numbers = {name: number for number, name in enumerate(names)}
+        # A site that counts one lane is a part of its station, like any detector.
+        parts = [part_of(name, self.listed.station(name)) for name in names]
+        for each in (each for each in self.measured if each.site not in left_out):
             if not (meanings := self.listed.sites.get(each.site)) and each.values:
                 meanings = sites.customary_meanings(each.publisher, each.values)
                 customary |= {each.site} if any(m.lane for m in meanings or []) else set()
@@ -76,16 +82,18 @@ class Publications:
             period_s = each.period_s or meanings[0].period_s or period_s
             time = seconds_of(each.time), each.time.tzinfo is not None
             group = groups[period_s, options.stamps or each.stamp or stamp]
-            group.append((*time, self.listed.posts[each.site], 0, *traffic))
+            group.append((*time, self.listed.posts[each.site], numbers[each.site], *traffic))
         if not groups:
             raise self.source.error(_unread_note(unread))
-        notes = self._notes(unread, customary - unread, any(not stamp for _, stamp in groups))
+        for note in self._notes(unread, customary - unread):
+            self.source.note(note)
         for (period_s, stamp), group in groups.items():
-            clock_s, is_utc, km, lane, flow, speed = np.array(group, dtype=float).T
+            clock_s, is_utc, km, part, flow, speed = np.array(group, dtype=float).T
             columns = Columns(
-                clock_s.astype(np.intp), is_utc.astype(bool), km, lane.astype(np.intp), flow, speed
+                clock_s.astype(np.intp), is_utc.astype(bool), km, part.astype(np.intp), flow, speed
             )
-            yield Rows(columns, 3600, period_s, STAMP_SHARES[stamp or "start"], notes=notes)
+            share = STAMP_SHARES[stamp or "start"]
+            yield Rows(self.source, columns, 3600, period_s, share, side, parts=parts)
 
     def _add_measured(self, upload: Upload, publisher: str, part: Element) -> None:
         reference, self.source = part.find("measurementSiteReference"), upload
@@ -99,7 +107,7 @@ class Publications:
             reason = Message("Site %(site)s: %(reason)s", site=site, reason=bad.message)
             raise upload.error(reason) from None
 
-    def _notes(self, unread: set[str], customary: set[str], lacks_stamp: bool) -> list[Message]:
+    def _notes(self, unread: set[str], customary: set[str]) -> list[Message]:
         flagged = sum(each.flagged for each in self.measured)
         notes = (
             self.passed_over
@@ -115,7 +123,6 @@ class Publications:
                 "and classes: %(count)s. Add the DATEX II site table to be sure.",
                 count=len(customary),
             ),
-            lacks_stamp and Message("The times were taken as the starts of their periods."),
         )
         return [note for note in notes if isinstance(note, Message)]
 
@@ -124,5 +131,5 @@ def _unread_note(names: set[str]) -> Message:
     return Message(
         "These sites could not be read without a record that fits their values: %(names)s. "
         "Add the current DATEX II site table.",
-        names=", ".join(sorted(names)[:20]),
+        names=listing(names),
     )

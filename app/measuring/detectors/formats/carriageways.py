@@ -1,0 +1,159 @@
+"""Choosing one road and direction of those that the files hold."""
+
+import re
+from collections.abc import Collection, Mapping
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from app.base.files.choosing import direction_in, direction_of
+from app.base.files.sheets import Source
+from app.base.files.spelling import listed, squeezed
+from app.base.files.table import Cells, Table
+from app.base.files.upload import Upload
+from app.measuring.detectors.formats.notes import listing, note_for_all
+from app.measuring.detectors.formats.options import ReadOptions
+from models.detectors.readings import Direction
+from models.errors import InputError, Message
+
+
+class NotThisCarriageway(InputError):  # noqa: N818 - it is an error only if no other file has it
+    """The file has none of the carriageway that was asked for."""
+
+    def __init__(self, upload: Upload, found: Collection[str]) -> None:
+        self.upload, self.found = upload, found
+        asked = must_choose(upload.name, found)
+        super().__init__(asked.message.template, field=asked.field, **asked.message.values)
+
+
+def must_choose(file: str, found: Collection[str]) -> InputError:
+    return InputError(
+        "%(file)s: name the carriageway to read. It has: %(known)s.",
+        field="carriageway",
+        file=file,
+        known=listed(sorted(found), 40),
+    )
+
+
+def none_named(wanted: str) -> InputError:
+    return InputError(
+        "No column or station file names a carriageway, so none can be “%(name)s”. "
+        "Add a column “direction”, or leave this option out.",
+        field="carriageway",
+        name=wanted,
+    )
+
+
+def choose_carriageway(
+    upload: Upload,
+    found: Collection[str],
+    options: ReadOptions,
+    directions: Mapping[str, Direction] | None = None,
+) -> list[str]:
+    """The spellings of the only one, or of the one that the options name in whole or in part.
+
+    `directions` are those that a name's last letter stands for. Other letters mark slip roads.
+    Where a road changes its name on the way, the options join its names with “+”.
+    """
+    wishes = [_fitting(found, each.strip()) for each in options.carriageway.split("+") if each]
+    if wishes and not any(wishes):
+        raise NotThisCarriageway(upload, found)
+    if not wishes:
+        ways = directions or {}
+        main = [name for name in sorted(found) if name[-1:] in ways]
+        facing = [name for name in main if ways[name[-1]] == options.direction]
+        wishes = [facing or main or sorted(found)]
+    for fitting in wishes:
+        if len(set(map(key_of, fitting))) > 1:
+            raise must_choose(upload.name, fitting)
+    fitting = [name for each in wishes for name in each]
+    if left := set(found) - set(fitting):
+        fact = Message(
+            "The carriageway %(name)s was read. Passed over: %(others)s.",
+            name=" + ".join(each[0] for each in wishes if each),
+            others=listing(left),
+        )
+        note_for_all(upload, fact)
+    return fitting
+
+
+def key_of(name: str) -> str:
+    """The same for “I-5 N” and “I5 northbound”."""
+    *road, way = _words(name) or [name]
+    return squeezed("".join(road)) + direction_of(way if road else name)
+
+
+def is_same(one: str, other: str) -> bool:
+    """One file may name the road as well, and another only the direction."""
+    return key_of(one) == key_of(other) or _is_part(one, other) or _is_part(other, one)
+
+
+def one_carriageway(table: Table, options: ReadOptions) -> tuple[Table, str]:
+    """By the columns of road and direction, or else by a sheet's or file's name or caption."""
+    labels = carriageways_in(table)
+    names = {labels.texts[code] for code in np.flatnonzero(np.bincount(labels.codes)).tolist()}
+    if not names - {""}:
+        return table, ""
+    if len(names) == 1 and "carriageway" not in table and options.carriageway:
+        # The station file may yet tell the directions of this road apart.
+        (name,) = names
+        if not (direction_in(name) or is_same(name, options.carriageway)):
+            return table, ""
+    chosen = choose_carriageway(table.upload, names - {""}, options)
+    is_chosen = np.isin(labels.texts, chosen)[labels.codes]
+    is_unnamed = np.equal(labels.texts, "")[labels.codes]
+    if len(names - {"", *chosen}) and is_unnamed.any():
+        table.require("carriageway" if "carriageway" in table else "road")
+    keep = is_chosen | is_unnamed
+    return table if keep.all() else table.where(keep), chosen[0]
+
+
+def carriageways_in(table: Table, roads: Mapping[str, str] | None = None) -> Cells:
+    """Each row's road and direction. `roads` has the names that roads' ids stand for."""
+    if "carriageway" not in table and any(map(_told, sources := table.sources)):
+        table = table.with_sheets_as("carriageway", lambda each: _told(each) or each.name)
+    elif "carriageway" not in table and len(sources) == 1:
+        stem = PurePosixPath(table.upload.name).stem
+        table = table.with_sheets_as("carriageway", lambda _: direction_in(stem))
+    nothing = Cells("", [""], np.zeros(len(table), np.int32))
+    road, way = (table.columns.get(name, nothing) for name in ("road", "carriageway"))
+    ways, codes = _compass(way), way.codes.astype(np.intp)
+    if len(road.texts) == 1:
+        pairs = np.arange(len(ways))
+    else:
+        pairs, codes = np.unique(road.codes * np.intp(len(ways)) + codes, return_inverse=True)
+    names = [(roads or {}).get(text, text) for text in road.texts]
+    texts = [f"{names[n // len(ways)]} {ways[n % len(ways)]}".strip() for n in pairs.tolist()]
+    return Cells(way.title, texts, codes.astype(np.int32))
+
+
+def _told(source: Source) -> str:
+    return direction_in(source.name) or direction_in(source.caption)
+
+
+def _compass(cells: Cells) -> list[str]:
+    """Headings in degrees wander along a road, so they only tell one way from the other."""
+    given = [text for text in cells.texts if text and text != cells.title]
+    if not given or not all(re.fullmatch(r"[0-9]{1,3}(\.[0-9]+)?", text) for text in given):
+        return cells.texts
+    degrees = {text: float(text) for text in given}
+    if squeezed(cells.title) != "heading" or max(degrees.values()) < 10:
+        return cells.texts
+    back = [text for text in given if 90 < (degrees[text] - degrees[given[0]]) % 360 < 270]
+    return [back[0] if text in back else text and given[0] for text in cells.texts]
+
+
+def _fitting(found: Collection[str], wanted: str) -> list[str]:
+    same = [name for name in sorted(found) if key_of(name) == key_of(wanted)]
+    return same or [name for name in sorted(found) if _is_part(wanted, name)]
+
+
+def _is_part(wanted: str, name: str) -> bool:
+    words = _words(name)
+    cuts = range(1, len(words))
+    return key_of(wanted) in {key_of(" ".join(w)) for n in cuts for w in (words[:n], words[n:])}
+
+
+def _words(name: str) -> list[str]:
+    spaced = re.sub(r"(?<=.)(?=[上下]り線?$|[内外]回り$)", " ", name[:100])
+    return re.findall(r"[^\W_]+", spaced)

@@ -1,0 +1,117 @@
+"""Where each row is: by its post, its section's ends, or its name in another file."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from app.base.files.reader import missing_columns
+from app.base.files.table import Table
+from app.base.files.upload import Upload
+from app.measuring.detectors.formats import segments, titles
+from app.measuring.detectors.formats.carriageways import choose_carriageway, is_same
+from app.measuring.detectors.formats.listed import Listed, Station, plain, unknown
+from app.measuring.detectors.formats.notes import listing, note_for_all
+from app.measuring.detectors.formats.options import ReadOptions
+from app.measuring.detectors.formats.rows import Part
+from app.measuring.detectors.formats.sections import Located, between_ends, has_ends, note_blanks
+from app.measuring.detectors.formats.units import Units
+from models.arrays import Series
+from models.errors import Message
+
+
+def located(table: Table, units: Units, listed: Listed, carriageway: str) -> Located:
+    """`carriageway` is the one that the table itself names, if any."""
+    is_timed = "travel time" in table
+    stations = [column.name for column in titles.STATIONS if column.name in table]
+    names = stations + [name for name in ("segment", "segment name") if name in table]
+    if has_ends(table) and ("position" not in table or is_timed):
+        return between_ends(table, units, carriageway)
+    if "position" in table:
+        km = units.posts_km(table)
+        note_blanks(table, km)
+        place = Located(km, np.full(len(km), np.nan))
+        if column := next((n for n in names if _known(table, n, listed)), None):
+            # Their posts are here, but the station file may know their lanes and directions.
+            named = _by_name(table, column, listed, units.options, carriageway, is_placed=True)
+            place = replace(named, km=np.where(np.isnan(named.km), np.nan, km))
+    elif names and not listed.segments and (listed.posts or stations):
+        column = max(names, key=lambda name: _known(table, name, listed))
+        place = _by_name(table, column, listed, units.options, carriageway)
+    elif names:
+        place = segments.look_up(table, listed.segments, units.options, carriageway)
+    else:
+        raise missing_columns(table.upload, ["km"])
+    if is_timed and "length" in table:
+        return replace(place, length_km=units.lengths_km(table))
+    return place
+
+
+def posts_of(table: Table, column: str, listed: Listed) -> Series:
+    """Each row's post, or NaN. Notes the stations that have none."""
+    cells = table.columns[column]
+    km = np.array([listed.posts.get(plain(name), np.nan) for name in cells.texts])[cells.codes]
+    if np.isnan(km).all():
+        raise table.upload.error(
+            Message(
+                "Its stations have no position. Add a file that lists them, "
+                "with ID and Abs_PM or with station and km."
+            )
+        )
+    if lacking := table.where(np.isnan(km)).distinct(column):
+        fact = Message(
+            "Stations that the station file lacks were left out: %(names)s.", names=listing(lacking)
+        )
+        note_for_all(table.upload, fact)
+    return km
+
+
+def on_one_carriageway(
+    upload: Upload, names: Sequence[str], listed: Listed, options: ReadOptions, stated: str = ""
+) -> tuple[set[str], str]:
+    """Of stations in the station file: those that are not to be read, and the carriageway."""
+    ramps = {name for name in names if listed.station(name).is_ramp}
+    if ramps:
+        fact = Message("Stations on ramps were passed over: %(names)s.", names=listing(ramps))
+        note_for_all(upload, fact)
+    sides = {
+        name: side for name in set(names) - ramps if (side := listed.station(name).carriageway)
+    }
+    found = set(sides.values())
+    if not found or (stated and len(found) == 1):
+        return ramps, next((side for side in found if is_same(side, stated)), stated)
+    chosen = choose_carriageway(upload, found, options)
+    return ramps | {name for name, side in sides.items() if side not in chosen}, chosen[0]
+
+
+def part_of(name: str, station: Station) -> Part:
+    """What a named station counts, as far as the station file tells."""
+    if station.lane or not station.is_detector:
+        return Part(station.lane)
+    return Part(plain(name), is_guess=True)
+
+
+def _known(table: Table, column: str, listed: Listed) -> bool:
+    return any(plain(text) in listed.posts for text in table.columns[column].texts)
+
+
+def _by_name(
+    table: Table,
+    column: str,
+    listed: Listed,
+    options: ReadOptions,
+    stated: str,
+    *,
+    is_placed: bool = False,
+) -> Located:
+    km = np.zeros(len(table)) if is_placed else posts_of(table, column, listed)
+    cells = table.columns[column]
+    if listed.is_whole and np.isnan(km).any():
+        row = int(np.isnan(km).argmax())
+        raise table.error(row, column, unknown(cells.text(row)))
+    names = [plain(text) for text in cells.texts]
+    present = [names[code] for code in np.flatnonzero(np.bincount(cells.codes)).tolist()]
+    left_out, side = on_one_carriageway(table.upload, present, listed, options, stated)
+    km[np.array([name in left_out for name in names])[cells.codes]] = np.nan
+    stations: list[Station] = [listed.station(name) for name in names]
+    return Located(km, np.full(len(km), np.nan), side, column=column, stations=stations)

@@ -1,0 +1,68 @@
+"""What lanes and classes of vehicle are called, in cells and in titles."""
+
+import re
+
+from app.base.files.spelling import squeezed
+
+TOTAL = (
+    "all(lanes?|veh(icles?)?|classes|cars|types)?|any(vehicle)?|(grand)?total(lanes|vehicles)?|tot"
+    "|sum|combined|mainline|(全車線?|断面|車線|車種)?(合計|総計|小計|計)|全車線?|全車種|全体?|断面"
+)
+_LANE_WORDS = (
+    "(第?\\d)?走行\\d?|追い?越し?|追|登坂?|路肩?"
+    "|left|right|middle|cent(er|re)|inner|outer|slow|fast|nearside|offside|shoulder|hov"
+)
+LANE = f"(lane|ln|l)\\d|第?\\d車線|車線\\d|({_LANE_WORDS})(車線|lane)?"
+_HEAVY = (
+    "(large|heavy)(cars?|veh(icles?)?|goods)?|longveh(icles?)?|trucks?|lorry|lorries|hgvs?|hv|bus(es)?"
+    "|(大型|特大)(貨物)?車?類?|普通貨物車?|貨物車?|トラック|バス"
+)
+_LIGHT = (
+    "(small|light|short|medium|passenger)(cars?|veh(icles?)?|goods)?|cars?|vans?|lgvs?|lv"
+    "|motor(cycle|bike)s?|(小型|中型|普通|乗用|軽自動|軽|(自動)?二輪)(貨物)?車?[類等]?"
+)
+_REST = "others?|unknown|unclassified|その他|不明|(車種)?判別不能"
+VEHICLES = f"{_HEAVY}|{_LIGHT}|{_REST}|(class|cls|車種)\\d\\d?"
+RAMP = ".*(ramp|slip|ランプ).*"
+# Codes that some systems give to the total, and others to a lane or class like any other.
+_MAYBE_TOTAL = "0|9|99|-"
+
+
+def lane_name(text: str) -> str:
+    """Empty for all lanes. “Lane 2”, “第2車線” and “2.0” are one."""
+    return _name(text, "^(lane|ln|l|第|車線)(?=\\d)|車線$|lane$")
+
+
+def class_name(text: str) -> str:
+    """Empty for all vehicles."""
+    return _name(text, "^(class|cls|車種)(?=\\d)|(?<=型)車$")
+
+
+def could_be_total(name: str) -> bool:
+    is_known = len(name) == 1 or re.search(r"\d", name) or re.fullmatch(f"{LANE}|{VEHICLES}", name)
+    return bool(re.fullmatch(_MAYBE_TOTAL, name) or not is_known)
+
+
+def implies_other_lanes(name: str) -> bool:
+    return re.fullmatch(f"[2-8]|{_LANE_WORDS}", name) is not None
+
+
+def lacks_classes(names: set[str]) -> bool:
+    """Whether these cannot be all the traffic: one known class, or only light or heavy ones."""
+    patterns = [VEHICLES] if len(names) == 1 else [f"{_HEAVY}|{_REST}", f"{_LIGHT}|{_REST}"]
+    return bool(names) and any(all(re.fullmatch(p, name) for name in names) for p in patterns)
+
+
+def without_subclasses(names: set[str]) -> set[str]:
+    """Japan's census divides 小型 and 大型 further, and tables give both levels."""
+    finer = {name for name in names if re.fullmatch("乗用車?|(小型|普通)貨物車?|バス", name)}
+    is_divided = {"小型", "大型"} <= names and any(name.startswith("乗用") for name in finer)
+    return names - finer if is_divided else names
+
+
+def _name(text: str, padding: str) -> str:
+    plain = squeezed(text[:64].removesuffix(".0"))
+    if re.fullmatch(TOTAL, plain):
+        return ""
+    plain = re.sub(padding, "", plain)
+    return str(int(plain)) if plain.isdecimal() else plain or "-"

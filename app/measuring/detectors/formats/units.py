@@ -1,0 +1,187 @@
+"""The unit of a column: from its cells or its title, else from the options, else by custom."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import TypeVar
+
+import numpy as np
+
+from app.base.files import titles as shared
+from app.base.files.spelling import squeezed
+from app.base.files.table import Table
+from app.base.files.upload import Upload
+from app.measuring.detectors.formats import titles
+from app.measuring.detectors.formats.notes import note_for_all
+from app.measuring.detectors.formats.options import ReadOptions
+from app.measuring.detectors.formats.rows import KM_PER_MILE
+from models.arrays import Series
+from models.errors import InputError, Message
+
+T = TypeVar("T")
+
+_KM = {"km": 1, "mi": KM_PER_MILE, "m": 0.001, "ft": 0.0003048}
+_KMH = {"km/h": 1, "mph": KM_PER_MILE, "m/s": 3.6, "ft/s": 1.09728}
+_FARTHEST_POST_KM, _LONGEST_SECTION_KM = 20_000, 500
+
+
+@dataclass
+class Units:
+    """Reads a file's columns in km, km/h and hours, and keeps what it took each to be in."""
+
+    upload: Upload
+    options: ReadOptions
+    taken: dict[str, str | Message] = field(default_factory=dict)
+
+    def posts_km(self, table: Table, name: str = "position") -> Series:
+        return self._km(table, name, -_FARTHEST_POST_KM, _FARTHEST_POST_KM)
+
+    def lengths_km(self, table: Table) -> Series:
+        if "length" not in table:
+            return np.full(len(table), np.nan)
+        return self._km(table, "length", 0, _LONGEST_SECTION_KM)
+
+    def speeds_kmh(self, table: Table, name: str) -> Series:
+        if not (unit := self.speed_unit(table, name)):
+            raise self._unclear(table.columns[name].title, "speed_unit", "kmh, mph")
+        self._take(table.columns[name].title, unit, self._given_speed_unit)
+        return _KMH[unit] * table.numbers(name, unit=re.escape(unit))
+
+    def speed_unit(self, table: Table, name: str) -> str | None:
+        title = table.columns[name].title
+        spellings = {titles.KMH: "km/h", titles.MPH: "mph", "(ms|mps)$": "m/s"}
+        stated = _named(shared.unit_in(title, shared.KMH), _KMH) or _stated(title, spellings)
+        stated = stated or _named(shared.unit_in(_unit_line(table), shared.KMH), _KMH)
+        usual = _customary_speed_unit(table) or _stated(title, {"速": "km/h"})
+        return _in_cells(table, name, _KMH) or stated or self._given_speed_unit or usual
+
+    def hours(self, table: Table) -> Series:
+        title = table.columns["travel time"].title
+        spellings = {"(mins?|minutes?|分)$": 60.0, "(s|sec|second|秒)$": 1.0}
+        if not (seconds := shared.unit_in(title, shared.SECONDS) or _stated(title, spellings)):
+            reason = Message(
+                "The header “%(column)s” does not say its unit. "
+                "Call it travel_time_seconds or travel_time_minutes.",
+                column=title,
+            )
+            raise self.upload.error(reason)
+        self._take(title, {1: "s", 60: "min", 3600: "h"}.get(round(seconds), "ms"))
+        return seconds / 3600 * table.numbers("travel time", unit="s|min|秒|分")
+
+    def flow_per_s(self, table: Table, counted: Sequence[str]) -> int | None:
+        """The seconds over which columns of these titles count, or None for each row's interval."""
+        stated = {period: title for title in counted if (period := _period_s(title)) is not None}
+        if len(stated) > 1:
+            first, second, *_ = stated.values()
+            reason = Message(
+                "The columns “%(first)s” and “%(second)s” count over different periods.",
+                first=first,
+                second=second,
+            )
+            raise self.upload.error(reason)
+        counts = re.search(
+            rf"(?i)(?:{shared.VEHICLES}) ?(?:/|per) ?\d* ?\w+|vph", _unit_line(table)
+        )
+        if not stated and counts and (period := _period_s(counts[0])) is not None:
+            stated = {period: counts[0]}
+        given = {"vph": 3600, "count": 0}.get(self.options.flow_unit or "")
+        usual = _stated(counted[0], {"流率": 3600, "^(?!.*(flow|^q|q$))|count|vol|veh": 0})
+        if (period := next((p for p in (*stated, given, usual) if p is not None), None)) is None:
+            raise self._unclear(counted[0], "flow_unit", "count, vph")
+        self._take(counted[0], flow_unit(period), given is not None and flow_unit(given))
+        return period or None
+
+    def note(self) -> None:
+        note_units(self.upload, self.taken)
+
+    @property
+    def _given_speed_unit(self) -> str | None:
+        return "km/h" if self.options.speed_unit == "kmh" else self.options.speed_unit
+
+    def _km(self, table: Table, name: str, low: float, high: float) -> Series:
+        title = table.columns[name].title
+        bare = re.sub("(from|to|start|end|begin)$", "", squeezed(title))
+        spellings = {f"({titles.KM})$": "km", f"({titles.MILES}|mp)$": "mi", "m$": "m"}
+        spellings |= {titles.KM + "|距離標": "km", "mile": "mi"}
+        metres = shared.unit_in(title, shared.METRES)
+        stated = _named(metres and metres / 1000, _KM) or _stated(bare, spellings)
+        if not (unit := _in_cells(table, name, _KM) or stated or self.options.position_unit):
+            raise self._unclear(title, "position_unit", "km, mi, m")
+        self._take(title, unit, self.options.position_unit)
+        scale = _KM[unit]
+        return scale * table.numbers(name, low=low / scale, high=high / scale, unit=f"{unit}|kp")
+
+    def _take(self, title: str, unit: str | Message, given: object = None) -> None:
+        if given and str(given) != str(unit):
+            unit = Message("%(unit)s, as the file says, not %(given)s", unit=unit, given=given)
+        self.taken[title] = unit
+
+    def _unclear(self, title: str, option: str, choices: str) -> InputError:
+        return InputError(
+            "%(file)s: the header “%(column)s” does not say its unit. Give one of: %(choices)s.",
+            field=option,
+            file=self.upload.name,
+            column=title,
+            choices=choices,
+        )
+
+
+def note_units(upload: Upload, units: Mapping[str, str | Message]) -> None:
+    each = [
+        Message("“%(column)s” in %(unit)s", column=title[:40], unit=unit)
+        for title, unit in list(units.items())[:6]
+    ]
+    if each:
+        note_for_all(upload, Message("Units: %(units)s.", units=reduce(_joined, each)))
+
+
+def _joined(first: Message, second: Message) -> Message:
+    return Message("%(first)s; %(second)s", first=first, second=second)
+
+
+def flow_unit(period_s: int | None) -> Message:
+    if not period_s:
+        return Message("vehicles per interval")
+    if period_s == 3600:
+        return Message("vehicles per hour")
+    return Message("vehicles per %(minutes)s min", minutes=f"{period_s / 60:.4g}")
+
+
+def is_npmrds(table: Table) -> bool:
+    """Or another probe export in its layout."""
+    return "time" in table and squeezed(table.columns["time"].title) == "measurementtstamp"
+
+
+def _customary_speed_unit(table: Table) -> str | None:
+    """Some publishers' files are known by their titles, and have just “speed”."""
+    every = {*map(squeezed, [*table.passed_over, *(c.title for c in table.columns.values())])}
+    is_portal = {"detectorid", "starttime"} <= every and every & {"dqflags", "countreadings"}
+    return "mph" if is_npmrds(table) or is_portal else "km/h" if "allcars" in every else None
+
+
+def _unit_line(table: Table) -> str:
+    """What follows “Units” or 単位 above the header."""
+    caption = table.sources[0].caption if table.sources else ""
+    return "".join(re.split(r"(?i)\bunits?\b|単位", caption, maxsplit=1)[1:])
+
+
+def _period_s(title: str) -> int | None:
+    """0 stands for each row's own interval."""
+    hourly = {f"({titles.HOURLY})({titles.PER_LANE})?$|^hourly|時間": 3600, "interval": 0}
+    return shared.counting_period_s(title) or _stated(title, hourly)
+
+
+def _in_cells(table: Table, name: str, units: Mapping[str, float]) -> str | None:
+    """The unit after the column's first number. Cells with another are refused when read."""
+    first = next(filter(None, table.columns[name].texts), "").lower().replace("kp", "km")
+    return next((unit for unit in units if re.fullmatch(rf"[-+\d., ]+{unit}", first)), None)
+
+
+def _named(size: float | None, units: Mapping[str, float]) -> str | None:
+    return next((name for name, each in units.items() if size and np.isclose(size, each)), None)
+
+
+def _stated(title: str, units: Mapping[str, T]) -> T | None:
+    plain = squeezed(title)
+    return next((unit for pattern, unit in units.items() if re.search(pattern, plain)), None)
