@@ -9,7 +9,7 @@ from app.forecasting.publishing.baseline_files import read_baselines
 from app.forecasting.publishing.schemas import FileOptions
 from app.measuring.actuals.files import read_actuals
 from app.measuring.actuals.schemas import ActualsOptions
-from tests.support.corridors import tomei
+from tests.support.corridors import queue, tomei
 
 _LONG_AFTER = dt.datetime(2030, 1, 1, tzinfo=dt.UTC)
 
@@ -41,3 +41,10 @@ def actuals(data, road=TOMEI_ROAD, notes=None, **options):
         for slot, minutes in enumerate(each.minutes)
         if minutes is not None
     }
+
+
+DAY = "2027-03-04"
+QUEUE = queue(("13:00", 0), ("18:00", 20), ("23:00", 0))
+LENGTHS = f"date,time,queue_km\n{DAY},13:00,0\n{DAY},18:00,20\n{DAY},23:00,0\n"
+ANNOUNCED = f"date,start,peak_time,peak_km,end\n{DAY},13:00,18:00,20,23:00\n"
+ACTUAL = f"date,time,entry,minutes\n{DAY},18:00,gotemba,90\n"

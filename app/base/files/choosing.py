@@ -7,6 +7,7 @@ from app.base.files.sheets import Source
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
 from app.base.files.titles import PLAIN_DIRECTIONS, words_of
+from app.base.files.upload import Upload
 from models.errors import InputError, Message
 
 # In pairs of opposites.
@@ -46,18 +47,8 @@ def are_opposite(one: str, other: str) -> bool:
     return {direction_of(one), direction_of(other)} in pairs
 
 
-def one_sheet(table: Table, wanted: str) -> Table:
-    """The rows of the `wanted` sheet or file in a zip, or of the only one."""
-    names = [name for name, _ in table.by_sheet()]
-    fitting = [part for name, part in table.by_sheet() if squeezed(name) == squeezed(wanted)]
-    if len(names) == 1 and not wanted:
-        return table
-    if not any(names):
-        raise matches_nothing(table, wanted, "sheet")
-    if len(fitting) != 1:
-        raise InputError("Say which sheet to read: %(names)s.", field="sheet", names=listed(names))
-    table.upload.note(Message("Only the sheet “%(sheet)s” was used.", sheet=wanted))
-    return fitting[0]
+def must_choose_sheet(names: Iterable[str]) -> InputError:
+    return InputError("Say which sheet to read: %(names)s.", field="sheet", names=listed(names))
 
 
 def one_direction(
@@ -74,6 +65,11 @@ def one_direction(
         squeezed(s.name) == squeezed(wanted) != "" for s in table.sources
     ):
         table = table.with_sheets_as(name, lambda source: source.name)
+    found = table.distinct(name) if wanted and name in table else []
+    # A cell may say more than the direction, as in 東名上り.
+    fitting = [text for text in found if direction_of(direction_in(text)) == direction_of(wanted)]
+    if len(fitting) == 1 and direction_of(wanted) not in map(direction_of, found):
+        wanted = fitting[0]
     return one_of(table, name, wanted, field=field, key=direction_of)
 
 
@@ -89,7 +85,7 @@ def one_of(
     found = [text for text in table.distinct(name) if text] if name in table else []
     if not found:
         if wanted:
-            raise matches_nothing(table, wanted, field)
+            raise matches_nothing(table.upload, wanted, field)
         return table, ""
     fitting = [text for text in found if key(text) == key(wanted or found[0])]
     if not fitting or (not wanted and fitting != found):
@@ -102,29 +98,36 @@ def one_of(
     return table.where(table.holds(name, fitting)), fitting[0]
 
 
-def matches_nothing(table: Table, wanted: str, field: str) -> InputError:
+def matches_nothing(upload: Upload, wanted: str, field: str) -> InputError:
     return InputError(
         "%(file)s has no column that could hold “%(wanted)s”. Leave this option out.",
         field=field,
-        file=table.upload.name,
+        file=upload.name,
         wanted=wanted[:40],
     )
 
 
 def must_choose(table: Table, name: str, field: str) -> InputError:
+    cells, found = table.columns[name], listed(filter(None, table.distinct(name)), 20)
+    if not cells.is_own_column:
+        return InputError(
+            "Say which rows to read. The file has: %(found)s.", field=field, found=found
+        )
     return InputError(
         "Say which rows to read. The column “%(column)s” holds: %(found)s.",
         field=field,
-        column=table.columns[name].title,
-        found=listed(filter(None, table.distinct(name)), 20),
+        column=cells.title,
+        found=found,
     )
 
 
 def note_choice(table: Table, name: str, taken: Iterable[str], left: Iterable[str]) -> None:
-    fact = Message(
-        "Of “%(column)s”, the rows of %(taken)s were read, and those of %(left)s passed over.",
-        column=table.columns[name].title,
-        taken=listed(taken),
-        left=listed(left),
-    )
+    cells, values = table.columns[name], {"taken": listed(taken), "left": listed(left)}
+    fact = Message("The rows of %(taken)s were used, and those of %(left)s passed over.", **values)
+    if cells.is_own_column:
+        fact = Message(
+            "Of “%(column)s”, the rows of %(taken)s were read, and those of %(left)s passed over.",
+            column=cells.title,
+            **values,
+        )
     (table.upload.archive or table.upload).note(fact)

@@ -52,7 +52,7 @@ def looks_garbled(data: bytes, encoding: str) -> bool:
         return bool(
             re.search(r"[\xa1-\xff]{3}|[A-Za-zÀ-ÿ][£¥³¹¼¾¿Ÿ][a-zà-ÿ]|[£¥Œ¯][a-zà-ÿ]{2}", text)
         )
-    if encoding not in ("cp932", "euc_jp") or re.search("[ぁ-んァ-ン]{2}", text):
+    if encoding not in ("cp932", "euc_jp") or len(re.findall("[ぁ-んァ-ン]", text)) > 1:
         return False
     # Chinese and Korean make likely kanji in EUC-JP. In Shift_JIS they make rare ones.
     letters = [char.encode("cp932", "replace") for char in text if not char.isascii()]

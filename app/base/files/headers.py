@@ -98,6 +98,8 @@ class HeaderSearch:
 
         None if the upper row adds nothing, as when it is only the table's caption.
         """
+        if not any(upper[1:]) and lower[0] and not _is_units(lower) and self._count(lower):
+            return None
         leads = self._count(upper) >= (1 if _is_units(lower) else self._count(lower))
         titles, spellings, group, adds = [], [], "", leads
         for n, (own, below) in enumerate(zip_longest(upper, lower, fillvalue="")):
@@ -138,9 +140,11 @@ class HeaderSearch:
         found = {}
         for column in self.columns:
             if fitting := [n for n, names in free.items() if column.name in names]:
-                best = f"{squeezed(column.name)}|{column.preferred}"
-                preferred = [n for n in fitting if re.fullmatch(best, squeezed(spellings[n]))]
-                found[column.name] = preferred or fitting
+                own, preferred = (
+                    [n for n in fitting if re.fullmatch(pattern, squeezed(spellings[n]))]
+                    for pattern in (squeezed(column.name), column.preferred)
+                )
+                found[column.name] = own or preferred or fitting
                 free = {n: names for n, names in free.items() if n not in found[column.name]}
         return found
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from app.base.files.spelling import BadCell, listed, squeezed
+from app.base.files.spelling import BadCell, squeezed
 from app.base.files.table import Table
 from app.base.files.titles import METRES, SECONDS, Column, unit_in
 from models.arrays import Series
@@ -23,17 +23,27 @@ _HOURS_AND_MINUTES = re.compile(
     re.IGNORECASE,
 )
 _COLONS = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?([.,]\d{1,6})?")
-_IN_A_CAPTION = re.compile(r"(?:単位|\bunits?|\bin)\W+(\w+)|\((\w+)\)", re.IGNORECASE)
+_IN_A_CAPTION = re.compile(
+    r"(?:単位|\bunits?)\W+(\w+)|(?:\bin |\()(?!単位|unit)(\w\w+|[分秒])", re.IGNORECASE
+)
+_MULTIPLE = re.compile(
+    r"(?<![\w.])(x|×)? ?(10+|0\.0*1) ?[^\W\d]|[x×] ?10|[十百千万]|thousand|hundred", re.I
+)
 _OF_OTHER_THINGS = {"veh|vehs|vehicles|cars|台|mins?|minutes?|分|yards?|yds?": True}
-_TIME_SYMBOLS = {0.001: "ms", 1: "s", 60: "min", 3600: "h"}
-_LENGTH_SYMBOLS = {0.001: "mm", 1: "m", 1000: "km", 1609.344: "mi", 0.3048: "ft", 1200 / 3937: "ft"}
+_TIME_NAMES = {
+    0.001: Message("milliseconds"),
+    1: Message("seconds"),
+    60: Message("minutes"),
+    3600: Message("hours"),
+}
+_LENGTH_NAMES = {0.001: "mm", 1: "m", 1000: "km", 1609.344: "mi", 0.3048: "ft", 1200 / 3937: "ft"}
 
 
 def lengths_km(table: Table, name: str, usual_m: float = 1000) -> Series:
     """NaN where a cell is empty. `usual_m` is the unit's size where none is stated."""
     if unit_in(title := table.columns[name].title, _OF_OTHER_THINGS):
         raise table.upload.error(Message("“%(column)s” is not in km, m or miles.", column=title))
-    return _in_base_units(table, name, METRES, usual_m, _LENGTH_SYMBOLS) / 1000
+    return _in_base_units(table, name, METRES, usual_m, _LENGTH_NAMES) / 1000
 
 
 def durations_min(table: Table, name: str) -> Series:
@@ -41,7 +51,11 @@ def durations_min(table: Table, name: str) -> Series:
     title = squeezed(table.columns[name].title)
     plain = table.parse_distinct(name, lambda text: _as_seconds(text, title))
     table = table.with_texts(name, [plain[code] or "" for code in table.columns[name].codes])
-    return _in_base_units(table, name, SECONDS, 60, _TIME_SYMBOLS) / 60
+    return _in_base_units(table, name, SECONDS, 60, _TIME_NAMES) / 60
+
+
+def multiplied(title: str) -> Message:
+    return Message("“%(column)s” has a factor in its unit. Write the values out.", column=title)
 
 
 def _as_seconds(text: str, title: str) -> str:
@@ -66,7 +80,7 @@ def _as_seconds(text: str, title: str) -> str:
 
 
 def _in_base_units(
-    table: Table, name: str, units: Mapping[str, float], usual: float, symbols: Mapping[float, str]
+    table: Table, name: str, units: Mapping[str, float], usual: float, names: Mapping[float, object]
 ) -> Series:
     def parted(text: str) -> tuple[str, float]:
         found = _QUANTITY.fullmatch(text[:60])
@@ -78,15 +92,19 @@ def _in_base_units(
         )
 
     cells = table.columns[name]
+    if _MULTIPLE.search(cells.title):
+        raise table.upload.error(multiplied(cells.title))
     parts = list(map(parted, cells.texts))
     bare = table.with_texts(name, [parts[code][0] for code in cells.codes.tolist()])
     numbers, sizes = bare.numbers(name), np.array([size for _, size in parts])[cells.codes]
     if (is_bare := np.isnan(sizes) & ~np.isnan(numbers)).any():
         stated = _stated_sizes(table.where(is_bare), name, units, usual)
         sizes[is_bare] = stated
-        shown = listed(symbols[size] for size in np.unique(stated).tolist())
-        fact = Message("“%(column)s” was read in %(unit)s.", column=cells.title or name, unit=shown)
-        table.upload.note(fact)
+        for size in np.unique(stated).tolist():
+            title = cells.title or name
+            table.upload.note(
+                Message("“%(column)s” was read in %(unit)s.", column=title, unit=names[size])
+            )
     # Every reader refuses such a number, and without a bound it could overflow.
     return np.asarray(numbers.clip(-1e15, 1e15) * sizes)
 

@@ -11,6 +11,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from app.base.files.cells import Cells
 from app.base.files.numbers import decimal_mark_in, is_ambiguous, parse_number, plain_numbers
 from app.base.files.sheets import Source
 from app.base.files.spelling import BadCell, tidy
@@ -19,30 +20,9 @@ from app.base.files.upload import Upload
 from models.arrays import Indices, Mask, Series
 from models.errors import InputError, Message
 
+__all__ = ["Cells", "Table"]
+
 T = TypeVar("T")
-
-
-@dataclass(frozen=True, eq=False)
-class Cells:
-    """A column as its distinct, tidied texts, and for each row the index of its text.
-
-    Each distinct text is parsed once, which makes long files quick and small. Where a wide table's
-    columns were stacked, `origins` has the title that each row's cell stood under. `place` orders
-    the columns as the file does.
-    """
-
-    title: str
-    texts: list[str]
-    codes: NDArray[np.int32]
-    origins: "Cells | None" = None
-    place: int = 0
-
-    def where(self, keep: Mask | Indices) -> "Cells":
-        origins = self.origins.where(keep) if self.origins else None
-        return replace(self, codes=self.codes[keep], origins=origins)
-
-    def text(self, row: int) -> str:
-        return self.texts[int(self.codes[row])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,15 +66,23 @@ class Table:
         codes = np.unique(self.source_codes).tolist()
         return [(self.sources[n].name, self.where(self.source_codes == n)) for n in codes]
 
+    @property
+    def sheet_names(self) -> list[str]:
+        """Of the sheets that have rows."""
+        codes = [0] if self.source_codes is None else np.unique(self.source_codes).tolist()
+        return [self.sources[n].name for n in codes] if self.sources else [""]
+
     def with_sheets_as(self, name: str, text: Callable[[Source], str]) -> "Table":
         """With a column that says the same for all of a sheet's rows, such as its name."""
         codes = np.zeros(len(self), np.int32) if self.source_codes is None else self.source_codes
-        cells = Cells(name, [tidy(text(source)) for source in self.sources] or [""], codes)
+        cells = Cells(
+            name, [tidy(text(source)) for source in self.sources] or [""], codes, place=-1
+        )
         return replace(self, columns={**self.columns, name: cells})
 
     def error(self, row: int, name: str, reason: Message) -> InputError:
         cells, source = self.columns[name], self.source_of(row)
-        if source.code_page and not cells.text(row).isascii():
+        if source.is_garbled or (source.code_page and not cells.text(row).isascii()):
             reason = Message(
                 "%(reason)s The file’s encoding was taken to be %(encoding)s. "
                 "If the text looks garbled, save the file as UTF-8.",
@@ -131,7 +119,8 @@ class Table:
         """For text that will be stored. Titles that could be read prove the encoding right."""
         is_proven = any(not cells.title.isascii() for cells in self.columns.values())
         for row, text in enumerate([] if is_proven else self.texts(name)):
-            if not text.isascii() and self.source_of(row).is_garbled:
+            # Tidying makes plain digits of ¹ and ³, which are letters in Central Europe.
+            if re.search(r"[^ -~]|[a-z][13]", text) and self.source_of(row).is_garbled:
                 reason = Message("“%(text)s” may be in another code page.", text=text[:40])
                 raise self.error(row, name, reason)
 

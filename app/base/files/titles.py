@@ -14,7 +14,7 @@ T = TypeVar("T")
 class Column:
     """`pattern` must match a title in lower case with all but its letters and digits removed.
 
-    Of several titles that match, the column's very name wins, or one that matches `preferred`.
+    Of several titles that match, the column's very name wins, or else one that matches `preferred`.
     Where none matches, a column whose cells all match `cells` is taken, whatever its title.
     """
 
@@ -32,7 +32,7 @@ PLAIN_DIRECTIONS = (
 DIRECTION = Column(
     "direction",
     "(travel|traffic|driving|road|route|flow)?(direction|dir)(of(travel|traffic|flow))?"
-    "(name|code|id)?|carriageway(name|code|id)?|heading|bound|(fahrt)?richtung|updown"
+    "(name|code|id)?|carriageway(name|code|id)?|heading|bound|towards?|方面|(fahrt)?richtung|updown"
     "|(進行|走行|上下|路線)?方向(名|名称|別|区分|コード)?|上下線?(区分|別|の別|コード)?|上り下り(区分|別|の別)?",
     required=False,
     preferred="(direction|carriageway|方向)(name|名|名称)?|上下線?",

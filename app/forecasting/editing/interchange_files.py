@@ -52,7 +52,11 @@ def read_interchanges(
     known = tuple(
         text for each in spec.interchanges for text in (each.name.en, each.name.ja) if text
     )
-    table = _one_road(read_table(replace(upload, expected_names=known), _COLUMNS), choices)
+    table = _one_road(
+        read_table(replace(upload, expected_names=known), _COLUMNS, sheet=choices.sheet), choices
+    )
+    if len(table.sheet_names) > 1:
+        raise choosing.must_choose_sheet(table.sheet_names)
     if not (named := [name for name in ("en", "ja", "name") if name in table]):
         raise missing_columns(upload, ["name"])
     for name in named:
@@ -80,10 +84,7 @@ def _one_road(table: Table, choices: RoadChoices) -> Table:
     """Each route has its own posts. Directions matter only where their interchanges differ."""
     table, _ = choosing.one_of(table, "route", choices.route)
     if "direction" not in table:
-        is_by_direction = choices.direction and not choices.sheet
-        table = table if is_by_direction else choosing.one_sheet(table, choices.sheet)
-        return choosing.one_sheet(choosing.one_direction(table, choices.direction)[0], "")
-    table = choosing.one_sheet(table, choices.sheet)
+        return choosing.one_direction(table, choices.direction)[0]
     is_both = table.matches("direction", _BOTH_WAYS)
     posts = np.array(table.texts("km"))
     ways = table.where(~is_both).distinct("direction")

@@ -1,7 +1,6 @@
 """Baselines for many dates, from a file. Its columns tell which form it holds."""
 
 import datetime as dt
-import re
 from collections import defaultdict
 
 import numpy as np
@@ -16,7 +15,7 @@ from app.forecasting.publishing.drafts import draft_of
 from app.forecasting.publishing.queue_files import MOST_POINTS, read_queue_lengths
 from app.forecasting.publishing.schemas import FileOptions
 from app.forecasting.slot_files.choices import one_part, one_road
-from app.forecasting.slot_files.columns import VALUE, read_slot_table, values_as
+from app.forecasting.slot_files.columns import read_slot_table, with_measure
 from app.forecasting.slot_files.measures import check_speeds, travel_minutes
 from app.forecasting.slot_files.places import entries_of, rows_through
 from app.forecasting.slot_files.slots import rows_by_slot, slots_of
@@ -24,20 +23,15 @@ from models.errors import InputError, Message
 
 MOST_DATES = 400
 _COLUMNS = (*announcement_files.COLUMNS, demand_files.DEMAND)
-_MEASURE_IN_TEXT = {
-    "minutes": r"(travel|journey)\W*time|minutes|所要時間|旅行時間",
-    "queue_km": r"queue|渋滞長",
-    "demand_vph": r"demand|volume|\bflow|\bcounts?\b|交通量|需要|台",
-}
 
 
 def read_baselines(road: Road, upload: Upload, options: FileOptions) -> dict[dt.date, BaselineSpec]:
     """What was assumed or passed over is noted on the upload."""
-    table = read_slot_table(road, upload, _COLUMNS, MEASURES, *demand_files.WIDE)
+    table = read_slot_table(road, upload, options.sheet, _COLUMNS, MEASURES, *demand_files.WIDE)
     if len(table) > MOST_DATES * MOST_POINTS:
         raise upload.error(_too_many_dates())
-    if VALUE in table:
-        table = values_as(table, _measure_of_wide(table, options))
+    # Only travel times have an entry.
+    table = with_measure(table, "minutes" if "entry" in table or options.entry else "")
     table = announcement_files.with_spans_parted(table)
     forms = [name for name in MEASURES if name in table]
     is_announced = "end" in table and forms[:1] in (["peak_km"], ["queue_km"])
@@ -59,21 +53,6 @@ def read_baselines(road: Road, upload: Upload, options: FileOptions) -> dict[dt.
     if len(by_date) > MOST_DATES:
         raise upload.error(_too_many_dates())
     return {date: draft_of(road, each) for date, each in by_date.items()}
-
-
-def _measure_of_wide(table: Table, options: FileOptions) -> str:
-    """By the caption or the sheet's name. Failing that, only travel times have an entry."""
-    said = " ".join(f"{source.name} {source.caption}" for source in table.sources).lower()
-    found = [name for name, words in _MEASURE_IN_TEXT.items() if re.search(words, said)]
-    if not found and ("entry" in table or options.entry):
-        return "minutes"
-    if len(found) != 1:
-        reason = Message(
-            "Say what the numbers of this wide table are, in a line above its header: "
-            "“travel time”, “queue length” or “demand”."
-        )
-        raise table.upload.error(reason)
-    return found[0]
 
 
 def _chosen_rows(road: Road, table: Table, form: str, options: FileOptions) -> Table:

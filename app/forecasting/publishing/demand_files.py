@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 
+from app.base.files.quantities import multiplied
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
 from app.base.files.titles import VEHICLES, Column, counting_period_s
@@ -28,7 +29,8 @@ _LIGHT = "小型車?|普通車|乗用車|cars?|light|small|passenger"
 _HEAVY = "大型車?|貨物車|trucks?|lorries|heavy|large|hgvs?"
 _LANE = r"lane[ _]?\d|第?\d(?:走行)?車線|車線\d|第\d走行|走行車線\d?|追い?越し?(?:車線)?"
 _OTHER_CLASSES = (
-    "中型車?|特大車?|軽自動車|二輪車?|バス|bus(?:es)?|vans?|motorcycles?|others?|その他|不明"
+    "中型車?|特大車?|軽自動車|二輪車?|バス|その他|不明"
+    "|bus(?:es)?|coach(?:es)?|vans?|lgvs?|medium|motorcycles?|others?"
 )
 MEASURES = ("peak_km", "queue_km", "minutes", "demand_vph")
 WIDE = (
@@ -74,19 +76,27 @@ def read_demand(road: Road, table: Table, bottleneck: str) -> dict[dt.date, Queu
 
 def _parts(table: Table) -> list[tuple[str, ...]]:
     """Each row's lane and class."""
+    title = table.columns["demand_vph"].title
+    if re.search(rf"(?<![a-z])({_LIGHT}|{_HEAVY}|{_LANE})(?![a-z])", title, re.IGNORECASE):
+        raise table.upload.error(_only_a_part([title]))
     names = [name for name in ("lane", "class") if name in table and any(table.distinct(name))]
     for name in names:
         table.require(name)
         found = table.distinct(name)
         is_light, is_heavy = (table.matches(name, f".*({each}).*") for each in (_LIGHT, _HEAVY))
-        if len(found) == 1 or is_light.all() or is_heavy.all():
-            reason = Message(
-                "%(names)s is only a part of the traffic. Give the other parts too, or the total.",
-                names=listed(found),
-            )
-            raise table.error(0, name, reason)
+        lanes = {int(n) for text in found for n in re.findall(r"(?<!\d)\d(?!\d)", text)}
+        has_gap = name == "lane" and not lanes >= set(range(1, max(lanes, default=0)))
+        if len(found) == 1 or is_light.all() or is_heavy.all() or has_gap:
+            raise table.error(0, name, _only_a_part(found))
         table.upload.note(Message("These were added up: %(names)s.", names=listed(found)))
     return list(zip(*map(table.texts, names), strict=True)) or [()] * len(table)
+
+
+def _only_a_part(names: list[str]) -> Message:
+    return Message(
+        "%(names)s is only a part of the traffic. Give the other parts too, or the total.",
+        names=listed(names),
+    )
 
 
 def _check_whole(
@@ -108,6 +118,8 @@ def _period_min(table: Table, row_min: int, share_of_capacity: float) -> float:
     title, source = table.columns["demand_vph"].title, table.source_of(0)
     unit = re.search(r"(単位|\bunits?)\W+(.*)|\(((台|veh).*?)\)", source.caption, re.IGNORECASE)
     stated = [title, *(table.distinct("unit") if "unit" in table else ()), unit[0] if unit else ""]
+    if any(re.search(r"[十百千万]台|thousand|hundred|000|[x×] ?10", text) for text in stated):
+        raise table.upload.error(multiplied(title or DEMAND.name))
     if table.matches("demand_vph", ".*vph").any():
         stated.insert(0, "vph")
     if seconds := next(filter(None, map(counting_period_s, stated)), None):

@@ -22,7 +22,7 @@ _YEAR_DAYS = 366
 def rows_of_heads(road: Road, table: Table, options: FileOptions) -> Table:
     """Less the heads that the options leave out. Sheets may be named for bottlenecks."""
     names = road.bottleneck_names
-    if "head" not in table and all(bottlenecks_named(names, name) for name, _ in table.by_sheet()):
+    if "head" not in table and all(bottlenecks_named(names, name) for name in table.sheet_names):
         table = table.with_sheets_as("head", lambda source: source.name)
     mapped = mapped_heads(names, options.map_head)
     heads = table.distinct("head") if "head" in table else []
@@ -30,7 +30,9 @@ def rows_of_heads(road: Road, table: Table, options: FileOptions) -> Table:
     for field, wish in wishes:
         if wish and place_of(wish) not in map(place_of, heads):
             raise (
-                must_choose(table, "head", field) if heads else matches_nothing(table, wish, field)
+                must_choose(table, "head", field)
+                if heads
+                else matches_nothing(table.upload, wish, field)
             )
     picked = [h for h in heads if not options.head or place_of(h) == place_of(options.head)]
     kept = [head for head in picked if mapped.get(place_of(head), "") is not None]

@@ -43,8 +43,6 @@ class RowChoices(RoadChoices):
 
 def one_road(road: Road, table: Table, choices: RowChoices) -> Table:
     """The rows of one route and direction, with whole dates."""
-    if choices.sheet:
-        table = choosing.one_sheet(table, choices.sheet)
     # A corridor may follow several routes. Rows that name its places are checked by those.
     is_placed = "entry" in table or ("head" in table and len(road.bottleneck_names) > 1)
     if choices.route or not is_placed:
@@ -89,7 +87,7 @@ def totals_only(table: Table, name: str) -> Table:
 def _dated(table: Table, year: int | None) -> Table:
     """A sheet or a file for each day may have the date only in its name."""
     has_dates = "date" in table or any(map(_is_date, table.distinct(time_column(table))[-20:]))
-    if not has_dates and all(_is_date(tidy(name)) for name, _ in table.by_sheet()):
+    if not has_dates and all(_is_date(tidy(name)) for name in table.sheet_names):
         table = table.with_sheets_as("date", lambda source: source.name)
     elif not has_dates:
         raise table.upload.error(Message("There is no column for the date and time."))

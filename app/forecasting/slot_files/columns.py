@@ -1,16 +1,16 @@
 """The columns that these files share, and the ways in which they may be wide."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 from app.base.files import titles, years
 from app.base.files.quantities import UNIT
 from app.base.files.reader import read_table
 from app.base.files.rows import TOTAL
-from app.base.files.spelling import listed
+from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
-from app.base.files.titles import METRES, SECONDS, Column, any_of
+from app.base.files.titles import METRES, SECONDS, Column, any_of, unit_in, words_of, zone_in
 from app.base.files.upload import Upload
 from app.base.files.wide import Wide, label_at_an_end
 from app.forecasting.corridors.road import Road
@@ -35,7 +35,12 @@ _START = Column(
     f"(start|starttime|from|begin|(渋滞)?(開始|発生)(時刻|時間|日時)?){ZONE}",
     required=False,
 )
-_ENTRY = Column("entry", "entry(ic)?|ic|interchange|(流入|入口|乗る)ic|入口", required=False)
+_ENTRY = Column(
+    "entry",
+    "entry(ic)?|ic|interchange|(流入|入口|乗る)ic|入口|origin(ic)?|fromic|(出発|起点|始点)(ic|地)?",
+    required=False,
+    preferred="entryic|ic|interchange|(流入|入口|乗る)ic|入口",
+)
 _TRAVEL_TIME = (
     "(actual|baseline|average|avg|mean)?(travel|journey)times?|(予測|実績|平均)?(所要|旅行)時間"
 )
@@ -54,20 +59,36 @@ QUEUE = Column(
 )
 _COLUMNS = (
     *(_DATE, _TIME, MINUTES, QUEUE, _ENTRY, _START, UNIT, *years.COLUMNS),
-    *(titles.DIRECTION, titles.ROUTE, titles.HEAD, titles.LANE),
+    *(titles.ROUTE, titles.HEAD, titles.LANE),
+    replace(titles.DIRECTION, cells=f"{titles.PLAIN_DIRECTIONS}|up|down|.+方面"),
+    Column("item", "item|measure|項目|データ種別", required=False),
     Column("minute", "minute|min|分", required=False),
     Column("zone", "timezone|tz|utcoffset|タイムゾーン", required=False),
     Column("class", "(vehicle|veh)(class|type|category)|車種(区分|別)?", required=False),
 )
+_MEASURE_IN_TEXT = {
+    "minutes": r"(travel|journey)\W*time|所要時間|旅行時間",
+    "queue_km": r"queue|渋滞長",
+    "demand_vph": r"demand|volume|\bflow|\bcounts?\b|交通量|需要|台数",
+    "speed": r"speed|occupancy|速度|占有率",
+}
 _CLOCK = r"\d\d?(?::\d\d(?::00)?|時台?|h)?(?: ?[ap]m)?"
 _HOUR = rf"{_CLOCK}(?: ?[-~] ?{_CLOCK})?"
 _DAY = r"(?:\d{4}[-/年])?\d\d?[-/月]\d\d?(?:日|/\d{4})?(?: 00:00:00)?(?: ?\(\w{1,3}\))?"
 
 
 def read_slot_table(
-    road: Road, upload: Upload, own: Sequence[Column], measures: tuple[str, ...], *wide: Wide
+    road: Road,
+    upload: Upload,
+    sheet: str,
+    own: Sequence[Column],
+    measures: tuple[str, ...],
+    *wide: Wide,
 ) -> Table:
-    """With the reader's `own` columns. A table that has one of `measures` is not wide."""
+    """The reader's `own` columns add to the shared ones, or replace them.
+
+    A table that has one of `measures` is not wide.
+    """
     places = [*road.names.items(), *road.bottleneck_names.items()]
     names = tuple(text for _, name in places for text in (name.en, name.ja) if text)
     stops = {text for stop, name in road.names.items() for text in (stop, name.en, name.ja) if text}
@@ -80,7 +101,12 @@ def read_slot_table(
     }
     ways = [Wide(name, label_at_an_end(each), VALUE, measures) for name, each in labels.items()]
     upload = replace(upload, expected_names=names)
-    return _without_totals(read_table(upload, [*_COLUMNS, *own], wide=[*ways, *wide]))
+    columns = list({column.name: column for column in (*_COLUMNS, *own)}.values())
+    table = read_table(upload, columns, wide=[*ways, *wide], sheet=sheet, meaning=_meaning)
+    if "start" in table and "entry" not in table and table.matches("start", labels["entry"]).all():
+        table = renamed(table, "start", "entry")
+    _check_minutes(table)
+    return _without_totals(table)
 
 
 def time_column(table: Table) -> str:
@@ -90,10 +116,50 @@ def time_column(table: Table) -> str:
     raise table.upload.error(Message("There is no column for the date and time."))
 
 
-def values_as(table: Table, name: str) -> Table:
-    """A wide table's bare cells, as the column `name`."""
-    columns = {name if each == VALUE else each: cells for each, cells in table.columns.items()}
+def with_measure(table: Table, usual: str) -> Table:
+    """A wide table's bare cells, as what its rows, caption or sheet call them, or else `usual`."""
+    if VALUE not in table:
+        return table
+    items = table.distinct("item") if "item" in table else []
+    said = " ".join(items or (f"{s.name} {s.caption}" for s in table.sources)).lower()
+    found = [name for name, words in _MEASURE_IN_TEXT.items() if re.search(words, said)]
+    found = found or [usual] * bool(usual and not items)
+    if len(found) != 1 or found == ["speed"] or len(items) > 1:
+        reason = Message(
+            "Say what the numbers of this wide table are, in a line above its header: "
+            "“travel time”, “queue length” or “demand”."
+        )
+        raise table.upload.error(reason)
+    return renamed(table, VALUE, found[0])
+
+
+def renamed(table: Table, old: str, new: str) -> Table:
+    columns = {new if name == old else name: cells for name, cells in table.columns.items()}
     return replace(table, columns=columns)
+
+
+def _meaning(name: str, title: str) -> Hashable:
+    """What sheets must agree on to be read together, in whatever language."""
+    if name in ("minutes", "queue_km", "peak_km"):
+        size = unit_in(title, SECONDS if name == "minutes" else METRES)
+        return size or (60 if name == "minutes" else 1000), *re.findall(r"\d+|\w+:\w+", title)
+    if name in ("demand_vph", VALUE):
+        return squeezed(title)
+    return zone_in(title), bool(re.search(r"end(ing)?\b", words_of(title))) and name == "time"
+
+
+def _check_minutes(table: Table) -> None:
+    """Beside "hour", a column called "minutes" may be the clock's."""
+    others = [title for title in table.passed_over if re.match(_TRAVEL_TIME, squeezed(title))]
+    titles = {squeezed(cells.title) for cells in table.columns.values()}
+    if others and titles >= {"hour", "minutes"}:
+        reason = Message(
+            "The columns “%(first)s” and “%(second)s” could both be %(name)s. Remove one.",
+            first=table.columns["minutes"].title,
+            second=others[0],
+            name="minutes",
+        )
+        raise table.upload.error(reason)
 
 
 def _without_totals(table: Table) -> Table:

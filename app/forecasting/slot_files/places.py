@@ -12,7 +12,7 @@ from models.errors import InputError
 
 def rows_through(road: Road, table: Table, name: str, chosen: str) -> Table:
     """Those of the `chosen` entry or exit, if the file's rows or its sheets name any."""
-    is_by_sheet = all(_named(road, road.names, sheet) for sheet, _ in table.by_sheet())
+    is_by_sheet = all(_named(road, road.names, sheet) for sheet in table.sheet_names)
     if name == "entry" and name not in table and is_by_sheet:
         table = table.with_sheets_as(name, lambda source: source.name)
     if not chosen or name not in table:

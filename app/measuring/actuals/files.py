@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 from collections import defaultdict
+from dataclasses import replace
 from functools import partial
 
 from app.base.context import Context
@@ -16,14 +17,28 @@ from app.forecasting.corridors.service import road_named
 from app.forecasting.publishing.heads import place_of
 from app.forecasting.slot_files import measures, places
 from app.forecasting.slot_files.choices import one_part, one_road
-from app.forecasting.slot_files.columns import VALUE, read_slot_table, time_column, values_as
+from app.forecasting.slot_files.columns import (
+    MINUTES,
+    read_slot_table,
+    renamed,
+    time_column,
+    with_measure,
+)
 from app.forecasting.slot_files.slots import slots_of
 from app.measuring.actuals.schemas import Actuals, ActualsOptions, StoredActuals
 from app.measuring.actuals.service import DatedActuals, not_yet, store_actuals
 from models.arrays import Series
 from models.errors import InputError, Message
 
-_EXIT = Column("exit", "exit(ic)?|(流出|出口|降りる)ic|出口", required=False)
+_COLUMNS = (
+    replace(MINUTES, preferred=f"(?!予測|baseline){MINUTES.preferred}|actual.*|実績.*"),
+    Column(
+        "exit",
+        "exit(ic)?|(流出|出口|降りる)ic|出口|destination(ic)?|to(ic)?|(到着|終点)(ic|地)?|目的地",
+        required=False,
+        preferred="exitic|(流出|出口|降りる)ic|出口",
+    ),
+)
 
 
 def import_actuals(
@@ -79,8 +94,11 @@ def read_actuals(
 
 
 def _chosen_rows(road: Road, upload: Upload, options: ActualsOptions) -> Table:
-    table = read_slot_table(road, upload, [_EXIT], ("minutes",))
-    table = values_as(table, "minutes") if VALUE in table else table
+    table = read_slot_table(road, upload, options.sheet, _COLUMNS, ("minutes",))
+    table = with_measure(table, "minutes")
+    if "exit" in table and table.matches("exit", r"\d.*[:時].*|").all():
+        # Beside "from", "to" may be the slot's end.
+        table = renamed(table, "exit", "end")
     if "minutes" not in table:
         raise missing_columns(upload, ["minutes"])
     table = one_road(road, table, options)

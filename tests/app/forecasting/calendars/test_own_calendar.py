@@ -8,6 +8,7 @@ from app.forecasting.calendars.files import read_calendar
 from models.errors import InputError
 from tests.support.corridors import plain_road, tomei
 from tests.support.damage import damaged
+from tests.support.files import workbook
 from tests.support.servers import run_command
 from tests.support.site import TOMEI, fields_at_fault, inputs_of
 
@@ -129,3 +130,35 @@ def test_any_damage_gives_a_calendar_or_a_refusal(sqlite_site):
     files = ({"file": ("f", data)} for data in damaged(sample, 100))
     path = f"{TOMEI}/calendar?replace=true"
     assert {sqlite_site.operator.post(path, files=f).status_code for f in files} == {200, 422}
+
+
+def test_an_upload_reads_a_sheet_for_each_year_and_says_so(sqlite_site):
+    sheets = {str(y): f"date,name,kind,memo\n{y}-08-13,Obon,off,x" for y in (2026, 2027)}
+    files = {"file": ("f.xlsx", workbook(sheets))}
+    reply = sqlite_site.operator.post(f"{TOMEI}/calendar", files=files).json()
+    assert [entry["first"] for entry in reply["entries"]] == ["2026-08-13", "2027-08-13"]
+    assert "f.xlsx: Columns passed over: memo." in reply["file_notes"]
+    assert "read: 2026, 2027." in sqlite_site.console().post(f"{PAGE}/file", files=files).text
+
+
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [
+        ("Пасха", "cp1251"),
+        ("春节", "gbk"),
+        ("國慶日", "big5"),
+        ("추석", "cp949"),
+        ("Ciało", "cp1250"),
+    ],
+)
+def test_a_garbled_name_is_never_stored(name, page):
+    with pytest.raises(InputError, match="save the file as UTF-8"):
+        read_calendar(Upload("f", f"date,name\n2027-03-04,{name}".encode(page)), "period")
+
+
+@pytest.mark.parametrize(
+    ("name", "page"), [("Fête nationale", "cp1252"), ("夏季休暇", "cp932"), ("お盆休み", "euc_jp")]
+)
+def test_a_name_in_a_usual_code_page_is_kept(name, page):
+    (entry,) = read_calendar(Upload("f", f"date,name\n2027-03-04,{name}".encode(page)), "period")
+    assert entry.name.en == name

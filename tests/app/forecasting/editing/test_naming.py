@@ -4,6 +4,7 @@ import pytest
 
 from app.forecasting.editing.default_names import bottleneck_name, end_of_route
 from tests.support.damage import damaged
+from tests.support.files import workbook
 from tests.support.servers import run_command
 from tests.support.site import fields_at_fault
 
@@ -67,6 +68,12 @@ def test_only_the_nearest_interchange_past_an_end_becomes_that_end(site):
     assert stops(site) == [("b", 82), ("c", 38)]
 
 
+def test_one_route_and_direction_are_taken_from_a_list_in_metres(site):
+    rows = "E1,上下,A,80000\nE1,上り,B,66000\nE1,下り,C,60000\nE20,上下,D,55000\nE1,,E,40000"
+    upload(site, f"路線,方向,name,位置(m)\n{rows}", route="e1", direction="up")
+    assert [km for _, km in stops(site)] == [80, 66, 40]
+
+
 @pytest.mark.parametrize(
     ("table", "reason"),
     [
@@ -77,8 +84,14 @@ def test_only_the_nearest_interchange_past_an_end_becomes_that_end(site):
         ("name,km\nA,\nB,60\nC,50", "row 2, column “km”: The cell is empty"),
         ("name,km\nA,70\nA,50", "An earlier row"),
         ("name,km,id\nA,70,a b", "column “id”"),
+        ("name,km\nA,70000", "If posts are in metres"),
+        ("name,km,route\nA,70,E1\nB,50,E20", "holds: E1, E20"),
+        ("name,km,direction\nA,70,N\nB,50,S", "holds: N, S"),
+        ("name,km\nСеверная,70".encode("cp1251"), "save the file as UTF-8"),
+        (workbook({"E1": "name,km\nA,70", "E20": "name,km\nB,50"}), "sheet to read: E1, E20"),
         ("name,km\nA,700", "None of these lies on the route"),
     ],
+    ids=lambda value: value[-24:] if type(value) is str else "",
 )
 def test_a_bad_table_is_refused_with_its_cause(site, table, reason):
     refused = upload(site, table)

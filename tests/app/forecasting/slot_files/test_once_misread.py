@@ -113,7 +113,7 @@ def test_pages_and_replies_say_how_a_file_was_read(sqlite_site):
     assert [note.removeprefix(f"{name}: ") for note in stored["notes"]] == [
         "Rows read: 2. Columns: date, time, direction, minutes.",
         "Of “direction”, the rows of up were read, and those of down passed over.",
-        "“minutes” was read in min.",
+        "“minutes” was read in minutes.",
         "Times were taken to be local, in Asia/Tokyo.",
         "Earlier actuals were replaced for 2026-11-03.",
     ]
@@ -131,4 +131,4 @@ def test_commands_say_how_a_file_was_read(sqlite_site):
     done = run("baselines", "08-direction-ignored.csv", "--direction", "up", "--preview")
     assert "worst delay 37.8 min" in done.stdout
     assert "those of down passed over" in done.stderr
-    assert "“travel time (seconds)” was read in s." in run("actuals", "11-seconds.csv").stderr
+    assert "“travel time (seconds)” was read in seconds." in run("actuals", "11-seconds.csv").stderr
