@@ -1,6 +1,5 @@
 """One column of a table."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -35,13 +34,3 @@ class Cells:
 
     def text(self, row: int) -> str:
         return self.texts[int(self.codes[row])]
-
-
-def merged_codes(columns: Sequence[Cells]) -> tuple[list[str], list[np.ndarray]]:
-    """The columns' distinct texts together, and each column's codes among them."""
-    index: dict[str, int] = {}
-    codes = [
-        np.array([index.setdefault(t, len(index)) for t in cells.texts], np.int32)[cells.codes]
-        for cells in columns
-    ]
-    return list(index), codes

@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from app.base.files.cells import Cells, merged_codes
+from app.base.files.cells import Cells
 from app.base.files.choosing import direction_in, direction_of
 from app.base.files.headers import Header
 from app.base.files.rows import Progress, rows_under
@@ -15,7 +15,7 @@ from app.base.files.sheets import Sheet
 from app.base.files.spelling import is_value, listed, tidy
 from app.base.files.table import Table
 from app.base.files.upload import Upload
-from app.base.files.wide import Spread, stacked
+from app.base.files.wide import Spread, merged_codes, stacked
 from models.errors import Message
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.base.files.cells import Cells, merged_codes
+from app.base.files.cells import Cells
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.base.files.titles import is_unit
@@ -86,6 +86,16 @@ def stacked(table: Table, spread: Spread) -> Table:
     label_cells = Cells(spread.name, spread.labels, labels, origins, min(wide_columns.values()))
     long = replace(long, columns={**long.columns, spread.name: label_cells, **values})
     return long.where(~np.logical_and.reduce([long.is_blank(name) for name in values]))
+
+
+def merged_codes(columns: Sequence[Cells]) -> tuple[list[str], list[np.ndarray]]:
+    """The columns' distinct texts together, and each column's codes among them."""
+    index: dict[str, int] = {}
+    codes = [
+        np.array([index.setdefault(t, len(index)) for t in cells.texts], np.int32)[cells.codes]
+        for cells in columns
+    ]
+    return list(index), codes
 
 
 def _stack(table: Table, spread: Spread, name: str, labels: np.ndarray) -> Cells:
