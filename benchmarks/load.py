@@ -57,6 +57,15 @@ def in_turns(*targets: Target, connections: int, rounds: int = 6) -> list[Result
     return results
 
 
+def once(url: str, message: bytes) -> float:
+    """The seconds that one request takes."""
+    result = Result()
+    with socket.create_connection(("127.0.0.1", urlsplit(url).port), 30) as connection:
+        for _ in _talk(connection, lambda: message, 0, result):
+            pass
+    return result.latencies_s[0]
+
+
 def _run(url: str, requests: Requests, connections: int, result: Result) -> None:
     with ExitStack() as stack:
         selector = stack.enter_context(selectors.DefaultSelector())
@@ -80,7 +89,7 @@ def _talk(
     connection: socket.socket, requests: Requests, until: float, result: Result
 ) -> Iterator[bool]:
     """Yields whenever it has to wait for the server."""
-    while time.perf_counter() < until:
+    while not result.latencies_s or time.perf_counter() < until:
         message, reply, size = requests(), b"", None
         sent = time.perf_counter()
         connection.sendall(message)

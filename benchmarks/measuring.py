@@ -21,7 +21,7 @@ class Figure:
         if self.at_least is not None:
             goal, is_met = f"at least {self.at_least:g}", self.ratio >= self.at_least
         elif self.at_most is not None:
-            goal, is_met = f"at most {self.at_most:g}", self.ratio <= self.at_most
+            goal, is_met = f"at most {self.at_most:.3g}", self.ratio <= self.at_most
         verdict = f" [{'met' if is_met else 'MISSED'}: {goal}]" if goal else ""
         return f"{self.name}: {self.ratio:,.2f}{verdict}\n    {self.detail}"
 

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.load import in_turns
+from benchmarks.load import in_turns, once
 from benchmarks.measuring import Figure, show
 from benchmarks.weekend import Weekend, engines, weekend
 from tests.support.site import TOKEN
@@ -24,6 +24,20 @@ def figures() -> Iterator[Figure]:
                 pair = [result.median_ms for result in in_turns(*targets, connections=1, rounds=4)]
                 detail = "median {:.2f} ms against {:.2f} ms, one at a time".format(*pair)
                 yield Figure(f"{name}, {engine}", pair[0] / pair[1], detail, at_most=1.2)
+            yield _read_after_submission(engine, full, empty)
+
+
+def _read_after_submission(engine: str, full: Weekend, empty: Weekend) -> Figure:
+    """No ready-made reply can serve it."""
+
+    def read_ms(of: Weekend) -> float:
+        once(of.server.url, of.submit())
+        return 1000 * once(of.server.url, of.read())
+
+    pairs = [(read_ms(full), read_ms(empty)) for _ in range(300)]
+    full_ms, empty_ms = map(statistics.median, zip(*pairs, strict=True))
+    detail = f"median {full_ms:.2f} ms against {empty_ms:.2f} ms"
+    return Figure(f"A read after a submission, {engine}", full_ms / empty_ms, detail, at_most=1.2)
 
 
 def _console(engine: str, full: Weekend, empty: Weekend) -> Iterator[Figure]:

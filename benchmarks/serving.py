@@ -1,4 +1,4 @@
-"""One worker's rates with 16 connections, against bare FastAPI routes."""
+"""One worker's rates with 16 connections or with one, against bare FastAPI routes."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -23,13 +23,20 @@ def _on(engine: str) -> Iterator[Figure]:
             empty_database(engine) as url,
             bare_server(Path(folder), url, forecast, page) as bare,
         ):
-            for name, goal, our_request, bare_request in (
-                ("Reading a forecast", 0.5, ours.read, lambda: request("/forecast")),
-                ("The forecast page", 0.25, ours.view, lambda: request("/page")),
-                ("A submission", 0.25, ours.submit, lambda: ours.submit("/responses")),
+            for name, goal, connections, our_request, bare_request in (
+                ("Reading a forecast", 0.5, 16, ours.read, lambda: request("/forecast")),
+                ("The forecast page", 0.25, 16, ours.view, lambda: request("/page")),
+                (
+                    "One submission at a time",
+                    0.35,
+                    1,
+                    ours.submit,
+                    lambda: ours.submit("/responses"),
+                ),
+                ("A submission", 0.25, 16, ours.submit, lambda: ours.submit("/responses")),
             ):
                 pair = in_turns(
-                    (ours.server.url, our_request), (bare, bare_request), connections=16
+                    (ours.server.url, our_request), (bare, bare_request), connections=connections
                 )
                 detail = "{:,.0f} against {:,.0f} a second".format(*(each.rate for each in pair))
                 yield Figure(

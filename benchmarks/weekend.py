@@ -19,7 +19,7 @@ from app.forecasting.corridors.service import touch
 from app.forecasting.forecasts.baselines import FIG_3, BaselineSpec
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.service import get_forecast, published_dates
-from app.forecasting.responses import ledger
+from app.forecasting.responses.sums import Sums
 from app.forecasting.responses.tables import SYNTHETIC, ResponseRow, Status
 from benchmarks.load import request
 from tests.support.postgres import PrivateServer, find_programs, temporary_schema
@@ -86,7 +86,7 @@ def engines() -> list[str]:
 def weekend(engine: str, responses: int, workers: int = 1) -> Iterator[Weekend]:
     with empty_database(engine) as url, TemporaryDirectory() as folder:
         sunday = _fill(url, responses)
-        settings = {"database_url": url, "operator_token": TOKEN, "address_ceiling": 10**6}
+        settings = {"database_url": url, "operator_token": TOKEN, "trusted_proxies": "127.0.0.1"}
         with serving(Path(folder), "--workers", str(workers), **settings) as server:
             yield Weekend(server, sunday)
 
@@ -110,7 +110,7 @@ def _fill(url: str, responses: int) -> dt.date:
                 numbers = range(start, min(start + 10_000, responses))
                 rows = [_row(dates, number, shown, context.now()) for number in numbers]
                 session.connection().execute(insert(ResponseRow), rows)
-            ledger.store_sums(session, ledger.recount(session, road.id))
+            Sums.corrections(session, road.id).store(session)
             touch(session, road)
         if not context.database.is_sqlite:
             with context.database.engine.begin() as connection:

@@ -20,6 +20,7 @@ class Settings(BaseSettings):
     issuer: str = ""
     issuer_ja: str = ""
     address_ceiling: int = Field(default=30, ge=1)
+    network_weight: float = Field(default=2, ge=1, le=1e9)
     session_hours: float = Field(default=8, gt=0, le=8760)
     retention_days: int = Field(default=90, ge=0, le=36_500)
     trusted_proxies: str = ""

@@ -4,10 +4,8 @@ import datetime as dt
 
 import numpy as np
 
-from app.forecasting.corridors.service import touch
 from app.forecasting.forecasts.baselines import FIG_3
-from app.forecasting.forecasts.changes import changing
-from app.forecasting.responses import ledger
+from app.forecasting.responses.ledger import ledger_of
 from app.forecasting.responses.trip import Trip
 from models.forecast import Slots
 from tests.support.site import SATURDAY, TOMEI, column
@@ -17,15 +15,11 @@ SHOWN_MIN = FIG_3["travel_times"]["minutes"]
 
 def store_choices(site, date, choices, source="api"):
     date = dt.date.fromisoformat(date)
-    with changing(site.context, "tomei-inbound") as (session, road):
-        rows = [
-            Trip("gotemba", "tokyo", road.slot(date, planned), road.slot(date, chosen)).as_row(
-                road, site.clock(), source=source, shown_min={str(date): SHOWN_MIN}
-            )
-            for planned, chosen in choices
-        ]
-        ledger.record_all(session, rows)
-        touch(session, road)
+    with ledger_of(site.context, "tomei-inbound") as ledger:
+        road, shown = ledger.road, {str(date): SHOWN_MIN}
+        for planned, chosen in choices:
+            trip = Trip("gotemba", "tokyo", road.slot(date, planned), road.slot(date, chosen))
+            ledger.add(trip.as_row(road, site.clock(), source=source, shown_min=shown))
 
 
 def store_logit_choices(site, behaviour, count, source="api", date=SATURDAY):

@@ -14,7 +14,7 @@ from app.base.access.tables import PartnerKeyRow
 from app.base.access.throttle import is_operator_token
 from app.base.jobs.requests import answer_by_job, job_label
 from app.base.problems import Problem
-from app.base.web.dependencies import act_as, client_network, running
+from app.base.web.dependencies import act_as, client_address, running
 from app.base.web.handover import is_handed_over
 from app.base.web.middleware import allow_body_of
 from app.base.web.replies import see_other
@@ -66,7 +66,7 @@ def _bearer_of(request: Request, partners: bool, feeds: bool) -> str:
     if scheme.lower() == "bearer" and token:
         if key := valid_key(context, token):
             return _holder_of(key, partners, request.path_params["set"] if feeds else None)
-        if is_operator_token(context, token, client_network(request), "api"):
+        if is_operator_token(context, token, client_address(request), "api"):
             return "api"
     raise Problem(
         "Send a valid token as “Authorization: Bearer …”.",

@@ -54,26 +54,45 @@ class Base(DeclarativeBase):
     }
 
 
-def insert_if_absent(session: Session, table: type[Base], **values: object) -> None:
+def insert_if_absent(session: Session, table: type[Base], **values: object) -> bool:
     """Insert a row unless its key is taken, even by a transaction that is running now."""
-    session.execute(_insert(_dialect(session), table).values(**values).on_conflict_do_nothing())
+    session.flush()
+    return (
+        session.connection().execute(_unless_taken(_dialect(session), table), values).rowcount > 0
+    )
+
+
+def insert_or_replace(session: Session, table: type[Base], **values: object) -> None:
+    """Unlike `Session.merge`, it needs no lock."""
+    session.connection().execute(_replacing(_dialect(session), table), values)
 
 
 def add_to_counters(
-    session: Session, table: type[Base], counter: str, rows: Sequence[Mapping[str, object]]
+    session: Session, table: type[Base], rows: Sequence[Mapping[str, object]]
 ) -> None:
-    """Insert each row, or add its `counter` to that of the row with the same primary key."""
+    """Insert each row, or add its other columns to those of the row with the same primary key."""
     if rows:
-        session.connection().execute(_adding(_dialect(session), table, counter), rows)
+        session.connection().execute(_adding(_dialect(session), table), rows)
 
 
 @cache
-def _adding(dialect: str, table: type[Base], counter: str) -> Insert:
+def _adding(dialect: str, table: type[Base]) -> Insert:
     insert = _insert(dialect, table)
-    added = insert.table.c[counter] + insert.excluded[counter]
-    return insert.on_conflict_do_update(
-        index_elements=insert.table.primary_key, set_={counter: added}
-    )
+    added = {c.name: c + insert.excluded[c.name] for c in insert.table.c if not c.primary_key}
+    return insert.on_conflict_do_update(index_elements=insert.table.primary_key, set_=added)
+
+
+@cache
+def _replacing(dialect: str, table: type[Base]) -> Insert:
+    insert = _insert(dialect, table)
+    others = {c.name: insert.excluded[c.name] for c in insert.table.c if not c.primary_key}
+    return insert.on_conflict_do_update(index_elements=insert.table.primary_key, set_=others)
+
+
+@cache
+def _unless_taken(dialect: str, table: type[Base]) -> Insert:
+    insert = _insert(dialect, table).on_conflict_do_nothing()
+    return insert.execution_options(preserve_rowcount=True)
 
 
 def _insert(dialect: str, table: type[Base]) -> postgresql.Insert | sqlite.Insert:

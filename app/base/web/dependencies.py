@@ -24,19 +24,29 @@ def act_as(request: Request, actor: str) -> None:
     request.scope[_ACTING] = replace(running(request), actor=actor)
 
 
-def client_network(request: Request) -> str:
-    return network_of(request.client.host if request.client else "unknown")
-
-
-def network_of(address: str) -> str:
+def client_address(request: Request) -> str:
     """An IPv6 subscriber has a whole /64 to choose addresses from, so that counts as one."""
+    return _within(request, ipv4_bits=32, ipv6_bits=64).removesuffix("/32")
+
+
+def client_network(request: Request) -> str:
+    """The addresses that one household, office or rented server can easily have."""
+    return _within(request, ipv4_bits=24, ipv6_bits=48)
+
+
+def _within(request: Request, ipv4_bits: int, ipv6_bits: int) -> str:
+    host = request.client.host if request.client else "unknown"
     try:
-        parsed = ipaddress.ip_address(address)
+        address = ipaddress.ip_address(host)
     except ValueError:
-        return address
-    if isinstance(parsed, ipaddress.IPv4Address):
-        return str(parsed)
-    return str(parsed.ipv4_mapped or ipaddress.ip_network((int(parsed), 64), strict=False))
+        return host
+    if isinstance(address, ipaddress.IPv6Address):
+        # 6to4 gives every IPv4 address a /48 of its own.
+        inner = address.ipv4_mapped or address.sixtofour
+        if inner is None:
+            return str(ipaddress.IPv6Network((int(address), ipv6_bits), strict=False))
+        address = inner
+    return str(ipaddress.IPv4Network((address, ipv4_bits), strict=False))
 
 
 def upload_of(file: datastructures.UploadFile | None) -> Upload:

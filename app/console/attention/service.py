@@ -1,35 +1,51 @@
 """What needs an operator's attention, in a few queries however many corridors there are."""
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.base.context import Context
 from app.base.jobs.kinds import REQUEST, JobKind
 from app.console.jobs.service import all_jobs
+from app.console.moderation.holds import held_groups
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import all_roads
 from app.forecasting.forecasts.live import quiet_after
-from app.forecasting.forecasts.tables import BaselineRow, LiveRow
+from app.forecasting.forecasts.service import forecasts_for, last_dates
+from app.forecasting.forecasts.tables import LargeMoveRow, LiveRow
+from app.forecasting.responses.reasons import reason_for
+from app.forecasting.responses.tables import HoldRow
 from app.measuring.feeds.state import feed_states
 from app.measuring.live.tables import FollowingRow
 from models.errors import Message
 
-Kind = Literal["quiet_feed", "failing_feed", "failing_job", "running_out", "slower_than_forecast"]
+Kind = Literal[
+    "quiet_feed",
+    "failing_feed",
+    "failing_job",
+    "running_out",
+    "slower_than_forecast",
+    "held_answers",
+    "large_move",
+]
 
 _LEAST_DAYS_PUBLISHED = 3
 # A corridor whose last forecast is older than this is out of use, or between seasons.
 _FORGOTTEN_AFTER_DAYS = 7
 _FAR_SLOWER_SHARE, _FAR_SLOWER_MIN = 0.25, 5
+_MOST_MOVED_DATES = 200
+# A corridor's own date may be behind UTC's.
+_ANY_ZONE = dt.timedelta(days=1)
 
 
 @dataclass(frozen=True)
 class Concern:
-    """`subject` is the id of a set or a corridor, or a job's kind and subject."""
+    """`subject` is the id of a set or a corridor, or two such names joined by a colon."""
 
     kind: Kind
     subject: str
@@ -43,6 +59,7 @@ def concerns(context: Context, kinds: Mapping[str, JobKind]) -> list[Concern]:
     with context.database.read() as session:
         roads = {road.id: road for road in all_roads(session)}
         found = [*_slow_roads(session, roads, now), *_feeds(session, now)]
+        found += [*_held_answers(session, roads, now), *_large_moves(session, roads, now)]
         ending = list(_running_out(session, roads, now))
     return [*found, *_failing_jobs(context, kinds), *ending]
 
@@ -63,6 +80,45 @@ def _slow_roads(session: Session, roads: Mapping[str, Road], now: dt.datetime) -
             )
             page = f"/operator/corridors/{road.id}/dates/{road.date_at(until)}"
             yield Concern("slower_than_forecast", road.id, message, page)
+
+
+def _held_answers(
+    session: Session, roads: Mapping[str, Road], now: dt.datetime
+) -> Iterator[Concern]:
+    for hold, responses, *_ in held_groups(session, HoldRow.date >= now.date() - _ANY_ZONE):
+        road = roads[hold.corridor_id]
+        if hold.date >= road.date_at(now):
+            message = Message(
+                "%(name)s, %(date)s: a group of responses is held (%(count)s). %(reason)s",
+                name=road.spec.name,
+                date=hold.date,
+                count=responses,
+                reason=reason_for(road, hold),
+            )
+            page = f"/operator/corridors/{road.id}/responses?hold={hold.id}"
+            yield Concern("held_answers", f"{road.id}:{hold.id}", message, page)
+
+
+def _large_moves(
+    session: Session, roads: Mapping[str, Road], now: dt.datetime
+) -> Iterator[Concern]:
+    marked = select(LargeMoveRow).where(LargeMoveRow.date >= now.date() - _ANY_ZONE)
+    dates = defaultdict(list)
+    soonest = marked.order_by(LargeMoveRow.date, LargeMoveRow.corridor_id).limit(_MOST_MOVED_DATES)
+    for row in session.scalars(soonest):
+        if row.date >= roads[row.corridor_id].date_at(now):
+            dates[row.corridor_id].append(row.date)
+    for corridor_id, own in dates.items():
+        for date, forecast in forecasts_for(session, roads[corridor_id], own).items():
+            if forecast.has_large_move:
+                message = Message(
+                    "%(name)s, %(date)s: responses have moved a slot by %(minutes)+.0f min.",
+                    name=roads[corridor_id].spec.name,
+                    date=date,
+                    minutes=forecast.largest_move_min,
+                )
+                page = f"/operator/corridors/{corridor_id}/dates/{date}"
+                yield Concern("large_move", f"{corridor_id}:{date}", message, page)
 
 
 def _feeds(session: Session, now: dt.datetime) -> Iterator[Concern]:
@@ -96,10 +152,9 @@ def _running_out(
     session: Session, roads: Mapping[str, Road], now: dt.datetime
 ) -> Iterator[Concern]:
     wanted = dict(session.execute(select(FollowingRow.corridor_id, FollowingRow.days_ahead)).all())
-    query = select(BaselineRow.corridor_id, func.max(BaselineRow.date))
-    last_dates = dict(session.execute(query.group_by(BaselineRow.corridor_id)).all())
+    ends = last_dates(session)
     for road in roads.values():
-        last, days_ahead = last_dates.get(road.id), wanted.get(road.id)
+        last, days_ahead = ends.get(road.id), wanted.get(road.id)
         left = (last - road.date_at(now)).days + 1 if last else -_FORGOTTEN_AFTER_DAYS
         # Just after midnight, a following corridor is one date short until its job has run.
         least = (

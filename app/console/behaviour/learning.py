@@ -1,7 +1,7 @@
 """Learn `alpha_max` and `gamma` from past dates, as they stood when each began."""
 
 import datetime as dt
-from collections import Counter
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -122,20 +122,20 @@ def _counts_at_midnight(session: Session, road: Road, date: dt.date) -> tuple[Re
     """Answers given on the day itself have seen part of it, and would flatter the revision."""
     row, midnight = ResponseRow, road.slot(date, 0).start
     query = (
-        select(row.entry, row.planned_slot, row.chosen_slot, row.chosen_date)
+        select(row.entry, row.planned_slot, row.chosen_slot, row.chosen_date, row.weight)
         .filter_by(corridor_id=road.id, planned_date=date, status=Status.COUNTED)
         .where(row.source != SYNTHETIC, row.received_at < midnight)
         .where(or_(row.ended_at.is_(None), row.ended_at >= midnight))
         .order_by(row.id.desc())
     )
-    answers = Counter(
-        (entry, planned, planned if chosen is None else chosen, ((chosen_date or date) - date).days)
-        for entry, planned, chosen, chosen_date in session.execute(query.limit(_MOST_ROWS_A_DATE))
-    )
-    weight = 1.0
-    if answers.total() == _MOST_ROWS_A_DATE and (kept := session.get(FrozenRow, (road.id, date))):
-        weight = max(kept.respondents / _MOST_ROWS_A_DATE, 1)
+    rows, scale = session.execute(query.limit(_MOST_ROWS_A_DATE)).all(), 1.0
+    if len(rows) == _MOST_ROWS_A_DATE and (kept := session.get(FrozenRow, (road.id, date))):
+        scale = max(kept.respondents / _MOST_ROWS_A_DATE, 1)
+    weights = defaultdict[tuple[str, int, int, int], float](float)
+    for entry, planned, chosen, chosen_date, weight in rows:
+        days_later = ((chosen_date or date) - date).days
+        weights[entry, planned, planned if chosen is None else chosen, days_later] += weight
     return tuple(
-        ResponseCount(entry, planned, chosen, weight * responses, days_later)
-        for (entry, planned, chosen, days_later), responses in answers.items()
+        ResponseCount(entry, planned, chosen, scale * weight, days_later)
+        for (entry, planned, chosen, days_later), weight in weights.items()
     )

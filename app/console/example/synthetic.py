@@ -12,12 +12,10 @@ from app.base.access import audit
 from app.base.context import Context
 from app.base.problems import Problem
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import touch
-from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.service import get_forecast, published_dates
 from app.forecasting.forecasts.trail import is_kept_in_trail, note_revision
-from app.forecasting.responses import ledger
+from app.forecasting.responses.ledger import ledger_of
 from app.forecasting.responses.tables import SYNTHETIC, ResponseRow
 from app.forecasting.responses.trip import Trip
 from models.errors import Message
@@ -32,7 +30,8 @@ def add_synthetic_responses(
     context: Context, corridor_id: str, date: dt.date | None, count: int, seed: int
 ) -> DatedForecast:
     """The same seed names the same respondents, so running it again adds nothing."""
-    with changing(context, corridor_id) as (session, road):
+    with ledger_of(context, corridor_id) as ledger:
+        session, road = ledger.session, ledger.road
         if not road.spec.example:
             raise Problem(
                 "Synthetic responses can only be added to an example corridor.", status=409
@@ -49,15 +48,12 @@ def add_synthetic_responses(
             row for row in _rows(road, forecast, count, seed, now) if row.respondent not in known
         ]
 
-        batch = []
         for respondents, row in enumerate(rows, forecast.respondents + 1):
-            batch.append(row)
+            ledger.add(row)
             if is_kept_in_trail(respondents) or row is rows[-1]:
-                ledger.record_all(session, batch)
-                forecast, batch = (
-                    note_revision(session, touch(session, road), date, row.received_at),
-                    [],
-                )
+                ledger.settle()
+                forecast = get_forecast(session, ledger.road, date)
+                note_revision(session, road, forecast, row.received_at)
         if rows:
             summary = Message(
                 "Added synthetic responses to %(date)s: %(count)s.", date=date, count=len(rows)

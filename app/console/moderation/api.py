@@ -7,15 +7,18 @@ from app.base.access.guards import operator_api
 from app.base.web.dependencies import CorridorId, RowNumber, Running
 from app.base.web.languages import language_of
 from app.base.web.replies import CSV_REPLY, csv_download
-from app.console.moderation import listing, schemas, service
+from app.console.moderation import holds, listing, schemas, service
 from app.console.moderation.schemas import (
     Exclusion,
     ExclusionRequest,
+    Hold,
     Release,
     ResponseFilter,
     ResponsePage,
 )
 from app.forecasting.corridors.service import get_road
+from app.forecasting.responses.reasons import reason_for
+from app.forecasting.responses.tables import HoldRow
 
 protected = operator_api("Responses")
 
@@ -38,7 +41,7 @@ def list_responses(
     language = language_of(request).code
     with context.database.read() as session:
         road = get_road(session, corridor_id)
-        which = listing.matching(road, query, ended_too=query.ended_too)
+        which = listing.parts_matching(road, query, ended_too=query.ended_too)
         if query.format == "json":
             return listing.page_of(session, road, which, query.before, query.limit, language)
     return csv_download(f"{road.id}-responses.csv", listing.export(context, road, which, language))
@@ -48,6 +51,32 @@ def list_responses(
 def release_responses(context: Running, corridor_id: CorridorId, which: ResponseFilter) -> Release:
     """Let the held responses that fit the filter into the forecast."""
     return Release(responses=service.release(context, corridor_id, which))
+
+
+@protected.get("/corridors/{id}/holds")
+def list_holds(context: Running, corridor_id: CorridorId) -> list[Hold]:
+    """The groups that are held now, and why. `hold` in a filter picks a group's responses."""
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        return [
+            Hold(
+                id=hold.id,
+                date=hold.date,
+                created_at=road.local(hold.created_at),
+                reason=str(reason_for(road, hold)),
+                responses=responses,
+                networks=networks,
+            )
+            for hold, responses, networks, _ in holds.held_groups(
+                session, HoldRow.corridor_id == road.id
+            )
+        ]
+
+
+@protected.delete("/corridors/{id}/holds/{number}")
+def release_hold(context: Running, corridor_id: CorridorId, number: RowNumber) -> Release:
+    """Count a held group, and from now on its date's answers that are alike in the same way."""
+    return Release(responses=holds.release_group(context, corridor_id, number))
 
 
 @protected.get("/corridors/{id}/exclusions")

@@ -2,11 +2,12 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import ColumnElement, Row, and_, func, select
+from sqlalchemy import ColumnElement, Row, and_, func, or_, select, true
 from sqlalchemy.orm import Session
 
 from app.base.context import Context
@@ -14,26 +15,35 @@ from app.base.files.csv_writer import csv_chunks
 from app.console.moderation.schemas import ResponseFilter, ResponsePage, StoredResponse
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.timetable import Slot
-from app.forecasting.responses.tables import ResponseRow, TotalRow
+from app.forecasting.responses.tables import ResponseRow, TotalRow, moved_to
 
 _COUNTED_UP_TO = 10_000
-_IN_TOTALS = {"date": "planned_date", "status": "status", "source": "source"}
+_IN_TOTALS = {"planned_date", "status", "source"}
 _ROWS_AT_A_TIME = 2000
 
+Parts = list[ColumnElement[bool]]
 
-def matching(road: Road, wanted: ResponseFilter, *, ended_too: bool = False) -> ColumnElement[bool]:
+
+def matching(road: Road, wanted: ResponseFilter) -> ColumnElement[bool]:
+    return or_(*parts_matching(road, wanted))
+
+
+def parts_matching(road: Road, wanted: ResponseFilter, *, ended_too: bool = False) -> Parts:
+    """Those planned on a date and those moved to it are apart, since each has its own index."""
     row, zone = ResponseRow, ZoneInfo(road.spec.timezone)
     equal = {
-        row.planned_date: wanted.date,
+        row.planned_date: wanted.planned_date,
         row.status: wanted.status,
         row.source: wanted.source,
         row.entry: wanted.entry,
+        row.hold_id: wanted.hold,
     }
     conditions = [row.corridor_id == road.id, *(c == value for c, value in equal.items() if value)]
     if not ended_too:
         conditions.append(row.ended_at.is_(None))
-    if wanted.address_hash:
-        conditions.append(row.address_hash.startswith(wanted.address_hash.lower(), autoescape=True))
+    for column, begins in ((row.address_hash, wanted.address_hash), (row.network, wanted.network)):
+        if begins:
+            conditions.append(column.startswith(begins.lower(), autoescape=True))
     if wanted.referrer:
         conditions.append(row.referrer.icontains(wanted.referrer, autoescape=True))
     if start := wanted.received_from:
@@ -44,13 +54,14 @@ def matching(road: Road, wanted: ResponseFilter, *, ended_too: bool = False) -> 
         conditions.append(row.id >= wanted.first_id)
     if wanted.last_id:
         conditions.append(row.id <= wanted.last_id)
-    return and_(*conditions)
+    dates = [row.planned_date == wanted.date, moved_to(wanted.date)] if wanted.date else [true()]
+    return [and_(*conditions, date) for date in dates]
 
 
 def page_of(
     session: Session,
     road: Road,
-    which: ColumnElement[bool],
+    which: Parts,
     before: int | None,
     limit: int,
     language: str,
@@ -66,12 +77,16 @@ def counts_by_status(
 ) -> tuple[Counter[str], bool]:
     """The counts, and whether they are whole. If the totals cannot tell, counting stops early."""
     given = wanted.model_dump(exclude_none=True)
-    if set(given) <= set(_IN_TOTALS):
+    planned = {"planned_date" if name == "date" else name: value for name, value in given.items()}
+    if set(planned) <= _IN_TOTALS and len(planned) == len(given):
         totals = select(TotalRow.status, func.sum(TotalRow.responses)).group_by(TotalRow.status)
-        equal = {_IN_TOTALS[name]: value for name, value in given.items()}
-        return Counter(
-            dict(session.execute(totals.filter_by(corridor_id=road.id, **equal)).all())
-        ), True
+        counts = Counter(
+            dict(session.execute(totals.filter_by(corridor_id=road.id, **planned)).all())
+        )
+        for moved_in in parts_matching(road, wanted)[1:]:
+            query = select(ResponseRow.status, func.count()).group_by(ResponseRow.status)
+            counts.update(dict(session.execute(query.where(moved_in)).all()))
+        return counts, True
     newest = (
         select(ResponseRow.status).where(matching(road, wanted)).order_by(ResponseRow.id.desc())
     )
@@ -79,9 +94,7 @@ def counts_by_status(
     return counts, counts.total() < _COUNTED_UP_TO
 
 
-def export(
-    context: Context, road: Road, which: ColumnElement[bool], language: str
-) -> Iterator[bytes]:
+def export(context: Context, road: Road, which: Parts, language: str) -> Iterator[bytes]:
     """Times are local and without an offset, which Excel reads as times."""
 
     def lines() -> Iterator[list[object]]:
@@ -101,11 +114,13 @@ def export(
     return csv_chunks(lines())
 
 
-def _rows(
-    session: Session, which: ColumnElement[bool], before: int | None, limit: int
-) -> Sequence[Row[Any]]:
-    query = select(ResponseRow.__table__).where(which).order_by(ResponseRow.id.desc()).limit(limit)
-    return session.execute(query.where(ResponseRow.id < before) if before else query).all()
+def _rows(session: Session, which: Parts, before: int | None, limit: int) -> list[Row[Any]]:
+    query = select(ResponseRow.__table__).limit(limit)
+    query = query.where(ResponseRow.id < before) if before else query
+    # The sum keeps the database from looking for the few who moved in among all the newest.
+    orders = zip(which, (ResponseRow.id, ResponseRow.id + 0), strict=False)
+    parts = (session.execute(query.where(part).order_by(by.desc())) for part, by in orders)
+    return sorted(chain(*parts), key=lambda row: -row.id)[:limit]
 
 
 def _record(road: Road, row: Row[Any], language: str) -> dict[str, Any]:
@@ -137,4 +152,7 @@ def _record(road: Road, row: Row[Any], language: str) -> dict[str, Any]:
         "address_hash": row.address_hash,
         "referrer": row.referrer,
         "shown_to_exit": row.shown_to_exit,
+        "network": row.network,
+        "weight": round(row.weight, 6),
+        "hold": row.hold_id,
     }

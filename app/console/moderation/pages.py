@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 from fastapi import Request, Response
 from pydantic import ValidationError
-from sqlalchemy import false, select
+from sqlalchemy import select
 
 from app.base.access.guards import console_pages
 from app.base.problems import faults_of
@@ -14,10 +14,11 @@ from app.base.web.dependencies import Before, CorridorId, Fields, RowNumber, Run
 from app.base.web.languages import language_of
 from app.base.web.rendering import render
 from app.base.web.replies import csv_download, see_other
-from app.console.moderation import listing, service
+from app.console.moderation import holds, listing, service
 from app.console.moderation.schemas import ExclusionRequest, ResponseFilter
 from app.forecasting.corridors.service import get_road, road_named
-from app.forecasting.responses.tables import TotalRow
+from app.forecasting.responses.reasons import reason_for
+from app.forecasting.responses.tables import HoldRow, TotalRow
 
 router = console_pages()
 _ROWS_A_PAGE = 50
@@ -34,7 +35,7 @@ def responses(
         wanted, errors = ResponseFilter(), faults_of(error)
     with context.database.read() as session:
         road = get_road(session, corridor_id)
-        which = false() if errors else listing.matching(road, wanted)
+        which = [] if errors else listing.parts_matching(road, wanted)
         page = listing.page_of(
             session, road, which, before, _ROWS_A_PAGE, language_of(request).code
         )
@@ -53,6 +54,8 @@ def responses(
             can_act=before is None and bool(page.responses),
             narrowed=service.narrows(wanted),
             sources=sorted(session.scalars(sources)),
+            groups=holds.held_groups(session, HoldRow.corridor_id == road.id),
+            reason_for=reason_for,
             exclusions=service.exclusions(session, road),
         )
 
@@ -60,7 +63,8 @@ def responses(
 @router.get("/corridors/{id}/responses.csv")
 def export(request: Request, context: Running, corridor_id: CorridorId) -> Response:
     road = road_named(context, corridor_id)
-    which = listing.matching(road, ResponseFilter.model_validate(_conditions(request.query_params)))
+    wanted = ResponseFilter.model_validate(_conditions(request.query_params))
+    which = listing.parts_matching(road, wanted)
     lines = listing.export(context, road, which, language_of(request).code)
     return csv_download(f"{road.id}-responses.csv", lines)
 
@@ -69,6 +73,14 @@ def export(request: Request, context: Running, corridor_id: CorridorId) -> Respo
 def release(request: Request, context: Running, corridor_id: CorridorId, form: Fields) -> Response:
     wanted = _conditions(request.query_params) | _conditions(form)
     service.release(context, corridor_id, ResponseFilter.model_validate(wanted))
+    return _back_to_list(request, corridor_id)
+
+
+@router.post("/corridors/{id}/holds/{number}/release")
+def release_group(
+    request: Request, context: Running, corridor_id: CorridorId, number: RowNumber
+) -> Response:
+    holds.release_group(context, corridor_id, number)
     return _back_to_list(request, corridor_id)
 
 

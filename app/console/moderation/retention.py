@@ -1,4 +1,4 @@
-"""Remove what could identify a person from old responses. The answers and the counts stay."""
+"""Remove what could identify a person from old responses. Answers, weights and counts stay."""
 
 import datetime as dt
 import time
@@ -17,6 +17,7 @@ from models.errors import Message
 
 _EVERY = dt.timedelta(hours=1)
 _ROWS_AT_A_TIME = 2000
+_IDENTIFYING = ("respondent", "address_hash", "network", "referrer", "previous_access_at")
 
 
 def apply_retention(context: Context) -> int:
@@ -61,7 +62,7 @@ def _anonymise(context: Context, road: Road) -> int:
         if not ids:
             break
         with changing(context, road.id) as (session, _):
-            blanks = dict.fromkeys(["respondent", "address_hash", "referrer", "previous_access_at"])
+            blanks = dict.fromkeys(_IDENTIFYING)
             blanking = (
                 update(row).where(row.id.in_(ids), row.respondent.is_not(None)).values(blanks)
             )

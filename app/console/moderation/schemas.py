@@ -22,13 +22,16 @@ Moment = Annotated[dt.datetime, AfterValidator(_in_range)]
 class ResponseFilter(Schema):
     """A response must meet every condition that is given."""
 
-    date: Date | None = Field(default=None, description="The planned date.")
+    date: Date | None = Field(default=None, description="Planned on it, or moved to it.")
+    planned_date: Date | None = None
     status: Status | None = None
     source: Annotated[str, Field(max_length=210, pattern=r"^[^\x00]*$")] | None = Field(
         default=None, description="web, api, synthetic, or partner:NAME."
     )
     entry: Id | None = None
     address_hash: Line | None = Field(default=None, description="The hash, or its beginning.")
+    network: Line | None = Field(default=None, description="The hash, or its beginning.")
+    hold: RowNumber | None = Field(default=None, description="The id of a held group.")
     referrer: Line | None = Field(default=None, description="A part of it.")
     received_from: Moment | None = None
     received_until: Moment | None = Field(default=None, description="Not included.")
@@ -43,7 +46,7 @@ class ExclusionRequest(ResponseFilter):
 
 
 class StoredResponse(BaseModel):
-    """Akahane and Katoh's Table 1. The last four are removed after the retention time."""
+    """Akahane and Katoh's Table 1. What could identify a person goes after the retention time."""
 
     id: int
     received_at: dt.datetime
@@ -66,6 +69,9 @@ class StoredResponse(BaseModel):
     shown_to_exit: bool = Field(
         description="Whether the times shown end at the exit, or at the trip's last bottleneck."
     )
+    network: str | None = Field(description="A hash of a web answer's IPv4 /24 or IPv6 /48.")
+    weight: float = Field(description="What it counts for while it is counted.")
+    hold: int | None = Field(description="The group with which it is or was held.")
 
 
 class ResponsePage(BaseModel):
@@ -75,6 +81,17 @@ class ResponsePage(BaseModel):
 
 class Release(BaseModel):
     responses: int
+
+
+class Hold(BaseModel):
+    """A group of web answers that is held out of the forecast, as honest drivers' would differ."""
+
+    id: int
+    date: dt.date
+    created_at: dt.datetime
+    reason: str
+    responses: int = Field(description="Those that are held now.")
+    networks: int
 
 
 class Exclusion(BaseModel):

@@ -9,18 +9,16 @@ from app.base.problems import Problem
 from app.console.moderation.listing import matching
 from app.console.moderation.schemas import Exclusion, ExclusionRequest, ResponseFilter
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import touch
-from app.forecasting.forecasts.changes import changing
-from app.forecasting.responses import ledger
+from app.forecasting.responses.ledger import ledger_of
 from app.forecasting.responses.tables import ExclusionRow, ResponseRow, Status
 from models.errors import InputError, Message
 
 
 def release(context: Context, corridor_id: str, wanted: ResponseFilter) -> int:
-    with changing(context, corridor_id) as (session, road):
+    with ledger_of(context, corridor_id) as ledger:
+        session, road = ledger.session, ledger.road
         held = matching(road, wanted) & (ResponseRow.status == Status.HELD)
-        if released := ledger.restate(session, held, Status.COUNTED):
-            touch(session, road)
+        if released := ledger.restate(held, Status.COUNTED):
             summary = Message("Released held responses: %(count)s.", count=released)
             audit.log(context, session, "responses.released", road.id, summary)
     return released
@@ -35,7 +33,8 @@ def exclude(context: Context, corridor_id: str, wanted: ExclusionRequest) -> Exc
     """Those respondents' later answers for the same date stay excluded too."""
     if not narrows(wanted):
         raise InputError("Narrow the responses down with a filter before excluding them.")
-    with changing(context, corridor_id) as (session, road):
+    with ledger_of(context, corridor_id) as ledger:
+        session, road = ledger.session, ledger.road
         row = ExclusionRow(
             corridor_id=road.id, created_at=context.now(), reason=wanted.reason, responses=0
         )
@@ -44,11 +43,10 @@ def exclude(context: Context, corridor_id: str, wanted: ExclusionRequest) -> Exc
         for status in (Status.COUNTED, Status.HELD):
             which = matching(road, wanted) & (ResponseRow.status == status)
             row.responses += ledger.restate(
-                session, which, Status.EXCLUDED, exclusion_id=row.id, was_held=status == Status.HELD
+                which, Status.EXCLUDED, exclusion_id=row.id, was_held=status == Status.HELD
             )
         if not row.responses:
             raise Problem("No counted or held response fits this filter.", status=409)
-        touch(session, road)
         summary = Message(
             "Made exclusion %(number)s (responses: %(count)s).", number=row.id, count=row.responses
         )
@@ -57,7 +55,8 @@ def exclude(context: Context, corridor_id: str, wanted: ExclusionRequest) -> Exc
 
 
 def undo_exclusion(context: Context, corridor_id: str, number: int) -> Exclusion:
-    with changing(context, corridor_id) as (session, road):
+    with ledger_of(context, corridor_id) as ledger:
+        session, road = ledger.session, ledger.road
         row = session.get(ExclusionRow, number)
         if row is None or row.corridor_id != road.id:
             raise Problem("There is no such exclusion.", status=404, field="number")
@@ -65,10 +64,9 @@ def undo_exclusion(context: Context, corridor_id: str, number: int) -> Exclusion
             excluded = matching(road, ResponseFilter(status=Status.EXCLUDED))
             for was_held, status in {False: Status.COUNTED, True: Status.HELD}.items():
                 ours = (ResponseRow.exclusion_id == number) & (ResponseRow.was_held == was_held)
-                ledger.restate(session, excluded & ours, status)
-            ledger.forget_exclusion(session, road.id, number)
+                ledger.restate(excluded & ours, status)
+            ledger.forget_exclusion(number)
             row.undone_at = context.now()
-            touch(session, road)
             summary = Message("Undid exclusion %(number)s.", number=number)
             audit.log(context, session, "exclusion.undone", road.id, summary)
     return _exclusion(road, row)

@@ -11,31 +11,41 @@ from app.base.web.dependencies import CorridorId, Entry, Exit, PathDate, Running
 from app.base.web.languages import language_of
 from app.base.web.rendering import render
 from app.console.attention.service import concerns
+from app.console.moderation.holds import held_groups
 from app.console.reports.charts import bottleneck_charts, measured_chart, report_charts
 from app.console.reports.service import report, summaries
 from app.forecasting.corridors.service import all_roads, get_road
 from app.forecasting.forecasts.live import TripNow
 from app.forecasting.forecasts.service import get_forecast, published_dates
 from app.forecasting.incidents.service import drops_on, hindered_corridors
+from app.forecasting.responses.reasons import reason_for
+from app.forecasting.responses.tables import HoldRow
 from app.measuring.detectors.plots import speed_contour
 from app.measuring.live.today import measured_so_far
 
 router = console_pages()
+_CORRIDORS_IN_FULL = 10
 _DATES_IN_OVERVIEW = 10
 _DATES_A_PAGE = 40
 
 
 @router.get("")
 def overview(request: Request, context: Running) -> Response:
+    """The first corridors' coming dates. All corridors are watched for what needs attention."""
     now, coming = context.now(), []
     with context.database.read() as session:
-        for road in all_roads(session):
-            dates = published_dates(session, road, road.date_at(now))
+        roads = all_roads(session)
+        for road in roads[:_CORRIDORS_IN_FULL]:
+            dates = published_dates(session, road, road.date_at(now), _DATES_IN_OVERVIEW + 1)
             coming.append((road, summaries(session, road, dates[:_DATES_IN_OVERVIEW]), len(dates)))
         hindered = hindered_corridors(session, now)
-    found = concerns(context, runner_of(request).kinds)
     return render(
-        request, "console/reports/overview.html", coming=coming, hindered=hindered, concerns=found
+        request,
+        "console/reports/overview.html",
+        coming=coming,
+        others=roads[_CORRIDORS_IN_FULL:],
+        hindered=hindered,
+        concerns=concerns(context, runner_of(request).kinds),
     )
 
 
@@ -46,7 +56,7 @@ def corridor_dates(
     with context.database.read() as session:
         road = get_road(session, corridor_id)
         since = since or road.date_at(context.now()) - dt.timedelta(weeks=1)
-        dates = published_dates(session, road, since)
+        dates = published_dates(session, road, since, _DATES_A_PAGE + 1)
         rows = summaries(session, road, dates[:_DATES_A_PAGE])
     later = dates[_DATES_A_PAGE] if dates[_DATES_A_PAGE:] else None
     return render(
@@ -69,6 +79,7 @@ def date_report(
         ends, forecast = road.trip_ends(entry, exit), get_forecast(session, road, date)
         found, drops = report(session, road, date, ends, now), drops_on(session, road, forecast)
         so_far = measured_so_far(session, road, date, ends)
+        groups = held_groups(session, HoldRow.corridor_id == road.id, HoldRow.date == date)
     language = language_of(request)
     return render(
         request,
@@ -78,6 +89,8 @@ def date_report(
         report=found,
         warnings=forecast.warnings,
         drops=drops,
+        groups=groups,
+        reason_for=reason_for,
         live=TripNow.of(forecast, *ends, now),
         measured=so_far and measured_chart(forecast, ends, so_far.trip_min, language),
         contour=so_far and speed_contour(so_far.survey, date, language),

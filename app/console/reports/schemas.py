@@ -19,7 +19,10 @@ class DateSummary(BaseModel):
     date: dt.date
     example: bool
     respondents: int
-    held: int
+    moved_in: int = Field(description="Counted responses that come from other dates.")
+    weight: float = Field(description="What the respondents count for: N in Eqs 4 and 5.")
+    partners: int = Field(description="The respondents whom partners sent. Each weighs one.")
+    held: int = Field(description="Like the excluded, with those who moved in.")
     excluded: int
     synthetic: int = Field(description="How many of the counted responses are synthetic.")
     baseline_peak: Peak
@@ -28,6 +31,10 @@ class DateSummary(BaseModel):
     peak_is_worse: bool = Field(
         description="By a minute or more. Never while a drop in capacity may be the cause."
     )
+    largest_move_min: float = Field(
+        description="The most that answers have added to a slot, or if negative, taken off one."
+    )
+    move_is_large: bool
     baseline_total_delay_vh: float
     total_delay_vh: float
 

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
-from sqlalchemy import func, select
+from sqlalchemy import Date, Integer, Text, bindparam, cast, func, select, union_all
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from app.console.reports import schemas
@@ -18,25 +18,44 @@ from app.forecasting.forecasts.replies import forecast_reply
 from app.forecasting.forecasts.service import forecasts_for, get_forecast
 from app.forecasting.forecasts.tables import CountRow
 from app.forecasting.forecasts.trail import trail_of
-from app.forecasting.responses.tables import SYNTHETIC, Choice, Status, TotalRow
+from app.forecasting.responses.tables import (
+    PARTNER,
+    SYNTHETIC,
+    Choice,
+    ResponseRow,
+    Status,
+    TotalRow,
+)
 from models.forecast import Forecast, Method
 
 _TAIL_STEP_MIN = 15
 _TAIL_AT_MOST_MIN = 72 * 60
 
+_corridor = bindparam("corridor", type_=Text)
+_dates = bindparam("dates", expanding=True, type_=Date)
+_planned = (TotalRow.planned_date, TotalRow.status, TotalRow.source)
+_moved_in = (ResponseRow.chosen_date, ResponseRow.status, ResponseRow.source)
+_TOTALS = union_all(
+    select(*_planned, cast(func.sum(TotalRow.responses), Integer))
+    .where(TotalRow.corridor_id == _corridor, TotalRow.planned_date.in_(_dates))
+    .group_by(*_planned),
+    select(*_moved_in, func.count())
+    .where(ResponseRow.corridor_id == _corridor, ResponseRow.chosen_date.in_(_dates))
+    .where(ResponseRow.chosen_date != ResponseRow.planned_date, ResponseRow.ended_at.is_(None))
+    .where(ResponseRow.status.in_([Status.HELD, Status.EXCLUDED]))
+    .group_by(*_moved_in),
+)
+
 
 def summaries(
     session: Session, road: Road, dates: Collection[dt.date]
 ) -> list[schemas.DateSummary]:
-    groups = (TotalRow.planned_date, TotalRow.status, TotalRow.source)
     totals = Counter[tuple[dt.date, str]]()
     for date, status, source, responses in session.execute(
-        select(*groups, func.sum(TotalRow.responses))
-        .where(TotalRow.corridor_id == road.id, TotalRow.planned_date.in_(dates))
-        .group_by(*groups)
+        _TOTALS, {"corridor": road.id, "dates": list(dates)}
     ):
-        is_synthetic = (status, source) == (Status.COUNTED, SYNTHETIC)
-        totals[date, SYNTHETIC if is_synthetic else status] += responses
+        sender = PARTNER if source.startswith(PARTNER) else source
+        totals[date, sender if status == Status.COUNTED else status] += responses
 
     found = []
     for date, forecast in forecasts_for(session, road, dates).items():
@@ -46,6 +65,9 @@ def summaries(
                 date=date,
                 example=forecast.example,
                 respondents=forecast.respondents,
+                moved_in=forecast.moved_in,
+                weight=round(forecast.result.respondents, 2),
+                partners=totals[date, PARTNER],
                 held=totals[date, Status.HELD],
                 excluded=totals[date, Status.EXCLUDED],
                 synthetic=totals[date, SYNTHETIC],
@@ -54,6 +76,8 @@ def summaries(
                 road_free_flow_min=round(forecast.whole_road.free_flow_min, 2),
                 peak_is_worse=forecast.uncorrected.worst_delay_min >= before.delay_min + 1
                 and not forecast.drops,
+                largest_move_min=round(forecast.largest_move_min, 2),
+                move_is_large=forecast.has_large_move,
                 baseline_total_delay_vh=round(forecast.result.baseline_total_delay_vh, 1),
                 total_delay_vh=round(forecast.result.total_delay_vh, 1),
             )

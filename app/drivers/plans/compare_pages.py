@@ -69,7 +69,7 @@ def post_choice(
         chosen = plan.road.timetable(date).slot_for_key(slot, "slot")
         seen = _verified(context, key, plan.trip, shown)
         advice = seen.pop("advice", None)
-        choose(context, key, visitor, chosen, seen, advice)
+        choose(context, plan, visitor, chosen, seen, advice)
     except InputError as error:
         return _compare_page(request, context, key, date, status=422, errors=[error])
     return see_other(f"/plans/{key}")

@@ -8,7 +8,7 @@ from fastapi import Depends, Request, Response
 from itsdangerous import BadData
 
 from app.base.problems import Problem
-from app.base.web.dependencies import client_network, running
+from app.base.web.dependencies import client_address, client_network, running
 from app.base.web.replies import set_cookie
 from app.drivers.plans.visitor import Visitor, outside_referrer
 
@@ -57,7 +57,8 @@ async def _visitor(request: Request) -> Visitor:
         visits=cookie["visits"],
         previous_access_at=dt.datetime.fromtimestamp(before, dt.UTC) if before else None,
         referrer=cookie["referrer"],
-        address_hash=running(request).keyed_hash("address", client_network(request)),
+        address_hash=running(request).keyed_hash("address", client_address(request)),
+        network=running(request).keyed_hash("network", client_network(request)),
     )
 
 

@@ -14,7 +14,7 @@ from app.base.web.replies import see_other
 from app.drivers.plans.device import Sender, known_device, with_device_cookie
 from app.drivers.plans.form import PlanForm
 from app.drivers.plans.limits import TooSoon
-from app.drivers.plans.plan import get_plan, last_ends, plans_giving_way
+from app.drivers.plans.plan import get_plan, giving_way, last_ends, plans_on
 from app.drivers.plans.service import check_owner, correct_plan, make_plan
 from app.drivers.plans.views import trip_view
 from app.forecasting.corridors.diagram import route_stops
@@ -36,9 +36,6 @@ def new_plan_form(
         return detour
     if cell := request.query_params.get("cell"):
         form.date, _, form.slot = cell.partition("T")
-    if not (form.entry or form.exit):
-        with context.database.read() as session:
-            form.entry, form.exit = last_ends(session, road, known_device(request)) or ("", "")
     return _form_page(request, road, dates, form)
 
 
@@ -50,11 +47,12 @@ def post_new_plan(
     visitor: Sender,
     form: Annotated[PlanForm, Form()],
 ) -> Response:
-    trip = _trip_or_form_again(request, context, corridor_id, form)
+    road, dates = _road_and_dates(context, corridor_id)
+    trip = _trip_or_form_again(request, road, dates, form)
     if isinstance(trip, Response):
         return trip
     try:
-        return see_other(f"/plans/{make_plan(context, corridor_id, visitor, trip)}/compare")
+        return see_other(f"/plans/{make_plan(context, road, visitor, trip)}/compare")
     except TooSoon as refusal:
         return _too_soon_page(request, context, corridor_id, trip, refusal)
 
@@ -77,10 +75,10 @@ def post_correction(
     with context.database.read() as session:
         plan = get_plan(session, key)
     check_owner(plan, visitor.device)
-    trip = _trip_or_form_again(request, context, plan.road.id, form)
+    trip = _trip_or_form_again(request, *_road_and_dates(context, plan.road.id), form)
     if isinstance(trip, Response):
         return trip
-    correct_plan(context, key, visitor, trip)
+    correct_plan(context, plan, visitor, trip)
     return see_other(f"/plans/{key}/compare")
 
 
@@ -104,9 +102,9 @@ def _road_and_dates(context: Context, corridor_id: str) -> tuple[Road, list[dt.d
 
 
 def _trip_or_form_again(
-    request: Request, context: Context, corridor_id: str, form: PlanForm
+    request: Request, road: Road, dates: list[dt.date], form: PlanForm
 ) -> Trip | Response:
-    road, dates = _road_and_dates(context, corridor_id)
+    context = running(request)
     trip = form.read(road, dates, context.now())
     if isinstance(trip, list):
         return _form_page(request, road, dates, form, status=422, errors=trip)
@@ -130,7 +128,10 @@ def _form_page(
     if not form.date and len(dates) == 1:
         date = dates[0]
     with running(request).database.read() as session:
-        others = plans_giving_way(session, road, known_device(request), date) if date else []
+        plans = plans_on(session, road, known_device(request))
+    if request.method == "GET" and not (form.entry or form.exit):
+        form.entry, form.exit = last_ends(plans) or ("", "")
+    others = giving_way(plans, date) if date else []
     page = render(
         request,
         "drivers/plans/form.html",

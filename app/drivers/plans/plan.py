@@ -5,15 +5,23 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from app.base.problems import Problem
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import get_road
 from app.forecasting.forecasts.dated import DatedForecast
+from app.forecasting.responses.ledger import current_responses
 from app.forecasting.responses.tables import WEB, ResponseRow
 from app.forecasting.responses.trip import Trip
+
+_LATEST = (
+    select(ResponseRow)
+    .where(ResponseRow.plan_key == bindparam("key"))
+    .order_by(ResponseRow.id.desc())
+    .limit(1)
+)
 
 
 @dataclass(frozen=True)
@@ -48,11 +56,15 @@ class Plan:
 
 
 def get_plan(session: Session, key: str) -> Plan:
-    latest = select(ResponseRow).filter_by(plan_key=key).order_by(ResponseRow.id.desc()).limit(1)
-    row = session.scalar(latest) if re.fullmatch("[0-9a-f]{32}", key) else None
+    row = latest_response(session, key)
+    return _plan(get_road(session, row.corridor_id), row)
+
+
+def latest_response(session: Session, key: str) -> ResponseRow:
+    row = session.scalar(_LATEST, {"key": key}) if re.fullmatch("[0-9a-f]{32}", key) else None
     if row is None:
         raise Problem("There is no plan at this address. Check the link.", status=404)
-    return _plan(get_road(session, row.corridor_id), row)
+    return row
 
 
 def plans_of(session: Session, device: str | None, since: dt.datetime) -> list[Plan]:
@@ -63,28 +75,27 @@ def plans_of(session: Session, device: str | None, since: dt.datetime) -> list[P
     return sorted((p for p in plans if p.trip.taken.end > since), key=lambda p: p.trip.taken.start)
 
 
-def last_ends(session: Session, road: Road, device: str | None) -> tuple[str, str] | None:
-    """The entry and exit of a device's latest plan on a road."""
-    rows = _current_rows(session, device, corridor_id=road.id)
-    return (rows[-1].entry, rows[-1].exit) if rows else None
+def plans_on(session: Session, road: Road, device: str | None) -> list[Plan]:
+    """A device's current plans on one road, oldest first."""
+    return [_plan(road, r) for r in _current_rows(session, device) if r.corridor_id == road.id]
 
 
-def _current_rows(session: Session, device: str | None, **others: str) -> Sequence[ResponseRow]:
-    if device is None:
-        return []
-    query = select(ResponseRow).filter_by(respondent=device, source=WEB, ended_at=None, **others)
-    return sorted(session.scalars(query), key=lambda row: row.id)
+def last_ends(plans: Sequence[Plan]) -> tuple[str, str] | None:
+    return (plans[-1].trip.entry, plans[-1].trip.exit) if plans else None
 
 
-def driving_on(session: Session, road: Road, device: str, date: dt.date) -> list[ResponseRow]:
-    rows = _current_rows(session, device, corridor_id=road.id)
-    return [row for row in rows if (row.chosen_date or row.planned_date) == date]
+def giving_way(plans: Sequence[Plan], date: dt.date) -> list[Plan]:
+    """Those that a plan for this date replaces: the one made for it, then any moved to it.
+
+    A device drives a road once on a date, or its plans could all be moved onto one slot.
+    """
+    touching = (p for p in plans if date in (p.trip.planned.date, p.trip.taken.date))
+    return sorted(touching, key=lambda plan: plan.trip.planned.date != date)
 
 
-def plans_giving_way(session: Session, road: Road, device: str | None, date: dt.date) -> list[Plan]:
-    """Those made for the date or moved to it, which a plan for that date takes the place of."""
-    rows = _current_rows(session, device, corridor_id=road.id)
-    return [_plan(road, row) for row in rows if date in (row.planned_date, row.chosen_date)]
+def _current_rows(session: Session, device: str | None) -> list[ResponseRow]:
+    rows = current_responses(session, [device]) if device else []
+    return [row for row in rows if row.source == WEB]
 
 
 def _plan(road: Road, row: ResponseRow) -> Plan:

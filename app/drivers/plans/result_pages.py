@@ -54,5 +54,7 @@ def result(request: Request, context: Running, key: str) -> Response:
 
 @router.post("/plans/{key}/withdraw")
 def post_withdrawal(context: Running, key: str, visitor: Sender) -> Response:
-    withdraw(context, key, visitor)
+    with context.database.read() as session:
+        plan = get_plan(session, key)
+    withdraw(context, plan, visitor)
     return see_other(f"/plans/{key}")

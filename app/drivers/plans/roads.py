@@ -3,13 +3,12 @@
 import datetime as dt
 from typing import NamedTuple
 
-from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import all_roads
 from app.forecasting.editing.default_names import is_named, named_stops
-from app.forecasting.forecasts.tables import BaselineRow
+from app.forecasting.forecasts.service import last_dates
 from app.forecasting.responses.trip import Trip
 
 
@@ -28,15 +27,11 @@ class WayBack(NamedTuple):
 
 def listed_roads(session: Session, now: dt.datetime) -> list[Listed]:
     """Those that are named, with coming dates first. No forecast is computed."""
-    query = select(BaselineRow.corridor_id, func.max(BaselineRow.date))
-    # Yesterday, since a road's own date may be behind UTC's.
-    coming = query.where(BaselineRow.date >= now.date() - dt.timedelta(days=1))
-    last_dates = dict(session.execute(coming.group_by(BaselineRow.corridor_id)).all())
-    found = []
+    last, found = last_dates(session), []
     for road in all_roads(session):
         if is_named(road.spec):
             stops = named_stops(road.spec)
-            has_dates = last_dates.get(road.id, dt.date.min) >= road.date_at(now)
+            has_dates = last.get(road.id, dt.date.min) >= road.date_at(now)
             found.append(Listed(road, stops[0], stops[-1], has_dates))
     return sorted(found, key=lambda each: not each.has_dates)
 

@@ -1,62 +1,63 @@
-"""Making, changing and withdrawing a plan."""
+"""Making, changing and withdrawing a plan.
+
+An answer is checked, then stored under the corridor's lock, and then followed up. Other drivers
+wait only for the second step, in which nothing is computed.
+"""
 
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
-
-from sqlalchemy.orm import Session
 
 from app.base.context import Context
 from app.base.db.base import Document
 from app.base.problems import Problem
-from app.drivers.advice.service import advice_for
+from app.drivers.plans.follow_up import follow_up
 from app.drivers.plans.limits import claim_new_plan, status_under_ceiling
-from app.drivers.plans.plan import Plan, driving_on, get_plan
+from app.drivers.plans.plan import Plan, giving_way, latest_response, plans_on
 from app.drivers.plans.visitor import Visitor
 from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.service import get_road
 from app.forecasting.corridors.timetable import Slot
-from app.forecasting.forecasts.changes import changing
-from app.forecasting.forecasts.service import find_forecast, get_forecast
-from app.forecasting.forecasts.trail import note_revision
-from app.forecasting.responses import ledger
+from app.forecasting.forecasts.service import get_forecast
+from app.forecasting.responses.ledger import Ledger, inherit_standing, ledger_of
 from app.forecasting.responses.tables import WEB, Ending, ResponseRow
 from app.forecasting.responses.trip import Trip, check_not_past
 from models.errors import InputError
 
 
-def make_plan(context: Context, corridor_id: str, visitor: Visitor, trip: Trip) -> str:
+def make_plan(context: Context, road: Road, visitor: Visitor, trip: Trip) -> str:
     """Returns the plan's key. A plan for a date that has one corrects it, and so never waits."""
-    with changing(context, corridor_id) as (session, road):
-        date = trip.planned.date
-        earlier = ledger.current_response(session, road.id, WEB, visitor.device, date)
-        corrected = earlier or next(iter(driving_on(session, road, visitor.device, date)), None)
+    with ledger_of(context, road.id) as ledger:
+        _check_unchanged(ledger, road)
+        others = giving_way(plans_on(ledger.session, road, visitor.device), trip.planned.date)
+        if others and others[0].trip.has_same_plan(trip):
+            return others[0].key
         # It takes over the key, and so the bookmarks.
-        key = corrected.plan_key if corrected and corrected.plan_key else secrets.token_hex(16)
-        if not (earlier and Trip.of(road, earlier).has_same_plan(trip)):
-            _check_plannable(context, session, road, trip)
-            if not corrected:
-                claim_new_plan(context, session, visitor.device, key)
-            _record_plan(context, session, road, visitor, trip, key, earlier, corrected)
-        return key
+        key = others[0].key if others else secrets.token_hex(16)
+        if not others:
+            claim_new_plan(context, ledger.session, visitor.device, key)
+        row = _row(context, road, visitor, trip, key)
+        _add_plan(context, ledger, row, [plan.row for plan in others])
+    follow_up(context, row)
+    return key
 
 
-def correct_plan(context: Context, key: str, visitor: Visitor, trip: Trip) -> None:
+def correct_plan(context: Context, plan: Plan, visitor: Visitor, trip: Trip) -> None:
     """Give a plan other details, or bring it back. It stays one voice, so nobody has to wait."""
-    with _changing_plan(context, key, visitor) as (session, plan):
-        if plan.is_current and plan.trip.has_same_plan(trip):
+    check_owner(plan, visitor.device)
+    with ledger_of(context, plan.road.id) as ledger:
+        _check_unchanged(ledger, plan.road)
+        corrected = latest_response(ledger.session, plan.key)
+        if corrected.ended_at is None and Trip.of(plan.road, corrected).has_same_plan(trip):
             return
-        road = plan.road
-        _check_plannable(context, session, road, trip)
-        earlier = ledger.current_response(session, road.id, WEB, visitor.device, trip.planned.date)
-        if earlier is not plan.row:
-            ledger.end(session, plan.row, Ending.REPLACED, context.now())
-        _record_plan(context, session, road, visitor, trip, key, earlier, corrected=plan.row)
+        others = giving_way(plans_on(ledger.session, plan.road, visitor.device), trip.planned.date)
+        row = _row(context, plan.road, visitor, trip, plan.key)
+        _add_plan(context, ledger, row, [corrected, *(other.row for other in others)])
+    follow_up(context, row)
 
 
 def choose(
     context: Context,
-    key: str,
+    plan: Plan,
     visitor: Visitor,
     slot: Slot,
     shown: Document,
@@ -66,39 +67,41 @@ def choose(
 
     The same choice again is a new answer only if its travel time has changed since.
     """
-    with _changing_plan(context, key, visitor) as (session, plan):
-        if not plan.is_current:
+    check_owner(plan, visitor.device)
+    dates = plan.trip.planned.date, slot.date
+    with context.database.read() as session:
+        road = get_road(session, plan.road.id)
+        _, forecast = (get_forecast(session, road, date) for date in dates)
+    if plan.is_current and plan.trip.chosen == slot and not plan.change_min(forecast):
+        return
+    check_not_past(slot, context.now(), "slot")
+    with ledger_of(context, road.id) as ledger:
+        _check_unchanged(ledger, plan.road)
+        plans = plans_on(ledger.session, road, visitor.device)
+        own = next((each for each in plans if each.key == plan.key), None)
+        if own is None or not own.trip.has_same_plan(plan.trip):
             raise Problem("This plan has been withdrawn or replaced.", status=409)
-        if plan.trip.chosen == slot:
-            forecast = find_forecast(session, plan.road, slot.date)
-            if not (forecast and plan.change_min(forecast)):
-                return
-        check_not_past(slot, context.now(), "slot")
-        others = driving_on(session, plan.road, visitor.device, slot.date)
-        if slot.date != plan.trip.taken.date and others:
+        if own.row.id != plan.row.id and own.trip.chosen == slot:
+            return
+        if own.trip.taken.date != slot.date in [each.trip.taken.date for each in plans]:
             raise InputError(
                 "You have another plan in this direction on that date. Change that one instead.",
                 field="slot",
             )
-        dates = plan.trip.planned.date, slot.date
-        for date in dates:
-            get_forecast(session, plan.road, date)
-        row = _row(context, plan.road, visitor, replace(plan.trip, chosen=slot), key)
-        ledger.inherit_standing(row, plan.row)
-        seen = (plan.row.shown_min if plan.row.shown_to_exit else {}) | shown
+        row = _row(context, road, visitor, replace(own.trip, chosen=slot), plan.key)
+        inherit_standing(row, own.row)
+        seen = (own.row.shown_min if own.row.shown_to_exit else {}) | shown
         row.shown_min = {str(date): seen[str(date)] for date in dates if str(date) in seen}
-        row.advice = advice or plan.row.advice
-        ledger.record(session, row, replacing=plan.row)
-        road = ledger.announce(session, plan.road)
-        note_revision(session, road, row.planned_date, context.now())
-        minutes = get_forecast(session, road, slot.date).revised_min(row.entry, row.exit)
-        row.answered_min = minutes[slot.index]
+        row.advice = advice or own.row.advice
+        ledger.end(own.row)
+        ledger.add(row)
+    follow_up(context, row)
 
 
-def withdraw(context: Context, key: str, visitor: Visitor) -> None:
-    with _changing_plan(context, key, visitor) as (session, plan):
-        ledger.end(session, plan.row, Ending.WITHDRAWN, context.now())
-        ledger.announce(session, plan.road)
+def withdraw(context: Context, plan: Plan, visitor: Visitor) -> None:
+    check_owner(plan, visitor.device)
+    with ledger_of(context, plan.road.id) as ledger:
+        ledger.end(latest_response(ledger.session, plan.key), Ending.WITHDRAWN)
 
 
 def check_owner(plan: Plan, device: str | None) -> None:
@@ -106,52 +109,25 @@ def check_owner(plan: Plan, device: str | None) -> None:
         raise Problem("Only the device that made this plan can change it.", status=403)
 
 
-@contextmanager
-def _changing_plan(context: Context, key: str, visitor: Visitor) -> Iterator[tuple[Session, Plan]]:
-    with context.database.read() as session:
-        corridor_id = get_plan(session, key).road.id
-    with changing(context, corridor_id) as (session, _):
-        plan = get_plan(session, key)
-        check_owner(plan, visitor.device)
-        yield session, plan
+def _check_unchanged(ledger: Ledger, road: Road) -> None:
+    """The answer was checked against this corridor before the lock was taken."""
+    if ledger.road.spec is not road.spec and ledger.road.spec != road.spec:
+        raise Problem("The road has just been changed. Send your answer again.", status=409)
 
 
-def _check_plannable(context: Context, session: Session, road: Road, trip: Trip) -> None:
-    if not road.model.passed(trip.entry, trip.exit):
-        raise InputError("This trip does not pass the bottleneck.", field="exit")
-    check_not_past(trip.planned, context.now(), "slot")
-    get_forecast(session, road, trip.planned.date)
-
-
-def _record_plan(
-    context: Context,
-    session: Session,
-    road: Road,
-    visitor: Visitor,
-    trip: Trip,
-    key: str,
-    earlier: ResponseRow | None,
-    corrected: ResponseRow | None = None,
+def _add_plan(
+    context: Context, ledger: Ledger, row: ResponseRow, replaced: list[ResponseRow]
 ) -> None:
-    date = trip.planned.date
-    row = _row(context, road, visitor, trip, key)
-    if corrected and corrected.exclusion_id:
-        ledger.inherit_standing(row, corrected)
-    elif earlier:
-        ledger.inherit_standing(row, earlier)
+    """The first of `replaced` is the one that it corrects."""
+    excluded = [each for each in replaced[:1] if each.exclusion_id]
+    same_date = [r for r in replaced if r.planned_date == row.planned_date and r.ended_at is None]
+    if earlier := next(iter(excluded + same_date), None):
+        inherit_standing(row, earlier)
     else:
-        row.status = status_under_ceiling(context, session, road.id, date, visitor.address_hash)
-    # A device drives a road once on a date, or its plans could all be moved onto one slot.
-    for other in driving_on(session, road, visitor.device, date):
-        if other is not earlier:
-            ledger.end(session, other, Ending.REPLACED, context.now())
-    ledger.record(session, row, replacing=earlier)
-    # The next page shows the forecast with this very plan in it.
-    forecast = note_revision(session, ledger.announce(session, road), date, context.now())
-    minutes = forecast.revised_min(trip.entry, trip.exit)
-    advice = advice_for(session, road, forecast, trip.entry, trip.exit, trip.planned, context.now())
-    row.shown_min, row.answered_min = {str(date): minutes}, minutes[trip.planned.index]
-    row.advice = advice.record
+        row.status = status_under_ceiling(context, ledger.session, row)
+    for each in replaced:
+        ledger.end(each)
+    ledger.add(row)
 
 
 def _row(context: Context, road: Road, visitor: Visitor, trip: Trip, key: str) -> ResponseRow:
@@ -166,4 +142,5 @@ def _row(context: Context, road: Road, visitor: Visitor, trip: Trip, key: str) -
         visits=visitor.visits,
         referrer=visitor.referrer,
         address_hash=visitor.address_hash,
+        network=visitor.network,
     )

@@ -12,6 +12,7 @@ class Visitor:
     previous_access_at: dt.datetime | None
     referrer: str | None
     address_hash: str
+    network: str
 
 
 def outside_referrer(referrer: str, own_host: str) -> str | None:

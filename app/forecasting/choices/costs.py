@@ -76,6 +76,8 @@ def _observations(session: Session, road: Road) -> Iterator[Observation]:
             row.source != SYNTHETIC,
             row.ended_at.is_(None),
             row.chosen_date == row.planned_date,
+            # Or one network could set the costs by which everybody is advised.
+            row.weight == 1,
         )
         .order_by(row.id.desc())
     )

@@ -22,6 +22,7 @@ class CountChange(NamedTuple):
     chosen_date: int
     chosen_slot: int
     responses: int
+    weight: float
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,8 @@ _MOST_RECENT = 80
 # Built once, since building a statement costs more than running it.
 _ROADS = select(CorridorRow.__table__)
 _ROAD = _ROADS.where(CorridorRow.id == bindparam("corridor"))
-_LOCKED_ROAD = _ROAD.with_for_update()
+# The weaker of the two locks, which lets others add rows that refer to the corridor.
+_LOCKED_ROAD = _ROAD.with_for_update(key_share=True)
 _CHANGE = update(CorridorRow).where(CorridorRow.id == bindparam("corridor"))
 
 

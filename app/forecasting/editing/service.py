@@ -35,18 +35,16 @@ def save_corridor(
 
 def add_if_absent(context: Context, session: Session, corridor_id: str, spec: CorridorSpec) -> bool:
     """Returns whether the corridor is new."""
-    stamp = new_stamp()
-    insert_if_absent(
+    is_new = insert_if_absent(
         session,
         CorridorRow,
         id=corridor_id,
         definition=_definition(corridor_id, spec),
         parameters={},
-        stamp=stamp,
+        stamp=new_stamp(),
         recent="[]",
         frozen_through=context.now().astimezone(ZoneInfo(spec.timezone)).date(),
     )
-    is_new = get_road(session, corridor_id).stamp == stamp
     if is_new:
         audit.log(
             context, session, "corridor.created", corridor_id, Message("Created the corridor.")

@@ -1,7 +1,9 @@
 """A computed forecast with its place and date."""
 
 import datetime as dt
+from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -14,14 +16,20 @@ from models.errors import Message
 from models.forecast import CapacityDrop, ChainForecast, Parameters, TripTimes
 from models.live.correction import LiveForecast
 
+_LARGE_MOVE_MIN = 15
+
 
 @dataclass(frozen=True)
 class DatedForecast:
+    """`planned_at` is how many respondents there are at each entry, if not all weigh one."""
+
     corridor: CorridorSpec
     timetable: Timetable
     baseline: BaselineSpec
     result: ChainForecast
     example: bool
+    planned_at: Counter[str] | None = None
+    moved_in: int = 0
 
     @property
     def date(self) -> dt.date:
@@ -74,7 +82,31 @@ class DatedForecast:
 
     @property
     def respondents(self) -> int:
-        return round(self.result.respondents)
+        return sum(map(self.respondents_at, self.result.bottlenecks))
+
+    @property
+    def answers(self) -> int:
+        return self.respondents + self.moved_in
+
+    def respondents_at(self, bottleneck: str) -> int:
+        own = self.result.bottlenecks[bottleneck]
+        if self.planned_at is None:
+            return round(own.respondents)
+        return sum(self.planned_at[entry] for entry in own.baseline.corridor.own_entries)
+
+    @cached_property
+    def largest_move_min(self) -> float:
+        """The most that answers have added to any slot of the whole road, or taken off it.
+
+        While a drop in capacity may be the cause of longer times, only shorter ones are told.
+        """
+        trip = self.uncorrected.whole_road
+        moves_min = trip.revised_min - trip.baseline_min
+        return float(max(moves_min.min(), 0 if self.drops else moves_min.max(), key=abs))
+
+    @property
+    def has_large_move(self) -> bool:
+        return abs(self.largest_move_min) >= _LARGE_MOVE_MIN
 
     @property
     def warnings(self) -> list[Message]:

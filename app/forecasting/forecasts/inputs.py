@@ -1,7 +1,7 @@
 """All that some dates' forecasts depend on: loading it, and keeping it up to date."""
 
 import datetime as dt
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
@@ -16,41 +16,62 @@ from app.forecasting.forecasts.drops import drops_by_date
 from app.forecasting.forecasts.tables import BaselineRow, CountRow
 from models.forecast import LOOKBACK_DAYS, ChainDay, CountTable, ResponseCount, forecast_chain_date
 
+Heads = Counter[tuple[dt.date, dt.date, str]]
+
 
 @dataclass(frozen=True)
 class Inputs:
-    """`queued` are the dates whose queues matter, and `answered` those whose counts do."""
+    """`queued` are the dates whose queues matter, and `answered` those whose counts do.
+
+    `days` has the responses' weights, and `heads` their number by planned date, chosen date and
+    entry.
+    """
 
     road: Road
     days: dict[dt.date, ChainDay]
+    heads: Heads
     baselines: Mapping[dt.date, BaselineSpec]
     example_dates: frozenset[dt.date]
     queued: set[dt.date]
     answered: set[dt.date]
 
     def forecast(self, date: dt.date) -> DatedForecast:
+        planned_at, moved_in = Counter[str](), 0
+        for (planned, chosen, entry), responses in self.heads.items():
+            planned_at[entry] += responses * (planned == date)
+            moved_in += responses * (planned != date == chosen and planned in self.days)
         return DatedForecast(
             corridor=self.road.spec,
             timetable=self.road.timetable(date),
             baseline=self.baselines[date],
             result=forecast_chain_date(self.road.model, self.days, date),
             example=self.road.spec.example or date in self.example_dates,
+            planned_at=planned_at,
+            moved_in=moved_in,
         )
+
+    def only_for(self, date: dt.date) -> "Inputs":
+        """Without the dates that were loaded along with it, whose answers then leave it alone."""
+        queued = _with_days_before([date])
+        answered = queued | {planned for planned, chosen, _ in self.heads if chosen in queued}
+        days = {day: self.days[day] for day in _with_days_before(answered) if day in self.days}
+        heads = Heads({key: n for key, n in self.heads.items() if key[0] in answered})
+        return replace(self, days=days, heads=heads, queued=queued, answered=answered)
 
     def after(self, changes: Iterable[CountChange]) -> "Inputs | None":
         """Itself if the changes do not matter, and None if they bring in another date."""
         changed: dict[dt.date, ChainDay] = {}
+        heads = self.heads.copy()
         for change in changes:
             planned, chosen = map(dt.date.fromordinal, (change.planned_date, change.chosen_date))
             if planned not in self.answered and chosen in self.queued:
                 return None
             if planned in self.answered and (day := changed.get(planned) or self.days.get(planned)):
                 slots = change.planned_slot, change.chosen_slot
-                count = ResponseCount(
-                    change.entry, *slots, change.responses, (chosen - planned).days
-                )
+                count = ResponseCount(change.entry, *slots, change.weight, (chosen - planned).days)
                 changed[planned] = replace(day, counts=CountTable.of(day.counts).plus(count))
-        return replace(self, days=self.days | changed) if changed else self
+                heads[planned, chosen, change.entry] += change.responses
+        return replace(self, days=self.days | changed, heads=heads) if changed else self
 
 
 def load_inputs(
@@ -67,7 +88,7 @@ def load_inputs(
         .distinct()
     )
     answered = queued | set(origins)
-    counts = _counts(session, road, answered)
+    counts, heads = _counts(session, road, answered)
     baselines = session.scalars(
         select(BaselineRow).where(
             BaselineRow.corridor_id == road.id, BaselineRow.date.in_(_with_days_before(answered))
@@ -84,7 +105,7 @@ def load_inputs(
             timetable.model, spec.on(road.model, timetable), parameters, table, drops[date]
         )
     examples = frozenset(row.date for row in baselines if row.example).difference(drafts or ())
-    return Inputs(road, days, specs, examples, queued, answered)
+    return Inputs(road, days, heads, specs, examples, queued, answered)
 
 
 def _with_days_before(dates: Iterable[dt.date]) -> set[dt.date]:
@@ -93,7 +114,7 @@ def _with_days_before(dates: Iterable[dt.date]) -> set[dt.date]:
 
 def _counts(
     session: Session, road: Road, dates: set[dt.date]
-) -> defaultdict[dt.date, list[ResponseCount]]:
+) -> tuple[defaultdict[dt.date, list[ResponseCount]], Heads]:
     rows = session.execute(
         select(CountRow.__table__).where(
             CountRow.corridor_id == road.id,
@@ -101,10 +122,9 @@ def _counts(
             CountRow.responses > 0,
         )
     )
-    counts = defaultdict(list)
-    for _, planned_date, entry, planned_slot, chosen_date, chosen_slot, responses in rows:
-        days_later = (chosen_date - planned_date).days
-        counts[planned_date].append(
-            ResponseCount(entry, planned_slot, chosen_slot, responses, days_later)
-        )
-    return counts
+    counts, heads = defaultdict(list), Heads()
+    for _, planned, entry, planned_slot, chosen, chosen_slot, responses, weight in rows:
+        days_later = (chosen - planned).days
+        counts[planned].append(ResponseCount(entry, planned_slot, chosen_slot, weight, days_later))
+        heads[planned, chosen, entry] += responses
+    return counts, heads

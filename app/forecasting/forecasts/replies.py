@@ -38,7 +38,7 @@ def forecast_reply(
         **_at_bottleneck(result.bottlenecks[chain.last.id], entry),
     }
     rows = zip(*columns.values(), strict=True)
-    bottlenecks = {name: _bottleneck(name, each) for name, each in result.bottlenecks.items()}
+    bottlenecks = {name: _bottleneck(name, forecast) for name in result.bottlenecks}
     own = bottlenecks[next(iter(chain.passed(entry)), chain.last).id]
     return ForecastReply(
         corridor=forecast.corridor.id,
@@ -48,6 +48,8 @@ def forecast_reply(
         method=forecast.parameters.method,
         example=forecast.example,
         respondents=forecast.respondents,
+        weight=round(result.respondents, 2),
+        moved_in=forecast.moved_in,
         alpha=own.alpha,
         beta=own.beta,
         free_flow_min=round(to_last.free_flow_min, 2),
@@ -79,10 +81,12 @@ def _now(trip: TripNow | None) -> NowReply | None:
     )
 
 
-def _bottleneck(name: str, forecast: Forecast) -> BottleneckReply:
+def _bottleneck(name: str, dated: DatedForecast) -> BottleneckReply:
+    forecast = dated.result.bottlenecks[name]
     return BottleneckReply(
         id=name,
-        respondents=round(forecast.respondents),
+        respondents=dated.respondents_at(name),
+        weight=round(forecast.respondents, 2),
         alpha=float(f"{forecast.alpha:.6g}"),
         beta=float(f"{forecast.beta:.6g}"),
         baseline_total_delay_vh=round(forecast.baseline.total_delay_vh, 1),

@@ -28,6 +28,7 @@ class BottleneckReply(BaseModel):
 
     id: str
     respondents: int = Field(description="Those for whom it is the first on their way.")
+    weight: float
     alpha: float
     beta: float
     baseline_total_delay_vh: float
@@ -100,7 +101,11 @@ class ForecastReply(BaseModel):
     exit: str | None = Field(description="Null if no interchange follows the entry.")
     method: forecast.Method
     example: bool = Field(description="Whether the corridor or the baseline is example data.")
-    respondents: int = Field(description="N: the counted responses that planned on this date.")
+    respondents: int = Field(description="The counted responses that planned on this date.")
+    weight: float = Field(
+        description="N: what they count for. It is less where web answers share a network."
+    )
+    moved_in: int = Field(description="The counted responses that come from other dates.")
     alpha: float = Field(
         description="The weight of the planned slots (Eq 4), at the entry's first bottleneck."
     )

@@ -6,17 +6,27 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from cachetools import LRUCache
-from sqlalchemy import select
+from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import Session
 
 from app.base.problems import Problem
 from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.inputs import Inputs, load_inputs
 from app.forecasting.forecasts.live import corrected, corrected_dates
 from app.forecasting.forecasts.tables import BaselineRow
 
 _MOST_DATES = 400
+_DATES = (
+    select(BaselineRow.date)
+    .where(BaselineRow.corridor_id == bindparam("corridor"), BaselineRow.date >= bindparam("since"))
+    .order_by(BaselineRow.date)
+    .limit(bindparam("most"))
+)
+# A look into the index for each corridor, where grouping would read every date.
+_last_date = select(func.max(BaselineRow.date)).where(BaselineRow.corridor_id == CorridorRow.id)
+_LAST_DATES = select(CorridorRow.id, _last_date.scalar_subquery())
 
 
 class _Computed(NamedTuple):
@@ -41,7 +51,7 @@ def forecasts_for(
     found = {date: fresh for date, old in cached.items() if (fresh := _caught_up(old, road, date))}
     if missing := [date for date in dates if date not in found]:
         inputs = load_inputs(session, road, missing)
-        found |= {date: _compute(inputs, road, date) for date in missing}
+        found |= {date: _compute(inputs.only_for(date), road, date) for date in missing}
     with _computed_lock:
         for date, computed in found.items():
             kept = _computed.get((road.id, date), [])
@@ -67,11 +77,15 @@ def no_forecast(date: dt.date, field: str = "date") -> Problem:
     return Problem("There is no forecast for %(date)s.", status=404, field=field, date=date)
 
 
-def published_dates(session: Session, road: Road, since: dt.date) -> list[dt.date]:
-    query = select(BaselineRow.date).where(
-        BaselineRow.corridor_id == road.id, BaselineRow.date >= since
-    )
-    return list(session.scalars(query.order_by(BaselineRow.date).limit(_MOST_DATES)))
+def published_dates(
+    session: Session, road: Road, since: dt.date, most: int = _MOST_DATES
+) -> list[dt.date]:
+    return list(session.scalars(_DATES, {"corridor": road.id, "since": since, "most": most}))
+
+
+def last_dates(session: Session) -> dict[str, dt.date]:
+    """Of each corridor that has a forecast at all."""
+    return {corridor_id: date for corridor_id, date in session.execute(_LAST_DATES) if date}
 
 
 def _corrected(session: Session, road: Road, forecast: DatedForecast) -> DatedForecast:

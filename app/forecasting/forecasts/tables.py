@@ -48,6 +48,7 @@ class CountRow(Base):
     chosen_date: Mapped[dt.date] = mapped_column(primary_key=True)
     chosen_slot: Mapped[int] = mapped_column(primary_key=True)
     responses: Mapped[int]
+    weight: Mapped[float] = mapped_column(Double, server_default="0")
 
 
 class DropRow(Base):
@@ -75,6 +76,15 @@ class FrozenRow(Base):
     date: Mapped[dt.date] = mapped_column(primary_key=True)
     respondents: Mapped[int]
     entries: Mapped[Document]
+
+
+class LargeMoveRow(Base):
+    """A date whose forecast answers have at some time moved a long way, and so is worth a look."""
+
+    __tablename__ = "large_moves"
+
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"), primary_key=True)
+    date: Mapped[dt.date] = mapped_column(primary_key=True)
 
 
 class TrailRow(Base):

@@ -5,20 +5,20 @@ import datetime as dt
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from app.base.db.base import insert_if_absent, insert_or_replace
 from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.dated import DatedForecast
-from app.forecasting.forecasts.service import get_forecast
-from app.forecasting.forecasts.tables import TrailRow
+from app.forecasting.forecasts.tables import LargeMoveRow, TrailRow
 
 
 def note_revision(
-    session: Session, road: Road, date: dt.date, now: dt.datetime, answers: int = 1
-) -> DatedForecast:
-    """Revise a date's forecast after some answers, and keep its peak."""
-    forecast = get_forecast(session, road, date)
+    session: Session, road: Road, forecast: DatedForecast, now: dt.datetime, answers: int = 1
+) -> None:
+    """Keep a date's peak after some answers, and mark the date if they have moved it far."""
     if any(is_kept_in_trail(forecast.respondents - back) for back in range(answers)):
-        session.merge(_point(road, forecast, now))
-    return forecast
+        insert_or_replace(session, TrailRow, **_point(road, forecast, now))
+    if forecast.has_large_move:
+        insert_if_absent(session, LargeMoveRow, corridor_id=road.id, date=forecast.date)
 
 
 def is_kept_in_trail(respondents: int) -> bool:
@@ -36,16 +36,16 @@ def trail_of(
         .where(TrailRow.respondents < forecast.respondents)
         .order_by(TrailRow.respondents)
     )
-    return [*earlier, _point(road, forecast, now)]
+    return [*earlier, TrailRow(**_point(road, forecast, now))]
 
 
-def _point(road: Road, forecast: DatedForecast, now: dt.datetime) -> TrailRow:
+def _point(road: Road, forecast: DatedForecast, now: dt.datetime) -> dict[str, object]:
     delay_min, peak = forecast.uncorrected.peak()
-    return TrailRow(
-        corridor_id=road.id,
-        date=forecast.date,
-        respondents=forecast.respondents,
-        at=now,
-        delay_min=round(delay_min, 2),
-        peak_at=peak.start if peak else None,
-    )
+    return {
+        "corridor_id": road.id,
+        "date": forecast.date,
+        "respondents": forecast.respondents,
+        "at": now,
+        "delay_min": round(delay_min, 2),
+        "peak_at": peak.start if peak else None,
+    }

@@ -5,6 +5,7 @@ from app.base.web.batching import Batcher
 from app.base.web.dependencies import CorridorId, running
 from app.forecasting.responses.schemas import Submission, SubmissionReply
 from app.forecasting.responses.service import Refusal, submit_all
+from app.forecasting.responses.tables import PARTNER
 
 protected = operator_api("Responses", partners=True)
 
@@ -31,5 +32,5 @@ async def post_response(
     """
     actor = running(request).actor
     # All operators' keys share the token's respondents.
-    source = actor if actor.startswith("partner:") else "api"
+    source = actor if actor.startswith(PARTNER) else "api"
     return await _submit((request.app, corridor_id), (source, submission))

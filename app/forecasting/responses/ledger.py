@@ -1,24 +1,21 @@
-"""The only writer of responses and their sums. Call it under the corridor's lock."""
+"""The only writer of responses and their sums."""
 
 import datetime as dt
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from typing import Any
 
-from sqlalchemy import ColumnElement, bindparam, func, select, update
+from sqlalchemy import ColumnElement, bindparam, select, update
 from sqlalchemy.orm import Session
 
-from app.base.db.base import Base, add_to_counters
-from app.forecasting.corridors.road import CountChange, Road
+from app.base.context import Context
+from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import touch
-from app.forecasting.forecasts.tables import CountRow
-from app.forecasting.responses.tables import Choice, Ending, ResponseRow, Status, TotalRow
+from app.forecasting.forecasts.changes import changing
+from app.forecasting.responses.networks import reweighings
+from app.forecasting.responses.sums import Kind, Sums, kinds_among
+from app.forecasting.responses.tables import Ending, ResponseRow, Status
 
-Key = tuple[Any, ...]
-Sums = dict[type[Base], Counter[Key]]
-
-
-_UNANNOUNCED = "count changes"
 # By respondent alone, which leaves the database only the index that starts with it.
 _CURRENT = select(ResponseRow).where(
     ResponseRow.respondent.in_(bindparam("respondents", expanding=True)),
@@ -26,154 +23,94 @@ _CURRENT = select(ResponseRow).where(
 )
 
 
-class _Kind(NamedTuple):
-    """The columns of a response that decide which sums it is in."""
+class Ledger:
+    """Changes to one locked corridor's responses. `settle` brings all else into line with them."""
 
-    corridor_id: str
-    planned_date: dt.date
-    entry: str
-    planned_slot: int
-    chosen_date: dt.date | None
-    chosen_slot: int | None
-    days_ahead: int
-    source: str
-    status: str
+    def __init__(self, context: Context, session: Session, road: Road) -> None:
+        self.session, self.road, self.now = session, road, context.now()
+        self._most_weight = context.settings.network_weight
+        self._sums = Sums()
+        self._touched: set[tuple[str, dt.date]] = set()
 
-    @classmethod
-    def of(cls, row: ResponseRow) -> "_Kind":
-        return cls._make(getattr(row, name) for name in cls._fields)
+    def add(self, row: ResponseRow) -> None:
+        self.session.add(row)
+        self._count(row, +1)
 
-    @property
-    def choice(self) -> Choice:
-        if self.chosen_slot is None:
-            return Choice.UNDECIDED
-        if self.chosen_date != self.planned_date:
-            return Choice.OTHER_DATE
-        if self.chosen_slot == self.planned_slot:
-            return Choice.KEPT
-        return Choice.EARLIER if self.chosen_slot < self.planned_slot else Choice.LATER
+    def end(self, row: ResponseRow, ending: Ending = Ending.REPLACED) -> None:
+        if row.ended_at is None:
+            row.ended_at, row.ending = self.now, ending
+            self._count(row, -1)
+
+    def restate(self, which: ColumnElement[bool], status: Status, **columns: object) -> int:
+        """Give many current responses another status at once. Returns how many there were."""
+        row = ResponseRow
+        networks = select(row.network, row.planned_date, row.chosen_date).distinct()
+        for found in self.session.execute(networks.where(which, row.ended_at.is_(None))):
+            self._touch(*found)
+        return self._rewrite(which, {"status": status}, columns)
+
+    def forget_exclusion(self, number: int) -> None:
+        """Ended responses carry the mark too, and would pass it on if their plan came back."""
+        marked = update(ResponseRow).filter_by(corridor_id=self.road.id, exclusion_id=number)
+        self.session.connection().execute(marked.values(exclusion_id=None, was_held=False))
+
+    def settle(self) -> None:
+        """Share out the networks' weights, store the sums, and tell the workers what changed."""
+        # A flush updates before it inserts, so ended rows have left the unique index in time.
+        self.session.flush()
+        for which, weight in reweighings(
+            self.session, self.road.id, self._touched, self._most_weight
+        ):
+            self._rewrite(which, {"weight": weight}, {})
+        sums, self._sums, self._touched = self._sums, Sums(), set()
+        sums.store(self.session)
+        if changes := sums.count_changes:
+            self.road = touch(self.session, self.road, only=changes)
+
+    def _count(self, row: ResponseRow, change: int) -> None:
+        self._sums.add(Kind.of(row), change)
+        if row.status == Status.COUNTED:
+            self._touch(row.network, row.planned_date, row.chosen_date)
+
+    def _touch(self, network: str | None, *dates: dt.date | None) -> None:
+        self._touched |= {(network, date) for date in dates if network and date}
+
+    def _rewrite(
+        self, which: ColumnElement[bool], summed: dict[str, Any], others: dict[str, object]
+    ) -> int:
+        kinds = list(kinds_among(self.session, which))
+        for kind, responses in kinds:
+            self._sums.add(kind, -responses)
+            self._sums.add(kind._replace(**summed), responses)
+        current = update(ResponseRow).where(which, ResponseRow.ended_at.is_(None))
+        self.session.connection().execute(current.values(summed | others))
+        return sum(responses for _, responses in kinds)
 
 
-def current_response(
-    session: Session, corridor_id: str, source: str, respondent: str, date: dt.date
-) -> ResponseRow | None:
-    found = session.scalars(_CURRENT, {"respondents": [respondent]}).all()
-    wanted = (corridor_id, source, date)
-    return next((r for r in found if (r.corridor_id, r.source, r.planned_date) == wanted), None)
+@contextmanager
+def ledger_of(context: Context, corridor_id: str) -> Iterator[Ledger]:
+    """One transaction under the corridor's lock. Afterwards, `road` is the changed corridor."""
+    with changing(context, corridor_id) as (session, road):
+        ledger = Ledger(context, session, road)
+        yield ledger
+        ledger.settle()
 
 
-def voice_of(row: ResponseRow) -> Key:
-    """What a current response has to itself, within its corridor."""
-    return row.source, row.respondent, row.planned_date
-
-
-def current_responses(session: Session, rows: list[ResponseRow]) -> dict[Key, ResponseRow]:
-    """By voice, those that the given rows of one corridor might replace."""
-    found = session.scalars(_CURRENT, {"respondents": [row.respondent for row in rows]})
-    return {voice_of(row): row for row in found if row.corridor_id == rows[0].corridor_id}
+def current_responses(session: Session, respondents: Collection[str | None]) -> list[ResponseRow]:
+    """From every source and on every corridor, oldest first."""
+    found = session.scalars(_CURRENT, {"respondents": list(respondents)})
+    return sorted(found, key=lambda row: row.id)
 
 
 def inherit_standing(row: ResponseRow, earlier: ResponseRow) -> None:
-    """Answering again neither escapes a hold or an exclusion, nor forfeits a release."""
+    """Answering again escapes no hold, exclusion or network, and forfeits no release."""
     row.exclusion_id, row.was_held = earlier.exclusion_id, earlier.was_held
-    row.address_hash = earlier.address_hash
+    row.hold_id, row.first_id = earlier.hold_id, earlier.first_id or earlier.id
+    row.address_hash, row.weight = earlier.address_hash, earlier.weight
+    row.network = earlier.network or row.network
     if row.status == Status.MISSES_BOTTLENECK:
         return
     if earlier.exclusion_id:
         row.status = Status.EXCLUDED
     elif earlier.status == Status.HELD:
         row.status = Status.HELD
-
-
-def record(session: Session, row: ResponseRow, replacing: ResponseRow | None = None) -> None:
-    record_all(session, [row], [replacing] if replacing else [])
-
-
-def record_all(
-    session: Session, rows: list[ResponseRow], replacing: Sequence[ResponseRow] = ()
-) -> None:
-    """A row may be in both lists, if a later one has already replaced it."""
-    ended = _end(session, replacing, Ending.REPLACED, rows[-1].received_at)
-    session.add_all(rows)
-    _count(session, [*ended, *((_Kind.of(row), +1) for row in rows)])
-
-
-def end(session: Session, row: ResponseRow, ending: Ending, now: dt.datetime) -> None:
-    _count(session, _end(session, [row], ending, now))
-
-
-def announce(session: Session, road: Road) -> Road:
-    """`touch`, for a transaction that has done nothing but record and end responses."""
-    return touch(session, road, only=session.info.pop(_UNANNOUNCED, []))
-
-
-def restate(session: Session, which: ColumnElement[bool], status: Status, **columns: object) -> int:
-    """Give many current responses another status at once. Returns how many there were."""
-    kinds = list(_kinds(session, which))
-    changes = [(kind, -n) for kind, n in kinds] + [(k._replace(status=status), n) for k, n in kinds]
-    store_sums(session, _sums(changes))
-    session.connection().execute(
-        update(ResponseRow)
-        .where(which, ResponseRow.ended_at.is_(None))
-        .values(status=status, **columns)
-    )
-    return sum(responses for _, responses in kinds)
-
-
-def forget_exclusion(session: Session, corridor_id: str, number: int) -> None:
-    """Ended responses carry the mark too, and would pass it on if their plan came back."""
-    marked = update(ResponseRow).filter_by(corridor_id=corridor_id, exclusion_id=number)
-    session.connection().execute(marked.values(exclusion_id=None, was_held=False))
-
-
-def recount(session: Session, corridor_id: str) -> Sums:
-    """What the sums should be, from the responses themselves."""
-    return _sums(_kinds(session, ResponseRow.corridor_id == corridor_id))
-
-
-def store_sums(session: Session, changes: Sums) -> None:
-    for table, counter in changes.items():
-        names = [column.name for column in table.__table__.primary_key]
-        rows = [dict(zip(names, key, strict=True), responses=n) for key, n in counter.items() if n]
-        add_to_counters(session, table, "responses", rows)
-
-
-def _end(
-    session: Session, rows: Sequence[ResponseRow], ending: Ending, now: dt.datetime
-) -> list[tuple[_Kind, int]]:
-    current = [row for row in rows if row.ended_at is None]
-    for row in current:
-        row.ended_at, row.ending = now, ending
-    # They must give up their places in the unique index before others take them.
-    session.flush()
-    return [(_Kind.of(row), -1) for row in current]
-
-
-def _count(session: Session, changes: list[tuple[_Kind, int]]) -> None:
-    sums = _sums(changes)
-    store_sums(session, sums)
-    session.info.setdefault(_UNANNOUNCED, []).extend(
-        CountChange(planned.toordinal(), entry, planned_slot, chosen.toordinal(), chosen_slot, n)
-        for (_, planned, entry, planned_slot, chosen, chosen_slot), n in sums[CountRow].items()
-        if n
-    )
-
-
-def _kinds(session: Session, which: ColumnElement[bool]) -> Iterator[tuple[_Kind, int]]:
-    columns = [getattr(ResponseRow, name) for name in _Kind._fields]
-    query = select(*columns, func.count()).where(which, ResponseRow.ended_at.is_(None))
-    for *values, responses in session.execute(query.group_by(*columns)):
-        yield _Kind._make(values), responses
-
-
-def _sums(changes: Iterable[tuple[_Kind, int]]) -> Sums:
-    """Keys are in the order of each table's primary key."""
-    counts, totals = Counter[Key](), Counter[Key]()
-    for kind, change in changes:
-        day = (kind.corridor_id, kind.planned_date)
-        totals[*day, kind.days_ahead, kind.source, str(kind.status), str(kind.choice)] += change
-        if kind.status == Status.COUNTED:
-            slot = kind.planned_slot if kind.chosen_slot is None else kind.chosen_slot
-            date = kind.chosen_date or kind.planned_date
-            counts[*day, kind.entry, kind.planned_slot, date, slot] += change
-    return {CountRow: counts, TotalRow: totals}

@@ -11,13 +11,17 @@ from app.base.context import Context
 from app.base.db.base import Document
 from app.base.problems import Problem
 from app.forecasting.corridors.road import Road
-from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.dated import hundredths
 from app.forecasting.forecasts.replies import forecast_reply
 from app.forecasting.forecasts.schemas import ForecastReply
 from app.forecasting.forecasts.service import forecasts_for, get_forecast
 from app.forecasting.forecasts.trail import note_revision
-from app.forecasting.responses import ledger
+from app.forecasting.responses.ledger import (
+    Ledger,
+    current_responses,
+    inherit_standing,
+    ledger_of,
+)
 from app.forecasting.responses.receipts import advice_in
 from app.forecasting.responses.schemas import Submission, SubmissionReply
 from app.forecasting.responses.tables import ResponseRow, Status
@@ -39,16 +43,17 @@ def submit_all(
 
     One that is refused does not affect the others.
     """
-    with changing(context, corridor_id) as (session, road):
-        now = context.now()
-        checked = [_checked(context, session, road, now, *each) for each in sent]
+    with ledger_of(context, corridor_id) as ledger:
+        session, now = ledger.session, ledger.now
+        checked = [_checked(context, session, ledger.road, now, *each) for each in sent]
         rows = [row for row in checked if isinstance(row, ResponseRow)]
-        if _record(session, road, rows):
-            road = ledger.announce(session, road)
-        forecasts = {
-            date: note_revision(session, road, date, now, answers)
-            for date, answers in Counter(row.planned_date for row in rows).items()
-        }
+        _record(ledger, rows)
+        ledger.settle()
+        answers = Counter(row.planned_date for row in rows)
+        dates = {*answers, *(row.chosen_date for row in rows if row.chosen_date)}
+        forecasts = forecasts_for(session, ledger.road, dates)
+        for date, forecast in forecasts.items():
+            note_revision(session, ledger.road, forecast, now, answers[date])
 
     @cache
     def revised(date: dt.date, entry: str, exit: str) -> ForecastReply:
@@ -90,23 +95,25 @@ def _checked(
         return refusal
 
 
-def _record(session: Session, road: Road, rows: list[ResponseRow]) -> bool:
-    """One response counts for each respondent and planned date. Returns whether any was new."""
-    current = ledger.current_responses(session, rows)
-    new, replaced = [], []
+def _record(ledger: Ledger, rows: list[ResponseRow]) -> None:
+    """One response counts for each respondent and planned date."""
+    road = ledger.road
+    stored = current_responses(ledger.session, [row.respondent for row in rows])
+    current = {_voice(row): row for row in stored}
     for row in rows:
-        if earlier := current.get(ledger.voice_of(row)):
+        if earlier := current.get(_voice(row)):
             if Trip.of(road, earlier) == Trip.of(road, row):
                 row.status = earlier.status
                 continue
             row.previous_access_at = earlier.received_at
-            ledger.inherit_standing(row, earlier)
-            replaced.append(earlier)
-        current[ledger.voice_of(row)] = row
-        new.append(row)
-    if new:
-        ledger.record_all(session, new, replaced)
-    return bool(new)
+            inherit_standing(row, earlier)
+            ledger.end(earlier)
+        current[_voice(row)] = row
+        ledger.add(row)
+
+
+def _voice(row: ResponseRow) -> object:
+    return row.corridor_id, row.source, row.respondent, row.planned_date
 
 
 def _shown(session: Session, road: Road, trip: Trip, given: list[float] | None) -> Document:

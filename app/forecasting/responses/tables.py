@@ -1,7 +1,7 @@
 import datetime as dt
 from enum import StrEnum
 
-from sqlalchemy import Double, ForeignKey, Index, false, text
+from sqlalchemy import ColumnElement, Double, ForeignKey, Index, false, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.base.db.base import Base, Document, RowId
@@ -9,6 +9,8 @@ from app.forecasting.corridors.tables import NAMES_INTERCHANGE
 
 WEB = "web"
 SYNTHETIC = "synthetic"
+PARTNER = "partner:"
+_HAS_NETWORK = "network IS NOT NULL"
 
 
 class Status(StrEnum):
@@ -31,8 +33,8 @@ class Ending(StrEnum):
     WITHDRAWN = "withdrawn"
 
 
-def _index_of_current(name: str, *columns: str, unique: bool = False) -> Index:
-    current = text("ended_at IS NULL")
+def _index_of_current(name: str, *columns: str, unique: bool = False, only: str = "") -> Index:
+    current = text("ended_at IS NULL" + (only and f" AND {only}"))
     return Index(name, *columns, unique=unique, sqlite_where=current, postgresql_where=current)
 
 
@@ -45,6 +47,8 @@ class ResponseRow(Base):
     `advice` is what was advised, if that is known. `answered_min` is the slot's travel time as the
     driver's result page first showed it, with their own answer counted. Both kinds of time end at
     the exit if `shown_to_exit`, and otherwise at the trip's last bottleneck.
+    A web answer shares its `weight` with the others from its `network`. `first_id` is the answer
+    that began its chain. `hold_id` stays after a release, so that it is not held again.
     """
 
     __tablename__ = "responses"
@@ -55,6 +59,18 @@ class ResponseRow(Base):
         _index_of_current(
             "ix_responses_address", "address_hash", "corridor_id", "planned_date", "status"
         ),
+        _index_of_current(
+            "ix_responses_network", "network", "corridor_id", "planned_date", only=_HAS_NETWORK
+        ),
+        _index_of_current(
+            "ix_responses_web", "corridor_id", "planned_date", "id", only=_HAS_NETWORK
+        ),
+        _index_of_current(
+            "ix_responses_moved_in",
+            *("corridor_id", "chosen_date", "status", "network"),
+            only="chosen_date != planned_date",
+        ),
+        _index_of_current("ix_responses_hold", "hold_id", "status", only="hold_id IS NOT NULL"),
         Index("ix_responses_newest", "corridor_id", "id"),
         Index("ix_responses_date", "corridor_id", "planned_date", "id"),
         Index("ix_responses_status", "corridor_id", "status", "id"),
@@ -86,6 +102,16 @@ class ResponseRow(Base):
     address_hash: Mapped[str | None]
     ended_at: Mapped[dt.datetime | None]
     ending: Mapped[str | None]
+    network: Mapped[str | None]
+    weight: Mapped[float] = mapped_column(Double, default=1.0, server_default="1")
+    first_id: Mapped[int | None] = mapped_column(RowId)
+    hold_id: Mapped[int | None] = mapped_column(RowId)
+
+
+def moved_to(date: object) -> ColumnElement[bool]:
+    """Worded as `ix_responses_moved_in` is, so that the database can use it."""
+    row = ResponseRow
+    return (row.chosen_date == date) & (row.chosen_date != row.planned_date)
 
 
 class TotalRow(Base):
@@ -111,6 +137,24 @@ class ExclusionRow(Base):
     reason: Mapped[str | None]
     responses: Mapped[int]
     undone_at: Mapped[dt.datetime | None]
+
+
+class HoldRow(Base):
+    """Why some of a date's answers are held: the fields of a `Trait`, and its honest share."""
+
+    __tablename__ = "holds"
+    __table_args__ = (Index(None, "corridor_id", "date"),)
+
+    id: Mapped[int] = mapped_column(RowId, primary_key=True)
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"))
+    date: Mapped[dt.date]
+    kind: Mapped[str]
+    hour: Mapped[int]
+    hours: Mapped[int]
+    to_hour: Mapped[int]
+    honest_share: Mapped[float] = mapped_column(Double)
+    created_at: Mapped[dt.datetime]
+    released_at: Mapped[dt.datetime | None]
 
 
 class DeviceRow(Base):

@@ -1,6 +1,5 @@
 import pytest
 
-from app.base.web.dependencies import network_of
 from app.drivers.plans.device import COOKIE
 from tests.support.site import SATURDAY, SUNDAY, inputs_of
 
@@ -137,6 +136,23 @@ def test_responses_past_an_addresses_ceiling_are_stored_but_held(open_site, data
     assert [site.forecast(date)["respondents"] for date in (SATURDAY, SUNDAY)] == [3, 1]
 
 
-def test_an_ipv6_subscriber_is_one_address():
-    assert network_of("2001:db8::1") == network_of("2001:db8::2") != network_of("2001:db8:1::1")
-    assert network_of("::ffff:192.0.2.1") == "192.0.2.1"
+@pytest.mark.parametrize(
+    ("first", "second", "same_address", "same_network"),
+    [
+        ("2001:db8::1", "2001:db8::2", True, True),
+        ("2001:db8::1", "2001:db8:0:ffff::1", False, True),
+        ("2001:db8::1", "2001:db8:1::1", False, False),
+        ("192.0.2.1", "::ffff:192.0.2.1", True, True),
+        ("192.0.2.1", "2002:c000:202::1", False, True),
+        ("192.0.2.1", "192.0.2.254", False, True),
+        ("192.0.2.1", "192.0.3.1", False, False),
+    ],
+)
+def test_what_counts_as_one_address_and_one_network(
+    sqlite_site, first, second, same_address, same_network
+):
+    for address in (first, second):
+        sqlite_site.driver(address).plan()
+    one, other = sqlite_site.responses()
+    assert (one.address_hash == other.address_hash) == same_address
+    assert (one.network == other.network) == same_network

@@ -84,12 +84,12 @@ def test_bad_input_names_its_field_and_stores_nothing(site, changes, status, fie
 
 
 def test_a_response_and_its_count_commit_together(site, monkeypatch):
-    def fail(session, road):
+    def fail(session, road, only):
         session.flush()
         raise RuntimeError
 
     with monkeypatch.context() as patch, pytest.raises(RuntimeError):  # noqa: PT012
-        patch.setattr(ledger, "announce", fail)
+        patch.setattr(ledger, "touch", fail)
         site.respond("lost")
     assert site.respond("kept").json()["respondents"] == len(site.responses()) == 1
 

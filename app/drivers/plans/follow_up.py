@@ -1,0 +1,48 @@
+"""What follows a stored answer, while other drivers are already storing theirs."""
+
+import logging
+
+from sqlalchemy import bindparam, update
+from sqlalchemy.exc import SQLAlchemyError
+
+from app.base.context import Context
+from app.drivers.advice.service import advice_for
+from app.forecasting.corridors.service import get_road
+from app.forecasting.forecasts.service import forecasts_for
+from app.forecasting.forecasts.trail import note_revision
+from app.forecasting.responses.holds import screen
+from app.forecasting.responses.tables import ResponseRow
+from app.forecasting.responses.trip import Trip
+
+_NOTE = update(ResponseRow).where(ResponseRow.id == bindparam("row"))
+_log = logging.getLogger(__name__)
+
+
+def follow_up(context: Context, row: ResponseRow) -> None:
+    """The answer counts whatever happens here, so its driver is not told to send it again."""
+    try:
+        for date in sorted({row.planned_date, row.chosen_date or row.planned_date}):
+            screen(context, row.corridor_id, date)
+        _note_what_is_shown(context, row)
+    except SQLAlchemyError:
+        _log.exception("Response %s is stored, but was not followed up.", row.id)
+
+
+def _note_what_is_shown(context: Context, row: ResponseRow) -> None:
+    """The next page shows the forecast with this very answer in it."""
+    now, shown = context.now(), dict[str, object]()
+    with context.database.read() as session:
+        road = get_road(session, row.corridor_id)
+        trip = Trip.of(road, row)
+        forecasts = forecasts_for(session, road, {trip.planned.date, trip.taken.date})
+        if own := forecasts.get(trip.taken.date):
+            minutes = own.revised_min(trip.entry, trip.exit)
+            shown["answered_min"] = minutes[trip.taken.index]
+        if own and not trip.chosen:
+            advice = advice_for(session, road, own, trip.entry, trip.exit, trip.planned, now)
+            shown |= {"shown_min": {str(own.date): minutes}, "advice": advice.record}
+    with context.database.write() as session:
+        for date, forecast in sorted(forecasts.items()):
+            note_revision(session, road, forecast, now, answers=date == trip.planned.date)
+        if shown:
+            session.connection().execute(_NOTE, {"row": row.id, **shown})
