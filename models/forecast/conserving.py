@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.arrays import Series
+from models.arrays import Indices, Series
 from models.forecast.day import Day
 from models.forecast.demand import BaselineDemand
 from models.forecast.grid import Grid
@@ -15,7 +15,6 @@ from models.forecast.revision import (
     blend_planned_slots,
     blend_weight,
     expansion_factor,
-    slot_table,
 )
 
 
@@ -36,11 +35,11 @@ def take_out_movers(baseline: BaselineDemand, day: Day, joiners: Series) -> Depa
     planned = np.outer([share, 1 - share], baseline.vehicles - joiners + blended)
     side = np.minimum(planned[1], blended)
     asked = beta * tally.responses * tally.moved
-    wanted = _by_stream(grid, slot_table(grid, tally.entry, tally.planned_slot, asked))
+    wanted = _by_stream(grid, tally.entry, tally.planned_slot, asked)
     given = np.minimum(wanted, [blended - side, side])
     granted = given / np.maximum(wanted, np.finfo(float).tiny)
-    granted_by_slot = grid.slot_means(granted[grid.side_entries.astype(np.intp)])
-    vehicles = asked * granted_by_slot[tally.entry, tally.planned_slot]
+    on_main, on_side = (grid.slot_means(tally.entry, tally.planned_slot, each) for each in granted)
+    vehicles = asked * np.where(grid.side_entries[tally.entry], on_side, on_main)
 
     unmarked = np.zeros(len(vehicles), dtype=bool)
     moves = Moves(tally.entry, tally.chosen_slot, tally.days_later, vehicles, unmarked)
@@ -63,8 +62,8 @@ def run_queue(
     `service` is the grid on the service clock, and the delays are on that clock too.
     """
     grid, corridor = baseline.grid, baseline.grid.corridor
-    added = slot_table(grid, arriving.entry, arriving.chosen_slot, arriving.vehicles)
-    streams = np.maximum(remaining + _by_stream(grid, added), 0)
+    added = _by_stream(grid, arriving.entry, arriving.chosen_slot, arriving.vehicles)
+    streams = np.maximum(remaining + added, 0)
     delay_min = queue_from_min(service, streams.sum(axis=0), first_delay_min)
     if delay_min.max() <= corridor.merge_delay_min:
         return Queue(streams, delay_min, delay_min, np.zeros_like(delay_min))
@@ -75,7 +74,6 @@ def run_queue(
     return Queue(streams, delay_min, mainline_min, backlog - corridor.mainline_share * both)
 
 
-def _by_stream(grid: Grid, by_slot: Series) -> Series:
-    by_entry = grid.spread(by_slot)
-    side = grid.side_entries
-    return np.array([by_entry[~side].sum(axis=0), by_entry[side].sum(axis=0)])
+def _by_stream(grid: Grid, entry: Indices, slot: Indices, vehicles: Series) -> Series:
+    side = grid.side_entries[entry]
+    return np.array([grid.spread(entry, slot, vehicles * stream) for stream in (~side, side)])

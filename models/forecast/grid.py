@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from models.arrays import Indices, Mask, Series
+from models.arrays import Indices, Mask, Series, running_total
 from models.forecast.corridor import Corridor
 from models.forecast.slots import Slots
 
@@ -59,24 +59,32 @@ class Grid:
             [corridor.joins_from_side(each) for each in corridor.own_entries], dtype=bool
         )
 
-    def spread(self, by_slot: Series) -> Series:
-        """Share each slot's amount evenly over its steps. One row for each entry."""
-        cells, shares = self._placement
-        return by_slot.ravel()[cells] * shares
+    def spread(self, entry: Indices, slot: Indices, amounts: Series) -> Series:
+        """Share each amount evenly over the steps of its entry's slot, and sum them by step."""
+        given, size = amounts != 0, len(self.times_min)
+        starts, ends = self._step_range(entry[given], slot[given])
 
-    def slot_means(self, by_step: Series) -> Series:
-        """Average each entry's row of steps over each of its slots."""
-        cells, shares = self._placement
-        means = np.bincount(cells.ravel(), (by_step * shares).ravel(), self.slot_middles_min.size)
-        return means.reshape(self.slot_middles_min.shape).astype(float)
+        def under_way(each: Series | None) -> Series:
+            return np.cumsum(np.bincount(starts, each, size) - np.bincount(ends, each, size))[:-1]
+
+        rates = under_way(amounts[given] / self.slots.lengths_min[slot[given]])
+        # Where no slot is under way, the running sum holds only rounding errors.
+        return np.asarray(rates * (under_way(None) > 0) * self.steps_min)
+
+    def slot_means(self, entry: Indices, slot: Indices, by_step: Series) -> Series:
+        """The mean over the steps of each entry's slot."""
+        starts, ends = self._step_range(entry, slot)
+        totals = running_total(by_step * self.steps_min)
+        return np.asarray((totals[ends] - totals[starts]) / self.slots.lengths_min[slot])
+
+    def _step_range(self, entry: Indices, slot: Indices) -> tuple[Indices, Indices]:
+        return self._first_steps[entry, slot], self._first_steps[entry, slot + 1]
 
     @cached_property
-    def _placement(self) -> tuple[Indices, Series]:
-        entered_min = self.middles_min - _leads_min(self.corridor)
-        slot = self.slots.index_at(entered_min)
-        today = (entered_min > 0) & (entered_min < self.slots.day_min)
-        first_cells = len(self.slots) * np.arange(len(self.corridor.own_entries))[:, None]
-        return first_cells + slot, today * self.steps_min / self.slots.lengths_min[slot]
+    def _first_steps(self) -> Indices:
+        """By slot, and once more for the end of the last."""
+        edges_min = _leads_min(self.corridor) + self.slots.edges_min
+        return np.asarray(np.searchsorted(self.middles_min, edges_min))
 
 
 def _leads_min(corridor: Corridor) -> Series:

@@ -14,7 +14,6 @@ from models.forecast.revision import (
     blend_planned_slots,
     blend_weight,
     expansion_factor,
-    slot_table,
 )
 
 
@@ -31,7 +30,7 @@ def take_out_movers(baseline: BaselineDemand, day: Day) -> Departures:
     planned_up = _slots_past_merge(baseline)[tally.entry, tally.planned_slot]
     scale = np.where(grid.side_entries[tally.entry] & planned_up, ratio, 1)
     vehicles = beta * scale * tally.responses * tally.moved
-    removed = grid.spread(slot_table(grid, tally.entry, tally.planned_slot, vehicles)).sum(axis=0)
+    removed = grid.spread(tally.entry, tally.planned_slot, vehicles)
 
     moves = Moves(tally.entry, tally.chosen_slot, tally.days_later, vehicles, planned_up)
     planned, remaining = _one_stream(blended), _one_stream(blended - removed)
@@ -53,8 +52,7 @@ def run_queue(
     is_free = ~side & ~is_capped
 
     def added(which: Mask) -> Series:
-        table = slot_table(grid, arriving.entry, arriving.chosen_slot, arriving.vehicles * which)
-        return np.asarray(grid.spread(table).sum(axis=0))
+        return grid.spread(arriving.entry, arriving.chosen_slot, arriving.vehicles * which)
 
     certain = remaining.sum(axis=0) + added(is_free)
     vehicles, delay_min = _run_forward(

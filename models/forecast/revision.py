@@ -94,8 +94,7 @@ def blend_planned_slots(
 ) -> Series:
     """Pull the day's shape towards the respondents' plans, keeping its total (Eq 4)."""
     grid = baseline.grid
-    by_slot = slot_table(grid, tally.entry, tally.planned_slot, tally.responses)
-    planned = grid.spread(by_slot).sum(axis=0) * grid.before_midnight
+    planned = grid.spread(tally.entry, tally.planned_slot, tally.responses) * grid.before_midnight
     if planned.sum() < 1e-9:
         return vehicles
     today = _of_the_date(baseline, vehicles)
@@ -117,13 +116,6 @@ def expansion_factor(
 
 def _of_the_date(baseline: BaselineDemand, vehicles: Series) -> Series:
     return vehicles * baseline.own_share * baseline.grid.before_midnight
-
-
-def slot_table(grid: Grid, entry: Indices, slot: Indices, amounts: Series) -> Series:
-    """Sum amounts into a table with a row for each entry and a column for each slot."""
-    shape = grid.slot_middles_min.shape
-    totals = np.bincount(entry * shape[1] + slot, amounts, shape[0] * shape[1])
-    return totals.reshape(shape).astype(float)
 
 
 def check_slots_exist(grid: Grid, slots: Indices, field: str) -> None:

@@ -5,7 +5,7 @@ import gettext
 import io
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import Protocol, runtime_checkable
+from typing import Protocol
 
 from babel.dates import format_date
 from babel.messages import Catalog, mofile, pofile
@@ -36,7 +36,6 @@ _DATE_PATTERNS = {
 }
 
 
-@runtime_checkable
 class Named(Protocol):
     def in_language(self, code: str) -> str: ...
 
@@ -58,7 +57,7 @@ class Language:
     def _said(self, value: object) -> object:
         if isinstance(value, Message):
             return self.say(value)
-        return self.name(value) if isinstance(value, Named) else value
+        return value.in_language(self.code) if hasattr(value, "in_language") else value
 
     def name(self, name: Named) -> str:
         return name.in_language(self.code)
