@@ -35,11 +35,11 @@ class TooSoon(Problem):
 
 
 def claim_new_plan(context: Context, session: Session, device_id: str, plan_key: str) -> None:
-    """The row lock makes parallel posts take turns, even for different corridors."""
+    """Call it under the device's lock."""
     now, interval = context.now(), dt.timedelta(minutes=context.settings.plan_interval_minutes)
     if insert_if_absent(session, DeviceRow, id=device_id, planned_at=now, plan_key=plan_key):
         return
-    device = session.get_one(DeviceRow, device_id, with_for_update=True)
+    device = session.get_one(DeviceRow, device_id)
     wait = min(device.planned_at + interval - now, interval) if device.planned_at else None
     in_a_row = device.plans_in_a_row if wait and wait > dt.timedelta() else 0
     if wait and in_a_row >= context.settings.plans_before_wait:

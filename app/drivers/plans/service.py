@@ -1,10 +1,12 @@
 """Making, changing and withdrawing a plan.
 
-An answer is checked, then stored under the corridor's lock, and then followed up. Other drivers
-wait only for the second step, in which nothing is computed.
+An answer is checked, stored, and then followed up. Other drivers wait only for the end of the
+second step, in which nothing is computed.
 """
 
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from app.base.context import Context
@@ -18,7 +20,7 @@ from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import get_road
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.forecasts.service import get_forecast
-from app.forecasting.responses.ledger import Ledger, inherit_standing, ledger_of
+from app.forecasting.responses.ledger import Ledger, inherit_standing, ledger_for_device
 from app.forecasting.responses.tables import WEB, Ending, ResponseRow
 from app.forecasting.responses.trip import Trip, check_not_past
 from models.errors import InputError
@@ -26,16 +28,16 @@ from models.errors import InputError
 
 def make_plan(context: Context, road: Road, visitor: Visitor, trip: Trip) -> str:
     """Returns the plan's key. A plan for a date that has one corrects it, and so never waits."""
-    with ledger_of(context, road.id) as ledger:
-        _check_unchanged(ledger, road)
+    row = _row(context, road, visitor, trip, key := secrets.token_hex(16))
+    with _answering(context, road, visitor) as ledger:
         others = giving_way(plans_on(ledger.session, road, visitor.device), trip.planned.date)
         if others and others[0].trip.has_same_plan(trip):
             return others[0].key
-        # It takes over the key, and so the bookmarks.
-        key = others[0].key if others else secrets.token_hex(16)
-        if not others:
+        if others:
+            # It takes over the key, and so the bookmarks.
+            key = row.plan_key = others[0].key
+        else:
             claim_new_plan(context, ledger.session, visitor.device, key)
-        row = _row(context, road, visitor, trip, key)
         _add_plan(context, ledger, row, [plan.row for plan in others])
     follow_up(context, row)
     return key
@@ -44,8 +46,7 @@ def make_plan(context: Context, road: Road, visitor: Visitor, trip: Trip) -> str
 def correct_plan(context: Context, plan: Plan, visitor: Visitor, trip: Trip) -> None:
     """Give a plan other details, or bring it back. It stays one voice, so nobody has to wait."""
     check_owner(plan, visitor.device)
-    with ledger_of(context, plan.road.id) as ledger:
-        _check_unchanged(ledger, plan.road)
+    with _answering(context, plan.road, visitor) as ledger:
         corrected = latest_response(ledger.session, plan.key)
         if corrected.ended_at is None and Trip.of(plan.road, corrected).has_same_plan(trip):
             return
@@ -75,8 +76,9 @@ def choose(
     if plan.is_current and plan.trip.chosen == slot and not plan.change_min(forecast):
         return
     check_not_past(slot, context.now(), "slot")
-    with ledger_of(context, road.id) as ledger:
-        _check_unchanged(ledger, plan.road)
+    row = _row(context, road, visitor, replace(plan.trip, chosen=slot), plan.key)
+    row.answered_min = forecast.revised_min(row.entry, row.exit)[slot.index]
+    with _answering(context, plan.road, visitor) as ledger:
         plans = plans_on(ledger.session, road, visitor.device)
         own = next((each for each in plans if each.key == plan.key), None)
         if own is None or not own.trip.has_same_plan(plan.trip):
@@ -88,19 +90,20 @@ def choose(
                 "You have another plan in this direction on that date. Change that one instead.",
                 field="slot",
             )
-        row = _row(context, road, visitor, replace(own.trip, chosen=slot), plan.key)
         inherit_standing(row, own.row)
         seen = (own.row.shown_min if own.row.shown_to_exit else {}) | shown
         row.shown_min = {str(date): seen[str(date)] for date in dates if str(date) in seen}
         row.advice = advice or own.row.advice
         ledger.end(own.row)
         ledger.add(row)
-    follow_up(context, row)
+    # Whoever has not chosen is taken to keep their time, so keeping it changes nothing.
+    if slot != own.trip.taken:
+        follow_up(context, row)
 
 
 def withdraw(context: Context, plan: Plan, visitor: Visitor) -> None:
     check_owner(plan, visitor.device)
-    with ledger_of(context, plan.road.id) as ledger:
+    with _answering(context, plan.road, visitor) as ledger:
         ledger.end(latest_response(ledger.session, plan.key), Ending.WITHDRAWN)
 
 
@@ -109,10 +112,13 @@ def check_owner(plan: Plan, device: str | None) -> None:
         raise Problem("Only the device that made this plan can change it.", status=403)
 
 
-def _check_unchanged(ledger: Ledger, road: Road) -> None:
-    """The answer was checked against this corridor before the lock was taken."""
-    if ledger.road.spec is not road.spec and ledger.road.spec != road.spec:
-        raise Problem("The road has just been changed. Send your answer again.", status=409)
+@contextmanager
+def _answering(context: Context, road: Road, visitor: Visitor) -> Iterator[Ledger]:
+    with ledger_for_device(context, road, visitor.device, visitor.network) as ledger:
+        # The answer was checked against this corridor before any lock was taken.
+        if ledger.road.spec is not road.spec and ledger.road.spec != road.spec:
+            raise Problem("The road has just been changed. Send your answer again.", status=409)
+        yield ledger
 
 
 def _add_plan(

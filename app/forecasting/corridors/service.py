@@ -57,8 +57,9 @@ def touch(session: Session, road: Road, only: Sequence[CountChange] | None = Non
     `only` says that nothing has changed but these counts.
     """
     steps = [] if only is None else [*json.loads(road.recent), [road.stamp, only]]
-    while sum(1 + len(changes) for _, changes in steps) > _MOST_RECENT:
-        del steps[0]
+    size = sum(1 + len(changes) for _, changes in steps)
+    while size > _MOST_RECENT:
+        size -= 1 + len(steps.pop(0)[1])
     stamp, recent = new_stamp(), json.dumps(steps, separators=(",", ":"))
     changed_at = session.info.get(LOCKED_AT, road.changed_at)
     changes = {"stamp": stamp, "recent": recent, "changed_at": changed_at}

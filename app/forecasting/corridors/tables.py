@@ -9,7 +9,7 @@ NAMES_INTERCHANGE = {"names": "interchange"}
 
 
 class CorridorRow(Base):
-    """Whoever changes anything of a corridor locks this row first, and renews `stamp`.
+    """Whoever changes anything of a corridor locks this row, and renews `stamp`.
 
     The stamp is random, so that a worker's cache can never mistake one state for another,
     not even after a rollback or a restored backup. Forecasts of dates up to `frozen_through`

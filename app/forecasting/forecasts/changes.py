@@ -9,6 +9,7 @@ from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from app.base.context import Context
+from app.base.db.locks import lock_names
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import LOCKED_AT, get_road
 from app.forecasting.corridors.tables import CorridorRow
@@ -24,11 +25,28 @@ def changing(context: Context, corridor_id: str) -> Iterator[tuple[Session, Road
         yield session, lock_road(context, session, corridor_id)
 
 
+@contextmanager
+def changing_together(context: Context, road: Road) -> Iterator[tuple[Session, Road]]:
+    """A transaction that may run beside others of its kind, but not beside `changing`.
+
+    It must lock the corridor's row before it changes anything that the others may change too.
+    """
+    now = context.now()
+    if road.frozen_through < road.date_at(now):
+        with changing(context, road.id):
+            pass
+    with context.database.write() as session:
+        lock_names(session, [f"corridor:{road.id!a}"], shared=True)
+        session.info[LOCKED_AT] = now
+        yield session, get_road(session, road.id)
+
+
 def lock_road(context: Context, session: Session, corridor_id: str) -> Road:
     """Every change starts here, so the first after midnight still finds midnight's forecast.
 
     Keeping it now needs no scheduler, and works even if the server was down at the time.
     """
+    lock_names(session, [f"corridor:{corridor_id!a}"])
     road = get_road(session, corridor_id, lock=True)
     session.info[LOCKED_AT] = context.now()
     today = road.date_at(context.now())

@@ -1,17 +1,20 @@
 """The only writer of responses and their sums."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sqlalchemy import ColumnElement, bindparam, select, update
+from sqlalchemy import ColumnElement, bindparam, insert, select, update
 from sqlalchemy.orm import Session
+from sqlalchemy.orm.attributes import set_committed_value
 
 from app.base.context import Context
+from app.base.db.locks import has_one_writer, lock_names
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import touch
-from app.forecasting.forecasts.changes import changing
+from app.forecasting.corridors.service import get_road, touch
+from app.forecasting.forecasts.changes import changing, changing_together
 from app.forecasting.responses.networks import reweighings
 from app.forecasting.responses.sums import Kind, Sums, kinds_among
 from app.forecasting.responses.tables import Ending, ResponseRow, Status
@@ -21,32 +24,44 @@ _CURRENT = select(ResponseRow).where(
     ResponseRow.respondent.in_(bindparam("respondents", expanding=True)),
     ResponseRow.ended_at.is_(None),
 )
+_NETWORKS = select(ResponseRow.network).where(
+    ResponseRow.respondent == bindparam("device"), ResponseRow.ended_at.is_(None)
+)
+_COLUMNS = [column.name for column in ResponseRow.__table__.c if not column.primary_key]
+_ADD = insert(ResponseRow)
+_END = update(ResponseRow).where(ResponseRow.id == bindparam("row"))
 
 
 class Ledger:
-    """Changes to one locked corridor's responses. `settle` brings all else into line with them."""
+    """Changes to one corridor's responses, which `settle` writes with all that follows.
+
+    It uses ready-made statements, since the ORM's bookkeeping would double the time of the lock.
+    """
 
     def __init__(self, context: Context, session: Session, road: Road) -> None:
         self.session, self.road, self.now = session, road, context.now()
         self._most_weight = context.settings.network_weight
-        self._sums = Sums()
-        self._touched: set[tuple[str, dt.date]] = set()
+        self._begin()
 
     def add(self, row: ResponseRow) -> None:
-        self.session.add(row)
+        self._added.append(row)
         self._count(row, +1)
 
     def end(self, row: ResponseRow, ending: Ending = Ending.REPLACED) -> None:
         if row.ended_at is None:
-            row.ended_at, row.ending = self.now, ending
+            ended = {"ended_at": self.now, "ending": ending}
+            for name, value in ended.items():
+                set_committed_value(row, name, value)
+            self._ended += [{"row": row.id, **ended}] if row.id else []
             self._count(row, -1)
 
     def restate(self, which: ColumnElement[bool], status: Status, **columns: object) -> int:
         """Give many current responses another status at once. Returns how many there were."""
         row = ResponseRow
         networks = select(row.network, row.planned_date, row.chosen_date).distinct()
-        for found in self.session.execute(networks.where(which, row.ended_at.is_(None))):
-            self._touch(*found)
+        current = networks.where(which, row.ended_at.is_(None))
+        for network, planned, chosen in self.session.execute(current):
+            self._network_changes[network, 0, planned, chosen or planned] = 1
         return self._rewrite(which, {"status": status}, columns)
 
     def forget_exclusion(self, number: int) -> None:
@@ -54,26 +69,43 @@ class Ledger:
         marked = update(ResponseRow).filter_by(corridor_id=self.road.id, exclusion_id=number)
         self.session.connection().execute(marked.values(exclusion_id=None, was_held=False))
 
-    def settle(self) -> None:
-        """Share out the networks' weights, store the sums, and tell the workers what changed."""
-        # A flush updates before it inserts, so ended rows have left the unique index in time.
-        self.session.flush()
-        for which, weight in reweighings(
-            self.session, self.road.id, self._touched, self._most_weight
-        ):
+    def settle(self, *, lock: bool = False) -> None:
+        """Store the responses, share out their networks' weights, and bring the sums into line."""
+        connection = self.session.connection()
+        # First, so that they have left the unique index.
+        if self._ended:
+            connection.execute(_END, self._ended)
+        values = [{name: vars(row).get(name) for name in _COLUMNS} for row in self._added]
+        if len(values) == 1:
+            (self._added[0].id,) = connection.execute(_ADD, values[0]).inserted_primary_key or ()
+        elif values:
+            connection.execute(_ADD, values)
+        touched = {
+            (network, date)
+            for (network, _, *dates), change in self._network_changes.items()
+            for date in dates
+            if network and change
+        }
+        for which, weight in reweighings(self.session, self.road.id, touched, self._most_weight):
             self._rewrite(which, {"weight": weight}, {})
-        sums, self._sums, self._touched = self._sums, Sums(), set()
-        sums.store(self.session)
-        if changes := sums.count_changes:
+        if lock:
+            self.road = get_road(self.session, self.road.id, lock=True)
+        self._sums.store(self.session)
+        if changes := self._sums.count_changes:
             self.road = touch(self.session, self.road, only=changes)
+        self._begin()
+
+    def _begin(self) -> None:
+        self._added: list[ResponseRow] = []
+        self._ended: list[dict[str, object]] = []
+        self._sums = Sums()
+        self._network_changes = Counter[tuple[str | None, float, dt.date, dt.date]]()
 
     def _count(self, row: ResponseRow, change: int) -> None:
         self._sums.add(Kind.of(row), change)
         if row.status == Status.COUNTED:
-            self._touch(row.network, row.planned_date, row.chosen_date)
-
-    def _touch(self, network: str | None, *dates: dt.date | None) -> None:
-        self._touched |= {(network, date) for date in dates if network and date}
+            dates = row.planned_date, row.chosen_date or row.planned_date
+            self._network_changes[row.network, row.weight, *dates] += change
 
     def _rewrite(
         self, which: ColumnElement[bool], summed: dict[str, Any], others: dict[str, object]
@@ -94,6 +126,24 @@ def ledger_of(context: Context, corridor_id: str) -> Iterator[Ledger]:
         ledger = Ledger(context, session, road)
         yield ledger
         ledger.settle()
+
+
+@contextmanager
+def ledger_for_device(context: Context, road: Road, device: str, network: str) -> Iterator[Ledger]:
+    """For one device's own responses. Others on the corridor wait only while the sums are stored.
+
+    Locks are always taken in this order: the corridor, shared; the device; the networks whose
+    weights may change; and last the corridor's row.
+    """
+    with changing_together(context, road) as (session, current):
+        is_alone = has_one_writer(session)
+        if not is_alone:
+            lock_names(session, [f"device:{device}"])
+            networks = [network, *session.connection().scalars(_NETWORKS, {"device": device})]
+            lock_names(session, (f"network:{road.id}:{each}" for each in networks if each))
+        ledger = Ledger(context, session, current)
+        yield ledger
+        ledger.settle(lock=not is_alone)
 
 
 def current_responses(session: Session, respondents: Collection[str | None]) -> list[ResponseRow]:

@@ -35,7 +35,8 @@ class Trip:
         return (self.entry, self.exit, self.planned) == (other.entry, other.exit, other.planned)
 
     def as_row(self, road: Road, now: dt.datetime, **columns: object) -> ResponseRow:
-        defaults = {"status": Status.COUNTED, "shown_min": {}, "was_held": False, "weight": 1.0}
+        defaults = {"status": Status.COUNTED, "shown_min": {}, "weight": 1.0}
+        defaults |= {"was_held": False, "shown_to_exit": False}
         return ResponseRow(
             corridor_id=road.id,
             entry=self.entry,

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from app.forecasting.corridors.service import get_road
-from app.forecasting.forecasts.inputs import load_inputs
+from app.forecasting.forecasts.inputs import Inputs, load_inputs
 from tests.support.site import TOMEI, column
 
 DATES = ["2027-08-07", "2027-08-08", "2027-08-14", "2027-08-15"]
@@ -33,3 +33,12 @@ def test_after_any_run_of_answers(site):
             driver.client.post(f"{driver.path}/withdraw")
         date = rng.choices(DATES, [20, 20, 5, 1])[0]
         assert column(site.forecast(date)) == pytest.approx(from_scratch(site, date), abs=0.011)
+
+
+def test_an_answer_has_only_the_dates_that_depend_on_it_computed_again(sqlite_site, monkeypatch):
+    site, computed, compute = sqlite_site, [], Inputs.forecast
+    site.anyone.get("/routes/tomei-inbound")
+    monkeypatch.setattr(Inputs, "forecast", lambda i, day: computed.append(day) or compute(i, day))
+    site.respond(date=DATES[0], chosen=f"{DATES[2]}T09:00")
+    site.anyone.get("/routes/tomei-inbound")
+    assert sorted(map(str, computed)) == DATES

@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -23,6 +24,17 @@ def moved_min(site, date=SUNDAY):
 
 def summary(site, date=SUNDAY):
     return site.operator.get(f"{TOMEI}/reports/{date}").json()["summary"]
+
+
+def checked_weights(site):
+    counted = [row for row in site.responses() if row.status == "counted" and not row.ended_at]
+    touched = {row: {row.planned_date, row.chosen_date or row.planned_date} for row in counted}
+    load = Counter((row.network, date) for row in counted for date in touched[row])
+    weights = [row.weight for row in counted]
+    assert weights == [
+        shared_weight(max(load[r.network, d] for d in touched[r]), 2) for r in counted
+    ]
+    return weights
 
 
 def test_clearing_cookies_gains_nothing_after_the_second_time(site):
@@ -91,13 +103,31 @@ def test_weights_follow_any_run_of_answers_withdrawals_and_exclusions(site):
             site.operator.post(f"{TOMEI}/exclusions", json={"date": SUNDAY}).raise_for_status()
         if step == 45:
             site.operator.delete(f"{TOMEI}/exclusions/1").raise_for_status()
+        weights = checked_weights(site)
+    assert min(weights) < 1
+    assert wrong_sums(site.context) == {"tomei-inbound": 0}
 
-        counted = [r for r in site.responses() if r.status == "counted" and not r.ended_at]
-        touched = {r: {r.planned_date, r.chosen_date or r.planned_date} for r in counted}
-        load = Counter((r.network, date) for r in counted for date in touched[r])
-        for row in counted:
-            assert row.weight == shared_weight(max(load[row.network, d] for d in touched[row]), 2)
-    assert min(row.weight for row in counted) < 1
+
+def test_drivers_and_an_operator_at_once_leave_weights_and_sums_right(site):
+    def visit(number):
+        rng, first = random.Random(number), site.driver(f"198.51.{number % 3}.{number}")
+        # The same device, a moment later on another network.
+        second = site.driver(f"198.51.{(number + 1) % 3}.{number}")
+        second.client.cookies = first.client.cookies
+        replies = [
+            driver.plan(date=date, slot=f"{rng.randrange(8, 23)}:00")
+            for driver, date in ((first, SUNDAY), (second, SATURDAY))
+        ]
+        replies.append(first.choose(f"{rng.randrange(8, 23)}:00", rng.choice(OTHER_DATES[1:3])))
+        if number % 5 == 4:
+            made = site.operator.post(f"{TOMEI}/exclusions", json={"date": SATURDAY})
+            if made.status_code != 409:
+                replies += [made, site.operator.delete(f"{TOMEI}/exclusions/{made.json()['id']}")]
+        return {reply.status_code for reply in replies}
+
+    with ThreadPoolExecutor(8) as pool:
+        assert set().union(*pool.map(visit, range(24))) == {200, 201}
+    assert min(checked_weights(site)) < 1
     assert wrong_sums(site.context) == {"tomei-inbound": 0}
 
 
