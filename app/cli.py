@@ -1,41 +1,60 @@
-"""The `peakshift` command."""
+"""The `peakshift` command. Each subcommand is imported only when it is run."""
 
 import sys
+from importlib import import_module
 from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
-from pydantic import ValidationError
-from sqlalchemy import exc
+from typer.core import TyperCommand, TyperGroup
 
-from app.base.access import commands as operators
-from app.base.problems import Problem, explain
-from app.console.example import commands as example
-from app.console.maintenance import commands as maintenance
-from app.console.moderation import commands as moderation
-from app.forecasting.calendars import commands as calendars
-from app.forecasting.editing import naming_commands as corridors
-from app.forecasting.publishing import commands as publishing
-from app.measuring.actuals import commands as actuals
-from app.measuring.detectors import commands as detectors
-from app.measuring.history import commands as history
-from app.sags import commands as sags
-from app.serve import serve
-from models.errors import InputError
+# What each does, and the modules of its subcommands, or the one that has it as a function.
+_COMMANDS = {
+    "serve": ("Serve the pages and the API.", "app.serve"),
+    "example": ("The Tomei example.", "app.console.example.commands"),
+    "corridors": ("Name a corridor's interchanges.", "app.forecasting.editing.naming_commands"),
+    "baselines": ("Forecasts before anyone has answered.", "app.forecasting.publishing.commands"),
+    "calendar": ("A corridor's own days off and periods.", "app.forecasting.calendars.commands"),
+    "actuals": ("Measured travel times.", "app.measuring.actuals.commands"),
+    "detectors": (
+        "Check, calibrate and forecast from detectors.",
+        "app.measuring.detectors.commands",
+        "app.measuring.history.commands",
+    ),
+    "sags": ("The four models of sags.", "app.sags.commands"),
+    "token": ("The operator token.", "app.base.access.commands"),
+    "db": ("The database in PEAKSHIFT_DATABASE_URL.", "app.console.maintenance.commands"),
+    "retention": ("Anonymise old responses now.", "app.console.moderation.commands"),
+}
 
-cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-cli.command()(serve)
-cli.add_typer(example.commands, name="example")
-cli.add_typer(corridors.commands, name="corridors")
-cli.add_typer(publishing.commands, name="baselines")
-cli.add_typer(calendars.commands, name="calendar")
-cli.add_typer(actuals.commands, name="actuals")
-detectors.commands.add_typer(history.commands)
-cli.add_typer(detectors.commands, name="detectors")
-cli.add_typer(sags.commands, name="sags")
-cli.add_typer(operators.commands, name="token")
-cli.add_typer(maintenance.commands, name="db")
-cli.command()(moderation.retention)
+
+class _LazyGroup(TyperGroup):
+    """The help lists stand-ins, and `resolve_command` finds the real thing."""
+
+    def __init__(self, **options: Any) -> None:  # noqa: ANN401
+        stand_ins = {name: TyperCommand(name, help=does) for name, (does, *_) in _COMMANDS.items()}
+        super().__init__(**options | {"commands": stand_ins})
+
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:  # noqa: ANN401
+        if (name := args[0]) in _COMMANDS:
+            self.commands[name] = load_command(name)
+        return super().resolve_command(ctx, args)
+
+
+def load_command(name: str) -> Any:  # noqa: ANN401
+    does, *sources = _COMMANDS[name]
+    own = typer.Typer(name=name, help=does, no_args_is_help=True, add_completion=False)
+    for module in map(import_module, sources):
+        if hasattr(module, "commands"):
+            own.add_typer(module.commands)
+        else:
+            own.command(name)(getattr(module, name))
+    return typer.main.get_command(own)
+
+
+cli = typer.Typer(
+    cls=_LazyGroup, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+)
 
 
 def _print_version(wanted: bool) -> None:
@@ -57,17 +76,9 @@ def main() -> None:
     """Errors that the user can mend go to standard error, without a traceback."""
     try:
         cli()
-    except (InputError, Problem) as error:
-        sys.exit(f"Error: {_worded(error)}")
-    except ValidationError as invalid:
-        faults = [explain(details) for details in invalid.errors()]
-        if invalid.title == "Settings":
-            for fault in faults:
-                fault.field = f"PEAKSHIFT_{fault.field.upper()}"
-        sys.exit("\n".join(f"Error: {_worded(fault)}" for fault in faults))
-    except (exc.DatabaseError, exc.TimeoutError) as error:
-        sys.exit(f"Error: the database cannot be used: {getattr(error, 'orig', error)}")
+    except Exception as error:
+        from app.base.command_errors import worded
 
-
-def _worded(error: InputError | Problem) -> str:
-    return f"{error.field}: {error}" if error.field else str(error)
+        if text := worded(error):
+            sys.exit(text)
+        raise

@@ -7,7 +7,7 @@ import pytest
 import typer
 
 from app.base.settings import Settings
-from app.cli import cli
+from app.cli import cli, load_command
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -39,7 +39,10 @@ def test_every_command_is_documented():
             return [prefix]
         return [n for name, sub in command.commands.items() for n in names(sub, f"{prefix} {name}")]
 
-    assert [n for n in names(typer.main.get_command(cli), "peakshift") if n not in DOCS] == []
+    groups = typer.main.get_command(cli).commands
+    found = [n for group in groups for n in names(load_command(group), f"peakshift {group}")]
+    assert "peakshift detectors hindcast" in found
+    assert [name for name in found if name not in DOCS] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
