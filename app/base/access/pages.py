@@ -13,7 +13,7 @@ from app.base.access.partners import OPERATOR, PARTNER
 from app.base.access.schemas import KeyRequest, NamedKeyRequest
 from app.base.context import Context
 from app.base.problems import Problem, faults_of
-from app.base.web.dependencies import Before, RowNumber, Running, client_address
+from app.base.web.dependencies import Before, Fields, RowNumber, Running, client_address
 from app.base.web.rendering import render
 from app.base.web.replies import see_other, set_cookie
 
@@ -62,36 +62,21 @@ def keys(request: Request, context: Running) -> Response:
 
 
 @router.post("/keys")
-def create_key(
-    request: Request, context: Running, partner: Annotated[str, Form()] = ""
-) -> Response:
+@router.post("/keys/operators")
+def create_key(request: Request, context: Running, form: Fields) -> Response:
+    grant = _grant_of(request)
+    schema, field = (NamedKeyRequest, "name") if grant is OPERATOR else (KeyRequest, "partner")
     try:
-        created = partners.create_key(context, KeyRequest(partner=partner).partner, PARTNER)
+        holder = getattr(schema.model_validate({field: form.get(field, "")}), field)
     except ValidationError as error:
         return _keys_page(request, context, 422, errors=faults_of(error))
-    return _keys_page(request, context, created=created)
+    return _keys_page(request, context, created=partners.create_key(context, holder, grant))
 
 
 @router.post("/keys/{number}/revoke")
-def revoke_key(context: Running, number: RowNumber) -> Response:
-    partners.revoke_key(context, number, PARTNER)
-    return see_other("/operator/keys")
-
-
-@router.post("/keys/operators")
-def create_operator_key(
-    request: Request, context: Running, name: Annotated[str, Form()] = ""
-) -> Response:
-    try:
-        created = partners.create_key(context, NamedKeyRequest(name=name).name, OPERATOR)
-    except ValidationError as error:
-        return _keys_page(request, context, 422, errors=faults_of(error))
-    return _keys_page(request, context, created=created)
-
-
 @router.post("/keys/operators/{number}/revoke")
-def revoke_operator_key(context: Running, number: RowNumber) -> Response:
-    partners.revoke_key(context, number, OPERATOR)
+def revoke_key(request: Request, context: Running, number: RowNumber) -> Response:
+    partners.revoke_key(context, number, _grant_of(request))
     return see_other("/operator/keys")
 
 
@@ -100,6 +85,10 @@ def audit_log(request: Request, context: Running, before: Before = None) -> Resp
     entries = audit.latest(context, before, _ENTRIES_A_PAGE)
     older = entries[-1][0].id if len(entries) == _ENTRIES_A_PAGE else None
     return render(request, "base/access/audit.html", entries=entries, older=older)
+
+
+def _grant_of(request: Request) -> partners.Grant:
+    return OPERATOR if "/keys/operators" in request.url.path else PARTNER
 
 
 def _keys_page(

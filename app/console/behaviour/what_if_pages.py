@@ -10,10 +10,9 @@ from app.base.context import Context
 from app.base.fields import Date
 from app.base.files.typed import number_or_text
 from app.base.problems import REFUSALS, Problem, faults_of
-from app.base.web.dependencies import CorridorId, Fields, RowNumber, Running
+from app.base.web.dependencies import CorridorId, Fields, Running
 from app.base.web.languages import language_of
 from app.base.web.rendering import render
-from app.base.web.replies import see_other
 from app.console.behaviour.charts import what_if_charts
 from app.console.behaviour.schemas import WhatIf
 from app.console.behaviour.what_if import what_if
@@ -24,7 +23,8 @@ from app.forecasting.corridors.service import get_road
 from app.forecasting.corridors.timetable import Timetable
 from app.forecasting.forecasts.service import get_forecast, published_dates
 from app.forecasting.incidents.form import span_fields, typed_drop
-from app.forecasting.incidents.service import apply_drop, drops_since, end_drop, lift_drop
+from app.forecasting.incidents.pages import back_to_what_if
+from app.forecasting.incidents.service import apply_drop, drops_since
 from models.errors import InputError
 
 router = console_pages()
@@ -46,28 +46,7 @@ def post_drop(
         apply_drop(context, corridor_id, typed_drop(form, date, _DROP))
     except REFUSALS as error:
         return _page(request, context, corridor_id, date, form, faults_of(error))
-    return _published(corridor_id, date)
-
-
-@router.post("/corridors/{id}/what-if/drops/{number}/lift")
-def post_lift(
-    context: Running, corridor_id: CorridorId, number: RowNumber, date: Date | None = None
-) -> Response:
-    lift_drop(context, corridor_id, number)
-    return _published(corridor_id, date)
-
-
-@router.post("/corridors/{id}/what-if/drops/{number}/end")
-def post_end(
-    context: Running, corridor_id: CorridorId, number: RowNumber, date: Date | None = None
-) -> Response:
-    end_drop(context, corridor_id, number)
-    return _published(corridor_id, date)
-
-
-def _published(corridor_id: str, date: dt.date | None) -> Response:
-    shown = f"date={date}&" if date else ""
-    return see_other(f"/operator/corridors/{corridor_id}/what-if?{shown}done=published")
+    return back_to_what_if(corridor_id, date)
 
 
 def _page(

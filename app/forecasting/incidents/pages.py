@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
+from typing import Literal
 
 from fastapi import Request, Response
 
@@ -33,29 +34,32 @@ def add_incident(
         apply_drop(context, corridor_id, typed_drop(form, form.get("date", "")))
     except REFUSALS as error:
         return _page(request, context, corridor_id, form, status=422, errors=faults_of(error))
-    return _back(corridor_id, None)
+    return _back(corridor_id, "incidents?")
 
 
-@router.post("/corridors/{id}/incidents/{number}/lift")
-def lift_incident(
-    context: Running, corridor_id: CorridorId, number: RowNumber, date: Date | None = None
+@router.post("/corridors/{id}/incidents/{number}/{action}")
+@router.post("/corridors/{id}/what-if/drops/{number}/{action}")
+def stop_incident(
+    request: Request,
+    context: Running,
+    corridor_id: CorridorId,
+    number: RowNumber,
+    action: Literal["end", "lift"],
+    date: Date | None = None,
 ) -> Response:
-    lift_drop(context, corridor_id, number)
-    return _back(corridor_id, date)
+    """`date` is that of the page on which the button stood, which is shown again."""
+    (end_drop if action == "end" else lift_drop)(context, corridor_id, number)
+    if "/what-if/drops/" in request.url.path:
+        return back_to_what_if(corridor_id, date)
+    return _back(corridor_id, f"dates/{date}?" if date else "incidents?")
 
 
-@router.post("/corridors/{id}/incidents/{number}/end")
-def end_incident(
-    context: Running, corridor_id: CorridorId, number: RowNumber, date: Date | None = None
-) -> Response:
-    end_drop(context, corridor_id, number)
-    return _back(corridor_id, date)
+def back_to_what_if(corridor_id: str, date: dt.date | None) -> Response:
+    return _back(corridor_id, f"what-if?date={date}&" if date else "what-if?")
 
 
-def _back(corridor_id: str, date: dt.date | None) -> Response:
-    """`date` is that of the page on which the button stood."""
-    page = f"dates/{date}" if date else "incidents"
-    return see_other(f"/operator/corridors/{corridor_id}/{page}?done=published")
+def _back(corridor_id: str, page: str) -> Response:
+    return see_other(f"/operator/corridors/{corridor_id}/{page}done=published")
 
 
 def _page(
