@@ -7,8 +7,9 @@ from playwright.sync_api import expect
 
 from app.console.example.synthetic import add_synthetic_responses
 from tests.support.browser import DESK, PHONE, check_page, sign_in
+from tests.support.crowds import script, send
 from tests.support.servers import serving_in_thread
-from tests.support.site import SATURDAY, TOMEI
+from tests.support.site import SATURDAY, SUNDAY, TOMEI
 
 CHUO = {
     "name.en": "Chuo Expressway", "name.ja": "中央道 上り", "id": "chuo",
@@ -76,6 +77,9 @@ def test_every_page_fits_and_passes_axe(open_page, open_site, tmp_path, locale, 
     for _ in range(3):
         site.driver(headers={"Referer": "https://roads.example/jams"}).plan()
     site.operator.post(f"{TOMEI}/exclusions", json={"first_id": 151, "reason": "A test"})
+    send(site, script(lambda: (17, 12), answers=10))
+    for number in range(10):
+        site.respond(f"r{number}", "10:00", f"{SUNDAY}T16:00")
     site.clock.advance(days=4)
     sample = site.operator.get(f"{TOMEI}/samples/actuals").content
     site.operator.post(f"{TOMEI}/actuals", files={"file": sample})
@@ -89,6 +93,7 @@ def test_every_page_fits_and_passes_axe(open_page, open_site, tmp_path, locale, 
             "overview": "/operator",
             "dates": base,
             "date": f"{base}/dates/{SATURDAY}?entry=gotemba",
+            "held": f"{base}/dates/{SUNDAY}",
             "edit": f"{base}/edit",
             "parameters": f"{base}/parameters",
             "responses": f"{base}/responses?source=web",

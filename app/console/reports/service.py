@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
-from sqlalchemy import Date, Integer, Text, bindparam, cast, func, select, union_all
+from sqlalchemy import Date, Executable, Integer, Text, bindparam, cast, func, select, union_all
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from app.console.reports import schemas
@@ -35,7 +35,7 @@ _corridor = bindparam("corridor", type_=Text)
 _dates = bindparam("dates", expanding=True, type_=Date)
 _planned = (TotalRow.planned_date, TotalRow.status, TotalRow.source)
 _moved_in = (ResponseRow.chosen_date, ResponseRow.status, ResponseRow.source)
-_TOTALS = union_all(
+_TOTALS: Executable = union_all(
     select(*_planned, cast(func.sum(TotalRow.responses), Integer))
     .where(TotalRow.corridor_id == _corridor, TotalRow.planned_date.in_(_dates))
     .group_by(*_planned),

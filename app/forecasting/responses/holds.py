@@ -26,6 +26,7 @@ _SOON = dt.timedelta(hours=3)
 # An answer's effect falls as the weight on its date grows, so a busy date is screened less often.
 _WEIGHT_FOR_EACH_UNSCREENED = 150
 
+_Stored = Row[*tuple[Any, ...]]
 _row = ResponseRow
 _latest = (
     select(_row.id, _row.first_id, _row.network, _row.status, _row.weight, _row.hold_id)
@@ -69,7 +70,7 @@ def screen(context: Context, corridor_id: str, date: dt.date) -> None:
             _unscreened[key] = sum(row.weight for row in counted) // _WEIGHT_FOR_EACH_UNSCREENED
 
 
-def _answers_on(session: Session, corridor_id: str, date: dt.date) -> list[Row[Any]]:
+def _answers_on(session: Session, corridor_id: str, date: dt.date) -> list[_Stored]:
     """Less those that an operator has released."""
     values = {"corridor": corridor_id, "date": date}
     rows = [
@@ -81,7 +82,7 @@ def _answers_on(session: Session, corridor_id: str, date: dt.date) -> list[Row[A
 
 
 def _groups_among(
-    context: Context, session: Session, corridor_id: str, date: dt.date, rows: Sequence[Row[Any]]
+    context: Context, session: Session, corridor_id: str, date: dt.date, rows: Sequence[_Stored]
 ) -> list[Group]:
     if len(rows) < LEAST_IN_A_GROUP:
         return []
@@ -90,7 +91,7 @@ def _groups_among(
     return implausible_groups(answers, context.settings.network_weight, [*map(trait_of, released)])
 
 
-def _as_answers(road: Road, date: dt.date, rows: Sequence[Row[Any]]) -> Answers:
+def _as_answers(road: Road, date: dt.date, rows: Sequence[_Stored]) -> Answers:
     slots, per_hour = road.timetable(date).slots, 60 // road.spec.slot_minutes
     networks: dict[str, int] = {}
     columns = []
@@ -104,7 +105,7 @@ def _as_answers(road: Road, date: dt.date, rows: Sequence[Row[Any]]) -> Answers:
     return Answers(place, counted > 0, planned_hour, chosen_hour, moved > 0, soon > 0)
 
 
-def _counted_ids(rows: Sequence[Row[Any]], group: Group) -> list[int]:
+def _counted_ids(rows: Sequence[_Stored], group: Group) -> list[int]:
     members = (rows[index] for index in np.flatnonzero(group.members).tolist())
     return [row.id for row in members if row.status == Status.COUNTED]
 

@@ -77,7 +77,7 @@ class Ledger:
             connection.execute(_END, self._ended)
         values = [{name: vars(row).get(name) for name in _COLUMNS} for row in self._added]
         if len(values) == 1:
-            (self._added[0].id,) = connection.execute(_ADD, values[0]).inserted_primary_key or ()
+            self._added[0].id = connection.execute(_ADD, values[0]).inserted_primary_key_rows[0][0]
         elif values:
             connection.execute(_ADD, values)
         touched = {

@@ -68,6 +68,6 @@ def _touching(
         for start in range(0, len(networks), _NETWORKS_AT_A_TIME):
             some = networks[start : start + _NETWORKS_AT_A_TIME]
             values = {"corridor": corridor_id, "date": date, "networks": some}
-            for row in session.connection().execute(_TOUCHING, values):
-                found[row[0], date].append(_Batch(*row))
+            for batch in map(_Batch._make, session.connection().execute(_TOUCHING, values)):
+                found[batch.network, date].append(batch)
     return found

@@ -69,7 +69,7 @@ class Sums:
         for kind, responses in kinds_among(session, ResponseRow.corridor_id == corridor_id):
             sums.add(kind, responses)
         for table in sums._rows:
-            width = len(table.__table__.primary_key)
+            width = len(list(table.__table__.primary_key))
             for row in session.execute(select(table.__table__).filter_by(corridor_id=corridor_id)):
                 sums._add(table, tuple(row[:width]), (-stored for stored in row[width:]))
         return sums
