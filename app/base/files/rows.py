@@ -35,9 +35,12 @@ def rows_under(
     width = len(titles) or max(places.values()) + 1
     codes_by_text = {name: defaultdict[str, int](count().__next__) for name in places}
     codes: dict[str, list[np.ndarray]] = {name: [] for name in places}
-    numbers = []
+    numbers, cells = [], 0
     notes: dict[int, str] = {}
     for kept, rows in _data_rows(sheet, first_number, notes):
+        # Short rows are padded, so a small file under a long header could fill the memory.
+        if (cells := cells + width * len(rows)) > sheet.upload.most_bytes:
+            raise sheet.upload.too_large()
         if set(map(len, rows)) != {width} or not sheet.delimiter:
             rows = [_fitted(sheet, titles, width, *e, notes) for e in zip(kept, rows, strict=True)]
         for name, place in places.items():

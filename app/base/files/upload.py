@@ -110,7 +110,9 @@ class Upload:
             with ZipFile(BytesIO(self.data)) as archive:
                 is_document = not _DOCUMENT_PARTS.isdisjoint(archive.namelist())
                 return [self] if is_document else self._unzipped(archive)
-        except (BadZipFile, EOFError, zlib.error, OSError, UnicodeError, OverflowError):
+        except InputError:
+            raise
+        except (BadZipFile, EOFError, zlib.error, OSError, ValueError, OverflowError):
             raise self.error(Message("The file is damaged.")) from None
         except RuntimeError:
             reason = Message("The zip has a password or an unusual compression. Unpack it first.")

@@ -78,6 +78,8 @@ def spread_of(
 def stacked(table: Table, spread: Spread) -> Table:
     """Each row once for each label. Those whose stacked cells are all empty are left out."""
     count, wide_columns = len(spread.labels), spread.columns
+    if count * len(table) > table.upload.most_bytes / 4:
+        raise table.upload.too_large()
     narrow = {name: cells for name, cells in table.columns.items() if name not in wide_columns}
     long = replace(table, columns=narrow).where(np.repeat(np.arange(len(table)), count))
     labels = np.tile(np.arange(count, dtype=np.int32), len(table))

@@ -206,3 +206,19 @@ def test_a_row_of_no_road_among_several_is_refused():
     text = with_column("traffic_lane", "1", "2") + "\n,2027-03-06,9:00,3"
     with pytest.raises(InputError, match=r"row 4.*empty"):
         one_of(table_of(text), "lane", "2")
+
+
+def test_short_rows_under_a_long_header_are_held_to_the_limit():
+    text = "date,time,km" + ",x" * 2000 + "\n" + "1\n" * 1000
+    with pytest.raises(InputError, match="larger than 1 MB"):
+        read_table(Upload("f", text.encode(), most_bytes=1_000_000), COLUMNS, keep_others=True)
+
+
+def test_a_damaged_zip_gives_rows_or_a_refusal():
+    whole, outcomes = zipped({"a.csv": FOURTH}), set()
+    for place in range(4, len(whole)):
+        try:
+            outcomes.add(len(table_of(whole[:place] + b"\x7f" + whole[place + 1 :])))
+        except InputError:
+            outcomes.add("refused")
+    assert outcomes == {2, "refused"}
