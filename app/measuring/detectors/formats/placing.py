@@ -74,13 +74,24 @@ def placed(rows: Rows, zone: ZoneInfo | None) -> tuple[Readings, int, list[Messa
             "Readings that lack one of their lanes or classes have no flow: %(count)s.",
             count=int(lacking.sum()),
         ),
+        Message(
+            "Lanes or classes with vehicles but no speed took that of the others: %(count)s.",
+            count=_untimed_parts(columns) if is_summed else 0,
+        ),
     )
     notes = [note for note in counted if note.values["count"]]
-    notes += pooling_note(interval_s, step_min)
+    notes += _pooling_note(interval_s, step_min)
     return replace(readings, stated_direction=rows.direction), count, notes
 
 
-def pooling_note(interval_s: int, step_min: int) -> list[Message]:
+def _untimed_parts(columns: Columns) -> int:
+    """Where totals have the speeds, their parts need none."""
+    is_timed = columns.speed_kmh > 0
+    lacks_total = ~np.isin(columns.km, np.unique(columns.km[is_timed & (columns.part == 0)]))
+    return int((lacks_total & (columns.part > 0) & (columns.flow > 0) & ~is_timed).sum())
+
+
+def _pooling_note(interval_s: int, step_min: int) -> list[Message]:
     note = Message(
         "Readings every %(seconds)s s were pooled into intervals of %(minutes)s min.",
         seconds=interval_s,

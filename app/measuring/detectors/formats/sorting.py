@@ -8,6 +8,7 @@ from itertools import chain, islice
 
 from app.base.files.reader import Column, Progress, missing_columns
 from app.base.files.sheets import sheets_of
+from app.base.files.spelling import listed
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats import segments, stations, titles
 from app.measuring.detectors.formats.datex.publications import Publications
@@ -34,12 +35,25 @@ def is_json(upload: Upload) -> bool:
 def members_of(uploads: Sequence[Upload]) -> list[Upload]:
     """With zips unpacked, and without copies."""
     different: dict[tuple[bytes, str], Upload] = {}
-    for member in (member for upload in uploads for member in upload.members()):
+    for member in _unzipped(uploads):
         # The same rows may be another day's, where only the file's name has the date.
         key = member.data, "".join(re.findall(r"\d{4}\D?\d\d?\D?\d\d?", member.name))
         if (first := different.setdefault(key, member)) is not member:
             member.note(Message("It was passed over as a copy of %(file)s.", file=first.name))
     return list(different.values())
+
+
+def _unzipped(uploads: Sequence[Upload]) -> Iterator[Upload]:
+    """All their files are held at once, so zips share one limit."""
+    held = 0
+    for upload in uploads:
+        members = upload.members()
+        if members[0].archive:
+            if (held := held + sum(len(member.data) for member in members)) > upload.most_bytes:
+                raise upload.too_large()
+            names = listed((each.name.removeprefix(f"{upload.name}/") for each in members), 4)
+            upload.note(Message("Files in it: %(names)s.", names=names))
+        yield from members
 
 
 @dataclass

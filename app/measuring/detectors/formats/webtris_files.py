@@ -21,6 +21,7 @@ from app.measuring.detectors.formats import titles
 from app.measuring.detectors.formats.clocks import clocks_of
 from app.measuring.detectors.formats.heads import Head, header_in
 from app.measuring.detectors.formats.listed import Listed, plain
+from app.measuring.detectors.formats.notes import note_for_all
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.rows import KM_PER_MILE, seconds_of
 from app.measuring.detectors.formats.units import flow_unit, note_units
@@ -96,7 +97,11 @@ class Reports:
                     Message("The lines above the header, with its site, are missing.")
                 )
         table.require("station")
-        order = options.date_order or date_order_in(table.columns["date"].texts) or "dmy"
+        dates = table.distinct("date")
+        if not (order := options.date_order or date_order_in(dates)):
+            order = "dmy"
+            if any(re.match(r"\d\d?[-/]", date) for date in dates):
+                note_for_all(upload, Message("Dates were read with the day first, as in Britain."))
         speed = table.numbers("speed") * (KM_PER_MILE if columns is _DAILY else 1)
         values = clocks_of(table, order).seconds, table.numbers("flow", whole=True), speed
         flow_title, speed_title = (table.columns[name].title for name in ("flow", "speed"))

@@ -122,6 +122,12 @@ def test_a_road_that_changes_its_name_is_read_when_both_are_named():
     assert read(file, carriageway="A1 N+A1(M) N").readings.km.tolist() == [1, 2]
 
 
+def test_webtris_dates_that_could_be_either_are_british():
+    notes = said(read(webtris(("M1/2010A", 225))))
+    assert "from 2025-06-02 07:00" in notes
+    assert "day first" in notes
+
+
 def test_ramps_in_the_station_file_are_passed_over():
     found = read(NAMED, b"station,km,type\na,1,ML\nb,1,OR")
     assert set(found.readings.flow_vph.ravel().tolist()) == {900}

@@ -108,6 +108,12 @@ def test_a_lane_that_is_dead_for_a_whole_file_leaves_no_flow():
     assert "lack one of their lanes or classes have no flow: 4." in said(found)
 
 
+def test_a_lane_without_a_speed_is_noted():
+    found = read(table("km,vph_1,vph_2,kmh_1,kmh_2", (1, 600, 300, 45, "")))
+    assert first(found) == (900, 45)
+    assert "no speed took that of the others: 4." in said(found)
+
+
 def test_a_listed_lane_without_rows_leaves_no_flow():
     listed = b"detector,km,lane\na,1,1\nb,1,2\nc,1,3\nd,2,1\ne,2,2"
     found = read(table("detector,vph,kmh", *((name, 400, 50) for name in "abde")), listed)

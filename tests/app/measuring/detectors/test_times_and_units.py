@@ -4,6 +4,9 @@ import datetime as dt
 
 import pytest
 
+from app.base.files.upload import Upload
+from app.measuring.detectors.formats.options import ReadOptions
+from app.measuring.detectors.formats.reading import read_detectors
 from models.errors import InputError
 from tests.support.files import workbook, zipped
 from tests.support.roads import Truth, as_csv, read, rows_of, said
@@ -146,6 +149,14 @@ def test_codes_for_no_value_do_not_get_a_file_refused():
 def test_speeds_that_look_like_mph_are_doubted():
     rows = [(t, km, q, round(v / 1.609344)) for t, km, q, v in rows_of(Truth())[:1728]]
     assert "in km/h or mph" in said(read(as_csv(rows)))
+
+
+def test_zips_name_their_files_and_share_one_limit():
+    day = timed("time", [f"{DAY} 07:00", f"{DAY} 08:00"])
+    assert "Files in it: a.csv." in said(read(zipped({"a.csv": day})))
+    uploads = [Upload(name, zipped({"a.csv": day}), len(day) + 1) for name in "ab"]
+    with pytest.raises(InputError, match="b: Unpacked, it is larger"):
+        read_detectors(uploads, ReadOptions())
 
 
 def test_a_month_of_files_has_few_notes():
