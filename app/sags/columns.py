@@ -14,6 +14,7 @@ from app.base.files.spelling import listed
 from app.base.files.table import Table
 from app.base.files.titles import METRES, Column, any_of, unit_in
 from app.base.files.upload import Upload
+from app.base.files.wide import Wide
 from models.arrays import Mask, Series
 from models.errors import InputError, Message
 
@@ -37,9 +38,11 @@ def note_unit(table: Table, name: str, unit: str) -> None:
     table.upload.note(Message("“%(column)s” was read in %(unit)s.", column=title, unit=unit))
 
 
-def fullest_header(upload: Upload, columns: Sequence[Column]) -> Header | None:
+def fullest_header(
+    upload: Upload, columns: Sequence[Column], wide: Sequence[Wide] = ()
+) -> Header | None:
     """Of any sheet, to tell what kind of table it is before it is read."""
-    search = HeaderSearch([replace(column, required=False) for column in columns])
+    search = HeaderSearch([replace(column, required=False) for column in columns], wide)
     found = [search.find(list(islice(sheet.rows, 100))) for sheet in sheets_of(upload)]
     return max(filter(None, found), key=lambda header: len(header.names), default=None)
 

@@ -31,6 +31,10 @@ class Pvi:
     sight_distance_m: float | None = None
 
     @property
+    def has_curve(self) -> bool:
+        return bool(self.curve_length_m or self.radius_m)
+
+    @property
     def in_m(self) -> float:
         return self.curve_length_m / 2 if self.length_in_m is None else self.length_in_m
 

@@ -8,54 +8,28 @@ import numpy as np
 from app.base.files.spelling import listed
 from app.sags import limits
 from app.sags.alignments.alignment import Alignment, PointKind, Points
-from app.sags.alignments.ordering import WIDEST_LEVELS_M
-from models.arrays import Series
+from app.sags.alignments.level_fit import WIDEST_TRIED_M, fit_if_levels
 from models.errors import InputError, Message
-from models.sags.levels import LEAST_LEVELS, FittedProfile, fit_profile
-from models.sags.profile import Profile, Pvi
+from models.sags.levels import FittedProfile
+from models.sags.profile import Profile
 
 _STEEP_PCT, _STEEPEST_PCT = 15, 40
 _LONGEST_GRADE_M, _TIGHTEST_RADIUS_M = 100_000, 50
-_CLOSEST_PVIS_M, _WIDEST_TRIED_M = 30, 300
 _GOOD_FIT_M = 0.15
 
 
 def built(points: Points, kind: PointKind | None) -> tuple[Alignment, list[Message]]:
     """With its warnings, which do not name it."""
-    fit = None if kind == "pvis" else _fit(points.pvis, kind == "levels" or points.is_surface)
+    warnings: list[Message] = []
+    is_known = kind == "levels" or points.is_surface
+    fit = None if kind == "pvis" else fit_if_levels(points.pvis, is_known, warnings)
     if not fit:
         limits.check_count(len(points.pvis), limits.PVIS, Message("PVIs"))
     profile = fit.profile if fit else Profile(points.pvis)
-    warnings = list(_about_fit(fit, points) if fit else _about_pvis(profile))
+    warnings += _about_fit(fit, points) if fit else _about_pvis(profile)
     warnings += _about_grades(profile)
     alignment = Alignment(points.name, profile, points.road, points.plan, points.equations, fit)
     return alignment, warnings
-
-
-def _fit(pvis: list[Pvi], is_known: bool) -> FittedProfile | None:
-    """None for PVIs. Levels have no curves, and are close, evenly spaced or on a smooth line."""
-    curves = sum(bool(pvi.curve_length_m or pvi.radius_m) for pvi in pvis)
-    if not is_known and (len(pvis) <= LEAST_LEVELS or 5 * curves > len(pvis)):
-        return None
-    station_m, elevation_m = np.array([(p.station_m, p.elevation_m) for p in pvis]).reshape(-1, 2).T
-    steps_m = np.diff(station_m)
-    step_m = float(np.median(steps_m)) if len(steps_m) else 0
-    if not is_known and step_m > _WIDEST_TRIED_M:
-        return None
-    # As a profile, the points are checked for repeated stations and for mixed units.
-    polyline = Profile(pvis)
-    if curves:
-        station_m = _filled(station_m, min(step_m, _CLOSEST_PVIS_M))
-        elevation_m = np.array([polyline.elevation_m(at) for at in station_m])
-    fit = fit_profile(station_m, elevation_m)
-    is_even = np.mean(np.abs(steps_m / step_m - 1) < 0.05) > 0.6 and step_m <= WIDEST_LEVELS_M
-    is_smooth = 3 * fit.curves + 3 <= len(pvis) and fit.rms_error_m <= 2 * _GOOD_FIT_M
-    return fit if is_known or is_even or is_smooth or step_m <= _CLOSEST_PVIS_M else None
-
-
-def _filled(station_m: Series, step_m: float) -> Series:
-    count = min(int(np.ptp(station_m) / step_m), limits.LEVELS) + LEAST_LEVELS
-    return np.linspace(station_m[0], station_m[-1], count)
 
 
 def _about_fit(fit: FittedProfile, points: Points) -> Iterator[Message]:
@@ -87,7 +61,7 @@ def _about_fit(fit: FittedProfile, points: Points) -> Iterator[Message]:
             stations=_listed_m(fit.doubtful_m),
         )
     station_m = np.array([pvi.station_m for pvi in points.pvis])
-    if (is_gap := np.diff(station_m) > max(5 * fit.spacing_m, _WIDEST_TRIED_M)).any():
+    if (is_gap := np.diff(station_m) > max(5 * fit.spacing_m, WIDEST_TRIED_M)).any():
         yield Message(
             "There are long gaps in the levels, taken as road without bends, after: %(stations)s.",
             stations=_listed_m(station_m[:-1][is_gap].tolist()),

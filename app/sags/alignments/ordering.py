@@ -11,7 +11,7 @@ from models.errors import InputError, Message
 from models.sags.profile import Pvi
 
 ROUNDING_M = 0.05
-WIDEST_LEVELS_M = 120
+WIDEST_LEVELS_M, MANY_LEVELS = 120, 20
 _LEVEL_ERROR_M = 0.3
 
 Fault = Callable[[int, Message], InputError]
@@ -51,9 +51,12 @@ def in_running_order(points: Points, fault: Fault) -> Points:
 
 def without_twins(pvis: list[Pvi], warnings: list[Message]) -> list[Pvi]:
     """A point is often written twice where two stretches were joined, and rounded differently."""
+    are_levels = len(pvis) >= MANY_LEVELS and not any(pvi.has_curve for pvi in pvis)
+    within_m = _LEVEL_ERROR_M if are_levels else ROUNDING_M
     merged: list[Pvi] = []
     for pvi in pvis:
-        if merged and abs(_step_m(merged[-1], pvi)) <= ROUNDING_M and _is_level(merged[-1], pvi):
+        is_there = merged and abs(_step_m(merged[-1], pvi)) <= ROUNDING_M
+        if is_there and abs(merged[-1].elevation_m - pvi.elevation_m) <= within_m:
             pvi = max(merged.pop(), pvi, key=lambda p: (p.curve_length_m, p.radius_m or 0))
         merged.append(pvi)
     if twins := len(pvis) - len(merged):
@@ -80,13 +83,13 @@ def link_m(before: list[Pvi], after: list[Pvi]) -> float | None:
 
 def _skips(pvis: list[Pvi]) -> list[int]:
     """Where the stations jump ahead in the middle of a grade, while the elevation stays behind."""
-    has_curves = any(pvi.curve_length_m or pvi.radius_m for pvi in pvis)
+    has_curves = any(pvi.has_curve for pvi in pvis)
     found = []
     for n in range(2, len(pvis) - 1):
         pairs = list(pairwise(pvis[n - 2 : n + 2]))
         before_m, gap_m, after_m = (_step_m(*pair) for pair in pairs)
         if has_curves:
-            is_candidate = not any(pvi.curve_length_m or pvi.radius_m for pvi in pairs[1])
+            is_candidate = not any(pvi.has_curve for pvi in pairs[1])
         else:
             is_candidate = max(before_m, after_m) <= min(gap_m / 3, WIDEST_LEVELS_M)
         if is_candidate and min(before_m, gap_m, after_m) > 0:
@@ -149,7 +152,8 @@ def meets(before: list[Pvi], after: list[Pvi]) -> bool:
     """Whether one stretch carries on where the other ends, in station and in elevation."""
     gap_m = _step_m(before[-1], after[0])
     if abs(gap_m) <= ROUNDING_M:
-        return _is_level(before[-1], after[0])
+        last = before[-MANY_LEVELS:]
+        return len(without_twins([*last, after[0]], [])) <= len(last)
     if len(before) < 5 or not 0 < gap_m <= 1.5 * _step_m(before[-3], before[-2]):
         return False
     return gap_m <= WIDEST_LEVELS_M and link_m(before, after) is not None

@@ -12,8 +12,8 @@ from app.base.files.upload import Upload
 from app.sags import limits
 from app.sags.alignments.alignment import AlignmentOptions, Points
 from app.sags.alignments.curves import disagreements
-from app.sags.alignments.ordering import in_running_order
-from app.sags.alignments.point_titles import LENGTHS, POINT_COLUMNS, VERTICAL
+from app.sags.alignments.ordering import MANY_LEVELS, in_running_order
+from app.sags.alignments.point_titles import BY_DIRECTION, LENGTHS, POINT_COLUMNS, VERTICAL
 from app.sags.alignments.station_numbers import numbered_stations_m
 from app.sags.alignments.table_roads import roads_in
 from app.sags.columns import (
@@ -29,20 +29,19 @@ from models.errors import InputError, Message
 from models.sags.profile import Pvi
 
 _CURVES = ("curve_length_m", "radius_m", "k", "length_in_m", "length_out_m")
-_LEAST_ROWS_OF_LEVELS = 20
 
 
 def read_point_table(
     upload: Upload, options: AlignmentOptions, warnings: list[Message]
 ) -> list[Points]:
     """A profile for each sheet, and for each road or direction that a column names."""
-    table = without_totals(read_table(upload, POINT_COLUMNS), "label", "road")
+    table = without_totals(read_table(upload, POINT_COLUMNS, wide=[BY_DIRECTION]), "label", "road")
     limits.check_count(len(table), limits.LEVELS, Message("rows"))
     if "congests" in table.passed_over:
         raise InputError("This is a list of screened sags. Give the alignment that it came from.")
     has_curves = any(name in table and not table.is_blank(name).all() for name in _CURVES)
     is_blank = table.is_blank("elevation_m")
-    if is_blank.any() and not has_curves and (~is_blank).sum() >= _LEAST_ROWS_OF_LEVELS:
+    if is_blank.any() and not has_curves and (~is_blank).sum() >= MANY_LEVELS:
         rows = rows_named(table, is_blank)
         warnings.append(Message("Rows passed over for having no elevation: %(rows)s.", rows=rows))
         table = table.where(~is_blank)
@@ -89,7 +88,16 @@ def _other_lengths_m(table: Table, units: dict[str, str]) -> list[Series]:
 
 def _about_radii(table: Table) -> list[Message]:
     """On drawings, a bare radius is the plan's as often as the profile's."""
-    if any(name in table for name in ("curve_length_m", "length_in_m", "k")):
+    plans = [title for title in table.passed_over if squeezed(title).startswith("曲線半径")]
+    length = table.columns["curve_length_m"].title if "curve_length_m" in table else ""
+    if plans and squeezed(length).startswith("曲線長"):
+        fact = Message(
+            "“%(column)s” was taken as the vertical curves’ length. "
+            "If it is the plan’s, remove it.",
+            column=length,
+        )
+        return [fact]
+    if length or "length_in_m" in table or "k" in table:
         return []
     if "radius_m" in table:
         title = table.columns["radius_m"].title
@@ -98,15 +106,14 @@ def _about_radii(table: Table) -> list[Message]:
             "If it is the plan’s, remove it.",
             column=title,
         )
-        return [] if any(word in squeezed(title) for word in VERTICAL) else [fact]
+        return [] if squeezed(title).startswith(VERTICAL) or "vcr" in squeezed(title) else [fact]
     return [
         Message(
             "“%(column)s” was taken as the plan’s radius, and passed over. If it is the vertical "
             "curves’, call it 縦断曲線半径 or vertical_radius_m.",
             column=title,
         )
-        for title in table.passed_over
-        if squeezed(title).startswith("曲線半径")
+        for title in plans
     ]
 
 

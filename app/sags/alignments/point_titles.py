@@ -1,6 +1,9 @@
 """The columns of a table of PVIs or levels."""
 
-from app.base.files.titles import DIRECTION, Column
+import re
+
+from app.base.files.titles import DIRECTION, PLAIN_DIRECTIONS, Column
+from app.base.files.wide import Wide
 from app.sags.columns import LENGTH_UNIT
 
 _PVI = "(pvi|vpi|vip|変化点|勾配変化点)?"
@@ -44,3 +47,12 @@ POINT_COLUMNS = [
     Column("label", "name|名称", required=False, cells=r"\D.*"),
 ]
 LENGTHS = (*_TITLES, "k")
+
+
+def _direction_and_rest(title: str) -> tuple[str, str] | None:
+    found = re.search(rf"(?<![a-z])(?:{PLAIN_DIRECTIONS})(?![a-z])", title, re.IGNORECASE)
+    return (found[0], title.replace(found[0], " ").strip(" _")) if found else None
+
+
+# A column of elevations for each carriageway, such as 上り線標高 and 下り線標高.
+BY_DIRECTION = Wide("road", _direction_and_rest)

@@ -13,6 +13,7 @@ from app.base.files.spelling import BadCell, listed, squeezed, tidy
 from app.base.files.upload import Upload
 from app.sags import limits
 from app.sags.columns import without_totals
+from app.sags.measurements.clocks import seconds
 from app.sags.measurements.headway_tables import headways_in, is_even, measured_on
 from app.sags.measurements.measured import GridOptions, Measured
 from app.sags.measurements.plausibility import check_alike, check_given_headways
@@ -60,10 +61,11 @@ def matrix_headways(upload: Upload, options: GridOptions, axis: str) -> Measured
         len(table) + any(map(any, sheet.rows)) * most_rows, most_rows, Message("rows")
     )
     table = without_totals(table, "0")
-    matrix = np.column_stack([headways_in(table, name) for name in list(places)[labelled:]])
+    columns = list(places)[labelled:]
+    check_alike(np.column_stack([seconds(table, name, -1e19, 1e19) for name in columns]))
+    matrix = np.column_stack([headways_in(table, name) for name in columns])
     names = table.texts("0") if labelled else [str(n + 1) for n in range(len(table))]
     warnings: list[Message] = []
-    check_alike(matrix)
     check_given_headways(matrix, warnings, is_titled=False)
     upload.note(
         Message(

@@ -5,7 +5,8 @@ import numpy as np
 from models.arrays import Series
 from models.errors import InputError, Message
 
-_SHORTEST_S, _FOLLOWING_S, _LONGEST_S = 0.25, 10, 30
+_SHORTEST_S, _FOLLOWING_S, _LONGEST_S = 0.25, 10, 15
+_LONGEST_TITLED_S = 300
 _MOST_UNLIKE = 8
 
 
@@ -14,10 +15,10 @@ def check_given_headways(headways_s: Series, warnings: list[Message], is_titled:
     if np.isnan(headways_s).all():
         return
     median_s = float(np.nanmedian(headways_s))
-    if not _SHORTEST_S <= median_s <= _LONGEST_S * (10 if is_titled else 1):
+    if not _SHORTEST_S <= median_s <= (_LONGEST_TITLED_S if is_titled else _LONGEST_S):
         raise InputError(
             "The median headway would be %(median).4g s, which no following traffic has. Are these "
-            "times, positions, spacings in metres or milliseconds? Trajectories need the titles "
+            "times, positions, speeds, spacings or milliseconds? Trajectories need the titles "
             "vehicle, time_s and position_m.",
             median=median_s,
         )
@@ -31,7 +32,7 @@ def check_alike(columns_s: Series) -> None:
         return
     # A stop lengthens a few neighbouring columns of many, where other quantities differ throughout.
     low_s, high_s = np.quantile(medians_s, [0, 1] if len(medians_s) < 10 else [0.15, 0.85])
-    if high_s > _MOST_UNLIKE * low_s and high_s > _LONGEST_S / 2:
+    if high_s > _MOST_UNLIKE * low_s and high_s > _LONGEST_S:
         raise InputError(
             "The columns are too unlike to be headways: their medians run from %(low).4g to "
             "%(high).4g. Trajectories need the titles vehicle, time_s and position_m.",

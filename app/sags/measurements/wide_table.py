@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from app.base.files.choosing import one_direction, one_of
+from app.base.files.reader import missing_columns
 from app.base.files.spelling import listed
 from app.base.files.table import Cells, Table
 from app.base.files.titles import METRES, SECONDS, unit_in, words_of
@@ -32,7 +33,8 @@ _LEAST_TRAVEL = {"time_s": 30, "position_m": 5}
 def from_wide_table(table: Table, axis: str, options: GridOptions) -> Measured:
     """The columns hold headways, unless they keep rising or falling as trajectories do."""
     table = without_totals(table, axis)
-    runs = _runs(table, axis)
+    if not (runs := _runs(table, axis)):
+        raise missing_columns(table.upload, ["position_m / headway_s"])
     limits.check_count(len(runs), limits.VEHICLES, Message("vehicles"))
     limits.check_cells(len(runs), len(table), "")
     if len(table.distinct(axis)) < len(table) or options.lane:

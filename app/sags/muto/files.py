@@ -12,7 +12,7 @@ from app.base.files.titles import DIRECTION
 from app.base.files.upload import Upload
 from app.sags import limits
 from app.sags.alignments.alignment import AlignmentOptions
-from app.sags.alignments.point_titles import POINT_COLUMNS
+from app.sags.alignments.point_titles import BY_DIRECTION, POINT_COLUMNS
 from app.sags.alignments.reader import is_design_file, read_alignments
 from app.sags.columns import fullest_header, in_file, without_totals
 from app.sags.muto.sag_table import MAIN_FEATURES, MEASURED, SagTable, with_derived
@@ -120,7 +120,7 @@ def _flag(text: str) -> bool:
 def _is_point_table(upload: Upload) -> bool:
     """A list of sags may give their stations and elevations too, but it gives their climb."""
     climbs = [_feature_column(name) for name in ("uphill_index", "downstream_grade_pct")]
-    header = fullest_header(upload, [*POINT_COLUMNS, *climbs])
+    header = fullest_header(upload, [*POINT_COLUMNS, *climbs], [BY_DIRECTION])
     names = header.names if header else set()
     return "elevation_m" in names and names.isdisjoint(column.name for column in climbs)
 

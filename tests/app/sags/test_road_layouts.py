@@ -161,3 +161,31 @@ def test_levels_sent_as_json_are_fitted_too(post):
     found = post("oguchi/profile", pvis=pvis)
     assert [sag["station_m"] for sag in found["sags"]] == pytest.approx([2505], abs=0.1)
     assert found["fits"][0]["rms_error_m"] < 0.001
+
+
+@pytest.mark.parametrize(
+    ("header", "beside"),
+    [
+        ("station,elevation,radius", lambda at: 1500),
+        ("station,elevation,length", lambda at: 50),
+        ("追加距離,計画高,縦断曲線長", lambda at: {1000: 400, 2500: 600}.get(at, "")),
+        ("追加距離,上り線標高,下り線標高", lambda at: ROAD.elevation_m(at) + 1),
+    ],
+)
+def test_levels_stay_levels_whatever_stands_beside_them(header, beside):
+    rows = ((at, ROAD.elevation_m(at), beside(at)) for at in range(0, 5501, 50))
+    found = screened(f"{header}\n{lines(rows)}")
+    assert len(found.profiles) == 1 + ("上り" in header)
+    assert [s.station_m for s in found.sags] == pytest.approx([2505] * len(found.profiles), abs=0.1)
+
+
+def test_a_design_whose_curves_were_exported_as_dense_points():
+    on_curves = [at for at in range(0, 5500, 10) if any(abs(at - p[0]) <= p[2] / 2 for p in PVIS)]
+    points = "".join(f"<PVI>{at} {ROAD.elevation_m(at):.3f}</PVI>" for at in [*on_curves, 5500])
+    (sag,) = screened(f"<LandXML><ProfAlign>{points}</ProfAlign></LandXML>").sags
+    assert (sag.station_m, sag.curve_length_m) == pytest.approx((2505, 600), abs=1)
+
+
+def test_a_bare_radius_is_taken_with_a_warning():
+    found = screened("station_m,elevation_m,Curve Radius\n" + lines((*p[:2], 900) for p in PVIS))
+    assert "If it is the plan’s" in str(found.warnings[0])
