@@ -1,5 +1,6 @@
 """Points in the order of the road: listed backwards, given twice, or with stations that restart."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
@@ -12,7 +13,7 @@ from models.sags.profile import Pvi
 
 ROUNDING_M = 0.05
 WIDEST_LEVELS_M, MANY_LEVELS = 120, 20
-_LEVEL_ERROR_M = 0.3
+_LEVEL_ERROR_M, _GRADE_OVER_M = 0.3, 60
 
 Fault = Callable[[int, Message], InputError]
 
@@ -93,7 +94,10 @@ def _skips(pvis: list[Pvi]) -> list[int]:
         else:
             is_candidate = max(before_m, after_m) <= min(gap_m / 3, WIDEST_LEVELS_M)
         if is_candidate and min(before_m, gap_m, after_m) > 0:
-            before, own, after = ((b.elevation_m - a.elevation_m) / _step_m(a, b) for a, b in pairs)
+            # Over a single short step, the levels' errors would swamp the grade.
+            reach = 1 if has_curves else math.ceil(_GRADE_OVER_M / before_m)
+            ends = pvis[max(n - 1 - reach, 0)], *pairs[1], pvis[min(n + reach, len(pvis) - 1)]
+            before, own, after = (_grade(*pair) for pair in pairwise(ends))
             is_one_grade = abs(after - before) < (0.001 if has_curves else 0.01)
             is_left_behind = min(abs(before), abs(after)) > max(2 * abs(own), 0.005)
             if (
@@ -165,6 +169,10 @@ def _first_station_m(run: list[Pvi]) -> float:
 
 def _step_m(before: Pvi, after: Pvi) -> float:
     return after.station_m - before.station_m
+
+
+def _grade(before: Pvi, after: Pvi) -> float:
+    return (after.elevation_m - before.elevation_m) / (_step_m(before, after) or math.inf)
 
 
 def _is_level(one: Pvi, other: Pvi) -> bool:
