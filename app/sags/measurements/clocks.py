@@ -84,7 +84,8 @@ def _of_numbers(table: Table, name: str) -> Iterator[Reading]:
     step = float(np.median(np.diff(distinct))) if len(distinct) > 1 else 0
     if top > 1e11:  # Counted from 1970, in the one unit that gives a date of our time.
         size_s = 1e-3 if top < 1e14 else 1e-6 if top < 1e17 else 1e-9
-        yield Reading(values / round(1 / size_s), _NAMES[size_s])
+        time_s = values / round(1 / size_s)
+        yield Reading((time_s - np.floor(np.nanmin(time_s))).round(6), _NAMES[size_s])
         return
     if "mmss" in squeezed(title) or _skips_like_a_clock(distinct, step):
         clock_s = values // 10_000 * _HOUR_S + values // 100 % 100 * 60 + values % 100
