@@ -9,7 +9,9 @@ install: .venv/installed-run
 run: .venv/installed-run
 	$(BIN)/peakshift serve --example $(ARGS)
 
+# Compiled first, or with PYTHONDONTWRITEBYTECODE every server that a test starts would do it anew.
 test: .venv/installed-test
+	@$(BIN)/python -m compileall -q app models migrations
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 bench: .venv/installed-test .venv/installed-bench

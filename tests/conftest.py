@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -9,6 +10,7 @@ from tests.support.corridors import PLAIN, TWO_QUEUES, two_heads
 from tests.support.example import publish_fig_3
 from tests.support.needs import unavailable
 from tests.support.postgres import PrivateServer, find_programs, temporary_schema
+from tests.support.shortcuts import migrate_quickly, share_routes
 from tests.support.site import SATURDAY, TOKEN, Clock, Site
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -20,13 +22,19 @@ for _name in [name for name in os.environ if name.startswith("PEAKSHIFT_")]:
         del os.environ[_name]
 
 
+def pytest_collection_finish():
+    """The modules and the tests stay for good, so the collector need not look at them again."""
+    gc.collect()
+    gc.freeze()
+
+
 @pytest.fixture(scope="session")
 def postgres_url():
     if _POSTGRES_URL:
         yield _POSTGRES_URL
         return
     programs = find_programs() or unavailable("PostgreSQL is not installed")
-    with PrivateServer(programs) as server:
+    with PrivateServer(programs, fsync=False) as server:
         yield server.url
 
 
@@ -48,7 +56,8 @@ def open_site():
     def start(database_url, *, example=True, **settings):
         clock = Clock()
         settings = Settings(**{"database_url": database_url, "operator_token": TOKEN} | settings)
-        opened.append(site := Site(build_app(settings, clock), clock))
+        migrate_quickly(settings.database_url)
+        opened.append(site := Site(share_routes(build_app(settings, clock)), clock))
         if example:
             publish_fig_3(site.context)
         return site

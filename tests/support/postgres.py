@@ -21,10 +21,13 @@ def find_programs():
 
 
 class PrivateServer:
-    """Listens only on a socket in its own temporary folder."""
+    """Listens only on a socket in its own temporary folder.
 
-    def __init__(self, programs):
-        self._programs = programs
+    Without `fsync` it is quicker, and still survives anything but a crash of the machine.
+    """
+
+    def __init__(self, programs, *, fsync=True):
+        self._programs, self._fsync = programs, fsync
         self._folder = Path(tempfile.mkdtemp(prefix="peakshift-pg-"))
         # PostgreSQL refuses to run as root.
         self._user = "postgres" if hasattr(os, "geteuid") and os.geteuid() == 0 else None
@@ -45,7 +48,7 @@ class PrivateServer:
         shutil.rmtree(self._folder)
 
     def start(self):
-        options = f"-c listen_addresses='' -k {self._folder}"
+        options = f"-c listen_addresses='' -c fsync={self._fsync} -k {self._folder}"
         self._run("pg_ctl", "start", "--wait", "-l", self._folder / "log", "-o", options)
 
     def stop(self):

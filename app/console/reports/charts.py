@@ -11,10 +11,12 @@ from app.forecasting.forecasts.day_view import clock_ticks
 
 
 def report_charts(report: Report, timetable: Timetable, language: Language) -> dict[str, Chart]:
-    charts = {"travel": _travel(report, timetable, language)}
+    charts = {
+        "travel": _travel(report, timetable, language),
+        "answers": _answers(report, timetable, language),
+    }
     if report.summary.respondents:
         charts |= {
-            "answers": _answers(report, timetable, language),
             "days_ahead": _days_ahead(report, language),
             "trail": _trail(report, language),
         }

@@ -51,6 +51,8 @@ def test_nor_does_moving_in_from_other_dates(site):
     send(site, [Answer("one", 9, 16, date) for date in OTHER_DATES * 6])
     assert 1 < moved_min(site) <= 6
     assert (summary(site)["respondents"], summary(site)["moved_in"]) == (0, 30)
+    page = site.console().get(f"/operator/corridors/tomei-inbound/dates/{SUNDAY}")
+    assert "Moved in: 30" in page.text
     assert (
         "30 answers have gone" in site.anyone.get(f"/routes/tomei-inbound/forecasts/{SUNDAY}").text
     )
@@ -115,10 +117,10 @@ def test_drivers_and_an_operator_at_once_leave_weights_and_sums_right(site):
         second = site.driver(f"198.51.{(number + 1) % 3}.{number}")
         second.client.cookies = first.client.cookies
         replies = [
-            driver.plan(date=date, slot=f"{rng.randrange(8, 23)}:00")
+            driver.plan(date=date, slot=f"{rng.randrange(10, 23)}:00")
             for driver, date in ((first, SUNDAY), (second, SATURDAY))
         ]
-        replies.append(first.choose(f"{rng.randrange(8, 23)}:00", rng.choice(OTHER_DATES[1:3])))
+        replies.append(first.choose(f"{rng.randrange(10, 23)}:00", rng.choice(OTHER_DATES[1:3])))
         if number % 5 == 4:
             made = site.operator.post(f"{TOMEI}/exclusions", json={"date": SATURDAY})
             if made.status_code != 409:

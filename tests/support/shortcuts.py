@@ -1,0 +1,56 @@
+"""What every test's application has in common is made once, which saves half a second a test."""
+
+import atexit
+import shutil
+from contextlib import closing
+from functools import cache
+from tempfile import mkdtemp
+
+from sqlalchemy import event, inspect
+
+from app.base.db.engine import Database
+from app.base.db.migrate import migrate
+
+_routers = []
+_postgresql_statements = []
+
+
+def share_routes(app):
+    """FastAPI prepares an application's routes at its first requests. They hold no state."""
+    if not _routers:
+        _routers.append(app.router)
+    app.router = _routers[0]
+    return app
+
+
+def migrate_quickly(url):
+    """Give an empty database what the migrations made of the first. Any other is left alone."""
+    with closing(Database(url)) as database:
+        if database.is_sqlite:
+            if not database.path.exists():
+                shutil.copy(f"{_migrated_folder()}/empty.db", database.path)
+        elif not inspect(database.engine).get_table_names():
+            _migrate_postgresql(database)
+
+
+@cache
+def _migrated_folder():
+    folder = mkdtemp(prefix="peakshift-")
+    atexit.register(shutil.rmtree, folder)
+    with closing(Database(f"sqlite:///{folder}/empty.db")) as database:
+        migrate(database)
+    return folder
+
+
+def _migrate_postgresql(database):
+    if _postgresql_statements:
+        with database.engine.begin() as connection:
+            connection.exec_driver_sql(";".join(_postgresql_statements))
+        return
+
+    @event.listens_for(database.engine, "before_cursor_execute", named=True)
+    def keep(statement, **_):
+        if not statement.lstrip().startswith(("SELECT", "SET")):
+            _postgresql_statements.append(statement)
+
+    migrate(database)
