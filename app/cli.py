@@ -32,8 +32,9 @@ class _LazyGroup(TyperGroup):
     """The help lists stand-ins, and `resolve_command` finds the real thing."""
 
     def __init__(self, **options: Any) -> None:  # noqa: ANN401
-        stand_ins = {name: TyperCommand(name, help=does) for name, (does, *_) in _COMMANDS.items()}
-        super().__init__(**options | {"commands": stand_ins})
+        stand_ins = {name: TyperCommand(name, help=row[0]) for name, row in _COMMANDS.items()}
+        super().__init__(**options)
+        self.commands.update(stand_ins)
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:  # noqa: ANN401
         if (name := args[0]) in _COMMANDS:

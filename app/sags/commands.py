@@ -7,7 +7,7 @@ import typer
 
 from app.base.files.upload import Upload
 
-commands = typer.Typer(help="The four models of sags.", no_args_is_help=True)
+commands = typer.Typer()
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, as the API gives it.")]
 Csv = Annotated[bool, typer.Option("--csv", help="Print CSV, as the page gives it.")]

@@ -28,15 +28,6 @@ def median(values: Series) -> float:
     return float(quantile(values))
 
 
-def midmean(values: Series) -> Series:
-    """The mean of each column's middle half. Up to four values, this is their median."""
-    counts = np.isfinite(values).sum(axis=0)
-    trimmed = np.maximum(counts // 4, counts > 2)
-    ranks = np.arange(len(values))[:, None]
-    kept = (ranks >= trimmed) & (ranks < counts - trimmed)
-    return ratio(np.where(kept, np.sort(values, axis=0), 0).sum(axis=0), kept.sum(axis=0))
-
-
 def runs(mask: Mask) -> tuple[Indices, Indices]:
     """Where each run of true values starts, and the index after its end."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))

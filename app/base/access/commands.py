@@ -5,7 +5,7 @@ import typer
 from app.base.access.token import reset_token
 from app.base.context import command_context
 
-commands = typer.Typer(help="The operator token.", no_args_is_help=True)
+commands = typer.Typer()
 
 
 @commands.command()

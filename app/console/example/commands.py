@@ -9,7 +9,7 @@ from app.base.files.typed import typed_date
 from app.console.example.service import EXAMPLE_ID, EXAMPLES, publish_direction
 from app.console.example.synthetic import add_synthetic_responses
 
-commands = typer.Typer(help="The Tomei example.", no_args_is_help=True)
+commands = typer.Typer()
 
 
 @commands.command()

@@ -13,7 +13,7 @@ from app.base.problems import Problem
 from app.base.settings import Settings
 from app.console.maintenance import backups, counts
 
-commands = typer.Typer(help="The database in PEAKSHIFT_DATABASE_URL.", no_args_is_help=True)
+commands = typer.Typer()
 Replace = Annotated[bool, typer.Option("--replace", help="Delete what the target holds.")]
 
 

@@ -12,7 +12,7 @@ from app.forecasting.calendars.schemas import CalendarFileOptions
 from app.forecasting.calendars.service import add_entries, calendar_of
 from app.forecasting.slot_files.command_options import print_notes
 
-commands = typer.Typer(help="A corridor's own days off and periods.", no_args_is_help=True)
+commands = typer.Typer()
 
 
 @commands.command("import")

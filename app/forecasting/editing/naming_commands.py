@@ -15,7 +15,7 @@ from app.forecasting.slot_files import command_options as shared
 from app.forecasting.slot_files.choices import RoadChoices
 from models.errors import InputError
 
-commands = typer.Typer(help="Corridors.", no_args_is_help=True)
+commands = typer.Typer()
 
 
 @commands.command("name")

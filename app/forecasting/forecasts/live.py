@@ -19,8 +19,8 @@ _FADED_AFTER = dt.timedelta(minutes=FADED_AFTER_MIN)
 
 
 def quiet_after(interval_min: float) -> dt.timedelta:
-    """How old the latest reading may be before a feed counts as quiet: two missed intervals."""
-    return dt.timedelta(minutes=max(2 * interval_min + 5, 15))
+    """How old the latest reading may be before a feed counts as quiet."""
+    return dt.timedelta(minutes=max(3 * interval_min, 15))
 
 
 def lessons_of(row: LiveRow | None) -> Lessons:

@@ -17,7 +17,7 @@ from app.forecasting.publishing.service import preview_revisions, publish_revisi
 from app.forecasting.slot_files import command_options as shared
 from models.errors import Message
 
-commands = typer.Typer(help="Forecasts before anyone has answered.", no_args_is_help=True)
+commands = typer.Typer()
 
 
 @commands.command("import")

@@ -77,7 +77,8 @@ class Ledger:
             connection.execute(_END, self._ended)
         values = [{name: vars(row).get(name) for name in _COLUMNS} for row in self._added]
         if len(values) == 1:
-            self._added[0].id = connection.execute(_ADD, values[0]).inserted_primary_key_rows[0][0]
+            key: Any = connection.execute(_ADD, values[0]).inserted_primary_key
+            self._added[0].id = key.id
         elif values:
             connection.execute(_ADD, values)
         touched = {

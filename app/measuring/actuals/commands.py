@@ -11,7 +11,7 @@ from app.forecasting.slot_files import command_options as shared
 from app.measuring.actuals import files
 from app.measuring.actuals.schemas import ActualsOptions
 
-commands = typer.Typer(help="Measured travel times.", no_args_is_help=True)
+commands = typer.Typer()
 
 
 @commands.command("import")

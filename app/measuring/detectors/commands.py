@@ -14,7 +14,7 @@ from app.measuring.detectors.schemas import CorridorOptions
 from app.measuring.detectors.station_table import load_stations, save_stations
 from models.errors import Message
 
-commands = typer.Typer(help="Detector files: check, calibrate and backtest.", no_args_is_help=True)
+commands = typer.Typer()
 SetName = Annotated[str, typer.Argument(metavar="SET")]
 
 

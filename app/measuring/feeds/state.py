@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from app.base.context import Context
 from app.base.db.base import Document
 from app.base.db.messages import refusal_from_json
+from app.forecasting.forecasts.live import quiet_after
 from app.measuring.detectors.store import row_of
 from app.measuring.detectors.tables import ArrivalRow, SetRow
 from app.measuring.feeds.receiving import reply_of
@@ -16,8 +17,6 @@ from app.measuring.feeds.schemas import FeedReply, Fetching, Status
 from app.measuring.feeds.sources import Source
 from app.measuring.feeds.tables import FeedRow, SourceRow
 from models.errors import Message
-
-_INTERVALS_MISSED = 3
 
 
 @dataclass(frozen=True)
@@ -115,7 +114,7 @@ def _state(
     since = since or (source.set_at if source else arrivals.started_at if arrivals else None)
     quiet_for = max(now - since, dt.timedelta()) if since else None
     usual_s = max(60 * row.summary["interval_min"], source.source["every_s"] if source else 0)
-    is_quiet = quiet_for is not None and quiet_for.total_seconds() > _INTERVALS_MISSED * usual_s
+    is_quiet = quiet_for is not None and quiet_for > quiet_after(usual_s / 60)
     reason = _cause(source.failure if source else None)
     reason = reason or _cause(feed.refusal if feed and feed.refusals else None)
     return FeedState(row.id, row.timezone, quiet_for, is_quiet, reason, arrivals, feed, source)
