@@ -12,6 +12,7 @@ from app.cli import cli, load_command
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 DOCS = "\n".join(page.read_text("utf-8") for page in PAGES)
+SOURCES = {".py", ".html", ".po"}
 
 
 def test_every_setting_is_documented():
@@ -45,10 +46,42 @@ def test_every_command_is_documented():
     assert [name for name in found if name not in DOCS] == []
 
 
+def anchors_in(page):
+    """As GitHub makes them from the headings."""
+    prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def leads_somewhere(link, page):
+    path, _, anchor = link.partition("#")
+    target = page.parent / path if path else page
+    return target.exists() and (not anchor or anchor in anchors_in(target))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\((?!https?:)([^)]+)", page.read_text("utf-8"))
+    assert [link for link in links if not leads_somewhere(link, page)] == []
+
+
+def test_the_pages_that_the_code_names_exist():
+    folders = ("app", "models", "templates", "benchmarks", "tests")
+    files = [f for name in folders for f in (ROOT / name).rglob("*") if f.suffix in SOURCES]
+    text = "\n".join(file.read_text("utf-8") for file in [*files, ROOT / "docker-compose.yml"])
+    links = set(re.findall(r"docs/[\w-]+\.md(?:#[\w-]+)?", text))
+    assert "docs/method.md" in links
+    assert [link for link in links if not leads_somewhere(link, PAGES[0])] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"](docs/{page.name}) |" not in readme] == []
+
+
+def test_every_picture_is_shown():
+    pictures = (ROOT / "docs" / "images").iterdir()
+    assert [each.name for each in pictures if f"images/{each.name})" not in DOCS] == []
 
 
 def test_the_python_example_prints_what_it_says(capsys):
