@@ -12,20 +12,26 @@ from app.base.files.rows import TOTAL
 from app.base.files.sheets import sheets_of
 from app.base.files.spelling import listed
 from app.base.files.table import Table
-from app.base.files.titles import METRES, Column, any_of, unit_in
+from app.base.files.titles import LENGTH_NAMES, METRES, Column, any_of, unit_in, unit_in_caption
 from app.base.files.upload import Upload
 from app.base.files.wide import Wide
 from models.arrays import Mask, Series
 from models.errors import InputError, Message
 
-METRES_IN = {"m": 1.0, "km": 1e3, "mm": 1e-3, "mi": 1609.344, "ft": 0.3048, "usft": 1200 / 3937}
+METRES_IN = {name: size for size, name in LENGTH_NAMES.items()}
 LENGTH_UNIT = any_of(METRES)
-_NAME_OF_UNIT = {size: name for name, size in METRES_IN.items()}
 
 
 def length_unit_of(table: Table, name: str) -> str | None:
     """The key of `METRES_IN` that a column's title names."""
-    return _NAME_OF_UNIT.get(unit_in(table.columns[name].title, METRES) or 0)
+    return LENGTH_NAMES.get(unit_in(table.columns[name].title, METRES) or 0)
+
+
+def unit_above(table: Table) -> str | None:
+    """Metres or feet, if every sheet says so above its header, as in “Units: feet”."""
+    sizes = {unit_in_caption(source.caption, METRES) for source in table.sources}
+    name = LENGTH_NAMES.get(sizes.pop() or 0) if len(sizes) == 1 else None
+    return name if name in ("m", "ft", "usft") else None
 
 
 def metres(table: Table, name: str, unit: str, low: float = -1e9) -> Series:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 
 from app.base.files.sheets import Source
-from app.base.files.spelling import listed, squeezed
+from app.base.files.spelling import is_value, listed, squeezed, tidy
 from app.base.files.table import Table
 from app.base.files.titles import PLAIN_DIRECTIONS, words_of
 from app.base.files.upload import Upload
@@ -41,6 +41,17 @@ def direction_in(text: str) -> str:
     return next(iter(found.values())) if len(found) == 1 else ""
 
 
+def heading_in(row: list[str]) -> str:
+    """The text of a row that only names the direction of the rows below it, or else nothing."""
+    if len(row) - row.count("") != 1 or is_value(text := tidy("".join(row))):
+        return ""
+    return text if not text.startswith(("※", "#", "*", "注")) and direction_in(text) else ""
+
+
+def direction_told(source: Source) -> str:
+    return direction_in(source.name) or direction_in(source.caption)
+
+
 def are_opposite(one: str, other: str) -> bool:
     names = list(_DIRECTIONS)
     pairs = [{*names[n : n + 2]} for n in range(0, len(names), 2)]
@@ -55,12 +66,8 @@ def one_direction(
     table: Table, wanted: str, name: str = "direction", field: str = "direction"
 ) -> tuple[Table, str]:
     """As `one_of`. Without such a column, the sheets' names or captions may tell the direction."""
-
-    def told(source: Source) -> str:
-        return direction_in(source.name) or direction_in(source.caption)
-
-    if name not in table and any(map(told, table.sources)):
-        table = table.with_sheets_as(name, lambda source: told(source) or source.name)
+    if name not in table and any(map(direction_told, table.sources)):
+        table = table.with_sheets_as(name, lambda source: direction_told(source) or source.name)
     elif name not in table and any(
         squeezed(s.name) == squeezed(wanted) != "" for s in table.sources
     ):

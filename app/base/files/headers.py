@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from itertools import zip_longest
 
+from app.base.files.choosing import heading_in
 from app.base.files.spelling import is_value, squeezed, tidy
 from app.base.files.titles import Column, is_unit
 from app.base.files.wide import Spread, Wide, spread_of
@@ -77,7 +78,7 @@ class HeaderSearch:
 
     def _continues(self, upper: list[str], lower: list[str], data: list[list[str]]) -> bool:
         """Whether `lower` is a row of units or of further titles, rather than of data."""
-        if not any(lower) or lower[0].startswith(("#", "※")):
+        if not any(lower) or lower[0].startswith(("#", "※")) or (lower[0] and heading_in(lower)):
             return False
         if values := [n for n, cell in enumerate(lower) if self._is_data(cell)]:
             # Hours or stations, under one title that spans them.

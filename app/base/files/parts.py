@@ -1,18 +1,20 @@
 """The parts of a file that hold rows, read one by one and then put together."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import reduce
 from itertools import chain
 
 import numpy as np
 
 from app.base.files.cells import Cells
-from app.base.files.choosing import direction_in, direction_of
+from app.base.files.choosing import direction_in, direction_of, heading_in
 from app.base.files.headers import Header
+from app.base.files.merged import filled_down
 from app.base.files.rows import Progress, rows_under
 from app.base.files.sheets import Sheet
-from app.base.files.spelling import is_value, listed, tidy
+from app.base.files.spelling import listed, tidy
 from app.base.files.table import Table
 from app.base.files.upload import Upload
 from app.base.files.wide import Spread, merged_codes, stacked
@@ -23,6 +25,7 @@ def tables_in(
     sheet: Sheet,
     head: list[list[str]],
     header: Header,
+    groups: Sequence[str],
     keep_others: bool,
     progress: Progress | None,
 ) -> Iterator[Table]:
@@ -35,14 +38,19 @@ def tables_in(
         if any(tidy(cell) for row in head[header.end :] for cell in row[n : n + 1])
     ]
     caption = " ".join(text for row in head[: header.top] for c in row if (text := tidy(c)))[:1000]
-    rows = chain(head[header.end :], sheet.rows)
-    blocks = [(header.end + 1, caption)]
+    start, counts = header.end, _counts_passed_over(titles, places, head[header.end :])
+    # The first direction's line may stand below the header, as the later ones do.
+    if not direction_in(caption) and head[start:] and (line := heading_in(head[start])):
+        start, caption = start + 1, f"{line} {caption}"
+    rows = chain(head[start:], sheet.rows)
+    blocks = [(start + 1, caption)]
     for first, heading in blocks:
         way = direction_in(heading)
         own = _until_another(direction_of(way), rows, first, blocks) if way else rows
         block = replace(sheet, rows=own, origin=replace(sheet.source, caption=heading))
         table = rows_under(block, places, titles, first, progress)
-        table = replace(table, passed_over=(*table.passed_over, *untitled))
+        table = replace(table, passed_over=(*table.passed_over, *untitled), unread_counts=counts)
+        table = reduce(filled_down, filter(table.__contains__, groups), table)
         yield _stacked(table, header.spread) if header.spread else table
 
 
@@ -51,14 +59,25 @@ def _until_another(
 ) -> Iterator[list[str]]:
     """The rows above a line that names another direction. What follows it is added to `blocks`."""
     for number, row in enumerate(rows, first):
-        if len(row) - row.count("") == 1 and not is_value(text := tidy("".join(row))):
-            way = "" if text.startswith(("※", "#", "*", "注")) else direction_in(text)
-            if way and direction_of(way) != direction:
-                # The first caption may state the unit, which holds for all of them.
-                rest = re.sub(re.escape(direction_in(blocks[0][1])), "", blocks[0][1], flags=re.I)
-                blocks.append((number + 1, f"{text} {rest}"))
-                return
+        if (text := heading_in(row)) and direction_of(direction_in(text)) != direction:
+            # The first caption may state the unit, which holds for all of them.
+            rest = re.sub(re.escape(direction_in(blocks[0][1])), "", blocks[0][1], flags=re.I)
+            blocks.append((number + 1, f"{text} {rest}"))
+            return
         yield row
+
+
+def _counts_passed_over(
+    titles: list[str], places: dict[str, int], data: list[list[str]]
+) -> dict[str, list[str]]:
+    """See `Table.unread_counts`. A column of 0 and 1 is a flag."""
+    found = {}
+    for n in sorted(set(range(len(titles))) - set(places.values())):
+        cells = [tidy(row[n]) for row in data if n < len(row)]
+        numbers = {cell.removesuffix(".0") for cell in cells if cell[:1].isdecimal()} - {"0", "1"}
+        if titles[n] and numbers and all(re.fullmatch(r"\d+(,\d{3})?", e) for e in numbers):
+            found[titles[n]] = titles[max(n - 1, 0) : n + 2]
+    return found
 
 
 def _places(sheet: Sheet, header: Header, keep_others: bool) -> dict[str, int]:
@@ -107,4 +126,5 @@ def joined_tables(upload: Upload, tables: list[Table]) -> Table:
         tuple(dict.fromkeys(title for table in tables for title in table.passed_over)),
         tuple(table.sources[0] for table in tables),
         np.repeat(np.arange(len(tables), dtype=np.int32), list(map(len, tables))),
+        {title: beside for table in tables for title, beside in table.unread_counts.items()},
     )

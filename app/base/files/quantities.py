@@ -7,11 +7,10 @@ import numpy as np
 
 from app.base.files.spelling import BadCell, squeezed
 from app.base.files.table import Table
-from app.base.files.titles import METRES, SECONDS, Column, unit_in
+from app.base.files.titles import LENGTH_NAMES, METRES, SECONDS, size_of, unit_in, unit_in_caption
 from models.arrays import Series
 from models.errors import Message
 
-UNIT = Column("unit", "units?|単位", required=False)
 _QUANTITY = re.compile(
     r"(?:最大|最長|max\.? ?)?(?:約|およそ|about |around |approx\.? ?|ca\.? ?|~|≈)?"
     r"(?P<number>[-+]?[\d.,' ]*\d\.?) ?(?P<unit>[^\W\d]*?)\.?(?:程度|前後|ほど)?",
@@ -23,9 +22,6 @@ _HOURS_AND_MINUTES = re.compile(
     re.IGNORECASE,
 )
 _COLONS = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?([.,]\d{1,6})?")
-_IN_A_CAPTION = re.compile(
-    r"(?:単位|\bunits?)\W+(\w+)|(?:\bin |\()(?!単位|unit)(\w\w+|[分秒])", re.IGNORECASE
-)
 _MULTIPLE = re.compile(
     r"(?<![\w.])(x|×)? ?(10+|0\.0*1) ?[^\W\d]|[x×] ?10|[十百千万]|thousand|hundred", re.I
 )
@@ -36,14 +32,13 @@ _TIME_NAMES = {
     60: Message("minutes"),
     3600: Message("hours"),
 }
-_LENGTH_NAMES = {0.001: "mm", 1: "m", 1000: "km", 1609.344: "mi", 0.3048: "ft", 1200 / 3937: "ft"}
 
 
 def lengths_km(table: Table, name: str, usual_m: float = 1000) -> Series:
     """NaN where a cell is empty. `usual_m` is the unit's size where none is stated."""
     if unit_in(title := table.columns[name].title, _OF_OTHER_THINGS):
         raise table.upload.error(Message("“%(column)s” is not in km, m or miles.", column=title))
-    return _in_base_units(table, name, METRES, usual_m, _LENGTH_NAMES) / 1000
+    return _in_base_units(table, name, METRES, usual_m, LENGTH_NAMES) / 1000
 
 
 def durations_min(table: Table, name: str) -> Series:
@@ -84,7 +79,7 @@ def _in_base_units(
 ) -> Series:
     def parted(text: str) -> tuple[str, float]:
         found = _QUANTITY.fullmatch(text[:60])
-        size = _size_of(found["unit"], units) if found and found["unit"] else None
+        size = size_of(found["unit"], units) if found and found["unit"] else None
         return (
             (found["number"], size or np.nan)
             if found and (size or not found["unit"])
@@ -114,18 +109,9 @@ def _stated_sizes(table: Table, name: str, units: Mapping[str, float], usual: fl
     if size := unit_in(table.columns[name].title, units):
         return np.full(len(table), size)
 
-    def in_caption(caption: str) -> float:
-        found = {_size_of(a or b, units) for a, b in _IN_A_CAPTION.findall(caption)} - {None}
-        return (found.pop() or usual) if len(found) == 1 else usual
-
-    by_caption = {source: in_caption(source.caption) for source in table.sources}
+    by_caption = {each: unit_in_caption(each.caption, units) or usual for each in table.sources}
     own = table.texts("unit") if "unit" in table else [""] * len(table)
     by_text = {text: unit_in(text, units) for text in set(own)}
     return np.array(
         [by_text[text] or by_caption[table.source_of(row)] for row, text in enumerate(own)]
     )
-
-
-def _size_of(unit: str, units: Mapping[str, float]) -> float | None:
-    fitting = (size for spelt, size in units.items() if re.fullmatch(spelt, unit, re.IGNORECASE))
-    return next(fitting, None)

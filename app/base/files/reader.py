@@ -43,11 +43,12 @@ def read_table(
         return {name: meaning(name, t) if meaning else squeezed(t) for name, t in titles}
 
     search, tables = HeaderSearch(columns, wide), list[Table]()
+    groups = [column.name for column in columns if column.groups]
     unread: list[Source] = []
     for each in _chosen_sheets(upload, sheet):
         head, count = list(islice(each.rows, _ROWS_SEARCHED_FOR_HEADER)), len(tables)
         if header := search.find(head):
-            for table in tables_in(each, head, header, keep_others, progress):
+            for table in tables_in(each, head, header, groups, keep_others, progress):
                 if len(table) and (not tables or header_of(table) == header_of(tables[0])):
                     tables.append(table)
         if len(tables) == count and any(map(any, head)):

@@ -15,7 +15,10 @@ from models.errors import InputError, Message
 
 # Few enough to stay in the processor's cache, and to wake the garbage collector seldom.
 _ROWS_AT_A_TIME = 500
-TOTAL = r"(grand |sub)?totals?|sum|average|mean|[合総小日]?計|平均値?"
+TOTAL = (
+    r"(grand |sub)?totals?|sum|average|mean|平均値?"
+    r"|([合総小日]|午[前後]|[昼夜]間?|\d\d時間)?合?計"
+)
 _OPENS_A_NOTE = re.compile(r"[※*]|#(?!\d)|\(?(notes?|sources?|注意?\d*|以上)\b|出典|備考", re.I)
 _OPENS_NO_VALUE = re.compile(rf"[#(注]|({TOTAL})\b|合計|総計|平均", re.IGNORECASE)
 _PROSE = re.compile(r"\S+ \S+ \S|\D:|[、。]|[^\x00-\x7f]{12}")

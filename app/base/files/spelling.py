@@ -8,7 +8,7 @@ from models.errors import Message
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _SIGNS = str.maketrans("−–—‐〜’", "----~'")
-_BLANKS = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none", "ー", "欠測"}
+_BLANKS = {"", "-", "--", "na", "n/a", "#n/a", "#div/0!", "nan", "null", "none", "ー", "欠測"}
 _VALUE = re.compile(r"[+-]?[.,]?\d|(令和|平成|午前|午後|翌|約)|[A-Za-z]{3,9}[., ]+\d|[RH]\d+[./]\d")
 
 

@@ -3,8 +3,8 @@
 import datetime as dt
 import math
 import re
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -30,7 +30,8 @@ class Table:
     """Rows are indexed from 0; `row_numbers` has their numbers in the file, from 1.
 
     `passed_over` has the titles of the columns that were not read. Where several sheets
-    were read together, `source_codes` has each row's index in `sources`.
+    were read together, `source_codes` has each row's index in `sources`. `unread_counts` has
+    the columns passed over that hold whole numbers, each with the titles beside it.
     """
 
     upload: Upload
@@ -40,6 +41,7 @@ class Table:
     passed_over: tuple[str, ...] = ()
     sources: tuple[Source, ...] = ()
     source_codes: NDArray[np.int32] | None = None
+    unread_counts: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.row_numbers)

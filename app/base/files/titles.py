@@ -16,6 +16,7 @@ class Column:
 
     Of several titles that match, the column's very name wins, or else one that matches `preferred`.
     Where none matches, a column whose cells all match `cells` is taken, whatever its title.
+    A column that `groups` rows may have its value only in the first of them, as merged cells do.
     """
 
     name: str
@@ -23,6 +24,7 @@ class Column:
     required: bool = True
     preferred: str = ""
     cells: str = ""
+    groups: bool = False
 
 
 # Words that name a direction wherever they stand, unlike "up" or "N".
@@ -37,6 +39,7 @@ DIRECTION = Column(
     required=False,
     preferred="(direction|carriageway|方向)(name|名|名称)?|上下線?",
     cells=PLAIN_DIRECTIONS,
+    groups=True,
 )
 LANE = Column(
     "lane",
@@ -56,13 +59,20 @@ ROUTE = Column(
     "(route|road|motorway|expressway|highway|freeway)(name|no|number|id)?|(路線|道路)(名|名称|番号)?",
     required=False,
     preferred=".*(name|名|名称)",
+    groups=True,
 )
 DATE = Column(
     "date",
-    "(report|local|travel|forecast|survey)?date|(観測|計測|調査)?(日付|年月日)|月日"
+    "(report|local|travel|forecast|survey|count)?date|(観測|計測|調査)?(日付|年月日)|月日"
     "|(観測|計測|調査|予測|対象|利用)日",
     required=False,
+    groups=True,
 )
+CLASS = Column(
+    "class", "(veh|vehicle)(class|type|category)|車種(区分|名|別|コード)?", required=False
+)
+UNIT = Column("unit", "units?|単位", required=False)
+ZONE = Column("zone", "timezone(name)?|tz|utcoffset|タイムゾーン", required=False)
 
 # Each maps a unit's spellings to its size. `any_of` makes a title's pattern of them.
 SECONDS = {
@@ -74,11 +84,13 @@ SECONDS = {
 METRES = {
     "kms?|kp|kilomet(?:er|re)s?|kiloposts?|キロ(?:メートル|ポスト)?": 1000.0,
     "mm|millimet(?:er|re)s?": 0.001,
+    "cm|centimet(?:er|re)s?": 0.01,
     "m|met(?:er|re)s?|メートル": 1.0,
-    "mi|miles?|マイル": 1609.344,
+    "mi|miles?|mileposts?|マイル": 1609.344,
     "usft": 1200 / 3937,
     "ft|feet|foot": 0.3048,
 }
+LENGTH_NAMES = dict(zip(METRES.values(), ("km", "mm", "cm", "m", "mi", "usft", "ft"), strict=True))
 KMH = {
     "km ?(?:per )?(?:h|hr|hour|時)|kph|kmph": 1.0,
     "mph|mi(?:les)? ?(?:per )?(?:h|hr|hour)": 1.609344,
@@ -87,6 +99,10 @@ KMH = {
 }
 VEHICLES = "veh|vehs|vehicles?|台"
 ZONES = "utc|gmt|jst|local"
+# Each is some places' clock for part of the year, so only the road's own can be read.
+SEASONAL_ZONES = "[ecmp][sd]t|[ce]es?t|bst|a[ecw][sd]t|nz[sd]t|[ik]st"
+# To end the pattern of a date's or a time's title with.
+ANY_ZONE = rf"((utc|gmt)\d{{0,4}}|jst|local(time)?|日本時間|{SEASONAL_ZONES})?"
 
 _PERIOD = re.compile(
     r"(?<![\d.])(\d+) ?(mins?|minutes?|m|分|s|secs?|秒|h|hrs?|hours?|時間)(?![a-z])"
@@ -94,8 +110,12 @@ _PERIOD = re.compile(
 _HOURLY = re.compile(
     r"\b(vph|pcuh|vehh|vehhr|h|hr|hour|hourly)\b|時間(交通量|あたり|当)|毎時|[台 ]時間?$"
 )
+_EACH_MINUTE = re.compile(rf"(?:{VEHICLES}|per) (?:min|minute|分)$")
 _DAILY = re.compile(r"\b(vpd|aadt|adt|day|daily)\b|日交通量|[台 ]日$")
 _OFFSET = re.compile(r"(?<![a-z])(?:utc|gmt)(?: ?([+-])(\d\d?):?(\d\d)?)?(?![a-z])|協定世界時")
+_IN_A_CAPTION = re.compile(
+    r"(?:単位|\bunits?)\W+(\w+)|(?:\bin |\()(?!単位|unit)(\w\w+|[分秒])", re.IGNORECASE
+)
 _UNIT_WORDS = re.compile(
     rf"(?:(?:{'|'.join([*SECONDS, *METRES, *KMH, VEHICLES, ZONES])}"
     r"|vph|vpd|pcu|per|in|day|deg|pct|percent|単位|[時日間]|[ymdhs]++|\d++)(?![a-z]) ?){1,6}"
@@ -127,6 +147,17 @@ def unit_in(title: str, units: Mapping[str, T]) -> T | None:
     return list(units.values())[max(found)[2]] if found else None
 
 
+def size_of(unit: str, units: Mapping[str, float]) -> float | None:
+    fitting = (size for spelt, size in units.items() if re.fullmatch(spelt, unit, re.IGNORECASE))
+    return next(fitting, None)
+
+
+def unit_in_caption(caption: str, units: Mapping[str, float]) -> float | None:
+    """The size of the one unit that the text above a header states."""
+    found = {size_of(a or b, units) for a, b in _IN_A_CAPTION.findall(caption)} - {None}
+    return found.pop() if len(found) == 1 else None
+
+
 def counting_period_s(title: str) -> int | None:
     """The seconds over which a title says that vehicles were counted: 900 for "veh/15min"."""
     words = words_of(title)
@@ -134,6 +165,8 @@ def counting_period_s(title: str) -> int | None:
         return int(period[1]) * (
             1 if period[2][0] in "s秒" else 60 if period[2][0] in "m分" else 3600
         )
+    if _EACH_MINUTE.search(words):
+        return 60
     return 3600 if _HOURLY.search(words) else 86_400 if _DAILY.search(words) else None
 
 

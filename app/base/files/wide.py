@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.base.files.titles import is_unit
 from models.errors import Message
+
+_BETWEEN_WORDS = re.compile(r"(?<![A-Za-z\d])|(?![A-Za-z\d])")
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,24 @@ def label_at_an_end(pattern: str) -> Callable[[str], tuple[str, str] | None]:
     def split(title: str) -> tuple[str, str] | None:
         found = first.fullmatch(title[:100]) or last.fullmatch(title[:100])
         return (found["label"], found["rest"].strip(" _-")) if found else None
+
+    return split
+
+
+def words_at_an_end(pattern: str) -> Callable[[str], tuple[str, str] | None]:
+    """As `label_at_an_end`, for a pattern like a `Column`'s. The longest label wins."""
+    fits = re.compile(pattern).fullmatch
+
+    @lru_cache(maxsize=4096)
+    def split(title: str) -> tuple[str, str] | None:
+        title = title[:60]
+        cuts = [found.start() for found in _BETWEEN_WORDS.finditer(title)]
+        ends = [(title[:n], title[n:]) for n in cuts] + [(title[n:], title[:n]) for n in cuts]
+        fitting = [(label, rest) for label, rest in ends if fits(squeezed(label))]
+        if not fitting or "%" in title:
+            return None
+        label, rest = max(fitting, key=lambda each: (len(squeezed(each[0])), -len(each[0])))
+        return label, rest.strip(" _-()[]")
 
     return split
 

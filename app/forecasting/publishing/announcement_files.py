@@ -10,13 +10,12 @@ from app.base.files.clocks import DAY_MIN, is_span
 from app.base.files.reader import missing_columns
 from app.base.files.spelling import listed
 from app.base.files.table import Table
-from app.base.files.titles import METRES, Column, any_of
+from app.base.files.titles import ANY_ZONE, METRES, Column, any_of
 from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.baselines import QueueBaseline
 from app.forecasting.publishing.announcements import announced_queue
 from app.forecasting.publishing.file_rows import bottlenecks_of
 from app.forecasting.publishing.schemas import FileOptions
-from app.forecasting.slot_files.columns import ZONE
 from app.forecasting.slot_files.measures import queue_lengths_km
 from app.forecasting.slot_files.stamps import Stamp, in_local_time, stamps_of
 from models.errors import InputError, Message
@@ -25,23 +24,26 @@ COLUMNS = (
     Column(
         "span",
         f"((queue|jam|congestion)(period|hours|times?|span)|period|span|hours|fromto|startend"
-        f"|渋滞(発生|予測|予想)?時間帯?|(発生|予測|予想)時間帯){ZONE}",
+        f"|渋滞(発生|予測|予想)?時間帯?|(発生|予測|予想)時間帯){ANY_ZONE}",
         required=False,
     ),
     Column(
-        "end", f"(end|endtime|until|to|(渋滞)?(終了|解消)(時刻|時間|日時)?){ZONE}", required=False
+        "end",
+        f"((queue|jam|congestion)?(ends?|clears?)(time|at)?|until|to|(渋滞)?(終了|解消)(時刻|時間|日時)?){ANY_ZONE}",
+        required=False,
     ),
     Column(
         "peak_time",
-        f"(peak(time|span|hours?)?|(渋滞の?)?ピーク(時刻|時間帯?|時|日時)?){ZONE}",
+        f"(peak(time|at|span|hours?)?|(渋滞の?)?ピーク(時刻|時間帯?|時|日時)?){ANY_ZONE}",
         required=False,
     ),
     Column(
         "peak_km",
-        f"(peak|max|maximum)(km|mi|miles|(queue|length|queuelength){any_of(METRES)})"
+        f"(peak|max|maximum)(km|mi|miles|(queue|length|queuelength|tailback){any_of(METRES)})"
         f"|(最大|最長|ピーク時?の?)渋滞(長さ?|距離){any_of(METRES)}|渋滞長最大{any_of(METRES)}",
         required=False,
     ),
+    Column("place", "location|場所", required=False),
 )
 
 
@@ -67,7 +69,7 @@ def read_announcements(
     if missing := [name for name in ("start", "peak_time") if name not in table]:
         raise missing_columns(table.upload, missing)
     table = _complete_rows(table, ("start", "end", length), options.skip_incomplete)
-    written = stamps_of(table, "start")
+    written = stamps_of(road, table, "start")
     starts = in_local_time(road, table, written)
     ends = _after(road, table, "end", 1, written)
     lengths, peaks = queue_lengths_km(table, length).tolist(), _peaks(road, table, written)
@@ -102,7 +104,7 @@ def read_announcements(
 def _after(road: Road, table: Table, name: str, part: int, starts: list[Stamp]) -> list[int]:
     """Each row's `Stamp.serial`. A time of day is the first such after the start, in its zone."""
     stamps = []
-    for stamp, start in zip(stamps_of(table, name, part), starts, strict=True):
+    for stamp, start in zip(stamps_of(road, table, name, part), starts, strict=True):
         if not stamp.is_dated:
             stamp = stamp._replace(date=start.date, zone=stamp.zone or start.zone)
             stamp = stamp.later(DAY_MIN * (stamp.minutes <= start.minutes))

@@ -1,10 +1,12 @@
 """Baselines for many dates, from a file. Its columns tell which form it holds."""
 
 import datetime as dt
+import re
 from collections import defaultdict
 
 import numpy as np
 
+from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
 from app.base.files.upload import Upload
 from app.forecasting.corridors.road import Road
@@ -15,7 +17,7 @@ from app.forecasting.publishing.drafts import draft_of
 from app.forecasting.publishing.queue_files import MOST_POINTS, read_queue_lengths
 from app.forecasting.publishing.schemas import FileOptions
 from app.forecasting.slot_files.choices import one_part, one_road
-from app.forecasting.slot_files.columns import read_slot_table, with_measure
+from app.forecasting.slot_files.columns import passing_over, read_slot_table, renamed, with_measure
 from app.forecasting.slot_files.measures import check_speeds, travel_minutes
 from app.forecasting.slot_files.places import entries_of, rows_through
 from app.forecasting.slot_files.slots import rows_by_slot, slots_of
@@ -32,16 +34,17 @@ def read_baselines(road: Road, upload: Upload, options: FileOptions) -> dict[dt.
         raise upload.error(_too_many_dates())
     # Only travel times have an entry.
     table = with_measure(table, "minutes" if "entry" in table or options.entry else "")
-    table = announcement_files.with_spans_parted(table)
+    table = announcement_files.with_spans_parted(demand_files.with_directions_apart(table))
+    table = _without_asides(table)
     forms = [name for name in MEASURES if name in table]
     is_announced = "end" in table and forms[:1] in (["peak_km"], ["queue_km"])
     if not is_announced and forms not in (["queue_km"], ["minutes"], ["demand_vph"]):
-        raise upload.error(
-            Message(
-                "It needs exactly one of the columns queue_km, minutes and demand_vph, or an "
-                "announcement’s start, peak_time, peak_km and end. See the sample files."
-            )
-        )
+        raise upload.error(_no_form(table))
+    if "place" in table:
+        is_head = is_announced and "head" not in table
+        table = renamed(table, "place", "head") if is_head else passing_over(table, "place")
+    if forms == ["demand_vph"] and {"time", "start", "end"} & {*table.columns} == {"end"}:
+        table = renamed(table, "end", "time")
     table = _chosen_rows(road, table, forms[0], options)
     if is_announced:
         queues = announcement_files.read_announcements(road, table, forms[0], options)
@@ -53,6 +56,26 @@ def read_baselines(road: Road, upload: Upload, options: FileOptions) -> dict[dt.
     if len(by_date) > MOST_DATES:
         raise upload.error(_too_many_dates())
     return {date: draft_of(road, each) for date, each in by_date.items()}
+
+
+def _without_asides(table: Table) -> Table:
+    """Beside another measure, a bare count or number of seconds only describes its row."""
+    for name, titles in (("demand_vph", "count|vehicles|台数"), ("minutes", "seconds")):
+        is_aside = name in table and re.fullmatch(titles, squeezed(table.columns[name].title))
+        if is_aside and sum(each in table for each in MEASURES) > 1:
+            table = passing_over(table, name)
+    return table
+
+
+def _no_form(table: Table) -> Message:
+    reason = Message(
+        "It needs exactly one of the columns queue_km, minutes and demand_vph, or an "
+        "announcement’s start, peak_time, peak_km and end. See the sample files."
+    )
+    if not table.passed_over:
+        return reason
+    cause = Message("Columns passed over: %(names)s.", names=listed(table.passed_over))
+    return Message("%(reason)s %(cause)s", reason=reason, cause=cause)
 
 
 def _chosen_rows(road: Road, table: Table, form: str, options: FileOptions) -> Table:

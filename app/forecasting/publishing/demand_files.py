@@ -2,16 +2,19 @@
 
 import datetime as dt
 import re
+from dataclasses import replace
 
+from app.base.files import part_names
+from app.base.files.choosing import note_choice
 from app.base.files.quantities import multiplied
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
-from app.base.files.titles import VEHICLES, Column, counting_period_s
-from app.base.files.wide import Wide, label_at_an_end
+from app.base.files.titles import PLAIN_DIRECTIONS, VEHICLES, Column, counting_period_s, words_of
+from app.base.files.wide import Wide, words_at_an_end
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.forecasts.baselines import QueueBaseline
-from app.forecasting.slot_files.choices import WHOLE, totals_only
+from app.forecasting.slot_files.choices import totals_only
 from app.forecasting.slot_files.columns import VALUE, time_column
 from app.forecasting.slot_files.slots import rows_by_slot, slots_and_interval
 from models.errors import Message
@@ -25,30 +28,35 @@ DEMAND = Column(
     required=False,
     preferred=f".*({_ALL}).*|demand.*|.*需要.*",
 )
-_LIGHT = "小型車?|普通車|乗用車|cars?|light|small|passenger"
-_HEAVY = "大型車?|貨物車|trucks?|lorries|heavy|large|hgvs?"
-_LANE = r"lane[ _]?\d|第?\d(?:走行)?車線|車線\d|第\d走行|走行車線\d?|追い?越し?(?:車線)?"
-_OTHER_CLASSES = (
-    "中型車?|特大車?|軽自動車|二輪車?|バス|その他|不明"
-    "|bus(?:es)?|coach(?:es)?|vans?|lgvs?|medium|motorcycles?|others?"
-)
 MEASURES = ("peak_km", "queue_km", "minutes", "demand_vph")
+_PART = f"{part_names.LIGHT}|{part_names.HEAVY}|{part_names.LANE}"
+_CLASS = f"({PLAIN_DIRECTIONS})?({part_names.VEHICLES}|{part_names.TOTAL})"
 WIDE = (
-    Wide("lane", label_at_an_end(f"{_LANE}|{WHOLE}"), VALUE, MEASURES),
-    Wide(
-        "class",
-        label_at_an_end(f"{_LIGHT}|{_HEAVY}|{_OTHER_CLASSES}|{WHOLE}"),
-        DEMAND.name,
-        MEASURES,
-    ),
+    Wide("lane", words_at_an_end(f"{part_names.LANE}|{part_names.TOTAL}"), VALUE, MEASURES),
+    Wide("class", words_at_an_end(_CLASS), DEMAND.name, MEASURES),
 )
 # Demand exceeds capacity by a fraction of it. Several times as much is a mistaken unit.
 _MOST_OF_CAPACITY = 3
 
 
+def with_directions_apart(table: Table) -> Table:
+    """A title such as 上り・小型交通量 names a direction as well as a class."""
+    if "class" not in table or "direction" in table:
+        return table
+    cells = table.columns["class"]
+    found = [
+        re.fullmatch(f"(?P<way>{PLAIN_DIRECTIONS})?(?P<rest>.*)", squeezed(t)) for t in cells.texts
+    ]
+    ways, classes = ([m[part] or "" for m in found if m] for part in ("way", "rest"))
+    if not (cells.origins and any(ways)):
+        return table
+    apart = {"direction": replace(cells, texts=ways), "class": replace(cells, texts=classes)}
+    return replace(table, columns=table.columns | apart)
+
+
 def read_demand(road: Road, table: Table, bottleneck: str) -> dict[dt.date, QueueBaseline]:
     """Lanes, classes and rows shorter than a slot add up. Every slot needs all of them."""
-    table = totals_only(totals_only(table, "lane"), "class")
+    table = _without_subclasses(totals_only(totals_only(table, "lane"), "class"))
     table.require("demand_vph")
     numbers = table.numbers("demand_vph", low=0, high=100_000, unit="台|vph", whole=True)
     parts = _parts(table)
@@ -74,22 +82,39 @@ def read_demand(road: Road, table: Table, bottleneck: str) -> dict[dt.date, Queu
     }
 
 
+def _without_subclasses(table: Table) -> Table:
+    found = table.distinct("class") if "class" in table else []
+    names = part_names.without_subclasses(set(map(part_names.class_name, found)))
+    kept = [text for text in found if part_names.class_name(text) in names]
+    if kept == found:
+        return table
+    note_choice(table, "class", kept, (text for text in found if text not in kept))
+    return table.where(table.holds("class", kept))
+
+
 def _parts(table: Table) -> list[tuple[str, ...]]:
     """Each row's lane and class."""
     title = table.columns["demand_vph"].title
-    if re.search(rf"(?<![a-z])({_LIGHT}|{_HEAVY}|{_LANE})(?![a-z])", title, re.IGNORECASE):
+    if re.search(rf"(?<![a-z])({_PART})(?![a-z])", words_of(title).replace("lane ", "lane")):
         raise table.upload.error(_only_a_part([title]))
     names = [name for name in ("lane", "class") if name in table and any(table.distinct(name))]
     for name in names:
         table.require(name)
         found = table.distinct(name)
-        is_light, is_heavy = (table.matches(name, f".*({each}).*") for each in (_LIGHT, _HEAVY))
-        lanes = {int(n) for text in found for n in re.findall(r"(?<!\d)\d(?!\d)", text)}
-        has_gap = name == "lane" and not lanes >= set(range(1, max(lanes, default=0)))
-        if len(found) == 1 or is_light.all() or is_heavy.all() or has_gap:
+        if len(found) == 1 or _lacks_some(name, found):
             raise table.error(0, name, _only_a_part(found))
+        if origins := table.columns[name].origins:
+            part_names.check_none_left_out(table, origins.texts)
         table.upload.note(Message("These were added up: %(names)s.", names=listed(found)))
     return list(zip(*map(table.texts, names), strict=True)) or [()] * len(table)
+
+
+def _lacks_some(name: str, found: list[str]) -> bool:
+    if name == "class":
+        return part_names.lacks_classes(set(map(part_names.class_name, found)))
+    names = " ".join(map(part_names.lane_name, found))
+    lanes = {int(n) for n in re.findall(r"(?<!\d)\d(?!\d)", names)}
+    return not lanes >= set(range(1, max(lanes, default=0)))
 
 
 def _only_a_part(names: list[str]) -> Message:

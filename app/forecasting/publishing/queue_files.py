@@ -27,7 +27,7 @@ _Points = list[tuple[int, float]]
 def read_queue_lengths(road: Road, table: Table) -> dict[dt.date, QueueBaseline]:
     table.require("queue_km")
     lengths, name = queue_lengths_km(table).tolist(), time_column(table)
-    stamps = in_local_time(road, table, _past_midnight(table, stamps_of(table), lengths))
+    stamps = in_local_time(road, table, _past_midnight(table, stamps_of(road, table), lengths))
     by_date, first_rows = defaultdict[dt.date, dict[int, float]](dict), dict[dt.date, int]()
     for row, stamp in enumerate(stamps):
         date, minutes = stamp.date, round(stamp.minutes)

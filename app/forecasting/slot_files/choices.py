@@ -1,5 +1,6 @@
 """Which of a file's rows are this corridor's."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated
@@ -7,8 +8,8 @@ from typing import Annotated
 from pydantic import Field
 
 from app.base.fields import EARLIEST_DATE, LATEST_DATE, Schema
-from app.base.files import choosing
-from app.base.files.spelling import BadCell, listed, tidy
+from app.base.files import choosing, part_names
+from app.base.files.spelling import BadCell, listed, squeezed, tidy
 from app.base.files.table import Table
 from app.base.files.times import parse_moment, yearless_readings
 from app.base.files.years import with_years
@@ -16,7 +17,6 @@ from app.forecasting.corridors.road import Road
 from app.forecasting.slot_files.columns import time_column
 from models.errors import InputError, Message
 
-WHOLE = r"all( lanes| vehicles| classes)?|total|sum|[合総]?計|全(車線?|車種|体)|断面"
 _Choice = Annotated[str, Field(max_length=200)]
 
 
@@ -29,7 +29,7 @@ class RoadChoices(Schema):
 class RowChoices(RoadChoices):
     entry: _Choice = Field(
         default="",
-        description="For travel times. If the file names entries, only this one's rows are read.",
+        description="For travel times, if the file names no entry. A baseline takes only its rows.",
     )
     head: _Choice = Field(default="", description="Read only the rows with this queue head.")
     lane: _Choice = Field(default="", description="Read only the rows of this lane.")
@@ -74,7 +74,9 @@ def one_part(table: Table, lane: str) -> Table:
 
 def totals_only(table: Table, name: str) -> Table:
     """Rows for all lanes or classes together win over those of the parts."""
-    if name not in table or not (is_total := table.matches(name, WHOLE)).any():
+    texts = table.columns[name].texts if name in table else []
+    wholes = [text for text in texts if re.fullmatch(part_names.TOTAL, squeezed(text))]
+    if not wholes or not (is_total := table.holds(name, wholes)).any():
         return table
     totals = table.where(is_total)
     if not is_total.all():

@@ -5,12 +5,20 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 from app.base.files import titles, years
-from app.base.files.quantities import UNIT
 from app.base.files.reader import read_table
 from app.base.files.rows import TOTAL
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
-from app.base.files.titles import METRES, SECONDS, Column, any_of, unit_in, words_of, zone_in
+from app.base.files.titles import (
+    ANY_ZONE,
+    METRES,
+    SECONDS,
+    Column,
+    any_of,
+    unit_in,
+    words_of,
+    zone_in,
+)
 from app.base.files.upload import Upload
 from app.base.files.wide import Wide, label_at_an_end
 from app.forecasting.corridors.road import Road
@@ -18,21 +26,20 @@ from models.errors import Message
 
 # What a wide table's cells are called until it is known what they measure.
 VALUE = "value"
-ZONE = r"((utc|gmt)\d{0,4}|jst|local(time)?|日本時間)?"
 _DATE = replace(
-    titles.DATE, pattern=f"({titles.DATE.pattern}|day|日){ZONE}", preferred=titles.DATE.pattern
+    titles.DATE, pattern=f"({titles.DATE.pattern}|day|日){ANY_ZONE}", preferred=titles.DATE.pattern
 )
 _TIME = Column(
     "time",
-    f"{ZONE}(time|slot|timeslot|hour|hourofday|timeofday|(slot|entry|departure)(start|time)"
+    f"{ANY_ZONE}(time|slot|timeslot|hour|hourofday|timeofday|(slot|entry|departure)(start|time)"
     "|datetime|timestamp|(hour|period|interval|timeperiod)(start(ing)?|beginning|end|ending)"
-    f"|(流入|出発|観測)?(時刻|日時)|時|時台|(ic)?(流入)?時間帯?){ZONE}",
+    f"|(流入|入口|出発|観測)?(時刻|日時)|時|時台|(ic)?(流入)?時間帯?){ANY_ZONE}",
     required=False,
     preferred="slot|timeslot|datetime|timestamp|時刻|日時|時間帯",
 )
 _START = Column(
     "start",
-    f"(start|starttime|from|begin|(渋滞)?(開始|発生)(時刻|時間|日時)?){ZONE}",
+    f"((queue|jam|congestion)?(starts?|begins?)(time|at)?|from|(渋滞)?(開始|発生)(時刻|時間|日時)?){ANY_ZONE}",
     required=False,
 )
 _ENTRY = Column(
@@ -40,6 +47,7 @@ _ENTRY = Column(
     "entry(ic)?|ic|interchange|(流入|入口|乗る)ic|入口|origin(ic)?|fromic|(出発|起点|始点)(ic|地)?",
     required=False,
     preferred="entryic|ic|interchange|(流入|入口|乗る)ic|入口",
+    groups=True,
 )
 _TRAVEL_TIME = (
     "(actual|baseline|average|avg|mean)?(travel|journey)times?|(予測|実績|平均)?(所要|旅行)時間"
@@ -53,18 +61,17 @@ MINUTES = Column(
 )
 QUEUE = Column(
     "queue_km",
-    f"(queue(length)?|渋滞(長さ?|距離|延長)){any_of(METRES)}|length(km)?|km",
+    f"((queue|tailback)(length)?|jamlength|渋滞(長さ?|距離|延長)){any_of(METRES)}|length(km)?|km",
     required=False,
-    preferred="(queue|渋滞).*",
+    preferred="(queue|tailback|jam|渋滞).*",
 )
 _COLUMNS = (
-    *(_DATE, _TIME, MINUTES, QUEUE, _ENTRY, _START, UNIT, *years.COLUMNS),
-    *(titles.ROUTE, titles.HEAD, titles.LANE),
+    *(_DATE, _TIME, MINUTES, QUEUE, _ENTRY, _START, *years.COLUMNS),
+    *(titles.ROUTE, titles.HEAD, titles.LANE, titles.CLASS, titles.UNIT, titles.ZONE),
     replace(titles.DIRECTION, cells=f"{titles.PLAIN_DIRECTIONS}|up|down|.+方面"),
+    Column("departure", "departure|depart(s|ed)", required=False),
     Column("item", "item|measure|項目|データ種別", required=False),
     Column("minute", "minute|min|分", required=False),
-    Column("zone", "timezone|tz|utcoffset|タイムゾーン", required=False),
-    Column("class", "(vehicle|veh)(class|type|category)|車種(区分|別)?", required=False),
 )
 _MEASURE_IN_TEXT = {
     "minutes": r"(travel|journey)\W*time|所要時間|旅行時間",
@@ -105,6 +112,10 @@ def read_slot_table(
     table = read_table(upload, columns, wide=[*ways, *wide], sheet=sheet, meaning=_meaning)
     if "start" in table and "entry" not in table and table.matches("start", labels["entry"]).all():
         table = renamed(table, "start", "entry")
+    if "departure" in table and "time" not in table and "start" not in table:
+        table = renamed(table, "departure", "time")
+    if _has_clock_minutes(table):
+        table = renamed(table, "minutes", "minute")
     _check_minutes(table)
     return _without_totals(table)
 
@@ -133,6 +144,13 @@ def with_measure(table: Table, usual: str) -> Table:
     return renamed(table, VALUE, found[0])
 
 
+def passing_over(table: Table, name: str) -> Table:
+    """Without a column that turns out to mean something else."""
+    title = table.columns[name].title
+    table.upload.note(Message("Columns passed over: %(names)s.", names=title))
+    return replace(table, columns={n: cells for n, cells in table.columns.items() if n != name})
+
+
 def renamed(table: Table, old: str, new: str) -> Table:
     columns = {new if name == old else name: cells for name, cells in table.columns.items()}
     return replace(table, columns=columns)
@@ -146,6 +164,13 @@ def _meaning(name: str, title: str) -> Hashable:
     if name in ("demand_vph", VALUE):
         return squeezed(title)
     return zone_in(title), bool(re.search(r"end(ing)?\b", words_of(title))) and name == "time"
+
+
+def _has_clock_minutes(table: Table) -> bool:
+    """分 beside 時 is no travel time, if the table has another measure."""
+    found = {name: cells.title for name, cells in table.columns.items()}
+    is_clock = (found.get("time"), found.get("minutes")) == ("時", "分") and "minute" not in table
+    return is_clock and "entry" not in table and ("queue_km" in table or "demand_vph" in table)
 
 
 def _check_minutes(table: Table) -> None:

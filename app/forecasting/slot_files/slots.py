@@ -38,9 +38,12 @@ def slots_and_interval(
 ) -> tuple[list[Slot], int]:
     """Each row's slot, and the minutes that a row covers. A slot may have several rows."""
     name, slot_min = time_column(table), road.spec.slot_minutes
-    stamps = _past_midnight(stamps_of(table), series)
+    stamps = _past_midnight(stamps_of(road, table), series)
     step = _step_min(stamps, series) or slot_min
-    if _are_ends(table, stamps + _legible_stamps(gaps), step):
+    if _are_ends(table, stamps + _legible_stamps(road, gaps), step):
+        # Some give a period's last minute, as in 0:14 for the quarter of an hour from 0:00.
+        short = step > 1 and all((int(stamp.minutes) + 1) % step == 0 for stamp in stamps)
+        stamps = [s._replace(minutes=int(s.minutes) + 1) if short else s for s in stamps]
         stamps = [stamp.later(-min(step, slot_min)) for stamp in stamps]
         fact = Message(
             "Times were taken as the ends of their periods, so that 24:00 closes a date."
@@ -121,9 +124,9 @@ def _step_min(stamps: list[Stamp], series: Sequence[Hashable]) -> int | None:
     return min(steps, key=lambda step: (-steps[step], step), default=None)
 
 
-def _legible_stamps(table: Table | None) -> list[Stamp]:
+def _legible_stamps(road: Road, table: Table | None) -> list[Stamp]:
     with suppress(InputError):
-        return stamps_of(table) if table else []
+        return stamps_of(road, table) if table else []
     return []
 
 
@@ -132,7 +135,7 @@ def _are_ends(table: Table, stamps: list[Stamp], step: int) -> bool:
     name = time_column(table)
     if any(map(is_span, table.distinct(name))) and not stamps[0].is_dated:
         return False
-    if re.search(r"end(ing)?\b", words_of(table.columns[name].title)):
+    if re.search(r"end(s|ing)?\b|^(to|until)\b|終了", words_of(table.columns[name].title)):
         return True
     if step > 60:
         return False

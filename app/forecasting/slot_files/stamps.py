@@ -5,21 +5,15 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
 from app.base.files.clocks import DAY_MIN, span_parser
 from app.base.files.spelling import BadCell, listed, squeezed
 from app.base.files.table import Table
 from app.base.files.times import split_zone
-from app.base.files.titles import zone_in
+from app.base.files.zones import stated_zones
 from app.forecasting.corridors.road import Road
 from app.forecasting.slot_files.columns import time_column
 from models.errors import Message
-
-# A caption may also say when the file was made, in a zone that is not the rows'.
-_ZONE_IN_CAPTION = re.compile(
-    r"(times? (are )?(in )?|time ?zone\W*|時刻[は:]? ?)(\S+)", re.IGNORECASE
-)
 
 
 class Stamp(NamedTuple):
@@ -44,7 +38,7 @@ class Stamp(NamedTuple):
         return self._replace(minutes=self.minutes + minutes)
 
 
-def stamps_of(table: Table, name: str = "", part: int = 0) -> list[Stamp]:
+def stamps_of(road: Road, table: Table, name: str = "", part: int = 0) -> list[Stamp]:
     """As written. Of a span, `part` 0 is the start and 1 the end."""
     name = name or time_column(table)
     dating = "date" if "date" in table else time_column(table)
@@ -63,8 +57,9 @@ def stamps_of(table: Table, name: str = "", part: int = 0) -> list[Stamp]:
         table.require("minute")
         extra = table.numbers("minute", low=0, high=60, unit="分").tolist()
         stamps = [stamp.later(minutes) for stamp, minutes in zip(stamps, extra, strict=True)]
-    zones = _stated_zones(table, name)
-    return [each._replace(zone=each.zone or zone) for each, zone in zip(stamps, zones, strict=True)]
+    titles = [table.columns[each].title for each in (name, "date") if each in table]
+    zones, codes = stated_zones(table, titles, road.spec.timezone)
+    return [s._replace(zone=s.zone or zones[n]) for s, n in zip(stamps, codes, strict=True)]
 
 
 def in_local_time(road: Road, table: Table, stamps: Sequence[Stamp]) -> list[Stamp]:
@@ -120,30 +115,3 @@ def _on_day(table: Table, name: str, row: int, day: dt.datetime, cell: Stamp) ->
         reason = Message("This is not on the row’s date, %(date)s.", date=day.date())
         raise table.error(row, name, reason)
     return cell
-
-
-def _stated_zones(table: Table, name: str) -> Sequence[dt.tzinfo | None]:
-    """By a column of zones, a title or the caption."""
-    if "zone" in table:
-        zones = table.parse_distinct("zone", _zone_named)
-        return [zones[code] for code in table.columns["zone"].codes.tolist()]
-    titled = (zone_in(table.columns[each].title) for each in (name, "date") if each in table)
-    if zone := next(filter(None, titled), None):
-        return [zone] * len(table)
-    said = {source: _ZONE_IN_CAPTION.search(source.caption) for source in table.sources}
-    by_source = {source: zone_in(found[4]) if found else None for source, found in said.items()}
-    return [by_source[table.source_of(row)] for row in range(len(table))]
-
-
-def _zone_named(text: str) -> dt.tzinfo | None:
-    if text.lower() == "local":
-        return None
-    with suppress(KeyError, ValueError, OSError):
-        if "/" in text:
-            return ZoneInfo(text)
-    is_offset = re.fullmatch(r"[+-]\d\d?(:?\d\d)?|Z", text)
-    if zone := zone_in(f"UTC{text.removeprefix('Z')}" if is_offset else text):
-        return zone
-    raise BadCell(
-        "“%(text)s” is not a time zone. Write it like Asia/Tokyo or +09:00.", text=text[:40]
-    )

@@ -18,7 +18,7 @@ commands = typer.Typer()
 def import_actuals(
     corridor: str,
     file: Path,
-    entry: Annotated[str, typer.Option(help="The rows' entry, or the one to read.")] = "",
+    entry: Annotated[str, typer.Option(help="The rows' entry, if the file names none.")] = "",
     exit: Annotated[str, typer.Option(help="Likewise. Without any, the last bottleneck.")] = "",
     direction: shared.DirectionOption = "",
     route: shared.RouteOption = "",

@@ -14,11 +14,12 @@ from app.base.files.table import Table
 from app.base.files.upload import Upload
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import road_named
-from app.forecasting.publishing.heads import place_of
+from app.forecasting.publishing.heads import bottlenecks_named, place_of
 from app.forecasting.slot_files import measures, places
 from app.forecasting.slot_files.choices import one_part, one_road
 from app.forecasting.slot_files.columns import (
     MINUTES,
+    passing_over,
     read_slot_table,
     renamed,
     time_column,
@@ -99,14 +100,36 @@ def _chosen_rows(road: Road, upload: Upload, options: ActualsOptions) -> Table:
     if "exit" in table and table.matches("exit", r"\d.*[:時].*|").all():
         # Beside "from", "to" may be the slot's end.
         table = renamed(table, "exit", "end")
+    elif "exit" in table and _are_last_bottleneck(road, table.distinct("exit")):
+        table = passing_over(table, "exit")
     if "minutes" not in table:
         raise missing_columns(upload, ["minutes"])
     table = one_road(road, table, options)
     # With an exit, a head only says which queue the trip met.
     if options.head or not (options.exit or "exit" in table):
         table, _ = one_of(table, "head", options.head, key=place_of)
-    table = places.rows_through(road, one_part(table, options.lane), "entry", options.entry)
+    table = _rows_of_entry(road, one_part(table, options.lane), options.entry)
     return places.rows_through(road, table, "exit", options.exit)
+
+
+def _are_last_bottleneck(road: Road, exits: list[str]) -> bool:
+    """That is where times end without an exit. An interchange of the same name is an exit."""
+    names = road.bottleneck_names
+    return all(
+        places.stop_named(road, text) not in road.names
+        and bottlenecks_named(names, text) == [*names][-1:]
+        for text in exits
+    )
+
+
+def _rows_of_entry(road: Road, table: Table, chosen: str) -> Table:
+    """The option stands in for a column. It picks rows only where some are of other roads."""
+    is_own = "entry" in table and table.columns["entry"].is_own_column
+    found = {places.stop_named(road, text) for text in table.distinct("entry")} if is_own else set()
+    if {places.stop_named(road, chosen)} < found <= {*road.names}:
+        table.upload.note(Message("The file names each row’s entry, so all entries were read."))
+        return table
+    return places.rows_through(road, table, "entry", chosen)
 
 
 def _length_km(road: Road, entry: str, exit: str) -> float:

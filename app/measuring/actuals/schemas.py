@@ -44,7 +44,7 @@ class ActualsOptions(RowChoices):
     exit: str = Field(
         default="",
         max_length=200,
-        description="As `entry`. Without any exit, times end at the last bottleneck.",
+        description="Read only trips to here. Without any exit, times end at the last bottleneck.",
     )
 
 

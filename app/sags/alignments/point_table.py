@@ -11,6 +11,7 @@ from app.base.files.table import Table
 from app.base.files.upload import Upload
 from app.sags import limits
 from app.sags.alignments.alignment import AlignmentOptions, Points
+from app.sags.alignments.curve_ends import with_curves_from_ends
 from app.sags.alignments.curves import disagreements
 from app.sags.alignments.ordering import MANY_LEVELS, in_running_order
 from app.sags.alignments.point_titles import BY_DIRECTION, LENGTHS, POINT_COLUMNS, VERTICAL
@@ -22,6 +23,7 @@ from app.sags.columns import (
     note_unit,
     passed_over_as_totals,
     rows_named,
+    unit_above,
     without_totals,
 )
 from models.arrays import Series
@@ -62,15 +64,16 @@ def read_point_table(
 
 
 def _units(table: Table, given: str | None, warnings: list[Message]) -> dict[str, str]:
-    """A column is in the unit of its title, or else the one given, or in feet if another is."""
+    """A column is in its title's unit, or the option's or caption's, or in feet if another is."""
     named = {name: length_unit_of(table, name) for name in LENGTHS if name in table}
     if any(text.endswith("'") for text in table.distinct("elevation_m")):
         named["elevation_m"] = named["elevation_m"] or given or "ft"
+    if given and all(named.values()) and given not in named.values():
+        warnings.append(Message("The file names its units, so %(unit)s is not used.", unit=given))
+    given = given or unit_above(table)
     usual = given or next((each for each in named.values() if each in ("ft", "usft")), "m")
     if not given and not any(named.values()):
         warnings.append(Message("The file names no unit, so %(unit)s is assumed.", unit=usual))
-    if given and all(named.values()) and given not in named.values():
-        warnings.append(Message("The file names its units, so %(unit)s is not used.", unit=given))
     return {name: unit or usual for name, unit in named.items()}
 
 
@@ -125,6 +128,8 @@ def _points(names: tuple[str, ...], table: Table, values: Series) -> Points:
     pvis = [_pvi(*row) for row in values.tolist()]
     name = " / ".join(filter(None, names))
     doubts = disagreements(pvis, values[:, 2].tolist())
+    if "label" in table:
+        table, pvis = with_curves_from_ends(table, pvis)
     points = Points(name, pvis, road=name, aliases=names, warnings=doubts)
     return in_running_order(points, partial(_fault, table))
 

@@ -7,17 +7,20 @@ from app.base.files.wide import Wide
 from app.sags.columns import LENGTH_UNIT
 
 _PVI = "(pvi|vpi|vip|変化点|勾配変化点)?"
+_OF_THE_ROAD = "(road|design|proposed|surface|finished(grade|road)?|profilegrade|cent(er|re)line)"
 _ROAD_LEVEL = (
-    "(road|design|surface|finished|cent(er|re)line)(elevation|level)|計画高|路面(標高|高さ?)"
+    f"{_OF_THE_ROAD}(elevation|elev|level)|(elevation|level){_OF_THE_ROAD}|計画高|路面(標高|高さ?)"
 )
+# Heights may name the sea level that they count from.
+_DATUM = "(m?(aod|ahd|a?m?sl)|tp|el|navd88)?"
 _TITLES = {
     "station_m": f"{_PVI}(station|sta|chainage|ch|(cumulative)?distance|kp|km|kilopost"
-    "|測点|(追加|累加|累計)?距離|キロポスト|距離標)",
-    "elevation_m": f"{_PVI}(elevation|elev|(reduced)?level|rl|height|altitude|z|標高|高さ|高)"
-    f"|{_PVI}({_ROAD_LEVEL})",
+    "|milepost|測点|(追加|累加|累計)?距離|キロポスト|距離標)",
+    "elevation_m": f"{_PVI}(elevation|elev|(reduced)?level|rl|height|altitude|z|標高|高さ|高"
+    f"|{_ROAD_LEVEL}){_DATUM}",
     "length_in_m": "(curve)?lengthin",
     "length_out_m": "(curve)?lengthout",
-    "curve_length_m": "(vertical|profile)?curvelength|length(of(vertical)?curve)?"
+    "curve_length_m": "(vertical|profile)?curvelength|vclength|length(of(vc|(vertical)?curve))?"
     "|vcl|lvc|lv|l|(縦断)?曲線長(vcl)?",
     "radius_m": "(vertical)?(curve)?radius|vcr|rv|r|(縦断(曲線)?)?半径(vcr)?|曲線半径vcr",
     "sight_distance_m": "sightdistance|見通し距離|視距",
@@ -26,7 +29,7 @@ VERTICAL = ("vertical", "縦断", "vc", "rv", "lv")
 _PREFERRED = {
     # 測点 beside 追加距離 holds station numbers, whose pitch is not written.
     "station_m": "(追加|累加|累計)距離|cumulativedistance",
-    "elevation_m": _ROAD_LEVEL,
+    "elevation_m": f"({_ROAD_LEVEL}){_DATUM}",
     "curve_length_m": f"({'|'.join(VERTICAL)}).*",
     "radius_m": f"({'|'.join(VERTICAL)}).*",
 }

@@ -14,6 +14,7 @@ from app.sags.measurements import titles
 from app.sags.measurements.headway_matrix import matrix_headways
 from app.sags.measurements.headway_tables import long_headways
 from app.sags.measurements.measured import GridOptions, Measured
+from app.sags.measurements.ngsim import ngsim_without_header
 from app.sags.measurements.titles import FRAME, HEADWAY, LANE, POSITION, SPEED, TIME, VEHICLE
 from app.sags.measurements.trajectory_table import from_trajectories
 from app.sags.measurements.wide_table import from_wide_table
@@ -32,6 +33,8 @@ def read_measurements(upload: Upload, options: GridOptions, axis: str = "positio
                     "Export a table with the columns vehicle, time_s and position_m."
                 )
             )
+        if table := ngsim_without_header(upload):
+            return from_trajectories(table, options, titles.NGSIM)
         header = fullest_header(upload, [VEHICLE, TIME, FRAME, POSITION, HEADWAY])
         names, found = (header.names, header.titles) if header else (set(), [])
         has_clock, has_place = bool(names & {"time_s", "frame"}), "position_m" in names
@@ -47,7 +50,8 @@ def read_measurements(upload: Upload, options: GridOptions, axis: str = "positio
         if is_long and has_clock and has_place:
             data_set = titles.data_set_of(found)
             clocks = [replace(TIME, required="frame" not in names), FRAME]
-            columns = [POSITION, *clocks, *_ROAD, SPEED, *(data_set.columns if data_set else ())]
+            others = data_set.columns if data_set else (titles.RUN, titles.ACROSS)
+            columns = [POSITION, *clocks, *_ROAD, SPEED, *others]
             return from_trajectories(read_table(upload, columns), options, data_set)
         if "vehicle" in names and (has_clock or has_place):
             raise missing_columns(

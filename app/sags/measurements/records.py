@@ -6,13 +6,14 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.base.files.choosing import one_direction, one_of
 from app.base.files.reader import missing_columns
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
 from app.sags import limits
-from app.sags.columns import length_unit_of, metres, note_unit, without_totals
+from app.sags.columns import length_unit_of, metres, note_unit, unit_above, without_totals
 from app.sags.measurements.clocks import readings
 from app.sags.measurements.measured import GridOptions
 from models.arrays import Indices, Mask, Series
@@ -34,12 +35,18 @@ def on_one_road(table: Table, options: GridOptions, warnings: list[Message]) -> 
         raise InputError(
             "The records are from several sites: %(names)s. Keep one.", names=listed(sites)
         )
+    if "run" in table and _are_rivals(table, table.columns["run"].codes):
+        raise InputError(
+            "The records are from several runs: %(names)s. Keep one.",
+            names=listed(table.distinct("run")),
+        )
     # A compass heading is no choice of carriageway.
     if "direction" in table and len(table.distinct("direction")) > _MOST_DIRECTIONS:
         table = replace(table, columns={n: c for n, c in table.columns.items() if n != "direction"})
     if options.direction not in SENSES:
         table, _ = one_direction(table, options.direction or "")
-    if "lane" not in table and (options.lane or _sheets_are_rivals(table)) and table.sources[1:]:
+    sheets = table.source_codes
+    if "lane" not in table and sheets is not None and (options.lane or _are_rivals(table, sheets)):
         table = table.with_sheets_as("lane", lambda source: source.name)
     if "lane" not in table and (
         doubtful := [t for t in table.passed_over if re.search("(?i)lane|車線", t)]
@@ -70,8 +77,8 @@ def rows_by_vehicle(table: Table, usable: Series) -> dict[str, Indices]:
 def positions_m(
     table: Table, unit: str | None, warnings: list[Message], usual: str = "m"
 ) -> Series:
-    """In the unit of the title, or else in the one given, or else in the usual one."""
-    named = length_unit_of(table, "position_m")
+    """In the unit of the title, or else in the one given, or else the caption's or usual one."""
+    named, usual = length_unit_of(table, "position_m"), unit_above(table) or usual
     if named and unit and named != unit:
         warnings.append(Message("The file names its units, so %(unit)s is not used.", unit=unit))
     note_unit(table, "position_m", named or unit or usual)
@@ -111,19 +118,15 @@ def _lane_key(text: str) -> str:
     return "-" * text.startswith("-") + squeezed(re.sub(r"^0+(?=\d)|(?<=\d)[.,]0+$", "", text))
 
 
-def _sheets_are_rivals(table: Table) -> bool:
-    """Sheets are one road's if each has one vehicle, or if each begins when the last has ended."""
-    sheets = [sheet for _, sheet in table.by_sheet()]
-    if len(sheets) < 2 or all(len(sheet.distinct("vehicle")) == 1 for sheet in sheets):
+def _are_rivals(table: Table, codes: NDArray[np.int32]) -> bool:
+    """Sheets or runs are one road's if each has one vehicle, or begins when the last has ended."""
+    groups = np.split(np.argsort(codes), np.cumsum(np.unique(codes, return_counts=True)[1])[:-1])
+    vehicles = [len(np.unique(table.columns["vehicle"].codes[rows])) for rows in groups]
+    if len(groups) < 2 or max(vehicles) == 1:
         return False
     clock = next((name for name in ("time_s", "frame") if name in table), None)
     if not clock:
-        return sum(len(sheet.distinct("vehicle")) for sheet in sheets) > len(
-            table.distinct("vehicle")
-        )
+        return sum(vehicles) > len(table.distinct("vehicle"))
     time_s = np.nan_to_num(next(readings(table, clock)).time_s)
-    parts = [
-        time_s[table.source_codes == code] for code in np.unique(np.asarray(table.source_codes))
-    ]
-    spans = sorted((part.min(), part.max()) for part in parts)
+    spans = sorted((time_s[rows].min(), time_s[rows].max()) for rows in groups)
     return any(after[0] < before[1] for before, after in pairwise(spans))

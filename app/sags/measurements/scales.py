@@ -19,6 +19,7 @@ from models.sags.motion import usual_speed_mps
 _SLOWEST_KMH, _FASTEST_KMH = 4, 220
 _SHORTEST_TRIP_M = 30
 _SPEEDS_AGREE_WITHIN = 1.15
+_MOST_SIDEWAYS = 0.25
 
 
 def times_and_positions(
@@ -45,6 +46,7 @@ def times_and_positions(
                 if name == "frame" and not options.frame_rate_hz:
                     raise InputError("%(reason)s", field="frame_rate_hz", reason=doubt)
                 warnings.append(doubt)
+            warnings += _about_map_coordinates(table, trips)
             return time_s, position_m
     if first is None:
         raise InputError("Headways need at least two vehicles, each with two records or more.")
@@ -56,6 +58,24 @@ def times_and_positions(
         speed=_rounded(first[1]),
         position=table.columns["position_m"].title,
     )
+
+
+def _about_map_coordinates(table: Table, trips: list[Indices]) -> list[Message]:
+    """Where vehicles get far in y too, x is not the distance along the road."""
+    if "y" not in table or not (title := table.columns["position_m"].title).lower().startswith("x"):
+        return []
+    try:
+        x, y = (table.numbers(name, low=-1e9, high=1e9) for name in ("position_m", "y"))
+    except InputError:
+        return []
+    if not np.median([np.ptp(y[rows]) - _MOST_SIDEWAYS * np.ptp(x[rows]) for rows in trips]) > 0:
+        return []
+    fact = Message(
+        "“%(column)s” looks like a map coordinate, so positions are too close together. "
+        "Give the distance along the road.",
+        column=title,
+    )
+    return [fact]
 
 
 def _rounded(value: float) -> str:

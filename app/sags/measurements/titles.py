@@ -8,18 +8,20 @@ from app.base.files.titles import KMH, SECONDS, ZONES, Column, any_of
 from app.sags.columns import LENGTH_UNIT
 
 _NUMBERED = "(id|no|number|name|番号|回)?"
-RUNS = f"(run|driver|走行){_NUMBERED}"
+RUNS = f"(run|driver|走行|被験者){_NUMBERED}"
 _VEHICLES = f"(vehicle|veh|car|track|trajectory|object|車両){_NUMBERED}"
-VEHICLE = Column("vehicle", f"{_VEHICLES}|id|{RUNS}", preferred=_VEHICLES)
+VEHICLE = Column("vehicle", f"{_VEHICLES}|id|{RUNS}", preferred=_VEHICLES, groups=True)
+RUN = Column("run", f"(run|trial|走行){_NUMBERED}", required=False, groups=True)
+ACROSS = Column("y", f"y{LENGTH_UNIT}", required=False)
 TIME = Column(
     "time_s",
-    "((global|gps|unix|epoch|elapsed|sim(ulation)?|timestep)?time|timestamp|datetime|t|時刻|日時"
-    f"|(経過)?時間)({ZONES})?(h{{0,2}}mmss[0f]*|hhmm|{any_of(SECONDS)})",
+    "((global|gps|unix|epoch|elapsed|sim(ulation)?|timestep)?time|timestamp|datetime|t|日時"
+    f"|(通過)?時刻|(経過)?時間)({ZONES})?(h{{0,2}}mmss[0f]*|hhmm|{any_of(SECONDS)})",
 )
 POSITION = Column(
     "position_m",
     "((longitudinal|vehicle)?(position|pos)|distance|station|chainage|x|localy|kp|km|位置|距離"
-    f"|走行距離|キロポスト){LENGTH_UNIT}",
+    f"|走行距離|キロポスト|地点(?=k?m)){LENGTH_UNIT}",
     preferred=f"localy{LENGTH_UNIT}",
 )
 HEADWAY = Column("headway_s", f"((time)?headway|thw|車頭時間){any_of(SECONDS)}")

@@ -6,8 +6,7 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from app.base.files.choosing import direction_in, direction_of
-from app.base.files.sheets import Source
+from app.base.files.choosing import direction_in, direction_of, direction_told
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Cells, Table
 from app.base.files.upload import Upload
@@ -110,8 +109,8 @@ def one_carriageway(table: Table, options: ReadOptions) -> tuple[Table, str]:
 
 def carriageways_in(table: Table, roads: Mapping[str, str] | None = None) -> Cells:
     """Each row's road and direction. `roads` has the names that roads' ids stand for."""
-    if "carriageway" not in table and any(map(_told, sources := table.sources)):
-        table = table.with_sheets_as("carriageway", lambda each: _told(each) or each.name)
+    if "carriageway" not in table and any(map(direction_told, sources := table.sources)):
+        table = table.with_sheets_as("carriageway", lambda each: direction_told(each) or each.name)
     elif "carriageway" not in table and len(sources) == 1:
         stem = PurePosixPath(table.upload.name).stem
         table = table.with_sheets_as("carriageway", lambda _: direction_in(stem))
@@ -125,10 +124,6 @@ def carriageways_in(table: Table, roads: Mapping[str, str] | None = None) -> Cel
     names = [(roads or {}).get(text, text) for text in road.texts]
     texts = [f"{names[n // len(ways)]} {ways[n % len(ways)]}".strip() for n in pairs.tolist()]
     return Cells(way.title, texts, codes.astype(np.int32))
-
-
-def _told(source: Source) -> str:
-    return direction_in(source.name) or direction_in(source.caption)
 
 
 def _compass(cells: Cells) -> list[str]:

@@ -2,10 +2,8 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -14,14 +12,13 @@ from app.base.files.sheets import Source
 from app.base.files.spelling import BadCell, squeezed
 from app.base.files.table import Table
 from app.base.files.times import DateOrder, parse_moment, split_zone
-from app.base.files.titles import zone_in
+from app.base.files.zones import stated_zones
 from app.measuring.detectors.formats.notes import note_for_all
 from app.measuring.detectors.formats.rows import DAY_S, seconds_of
 from models.arrays import Indices, Mask, Series
 from models.errors import Message
 
 _DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)(?:(\d\d)(\d\d)|\D(\d\d?)\D(\d\d?))(?!\d)")
-_ZONE_IN_CAPTION = re.compile(r"(?:times? (?:are )?(?:in )?|time ?zone\W*|時刻[は:]? ?)(\S+)", re.I)
 _AT_24 = re.compile(r"(?<![:\d+-])24(:00|時)")
 
 
@@ -47,11 +44,12 @@ def clocks_of(table: Table, order: DateOrder | None, timezone: str | None = None
         of_day = _times_of_day(table, clock) if clock else np.zeros(len(table), np.intp)
         seconds, is_24 = seconds + of_day, of_day == DAY_S
         if clock and any(split_zone(text)[1] for text in table.columns[clock].texts):
-            offsets_s = _offsets_s(table, clock, lambda text: split_zone(text)[1])
+            zones = table.parse_distinct(clock, lambda text: split_zone(text)[1])
+            offsets_s = _offsets_s(zones, table.columns[clock].codes.astype(np.intp), seconds)
             seconds, is_utc = _shifted(seconds, is_utc, offsets_s)
-    if zoned := _with_stated_zone(table, titles):
-        offsets_s = _offsets_s(zoned, "zone", lambda text: _zone_named(text, timezone))
-        seconds, is_utc = _shifted(seconds, is_utc, offsets_s)
+    zones, codes = stated_zones(table, titles, timezone)
+    if any(zones):
+        seconds, is_utc = _shifted(seconds, is_utc, _offsets_s(zones, codes, seconds))
     are_ends = clock == "time" and re.search("end|終了", squeezed(titles[0])) is not None
     return Clocks(seconds, is_utc, is_24, are_ends)
 
@@ -84,33 +82,19 @@ def _times_of_day(table: Table, name: str) -> Indices:
     return seconds
 
 
-def _with_stated_zone(table: Table, titles: list[str]) -> Table | None:
-    """With a column "zone", if it has one, or if a title or the caption states a zone."""
-    if "zone" in table:
-        return table
-
-    def stated(source: Source) -> str:
-        return next(filter(zone_in, [*titles, *_ZONE_IN_CAPTION.findall(source.caption)]), "")
-
-    return table.with_sheets_as("zone", stated) if any(map(stated, table.sources)) else None
-
-
-def _zone_named(text: str, timezone: str | None) -> dt.tzinfo | None:
-    if zone := zone_in(f"UTC{text.removeprefix('Z')}" if text[0] in "+-Z" else text):
-        return zone
-    if not timezone:
-        return None
-    seasons = (dt.datetime(2025, month, 1, tzinfo=ZoneInfo(timezone)) for month in (1, 7))
-    if text in (timezone, "local", "Local", *(season.tzname() for season in seasons)):
-        return None
-    raise BadCell("“%(text)s” is neither the road’s time zone nor like +09:00.", text=text[:40])
-
-
-def _offsets_s(table: Table, name: str, zone_of: Callable[[str], dt.tzinfo | None]) -> Series:
-    """NaN for the rows that are on the local clock."""
-    offsets = [z.utcoffset(None) if z else None for z in table.parse_distinct(name, zone_of)]
-    seconds = [np.nan if offset is None else offset.total_seconds() for offset in offsets]
-    return np.array(seconds)[table.columns[name].codes]
+def _offsets_s(zones: list[dt.tzinfo | None], codes: Indices, seconds: Indices) -> Series:
+    """Of each row's zone at its time. NaN for the rows that are on the local clock."""
+    fixed = [zone.utcoffset(None) if zone else None for zone in zones]
+    offsets_s = np.array([np.nan if each is None else each.total_seconds() for each in fixed])[
+        codes
+    ]
+    for code, zone in enumerate(zones):
+        if zone and fixed[code] is None:
+            times, inverse = np.unique(seconds[codes == code], return_inverse=True)
+            clocks = (dt.datetime.fromtimestamp(each, dt.UTC) for each in times.tolist())
+            shifts = [(each - each.replace(tzinfo=zone)).total_seconds() for each in clocks]
+            offsets_s[codes == code] = np.array(shifts)[inverse]
+    return offsets_s
 
 
 def _shifted(seconds: Indices, is_utc: Mask, offsets_s: Series) -> tuple[Indices, Mask]:

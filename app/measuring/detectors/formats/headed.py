@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from app.base.files.part_names import RAMP, class_name, lane_name
 from app.base.files.table import Cells, Table
 from app.measuring.detectors.formats.carriageways import one_carriageway
 from app.measuring.detectors.formats.clocks import clocks_of
@@ -14,7 +15,6 @@ from app.measuring.detectors.formats.measures import measured, with_items_apart
 from app.measuring.detectors.formats.notes import note_count, note_for_all
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.part_columns import Measure
-from app.measuring.detectors.formats.part_names import RAMP, class_name, lane_name
 from app.measuring.detectors.formats.placing import keys_of
 from app.measuring.detectors.formats.rows import Columns, Part, Rows
 from app.measuring.detectors.formats.sections import Located
@@ -70,7 +70,10 @@ def note_imputed(table: Table, imputed: Mask) -> None:
 
 
 def _without_ramps(table: Table) -> Table:
-    if "lane" not in table or not (is_ramp := table.matches("lane", RAMP)).any():
+    is_ramp = np.zeros(len(table), bool)
+    for name in filter(table.__contains__, ("lane", "lane type")):
+        is_ramp |= table.matches(name, f"{RAMP}|or|fr|ff")
+    if not is_ramp.any():
         return table
     note_for_all(table.upload, Message("Rows whose lane is a ramp were passed over."))
     if is_ramp.all():

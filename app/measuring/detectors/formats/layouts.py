@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from app.base.files.headers import Header
+from app.base.files.part_names import check_none_left_out
 from app.base.files.reader import Progress, missing_columns, read_table
 from app.base.files.table import Table
 from app.base.files.titles import Column
@@ -55,6 +56,9 @@ class Layout:
         own = {measure: f"part {n}" for n, measure in enumerate(asked)}
         columns = [titled(own[measure], title) for measure, title in asked.items()]
         table = read_table(upload, [*self._columns(), *columns], wide=self.wide, progress=progress)
+        added = [title for m, title in parts.items() if m in taken and m.quantity == "flow"]
+        if added and Measure("flow") not in taken:
+            check_none_left_out(table, added, parts.values())
         if counts := [title for m, title in unused.items() if m.quantity == "flow"]:
             has_flow = any(measure.quantity == "flow" for measure in taken)
             note_for_all(upload, _unused_note(listing(counts), has_flow))

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.base.files import part_names
 from app.base.files.spelling import squeezed
 from app.base.files.titles import Column
-from app.measuring.detectors.formats import part_names, titles
+from app.measuring.detectors.formats import titles
 from app.measuring.detectors.formats.pooling import together
 from models.arrays import Series
 

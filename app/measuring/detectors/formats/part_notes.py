@@ -20,7 +20,11 @@ def part_notes(posts: Iterable[Mapping[Part, Part | None]]) -> Iterator[Message]
         ):
             (beside if "" in names else added).update(names - {""})
     if len(lanes) == 1:
-        yield Message("The lane “%(name)s” was taken for the whole road.", name=listing(lanes))
+        yield Message(
+            "The lane “%(name)s” was taken for the whole road. If the road has more lanes, flows "
+            "and capacities are too low: add the others, or the total.",
+            name=listing(lanes),
+        )
     elif lanes:
         yield Message("Lanes were added up: %(names)s.", names=listing(lanes))
     if detectors:

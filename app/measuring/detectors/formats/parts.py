@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from app.measuring.detectors.formats import part_names
+from app.base.files import part_names
 from app.measuring.detectors.formats.notes import listing
 from app.measuring.detectors.formats.part_notes import part_notes
 from app.measuring.detectors.formats.rows import CLASSES_A_LANE, Part, Rows

@@ -9,6 +9,7 @@ import numpy as np
 
 from app.base.files import titles as shared
 from app.base.files.headers import Header
+from app.base.files.part_names import RAMP, lane_name
 from app.base.files.reader import Column, read_table
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
@@ -23,7 +24,6 @@ from app.measuring.detectors.formats.heads import Head, first_of_each, header_in
 from app.measuring.detectors.formats.listed import Listed, Station, plain
 from app.measuring.detectors.formats.notes import listing, note_count
 from app.measuring.detectors.formats.options import ReadOptions
-from app.measuring.detectors.formats.part_names import RAMP, lane_name
 from app.measuring.detectors.formats.units import Units
 from models.errors import InputError, Message
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from app.base.files import titles as shared
-from app.base.files.titles import Column, any_of
+from app.base.files.titles import ANY_ZONE, UNIT, ZONE, Column, any_of
 
 KM = "km|kms|kilomet(er|re)s?|kp|キロ"
 MILES = "mi|miles?|pm"
@@ -12,11 +12,14 @@ KMH = "kmh|kmhr|kph|kmph|kmper(h|hour)|キロ"
 MPH = "mph|mih|mi(les)?per(h|hour)"
 HOURLY = "vph|(per)?1?(h|hr|hour|時|時間)|hourly"
 PER_LANE = "(per)?(lane|ln)|(?<=vph)pl|車線(あたり|当たり)?"
-_PERIOD = rf"({HOURLY}|(per)?\d+(min|mins|minutes?|m|分間?|s|sec|秒)|(per)?interval)"
+_PERIOD = (
+    rf"({HOURLY}|(per)?\d+(min|mins|minutes?|m|分間?|s|sec|秒)|(per)?interval"
+    "|(per|(?<=veh))min(ute)?|(?<=台)分)"
+)
 _LENGTH_UNIT = f"({KM}|{MILES}|m|met(er|re)s|ft|feet)?"
 _PLACE = (
     "(station|detector|site)?(position|pos|location|post|chainage|distance|offset)|x"
-    "|(km|kilomet(er|re))(post|marker|point)?|kp|mile(post|marker|point)?|mp|(abs)?(postmile|pm)"
+    "|(km|kilomet(er|re))(post|marker|point)?|kp|mile(post|marker|point)?|mp|(abs)?(postmile|pm)|postmileabs"
     "|(station|detector|site)(?=km|mi)|(地点|設置)?(キロポスト|距離標|位置|kp)|キロ程|地点(?=km)"
     "|(km|kp|mile)?(mid(point|dle)?|cent(er|re))(post|milepost)?|(区間)?(中点|中央|中間点?)(キロポスト)?"
 )
@@ -28,12 +31,12 @@ _STATION, _STATION_JA = "(station|site|vds)", "(地点|観測地点|観測点|�
 _DURATION = "s|secs?|seconds?|秒|mins?|minutes?|分"
 
 SPEED_WORDS = (
-    "(avg|average|mean)?(travel|section|segment)?(speed|velocity)(avg|mean|value)?|v"
+    "(avg|average|mean|agg)?(travel|section|segment)?(speed|velocity)(avg|mean|value)?|v"
     f"|(全車|断面|区間)?(平均|地点)?(旅行|走行)?(速度|車速)|(avg|average|mean)?({KMH}|{MPH})"
 )
 SPEED_UNIT = f"({KMH}|{MPH}|{any_of(shared.KMH)})"
 FLOW_WORDS = (
-    f"{_PERIOD}?(total(carriageway)?|traffic|vehicle|veh|全車|合計|断面|総)?{_PERIOD}?"
+    f"{_PERIOD}?(total(carriageway)?|agg|traffic|vehicle|veh|全車|合計|断面|総)?{_PERIOD}?"
     "(flow(rate)?|volume|vol|counts?|q|vehicles|veh|vph|交通量|台数|交通流率|流率)(count|合計|計|全車)?"
 )
 FLOW_UNIT = f"(veh|vehs|vehicles|台)?{_PERIOD}?"
@@ -85,26 +88,27 @@ LANES = _optional("lanes", "(n|num|number|no)?(of)?lanes|lanecount|車線数")
 ITEM = _optional(
     "item", "item|measure(ment)?|metric|variable|quantity|parameter|(データ|計測)?(項目|種別)名?"
 )
-VALUE, UNIT = _optional("value", "value|値"), _optional("unit", "units?|単位")
-_ZONE = r"(local|jst|(utc|gmt)\d{0,4})?"
-TIME = _optional(
+VALUE = _optional("value", "value|値")
+TIME = Column(
     "time",
-    f"{_ZONE}(interval|period|measurement)?(time(stamp)?|tstamp|datetime|start|end|ending)"
-    f"(period)?(start|end|ending|time)?{_ZONE}|hour(ending|beginning)|\\d+minutes"
-    f"|(観測|計測|集計|開始|終了)?(日時|時刻|時分|時間帯?|年月日時分?){_ZONE}",
-    preferred=".*(start|開始).*",
+    f"{ANY_ZONE}(interval|period|measurement|unix|epoch)?(time(stamp)?|tstamp|datetime|start|end|ending)"
+    f"(period)?(start|end|ending|time)?{ANY_ZONE}|hour(ending|beginning)|\\d+minutes"
+    f"|(観測|計測|集計|開始|終了)?(日時|時刻|時分|時間帯?|年月日時分?|時間コード){ANY_ZONE}",
+    required=False,
+    preferred=".*(start|開始).*|時間コード",
+    groups=True,
 )
-DATE = replace(shared.DATE, pattern=f"({shared.DATE.pattern}){_ZONE}")
+DATE = replace(shared.DATE, pattern=f"({shared.DATE.pattern}){ANY_ZONE}")
 TIME_PARTS = tuple(
-    _optional(name, f"{name}|{word}")
+    Column(name, f"{name}|{word}", required=False, groups=name != "minute")
     for name, word in zip(("year", "month", "day", "hour", "minute"), "年月日時分", strict=True)
 )
-CLASS = _optional("class", "(veh|vehicle)(class|type|category)|class|車種(区分|名|別|コード)?")
+CLASS = replace(shared.CLASS, pattern=f"{shared.CLASS.pattern}|class")
 CARRIAGEWAY = replace(
     shared.DIRECTION, name="carriageway", preferred=f"{shared.DIRECTION.preferred}|bound"
 )
 ROAD = replace(shared.ROUTE, name="road", pattern=f"{shared.ROUTE.pattern}|fwy|路線コード")
-ZONE = _optional("zone", "timezone(name)?|tz|utcoffset|タイムゾーン")
+LANE_TYPE = _optional("lane type", "lanetype|車線種別")
 OBSERVED = _optional("observed", "(pct|percent)?observed(pct|percent)?")
 IMPUTED = _optional("imputed", "(is)?imputed|(補完|補間|欠測)(フラグ)?")
 CONFIDENCE = _optional("confidence", "confidencescore")
@@ -113,7 +117,7 @@ PLACES = (POSITION, *NAMES, FROM, TO)
 TIMES = (TIME, DATE, *TIME_PARTS)
 READINGS = (
     *(SPEED, TRAVEL_TIME, FLOW, LANE_FLOW, *PLACES, *TIMES, LENGTH, shared.LANE, LANES, CLASS),
-    *(CARRIAGEWAY, ROAD, ZONE, ITEM, VALUE, UNIT, OBSERVED, IMPUTED, CONFIDENCE),
+    *(CARRIAGEWAY, ROAD, ZONE, ITEM, VALUE, UNIT, OBSERVED, IMPUTED, CONFIDENCE, LANE_TYPE),
 )
 
 

@@ -1,36 +1,49 @@
 """What lanes and classes of vehicle are called, in cells and in titles."""
 
 import re
+from collections.abc import Collection
 
 from app.base.files.spelling import squeezed
+from app.base.files.table import Table
+from app.base.files.titles import words_of
+from models.errors import Message
 
 TOTAL = (
-    "all(lanes?|veh(icles?)?|classes|cars|types)?|any(vehicle)?|(grand)?total(lanes|vehicles)?|tot"
+    "all(lanes?|(motor)?veh(icles?)?|classes|cars|types)?|any(vehicle)?|(grand)?total(lanes|vehicles)?|tot"
     "|sum|combined|mainline|(全車線?|断面|車線|車種)?(合計|総計|小計|計)|全車線?|全車種|全体?|断面"
 )
+_NUMBER = "[\\d一二三四]"
 _LANE_WORDS = (
-    "(第?\\d)?走行\\d?|追い?越し?|追|登坂?|路肩?"
+    f"(第?{_NUMBER})?走行\\d?|追い?越し?|追|登坂?|路肩?"
     "|left|right|middle|cent(er|re)|inner|outer|slow|fast|nearside|offside|shoulder|hov"
 )
-LANE = f"(lane|ln|l)\\d|第?\\d車線|車線\\d|({_LANE_WORDS})(車線|lane)?"
-_HEAVY = (
-    "(large|heavy)(cars?|veh(icles?)?|goods)?|longveh(icles?)?|trucks?|lorry|lorries|hgvs?|hv|bus(es)?"
-    "|(大型|特大)(貨物)?車?類?|普通貨物車?|貨物車?|トラック|バス"
+LANE = f"(lane|ln|l)\\d|第?{_NUMBER}車線|車線\\d|({_LANE_WORDS})(車線|lane)?"
+HEAVY = (
+    "(large|heavy)(cars?|veh(icles?)?|goods)?|longveh(icles?)?|trucks?|lorry|lorries|hgvs?|hv"
+    "|bus(es)?|coach(es)?|(大型|特大)(貨物)?車?類?|普通貨物車?|貨物車?|トラック|バス"
 )
-_LIGHT = (
+LIGHT = (
     "(small|light|short|medium|passenger)(cars?|veh(icles?)?|goods)?|cars?|vans?|lgvs?|lv"
     "|motor(cycle|bike)s?|(小型|中型|普通|乗用|軽自動|軽|(自動)?二輪)(貨物)?車?[類等]?"
 )
 _REST = "others?|unknown|unclassified|その他|不明|(車種)?判別不能"
-VEHICLES = f"{_HEAVY}|{_LIGHT}|{_REST}|(class|cls|車種)\\d\\d?"
+VEHICLES = f"{HEAVY}|{LIGHT}|{_REST}|(class|cls|車種)\\d\\d?"
 RAMP = ".*(ramp|slip|ランプ).*"
 # Codes that some systems give to the total, and others to a lane or class like any other.
 _MAYBE_TOTAL = "0|9|99|-"
+_COUNT = re.compile(r"\b(vol|volume|flow|counts?)\b|交通量|台数")
+_NO_COUNT = re.compile(
+    r"occ|speed|rate|ratio|share|percent|pct|dens|length|headway|gap|qual|status|flag|code|sampl"
+    r"|interval|period|time|day|week|year|temp|limit|ramp|capacity|pc[ue]|axle|total|lanes|delay"
+    r"|\b(id|no|n|index|score|min|max|std|kmh|mph|obs\w*)\b|率|速|占有|密度|番号|コード|フラグ"
+    r"|状態|区分|曜|天[候気]|気温|サンプル|件数|ランプ|換算|前年|計|車線数|オキュパンシ"
+)
+_NUMERALS = str.maketrans("一二三四", "1234")
 
 
 def lane_name(text: str) -> str:
     """Empty for all lanes. “Lane 2”, “第2車線” and “2.0” are one."""
-    return _name(text, "^(lane|ln|l|第|車線)(?=\\d)|車線$|lane$")
+    return _name(text.translate(_NUMERALS), "^(lane|ln|l|第|車線)(?=\\d)|車線$|lane$")
 
 
 def class_name(text: str) -> str:
@@ -49,7 +62,7 @@ def implies_other_lanes(name: str) -> bool:
 
 def lacks_classes(names: set[str]) -> bool:
     """Whether these cannot be all the traffic: one known class, or only light or heavy ones."""
-    patterns = [VEHICLES] if len(names) == 1 else [f"{_HEAVY}|{_REST}", f"{_LIGHT}|{_REST}"]
+    patterns = [VEHICLES] if len(names) == 1 else [f"{HEAVY}|{_REST}", f"{LIGHT}|{_REST}"]
     return bool(names) and any(all(re.fullmatch(p, name) for name in names) for p in patterns)
 
 
@@ -58,6 +71,20 @@ def without_subclasses(names: set[str]) -> set[str]:
     finer = {name for name in names if re.fullmatch("乗用車?|(小型|普通)貨物車?|バス", name)}
     is_divided = {"小型", "大型"} <= names and any(name.startswith("乗用") for name in finer)
     return names - finer if is_divided else names
+
+
+def check_none_left_out(table: Table, added: Collection[str], known: Collection[str] = ()) -> None:
+    """Where the columns `added` make up the traffic, an unknown count among them may belong too."""
+    for title, beside in table.unread_counts.items():
+        words = words_of(title)
+        is_among = _COUNT.search(words) or not set(beside).isdisjoint(added)
+        if is_among and title not in known and "%" not in title and not _NO_COUNT.search(words):
+            reason = Message(
+                "“%(column)s” stands among the counts that are added up, but is no known lane or "
+                "class. Add a column of totals, or remove it if it counts no further vehicles.",
+                column=title[:40],
+            )
+            raise table.upload.error(reason)
 
 
 def _name(text: str, padding: str) -> str:

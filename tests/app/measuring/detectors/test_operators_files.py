@@ -1,0 +1,57 @@
+"""Tables of readings in the shapes that counting systems and spreadsheets give them."""
+
+import pytest
+
+from models.errors import InputError
+from tests.support.roads import read, said
+
+
+def table(header, *rows, day="2025-06-17", first_hour=7):
+    lines = [f"{day} {first_hour + n}:00,{row}" for n in range(4) for row in rows]
+    return "\n".join([f"time,{header}", *lines]).encode()
+
+
+def check(found):
+    readings = found.readings
+    assert (readings.km[0], readings.flow_vph[0, 0], readings.speed_kmh[0, 0]) == (1, 900, 45)
+    assert "from 2025-06-17 07:00 to 2025-06-17 10:00" in said(found)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("km,cars,lorries,coaches,occupancy,kmh", "1,700,150,50,12,45"),
+        ("KP,登坂交通量,第一走行交通量,第二走行交通量,追越交通量,速度", "1,100,200,300,300,45"),
+        ("km,flow (veh/min),kmh", "1,15,45"),
+        ("km,AggFlow (veh/h),AggSpeed (km/h)", "1,900,45"),
+        ("km,cars,trucks,campers,total,kmh", "1,700,150,50,900,45"),
+    ],
+    ids=range(5),
+)
+def test_all_the_traffic_is_counted(header, row):
+    check(read(table(header, row)))
+
+
+@pytest.mark.parametrize("header", ["cars,trucks,campers,kmh", "cars,trucks,kmh,rv_volume"])
+def test_a_count_of_unknown_vehicles_is_not_left_out_of_the_sum(header):
+    with pytest.raises(InputError, match="stands among the counts"):
+        read(table(f"km,{header}", "1,700,150,50,45"))
+
+
+def test_ramps_are_known_by_their_lane_type():
+    found = read(table("km,lane type,volume,kmh", "1,Mainline,900,45", "2,On Ramp,90,30"))
+    check(found)
+    assert found.readings.km.tolist() == [1]
+
+
+def test_a_zone_above_the_header_is_converted_with_its_summer_time():
+    data = table("km,volume,kmh", "1,900,45", first_hour=0)
+    check(read(b"Time zone: Europe/Paris\n" + data))
+    with pytest.raises(InputError, match="“CEST” is not the road’s time zone"):
+        read(b"Times in CEST\n" + data)
+    check(read(b"Times in CEST\n" + table("km,volume,kmh", "1,900,45"), timezone="Europe/Paris"))
+
+
+def test_dates_and_times_that_were_merged_cells():
+    rows = [f"{'2025-06-17' * (h == 7)},{h}:00,1,900,45\n,,2,800,60" for h in range(7, 11)]
+    check(read("\n".join(["date,time,km,volume,kmh", *rows]).encode()))

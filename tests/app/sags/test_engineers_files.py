@@ -1,0 +1,89 @@
+"""A known road and a known platoon, as drawings, surveys and public data sets give them."""
+
+import numpy as np
+import pytest
+
+from app.base.files.upload import Upload
+from app.sags.measurements.measured import GridOptions
+from app.sags.measurements.reader import read_measurements
+from app.sags.oguchi.schemas import ScreenOptions
+from app.sags.oguchi.service import screen_file
+from models.errors import InputError
+from models.sags import Profile, Pvi
+
+PVIS = [(0, 120, 0), (1000, 140, 400), (2500, 110, 600), (4200, 161, 500), (5500, 148, 0)]
+ROAD = Profile(Pvi(*row) for row in PVIS)
+LEVELS = [(at, ROAD.elevation_m(at)) for at in range(0, 5501, 50)]
+RECORDS = [(n, t, 500 + 20 * (t - 2 * n)) for n in range(1, 4) for t in range(20)]
+FOOT = 0.3048
+
+
+def upload(header, rows, gap=","):
+    lines = [header] * bool(header) + [gap.join(map(str, row)) for row in rows]
+    return Upload("f", "\n".join(lines).encode())
+
+
+def curve_ends(*, with_pvis):
+    yield "BOP", *PVIS[0][:2]
+    for at, elevation, length in PVIS[1:-1]:
+        yield "PVC", at - length / 2, ROAD.elevation_m(at - length / 2)
+        yield from [("PVI", at, elevation)] * with_pvis
+        yield "PVT", at + length / 2, ROAD.elevation_m(at + length / 2)
+    yield "EOP", *PVIS[-1][:2]
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("VIP Chainage,VIP Level,VC Length", PVIS),
+        ("Units: feet\nStation,Elevation,Curve length", np.array(PVIS) / FOOT),
+        ("Point,Station,Elevation", list(curve_ends(with_pvis=True))),
+        ("Point,Station,Elevation", list(curve_ends(with_pvis=False))),
+        ("Chainage,Existing Level,Proposed Level", [(at, 99, z) for at, z in LEVELS]),
+        ("Chainage (m),Level (mAOD)", LEVELS),
+        ("追加距離,路面標高(T.P.m)", LEVELS),
+        ("Milepost,Elevation (ft)", np.array(LEVELS) / (1609.344, FOOT)),
+        ("distance,height\nkm,cm", np.array(LEVELS) / (1000, 0.01)),
+    ],
+    ids=range(9),
+)
+def test_the_sag_is_found(header, rows):
+    (sag,) = (s for s in screen_file(upload(header, rows), ScreenOptions()).sags if s.is_major)
+    found = (sag.station_m, sag.grade_diff_pct, sag.vertical_radius_m)
+    assert found == pytest.approx((2500, 5, 12_000), rel=0.01)
+
+
+def ngsim():
+    for n, t, x in RECORDS:
+        rest = (6042814.2, 2133542.0, 14.3, 6.9, 2, 65.6, -0.1, 2, n - 1, 0, 131.2, 2.0)
+        yield n, 10 * t, 200, 1113433135300 + 1000 * t, 16.5, round(x / FOOT, 3), *rest
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        upload("", ngsim(), gap="   "),
+        upload("", ngsim()),
+        upload("車両ID,通過時刻,地点(m)", [(n if t == 0 else "", t, x) for n, t, x in RECORDS]),
+        upload("Units: ft\nvehicle,time,position", [(n, t, x / FOOT) for n, t, x in RECORDS]),
+        upload("run,vehicle,time,x,y", [(1, *row, 3.5) for row in RECORDS]),
+    ],
+    ids=range(5),
+)
+def test_the_platoon_is_found(file):
+    found = read_measurements(file, GridOptions())
+    assert np.nanmedian(found.by_position.headways_s, axis=1) == pytest.approx([2, 2], abs=0.01)
+    assert found.by_position.along[-1] == pytest.approx(840, abs=10)
+    assert not found.warnings
+
+
+def test_two_runs_on_one_clock_are_not_one_platoon():
+    rows = [(run, n + 9 * run, t, x + 9 * run) for run in (1, 2) for n, t, x in RECORDS]
+    with pytest.raises(InputError, match="several runs: 1, 2"):
+        read_measurements(upload("run,vehicle,time_s,position_m", rows), GridOptions())
+
+
+def test_a_map_coordinate_is_not_silently_the_distance_along_the_road():
+    rows = [(n, t, 0.6 * x, 0.8 * x) for n, t, x in RECORDS]
+    (warning,) = read_measurements(upload("id,t,x,y", rows), GridOptions()).warnings
+    assert "map coordinate" in str(warning)
