@@ -8,11 +8,12 @@ from itertools import islice
 import numpy as np
 
 from app.base.files.headers import Header, HeaderSearch
+from app.base.files.quantities import unit_around
 from app.base.files.rows import TOTAL
 from app.base.files.sheets import sheets_of
 from app.base.files.spelling import listed
 from app.base.files.table import Table
-from app.base.files.titles import LENGTH_NAMES, METRES, Column, any_of, unit_in, unit_in_caption
+from app.base.files.titles import LENGTH_NAMES, METRES, Column, any_of, unit_in
 from app.base.files.upload import Upload
 from app.base.files.wide import Wide
 from models.arrays import Mask, Series
@@ -28,8 +29,8 @@ def length_unit_of(table: Table, name: str) -> str | None:
 
 
 def unit_above(table: Table) -> str | None:
-    """Metres or feet, if every sheet says so above its header, as in “Units: feet”."""
-    sizes = {unit_in_caption(source.caption, METRES) for source in table.sources}
+    """Metres or feet, if every sheet says so around its table, as in “Units: feet”."""
+    sizes = {unit_around(source, METRES) for source in table.sources}
     name = LENGTH_NAMES.get(sizes.pop() or 0) if len(sizes) == 1 else None
     return name if name in ("m", "ft", "usft") else None
 

@@ -132,6 +132,8 @@ class HeaderSearch:
             taken = {place for places in fitting.values() for place in places}
             others = {n: title for n, title in enumerate(titles) if title and n not in taken}
             spread = spread_of(wide, others, self._named)
+            for name in {*wide.totals} & {*(spread.places if spread else ())}:
+                fitting.pop(name, None)
             if spread and fitting.keys().isdisjoint([*spread.names, *wide.unless]):
                 return Header(titles, fitting, top, end, spread)
         return Header(titles, self._fitting(spellings), top, end)

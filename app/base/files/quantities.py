@@ -5,9 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from app.base.files.sheets import Source
 from app.base.files.spelling import BadCell, squeezed
 from app.base.files.table import Table
-from app.base.files.titles import LENGTH_NAMES, METRES, SECONDS, size_of, unit_in, unit_in_caption
+from app.base.files.titles import LENGTH_NAMES, METRES, SECONDS, size_of, unit_in
 from models.arrays import Series
 from models.errors import Message
 
@@ -22,6 +23,9 @@ _HOURS_AND_MINUTES = re.compile(
     re.IGNORECASE,
 )
 _COLONS = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?([.,]\d{1,6})?")
+_IN_A_CAPTION = re.compile(
+    r"(?:単位|\bunits?)\W+(\w+)|(?:\bin |\()(?!単位|unit)(\w\w+|[分秒])", re.IGNORECASE
+)
 _MULTIPLE = re.compile(
     r"(?<![\w.])(x|×)? ?(10+|0\.0*1) ?[^\W\d]|[x×] ?10|[十百千万]|thousand|hundred", re.I
 )
@@ -47,6 +51,14 @@ def durations_min(table: Table, name: str) -> Series:
     plain = table.parse_distinct(name, lambda text: _as_seconds(text, title))
     table = table.with_texts(name, [plain[code] or "" for code in table.columns[name].codes])
     return _in_base_units(table, name, SECONDS, 60, _TIME_NAMES) / 60
+
+
+def unit_around(source: Source, units: Mapping[str, float]) -> float | None:
+    """The size of the one unit that is stated above the header, or else below the rows."""
+    for text in (source.caption, source.footnote):
+        if found := {size_of(a or b, units) for a, b in _IN_A_CAPTION.findall(text)} - {None}:
+            return found.pop() if len(found) == 1 else None
+    return None
 
 
 def multiplied(title: str) -> Message:
@@ -109,7 +121,7 @@ def _stated_sizes(table: Table, name: str, units: Mapping[str, float], usual: fl
     if size := unit_in(table.columns[name].title, units):
         return np.full(len(table), size)
 
-    by_caption = {each: unit_in_caption(each.caption, units) or usual for each in table.sources}
+    by_caption = {each: unit_around(each, units) or usual for each in table.sources}
     own = table.texts("unit") if "unit" in table else [""] * len(table)
     by_text = {text: unit_in(text, units) for text in set(own)}
     return np.array(

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import compress, count, islice
 from operator import itemgetter
 
@@ -17,7 +18,7 @@ from models.errors import InputError, Message
 _ROWS_AT_A_TIME = 500
 TOTAL = (
     r"(grand |sub)?totals?|sum|average|mean|平均値?"
-    r"|([合総小日]|午[前後]|[昼夜]間?|\d\d時間)?合?計"
+    r"|([合総小日]|午[前後]|[昼夜]間?)?(\d\d時間)?合?計"
 )
 _OPENS_A_NOTE = re.compile(r"[※*]|#(?!\d)|\(?(notes?|sources?|注意?\d*|以上)\b|出典|備考", re.I)
 _OPENS_NO_VALUE = re.compile(rf"[#(注]|({TOTAL})\b|合計|総計|平均", re.IGNORECASE)
@@ -64,7 +65,8 @@ def rows_under(
     }
     others = tuple(title for n, title in enumerate(titles) if title and n not in places.values())
     row_numbers = np.concatenate(numbers)
-    table = Table(sheet.upload, sheet.delimiter, row_numbers, columns, others, (sheet.source,))
+    source = replace(sheet.source, footnote=" ".join(notes.values())[:1000])
+    table = Table(sheet.upload, sheet.delimiter, row_numbers, columns, others, (source,))
     is_filler = _is_filler(table, bool(titles))
     notes = dict.fromkeys(row_numbers[is_filler].tolist(), "") | notes
     _note_rows(sheet, notes)

@@ -23,7 +23,8 @@ class Source:
     """Where rows came from. `name` is a sheet's, or that of a file in a zip, less its ending.
 
     `place` is how an error names it. `code_page` is set where the encoding had to be guessed,
-    and `is_garbled` where the guess looks wrong. `caption` is the text above the header.
+    and `is_garbled` where the guess looks wrong. `caption` is the text above the header,
+    and `footnote` that of the notes below the rows.
     """
 
     name: str
@@ -31,6 +32,12 @@ class Source:
     code_page: str = ""
     is_garbled: bool = False
     caption: str = ""
+    footnote: str = ""
+
+    @property
+    def remarks(self) -> str:
+        """Where units and zones may be stated."""
+        return f"{self.caption} {self.footnote}"
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,8 @@ class Column:
 PLAIN_DIRECTIONS = (
     "(north|south|east|west|in|out)bound|[nsew]b|(上り|下り|[内外]回り|[東西南北]行き?)線?"
 )
+# In tables of traffic, a column of nothing but these holds directions too.
+DIRECTION_CELLS = f"{PLAIN_DIRECTIONS}|上|下|north|south|east|west|(anti|counter)?clockwise"
 DIRECTION = Column(
     "direction",
     "(travel|traffic|driving|road|route|flow)?(direction|dir)(of(travel|traffic|flow))?"
@@ -71,6 +73,7 @@ DATE = Column(
 CLASS = Column(
     "class", "(veh|vehicle)(class|type|category)|車種(区分|名|別|コード)?", required=False
 )
+HALF_DAY = Column("half", "ampm|午前午後(区分)?", required=False)
 UNIT = Column("unit", "units?|単位", required=False)
 ZONE = Column("zone", "timezone(name)?|tz|utcoffset|タイムゾーン", required=False)
 
@@ -113,9 +116,6 @@ _HOURLY = re.compile(
 _EACH_MINUTE = re.compile(rf"(?:{VEHICLES}|per) (?:min|minute|分)$")
 _DAILY = re.compile(r"\b(vpd|aadt|adt|day|daily)\b|日交通量|[台 ]日$")
 _OFFSET = re.compile(r"(?<![a-z])(?:utc|gmt)(?: ?([+-])(\d\d?):?(\d\d)?)?(?![a-z])|協定世界時")
-_IN_A_CAPTION = re.compile(
-    r"(?:単位|\bunits?)\W+(\w+)|(?:\bin |\()(?!単位|unit)(\w\w+|[分秒])", re.IGNORECASE
-)
 _UNIT_WORDS = re.compile(
     rf"(?:(?:{'|'.join([*SECONDS, *METRES, *KMH, VEHICLES, ZONES])}"
     r"|vph|vpd|pcu|per|in|day|deg|pct|percent|単位|[時日間]|[ymdhs]++|\d++)(?![a-z]) ?){1,6}"
@@ -150,12 +150,6 @@ def unit_in(title: str, units: Mapping[str, T]) -> T | None:
 def size_of(unit: str, units: Mapping[str, float]) -> float | None:
     fitting = (size for spelt, size in units.items() if re.fullmatch(spelt, unit, re.IGNORECASE))
     return next(fitting, None)
-
-
-def unit_in_caption(caption: str, units: Mapping[str, float]) -> float | None:
-    """The size of the one unit that the text above a header states."""
-    found = {size_of(a or b, units) for a, b in _IN_A_CAPTION.findall(caption)} - {None}
-    return found.pop() if len(found) == 1 else None
 
 
 def counting_period_s(title: str) -> int | None:

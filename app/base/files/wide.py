@@ -23,13 +23,15 @@ class Wide:
 
     `split` parts a title such as "km7 speed" into that label and the rest, or gives None. The
     rest names a column as any title does. Where there is no rest, the cells go to `bare`.
-    A table that has any of the columns `unless` is not wide in this way.
+    A table that has any of the columns `unless` is not wide in this way. But one of `totals`
+    is passed over where the labels have it too, as a sum of both directions is of no use.
     """
 
     name: str
     split: Callable[[str], tuple[str, str] | None]
     bare: str = ""
     unless: tuple[str, ...] = ()
+    totals: tuple[str, ...] = ()
 
 
 def label_at_an_end(pattern: str) -> Callable[[str], tuple[str, str] | None]:

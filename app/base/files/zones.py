@@ -15,7 +15,9 @@ from app.base.files.titles import SEASONAL_ZONES, zone_in
 from models.arrays import Indices
 
 # A caption may also say when the file was made, in a zone that is not the rows'.
-_IN_A_CAPTION = re.compile(r"(?:time ?zone\W*|times?:? (?:are )?(?:in )?|時刻[は:]? ?)(\S+)", re.I)
+_IN_A_CAPTION = re.compile(
+    r"(?:time ?zone\W*|time(?:stamp)?s?:? (?:are )?(?:in )?|時刻[は:]? ?)(\S+)", re.IGNORECASE
+)
 _NAMED = re.compile(
     r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)(?:/[A-Za-z_-]+){1,2}"
     rf"|(?i:(?<![a-z])(?:{SEASONAL_ZONES})(?![a-z]))"
@@ -28,7 +30,7 @@ def stated_zones(
     """The zones, and each row's index among them. None is the road's clock, whose zone is `own`."""
 
     def stated(source: Source) -> str:
-        for text in (*titles, *_IN_A_CAPTION.findall(source.caption)):
+        for text in (*titles, *_IN_A_CAPTION.findall(source.remarks)):
             if zone_in(text):
                 return text
             if found := _NAMED.search(text):

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 from app.base.files import titles, years
+from app.base.files.half_days import with_half_days
 from app.base.files.reader import read_table
 from app.base.files.rows import TOTAL
 from app.base.files.spelling import listed, squeezed
@@ -67,8 +68,16 @@ QUEUE = Column(
 )
 _COLUMNS = (
     *(_DATE, _TIME, MINUTES, QUEUE, _ENTRY, _START, *years.COLUMNS),
-    *(titles.ROUTE, titles.HEAD, titles.LANE, titles.CLASS, titles.UNIT, titles.ZONE),
-    replace(titles.DIRECTION, cells=f"{titles.PLAIN_DIRECTIONS}|up|down|.+方面"),
+    *(
+        titles.ROUTE,
+        titles.HEAD,
+        titles.LANE,
+        titles.CLASS,
+        titles.UNIT,
+        titles.ZONE,
+        titles.HALF_DAY,
+    ),
+    replace(titles.DIRECTION, cells=f"{titles.DIRECTION_CELLS}|up|down|.+(方面|[上下]り線?)"),
     Column("departure", "departure|depart(s|ed)", required=False),
     Column("item", "item|measure|項目|データ種別", required=False),
     Column("minute", "minute|min|分", required=False),
@@ -106,7 +115,10 @@ def read_slot_table(
         "direction": f"{titles.PLAIN_DIRECTIONS}|up|down",
         "entry": f"(?:{stop})(?: ?ic)?",
     }
-    ways = [Wide(name, label_at_an_end(each), VALUE, measures) for name, each in labels.items()]
+    ways = [
+        Wide(name, label_at_an_end(each), VALUE, measures, measures if name == "direction" else ())
+        for name, each in labels.items()
+    ]
     upload = replace(upload, expected_names=names)
     columns = list({column.name: column for column in (*_COLUMNS, *own)}.values())
     table = read_table(upload, columns, wide=[*ways, *wide], sheet=sheet, meaning=_meaning)
@@ -117,7 +129,7 @@ def read_slot_table(
     if _has_clock_minutes(table):
         table = renamed(table, "minutes", "minute")
     _check_minutes(table)
-    return _without_totals(table)
+    return with_half_days(_without_totals(table), "time")
 
 
 def time_column(table: Table) -> str:

@@ -15,8 +15,8 @@ _ROAD_LEVEL = (
 _DATUM = "(m?(aod|ahd|a?m?sl)|tp|el|navd88)?"
 _TITLES = {
     "station_m": f"{_PVI}(station|sta|chainage|ch|(cumulative)?distance|kp|km|kilopost"
-    "|milepost|測点|(追加|累加|累計)?距離|キロポスト|距離標)",
-    "elevation_m": f"{_PVI}(elevation|elev|(reduced)?level|rl|height|altitude|z|標高|高さ|高"
+    "|dist|milepost|測点|(追加|累加|累計)?距離|キロポスト|距離標)",
+    "elevation_m": f"{_PVI}(elevation|elev?|(reduced)?level|rl|height|altitude|z|標高|高さ|高"
     f"|{_ROAD_LEVEL}){_DATUM}",
     "length_in_m": "(curve)?lengthin",
     "length_out_m": "(curve)?lengthout",

@@ -21,7 +21,7 @@ TIME = Column(
 POSITION = Column(
     "position_m",
     "((longitudinal|vehicle)?(position|pos)|distance|station|chainage|x|localy|kp|km|位置|距離"
-    f"|走行距離|キロポスト|地点(?=k?m)){LENGTH_UNIT}",
+    f"|milepost|走行距離|キロポスト|地点(?=k?m)){LENGTH_UNIT}",
     preferred=f"localy{LENGTH_UNIT}",
 )
 HEADWAY = Column("headway_s", f"((time)?headway|thw|車頭時間){any_of(SECONDS)}")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.base.files.clocks import span_parser
+from app.base.files.half_days import with_half_days
 from app.base.files.sheets import Source
 from app.base.files.spelling import BadCell, squeezed
 from app.base.files.table import Table
@@ -34,6 +35,7 @@ class Clocks(NamedTuple):
 def clocks_of(table: Table, order: DateOrder | None, timezone: str | None = None) -> Clocks:
     """`timezone` is the road's, which a column of zones may name."""
     clock = next((name for name in ("time", "hour") if name in table), None)
+    table = with_half_days(table, clock or "")
     titles = [table.columns[name].title for name in (clock, "date") if name and name in table]
     if clock == "time" and not _is_time_of_day(table):
         seconds, is_utc = _moments(table, "time", order)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from app.base.files.merged import filled_down
 from app.base.files.part_names import RAMP, class_name, lane_name
 from app.base.files.table import Cells, Table
 from app.measuring.detectors.formats.carriageways import one_carriageway
@@ -29,7 +30,7 @@ def read_headed(
     table: Table, names: Mapping[Measure, str], options: ReadOptions, listed: Listed
 ) -> Rows:
     units, has_items = Units(table.upload, options), "value" in table and not names
-    table, carriageway = one_carriageway(_without_ramps(table), options)
+    table, carriageway = one_carriageway(_without_ramps(_with_lanes_placed(table)), options)
     if has_items:
         table, names = with_items_apart(table, units)
     place = located(table, units, listed, carriageway)
@@ -60,6 +61,7 @@ def read_headed(
         carriageway=place.carriageway or carriageway,
         direction=place.direction,
         parts=[_in_lane(each, lane) for lane in found.lanes for each in parts],
+        has_more_lanes="lanes" in table and bool(table.matches("lanes", r"[2-9](\.0)?").all()),
     )
     return with_day_ends(rows, clocks.seconds[clocks.is_24], options)
 
@@ -67,6 +69,16 @@ def read_headed(
 def note_imputed(table: Table, imputed: Mask) -> None:
     count = int(imputed.sum())
     note_count(table.upload, Message("Imputed rows were left out: %(count)s.", count=count))
+
+
+def _with_lanes_placed(table: Table) -> Table:
+    """A station's place may stand only in the row of its first lane."""
+    for name in filter(table.__contains__, ("position", "station") if "lane" in table else ()):
+        if (is_blank := table.is_blank(name)).any():
+            lanes = table.columns["lane"].codes
+            if not np.isin(lanes[is_blank], lanes[~is_blank]).any():
+                table = filled_down(table, name)
+    return table
 
 
 def _without_ramps(table: Table) -> Table:

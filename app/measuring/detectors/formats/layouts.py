@@ -71,7 +71,7 @@ class Layout:
     def _columns(self) -> list[Column]:
         """What marks the header is required, so that a cover sheet is not taken for the table."""
         names = self.header.names
-        needless = {"lanes"} if not self._counts_per_lane else set()
+        needless = {"lanes"} if not (self._counts_per_lane or "lane" in names) else set()
         needless |= {"flow per lane"} if "flow" in names else set()
         needless |= {"value"} if names & _QUANTITIES else set()
         needless |= {"item", "unit"} if "value" not in names or names & _QUANTITIES else set()
@@ -119,9 +119,11 @@ def layout_of(heads: Sequence[Head], stations: Collection[str] = ()) -> Layout |
     """None unless the file holds readings. `stations` are names that may stand in its titles."""
     header = header_in(heads, (*titles.READINGS, PARTS), _has_readings)
     is_long = header and header.names & _PLACES and header.names & {"time", "hour"}
-    if header and is_long and header.names & {"speed", "travel time", "value"}:
-        return Layout(header, ())
     wide = wide_forms(stations)
+    if header and is_long and header.names & {"speed", "travel time", "value"}:
+        wide = [form for form in wide if form.name == "carriageway"]
+        if not any(map(wide[0].split, header.titles)):
+            return Layout(header, ())
     spread = header_in(heads, (*titles.READINGS, NAMED_PARTS), _has_readings, wide)
     if spread and spread.spread:
         return Layout(spread, [form for form in wide if form.name == spread.spread.name])

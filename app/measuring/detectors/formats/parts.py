@@ -48,7 +48,7 @@ def settled(files: Sequence[Rows], listed_lanes: Mapping[float, set[str]]) -> li
         meant = {
             km: _classes(_lanes(_detectors(km, each), each), each) for km, each in seen.items()
         }
-        partial = _partial_posts(meant, listed_lanes)
+        partial = _partial_posts(meant, listed_lanes, any(f.has_more_lanes for f in parted))
     except InputError as error:
         raise upload.error(error.message) from None
     for note in part_notes({part: meant[km].get(part) for part in seen[km]} for km in seen):
@@ -137,11 +137,14 @@ def _unnamed_total(parts: Iterable[tuple[str, _Seen]]) -> str | None:
     return next(filter(part_names.could_be_total, fitting), None)
 
 
-def _partial_posts(meant: Mapping[float, Meant], listed: Mapping[float, set[str]]) -> set[float]:
+def _partial_posts(
+    meant: Mapping[float, Meant], listed: Mapping[float, set[str]], has_more_lanes: bool
+) -> set[float]:
     """Those without a total at which a lane is known to have no rows at all."""
     lanes = {km: {part.lane for part in parts.values()} for km, parts in meant.items()}
     everywhere = set().union(*lanes.values())
-    if len(everywhere) == 1 and part_names.implies_other_lanes(name := everywhere.pop()):
+    name = everywhere.pop() if len(everywhere) == 1 else ""
+    if name and (has_more_lanes or part_names.implies_other_lanes(name)):
         raise InputError(
             "It has only the lane “%(name)s”. Add the others, or the total.", name=name
         )

@@ -74,6 +74,7 @@ class Rows:
     carriageway: str = ""
     direction: Direction | None = None
     parts: Sequence[Part] = (Part(),)
+    has_more_lanes: bool = False  # A column says that the road has more than one.
     has_starts: bool = False
 
     def started(self, interval_s: int) -> Columns:

@@ -105,7 +105,10 @@ TIME_PARTS = tuple(
 )
 CLASS = replace(shared.CLASS, pattern=f"{shared.CLASS.pattern}|class")
 CARRIAGEWAY = replace(
-    shared.DIRECTION, name="carriageway", preferred=f"{shared.DIRECTION.preferred}|bound"
+    shared.DIRECTION,
+    name="carriageway",
+    cells=shared.DIRECTION_CELLS,
+    preferred=f"{shared.DIRECTION.preferred}|bound",
 )
 ROAD = replace(shared.ROUTE, name="road", pattern=f"{shared.ROUTE.pattern}|fwy|路線コード")
 LANE_TYPE = _optional("lane type", "lanetype|車線種別")
@@ -117,7 +120,8 @@ PLACES = (POSITION, *NAMES, FROM, TO)
 TIMES = (TIME, DATE, *TIME_PARTS)
 READINGS = (
     *(SPEED, TRAVEL_TIME, FLOW, LANE_FLOW, *PLACES, *TIMES, LENGTH, shared.LANE, LANES, CLASS),
-    *(CARRIAGEWAY, ROAD, ZONE, ITEM, VALUE, UNIT, OBSERVED, IMPUTED, CONFIDENCE, LANE_TYPE),
+    *(CARRIAGEWAY, ROAD, ZONE, ITEM, VALUE, UNIT, OBSERVED, IMPUTED, CONFIDENCE),
+    *(LANE_TYPE, shared.HALF_DAY),
 )
 
 

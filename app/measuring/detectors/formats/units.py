@@ -23,6 +23,7 @@ T = TypeVar("T")
 
 _KM = {"km": 1, "mi": KM_PER_MILE, "m": 0.001, "ft": 0.0003048}
 _KMH = {"km/h": 1, "mph": KM_PER_MILE, "m/s": 3.6, "ft/s": 1.09728}
+_BEFORE_UNITS = r"(?i)\bunits?\b|\b(?:speed|volume|flow)s? (?:are )?in\b|単位"
 _FARTHEST_POST_KM, _LONGEST_SECTION_KM = 20_000, 500
 
 
@@ -161,9 +162,9 @@ def _customary_speed_unit(table: Table) -> str | None:
 
 
 def _unit_line(table: Table) -> str:
-    """What follows “Units” or 単位 above the header."""
-    caption = table.sources[0].caption if table.sources else ""
-    return "".join(re.split(r"(?i)\bunits?\b|単位", caption, maxsplit=1)[1:])
+    """What follows “Units”, “Speeds in” or 単位 above or below the table."""
+    caption = table.sources[0].remarks if table.sources else ""
+    return "".join(re.split(_BEFORE_UNITS, caption, maxsplit=1)[1:])
 
 
 def _period_s(title: str) -> int | None:

@@ -29,7 +29,7 @@ def wide_forms(stations: Collection[str]) -> list[Wide]:
     """Columns without a quantity in their titles go to “value”."""
     named = [Wide("station", partial(_station, stations), "value")] if stations else []
     posts, hours = Wide("position", _post, "value"), Wide("time", _hour, "value")
-    return [*named, posts, hours, Wide("carriageway", _direction)]
+    return [*named, posts, hours, Wide("carriageway", _direction, totals=("flow", "speed"))]
 
 
 def _station(stations: Collection[str], title: str) -> tuple[str, str] | None:

@@ -1,5 +1,8 @@
 """Tables in the shapes that counting systems and spreadsheets give them."""
 
+import io
+import zipfile
+
 import pytest
 
 from models.errors import InputError
@@ -141,3 +144,45 @@ def test_an_upload_of_actuals_lets_other_parameters_pass(sqlite_site):
         files={"file": ("f.csv", ACTUAL.replace(DAY, "2020-03-04"))},
     )
     assert "Unknown options were passed over: batch." in reply.json()[0]["notes"][0]
+
+
+@pytest.mark.parametrize(
+    "ways", ["上 下", "東名上り 東名下り", "North South", "Clockwise Anticlockwise"]
+)
+def test_directions_under_any_title_are_asked_about(ways):
+    up, down = ways.split()
+    data = f"side,date,start,peak_time,peak_km,end\n{up},{DAY},{UP}{down},2027-03-05,{DOWN}"
+    with pytest.raises(InputError, match="Say which rows"):
+        baselines(data)
+    assert baselines(data, direction=up) == baselines(ANNOUNCED)
+
+
+def test_the_total_of_both_directions_is_not_the_demand():
+    data = hourly("NB volume,SB volume,Total volume", "3000,500,3500")
+    with pytest.raises(InputError, match="Say which rows"):
+        baselines(data)
+    assert baselines(data, direction="NB") == baselines(DEMAND)
+
+
+def test_files_named_for_roads_are_asked_about():
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        archive.writestr("東名.csv", ANNOUNCED)
+        archive.writestr("中央道.csv", ANNOUNCED.replace(DAY, "2027-03-05"))
+    with pytest.raises(InputError, match="Say which rows"):
+        baselines(data.getvalue())
+    assert baselines(data.getvalue(), route="東名") == baselines(ANNOUNCED)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        ACTUAL.replace("minutes", "travel time").replace("90", "1.5") + "\nNote: times in hours",
+        "# timestamps are UTC\n" + ACTUAL.replace("18:00", "9:00"),
+        f"date,time,AM/PM,entry,minutes\n{DAY},6:00,PM,gotemba,90",
+        f"date,time,AM/PM,entry,minutes\n{DAY},18:00,PM,gotemba,90",
+    ],
+    ids=range(4),
+)
+def test_what_stands_apart_from_a_value_still_counts(data):
+    assert actuals(data) == actuals(ACTUAL)

@@ -55,3 +55,34 @@ def test_a_zone_above_the_header_is_converted_with_its_summer_time():
 def test_dates_and_times_that_were_merged_cells():
     rows = [f"{'2025-06-17' * (h == 7)},{h}:00,1,900,45\n,,2,800,60" for h in range(7, 11)]
     check(read("\n".join(["date,time,km,volume,kmh", *rows]).encode()))
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        (
+            "KP,上り台数,下り台数,合計台数,上り速度,下り速度,速度",
+            ["1,900,100,1000,45,99,50"],
+        ),
+        ("KP,区分,交通量,速度", ["1,上,900,45", "2,下,100,99"]),
+    ],
+    ids=["total", "untitled"],
+)
+def test_two_directions_are_never_one_road(header, rows):
+    with pytest.raises(InputError, match="name the carriageway"):
+        read(table(header, *rows))
+    check(read(table(header, *rows), carriageway="up"))
+
+
+def test_a_post_written_only_beside_the_first_lane():
+    check(read(table("km,lane,volume,kmh", "1,1,500,45", ",2,400,45")))
+
+
+def test_lane_1_is_not_the_whole_of_a_road_with_more_lanes():
+    with pytest.raises(InputError, match="only the lane “1”"):
+        read(table("km,lane,lanes,volume,kmh", "1,1,3,900,45"))
+    check(read(table("km,lane,lanes,volume,kmh", "1,1,1,900,45")))
+
+
+def test_a_unit_stated_in_words_above_the_header():
+    check(read(b"Speeds in km/h\n" + table("km,volume,speed", "1,900,45")))
