@@ -11,15 +11,21 @@ import sys
 import tempfile
 from pathlib import Path
 
+from app.base.files.upload import Upload
 from app.base.settings import Settings
 from app.console.example.service import publish_example
 from app.console.example.synthetic import add_synthetic_responses
 from app.console.maintenance.backups import back_up
 from app.main import build_app
+from app.measuring.detectors.formats.options import ReadOptions
+from app.measuring.detectors.imports import start_import
 from models.behaviour.choice import Behaviour
 from tests.support.behaviour import store_logit_choices
 from tests.support.corridors import plain_road, queue
+from tests.support.crowds import script, send
 from tests.support.databases import contents
+from tests.support.feeds import feed_server
+from tests.support.live import SET, STATIONS_KM, push
 from tests.support.site import SATURDAY, SUNDAY, TOKEN, TOMEI, Clock, Site
 
 API = "/api/v1"
@@ -38,6 +44,11 @@ READS = [
     f"{TOMEI}/forecasts/{SUNDAY}",
     f"{TOMEI}/responses?ended_too=true&limit=20",
     f"{TOMEI}/exclusions",
+    f"{TOMEI}/holds",
+    f"{API}/concerns",
+    f"{SET}/feed",
+    f"{API}/corridors/live/following",
+    f"{API}/corridors/live/forecasts/{SUNDAY}",
     f"{TOMEI}/capacity-drops",
     f"{TOMEI}/advice-given",
     f"{TOMEI}/behaviour",
@@ -79,7 +90,12 @@ def use_everything(site):
     call("PUT", f"{API}/detectors/sample/corridors/measured")
     call("PUT", f"{API}/detectors/sample/corridors/measured/baselines/2027-08-15")
 
+    send(site, script(lambda: (17, 12), answers=6))
+    for number in range(10):
+        site.respond(f"r{number}", "10:00", "16:00", "2027-08-22")
+
     site.clock.advance(days=4)
+    use_a_feed(site, call)
     call(
         "PUT", f"{TOMEI}/actuals/{SATURDAY}", json={"entry": "gotemba", "minutes": [None, 50] * 12}
     )
@@ -94,16 +110,34 @@ def use_everything(site):
     }
 
 
+def use_a_feed(site, call):
+    today = f"{API}/corridors/live/baselines/{SUNDAY}"
+    call("PUT", f"{API}/corridors/live", json=plain_road(id="live", timezone="Asia/Tokyo"))
+    call("PUT", today, json=queue(("0:00", 0), ("24:00", 0)))
+    call("PUT", SET, json={"timezone": "Asia/Tokyo", "interval_min": 5})
+    stations = "station,km\n" + "".join(f"S{km},{km}\n" for km in STATIONS_KM)
+    call("PUT", f"{SET}/stations", files={"file": ("stations.csv", stations)})
+    call("PUT", f"{API}/corridors/live/following", json={"set": "feed", "days_ahead": 0})
+    for _ in range(7):
+        site.clock.advance(minutes=5)
+        push(site, {50: 20, 55: 20})
+    # Last, so that by the recorded clock the next fetch is never due.
+    with feed_server() as server:
+        call("PUT", f"{SET}/fetching", json={"url": server.url})
+        site.app.state.jobs.run_due()
+
+
 def record(folder, scratch):
     url, clock = f"sqlite:///{scratch}/live.db", Clock()
     site = Site(
         build_app(Settings(database_url=url, operator_token=TOKEN, address_ceiling=3), clock), clock
     )
-    promised = use_everything(site) | {
-        "now": clock.now.isoformat(),
-        "rows": {name: len(rows) for name, rows in contents(url).items()},
-        "replies": {path: site.operator.get(path).raise_for_status().json() for path in READS},
-    }
+    promised = use_everything(site) | {"now": clock.now.isoformat()}
+    promised["replies"] = {path: site.operator.get(path).raise_for_status().json() for path in READS}
+    site.app.state.jobs.close()
+    left_waiting = Upload("readings.csv", b"time,km,speed_kmh\n")
+    start_import(site.context, "waiting", [left_waiting], ReadOptions(timezone="Asia/Tokyo"))
+    promised["rows"] = {name: len(rows) for name, rows in contents(url).items()}
     assert all(promised["rows"].values()), f"Every table needs a row: {promised['rows']}"
     back_up(site.context.database, scratch / "sample.db")
     folder.mkdir()

@@ -59,7 +59,9 @@ def test_a_released_database_opens_whole(release, open_site, database_url, tmp_p
     rows = {name: len(rows) for name, rows in contents(database_url).items()}
     replies = {path: site.operator.get(path).json() for path in promised["replies"]}
     assert list(differences(promised["rows"], rows, "rows")) == []
-    assert list(differences(with_stated_times(promised["replies"]), replies, "")) == []
+    if release.name == "0.1.0":
+        with_stated_times(promised["replies"])
+    assert list(differences(promised["replies"], replies, "")) == []
     assert counts_equal_a_recount(database_url)
 
     driver = TestClient(site.app, cookies=promised["cookies"])
