@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: install run test lint bench
+.PHONY: install run test quick lint bench
 
 install: .venv/installed-run
 
@@ -13,6 +13,13 @@ run: .venv/installed-run
 test: .venv/installed-test
 	@$(BIN)/python -m compileall -q app models migrations
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+# The engine, and a driver's way from the form to the forecast, on SQLite.
+QUICK := tests/models/forecast tests/app/drivers tests/app/forecasting/forecasts \
+	tests/app/forecasting/responses/test_api.py tests/app/console/moderation tests/app/console/reports \
+	tests/app/base/access tests/app/base/files tests/app/base/web/test_languages.py tests/test_docs.py
+quick: .venv/installed-test
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -k "not postgresql" $(QUICK)
 
 bench: .venv/installed-test .venv/installed-bench
 	$(BIN)/python -m benchmarks $(ARGS)

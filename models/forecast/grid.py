@@ -68,8 +68,8 @@ class Grid:
             return np.cumsum(np.bincount(starts, each, size) - np.bincount(ends, each, size))[:-1]
 
         rates = under_way(amounts[given] / self.slots.lengths_min[slot[given]])
-        # Where no slot is under way, the running sum holds only rounding errors.
-        return np.asarray(rates * (under_way(None) > 0) * self.steps_min)
+        # Rounding in the running sum must leave nothing below zero, nor where no slot is under way.
+        return np.asarray(np.maximum(rates, 0) * (under_way(None) > 0) * self.steps_min)
 
     def slot_means(self, entry: Indices, slot: Indices, by_step: Series) -> Series:
         """The mean over the steps of each entry's slot."""

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from tests.support.corridors import tomei
+from tests.support.example import serving_example
 from tests.support.servers import free_port, run_command, serving
 from tests.support.site import AUTHORISED, TOKEN, TOMEI
 
@@ -28,7 +29,7 @@ def test_the_token_is_shown_once_and_works_after_a_restart(tmp_path):
 def test_the_rules_hold_across_workers(tmp_path, database_url):
     settings = {"database_url": database_url, "operator_token": TOKEN}
     with (
-        serving(tmp_path, "--example", "--workers", "2", **settings) as server,
+        serving_example(tmp_path, "--workers", "2", **settings) as server,
         server.client() as http,
         ThreadPoolExecutor(8) as pool,
     ):

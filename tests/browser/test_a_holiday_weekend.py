@@ -6,9 +6,9 @@ import pytest
 from icalendar import Calendar
 from playwright.sync_api import expect
 
-from app.console.example.service import publish_example
 from tests.support.browser import PHONE, check_page
 from tests.support.corridors import PLAIN, two_heads
+from tests.support.example import publish_example
 from tests.support.servers import serving_in_thread
 from tests.support.site import SATURDAY, SUNDAY
 

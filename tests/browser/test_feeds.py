@@ -30,7 +30,7 @@ def test_an_operator_connects_a_feed(open_page, sqlite_site, locale, viewport):
         page.set_input_files("#file", STATIONS)
         page.click("#save-stations", timeout=60_000)
         expect(page.locator("#station-table tbody th")).to_have_text(["West", "East"])
-        expect(page.locator(".account")).to_contain_text("s.csv")
+        expect(page.locator(".account")).to_contain_text("station, km")
         check_page(page, "feed-stations")
         page.fill("#name", "Control centre")
         page.click("#create-key")

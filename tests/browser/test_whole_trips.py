@@ -3,8 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from app.console.example.service import publish_example
 from tests.support.browser import check_page, sign_in
+from tests.support.example import publish_example
 from tests.support.servers import serving_in_thread
 from tests.support.site import SATURDAY
 

@@ -7,7 +7,7 @@ import zipfile
 import pytest
 from openpyxl import Workbook
 
-from tests.support.servers import serving
+from tests.support.example import serving_example
 from tests.support.site import AUTHORISED, TOKEN, TOMEI
 
 resource = pytest.importorskip("resource")
@@ -66,7 +66,7 @@ def one_endless_row():
 @pytest.fixture(scope="module")
 def http(tmp_path_factory):
     with (
-        serving(tmp_path_factory.mktemp("bombs"), "--example", operator_token=TOKEN) as server,
+        serving_example(tmp_path_factory.mktemp("bombs"), operator_token=TOKEN) as server,
         server.client(headers=AUTHORISED) as client,
     ):
         # The processes that it starts inherit the limit.

@@ -14,6 +14,7 @@ import httpx2
 import pytest
 
 from tests.support.databases import contents, counts_equal_a_recount
+from tests.support.example import serving_example
 from tests.support.servers import serving
 from tests.support.site import AUTHORISED, TOKEN, TOMEI
 
@@ -34,7 +35,7 @@ def answer(date, number):
 
 def test_each_acknowledged_response_counts_once_and_every_worker_knows(tmp_path, settings):
     with (
-        serving(tmp_path, "--example", "--workers", "3", **settings) as server,
+        serving_example(tmp_path, "--workers", "3", **settings) as server,
         server.client(headers=AUTHORISED) as http,
         ThreadPoolExecutor(12) as pool,
     ):
@@ -58,7 +59,7 @@ def test_nothing_acknowledged_is_lost_when_killed_in_mid_write(tmp_path, setting
     acknowledged, numbers = [], count()
     for _ in range(2):
         with (
-            serving(tmp_path, "--example", "--workers", "2", **settings) as server,
+            serving_example(tmp_path, "--workers", "2", **settings) as server,
             server.client(headers=AUTHORISED) as http,
         ):
             write_until_killed(server, http, numbers, acknowledged)
@@ -103,7 +104,7 @@ def test_servers_that_start_together_migrate_once(tmp_path, database_url):
 
 
 def test_a_stop_lets_a_request_in_flight_finish(tmp_path, settings):
-    with serving(tmp_path, "--example", **settings) as server, server.client() as http:
+    with serving_example(tmp_path, **settings) as server, server.client() as http:
         body = json.dumps(answer(last_date(http), 1)).encode()
         head = (
             f"POST {TOMEI}/responses HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer {TOKEN}\r\n"
@@ -125,7 +126,7 @@ def test_a_stop_lets_a_request_in_flight_finish(tmp_path, settings):
     ("proxies", "believed"), [("", False), ("10.0.0.0/8", False), ("127.0.0.1", True)]
 )
 def test_forwarded_headers_are_believed_only_from_named_proxies(tmp_path, proxies, believed):
-    with serving(tmp_path, "--example", trusted_proxies=proxies, address_ceiling=1) as server:
+    with serving_example(tmp_path, trusted_proxies=proxies, address_ceiling=1) as server:
         for number in range(2):
             forwarded = {"X-Forwarded-For": f"192.0.2.{number}", "X-Forwarded-Proto": "https"}
             with server.client(headers=forwarded) as http:
@@ -142,7 +143,7 @@ def test_forwarded_headers_are_believed_only_from_named_proxies(tmp_path, proxie
 
 def test_logs_are_json_and_hold_nothing_personal(tmp_path):
     with (
-        serving(tmp_path, "--example", operator_token=TOKEN, log_level="debug") as server,
+        serving_example(tmp_path, operator_token=TOKEN, log_level="debug") as server,
         server.client() as http,
     ):
         http.get("/?secret=1", headers={"Referer": "https://secret.example"})

@@ -5,13 +5,16 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.support.servers import serving
+from tests.support.example import serving_example
 from tests.support.site import TOKEN, TOMEI
 
 CHECKS = (
     "not_a_server_error,status_code_conformance,"
     "content_type_conformance,response_schema_conformance"
 )
+# Trying every field's boundaries takes minutes, so only CI does.
+EXAMPLES = os.environ.get("PEAKSHIFT_TEST_EXAMPLES", "15" if os.environ.get("CI") else "3")
+PHASES = "examples,coverage,fuzzing" if os.environ.get("CI") else "examples,fuzzing"
 # Left to chance, nearly every request would stop at an unknown corridor or date.
 CONFIG = """
 [dictionaries.corridors]
@@ -29,7 +32,7 @@ values = ["gotemba", "atsugi", "tokyo"]
 
 def test_no_reply_is_a_server_error_or_outside_its_schema(tmp_path, database_url):
     with (
-        serving(tmp_path, "--example", database_url=database_url, operator_token=TOKEN) as server,
+        serving_example(tmp_path, database_url=database_url, operator_token=TOKEN) as server,
         server.client() as http,
     ):
         dates = [each["date"] for each in http.get(f"{TOMEI}/forecasts").json()]
@@ -40,8 +43,8 @@ def test_no_reply_is_a_server_error_or_outside_its_schema(tmp_path, database_url
             f"{server.url}/openapi.json",
         ]
         command += ["--checks", CHECKS, "--header", f"Authorization: Bearer {TOKEN}", "--seed", "1"]
-        command += ["--max-examples", os.environ.get("PEAKSHIFT_TEST_EXAMPLES", "15")]
-        command += ["--phases", "examples,coverage,fuzzing", "--suppress-health-check", "all"]
+        command += ["--max-examples", EXAMPLES]
+        command += ["--phases", PHASES, "--suppress-health-check", "all"]
         # The server would go and fetch whatever address was generated.
         command += ["--exclude-operation-id", "put_fetching"]
         command += ["--request-timeout", "200", "--no-color"]

@@ -13,7 +13,6 @@ from pathlib import Path
 
 from app.base.files.upload import Upload
 from app.base.settings import Settings
-from app.console.example.service import publish_example
 from app.console.example.synthetic import add_synthetic_responses
 from app.console.maintenance.backups import back_up
 from app.main import build_app
@@ -24,6 +23,7 @@ from tests.support.behaviour import store_logit_choices
 from tests.support.corridors import plain_road, queue
 from tests.support.crowds import script, send
 from tests.support.databases import contents
+from tests.support.example import publish_example
 from tests.support.feeds import feed_server
 from tests.support.live import SET, STATIONS_KM, push
 from tests.support.site import SATURDAY, SUNDAY, TOKEN, TOMEI, Clock, Site
@@ -133,7 +133,9 @@ def record(folder, scratch):
         build_app(Settings(database_url=url, operator_token=TOKEN, address_ceiling=3), clock), clock
     )
     promised = use_everything(site) | {"now": clock.now.isoformat()}
-    promised["replies"] = {path: site.operator.get(path).raise_for_status().json() for path in READS}
+    promised["replies"] = {
+        path: site.operator.get(path).raise_for_status().json() for path in READS
+    }
     site.app.state.jobs.close()
     left_waiting = Upload("readings.csv", b"time,km,speed_kmh\n")
     start_import(site.context, "waiting", [left_waiting], ReadOptions(timezone="Asia/Tokyo"))

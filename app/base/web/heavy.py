@@ -127,7 +127,7 @@ def _check_json_size(body: bytes) -> None:
         raise Problem(
             "The request has too many values. The limit is %(values)s, of which %(parts)s may be "
             "lists, objects, names or texts.",
-            status=422,
+            status=422 if body[-1000:].rstrip().endswith((b"}", b"]")) else 400,
             field="body",
             values=f"{_MOST_JSON_VALUES:,}",
             parts=f"{_MOST_JSON_PARTS:,}",

@@ -32,11 +32,6 @@ EXAMPLES = {
 }
 
 
-def publish_example(context: Context) -> None:
-    for example in EXAMPLES.values():
-        publish_direction(context, example)
-
-
 def publish_direction(context: Context, example: Example) -> None:
     """Add the corridor and its coming four weekends, leaving alone what is already there."""
     corridor_id = example.corridor["id"]

@@ -34,7 +34,7 @@ def name_places(
     route: shared.RouteOption = "",
     sheet: shared.SheetOption = "",
 ) -> None:
-    """Name a corridor, its bottlenecks, and its interchanges from a table. Prints the route."""
+    """Name a corridor, its bottlenecks, and its interchanges from a table. Prints them."""
     if any("=" not in each for each in bottleneck or ()):
         raise InputError("Write it as ID=NAME.", field="--bottleneck")
     pairs = (each.partition("=") for each in bottleneck or ())

@@ -20,9 +20,7 @@ def rests_on(history: FromHistory | None) -> Message | None:
         )
     )
     if history.range == "withheld":
-        return Message(
-            "This is only a rough guide, with no range: it rests on %(days)s.", days=days
-        )
+        return Message("This is only a rough guide: it rests on %(days)s.", days=days)
     if history.same_holiday_days == 0:
         return Message(
             "This forecast rests on %(days)s, but this holiday time was never measured, "

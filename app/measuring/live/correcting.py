@@ -41,7 +41,9 @@ def correct_corridor(context: Context, corridor_id: str) -> None:
         lessons = lessons_of(row)
         readings = recent_readings(session, following.set_id, now_min - LOOKBACK_MIN, now_min + 1)
         sighting = readings and sight(readings, whole_way_km(road), now_min, lessons)
-        if not (readings and sighting) or (row and row.sighting == sighting.as_json()):
+        # The same sighting is judged again if today had no forecast when it came.
+        judged = row.sighting if row and row.expected_min is not None else None
+        if not (readings and sighting) or judged == sighting.as_json():
             return
         session.add(row := row or LiveRow(corridor_id=road.id))
         row.sighting, until = (

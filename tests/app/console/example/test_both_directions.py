@@ -2,10 +2,9 @@ import json
 
 import pytest
 
-from app.console.example.service import publish_example
 from app.forecasting.forecasts.baselines import FIG_3
 from tests.support.corridors import plain_road
-from tests.support.example import OUTBOUND
+from tests.support.example import OUTBOUND, publish_example
 from tests.support.servers import run_command
 from tests.support.site import SATURDAY, TOMEI, column
 

@@ -4,10 +4,10 @@ import re
 
 import pytest
 
-from app.console.example.service import publish_example
 from app.forecasting.editing.default_names import end_of_route
 from app.forecasting.forecasts.inputs import Inputs
 from tests.support.corridors import PLAIN, plain_road, queue
+from tests.support.example import publish_example
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, inputs_of
 
 PLAN = "/routes/tomei-inbound/plan"

@@ -2,9 +2,9 @@ import csv
 
 import pytest
 
-from app.console.example.service import publish_example
 from app.forecasting.forecasts.baselines import FIG_3
 from tests.support.corridors import queue
+from tests.support.example import publish_example
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, column, fields_at_fault
 
 FORECAST = f"{TOMEI}/forecasts/{SATURDAY}"

@@ -2,6 +2,7 @@
 
 import pytest
 
+from app.measuring.live.correcting import correct_corridor
 from tests.support.corridors import PLAIN
 from tests.support.live import TODAY, follow_plain_road, push, today
 from tests.support.site import column
@@ -114,3 +115,12 @@ def test_the_dates_page_shows_what_was_measured(site):
     page = site.console().get(f"/operator/corridors/plain/dates/{TODAY}").text
     assert all(text in page for text in ("Measured against forecast", 'class="speed-1"'))
     assert "answers make the peak worse" not in page
+
+
+def test_a_jam_that_was_seen_before_today_had_a_forecast_is_warned_of(site):
+    baseline = site.operator.get(f"{PLAIN}/baselines/{TODAY}").json()
+    site.operator.delete(f"{PLAIN}/baselines/{TODAY}").raise_for_status()
+    push(site, dict.fromkeys(range(5, 41, 5), 15))
+    site.operator.put(f"{PLAIN}/baselines/{TODAY}", json=baseline).raise_for_status()
+    correct_corridor(site.context, "plain")
+    assert "slower_than_forecast" in site.operator.get("/api/v1/concerns").text
