@@ -23,7 +23,7 @@ _HEAVY_REQUESTS = 12
 _networks = count()
 
 
-class _Trip(NamedTuple):
+class Trip(NamedTuple):
     corridor: str
     date: dt.date
     entry: str
@@ -41,10 +41,8 @@ def _long_road(engine: str, ours: Weekend) -> Figure:
     dates = _publish_long_road(ours)
     pairs = [
         (
-            _visit_ms(
-                ours, _Trip("long", dates[7 * n % len(dates)], f"ic-{7 * n % 80}", "ic-99"), n
-            ),
-            _visit_ms(ours, _Trip(EXAMPLE_ID, ours.sunday, "gotemba", "tokyo"), n),
+            visit_ms(ours, Trip("long", dates[7 * n % len(dates)], f"ic-{7 * n % 80}", "ic-99"), n),
+            visit_ms(ours, Trip(EXAMPLE_ID, ours.sunday, "gotemba", "tokyo"), n),
         )
         for n in range(_VISITS)
     ]
@@ -66,7 +64,7 @@ def _publish_long_road(ours: Weekend) -> list[dt.date]:
     return dates
 
 
-def _visit_ms(ours: Weekend, trip: _Trip, number: int) -> float:
+def visit_ms(ours: Weekend, trip: Trip, number: int) -> float:
     """Home, the road's calendar, a date, the form, the plan, comparing, the choice, the result."""
     road, hour = f"/routes/{trip.corridor}", 12 + number % 10
     form = {"date": str(trip.date), "slot": f"{hour}:00", "entry": trip.entry, "exit": trip.exit}

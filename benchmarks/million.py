@@ -6,6 +6,8 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from app.console.example.service import EXAMPLE_ID
+from benchmarks.journey import Trip, visit_ms
 from benchmarks.load import in_turns, once
 from benchmarks.measuring import Figure, show
 from benchmarks.weekend import Weekend, engines, weekend
@@ -25,6 +27,7 @@ def figures() -> Iterator[Figure]:
                 detail = "median {:.2f} ms against {:.2f} ms, one at a time".format(*pair)
                 yield Figure(f"{name}, {engine}", pair[0] / pair[1], detail, at_most=1.2)
             yield _read_after_submission(engine, full, empty)
+            yield _visit(engine, full, empty)
 
 
 def _read_after_submission(engine: str, full: Weekend, empty: Weekend) -> Figure:
@@ -38,6 +41,15 @@ def _read_after_submission(engine: str, full: Weekend, empty: Weekend) -> Figure
     full_ms, empty_ms = map(statistics.median, zip(*pairs, strict=True))
     detail = f"median {full_ms:.2f} ms against {empty_ms:.2f} ms"
     return Figure(f"A read after a submission, {engine}", full_ms / empty_ms, detail, at_most=1.2)
+
+
+def _visit(engine: str, full: Weekend, empty: Weekend) -> Figure:
+    """A mean, since only some visits pay for screening a busy date."""
+    trip = Trip(EXAMPLE_ID, full.sunday, "gotemba", "tokyo")
+    pairs = [(visit_ms(full, trip, n), visit_ms(empty, trip, n)) for n in range(60)]
+    full_ms, empty_ms = map(statistics.mean, zip(*pairs, strict=True))
+    detail = f"mean {full_ms:.0f} ms against {empty_ms:.0f} ms"
+    return Figure(f"A driver's visit, {engine}", full_ms / empty_ms, detail)
 
 
 def _console(engine: str, full: Weekend, empty: Weekend) -> Iterator[Figure]:

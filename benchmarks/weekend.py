@@ -20,7 +20,7 @@ from app.forecasting.forecasts.baselines import FIG_3, BaselineSpec
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.service import get_forecast, published_dates
 from app.forecasting.responses.sums import Sums
-from app.forecasting.responses.tables import SYNTHETIC, ResponseRow, Status
+from app.forecasting.responses.tables import WEB, ResponseRow, Status
 from benchmarks.load import request
 from tests.support.postgres import PrivateServer, find_programs, temporary_schema
 from tests.support.servers import serving
@@ -125,7 +125,8 @@ def _row(
     date, other = dates[number % 2], dates[1 - number % 2]
     return {
         "corridor_id": EXAMPLE_ID,
-        "source": SYNTHETIC,
+        "source": WEB,
+        "network": secrets.token_hex(16),
         "respondent": secrets.token_hex(16),
         "entry": entry,
         "exit": "tokyo",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.arrays import Indices, Series
+from models.arrays import Series
 from models.forecast.day import Day
 from models.forecast.demand import BaselineDemand
 from models.forecast.grid import Grid
@@ -35,11 +35,10 @@ def take_out_movers(baseline: BaselineDemand, day: Day, joiners: Series) -> Depa
     planned = np.outer([share, 1 - share], baseline.vehicles - joiners + blended)
     side = np.minimum(planned[1], blended)
     asked = beta * tally.responses * tally.moved
-    wanted = _by_stream(grid, tally.entry, tally.planned_slot, asked)
+    wanted = grid.spread(tally.entry, tally.planned_slot, asked)
     given = np.minimum(wanted, [blended - side, side])
     granted = given / np.maximum(wanted, np.finfo(float).tiny)
-    on_main, on_side = (grid.slot_means(tally.entry, tally.planned_slot, each) for each in granted)
-    vehicles = asked * np.where(grid.side_entries[tally.entry], on_side, on_main)
+    vehicles = asked * grid.slot_means(tally.entry, tally.planned_slot, granted)
 
     unmarked = np.zeros(len(vehicles), dtype=bool)
     moves = Moves(tally.entry, tally.chosen_slot, tally.days_later, vehicles, unmarked)
@@ -62,7 +61,7 @@ def run_queue(
     `service` is the grid on the service clock, and the delays are on that clock too.
     """
     grid, corridor = baseline.grid, baseline.grid.corridor
-    added = _by_stream(grid, arriving.entry, arriving.chosen_slot, arriving.vehicles)
+    added = grid.spread(arriving.entry, arriving.chosen_slot, arriving.vehicles)
     streams = np.maximum(remaining + added, 0)
     delay_min = queue_from_min(service, streams.sum(axis=0), first_delay_min)
     if delay_min.max() <= corridor.merge_delay_min:
@@ -72,8 +71,3 @@ def run_queue(
     both = np.maximum(delay_min - corridor.merge_delay_min, 0) * corridor.capacity_vph / 60
     mainline_min = mainline_delay_min(service, streams[0], backlog, delay_min)
     return Queue(streams, delay_min, mainline_min, backlog - corridor.mainline_share * both)
-
-
-def _by_stream(grid: Grid, entry: Indices, slot: Indices, vehicles: Series) -> Series:
-    side = grid.side_entries[entry]
-    return np.array([grid.spread(entry, slot, vehicles * stream) for stream in (~side, side)])

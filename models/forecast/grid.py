@@ -60,21 +60,25 @@ class Grid:
         )
 
     def spread(self, entry: Indices, slot: Indices, amounts: Series) -> Series:
-        """Share each amount evenly over the steps of its entry's slot, and sum them by step."""
-        given, size = amounts != 0, len(self.times_min)
-        starts, ends = self._step_range(entry[given], slot[given])
+        """Share each amount evenly over the steps of its entry's slot, and sum them by step.
 
-        def under_way(each: Series | None) -> Series:
-            return np.cumsum(np.bincount(starts, each, size) - np.bincount(ends, each, size))[:-1]
-
-        rates = under_way(amounts[given] / self.slots.lengths_min[slot[given]])
-        # Rounding in the running sum must leave nothing below zero, nor where no slot is under way.
-        return np.asarray(np.maximum(rates, 0) * (under_way(None) > 0) * self.steps_min)
-
-    def slot_means(self, entry: Indices, slot: Indices, by_step: Series) -> Series:
-        """The mean over the steps of each entry's slot."""
+        One row is for the mainline's entries, and one for the side road's.
+        """
         starts, ends = self._step_range(entry, slot)
-        totals = running_total(by_step * self.steps_min)
+        size = 2 * len(self.steps_min) + 1
+
+        def under_way(each: Series) -> Series:
+            begun_less_ended = np.bincount(starts, each, size) - np.bincount(ends, each, size)
+            return np.asarray(begun_less_ended.cumsum()[:-1], dtype=float).reshape(2, -1)
+
+        rates = under_way(amounts / self.slots.lengths_min[slot])
+        # Rounding must leave nothing below zero, nor where no slot is under way.
+        return np.asarray(np.maximum(rates, 0) * (under_way(np.sign(amounts)) > 0) * self.steps_min)
+
+    def slot_means(self, entry: Indices, slot: Indices, by_stream: Series) -> Series:
+        """The mean of its own stream's row over the steps of each entry's slot."""
+        starts, ends = self._step_range(entry, slot)
+        totals = running_total((by_stream * self.steps_min).ravel())
         return np.asarray((totals[ends] - totals[starts]) / self.slots.lengths_min[slot])
 
     def _step_range(self, entry: Indices, slot: Indices) -> tuple[Indices, Indices]:
@@ -82,9 +86,9 @@ class Grid:
 
     @cached_property
     def _first_steps(self) -> Indices:
-        """By slot, and once more for the end of the last."""
-        edges_min = _leads_min(self.corridor) + self.slots.edges_min
-        return np.asarray(np.searchsorted(self.middles_min, edges_min))
+        """By slot, and once more for the end of the last. The side road's steps come second."""
+        steps = np.searchsorted(self.middles_min, _leads_min(self.corridor) + self.slots.edges_min)
+        return np.asarray(steps + len(self.steps_min) * self.side_entries[:, None])
 
 
 def _leads_min(corridor: Corridor) -> Series:

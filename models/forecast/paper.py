@@ -30,7 +30,7 @@ def take_out_movers(baseline: BaselineDemand, day: Day) -> Departures:
     planned_up = _slots_past_merge(baseline)[tally.entry, tally.planned_slot]
     scale = np.where(grid.side_entries[tally.entry] & planned_up, ratio, 1)
     vehicles = beta * scale * tally.responses * tally.moved
-    removed = grid.spread(tally.entry, tally.planned_slot, vehicles)
+    removed = grid.spread(tally.entry, tally.planned_slot, vehicles).sum(axis=0)
 
     moves = Moves(tally.entry, tally.chosen_slot, tally.days_later, vehicles, planned_up)
     planned, remaining = _one_stream(blended), _one_stream(blended - removed)
@@ -52,7 +52,8 @@ def run_queue(
     is_free = ~side & ~is_capped
 
     def added(which: Mask) -> Series:
-        return grid.spread(arriving.entry, arriving.chosen_slot, arriving.vehicles * which)
+        streams = grid.spread(arriving.entry, arriving.chosen_slot, arriving.vehicles * which)
+        return np.asarray(streams.sum(axis=0))
 
     certain = remaining.sum(axis=0) + added(is_free)
     vehicles, delay_min = _run_forward(

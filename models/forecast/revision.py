@@ -94,7 +94,10 @@ def blend_planned_slots(
 ) -> Series:
     """Pull the day's shape towards the respondents' plans, keeping its total (Eq 4)."""
     grid = baseline.grid
-    planned = grid.spread(tally.entry, tally.planned_slot, tally.responses) * grid.before_midnight
+    planned = (
+        grid.spread(tally.entry, tally.planned_slot, tally.responses).sum(axis=0)
+        * grid.before_midnight
+    )
     if planned.sum() < 1e-9:
         return vehicles
     today = _of_the_date(baseline, vehicles)
