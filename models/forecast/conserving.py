@@ -38,7 +38,7 @@ def take_out_movers(baseline: BaselineDemand, day: Day, joiners: Series) -> Depa
     wanted = grid.spread(tally.entry, tally.planned_slot, asked)
     given = np.minimum(wanted, [blended - side, side])
     granted = given / np.maximum(wanted, np.finfo(float).tiny)
-    vehicles = asked * grid.slot_means(tally.entry, tally.planned_slot, granted)
+    vehicles = asked * grid.slot_means(granted)[tally.entry, tally.planned_slot]
 
     unmarked = np.zeros(len(vehicles), dtype=bool)
     moves = Moves(tally.entry, tally.chosen_slot, tally.days_later, vehicles, unmarked)

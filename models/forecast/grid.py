@@ -64,31 +64,31 @@ class Grid:
 
         One row is for the mainline's entries, and one for the side road's.
         """
-        starts, ends = self._step_range(entry, slot)
+        starts, ends = self._step_ranges
+        by_slot = np.bincount(entry * len(self.slots) + slot, amounts, starts.size)
         size = 2 * len(self.steps_min) + 1
 
         def under_way(each: Series) -> Series:
             begun_less_ended = np.bincount(starts, each, size) - np.bincount(ends, each, size)
             return np.asarray(begun_less_ended.cumsum()[:-1], dtype=float).reshape(2, -1)
 
-        rates = under_way(amounts / self.slots.lengths_min[slot])
+        rates = under_way((by_slot.reshape(-1, len(self.slots)) / self.slots.lengths_min).ravel())
         # Rounding must leave nothing below zero, nor where no slot is under way.
-        return np.asarray(np.maximum(rates, 0) * (under_way(np.sign(amounts)) > 0) * self.steps_min)
+        return np.asarray(np.maximum(rates, 0) * (under_way(np.sign(by_slot)) > 0) * self.steps_min)
 
-    def slot_means(self, entry: Indices, slot: Indices, by_stream: Series) -> Series:
-        """The mean of its own stream's row over the steps of each entry's slot."""
-        starts, ends = self._step_range(entry, slot)
+    def slot_means(self, by_stream: Series) -> Series:
+        """By slot, the mean over its steps of the row of its entry's stream."""
+        starts, ends = self._step_ranges
         totals = running_total((by_stream * self.steps_min).ravel())
-        return np.asarray((totals[ends] - totals[starts]) / self.slots.lengths_min[slot])
-
-    def _step_range(self, entry: Indices, slot: Indices) -> tuple[Indices, Indices]:
-        return self._first_steps[entry, slot], self._first_steps[entry, slot + 1]
+        sums = (totals[ends] - totals[starts]).reshape(-1, len(self.slots))
+        return np.asarray(sums / self.slots.lengths_min)
 
     @cached_property
-    def _first_steps(self) -> Indices:
-        """By slot, and once more for the end of the last. The side road's steps come second."""
+    def _step_ranges(self) -> tuple[Indices, Indices]:
+        """Where each entry's slots start and end. The side road's steps follow the mainline's."""
         steps = np.searchsorted(self.middles_min, _leads_min(self.corridor) + self.slots.edges_min)
-        return np.asarray(steps + len(self.steps_min) * self.side_entries[:, None])
+        steps += len(self.steps_min) * self.side_entries[:, None]
+        return steps[:, :-1].ravel(), steps[:, 1:].ravel()
 
 
 def _leads_min(corridor: Corridor) -> Series:
