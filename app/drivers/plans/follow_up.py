@@ -11,21 +11,24 @@ from app.forecasting.corridors.service import get_road
 from app.forecasting.forecasts.service import forecasts_for
 from app.forecasting.forecasts.trail import note_revision
 from app.forecasting.responses.holds import screen
+from app.forecasting.responses.ledger import Ledger
 from app.forecasting.responses.tables import ResponseRow
 from app.forecasting.responses.trip import Trip
 
 _NOTE = update(ResponseRow).where(ResponseRow.id == bindparam("row"))
-_log = logging.getLogger(__name__)
+_log = logging.getLogger("peakshift")
 
 
-def follow_up(context: Context, row: ResponseRow) -> None:
-    """The answer counts whatever happens here, so its driver is not told to send it again."""
+def follow_up(context: Context, ledger: Ledger, row: ResponseRow | None = None) -> None:
+    """What was stored counts whatever happens here, so its driver is not told to send it again."""
     try:
-        for date in sorted({row.planned_date, row.chosen_date or row.planned_date}):
-            screen(context, row.corridor_id, date)
-        _note_what_is_shown(context, row)
-    except SQLAlchemyError:
-        _log.exception("Response %s is stored, but was not followed up.", row.id)
+        # Also the dates that an answer has left, where it may have been a script's cover.
+        for date in sorted(ledger.changed_dates):
+            screen(context, ledger.road.id, date)
+        if row and (ledger.changed_dates or row.answered_min is None):
+            _note_what_is_shown(context, row)
+    except SQLAlchemyError as error:
+        _log.error("An answer was stored, but not followed up: %s", type(error).__name__)
 
 
 def _note_what_is_shown(context: Context, row: ResponseRow) -> None:

@@ -39,7 +39,7 @@ def make_plan(context: Context, road: Road, visitor: Visitor, trip: Trip) -> str
         else:
             claim_new_plan(context, ledger.session, visitor.device, key)
         _add_plan(context, ledger, row, [plan.row for plan in others])
-    follow_up(context, row)
+    follow_up(context, ledger, row)
     return key
 
 
@@ -53,7 +53,7 @@ def correct_plan(context: Context, plan: Plan, visitor: Visitor, trip: Trip) -> 
         others = giving_way(plans_on(ledger.session, plan.road, visitor.device), trip.planned.date)
         row = _row(context, plan.road, visitor, trip, plan.key)
         _add_plan(context, ledger, row, [corrected, *(other.row for other in others)])
-    follow_up(context, row)
+    follow_up(context, ledger, row)
 
 
 def choose(
@@ -85,7 +85,7 @@ def choose(
             raise Problem("This plan has been withdrawn or replaced.", status=409)
         if own.row.id != plan.row.id and own.trip.chosen == slot:
             return
-        if own.trip.taken.date != slot.date in [each.trip.taken.date for each in plans]:
+        if any(each.trip.taken.date == slot.date != own.trip.taken.date for each in plans):
             raise InputError(
                 "You have another plan in this direction on that date. Change that one instead.",
                 field="slot",
@@ -96,15 +96,14 @@ def choose(
         row.advice = advice or own.row.advice
         ledger.end(own.row)
         ledger.add(row)
-    # Whoever has not chosen is taken to keep their time, so keeping it changes nothing.
-    if slot != own.trip.taken:
-        follow_up(context, row)
+    follow_up(context, ledger, row)
 
 
 def withdraw(context: Context, plan: Plan, visitor: Visitor) -> None:
     check_owner(plan, visitor.device)
     with _answering(context, plan.road, visitor) as ledger:
         ledger.end(latest_response(ledger.session, plan.key), Ending.WITHDRAWN)
+    follow_up(context, ledger)
 
 
 def check_owner(plan: Plan, device: str | None) -> None:

@@ -40,6 +40,7 @@ class Ledger:
 
     def __init__(self, context: Context, session: Session, road: Road) -> None:
         self.session, self.road, self.now = session, road, context.now()
+        self.changed_dates: set[dt.date] = set()
         self._most_weight = context.settings.network_weight
         self._begin()
 
@@ -94,6 +95,8 @@ class Ledger:
         self._sums.store(self.session)
         if changes := self._sums.count_changes:
             self.road = touch(self.session, self.road, only=changes)
+            days = {day for each in changes for day in (each.planned_date, each.chosen_date)}
+            self.changed_dates |= set(map(dt.date.fromordinal, days))
         self._begin()
 
     def _begin(self) -> None:

@@ -86,10 +86,11 @@ def hindcast(
     options = HindcastOptions.model_validate(
         {"from": typed_date(chosen.pop("first"), "from")} | chosen
     )
-    entries = read_calendar(Upload.from_path(calendar)) if calendar else ()
+    own_days = Upload.from_path(calendar) if calendar else None
+    entries = read_calendar(own_days) if own_days else ()
     survey = Survey(read_files(files, given).readings, timezone)
     reply, notes = run_hindcast(survey, options, entries=entries)
-    for note in notes:
+    for note in [*(own_days.notes if own_days else ()), *notes]:
         typer.echo(f"Note: {note}", err=True)
     if as_json:
         typer.echo(reply.model_dump_json(indent=2))

@@ -6,7 +6,7 @@ from sqlalchemy.exc import OperationalError
 
 from app.console.maintenance.counts import wrong_sums
 from app.drivers.plans import follow_up
-from tests.support.crowds import honest_crowd, script, send
+from tests.support.crowds import Answer, honest_crowd, script, send
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, column, fields_at_fault
 
 CONSOLE = "/operator/corridors/tomei-inbound"
@@ -79,6 +79,19 @@ def test_a_script_that_moves_in_from_many_dates_is_held_on_the_date_that_it_aims
     send(site, [a._replace(planned_hour=8 + n, planned_date=dates[n]) for n, a in enumerate(aimed)])
     assert [(hold["date"], hold["responses"]) for hold in holds(site)] == [(SUNDAY, 15)]
     assert site.operator.get(f"{TOMEI}/reports/{SUNDAY}").json()["summary"]["held"] == 15
+
+
+def test_a_script_that_withdraws_its_cover_is_held_then(sqlite_site):
+    site, cover = sqlite_site, []
+    for number in range(8):
+        send(site, [Answer(f"script-{number}", 17, 12)])
+        for hour in range(3):
+            cover.append(driver := site.driver(f"10.{hour}.{number}.1"))
+            driver.plan(date=SUNDAY, slot=f"{(3 * number + hour) % 24:02}:00")
+    assert holds(site) == []
+    for driver in cover:
+        driver.client.post(f"{driver.path}/withdraw")
+    assert [hold["responses"] for hold in holds(site)] == [8]
 
 
 def test_a_surge_gets_through_and_a_script_after_it_does_not(sqlite_site):
