@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from app.base.files.sheets import Source
 from app.base.files.spelling import is_value, listed, squeezed, tidy
@@ -56,6 +57,18 @@ def are_opposite(one: str, other: str) -> bool:
     names = list(_DIRECTIONS)
     pairs = [{*names[n : n + 2]} for n in range(0, len(names), 2)]
     return {direction_of(one), direction_of(other)} in pairs
+
+
+def with_directions_from(table: Table, name: str, *columns: str) -> Table:
+    """Without a column `name`, lanes or stations such as NB1 and SB1 may tell the direction."""
+    for column in filter(table.__contains__, () if name in table else columns):
+        cells = table.columns[column]
+        told = [direction_of(direction_in(text)) for text in table.distinct(column)]
+        found = set(told) - {""}
+        if len(found) == 2 and are_opposite(*found) and 2 * told.count("") < len(told):
+            ways = [direction_in(text) for text in cells.texts]
+            return replace(table, columns={**table.columns, name: replace(cells, texts=ways)})
+    return table
 
 
 def must_choose_sheet(names: Iterable[str]) -> InputError:

@@ -143,6 +143,8 @@ class HeaderSearch:
         found = {}
         for column in self.columns:
             if fitting := [n for n, names in free.items() if column.name in names]:
+                # "trucks (%)" has the letters of "trucks", but is a share.
+                fitting = [n for n in fitting if "%" not in spellings[n]] or fitting
                 own, preferred = (
                     [n for n in fitting if re.fullmatch(pattern, squeezed(spellings[n]))]
                     for pattern in (squeezed(column.name), column.preferred)

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.base.files.titles import words_of
-from models.errors import Message
+from models.errors import InputError, Message
 
 TOTAL = (
     "all(lanes?|(motor)?veh(icles?)?|classes|cars|types)?|any(vehicle)?|(grand)?total(lanes|vehicles)?|tot"
@@ -38,6 +38,13 @@ _NO_COUNT = re.compile(
     r"|\b(id|no|n|index|score|min|max|std|kmh|mph|obs\w*)\b|率|速|占有|密度|番号|コード|フラグ"
     r"|状態|区分|曜|天[候気]|気温|サンプル|件数|ランプ|換算|前年|計|車線数|オキュパンシ"
 )
+_OF_WHICH = re.compile("うち|内数|ofwhich|thereof")
+_SUBTOTAL = re.compile("^(sub)?total|(sub)?total$|[合小]?計$")
+# Each broad class, and the finer ones that it includes.
+_BROAD = {
+    "(light|small)(veh(icles?)?)?|小型車?類?": f"(?!motor|(自動)?二輪)({LIGHT})",
+    "(heavy|large)(veh(icles?)?)?|大型車?類?": HEAVY,
+}
 _NUMERALS = str.maketrans("一二三四", "1234")
 
 
@@ -67,10 +74,36 @@ def lacks_classes(names: set[str]) -> bool:
 
 
 def without_subclasses(names: set[str]) -> set[str]:
-    """Japan's census divides 小型 and 大型 further, and tables give both levels."""
-    finer = {name for name in names if re.fullmatch("乗用車?|(小型|普通)貨物車?|バス", name)}
-    is_divided = {"小型", "大型"} <= names and any(name.startswith("乗用") for name in finer)
-    return names - finer if is_divided else names
+    """Less the classes that another includes, since tables often give both levels."""
+    names = {name for name in names if not _OF_WHICH.search(name)} or names
+    # Japan's census divides 小型 and 大型 further.
+    if {"小型", "大型"} <= names and any(name.startswith("乗用") for name in names):
+        names = {
+            name for name in names if not re.fullmatch("乗用車?|(小型|普通)貨物車?|バス", name)
+        }
+    sums = set(filter(_SUBTOTAL.search, names))
+    if (broad := {"lightvehicles", "heavyvehicles"}) <= names and "cars" in names:
+        sums |= broad
+    for whole in sorted(sums):
+        names = names - _included_in(whole, names - sums)
+    return names
+
+
+def _included_in(whole: str, others: set[str]) -> set[str]:
+    """A subtotal is refused beside a class that may or may not be part of it."""
+    stem = _SUBTOTAL.sub("", whole)
+    finer = next((parts for broad, parts in _BROAD.items() if re.fullmatch(broad, stem)), "")
+    included = {name for name in others if re.fullmatch(finer, name)}
+    apart = next((b for a, b in ((LIGHT, HEAVY), (HEAVY, LIGHT)) if re.fullmatch(a, stem)), "")
+    known = VEHICLES if finer else f"{apart}|{_REST}"
+    if doubtful := [name for name in sorted(others) if not re.fullmatch(known, name)]:
+        raise InputError(
+            "“%(whole)s” may include “%(part)s”. Remove one, or add the total of all vehicles.",
+            field="file",
+            whole=whole,
+            part=doubtful[0],
+        )
+    return included
 
 
 def check_none_left_out(table: Table, added: Collection[str], known: Collection[str] = ()) -> None:

@@ -58,7 +58,8 @@ HEAD = Column(
 )
 ROUTE = Column(
     "route",
-    "(route|road|motorway|expressway|highway|freeway)(name|no|number|id)?|(路線|道路)(名|名称|番号)?",
+    "(route|road|motorway|expressway|highway|freeway|hwy|fwy)(name|no|number|id)?"
+    "|(路線|(高速|有料)?道路)(名|名称|番号)?",
     required=False,
     preferred=".*(name|名|名称)",
     groups=True,
@@ -111,11 +112,16 @@ _PERIOD = re.compile(
     r"(?<![\d.])(\d+) ?(mins?|minutes?|m|分|s|secs?|秒|h|hrs?|hours?|時間)(?![a-z])"
 )
 _HOURLY = re.compile(
-    r"\b(vph|pcuh|vehh|vehhr|h|hr|hour|hourly)\b|時間(交通量|あたり|当)|毎時|[台 ]時間?$"
+    r"\b(vph|pcuh|vehh|vehhr|h|hr|hour|hourly)\b|時間(交通量|あたり|当|換算)|毎時|[台 ]時間?$"
 )
 _EACH_MINUTE = re.compile(rf"(?:{VEHICLES}|per) (?:min|minute|分)$")
 _DAILY = re.compile(r"\b(vpd|aadt|adt|day|daily)\b|日交通量|[台 ]日$")
 _OFFSET = re.compile(r"(?<![a-z])(?:utc|gmt)(?: ?([+-])(\d\d?):?(\d\d)?)?(?![a-z])|協定世界時")
+_ENDS = re.compile(
+    r"\btime(stamp)?s (are|mark|give) (the )?((hour|period|interval)[- ])?end(s|ing)?\b"
+    r"|\bhour[- ]ending(?![ :]*\w)|時刻は[^、。]{0,8}終了時刻",
+    re.IGNORECASE,
+)
 _UNIT_WORDS = re.compile(
     rf"(?:(?:{'|'.join([*SECONDS, *METRES, *KMH, VEHICLES, ZONES])}"
     r"|vph|vpd|pcu|per|in|day|deg|pct|percent|単位|[時日間]|[ymdhs]++|\d++)(?![a-z]) ?){1,6}"
@@ -173,6 +179,11 @@ def zone_in(title: str) -> dt.timezone | None:
         return None
     offset = dt.timedelta(hours=int(found[2] or 0) % 24, minutes=int(found[3] or 0) % 60)
     return dt.timezone(-offset if found[1] == "-" else offset)
+
+
+def says_ends(remarks: str) -> bool:
+    """Whether the lines around a table say that its times are the ends of their periods."""
+    return _ENDS.search(remarks) is not None
 
 
 def is_unit(text: str) -> bool:

@@ -35,6 +35,7 @@ WIDE = (
     Wide("lane", words_at_an_end(f"{part_names.LANE}|{part_names.TOTAL}"), VALUE, MEASURES),
     Wide("class", words_at_an_end(_CLASS), DEMAND.name, MEASURES),
 )
+_SCALED = re.compile(r"(\bin |\()(thousand|hundred|'?000)|[十百千万]台単位", re.IGNORECASE)
 # Demand exceeds capacity by a fraction of it. Several times as much is a mistaken unit.
 _MOST_OF_CAPACITY = 3
 
@@ -143,7 +144,10 @@ def _period_min(table: Table, row_min: int, share_of_capacity: float) -> float:
     title, source = table.columns["demand_vph"].title, table.source_of(0)
     unit = re.search(r"(単位|\bunits?)\W+(.*)|\(((台|veh).*?)\)", source.caption, re.IGNORECASE)
     stated = [title, *(table.distinct("unit") if "unit" in table else ()), unit[0] if unit else ""]
-    if any(re.search(r"[十百千万]台|thousand|hundred|000|[x×] ?10", text) for text in stated):
+    is_scaled = _SCALED.search(source.remarks)
+    if is_scaled or any(
+        re.search(r"[十百千万]台|thousand|hundred|000|[x×] ?10", t) for t in stated
+    ):
         raise table.upload.error(multiplied(title or DEMAND.name))
     if table.matches("demand_vph", ".*vph").any():
         stated.insert(0, "vph")

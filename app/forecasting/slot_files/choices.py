@@ -51,6 +51,7 @@ def one_road(road: Road, table: Table, choices: RowChoices) -> Table:
     is_placed = "entry" in table or ("head" in table and len(road.bottleneck_names) > 1)
     if choices.route or not is_placed:
         table, _ = choosing.one_of(table, "route", choices.route)
+    table = choosing.with_directions_from(table, "direction", "lane")
     table, direction = choosing.one_direction(table, choices.direction)
     own = choosing.direction_in(f"{road.spec.name.en or ''} {road.spec.name.ja or ''}")
     if not choices.direction and choosing.are_opposite(direction, own):
@@ -61,7 +62,24 @@ def one_road(road: Road, table: Table, choices: RowChoices) -> Table:
             found=direction,
             own=own,
         )
-    return _dated(table, choices.year)
+    table = _dated(table, choices.year)
+    _check_one_series(table)
+    return table
+
+
+def _check_one_series(table: Table) -> None:
+    """A forecast and what then happened are not one day's course."""
+    if "series" not in table:
+        return
+    dates = table.texts("date") if "date" in table else [""] * len(table)
+    pairs = {(date, kind) for date, kind in zip(dates, table.texts("series"), strict=True) if kind}
+    if len(pairs) > len({date for date, _ in pairs}):
+        reason = Message(
+            "“%(column)s” holds %(names)s. Keep the rows of one of them.",
+            column=table.columns["series"].title,
+            names=listed(filter(None, table.distinct("series"))),
+        )
+        raise table.upload.error(reason)
 
 
 def one_part(table: Table, lane: str) -> Table:

@@ -51,7 +51,8 @@ _ENTRY = Column(
     groups=True,
 )
 _TRAVEL_TIME = (
-    "(actual|baseline|average|avg|mean)?(travel|journey)times?|(予測|実績|平均)?(所要|旅行)時間"
+    "(actual|baseline|average|avg|mean)?(travel|journey)times?(all|allvehicles|average|avg|mean)?"
+    "|(予測|実績|平均)?(所要|旅行)時間"
 )
 MINUTES = Column(
     "minutes",
@@ -69,7 +70,7 @@ QUEUE = Column(
 _COLUMNS = (
     *(_DATE, _TIME, MINUTES, QUEUE, _ENTRY, _START, *years.COLUMNS),
     *(
-        titles.ROUTE,
+        replace(titles.ROUTE, cells=".+(高速(道路)?|自動車道|expressway|motorway|freeway)"),
         titles.HEAD,
         titles.LANE,
         titles.CLASS,
@@ -80,6 +81,7 @@ _COLUMNS = (
     replace(titles.DIRECTION, cells=f"{titles.DIRECTION_CELLS}|up|down|.+(方面|[上下]り線?)"),
     Column("departure", "departure|depart(s|ed)", required=False),
     Column("item", "item|measure|項目|データ種別", required=False),
+    Column("series", "", required=False, cells="予測値?|実績値?|forecast|predicted|actual"),
     Column("minute", "minute|min|分", required=False),
 )
 _MEASURE_IN_TEXT = {

@@ -10,7 +10,7 @@ from itertools import pairwise
 from app.base.fields import clock_text
 from app.base.files.clocks import DAY_MIN, is_span
 from app.base.files.table import Table
-from app.base.files.titles import words_of
+from app.base.files.titles import says_ends, words_of
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.slot_files.columns import time_column
@@ -136,6 +136,8 @@ def _are_ends(table: Table, stamps: list[Stamp], step: int) -> bool:
     if any(map(is_span, table.distinct(name))) and not stamps[0].is_dated:
         return False
     if re.search(r"end(s|ing)?\b|^(to|until)\b|終了", words_of(table.columns[name].title)):
+        return True
+    if says_ends(table.source_of(0).remarks):
         return True
     if step > 60:
         return False

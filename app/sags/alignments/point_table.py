@@ -74,6 +74,12 @@ def _units(table: Table, given: str | None, warnings: list[Message]) -> dict[str
     usual = given or next((each for each in named.values() if each in ("ft", "usft")), "m")
     if not given and not any(named.values()):
         warnings.append(Message("The file names no unit, so %(unit)s is assumed.", unit=usual))
+    if not given and named["station_m"] == "mi" and not named["elevation_m"] and usual == "m":
+        doubt = Message(
+            "“%(column)s” names no unit, so metres are assumed. If it is in feet, say so.",
+            column=table.columns["elevation_m"].title,
+        )
+        warnings.append(doubt)
     return {name: unit or usual for name, unit in named.items()}
 
 

@@ -9,7 +9,8 @@ from app.sags.columns import LENGTH_UNIT
 _PVI = "(pvi|vpi|vip|変化点|勾配変化点)?"
 _OF_THE_ROAD = "(road|design|proposed|surface|finished(grade|road)?|profilegrade|cent(er|re)line)"
 _ROAD_LEVEL = (
-    f"{_OF_THE_ROAD}(elevation|elev|level)|(elevation|level){_OF_THE_ROAD}|計画高|路面(標高|高さ?)"
+    f"{_OF_THE_ROAD}(elevation|elev|level)|(elevation|level){_OF_THE_ROAD}"
+    "|計画高|fh|路面(標高|高さ?)"
 )
 # Heights may name the sea level that they count from.
 _DATUM = "(m?(aod|ahd|a?m?sl)|tp|el|navd88)?"

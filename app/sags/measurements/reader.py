@@ -46,7 +46,8 @@ def read_measurements(upload: Upload, options: GridOptions, axis: str = "positio
         )
         if is_long and "headway_s" in names and not is_platoon and (has_place or "time_s" in names):
             along = POSITION if has_place else TIME
-            return long_headways(read_table(upload, [along, HEADWAY, *_ROAD]), along.name, options)
+            road = [titles.LANE_OR_COURSE if column is LANE else column for column in _ROAD]
+            return long_headways(read_table(upload, [along, HEADWAY, *road]), along.name, options)
         if is_long and has_clock and has_place:
             data_set = titles.data_set_of(found)
             clocks = [replace(TIME, required="frame" not in names), FRAME]

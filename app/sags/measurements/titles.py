@@ -9,7 +9,7 @@ from app.sags.columns import LENGTH_UNIT
 
 _NUMBERED = "(id|no|number|name|番号|回)?"
 RUNS = f"(run|driver|走行|被験者){_NUMBERED}"
-_VEHICLES = f"(vehicle|veh|car|track|trajectory|object|車両){_NUMBERED}"
+_VEHICLES = f"(vehicle|veh|car|track|trajectory|object|車両){_NUMBERED}|車番"
 VEHICLE = Column("vehicle", f"{_VEHICLES}|id|{RUNS}", preferred=_VEHICLES, groups=True)
 RUN = Column("run", f"(run|trial|走行){_NUMBERED}", required=False, groups=True)
 ACROSS = Column("y", f"y{LENGTH_UNIT}", required=False)
@@ -27,7 +27,13 @@ POSITION = Column(
 HEADWAY = Column("headway_s", f"((time)?headway|thw|車頭時間){any_of(SECONDS)}")
 FRAME = Column("frame", "frame(id|no|num|number|index)?|フレーム(番号)?", required=False)
 LANE = replace(
-    titles.LANE, pattern=f"(current|vehicle|veh|road)?({titles.LANE.pattern})|spur|fahrstreifen"
+    titles.LANE,
+    pattern=f"(current|vehicle|veh|road)?({titles.LANE.pattern})|spur|fahrstreifen",
+    cells=r"(第.)?(走行|追い?越し?|登坂)車線|第.車線|lane\d",
+)
+# Among trajectories, “course” is more often a bearing.
+LANE_OR_COURSE = replace(
+    LANE, pattern=f"{LANE.pattern}|(course|コース){_NUMBERED}名?", preferred=LANE.pattern
 )
 SPEED = Column(
     "speed", f"(speed|velocity|vvel|xvelocity|速度){any_of(KMH)}", False, preferred="vvel|xvelocity"

@@ -24,7 +24,8 @@ _HEADWAY = re.compile(r"headway|thw|車頭時間")
 _NO_RUN = re.compile(
     r"speed|veloc|\bvel|accel|\bacc\d*\b|spacing|\bgap|\bivs|\bdhw|space headway|\blane|\bframe"
     r"|^(mean|average|avg|median|total|sum|sd|std|min|max|grade|elevation|index|no)\b"
-    r"|速度|車間|車頭距離|車線|平均|合計|標準偏差|勾配|標高"
+    r"|^(overall|all|maximum|minimum|stde?v|variance|range|ttc)\b|percentile|quartile|deviation"
+    r"|速度|車間|車頭距離|車線|平均|合計|標準偏差|勾配|標高|中央値|最[大小]|分散|全体|タイル"
 )
 _ENOUGH_ROWS = 12
 _LEAST_TRAVEL = {"time_s": 30, "position_m": 5}

@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from app.base.files.choosing import direction_in, direction_of, direction_told
+from app.base.files.choosing import direction_in, direction_of, direction_told, with_directions_from
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Cells, Table
 from app.base.files.upload import Upload
@@ -89,6 +89,9 @@ def is_same(one: str, other: str) -> bool:
 
 def one_carriageway(table: Table, options: ReadOptions) -> tuple[Table, str]:
     """By the columns of road and direction, or else by a sheet's or file's name or caption."""
+    # Without posts beside them, stations get their directions from the station file.
+    named = ("station name", "station") if "position" in table else ()
+    table = with_directions_from(table, "carriageway", "lane", *named)
     labels = carriageways_in(table)
     names = {labels.texts[code] for code in np.flatnonzero(np.bincount(labels.codes)).tolist()}
     if not names - {""}:

@@ -13,6 +13,7 @@ from app.base.files.sheets import Source
 from app.base.files.spelling import BadCell, squeezed
 from app.base.files.table import Table
 from app.base.files.times import DateOrder, parse_moment, split_zone
+from app.base.files.titles import says_ends
 from app.base.files.zones import stated_zones
 from app.measuring.detectors.formats.notes import note_for_all
 from app.measuring.detectors.formats.rows import DAY_S, seconds_of
@@ -53,7 +54,7 @@ def clocks_of(table: Table, order: DateOrder | None, timezone: str | None = None
     if any(zones):
         seconds, is_utc = _shifted(seconds, is_utc, _offsets_s(zones, codes, seconds))
     are_ends = clock == "time" and re.search("end|終了", squeezed(titles[0])) is not None
-    return Clocks(seconds, is_utc, is_24, are_ends)
+    return Clocks(seconds, is_utc, is_24, are_ends or says_ends(table.source_of(0).remarks))
 
 
 def _days(table: Table, order: DateOrder | None) -> tuple[Indices, Mask]:

@@ -112,7 +112,13 @@ def _lanes(meant: Meant, seen: Seen) -> Meant:
 def _classes(meant: Meant, seen: Seen) -> Meant:
     total = _unnamed_total((part.vehicles, seen[was]) for was, part in meant.items())
     meant = {was: p._replace(vehicles="") if p.vehicles == total else p for was, p in meant.items()}
-    names = part_names.without_subclasses({part.vehicles for part in meant.values()} - {""})
+    names = {part.vehicles for part in meant.values()} - {""}
+    try:
+        names = part_names.without_subclasses(names)
+    except InputError:
+        if all(part.vehicles for part in meant.values()):
+            raise
+        names = set()
     if part_names.lacks_classes(names):
         if all(part.vehicles for part in meant.values()):
             raise InputError(

@@ -10,7 +10,7 @@ KM = "km|kms|kilomet(er|re)s?|kp|キロ"
 MILES = "mi|miles?|pm"
 KMH = "kmh|kmhr|kph|kmph|kmper(h|hour)|キロ"
 MPH = "mph|mih|mi(les)?per(h|hour)"
-HOURLY = "vph|(per)?1?(h|hr|hour|時|時間)|hourly"
+HOURLY = "vph|(per)?1?(h|hr|hour|時|時間(換算値?)?)|hourly"
 PER_LANE = "(per)?(lane|ln)|(?<=vph)pl|車線(あたり|当たり)?"
 _PERIOD = (
     rf"({HOURLY}|(per)?\d+(min|mins|minutes?|m|分間?|s|sec|秒)|(per)?interval"
@@ -32,7 +32,8 @@ _DURATION = "s|secs?|seconds?|秒|mins?|minutes?|分"
 
 SPEED_WORDS = (
     "(avg|average|mean|agg)?(travel|section|segment)?(speed|velocity)(avg|mean|value)?|v"
-    f"|(全車|断面|区間)?(平均|地点)?(旅行|走行)?(速度|車速)|(avg|average|mean)?({KMH}|{MPH})"
+    "|([0-9]+分間)?(全車|断面|区間)?(平均|地点)?(旅行|走行)?(速度|車速)"
+    f"|(avg|average|mean)?({KMH}|{MPH})"
 )
 SPEED_UNIT = f"({KMH}|{MPH}|{any_of(shared.KMH)})"
 FLOW_WORDS = (
@@ -82,7 +83,10 @@ TRAVEL_TIME = _optional(
 )
 SPEED = _optional("speed", f"({SPEED_WORDS}){SPEED_UNIT}", preferred="(全車|断面)?(平均)?速度.*")
 FLOW = _optional("flow", f"{FLOW_WORDS}{FLOW_UNIT}")
-LANE_FLOW = _optional("flow per lane", f"{FLOW_WORDS}{FLOW_UNIT}({PER_LANE}){FLOW_UNIT}")
+LANE_FLOW = _optional(
+    "flow per lane",
+    f"({FLOW_WORDS}{FLOW_UNIT}({PER_LANE}|laneaverage)|車線(あたり|当たり)交通量){FLOW_UNIT}",
+)
 LANES = _optional("lanes", "(n|num|number|no)?(of)?lanes|lanecount|車線数")
 # Where one column holds speeds and flows in turn, another says which a row is.
 ITEM = _optional(
@@ -92,8 +96,9 @@ VALUE = _optional("value", "value|値")
 TIME = Column(
     "time",
     f"{ANY_ZONE}(interval|period|measurement|unix|epoch)?(time(stamp)?|tstamp|datetime|start|end|ending)"
-    f"(period)?(start|end|ending|time)?{ANY_ZONE}|hour(ending|beginning)|\\d+minutes"
-    f"|(観測|計測|集計|開始|終了)?(日時|時刻|時分|時間帯?|年月日時分?|時間コード){ANY_ZONE}",
+    f"(period)?(start|end|ending|time)?(of(interval|period))?{ANY_ZONE}"
+    "|hour(ending|beginning)|\\d+minutes"
+    f"|(観測|計測|集計)?(開始|終了)?(日時|時刻|時分|時間帯?|年月日時分?|時間コード){ANY_ZONE}",
     required=False,
     preferred=".*(start|開始).*|時間コード",
     groups=True,
@@ -110,8 +115,13 @@ CARRIAGEWAY = replace(
     cells=shared.DIRECTION_CELLS,
     preferred=f"{shared.DIRECTION.preferred}|bound",
 )
-ROAD = replace(shared.ROUTE, name="road", pattern=f"{shared.ROUTE.pattern}|fwy|路線コード")
-LANE_TYPE = _optional("lane type", "lanetype|車線種別")
+ROAD = replace(shared.ROUTE, name="road", pattern=f"{shared.ROUTE.pattern}|路線コード")
+LANE_TYPE = Column(
+    "lane type",
+    "lanetype|車線種別",
+    required=False,
+    cells="本線|mainline|(on|off|entry|exit|オン|オフ|[入出]口|流[入出])?(ramp|slip(road)?|ランプ)",
+)
 OBSERVED = _optional("observed", "(pct|percent)?observed(pct|percent)?")
 IMPUTED = _optional("imputed", "(is)?imputed|(補完|補間|欠測)(フラグ)?")
 CONFIDENCE = _optional("confidence", "confidencescore")
@@ -128,7 +138,9 @@ READINGS = (
 def is_per_lane(title: str) -> bool:
     return (
         re.search(
-            r"(?i)(per|/)[ _]?(lane|ln|車線)|vphpl|車線(あたり|当たり)|h[ _]?l(ane|n)$", title
+            r"(?i)(per|/)[ _]?(lane|ln|車線)|lane.average|vphpl|車線(あたり|当たり)"
+            r"|h[ _]?l(ane|n)$",
+            title,
         )
         is not None
     )
