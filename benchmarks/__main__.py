@@ -19,6 +19,7 @@ _ALL = (
     "feeds",
     "live",
     "sags",
+    "levels",
     "behaviour",
 )
 

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from app.console.example.synthetic import add_synthetic_responses
 from tests.support.browser import DESK, PHONE, check_page, sign_in
+from tests.support.corridors import plain_road
 from tests.support.crowds import script, send
 from tests.support.servers import serving_in_thread
 from tests.support.site import SATURDAY, SUNDAY, TOMEI
@@ -77,6 +78,8 @@ def test_every_page_fits_and_passes_axe(open_page, open_site, tmp_path, locale, 
     for _ in range(3):
         site.driver(headers={"Referer": "https://roads.example/jams"}).plan()
     site.operator.post(f"{TOMEI}/exclusions", json={"first_id": 151, "reason": "A test"})
+    for number in range(11):
+        site.operator.put(f"/api/v1/corridors/road-{number}", json=plain_road(id=None))
     send(site, script(lambda: (17, 12), answers=10))
     for number in range(10):
         site.respond(f"r{number}", "10:00", f"{SUNDAY}T16:00")

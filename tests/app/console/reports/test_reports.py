@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.corridors import queue
+from tests.support.corridors import plain_road, queue
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, column
 
 PAGE = f"/operator/corridors/tomei-inbound/dates/{SATURDAY}"
@@ -77,3 +77,14 @@ def test_each_step_of_demand_keeps_the_days_total(site):
     ]
     assert totals == pytest.approx([totals[0]] * 3, abs=2)
     assert demand[13]["revised_vph"] > demand[13]["baseline_vph"] > demand[13]["planned_vph"]
+
+
+def test_the_overview_links_to_corridors_past_the_tenth_and_still_warns_of_them(sqlite_site):
+    site = sqlite_site
+    for number in range(10):
+        site.operator.put(f"/api/v1/corridors/road-{number}", json=plain_road(id=None))
+    for number in range(12):
+        site.respond(f"r{number}", "16:00", "10:00")
+    warnings, _, more = site.console().get("/operator").text.partition('id="more"')
+    assert 'href="/operator/corridors/tomei-inbound"' in more
+    assert (warnings.count(f"/dates/{SATURDAY}"), warnings.count(f"/dates/{SUNDAY}")) == (1, 0)
