@@ -1,6 +1,7 @@
 """One of the several roads that a file may hold: a direction, a lane or a queue's head."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
@@ -23,6 +24,10 @@ _DIRECTIONS = {
     "outer": "outer|外(回り)?線?",
 }
 _DIRECTION_IN_TEXT = re.compile(rf"(?<![a-z])({PLAIN_DIRECTIONS})(?![a-z坂勾])")
+_LETTERS = re.compile(r"[^\W\d_]{2}")
+_ROAD_IN_TEXT = re.compile(
+    r"[一-鿿]{1,8}(高速(道路)?|自動車道)|^[一-鿿]{2,4}道(?= )|\b\w{1,20} (Express|Motor|Free)way"
+)
 
 
 def direction_of(text: str) -> str:
@@ -59,16 +64,48 @@ def are_opposite(one: str, other: str) -> bool:
     return {direction_of(one), direction_of(other)} in pairs
 
 
+def names_both_ways(texts: Iterable[str]) -> bool:
+    """Whether most of these texts mention one or the other of two opposite directions."""
+    told = Counter[str]()
+    for text, count in Counter(texts).items():
+        # Most cells are numbers, and this is asked of every column passed over.
+        is_worded = _LETTERS.search(text[:200])
+        told[direction_of(direction_in(text[:200])) if is_worded else ""] += count
+    found = set(told) - {""}
+    return len(found) == 2 and are_opposite(*found) and 2 * told[""] < told.total()
+
+
 def with_directions_from(table: Table, name: str, *columns: str) -> Table:
     """Without a column `name`, lanes or stations such as NB1 and SB1 may tell the direction."""
     for column in filter(table.__contains__, () if name in table else columns):
-        cells = table.columns[column]
-        told = [direction_of(direction_in(text)) for text in table.distinct(column)]
-        found = set(told) - {""}
-        if len(found) == 2 and are_opposite(*found) and 2 * told.count("") < len(told):
-            ways = [direction_in(text) for text in cells.texts]
-            return replace(table, columns={**table.columns, name: replace(cells, texts=ways)})
+        if names_both_ways(table.distinct(column)):
+            cells = table.columns[column]
+            ways = replace(cells, texts=[direction_in(text) for text in cells.texts])
+            return replace(table, columns={**table.columns, name: ways})
     return table
+
+
+def check_no_unread_ways(table: Table, name: str) -> None:
+    """Both directions must not pass for one, only because their column has an unknown title."""
+    if table.unread_ways and name not in table and not any(map(direction_told, table.sources)):
+        reason = Message(
+            "“%(column)s” names both directions. Add a column “direction”, or keep one.",
+            column=table.unread_ways[:40],
+        )
+        raise table.upload.error(reason)
+
+
+def with_roads_told(table: Table, name: str) -> Table:
+    """Without a column `name`, sheets' names or captions may tell several roads apart."""
+
+    def road(source: Source) -> str:
+        found = _ROAD_IN_TEXT.search(f"{source.name} {source.caption}")
+        return found[0] if found else ""
+
+    # One sheet may have 東名高速 where another has 東名高速道路.
+    roads = {road(source).removesuffix("道路") for source in table.sources}
+    is_told = name not in table and len(roads) > 1 and "" not in roads
+    return table.with_sheets_as(name, road) if is_told else table
 
 
 def must_choose_sheet(names: Iterable[str]) -> InputError:
@@ -85,6 +122,7 @@ def one_direction(
         squeezed(s.name) == squeezed(wanted) != "" for s in table.sources
     ):
         table = table.with_sheets_as(name, lambda source: source.name)
+    check_no_unread_ways(table, name)
     found = table.distinct(name) if wanted and name in table else []
     # A cell may say more than the direction, as in 東名上り.
     fitting = [text for text in found if direction_of(direction_in(text)) == direction_of(wanted)]

@@ -1,8 +1,9 @@
 """What lanes and classes of vehicle are called, in cells and in titles."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
+from app.base.files.choosing import note_choice
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.base.files.titles import words_of
@@ -38,6 +39,14 @@ _NO_COUNT = re.compile(
     r"|\b(id|no|n|index|score|min|max|std|kmh|mph|obs\w*)\b|率|速|占有|密度|番号|コード|フラグ"
     r"|状態|区分|曜|天[候気]|気温|サンプル|件数|ランプ|換算|前年|計|車線数|オキュパンシ"
 )
+_NO_PART = re.compile(
+    r"(?i)\b(average|avg|mean|pc[ue]s?|percent|share|ratio|pedestrians?|(bi|pedal ?)cycles?)\b"
+    r"|%|平均|率$|換算|歩行者|(?<!付)(?<!付き)自転車"
+)
+_PER_LANE = re.compile(
+    r"(?i)\b(volumes?|flows?|counts?|veh|vehicles)\b[a-z /:(]{0,20}(per |/)(lane|ln)\b"
+    r"|車線(あたり|当たり)の?(交通量|台数)|単位[^、。]{0,8}/車線"
+)
 _OF_WHICH = re.compile("うち|内数|ofwhich|thereof")
 _SUBTOTAL = re.compile("^(sub)?total|(sub)?total$|[合小]?計$")
 # Each broad class, and the finer ones that it includes.
@@ -58,7 +67,37 @@ def class_name(text: str) -> str:
     return _name(text, "^(class|cls|車種)(?=\\d)|(?<=型)車$")
 
 
-def could_be_total(name: str) -> bool:
+def without_non_parts(table: Table) -> Table:
+    """Less the rows that stand among the lanes or classes, but count no further vehicles."""
+    for name in filter(table.__contains__, ("lane", "class")):
+        found = table.distinct(name)
+        left = [t for t in found if _NO_PART.search(t) or re.fullmatch(RAMP, t, re.IGNORECASE)]
+        if left and (kept := [text for text in found if text not in left]):
+            note_choice(table, name, kept, left)
+            table = table.where(table.holds(name, kept))
+    return table
+
+
+def check_not_per_lane(table: Table) -> None:
+    """For counts that are about to be taken for the whole road's."""
+    if _PER_LANE.search(table.source_of(0).remarks):
+        reason = Message(
+            "A line beside the table says that its counts are per lane. "
+            "Give those of all lanes together, and remove that line."
+        )
+        raise table.upload.error(reason)
+
+
+def unnamed_total(counts: Mapping[str, float]) -> str | None:
+    """A name that is no known part, and counts as many vehicles as all the others."""
+    if "" in counts or len(counts) < 3:
+        return None
+    half = sum(counts.values()) / 2
+    fitting = (name for name, count in counts.items() if abs(count - half) < 0.002 * half)
+    return next(filter(_could_be_total, fitting), None)
+
+
+def _could_be_total(name: str) -> bool:
     is_known = len(name) == 1 or re.search(r"\d", name) or re.fullmatch(f"{LANE}|{VEHICLES}", name)
     return bool(re.fullmatch(_MAYBE_TOTAL, name) or not is_known)
 

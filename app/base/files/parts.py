@@ -9,7 +9,7 @@ from itertools import chain
 import numpy as np
 
 from app.base.files.cells import Cells
-from app.base.files.choosing import direction_in, direction_of, heading_in
+from app.base.files.choosing import direction_in, direction_of, heading_in, names_both_ways
 from app.base.files.headers import Header
 from app.base.files.merged import filled_down
 from app.base.files.rows import Progress, rows_under
@@ -39,6 +39,14 @@ def tables_in(
     ]
     caption = " ".join(text for row in head[: header.top] for c in row if (text := tidy(c)))[:1000]
     start, counts = header.end, _counts_passed_over(titles, places, head[header.end :])
+    filled = list(filter(any, head[header.end :]))
+    ways = (
+        title
+        for n, title in enumerate(titles)
+        if n not in places.values()
+        if names_both_ways("".join(row[n : n + 1]) for row in filled)
+    )
+    unread_ways = next(ways, "")
     # The first direction's line may stand below the header, as the later ones do.
     if not direction_in(caption) and head[start:] and (line := heading_in(head[start])):
         start, caption = start + 1, f"{line} {caption}"
@@ -50,6 +58,7 @@ def tables_in(
         block = replace(sheet, rows=own, origin=replace(sheet.source, caption=heading))
         table = rows_under(block, places, titles, first, progress)
         table = replace(table, passed_over=(*table.passed_over, *untitled), unread_counts=counts)
+        table = replace(table, unread_ways=unread_ways)
         table = reduce(filled_down, filter(table.__contains__, groups), table)
         yield _stacked(table, header.spread) if header.spread else table
 
@@ -127,4 +136,5 @@ def joined_tables(upload: Upload, tables: list[Table]) -> Table:
         tuple(table.sources[0] for table in tables),
         np.repeat(np.arange(len(tables), dtype=np.int32), list(map(len, tables))),
         {title: beside for table in tables for title, beside in table.unread_counts.items()},
+        max(table.unread_ways for table in tables),
     )

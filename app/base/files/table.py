@@ -32,6 +32,7 @@ class Table:
     `passed_over` has the titles of the columns that were not read. Where several sheets
     were read together, `source_codes` has each row's index in `sources`. `unread_counts` has
     the columns passed over that hold whole numbers, each with the titles beside it.
+    `unread_ways` is the title of one passed over whose cells name two opposite directions.
     """
 
     upload: Upload
@@ -42,6 +43,7 @@ class Table:
     sources: tuple[Source, ...] = ()
     source_codes: NDArray[np.int32] | None = None
     unread_counts: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    unread_ways: str = ""
 
     def __len__(self) -> int:
         return len(self.row_numbers)

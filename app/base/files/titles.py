@@ -62,6 +62,7 @@ ROUTE = Column(
     "|(路線|(高速|有料)?道路)(名|名称|番号)?",
     required=False,
     preferred=".*(name|名|名称)",
+    cells=".+(高速(道路)?|自動車道|expressway|motorway|freeway)",
     groups=True,
 )
 DATE = Column(

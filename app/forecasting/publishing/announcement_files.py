@@ -1,6 +1,7 @@
 """A table of announced queues, which may cover several directions and places."""
 
 import datetime as dt
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from app.base.fields import clock_text
 from app.base.files.clocks import DAY_MIN, is_span
 from app.base.files.reader import missing_columns
-from app.base.files.spelling import listed
+from app.base.files.spelling import BadCell, listed
 from app.base.files.table import Table
 from app.base.files.titles import ANY_ZONE, METRES, Column, any_of
 from app.forecasting.corridors.road import Road
@@ -43,6 +44,7 @@ COLUMNS = (
         f"|(最大|最長|ピーク時?の?)渋滞(長さ?|距離){any_of(METRES)}|渋滞長最大{any_of(METRES)}",
         required=False,
     ),
+    Column("end_date", "enddate|(終了|解消)日付?", required=False),
     Column("place", "location|場所", required=False),
 )
 
@@ -72,6 +74,7 @@ def read_announcements(
     written = stamps_of(road, table, "start")
     starts = in_local_time(road, table, written)
     ends = _after(road, table, "end", 1, written)
+    _check_end_dates(table, ends)
     lengths, peaks = queue_lengths_km(table, length).tolist(), _peaks(road, table, written)
     queues = {}
     for row, at in enumerate(bottlenecks_of(road, table, options)):
@@ -110,6 +113,18 @@ def _after(road: Road, table: Table, name: str, part: int, starts: list[Stamp]) 
             stamp = stamp.later(DAY_MIN * (stamp.minutes <= start.minutes))
         stamps.append(stamp)
     return [stamp.serial for stamp in in_local_time(road, table, stamps)]
+
+
+def _check_end_dates(table: Table, ends: list[int]) -> None:
+    """An end is found from its time of day, so a date beside it must not be a later one."""
+    if "end_date" not in table:
+        return
+    cells, parse = table.columns["end_date"], table.moment_parser("end_date")
+    for row, end in enumerate(ends):
+        with suppress(BadCell):
+            if parse(cells.text(row)).toordinal() > end // DAY_MIN:
+                reason = Message("The queue ends over a day after it starts. Give each date a row.")
+                raise table.error(row, "end_date", reason)
 
 
 def _peaks(road: Road, table: Table, starts: list[Stamp]) -> dict[int, tuple[int, int]]:

@@ -17,6 +17,7 @@ from app.forecasting.forecasts.baselines import QueueBaseline
 from app.forecasting.slot_files.choices import totals_only
 from app.forecasting.slot_files.columns import VALUE, time_column
 from app.forecasting.slot_files.slots import rows_by_slot, slots_and_interval
+from models.arrays import Series
 from models.errors import Message
 
 _PERIOD = r"(vph|(per)?(\d+(min|mins|minutes?|分間?)|1?(h|hr|hour|時|時間))|hourly)"
@@ -35,7 +36,14 @@ WIDE = (
     Wide("lane", words_at_an_end(f"{part_names.LANE}|{part_names.TOTAL}"), VALUE, MEASURES),
     Wide("class", words_at_an_end(_CLASS), DEMAND.name, MEASURES),
 )
+_UNIT_IN_A_CAPTION = (
+    r"(単位|\bunits?)\W+.*|[(\[](台|veh).*?[)\]]|\bvph\b|(台|\bveh\w*)(/| per )\w+( min\w*)?"
+)
 _SCALED = re.compile(r"(\bin |\()(thousand|hundred|'?000)|[十百千万]台単位", re.IGNORECASE)
+_BOTH_WAYS = re.compile(
+    r"(?i)^both( directions)?$|both directions (combined|together)|two-way (total|volume|flow)"
+    r"|(上下線?|両方向)合?計"
+)
 # Demand exceeds capacity by a fraction of it. Several times as much is a mistaken unit.
 _MOST_OF_CAPACITY = 3
 
@@ -57,9 +65,13 @@ def with_directions_apart(table: Table) -> Table:
 
 def read_demand(road: Road, table: Table, bottleneck: str) -> dict[dt.date, QueueBaseline]:
     """Lanes, classes and rows shorter than a slot add up. Every slot needs all of them."""
-    table = _without_subclasses(totals_only(totals_only(table, "lane"), "class"))
-    table.require("demand_vph")
-    numbers = table.numbers("demand_vph", low=0, high=100_000, unit="台|vph", whole=True)
+    _check_one_way(table)
+    if "lane" not in table:
+        part_names.check_not_per_lane(table)
+    table = part_names.without_non_parts(totals_only(totals_only(table, "lane"), "class"))
+    table = _unnamed_total_only(_unnamed_total_only(table, "lane"), "class")
+    table = _without_subclasses(table)
+    numbers = _counts(table)
     parts = _parts(table)
     slots, row_min = slots_and_interval(road, table, parts)
     capacity_vph = next(e.capacity_vph for e in road.spec.bottlenecks if e.id == bottleneck)
@@ -81,6 +93,32 @@ def read_demand(road: Road, table: Table, bottleneck: str) -> dict[dt.date, Queu
         date: QueueBaseline(demand_vph=[round(float(scale * each), 6) for each in day])
         for date, day in sums.items()
     }
+
+
+def _counts(table: Table) -> Series:
+    table.require("demand_vph")
+    return table.numbers("demand_vph", low=0, high=100_000, unit="台|vph", whole=True)
+
+
+def _check_one_way(table: Table) -> None:
+    said = table.distinct("direction") if "direction" in table else [table.source_of(0).caption]
+    if any(map(_BOTH_WAYS.search, said)):
+        reason = Message("The counts are of both directions together. Give those of one.")
+        raise table.upload.error(reason)
+
+
+def _unnamed_total_only(table: Table, name: str) -> Table:
+    if name not in table or table.is_blank("demand_vph").any():
+        return table
+    key = part_names.lane_name if name == "lane" else part_names.class_name
+    counts, found = _counts(table), table.distinct(name)
+    sums = {key(text): float(counts[table.holds(name, [text])].sum()) for text in found[:100]}
+    if (total := part_names.unnamed_total(sums)) is None:
+        return table
+    kept = [text for text in found if key(text) == total]
+    note_choice(table, name, kept, (text for text in found if text not in kept))
+    table = table.where(table.holds(name, kept))
+    return replace(table, columns={n: cells for n, cells in table.columns.items() if n != name})
 
 
 def _without_subclasses(table: Table) -> Table:
@@ -142,7 +180,7 @@ def _check_whole(
 def _period_min(table: Table, row_min: int, share_of_capacity: float) -> float:
     """The minutes that a number is per. Demand is a rate, and a count is of its own row."""
     title, source = table.columns["demand_vph"].title, table.source_of(0)
-    unit = re.search(r"(単位|\bunits?)\W+(.*)|\(((台|veh).*?)\)", source.caption, re.IGNORECASE)
+    unit = re.search(_UNIT_IN_A_CAPTION, source.caption, re.IGNORECASE)
     stated = [title, *(table.distinct("unit") if "unit" in table else ()), unit[0] if unit else ""]
     is_scaled = _SCALED.search(source.remarks)
     if is_scaled or any(

@@ -9,9 +9,11 @@ from pydantic import Field
 
 from app.base.fields import EARLIEST_DATE, LATEST_DATE, Schema
 from app.base.files import choosing, part_names
+from app.base.files.sheets import Source
 from app.base.files.spelling import BadCell, listed, squeezed, tidy
 from app.base.files.table import Table
 from app.base.files.times import parse_moment, yearless_readings
+from app.base.files.titles import words_of
 from app.base.files.years import with_years
 from app.forecasting.corridors.road import Road
 from app.forecasting.slot_files.columns import time_column
@@ -47,11 +49,14 @@ def one_road(road: Road, table: Table, choices: RowChoices) -> Table:
     names = table.sheet_names
     if "route" not in table and len(names) > 1 and any(map(_ROAD.fullmatch, names)):
         table = table.with_sheets_as("route", lambda source: source.name)
+    table = choosing.with_roads_told(table, "route")
     # A corridor may follow several routes. Rows that name its places are checked by those.
     is_placed = "entry" in table or ("head" in table and len(road.bottleneck_names) > 1)
     if choices.route or not is_placed:
         table, _ = choosing.one_of(table, "route", choices.route)
-    table = choosing.with_directions_from(table, "direction", "lane")
+    table = choosing.with_directions_from(table, "direction", "lane", "class")
+    if "direction" not in table and set(map(_up_or_down, table.sources)) == {"up", "down"}:
+        table = table.with_sheets_as("direction", _up_or_down)
     table, direction = choosing.one_direction(table, choices.direction)
     own = choosing.direction_in(f"{road.spec.name.en or ''} {road.spec.name.ja or ''}")
     if not choices.direction and choosing.are_opposite(direction, own):
@@ -65,6 +70,11 @@ def one_road(road: Road, table: Table, choices: RowChoices) -> Table:
     table = _dated(table, choices.year)
     _check_one_series(table)
     return table
+
+
+def _up_or_down(source: Source) -> str:
+    """As in the name tomei_up."""
+    return next((word for word in words_of(source.name).split() if word in ("up", "down")), "")
 
 
 def _check_one_series(table: Table) -> None:

@@ -70,7 +70,7 @@ QUEUE = Column(
 _COLUMNS = (
     *(_DATE, _TIME, MINUTES, QUEUE, _ENTRY, _START, *years.COLUMNS),
     *(
-        replace(titles.ROUTE, cells=".+(高速(道路)?|自動車道|expressway|motorway|freeway)"),
+        titles.ROUTE,
         titles.HEAD,
         titles.LANE,
         titles.CLASS,

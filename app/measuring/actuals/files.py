@@ -58,6 +58,7 @@ def read_actuals(
 ) -> DatedActuals:
     """Slots may be missing or empty. No trip takes no time, so 0 means "not measured" too."""
     table = _chosen_rows(road, upload, options)
+    _check_no_forecast(table)
     is_measured = measures.travel_minutes(table) > 0
     if not is_measured.any():
         raise upload.error(Message("There are no rows of data."))
@@ -92,6 +93,16 @@ def read_actuals(
         )
         for date, trip in sorted(rows)
     ]
+
+
+def _check_no_forecast(table: Table) -> None:
+    said = [
+        table.columns["minutes"].title,
+        *(table.distinct("series") if "series" in table else ()),
+    ]
+    if found := [t for t in said if t.lower().startswith(("予測", "forecast", "predicted"))]:
+        reason = Message("“%(text)s” is a forecast. Give the measured times.", text=found[0][:40])
+        raise table.upload.error(reason)
 
 
 def _chosen_rows(road: Road, upload: Upload, options: ActualsOptions) -> Table:

@@ -2,7 +2,7 @@
 
 import re
 
-from app.base.files.titles import DIRECTION, PLAIN_DIRECTIONS, Column
+from app.base.files.titles import DIRECTION, PLAIN_DIRECTIONS, UNIT, Column
 from app.base.files.wide import Wide
 from app.sags.columns import LENGTH_UNIT
 
@@ -22,7 +22,7 @@ _TITLES = {
     "length_in_m": "(curve)?lengthin",
     "length_out_m": "(curve)?lengthout",
     "curve_length_m": "(vertical|profile)?curvelength|vclength|length(of(vc|(vertical)?curve))?"
-    "|vcl|lvc|lv|l|(縦断)?曲線長(vcl)?",
+    "|vcl?|lvc|lv|l|(縦断)?曲線長(vcl)?",
     "radius_m": "(vertical)?(curve)?radius|vcr|rv|r|(縦断(曲線)?)?半径(vcr)?|曲線半径vcr",
     "sight_distance_m": "sightdistance|見通し距離|視距",
 }
@@ -48,6 +48,7 @@ POINT_COLUMNS = [
     Column("k", "k(value)?", required=False),
     Column("road", "(alignment|profile|road|route)(name|id)?|(路線|線形|道路)名?", required=False),
     DIRECTION,
+    UNIT,
     Column("label", "name|名称", required=False, cells=r"\D.*"),
 ]
 LENGTHS = (*_TITLES, "k")

@@ -12,13 +12,13 @@ from app.base.files.sheets import Sheet, sheets_of
 from app.base.files.spelling import BadCell, listed, squeezed, tidy
 from app.base.files.upload import Upload
 from app.sags import limits
-from app.sags.columns import without_totals
+from app.sags.columns import passed_over_as_totals, without_totals
 from app.sags.measurements.clocks import seconds
 from app.sags.measurements.headway_tables import headways_in, is_even, measured_on
 from app.sags.measurements.measured import GridOptions, Measured
 from app.sags.measurements.plausibility import check_alike, check_given_headways
 from app.sags.measurements.records import refuse_unused
-from app.sags.measurements.titles import VEHICLE
+from app.sags.measurements.titles import SUMMARY, VEHICLE
 from models.arrays import Series
 from models.errors import InputError, Message
 
@@ -61,6 +61,7 @@ def matrix_headways(upload: Upload, options: GridOptions, axis: str) -> Measured
         len(table) + any(map(any, sheet.rows)) * most_rows, most_rows, Message("rows")
     )
     table = without_totals(table, "0")
+    table = passed_over_as_totals(table, table.matches("0", SUMMARY))
     columns = list(places)[labelled:]
     check_alike(np.column_stack([seconds(table, name, -1e19, 1e19) for name in columns]))
     matrix = np.column_stack([headways_in(table, name) for name in columns])

@@ -20,7 +20,7 @@ from app.sags.measurements.trajectory_table import from_trajectories
 from app.sags.measurements.wide_table import from_wide_table
 from models.errors import Message
 
-_ROAD = [replace(VEHICLE, required=False), LANE, DIRECTION, DATE]
+_ROAD = [replace(VEHICLE, required=False), LANE, DIRECTION, DATE, titles.ROAD]
 
 
 def read_measurements(upload: Upload, options: GridOptions, axis: str = "position_m") -> Measured:

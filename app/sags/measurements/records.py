@@ -13,9 +13,17 @@ from app.base.files.reader import missing_columns
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
 from app.sags import limits
-from app.sags.columns import length_unit_of, metres, note_unit, unit_above, without_totals
+from app.sags.columns import (
+    length_unit_of,
+    metres,
+    note_unit,
+    passed_over_as_totals,
+    unit_above,
+    without_totals,
+)
 from app.sags.measurements.clocks import readings
 from app.sags.measurements.measured import GridOptions
+from app.sags.measurements.titles import SUMMARY
 from models.arrays import Indices, Mask, Series
 from models.errors import InputError, Message
 
@@ -31,7 +39,8 @@ def on_one_road(table: Table, options: GridOptions, warnings: list[Message]) -> 
         table = table.with_sheets_as("vehicle", lambda source: source.name)
         table.upload.note(Message("Each sheet or file was taken as one vehicle or run."))
     table = without_totals(table, "vehicle")
-    if "site" in table and len(sites := table.distinct("site")) > 1:
+    table = passed_over_as_totals(table, table.matches("vehicle", SUMMARY))
+    if len(sites := _sites(table)) > 1:
         raise InputError(
             "The records are from several sites: %(names)s. Keep one.", names=listed(sites)
         )
@@ -62,6 +71,16 @@ def on_one_road(table: Table, options: GridOptions, warnings: list[Message]) -> 
     if "lane" not in table:
         return table, np.ones(len(table), bool)
     return table, table.holds("lane", chosen.distinct("lane"))
+
+
+def _sites(table: Table) -> list[str]:
+    """Roads are separate sites, unless vehicles drive from one on to another."""
+    if "site" in table:
+        return table.distinct("site")
+    if "route" not in table:
+        return []
+    pairs = set(zip(table.texts("vehicle"), table.texts("route"), strict=True))
+    return table.distinct("route") if len(pairs) == len(table.distinct("vehicle")) else []
 
 
 def rows_by_vehicle(table: Table, usable: Series) -> dict[str, Indices]:

@@ -8,10 +8,12 @@ from app.base.files.titles import KMH, SECONDS, ZONES, Column, any_of
 from app.sags.columns import LENGTH_UNIT
 
 _NUMBERED = "(id|no|number|name|番号|回)?"
+SUMMARY = "median|max(imum)?|min(imum)?|sd|std(ev)?|standard deviation|中央値|最[大小]値?|標準偏差"
 RUNS = f"(run|driver|走行|被験者){_NUMBERED}"
 _VEHICLES = f"(vehicle|veh|car|track|trajectory|object|車両){_NUMBERED}|車番"
 VEHICLE = Column("vehicle", f"{_VEHICLES}|id|{RUNS}", preferred=_VEHICLES, groups=True)
 RUN = Column("run", f"(run|trial|走行){_NUMBERED}", required=False, groups=True)
+ROAD = Column("route", "road|route|路線名?|道路名", False, preferred="路線名", groups=True)
 ACROSS = Column("y", f"y{LENGTH_UNIT}", required=False)
 TIME = Column(
     "time_s",

@@ -6,7 +6,8 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from app.base.files.choosing import direction_in, direction_of, direction_told, with_directions_from
+from app.base.files import choosing
+from app.base.files.choosing import direction_in, direction_of, direction_told
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Cells, Table
 from app.base.files.upload import Upload
@@ -91,7 +92,10 @@ def one_carriageway(table: Table, options: ReadOptions) -> tuple[Table, str]:
     """By the columns of road and direction, or else by a sheet's or file's name or caption."""
     # Without posts beside them, stations get their directions from the station file.
     named = ("station name", "station") if "position" in table else ()
-    table = with_directions_from(table, "carriageway", "lane", *named)
+    table = choosing.with_directions_from(table, "carriageway", "lane", "class", *named)
+    if named:
+        choosing.check_no_unread_ways(table, "carriageway")
+        table = choosing.with_roads_told(table, "road")
     labels = carriageways_in(table)
     names = {labels.texts[code] for code in np.flatnonzero(np.bincount(labels.codes)).tolist()}
     if not names - {""}:

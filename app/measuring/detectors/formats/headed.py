@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from app.base.files.merged import filled_down
-from app.base.files.part_names import RAMP, class_name, lane_name
+from app.base.files.part_names import RAMP, class_name, lane_name, without_non_parts
 from app.base.files.table import Cells, Table
 from app.measuring.detectors.formats.carriageways import one_carriageway
 from app.measuring.detectors.formats.clocks import clocks_of
@@ -31,6 +31,7 @@ def read_headed(
 ) -> Rows:
     units, has_items = Units(table.upload, options), "value" in table and not names
     table, carriageway = one_carriageway(_without_ramps(_with_lanes_placed(table)), options)
+    table = without_non_parts(table)
     if has_items:
         table, names = with_items_apart(table, units)
     place = located(table, units, listed, carriageway)

@@ -132,15 +132,10 @@ def _classes(meant: Meant, seen: Seen) -> Meant:
 
 
 def _unnamed_total(parts: Iterable[tuple[str, _Seen]]) -> str | None:
-    """A name that is no known part, and counts as many vehicles as all the others."""
     counts = defaultdict[str, float](float)
     for name, each in parts:
         counts[name] += each.vehicles
-    if "" in counts or len(counts) < 3:
-        return None
-    half = sum(counts.values()) / 2
-    fitting = (name for name, count in counts.items() if abs(count - half) < 0.002 * half)
-    return next(filter(part_names.could_be_total, fitting), None)
+    return part_names.unnamed_total(counts)
 
 
 def _partial_posts(

@@ -1,5 +1,8 @@
 """No reader adds up, or joins, what the file's own words keep apart."""
 
+import io
+import zipfile
+
 import numpy as np
 import pytest
 
@@ -168,3 +171,122 @@ def test_elevations_beside_miles_may_be_feet():
     text = "Distance (mi),FH\n0,120\n1,100\n2,130\n"
     found = screen_file(Upload("f", text.encode()), ScreenOptions())
     assert any("If it is in feet" in str(warning) for warning in found.warnings)
+
+
+@pytest.mark.parametrize("reader", [demand, flows])
+class TestRowsAmongTheParts:
+    @pytest.mark.parametrize(
+        ("title", "parts"),
+        [
+            ("lane", "1,120;2,80;Average,100"),
+            ("lane", "1,120;2,80;Both lanes,200"),
+            ("lane", "1,120;2,80;99,200"),
+            ("lane", "1,120;2,80;Off ramp,30"),
+            ("車種", "小型,150;大型,50;大型車混入率,25"),
+            ("車種", "小型,150;大型,50;自転車,7;歩行者,9"),
+            ("vehicle type", "Car,150;HGV,50;PCU,250"),
+        ],
+    )
+    def test_only_further_vehicles_are_added(self, reader, title, parts):
+        assert reader(f"{title},volume", parts.split(";")) == {200}
+
+    @pytest.mark.parametrize(
+        ("titles", "parts"),
+        [
+            ("車種,volume", "上り小型,150;上り大型,50;下り小型,9;下り大型,9"),
+            ("description,volume", "M1 northbound J7,200;M1 southbound J7,9"),
+        ],
+    )
+    def test_both_directions_are_noticed_in_any_column(self, reader, titles, parts):
+        with pytest.raises(InputError, match=r"Say which|name the carriageway|both directions"):
+            reader(titles, parts.split(";"))
+
+    def test_counts_said_to_be_per_lane_are_refused(self, reader):
+        with pytest.raises(InputError, match="per lane"):
+            reader("volume", ["200"], top="Volumes are per lane\n")
+
+
+def test_demand_of_both_directions_is_refused():
+    with pytest.raises(InputError, match="both directions"):
+        demand("方向,volume", ["上下合計,200"])
+
+
+def test_a_caption_may_make_counts_hourly():
+    rows = "".join(f"{DAY},{hour}:{minute},900\n" for hour in range(24) for minute in ("00", "30"))
+    found = baselines(f"Volumes in veh/h\ndate,time,volume\n{rows}")
+    assert set(found[DAY]["demand_vph"]) == {900}
+
+
+@pytest.mark.parametrize(
+    ("top", "slot"),
+    [
+        ("All times shown in UTC", 18),
+        ("※日時はUTC表記", 18),
+        ("Journey data (UTC)", 18),
+        ("Exported 2027-03-05 09:00 (UTC)", 9),
+        ("Generated (UTC): 2027-03-05", 9),
+    ],
+)
+def test_a_caption_may_state_the_zone(top, slot):
+    assert actuals(f"{top}\n{ACTUAL.replace('18:00', '9:00')}") == {(DAY, "gotemba", slot): 90}
+
+
+@pytest.mark.parametrize("top", ["Queue [mi]", "Queue length, miles", "Queue length in miles"])
+def test_a_caption_may_state_the_unit(top):
+    points = baselines(f"{top}\n{LENGTHS.replace('queue_km', 'queue')}")[DAY]["queue_km"]
+    assert points[1]["km"] == pytest.approx(32.19, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("top", "title", "cell"),
+    [("Profile [ft]\n", "", ""), ("Units: US Survey Feet\n", "", ""), ("", ",Unit", ",ft")],
+)
+def test_a_profile_is_in_the_feet_that_it_states(top, title, cell):
+    rows = "".join(f"{row}{cell}\n" for row in ("0,400,0", "5000,300,1000", "9000,420,0"))
+    text = f"{top}Station,Elevation,V.C.{title}\n{rows}"
+    (sag,) = screen_file(Upload("f", text.encode()), ScreenOptions()).sags
+    assert (sag.station_m, sag.vertical_radius_m) == pytest.approx((1524, 6096), rel=0.01)
+
+
+def test_a_forecast_is_no_actual():
+    with pytest.raises(InputError, match="is a forecast"):
+        actuals(ACTUAL.replace("minutes", "予測所要時間"))
+
+
+def test_an_end_date_must_agree():
+    text = f"date,start,peak_time,peak_km,end,end date\n{DAY},13:00,18:00,20,%s,2027-03-05\n"
+    assert list(baselines(text % "1:00")) == [DAY]
+    with pytest.raises(InputError, match="over a day"):
+        baselines(text % "23:00")
+
+
+@pytest.mark.parametrize(
+    ("names", "tops"),
+    [(("tomei_up", "tomei_down"), ("", "")), ("ab", ("東名高速道路\n", "中央自動車道\n"))],
+)
+def test_files_of_two_roads_are_asked_about(names, tops):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, top, day in zip(names, tops, (DAY, "2027-03-05"), strict=True):
+            archive.writestr(f"{name}.csv", top + LENGTHS.replace(DAY, day))
+    with pytest.raises(InputError, match="Say which"):
+        baselines(packed.getvalue())
+
+
+def test_headways_of_two_roads_are_refused():
+    rows = "".join(f"{'AB'[n // 2]},{n},{at},2\n" for n in range(4) for at in range(0, 200, 10))
+    with pytest.raises(InputError, match="several sites"):
+        headways(f"road,run,position_m,headway_s\n{rows}")
+
+
+def test_a_row_of_maxima_is_no_run():
+    runs, places = (("A", "1.5"), ("B", "2"), ("Max", "2")), range(0, 200, 10)
+    long = "".join(f"{name},{at},{s}\n" for name, s in runs for at in places)
+    matrix = "".join(f"{name}{f',{s}' * 20}\n" for name, s in runs)
+    assert headways(f"run,position_m,headway_s\n{long}") == headways(matrix) == [1.5, 2]
+
+
+def test_a_few_remarks_are_no_directions():
+    remarks = ["備考", "上りで工事", "下りで事故", "", "", ""]
+    lines = ["date,time,entry,minutes", *(f"{DAY},{hour}:00,gotemba,90" for hour in range(5))]
+    assert len(actuals("".join(f"{a},{b}\n" for a, b in zip(lines, remarks, strict=True)))) == 5
