@@ -43,10 +43,6 @@ _NO_PART = re.compile(
     r"(?i)\b(average|avg|mean|pc[ue]s?|percent|share|ratio|pedestrians?|(bi|pedal ?)cycles?)\b"
     r"|%|平均|率$|換算|歩行者|(?<!付)(?<!付き)自転車"
 )
-_PER_LANE = re.compile(
-    r"(?i)\b(volumes?|flows?|counts?|veh|vehicles)\b[a-z /:(]{0,20}(per |/)(lane|ln)\b"
-    r"|車線(あたり|当たり)の?(交通量|台数)|単位[^、。]{0,8}/車線"
-)
 _OF_WHICH = re.compile("うち|内数|ofwhich|thereof")
 _SUBTOTAL = re.compile("^(sub)?total|(sub)?total$|[合小]?計$")
 # Each broad class, and the finer ones that it includes.
@@ -76,16 +72,6 @@ def without_non_parts(table: Table) -> Table:
             note_choice(table, name, kept, left)
             table = table.where(table.holds(name, kept))
     return table
-
-
-def check_not_per_lane(table: Table) -> None:
-    """For counts that are about to be taken for the whole road's."""
-    if _PER_LANE.search(table.source_of(0).remarks):
-        reason = Message(
-            "A line beside the table says that its counts are per lane. "
-            "Give those of all lanes together, and remove that line."
-        )
-        raise table.upload.error(reason)
 
 
 def unnamed_total(counts: Mapping[str, float]) -> str | None:

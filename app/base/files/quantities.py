@@ -25,7 +25,7 @@ _HOURS_AND_MINUTES = re.compile(
 _COLONS = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?([.,]\d{1,6})?")
 _IN_A_CAPTION = re.compile(
     r"(?:単位|\bunits?)\W+(?:US survey )?(\w+)"
-    r"|(?:\bin |[(\[]|(?<=length),? (?!in ))(?!単位|unit)(\w\w+|[分秒])",
+    r"|(?:\b(?:in|are) (?!in )|[(\[]|(?<=length),? (?!in ))(?!単位|unit)(\w\w+|[分秒])",
     re.IGNORECASE,
 )
 _MULTIPLE = re.compile(

@@ -36,13 +36,16 @@ DIRECTION_CELLS = f"{PLAIN_DIRECTIONS}|上|下|north|south|east|west|(anti|count
 DIRECTION = Column(
     "direction",
     "(travel|traffic|driving|road|route|flow)?(direction|dir)(of(travel|traffic|flow))?"
-    "(name|code|id)?|carriageway(name|code|id)?|heading|bound|towards?|方面|(fahrt)?richtung|updown"
+    "(name|code|id)?|carriageway(name|code|id)?|heading|bound|towards?|方面|行き?先"
+    "|(fahrt)?richtung|updown"
     "|(進行|走行|上下|路線)?方向(名|名称|別|区分|コード)?|上下線?(区分|別|の別|コード)?|上り下り(区分|別|の別)?",
     required=False,
     preferred="(direction|carriageway|方向)(name|名|名称)?|上下線?",
     cells=PLAIN_DIRECTIONS,
     groups=True,
 )
+# A column of nothing but these holds lanes, in tables of measured traffic.
+LANE_CELLS = r"(第.)?(走行|追い?越し?|登坂)車線|第.車線|lane\d"
 LANE = Column(
     "lane",
     "(traffic|travel|driving)?lane(no|nr|num|number|id|name|index|code)?"
@@ -73,7 +76,10 @@ DATE = Column(
     groups=True,
 )
 CLASS = Column(
-    "class", "(veh|vehicle)(class|type|category)|車種(区分|名|別|コード)?", required=False
+    "class",
+    "(veh|vehicle)(class|type|category)|車種(区分|名|別|コード)?",
+    required=False,
+    cells="(小型|大型|普通|中型|特大|乗用|全)車",
 )
 HALF_DAY = Column("half", "ampm|午前午後(区分)?", required=False)
 UNIT = Column("unit", "units?|単位", required=False)

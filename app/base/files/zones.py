@@ -16,7 +16,8 @@ from models.arrays import Indices
 
 # A caption may also say when the file was made, in a zone that is not the rows'.
 _IN_A_CAPTION = re.compile(
-    r"(?:time ?zone\W*|time(?:stamp)?s?:? (?:are )?(?:(?:[a-z]+ )?in )?"
+    r"(?:time ?(?:zone|base)\W*|(?=\b(?:UTC|GMT) time)|"
+    r"time(?:stamp)?s?:? (?:are )?(?:(?:[a-z]+ )?in )?"
     r"|時刻[は:]? ?|(?:日時|時間)は|(?<=[^\d\s]) ?(?=\((?:UTC|GMT)\)(?!:| ?\d)))(\S+)",
     re.IGNORECASE,
 )

@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from dataclasses import replace
 
-from app.base.files import part_names
+from app.base.files import part_names, wholes
 from app.base.files.choosing import note_choice
 from app.base.files.quantities import multiplied
 from app.base.files.spelling import listed, squeezed
@@ -40,10 +40,6 @@ _UNIT_IN_A_CAPTION = (
     r"(単位|\bunits?)\W+.*|[(\[](台|veh).*?[)\]]|\bvph\b|(台|\bveh\w*)(/| per )\w+( min\w*)?"
 )
 _SCALED = re.compile(r"(\bin |\()(thousand|hundred|'?000)|[十百千万]台単位", re.IGNORECASE)
-_BOTH_WAYS = re.compile(
-    r"(?i)^both( directions)?$|both directions (combined|together)|two-way (total|volume|flow)"
-    r"|(上下線?|両方向)合?計"
-)
 # Demand exceeds capacity by a fraction of it. Several times as much is a mistaken unit.
 _MOST_OF_CAPACITY = 3
 
@@ -65,9 +61,11 @@ def with_directions_apart(table: Table) -> Table:
 
 def read_demand(road: Road, table: Table, bottleneck: str) -> dict[dt.date, QueueBaseline]:
     """Lanes, classes and rows shorter than a slot add up. Every slot needs all of them."""
-    _check_one_way(table)
+    wholes.check_one_way(table, "direction")
     if "lane" not in table:
-        part_names.check_not_per_lane(table)
+        wholes.check_not_per_lane(table)
+    if "lane" not in table and "class" not in table:
+        wholes.check_all_vehicles(table)
     table = part_names.without_non_parts(totals_only(totals_only(table, "lane"), "class"))
     table = _unnamed_total_only(_unnamed_total_only(table, "lane"), "class")
     table = _without_subclasses(table)
@@ -98,13 +96,6 @@ def read_demand(road: Road, table: Table, bottleneck: str) -> dict[dt.date, Queu
 def _counts(table: Table) -> Series:
     table.require("demand_vph")
     return table.numbers("demand_vph", low=0, high=100_000, unit="台|vph", whole=True)
-
-
-def _check_one_way(table: Table) -> None:
-    said = table.distinct("direction") if "direction" in table else [table.source_of(0).caption]
-    if any(map(_BOTH_WAYS.search, said)):
-        reason = Message("The counts are of both directions together. Give those of one.")
-        raise table.upload.error(reason)
 
 
 def _unnamed_total_only(table: Table, name: str) -> Table:

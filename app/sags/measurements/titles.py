@@ -31,7 +31,7 @@ FRAME = Column("frame", "frame(id|no|num|number|index)?|フレーム(番号)?", 
 LANE = replace(
     titles.LANE,
     pattern=f"(current|vehicle|veh|road)?({titles.LANE.pattern})|spur|fahrstreifen",
-    cells=r"(第.)?(走行|追い?越し?|登坂)車線|第.車線|lane\d",
+    cells=titles.LANE_CELLS,
 )
 # Among trajectories, “course” is more often a bearing.
 LANE_OR_COURSE = replace(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.base.files.part_names import check_not_per_lane
+from app.base.files import wholes
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Cells, Table
 from app.measuring.detectors.formats import titles
@@ -107,7 +107,10 @@ def _quantity_in(*texts: str) -> str:
 def _flows(table: Table, name: str, by_lanes: bool) -> Series:
     flow, title = table.numbers(name, whole=True, unit="台"), table.columns[name].title
     if name == "flow" and not (by_lanes or titles.is_per_lane(title)):
-        check_not_per_lane(table)
+        wholes.check_not_per_lane(table)
+    if name == "flow" and not by_lanes and "class" not in table:
+        wholes.check_all_vehicles(table)
+    wholes.check_one_way(table, "carriageway")
     if by_lanes or name not in ("flow", "flow per lane") or not titles.is_per_lane(title):
         return flow
     if "lanes" in table:

@@ -108,6 +108,7 @@ TIME_PARTS = tuple(
     Column(name, f"{name}|{word}", required=False, groups=name != "minute")
     for name, word in zip(("year", "month", "day", "hour", "minute"), "年月日時分", strict=True)
 )
+LANE = replace(shared.LANE, cells=shared.LANE_CELLS)
 CLASS = replace(shared.CLASS, pattern=f"{shared.CLASS.pattern}|class")
 CARRIAGEWAY = replace(
     shared.DIRECTION,
@@ -129,7 +130,7 @@ CONFIDENCE = _optional("confidence", "confidencescore")
 PLACES = (POSITION, *NAMES, FROM, TO)
 TIMES = (TIME, DATE, *TIME_PARTS)
 READINGS = (
-    *(SPEED, TRAVEL_TIME, FLOW, LANE_FLOW, *PLACES, *TIMES, LENGTH, shared.LANE, LANES, CLASS),
+    *(SPEED, TRAVEL_TIME, FLOW, LANE_FLOW, *PLACES, *TIMES, LENGTH, LANE, LANES, CLASS),
     *(CARRIAGEWAY, ROAD, ZONE, ITEM, VALUE, UNIT, OBSERVED, IMPUTED, CONFIDENCE),
     *(LANE_TYPE, shared.HALF_DAY),
 )

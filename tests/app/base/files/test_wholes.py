@@ -206,11 +206,6 @@ class TestRowsAmongTheParts:
             reader("volume", ["200"], top="Volumes are per lane\n")
 
 
-def test_demand_of_both_directions_is_refused():
-    with pytest.raises(InputError, match="both directions"):
-        demand("方向,volume", ["上下合計,200"])
-
-
 def test_a_caption_may_make_counts_hourly():
     rows = "".join(f"{DAY},{hour}:{minute},900\n" for hour in range(24) for minute in ("00", "30"))
     found = baselines(f"Volumes in veh/h\ndate,time,volume\n{rows}")
@@ -223,6 +218,8 @@ def test_a_caption_may_make_counts_hourly():
         ("All times shown in UTC", 18),
         ("※日時はUTC表記", 18),
         ("Journey data (UTC)", 18),
+        ("Time base: UTC", 18),
+        ("UTC timestamps", 18),
         ("Exported 2027-03-05 09:00 (UTC)", 9),
         ("Generated (UTC): 2027-03-05", 9),
     ],
@@ -231,7 +228,9 @@ def test_a_caption_may_state_the_zone(top, slot):
     assert actuals(f"{top}\n{ACTUAL.replace('18:00', '9:00')}") == {(DAY, "gotemba", slot): 90}
 
 
-@pytest.mark.parametrize("top", ["Queue [mi]", "Queue length, miles", "Queue length in miles"])
+@pytest.mark.parametrize(
+    "top", ["Queue [mi]", "Queue length, miles", "Lengths are in miles", "Lengths are miles"]
+)
 def test_a_caption_may_state_the_unit(top):
     points = baselines(f"{top}\n{LENGTHS.replace('queue_km', 'queue')}")[DAY]["queue_km"]
     assert points[1]["km"] == pytest.approx(32.19, abs=0.01)
@@ -290,3 +289,23 @@ def test_a_few_remarks_are_no_directions():
     remarks = ["備考", "上りで工事", "下りで事故", "", "", ""]
     lines = ["date,time,entry,minutes", *(f"{DAY},{hour}:00,gotemba,90" for hour in range(5))]
     assert len(actuals("".join(f"{a},{b}\n" for a, b in zip(lines, remarks, strict=True)))) == 5
+
+
+@pytest.mark.parametrize("reader", [demand, flows])
+@pytest.mark.parametrize(
+    ("top", "titles", "cells", "cause"),
+    [
+        ("車種：大型車\n", "volume", "200", "not counts of all"),
+        ("Lane: 2\n", "volume", "200", "not counts of all"),
+        ("単位：pcu/時\n", "volume", "200", "not counts of all"),
+        ("", "区分,volume", "大型車,200", "only"),
+        ("", "方向,volume", "上下合計,200", "both directions"),
+    ],
+)
+def test_other_counts_are_not_the_carriageways(reader, top, titles, cells, cause):
+    with pytest.raises(InputError, match=cause):
+        reader(titles, [cells], top=top)
+
+
+def test_detectors_lanes_add_up_under_any_title():
+    assert flows("区分,volume", ["走行車線,120", "追越車線,80"]) == {200}
