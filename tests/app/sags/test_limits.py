@@ -116,8 +116,8 @@ def test_everything_that_computes_runs_in_the_bounded_pool():
     ("value", "count"), [(b"[]", 10**6), (b"{}", 10**6), (b'"ab"', 10**6), (b"0", 7 * 10**6)]
 )
 def test_a_flood_of_tiny_values_is_refused_before_it_is_parsed(client, value, count):
-    # The body is left unclosed, so parsing it would give another error.
-    body = b'{"headways_s": [' + (value + b",") * count
+    # The last comma is a mistake, so parsing it would give another error.
+    body = b'{"headways_s": [' + (value + b",") * count + b"]}"
     headers = {"Content-Type": "application/json"}
     reply = client.post("/api/v1/sags/decomposition/fit", content=body, headers=headers)
     assert reply.status_code == 422
