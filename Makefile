@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+# Each core has a process of tests already, and NumPy's threads would only compete with them.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 .PHONY: install run test quick lint bench
 
@@ -12,14 +14,14 @@ run: .venv/installed-run
 # Compiled first, or with PYTHONDONTWRITEBYTECODE every server that a test starts would do it anew.
 test: .venv/installed-test
 	@$(BIN)/python -m compileall -q app models migrations
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(PYTEST) $(ARGS)
 
 # The engine, and a driver's way from the form to the forecast, on SQLite.
 QUICK := tests/models/forecast tests/app/drivers tests/app/forecasting/forecasts \
 	tests/app/forecasting/responses/test_api.py tests/app/console/moderation tests/app/console/reports \
 	tests/app/base/access tests/app/base/files tests/app/base/web/test_languages.py tests/test_docs.py
 quick: .venv/installed-test
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -k "not postgresql" $(QUICK)
+	$(PYTEST) -k "not postgresql" $(QUICK)
 
 bench: .venv/installed-test .venv/installed-bench
 	$(BIN)/python -m benchmarks $(ARGS)
