@@ -9,6 +9,8 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+KM_PER_MILE = 1.609344
+
 
 @dataclass(frozen=True)
 class Column:
@@ -104,7 +106,7 @@ METRES = {
 LENGTH_NAMES = dict(zip(METRES.values(), ("km", "mm", "cm", "m", "mi", "usft", "ft"), strict=True))
 KMH = {
     "km ?(?:per )?(?:h|hr|hour|時)|kph|kmph": 1.0,
-    "mph|mi(?:les)? ?(?:per )?(?:h|hr|hour)": 1.609344,
+    "mph|mi(?:les)? ?(?:per )?(?:h|hr|hour)": KM_PER_MILE,
     "m ?(?:per )?(?:s|sec)|mps": 3.6,
     "ft ?(?:per )?(?:s|sec)|fps": 1.09728,
 }

@@ -67,7 +67,7 @@ def list_holds(context: Running, corridor_id: CorridorId) -> list[Hold]:
                 responses=responses,
                 networks=networks,
             )
-            for hold, responses, networks, _ in holds.held_groups(
+            for hold, responses, networks in holds.held_groups(
                 session, HoldRow.corridor_id == road.id
             )
         ]

@@ -24,13 +24,12 @@ class HeldGroup(NamedTuple):
     hold: HoldRow
     responses: int
     networks: int
-    last_id: int
 
 
 def held_groups(session: Session, *which: ColumnElement[bool]) -> list[HeldGroup]:
     """By date. A group is gone once all its responses are released, excluded or withdrawn."""
     row = ResponseRow
-    query = select(HoldRow, func.count(), func.count(row.network.distinct()), func.max(row.id))
+    query = select(HoldRow, func.count(), func.count(row.network.distinct()))
     query = query.join(row, (row.hold_id == HoldRow.id) & _IS_HELD).where(*which)
     found = session.execute(query.group_by(HoldRow.id).order_by(HoldRow.date, HoldRow.id))
     return [HeldGroup(*each) for each in found]

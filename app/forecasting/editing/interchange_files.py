@@ -12,7 +12,7 @@ from app.base.files.quantities import lengths_km
 from app.base.files.reader import Column, missing_columns, read_table
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
-from app.base.files.titles import DIRECTION, METRES, ROUTE, any_of
+from app.base.files.titles import DIRECTION, KM_PER_MILE, METRES, ROUTE, any_of
 from app.base.files.upload import Upload
 from app.base.problems import faults_of
 from app.forecasting.corridors.names import Name
@@ -22,7 +22,6 @@ from app.forecasting.editing.naming import AT_AN_END_KM, Extent, NamedInterchang
 from app.forecasting.slot_files.choices import RoadChoices
 from models.errors import InputError, Message
 
-KM_PER_MILE = 1.609344
 _FARTHEST_KM = 12_000
 _PLACE = "(interchange|junction|exit|ic|インター(チェンジ)?|施設)"
 _NAME = f"({_PLACE}?(name|名称?|名前)|{_PLACE})"

@@ -8,6 +8,7 @@ from fastapi import Request, Response
 
 from app.base.access.guards import console_pages
 from app.base.files.spelling import tidy
+from app.base.files.titles import KM_PER_MILE
 from app.base.files.typed import number_or_text
 from app.base.problems import REFUSALS, faults_of
 from app.base.web.dependencies import CorridorId, Fields, MaybeFile, Running, upload_of
@@ -18,7 +19,7 @@ from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import Interchange
 from app.forecasting.corridors.service import road_named
 from app.forecasting.editing.default_names import bottleneck_name, is_default, without_leftover
-from app.forecasting.editing.interchange_files import KM_PER_MILE, added_to, read_interchanges
+from app.forecasting.editing.interchange_files import added_to, read_interchanges
 from app.forecasting.editing.naming import Extent, NamedInterchange, Names, named, save_names
 from app.forecasting.slot_files.choices import RoadChoices
 

@@ -174,6 +174,6 @@ def hundredths(values: Series) -> list[float]:
     return list(values.round(2).tolist())
 
 
-def or_none(values: Series) -> list[float | None]:
+def or_none(values: Series, digits: int = 2) -> list[float | None]:
     """Likewise, with None for NaN."""
-    return [None if value != value else value for value in hundredths(values)]
+    return [None if value != value else value for value in values.round(digits).tolist()]

@@ -16,7 +16,7 @@ from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import get_road
 from app.forecasting.responses.ledger import Ledger, ledger_of
 from app.forecasting.responses.reasons import reason_for, trait_of
-from app.forecasting.responses.tables import HoldRow, ResponseRow, Status, moved_to
+from app.forecasting.responses.tables import IS_COUNTED, HoldRow, ResponseRow, Status, moved_to
 from models.errors import Message
 from models.influence.screening import LEAST_IN_A_GROUP, Group, implausible_groups
 from models.influence.traits import ANOTHER_DATE, Answers
@@ -125,5 +125,5 @@ def _hold(context: Context, ledger: Ledger, date: dt.date, group: Group, ids: li
         )
         audit.log(context, session, "responses.held", road.id, summary)
     if hold.released_at is None:
-        still = _row.id.in_(ids) & (_row.status + "" == Status.COUNTED) & _row.hold_id.is_(None)
+        still = _row.id.in_(ids) & IS_COUNTED & _row.hold_id.is_(None)
         ledger.restate(still, Status.HELD, hold_id=hold.id)

@@ -35,7 +35,7 @@ _END = update(ResponseRow).where(ResponseRow.id == bindparam("row"))
 class Ledger:
     """Changes to one corridor's responses, which `settle` writes with all that follows.
 
-    It uses ready-made statements, since the ORM's bookkeeping would double the time of the lock.
+    It uses ready-made statements, to keep the ORM's bookkeeping out of the time under the lock.
     """
 
     def __init__(self, context: Context, session: Session, road: Road) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, and_, bindparam, func, select, union_all
 from sqlalchemy.orm import Session
 
-from app.forecasting.responses.tables import ResponseRow, Status, moved_to
+from app.forecasting.responses.tables import IS_COUNTED, ResponseRow, Status, moved_to
 from models.influence.weights import shared_weight
 
 _row = ResponseRow
@@ -21,8 +21,7 @@ _counted = (
     .group_by(*_columns)
 )
 _TOUCHING = union_all(
-    # Joining nothing on keeps the database from choosing the index of all counted responses.
-    _counted.where(_row.planned_date == bindparam("date"), _row.status + "" == Status.COUNTED),
+    _counted.where(_row.planned_date == bindparam("date"), IS_COUNTED),
     _counted.where(moved_to(bindparam("date")), _row.status == Status.COUNTED),
 )
 _NETWORKS_AT_A_TIME = 500
@@ -52,9 +51,8 @@ def reweighings(
         share = shared_weight(max(load[network, planned], load[network, driven]), most_weight)
         if share != weight:
             same = (_row.network == network, _row.planned_date == planned, _driven_on == driven)
-            counted = _row.status + "" == Status.COUNTED
             yield (
-                and_(_row.corridor_id == corridor_id, *same, counted, _row.weight == weight),
+                and_(_row.corridor_id == corridor_id, *same, IS_COUNTED, _row.weight == weight),
                 share,
             )
 

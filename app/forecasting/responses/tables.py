@@ -108,6 +108,10 @@ class ResponseRow(Base):
     hold_id: Mapped[int | None] = mapped_column(RowId)
 
 
+# Joining nothing on keeps the database from choosing the index of all counted responses.
+IS_COUNTED = ResponseRow.status + "" == Status.COUNTED
+
+
 def moved_to(date: object) -> ColumnElement[bool]:
     """Worded as `ix_responses_moved_in` is, so that the database can use it."""
     row = ResponseRow

@@ -8,11 +8,12 @@ from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from app.base.files.upload import Upload
+from app.forecasting.slot_files.command_options import print_notes
 from app.measuring.detectors.formats import options
 from app.measuring.detectors.formats.listed import Listed
 from app.measuring.detectors.formats.reading import Found, read_detectors
 from models.detectors.readings import Direction
-from models.errors import InputError, Message
+from models.errors import InputError
 
 _UNCLEAR = "For files that do not say"
 _ROWS_PER_LINE = 500_000
@@ -76,8 +77,3 @@ def read_files(
             raise
     print_notes(found.notes)
     return found
-
-
-def print_notes(notes: list[Message]) -> None:
-    for note in notes:
-        typer.echo(f"Note: {note}", err=True)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from app.base.context import command_context
+from app.forecasting.slot_files.command_options import print_notes
 from app.measuring.detectors import command_options as opt
 from app.measuring.detectors import printing, service, store
 from app.measuring.detectors.analysis import Survey
@@ -107,7 +108,7 @@ def import_files(
         found = read_files(files, given, listed, timezone=zone)
         changed = store.add_readings(context, set_id, zone, found.readings, notes)
         save_stations(context, set_id, listed)
-    opt.print_notes(notes)
+    print_notes(notes)
     typer.echo(f"Imported {found.rows:,} rows." if changed else "The set held all of this already.")
 
 

@@ -11,6 +11,7 @@ from app.base.files.upload import Upload
 from app.forecasting.calendars.files import read_calendar
 from app.forecasting.corridors.service import road_named
 from app.forecasting.publishing.commands import publish_and_report
+from app.forecasting.slot_files.command_options import print_notes
 from app.measuring.detectors import command_options as opt
 from app.measuring.detectors import store
 from app.measuring.detectors.analysis import Survey
@@ -90,8 +91,7 @@ def hindcast(
     entries = read_calendar(own_days) if own_days else ()
     survey = Survey(read_files(files, given).readings, timezone)
     reply, notes = run_hindcast(survey, options, entries=entries)
-    for note in [*(own_days.notes if own_days else ()), *notes]:
-        typer.echo(f"Note: {note}", err=True)
+    print_notes([*(own_days.notes if own_days else ()), *notes])
     if as_json:
         typer.echo(reply.model_dump_json(indent=2))
     else:

@@ -12,9 +12,8 @@ from app.forecasting.forecasts.baselines import (
     TravelTimes,
     UsualRange,
 )
-from app.forecasting.forecasts.dated import hundredths
+from app.forecasting.forecasts.dated import hundredths, or_none
 from app.measuring.history.schemas import HistoryOptions
-from models.arrays import Series
 from models.forecast import Chain, ChainDay, ChainForecast, Demand, forecast_chain_day
 from models.history.demand import Demands
 from models.history.outlook import Outlook
@@ -64,10 +63,6 @@ def _usual_range(entry: str, measured: ChainForecast, shown: ChainForecast) -> U
     trip, shown_min = measured.trip(entry), np.maximum(shown.trip(entry).baseline_min, 0.01)
     return UsualRange(
         entry=entry,
-        low=_factors((trip.low_min / shown_min).clip(0, 1)),
-        high=_factors((trip.high_min / shown_min).clip(1, 1000)),
+        low=or_none((trip.low_min / shown_min).clip(0, 1), digits=4),
+        high=or_none((trip.high_min / shown_min).clip(1, 1000), digits=4),
     )
-
-
-def _factors(values: Series) -> list[float | None]:
-    return [None if value != value else value for value in values.round(4).tolist()]

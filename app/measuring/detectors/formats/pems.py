@@ -10,6 +10,7 @@ from app.base.files.reader import Progress, read_rows
 from app.base.files.sheets import Sheet
 from app.base.files.spelling import BadCell, tidy
 from app.base.files.table import Table
+from app.base.files.titles import KM_PER_MILE
 from app.measuring.detectors.formats.carriageways import choose_carriageway
 from app.measuring.detectors.formats.clocks import clocks_of
 from app.measuring.detectors.formats.headed import note_imputed
@@ -18,7 +19,7 @@ from app.measuring.detectors.formats.locating import posts_of
 from app.measuring.detectors.formats.notes import listing, note_for_all
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.placing import interval_of
-from app.measuring.detectors.formats.rows import DAY_S, KM_PER_MILE, Columns, Rows
+from app.measuring.detectors.formats.rows import DAY_S, Columns, Rows
 from models.detectors.readings import Direction
 from models.errors import Message
 

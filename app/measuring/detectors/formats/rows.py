@@ -11,7 +11,6 @@ from app.base.files.upload import Upload
 from models.arrays import Indices, Mask, Series
 from models.detectors.readings import Direction
 
-KM_PER_MILE = 1.609344
 EPOCH = dt.datetime(1970, 1, 1)  # noqa: DTZ001 - stands for a clock's face, in any zone
 DAY_S = 86_400
 CLASSES_A_LANE = 64

@@ -11,11 +11,11 @@ import numpy as np
 from app.base.files import titles as shared
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
+from app.base.files.titles import KM_PER_MILE
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats import titles
 from app.measuring.detectors.formats.notes import note_for_all
 from app.measuring.detectors.formats.options import ReadOptions
-from app.measuring.detectors.formats.rows import KM_PER_MILE
 from models.arrays import Series
 from models.errors import InputError, Message
 

@@ -16,6 +16,7 @@ from app.base.files.reader import Column, Progress, read_table
 from app.base.files.sheets import Source
 from app.base.files.spelling import BadCell, tidy
 from app.base.files.times import date_order_in, parse_clock, parse_moment
+from app.base.files.titles import KM_PER_MILE
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats import titles
 from app.measuring.detectors.formats.clocks import clocks_of
@@ -23,7 +24,7 @@ from app.measuring.detectors.formats.heads import Head, header_in
 from app.measuring.detectors.formats.listed import Listed, plain
 from app.measuring.detectors.formats.notes import note_for_all
 from app.measuring.detectors.formats.options import ReadOptions
-from app.measuring.detectors.formats.rows import KM_PER_MILE, seconds_of
+from app.measuring.detectors.formats.rows import seconds_of
 from app.measuring.detectors.formats.units import flow_unit, note_units
 from models.arrays import Series
 from models.errors import InputError, Message
