@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 from app.base.context import command_context
+from app.base.files.printing import print_notes
 from app.base.files.upload import Upload
 from app.forecasting.calendars.files import read_calendar
 from app.forecasting.calendars.schemas import CalendarFileOptions
 from app.forecasting.calendars.service import add_entries, calendar_of
-from app.forecasting.slot_files.command_options import print_notes
 
 commands = typer.Typer()
 

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from app.base.context import command_context
+from app.base.files.printing import print_notes
 from app.base.files.upload import Upload
 from app.forecasting.corridors.diagram import route_stops
 from app.forecasting.corridors.service import road_named
@@ -45,7 +46,7 @@ def name_places(
             upload = Upload.from_path(file)
             choices = RoadChoices(direction=direction, route=route, sheet=sheet)
             stops, notes = added_to(road.spec, read_interchanges(road.spec, upload, choices))
-            shared.print_notes([*upload.notes, *notes])
+            print_notes([*upload.notes, *notes])
         road = save_names(context, road, Names.model_validate(given | {"interchanges": stops}))
     typer.echo(road.spec.name.in_language("en"))
     ids = {(each.km, each.name): each.id for each in road.spec.interchanges}

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from app.base.context import Context, command_context
+from app.base.files.printing import print_notes
 from app.base.files.spelling import listed
 from app.base.files.upload import Upload
 from app.forecasting.corridors.service import road_named
@@ -78,7 +79,7 @@ def publish_and_report(
 ) -> None:
     act = preview_revisions if preview else publish_revisions
     revised = act(context, corridor, drafts, keep_others=keep_others)
-    shared.print_notes(notes)
+    print_notes(notes)
     if replaced := [forecast.date for forecast, revision in revised if revision.replaces]:
         typer.echo(f"Note: This replaces the baselines of {listed(replaced)}.", err=True)
     for forecast, revision in revised:

@@ -1,11 +1,8 @@
-"""What the commands that read these files share."""
+"""The options that the commands which read these files share."""
 
-from collections.abc import Iterable
 from typing import Annotated
 
 import typer
-
-from models.errors import Message
 
 DirectionOption = Annotated[str, typer.Option(help="Only rows with this direction.")]
 RouteOption = Annotated[str, typer.Option(help="Only rows of this route or road.")]
@@ -13,8 +10,3 @@ SheetOption = Annotated[str, typer.Option(help="Only this sheet, or this file of
 HeadOption = Annotated[str, typer.Option(help="Only rows with this queue head.")]
 LaneOption = Annotated[str, typer.Option(help="Only rows of this lane.")]
 YearOption = Annotated[int | None, typer.Option(help="The first date's, if dates have no year.")]
-
-
-def print_notes(notes: Iterable[Message]) -> None:
-    for note in notes:
-        typer.echo(f"Note: {note}", err=True)

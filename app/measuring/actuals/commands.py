@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from app.base.context import command_context
+from app.base.files.printing import print_notes
 from app.base.files.upload import Upload
 from app.forecasting.slot_files import command_options as shared
 from app.measuring.actuals import files
@@ -41,7 +42,7 @@ def import_actuals(
     upload = Upload.from_path(file)
     with command_context() as context:
         found = files.import_actuals(context, corridor, upload, options)
-    shared.print_notes(upload.notes)
+    print_notes(upload.notes)
     for actuals, stored in found:
         minutes = [value for value in actuals.minutes if value is not None]
         mean = sum(minutes) / len(minutes)

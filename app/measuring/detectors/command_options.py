@@ -7,8 +7,8 @@ import typer
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
+from app.base.files.printing import print_notes
 from app.base.files.upload import Upload
-from app.forecasting.slot_files.command_options import print_notes
 from app.measuring.detectors.formats import options
 from app.measuring.detectors.formats.listed import Listed
 from app.measuring.detectors.formats.reading import Found, read_detectors

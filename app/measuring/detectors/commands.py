@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from app.base.context import command_context
-from app.forecasting.slot_files.command_options import print_notes
+from app.base.files.printing import print_notes, print_warnings
 from app.measuring.detectors import command_options as opt
 from app.measuring.detectors import printing, service, store
 from app.measuring.detectors.analysis import Survey
@@ -76,8 +76,7 @@ def calibrate(
     )
     if not (as_json or evidence):
         printing.print_evidence(reply)
-    for warning in reply.warnings:
-        typer.echo(f"Warning: {warning}", err=True)
+    print_warnings(reply.warnings)
 
 
 @commands.command()
@@ -140,5 +139,4 @@ def save_corridor(
         for each in road.spec.bottlenecks
     )
     typer.echo(f"Saved {road.id}: {'; '.join(places)}.")
-    for warning in draft.found.warnings:
-        typer.echo(f"Warning: {warning}", err=True)
+    print_warnings(draft.found.warnings)

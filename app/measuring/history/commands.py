@@ -6,12 +6,12 @@ from typing import Annotated, Literal
 import typer
 
 from app.base.context import command_context
+from app.base.files.printing import print_notes
 from app.base.files.typed import typed_date
 from app.base.files.upload import Upload
 from app.forecasting.calendars.files import read_calendar
 from app.forecasting.corridors.service import road_named
 from app.forecasting.publishing.commands import publish_and_report
-from app.forecasting.slot_files.command_options import print_notes
 from app.measuring.detectors import command_options as opt
 from app.measuring.detectors import store
 from app.measuring.detectors.analysis import Survey
