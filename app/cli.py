@@ -13,7 +13,7 @@ _COMMANDS = {
     "serve": ("Serve the pages and the API.", "app.serve"),
     "example": ("The Tomei example.", "app.console.example.commands"),
     "corridors": ("Name a corridor's interchanges.", "app.forecasting.editing.naming_commands"),
-    "baselines": ("Forecasts before anyone has answered.", "app.forecasting.publishing.commands"),
+    "baselines": ("Forecasts before any responses.", "app.forecasting.publishing.commands"),
     "calendar": ("A corridor's own days off and periods.", "app.forecasting.calendars.commands"),
     "actuals": ("Measured travel times.", "app.measuring.actuals.commands"),
     "detectors": (
@@ -70,7 +70,7 @@ def _peakshift(
         bool, typer.Option("--version", callback=_print_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """A motorway congestion forecast that drivers' answers revise."""
+    """A motorway congestion forecast that drivers' responses revise."""
 
 
 def main() -> None:

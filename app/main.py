@@ -35,7 +35,7 @@ from app.job_kinds import JOB_KINDS
 __all__ = ["create_app"]
 
 _DESCRIPTION = """
-A motorway congestion forecast that drivers' answers revise, after Akahane and Katoh.
+A motorway congestion forecast that drivers' responses revise, after Akahane and Katoh.
 
 Quantities carry their unit in their name. Times are ISO 8601 with an offset; input without one
 is the corridor's local time. Errors are RFC 9457 problem documents that name the field.

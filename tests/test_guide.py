@@ -8,6 +8,7 @@ import subprocess
 from contextlib import suppress
 from pathlib import Path
 
+from tests.support import messages
 from tests.support.needs import unavailable
 from tests.support.servers import PEAKSHIFT, environment, free_port
 
@@ -63,3 +64,17 @@ def test_output_that_differs_is_noticed():
     assert list(lines_not_printed(stated, "Saved a: 3,597 veh/h at 12 km\nNote\nDone.")) == []
     assert list(lines_not_printed(stated, "Saved a: 3,597 veh/h\nNot Done.")) == ["Done."]
     assert "Saved  a: 3,597 veh/h …" in lines_not_printed(stated, "Saved a: 714 veh/h\nDone.")
+
+
+def test_the_console_keeps_to_the_glossarys_words():
+    other_words = re.compile(
+        r"\b(drops? (in|begins|ends|that)|a drop|answers|(the|this|no|a) route)\b", re.IGNORECASE
+    )
+    found = {
+        str(text)[:24]
+        for text, path in messages.in_source().items()
+        if "drivers" not in path.parts and other_words.search(str(text))
+    }
+    on_drivers_pages = {"Before answers", "Before any answers", "('%(num)s answer has gon"}
+    # The others name a file's column, and an outside service.
+    assert found - on_drivers_pages == {"Only this route", "A partner, such as a rou"}

@@ -39,7 +39,7 @@ def doubts_of_bottlenecks(necks: Sequence[Neck], given_vph: float | None) -> Ite
     if assumed := [fit for fit in fits if fit.capacity_source == "assumed"]:
         yield Message(
             "No flow was counted in a queue at %(posts)s km, so the capacity there is assumed. "
-            "It sets queue densities and the effect of a drop in capacity. Give it if you know it.",
+            "It sets queue densities and the effect of an incident. Give it if you know it.",
             posts=_posts(assumed),
         )
     if assumed := [fit for fit in fits if "background_vph" in fit.assumed]:

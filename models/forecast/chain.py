@@ -99,7 +99,7 @@ class Chain:
             if bottleneck in (None, link.id):
                 return link
         raise InputError(
-            "There is no bottleneck “%(name)s”. This route has: %(known)s.",
+            "There is no bottleneck “%(name)s”. This corridor has: %(known)s.",
             field=field,
             name=bottleneck,
             known=", ".join(link.id for link in self.links),

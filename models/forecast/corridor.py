@@ -101,7 +101,7 @@ class Corridor:
     def distance_km(self, interchange: str, field: str = "entry") -> float:
         if interchange not in self.distances_km:
             raise InputError(
-                "There is no interchange “%(name)s”. This route has: %(known)s.",
+                "There is no interchange “%(name)s”. This corridor has: %(known)s.",
                 field=field,
                 name=interchange,
                 known=", ".join(self.distances_km),

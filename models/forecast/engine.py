@@ -250,7 +250,7 @@ def _as_forecast(run: _Run, *warnings: Message) -> Forecast:
     queue = run.queue
     warnings += tuple(
         Message(
-            "The revised forecast includes a drop in capacity to %(vph).0f vehicles/h.",
+            "The revised forecast includes an incident that leaves %(vph).0f vehicles/h.",
             vph=drop.capacity_vph,
         )
         for drop in run.drops

@@ -122,7 +122,7 @@ def forecast_chain_date(chain: Chain, days: Mapping[date, ChainDay], target: dat
         if days[target].parameters.method == "paper":
             warnings.append(
                 Message(
-                    "The paper’s method is for one bottleneck. This route has several, so the "
+                    "The paper’s method is for one bottleneck. This corridor has several, so the "
                     "conserving method is used."
                 )
             )

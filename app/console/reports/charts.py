@@ -145,7 +145,7 @@ def _trail(report: Report, language: Language) -> Chart:
     counts = [0, *(point.respondents for point in report.peak_trail)]
     delays = [start_min, *(point.peak.delay_min for point in report.peak_trail)]
     return Chart(
-        say("The predicted peak, as answers came in"),
+        say("The predicted peak, as responses came in"),
         [
             Trace(say("Baseline"), [0, counts[-1]], [start_min] * 2, style="reference"),
             Trace(say("Revised"), counts, delays),

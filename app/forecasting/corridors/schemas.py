@@ -159,7 +159,7 @@ class CorridorSpec(Schema):
         if not exit and not chain.exits(entry):
             if entry in chain.entries:
                 return None
-            raise InputError("The route ends at “%(name)s”.", field="entry", name=entry)
+            raise InputError("The corridor ends at “%(name)s”.", field="entry", name=entry)
         chain.passed(entry, exit or None)
         return exit or chain.exits(entry)[-1]
 

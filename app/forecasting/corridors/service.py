@@ -43,7 +43,7 @@ def get_road(session: Session, corridor_id: str, *, lock: bool = False) -> Road:
         query = _LOCKED_ROAD if lock else _ROAD
         if row := session.connection().execute(query, {"corridor": corridor_id}).first():
             return _road(*row)
-    raise Problem("There is no route “%(name)s”.", status=404, field="id", name=corridor_id[:64])
+    raise Problem("There is no corridor “%(name)s”.", status=404, field="id", name=corridor_id[:64])
 
 
 def road_named(context: Context, corridor_id: str) -> Road:

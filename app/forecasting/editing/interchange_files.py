@@ -129,7 +129,7 @@ def added_to(
     ]
     if not inside:
         raise InputError(
-            "None of these lies on the route, which runs from %(start)s km to %(end)s km.",
+            "None of these lies on the corridor, which runs from %(start)s km to %(end)s km.",
             field="file",
             start=extent.start_km,
             end=extent.end_km,
@@ -150,7 +150,7 @@ def added_to(
     ]
     outside = [each.name.in_language("en") for each in listed if each not in inside]
     note = Message(
-        "Interchanges outside the route were left out (%(count)s): %(names)s.",
+        "Interchanges outside the corridor were left out (%(count)s): %(names)s.",
         count=len(outside),
         names=", ".join(outside[:20]) + "…" * (len(outside) > 20),
     )

@@ -96,7 +96,7 @@ def _check_places(spec: CorridorSpec, stops: Sequence[NamedInterchange]) -> None
     for index, stop in enumerate(stops):
         if not (extent.reaches(stop.km) or stop.km in known_km):
             raise InputError(
-                "%(km)s km is too far outside the route, which runs from %(start)s km "
+                "%(km)s km is too far outside the corridor, which runs from %(start)s km "
                 "to %(end)s km.",
                 field=f"interchanges.{index}.km",
                 km=stop.km,

@@ -23,7 +23,7 @@ def carry_over(session: Session, road: Road, changed: Road) -> None:
     for drop in session.scalars(select(DropRow).filter_by(corridor_id=road.id)):
         if drop.bottleneck not in heirs and drop.lifted_at is None:
             raise Problem(
-                "A drop in capacity on %(date)s is at the bottleneck “%(name)s”. Lift it first.",
+                "An incident on %(date)s is at the bottleneck “%(name)s”. Lift it first.",
                 status=409,
                 field="bottlenecks",
                 date=road.date_at(drop.starts_at),

@@ -19,6 +19,14 @@ from app.forecasting.incidents.schemas import MOST_DROPS_A_DATE, Drop, DropReque
 from models.errors import Message
 
 _MOST_LISTED = 200
+# Older audit logs hold these wordings, which keep their translations by being named here.
+_STORED_EARLIER = (
+    Message(
+        "Applied capacity drop %(number)s: %(vph).0f vehicles/h on %(date)s, %(start)s–%(end)s."
+    ),
+    Message("Lifted capacity drop %(number)s."),
+    Message("Ended capacity drop %(number)s early."),
+)
 
 
 def apply_drop(context: Context, corridor_id: str, wanted: DropRequest) -> Drop:
@@ -34,7 +42,7 @@ def apply_drop(context: Context, corridor_id: str, wanted: DropRequest) -> Drop:
                 return _drop(road, row)
         if len(others) >= MOST_DROPS_A_DATE:
             raise Problem(
-                "A date can have %(most)s drops in capacity. Lift one first.",
+                "A date can have %(most)s incidents. Lift one first.",
                 status=409,
                 field="date",
                 most=MOST_DROPS_A_DATE,
@@ -51,8 +59,7 @@ def apply_drop(context: Context, corridor_id: str, wanted: DropRequest) -> Drop:
         session.flush()
         touch(session, road)
         summary = Message(
-            "Applied capacity drop %(number)s: %(vph).0f vehicles/h on %(date)s, "
-            "%(start)s–%(end)s.",
+            "Entered incident %(number)s: %(vph).0f vehicles/h on %(date)s, %(start)s–%(end)s.",
             number=row.id,
             vph=drop.capacity_vph,
             date=wanted.date,
@@ -70,7 +77,7 @@ def lift_drop(context: Context, corridor_id: str, number: int) -> Drop:
         if row.lifted_at is None:
             row.lifted_at = context.now()
             touch(session, road)
-            summary = Message("Lifted capacity drop %(number)s.", number=number)
+            summary = Message("Lifted incident %(number)s.", number=number)
             audit.log(context, session, "drop.lifted", road.id, summary)
     return _drop(road, row)
 
@@ -80,11 +87,13 @@ def end_drop(context: Context, corridor_id: str, number: int) -> Drop:
     with changing(context, corridor_id) as (session, road):
         row, now = _row(session, road, number), context.now()
         if row.lifted_at or now <= row.starts_at:
-            raise Problem("Only a drop that has begun can be ended.", status=409, field="number")
+            raise Problem(
+                "Only an incident that has begun can be ended.", status=409, field="number"
+            )
         if now < row.ends_at:
             row.ends_at = now
             touch(session, road)
-            summary = Message("Ended capacity drop %(number)s early.", number=number)
+            summary = Message("Ended incident %(number)s early.", number=number)
             audit.log(context, session, "drop.ended", road.id, summary)
     return _drop(road, row)
 
@@ -110,7 +119,7 @@ def drops_on(session: Session, road: Road, forecast: DatedForecast | None) -> li
 def _row(session: Session, road: Road, number: int) -> DropRow:
     row = session.get(DropRow, number)
     if row is None or row.corridor_id != road.id:
-        raise Problem("There is no such drop in capacity.", status=404, field="number")
+        raise Problem("There is no such incident.", status=404, field="number")
     return row
 
 

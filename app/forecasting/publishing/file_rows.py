@@ -111,7 +111,7 @@ def _unclear_head(road: Road, table: Table, heads: list[str], fitting: list[str]
         )
     else:
         reason = Message(
-            "No one bottleneck is named %(heads)s. This route has: %(known)s. Map each head to "
+            "No one bottleneck is named %(heads)s. This corridor has: %(known)s. Map each head to "
             "one, as in %(head)s=%(first)s, or to nothing to skip its rows.",
             heads=", ".join(f"“{head[:60]}”" for head in heads[:10]),
             known=", ".join(road.bottleneck_names),

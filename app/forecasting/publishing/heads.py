@@ -39,13 +39,13 @@ def bottleneck_named(names: Mapping[str, Name], text: str, field: str) -> str:
         return fitting[0]
     if text:
         raise InputError(
-            "There is no bottleneck “%(name)s”. This route has: %(known)s.",
+            "There is no bottleneck “%(name)s”. This corridor has: %(known)s.",
             field=field,
             name=text,
             known=", ".join(names),
         )
     raise InputError(
-        "This route has several bottlenecks, so choose one: %(known)s.",
+        "This corridor has several bottlenecks, so choose one: %(known)s.",
         field=field,
         known=", ".join(names),
     )

@@ -17,7 +17,7 @@ def advice_in(context: Context, road: Road, entry: str, receipt: str | None) -> 
         return None if receipt is None else dict(_signer(context, road, entry).loads(receipt))
     except BadData:
         raise InputError(
-            "This is not a receipt of advice for this route and entry.", field="advice_receipt"
+            "This is not a receipt of advice for this corridor and entry.", field="advice_receipt"
         ) from None
 
 

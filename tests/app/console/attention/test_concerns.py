@@ -53,7 +53,7 @@ def test_a_failing_job_is_named_with_its_cause(sqlite_site):
     with sqlite_site.context.database.write() as session:
         queue.ask(sqlite_site.context, session, UPKEEP, "gone")
     sqlite_site.app.state.jobs.run_due()
-    assert "There is no route “gone”" in concerns(sqlite_site)["failing_job"]
+    assert "There is no corridor “gone”" in concerns(sqlite_site)["failing_job"]
 
 
 def test_an_incident_is_entered_tagged_and_ended_from_the_dates_page(sqlite_site):

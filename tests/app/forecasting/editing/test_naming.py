@@ -45,7 +45,7 @@ def test_a_table_names_the_interchanges_and_through_them_the_bottleneck(site):
     reply = upload(site, TABLE).json()
     assert stops(site) == [("start", 80.2), ("river", 66), ("port", 50), ("end", 40)]
     assert reply["notes"][:2] == [
-        "Interchanges outside the route were left out (1): Far.",
+        "Interchanges outside the corridor were left out (1): Far.",
         "stops.csv: Rows read: 4. Columns: name, name_ja, km.",
     ]
     assert reply["corridor"]["sections"][0]["from_km"] == 80.2
@@ -89,7 +89,7 @@ def test_one_route_and_direction_are_taken_from_a_list_in_metres(site):
         ("name,km,direction\nA,70,N\nB,50,S", "holds: N, S"),
         ("name,km\nСеверная,70".encode("cp1251"), "save the file as UTF-8"),
         (workbook({"E1": "name,km\nA,70", "E20": "name,km\nB,50"}), "sheet to read: E1, E20"),
-        ("name,km\nA,700", "None of these lies on the route"),
+        ("name,km\nA,700", "None of these lies on the corridor"),
     ],
     ids=lambda value: value[-24:] if type(value) is str else "",
 )

@@ -18,7 +18,7 @@ def test_a_drop_revises_the_forecast_until_it_is_lifted(site):
     during = site.forecast()
     assert column(during)[9] > column(before)[9] + 20
     assert column(during, "baseline_min") == column(before, "baseline_min")
-    assert "drop in capacity" in during["warnings"][0]
+    assert "includes an incident" in during["warnings"][0]
     assert [drop["start"] for drop in site.operator.get(DROPS).json()] == [
         f"{SATURDAY}T09:00:00+09:00"
     ]
@@ -68,5 +68,5 @@ def test_drivers_are_told_and_the_answers_are_not_blamed(sqlite_site):
     apply(sqlite_site, start="16:00", end="17:00", reason="<b>Roadworks</b>")
     assert "&lt;b&gt;Roadworks" in sqlite_site.driver().plan().text
     report = sqlite_site.console().get(f"/operator/corridors/tomei-inbound/dates/{SATURDAY}").text
-    assert "drop in capacity" in report
-    assert "The answers make the peak worse" not in report
+    assert "includes an incident" in report
+    assert "The responses make the peak worse" not in report

@@ -114,7 +114,7 @@ def test_the_dates_page_shows_what_was_measured(site):
     push(site, JAM, minutes=180)
     page = site.console().get(f"/operator/corridors/plain/dates/{TODAY}").text
     assert all(text in page for text in ("Measured against forecast", 'class="speed-1"'))
-    assert "answers make the peak worse" not in page
+    assert "responses make the peak worse" not in page
 
 
 def test_a_jam_that_was_seen_before_today_had_a_forecast_is_warned_of(site):
