@@ -29,6 +29,14 @@ class Problem(Exception):  # noqa: N818 - RFC 9457's word
         super().__init__(str(self.message))
 
 
+def too_many_computations() -> Problem:
+    return Problem(
+        "Too many computations are running. Please try again in a moment.",
+        status=503,
+        headers={"Retry-After": "10"},
+    )
+
+
 @contextmanager
 def inside(parent: str) -> Iterator[None]:
     """Report input errors as belonging to the field `parent`."""

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.arrays import Series, running_total
+from models.arrays import Polyline, Series, running_total
 from models.errors import InputError
-from models.forecast.corridor import SAME_POST_KM, Corridor, Interchange, Merge, Section, extended
+from models.forecast.corridor import SAME_POST_KM, Corridor, Interchange, Merge, Section
 
 SOLE_BOTTLENECK = "bottleneck"
 """The id of a bottleneck that was given without one."""
@@ -127,15 +127,16 @@ class Chain:
 
     def free_flow_min(self, from_km: ArrayLike, to_km: ArrayLike) -> Series:
         """Eq 1 between any two posts."""
-        start, end = (extended(self.along_km(km), *self._free_drive) for km in (from_km, to_km))
+        start, end = (self._free_drive.at(self.along_km(km)) for km in (from_km, to_km))
         return np.asarray(end - start)
 
     @cached_property
-    def _free_drive(self) -> tuple[Series, Series]:
+    def _free_drive(self) -> Polyline:
         ordered = sorted(self.sections, key=lambda section: -self.last.upstream_km(section.to_km))
         lengths_km = np.array([abs(section.to_km - section.from_km) for section in ordered])
         speeds_kmh = np.array([section.free_speed_kmh for section in ordered])
-        return running_total(lengths_km), running_total(60 * lengths_km / speeds_kmh)
+        minutes = 60 * lengths_km / speeds_kmh
+        return Polyline.extended(running_total(lengths_km), running_total(minutes))
 
     def _link(self, index: int) -> Link:
         own = self.bottlenecks[index]

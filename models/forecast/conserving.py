@@ -3,7 +3,8 @@
 import numpy as np
 
 from models.arrays import Series
-from models.forecast.day import Day
+from models.forecast.counts import CountTable
+from models.forecast.day import Parameters
 from models.forecast.demand import BaselineDemand
 from models.forecast.grid import Grid
 from models.forecast.queue import mainline_backlog, mainline_delay_min, queue_from_min
@@ -18,13 +19,15 @@ from models.forecast.revision import (
 )
 
 
-def take_out_movers(baseline: BaselineDemand, day: Day, joiners: Series) -> Departures:
+def take_out_movers(
+    baseline: BaselineDemand, counts: CountTable, parameters: Parameters, joiners: Series
+) -> Departures:
     """A slot gives up at most what its stream holds; those who ask for more share it pro rata.
 
     Only `joiners` are revised. The rest has come through the bottleneck before, on the mainline.
     """
-    grid, parameters = baseline.grid, day.parameters
-    tally = Tally.of(grid, day)
+    grid = baseline.grid
+    tally = Tally.of(grid, counts)
     respondents = float(tally.responses.sum())
     alpha = blend_weight(respondents, parameters)
     blended = blend_planned_slots(baseline, joiners, tally, alpha)
@@ -55,16 +58,19 @@ def run_queue(
     arriving: Moves,
     first_delay_min: float,
     first_surplus: float,
+    only_midnight: bool = False,
 ) -> Queue:
     """Add the movers to their streams, and queue both at the merge and the bottleneck.
 
-    `service` is the grid on the service clock, and the delays are on that clock too.
+    `service` is the grid on the service clock, and the delays are on that clock too. With
+    `only_midnight`, the mainline's part is right only then, which is all that a later date needs.
     """
     grid, corridor = baseline.grid, baseline.grid.corridor
     added = grid.spread(arriving.entry, arriving.chosen_slot, arriving.vehicles)
     streams = np.maximum(remaining + added, 0)
     delay_min = queue_from_min(service, streams.sum(axis=0), first_delay_min)
-    if delay_min.max() <= corridor.merge_delay_min:
+    longest_min = delay_min[grid.before_midnight.sum()] if only_midnight else delay_min.max()
+    if longest_min <= corridor.merge_delay_min:
         return Queue(streams, delay_min, delay_min, np.zeros_like(delay_min))
 
     backlog = mainline_backlog(service, streams[0], delay_min, first_surplus)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.arrays import Series, running_total
+from models.arrays import Polyline, Series, running_total
 from models.errors import InputError
 
 SAME_POST_KM = 1e-6
@@ -46,6 +46,12 @@ class _Profile(NamedTuple):
     length_km: Series
     free_flow_min: Series
     delay_min: Series
+
+
+class _Curves(NamedTuple):
+    free_flow_min: Polyline
+    delay_min: Polyline
+    queue_km: Polyline
 
 
 @dataclass(frozen=True)
@@ -148,15 +154,21 @@ class Corridor:
 
     def free_flow_min(self, length_km: ArrayLike) -> Series:
         """Eq 1: the time to drive the last `length_km` before the bottleneck, unhindered."""
-        return extended(length_km, self._profile.length_km, self._profile.free_flow_min)
+        return self._curves.free_flow_min.at(length_km)
 
     def delay_min(self, queue_km: ArrayLike) -> Series:
         """Eq 3. A queue longer than the sections goes on as in the farthest one."""
-        return extended(queue_km, self._profile.length_km, self._profile.delay_min)
+        return self._curves.delay_min.at(queue_km)
 
     def queue_km(self, delay_min: ArrayLike) -> Series:
         """The inverse of Eq 3."""
-        return extended(delay_min, self._profile.delay_min, self._profile.length_km)
+        return self._curves.queue_km.at(delay_min)
+
+    @cached_property
+    def _curves(self) -> _Curves:
+        km, free_min, delay_min = self._profile
+        pairs = (km, free_min), (km, delay_min), (delay_min, km)
+        return _Curves(*(Polyline.extended(*pair) for pair in pairs))
 
     @cached_property
     def _profile(self) -> _Profile:
@@ -248,11 +260,3 @@ def _check_queue_is_slow(section: Section, capacity_vph: float, index: int) -> N
             field=f"sections.{index}.queue_density_vpkm",
             least=free_density_vpkm,
         )
-
-
-def extended(x: ArrayLike, known_x: Series, known_y: Series) -> Series:
-    """Linear interpolation that keeps its last slope beyond the last point."""
-    points = np.asarray(x, dtype=float)
-    slope = (known_y[-1] - known_y[-2]) / (known_x[-1] - known_x[-2])
-    beyond = slope * np.maximum(points - known_x[-1], 0)
-    return np.asarray(np.interp(points, known_x, known_y) + beyond)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from models.forecast import conserving, paper
 from models.forecast.chain import Link
 from models.forecast.corridor import Corridor
 from models.forecast.counts import CountTable
-from models.forecast.day import Day
+from models.forecast.day import Day, Parameters
 from models.forecast.demand import NEGLIGIBLE_MIN, BaselineDemand, baseline_demand
 from models.forecast.drops import CapacityDrop, ServiceClock
 from models.forecast.grid import Grid
@@ -115,7 +116,7 @@ class _Season:
 
     def forecast(self, target: date) -> Forecast:
         for earlier in self._run_up_to(target)[:-1]:
-            self._runs[earlier] = self._run(earlier, _OVERRUNS_MIN[0])
+            self._runs[earlier] = self._run(earlier, _OVERRUNS_MIN[0], only_midnight=True)
         for overrun_min in _OVERRUNS_MIN:
             run = self._runs[target] = self._run(target, overrun_min)
             if max(run.queue.delay_min[-1], run.baseline.delay_min[-1]) <= NEGLIGIBLE_MIN:
@@ -130,7 +131,7 @@ class _Season:
             dates.insert(0, dates[0] - timedelta(1))
         return dates
 
-    def _run(self, when: date, overrun_min: float) -> _Run:
+    def _run(self, when: date, overrun_min: float, only_midnight: bool = False) -> _Run:
         baseline, departures = self._depart(when, overrun_min)
         arriving = self._arriving(when, departures.moves)
         check_slots_exist(baseline.grid, arriving.chosen_slot, "chosen")
@@ -152,18 +153,19 @@ class _Season:
             queue = paper.run_queue(baseline, service, remaining, arriving, first_delay_min)
         else:
             queue = conserving.run_queue(
-                baseline, service, remaining, arriving, first_delay_min, surplus
+                baseline, service, remaining, arriving, first_delay_min, surplus, only_midnight
             )
         return _Run(baseline, departures, queue, day.drops, clock, sent)
 
     def _depart(self, when: date, overrun_min: float) -> tuple[BaselineDemand, Departures]:
         if (when, overrun_min) not in self._departed:
             baseline, day = self._baseline(when, overrun_min), self._days[when]
-            if day.parameters.method == "paper":
-                departures = paper.take_out_movers(baseline, day)
+            answered = baseline, CountTable.of(day.counts), day.parameters
+            if self._above:
+                joiners = _joiners(self._above, when, baseline, overrun_min)
+                departures = conserving.take_out_movers(*answered, joiners)
             else:
-                joiners = self._joiners(when, baseline, overrun_min)
-                departures = conserving.take_out_movers(baseline, day, joiners)
+                departures = _first_departures(*answered)
             self._departed[when, overrun_min] = baseline, departures
         return self._departed[when, overrun_min]
 
@@ -171,14 +173,6 @@ class _Season:
         days = (self._days[each] for each in self._run_up_to(when))
         baselines = tuple((day.slots, day.baseline) for day in days)
         return baseline_demand(self._corridor, baselines, overrun_min)
-
-    def _joiners(self, when: date, baseline: BaselineDemand, overrun_min: float) -> Series:
-        if not (above := self._above):
-            return baseline.vehicles
-        before = above.season._baseline(when, overrun_min)
-        outflow = Outflow.of(before.grid, before.vehicles, before.delay_min)
-        through = above.share * usual_through(outflow, baseline.grid.times_min - above.drive_min)
-        return np.clip(baseline.vehicles - through, 0, baseline.vehicles)
 
     def _sent_from_above(self, when: date, grid: Grid) -> Series:
         """Only changes travel on, since the baseline has the rest. They are the mainline's."""
@@ -200,6 +194,23 @@ class _Season:
                 _, departures = self._depart(origin, _OVERRUNS_MIN[0])
                 groups.append(departures.moves.bound_for(days_later))
         return Moves._make(np.concatenate(column) for column in zip(*groups, strict=True))
+
+
+@lru_cache(maxsize=64)
+def _first_departures(
+    baseline: BaselineDemand, counts: CountTable, parameters: Parameters
+) -> Departures:
+    """Kept, because an answer changes the counts of only one of the dates that are run."""
+    if parameters.method == "paper":
+        return paper.take_out_movers(baseline, counts, parameters)
+    return conserving.take_out_movers(baseline, counts, parameters, baseline.vehicles)
+
+
+def _joiners(above: _Above, when: date, baseline: BaselineDemand, overrun_min: float) -> Series:
+    before = above.season._baseline(when, overrun_min)
+    outflow = Outflow.of(before.grid, before.vehicles, before.delay_min)
+    through = above.share * usual_through(outflow, baseline.grid.times_min - above.drive_min)
+    return np.clip(baseline.vehicles - through, 0, baseline.vehicles)
 
 
 def _left_at_midnight(run: _Run, next_times_min: Series) -> tuple[float, float, Series]:

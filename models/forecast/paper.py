@@ -3,7 +3,8 @@
 import numpy as np
 
 from models.arrays import Mask, Series
-from models.forecast.day import Day
+from models.forecast.counts import CountTable
+from models.forecast.day import Parameters
 from models.forecast.demand import NEGLIGIBLE_MIN, BaselineDemand
 from models.forecast.grid import Grid
 from models.forecast.revision import (
@@ -17,15 +18,17 @@ from models.forecast.revision import (
 )
 
 
-def take_out_movers(baseline: BaselineDemand, day: Day) -> Departures:
+def take_out_movers(
+    baseline: BaselineDemand, counts: CountTable, parameters: Parameters
+) -> Departures:
     """Table 2's "removed" column. A slot may be asked for more than it holds."""
     grid, ratio = baseline.grid, baseline.grid.corridor.mainline_share
     demand = np.where(_steps_past_merge(baseline), ratio, 1) * baseline.vehicles
-    tally = Tally.of(grid, day)
+    tally = Tally.of(grid, counts)
     respondents = float(tally.responses.sum())
-    alpha = blend_weight(respondents, day.parameters)
+    alpha = blend_weight(respondents, parameters)
     blended = blend_planned_slots(baseline, demand, tally, alpha)
-    beta = expansion_factor(baseline, demand, respondents, day.parameters)
+    beta = expansion_factor(baseline, demand, respondents, parameters)
 
     planned_up = _slots_past_merge(baseline)[tally.entry, tally.planned_slot]
     scale = np.where(grid.side_entries[tally.entry] & planned_up, ratio, 1)

@@ -8,7 +8,7 @@ import numpy as np
 from models.arrays import Indices, Mask, Series
 from models.errors import InputError
 from models.forecast.counts import CountTable
-from models.forecast.day import Day, Parameters
+from models.forecast.day import Parameters
 from models.forecast.demand import BaselineDemand
 from models.forecast.grid import Grid
 
@@ -24,8 +24,8 @@ class Tally:
     responses: Series
 
     @classmethod
-    def of(cls, grid: Grid, day: Day) -> "Tally":
-        corridor, table = grid.corridor, CountTable.of(day.counts)
+    def of(cls, grid: Grid, table: CountTable) -> "Tally":
+        corridor = grid.corridor
         for entry in table._entries:
             corridor.distance_km(entry)
         own = corridor.own_entries

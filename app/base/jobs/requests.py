@@ -22,7 +22,7 @@ from app.base.jobs import queue
 from app.base.jobs.kinds import REQUEST, Job, JobKind
 from app.base.jobs.runner import Runner
 from app.base.jobs.tables import JobRow
-from app.base.problems import Problem
+from app.base.problems import Problem, too_many_computations
 from app.base.web.dependencies import running
 from app.base.web.handover import SCOPE_KEYS, Reply, answer_here, app_of_this_process
 from app.base.web.languages import language_of
@@ -92,9 +92,7 @@ def _store(request: Request, label: Message, body: bytes) -> str:
     with context.database.read() as session:
         waiting = select(func.count()).where(JobRow.kind == REQUEST, JobRow.due_at.is_not(None))
         if session.execute(waiting).scalar_one() >= _MOST_UNANSWERED:
-            raise Problem(
-                "Too many computations are running. Please try again in a moment.", status=503
-            )
+            raise too_many_computations()
     # Neither the token nor the session's cookie may be stored.
     headers = {name: request.headers[name] for name in _KEPT_HEADERS if name in request.headers}
     scope = {key: request.scope[key] for key in SCOPE_KEYS} | {

@@ -15,7 +15,7 @@ from loky.process_executor import ProcessPoolExecutor, ShutdownExecutorError
 from starlette.types import Scope
 
 from app.base.priority import give_way
-from app.base.problems import Problem
+from app.base.problems import Problem, too_many_computations
 from app.base.web.handover import (
     SCOPE_KEYS,
     Reply,
@@ -67,11 +67,11 @@ class ComputePool:
     async def answer(self, request: Request) -> Response:
         body = await self._receive(request)
         if not self._places.acquire(blocking=False):
-            raise _busy()
+            raise too_many_computations()
         try:
             return await self._compute({key: request.scope[key] for key in SCOPE_KEYS}, body)
         except (TimeoutError, BrokenProcessPool, ShutdownExecutorError):
-            raise _busy() from None
+            raise too_many_computations() from None
         finally:
             self._places.release()
 
@@ -90,7 +90,7 @@ class ComputePool:
                 parts.append(chunk)
                 self._arriving_bytes += len(chunk)
                 if self._arriving_bytes > _MOST_ARRIVING_BYTES:
-                    raise _busy()
+                    raise too_many_computations()
             return b"".join(parts)
         except TimeoutError:
             raise Problem("The upload stalled. Please send it again.", status=408) from None
@@ -132,14 +132,6 @@ def _check_json_size(body: bytes) -> None:
             values=f"{_MOST_JSON_VALUES:,}",
             parts=f"{_MOST_JSON_PARTS:,}",
         )
-
-
-def _busy() -> Problem:
-    return Problem(
-        "Too many computations are running. Please try again in a moment.",
-        status=503,
-        headers={"Retry-After": "10"},
-    )
 
 
 def _serve(build_app: Callable[[], FastAPI], scope: Scope, body: bytes) -> Reply:

@@ -9,7 +9,7 @@ from app.base.context import Context
 from app.drivers.advice.service import advice_for
 from app.forecasting.corridors.service import get_road
 from app.forecasting.forecasts.service import forecasts_for
-from app.forecasting.forecasts.trail import note_revision
+from app.forecasting.forecasts.trail import Revision
 from app.forecasting.responses.holds import screen
 from app.forecasting.responses.ledger import Ledger
 from app.forecasting.responses.tables import ResponseRow
@@ -24,7 +24,7 @@ def follow_up(context: Context, ledger: Ledger, row: ResponseRow | None = None) 
     try:
         # Also the dates that an answer has left, where it may have been a script's cover.
         for date in sorted(ledger.changed_dates):
-            screen(context, ledger.road.id, date)
+            screen(context, ledger.road, date)
         if row and (ledger.changed_dates or row.answered_min is None):
             _note_what_is_shown(context, row)
     except SQLAlchemyError as error:
@@ -44,8 +44,12 @@ def _note_what_is_shown(context: Context, row: ResponseRow) -> None:
         if own and not trip.chosen:
             advice = advice_for(session, road, own, trip.entry, trip.exit, trip.planned, now)
             shown |= {"shown_min": {str(own.date): minutes}, "advice": advice.record}
+    revisions = [
+        Revision.of(road, forecast, now, answers=date == trip.planned.date)
+        for date, forecast in sorted(forecasts.items())
+    ]
     with context.database.write() as session:
-        for date, forecast in sorted(forecasts.items()):
-            note_revision(session, road, forecast, now, answers=date == trip.planned.date)
+        for revision in revisions:
+            revision.store(session)
         if shown:
             session.connection().execute(_NOTE, {"row": row.id, **shown})

@@ -1,11 +1,12 @@
 """A stored corridor, ready to use."""
 
 import datetime as dt
-import json
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
+
+from pydantic_core import from_json
 
 from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.schemas import CorridorSpec, ParameterChoices
@@ -54,9 +55,14 @@ class Road:
     def bottleneck_names(self) -> dict[str, Name]:
         return {each.id: each.name for each in self.spec.bottlenecks}
 
+    @cached_property
+    def steps(self) -> list[Any]:
+        """The latest changes to counts, each with the stamp from before it."""
+        return list(from_json(self.recent))
+
     def changes_since(self, stamp: str) -> list[CountChange] | None:
         """None if anything but counts has changed since that stamp, or if it is too long ago."""
-        steps = json.loads(self.recent)
+        steps = self.steps
         for index, (before, _) in enumerate(steps):
             if before == stamp:
                 return [CountChange(*change) for _, changes in steps[index:] for change in changes]

@@ -1,13 +1,13 @@
 """Finding corridors, and marking one as changed."""
 
 import datetime as dt
-import json
 import re
 import secrets
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
+from pydantic_core import to_json
 from sqlalchemy import bindparam, select, update
 from sqlalchemy.orm import Session
 
@@ -56,11 +56,11 @@ def touch(session: Session, road: Road, only: Sequence[CountChange] | None = Non
 
     `only` says that nothing has changed but these counts.
     """
-    steps = [] if only is None else [*json.loads(road.recent), [road.stamp, only]]
+    steps = [] if only is None else [*road.steps, (road.stamp, only)]
     size = sum(1 + len(changes) for _, changes in steps)
     while size > _MOST_RECENT:
         size -= 1 + len(steps.pop(0)[1])
-    stamp, recent = new_stamp(), json.dumps(steps, separators=(",", ":"))
+    stamp, recent = new_stamp(), to_json(steps).decode()
     changed_at = session.info.get(LOCKED_AT, road.changed_at)
     changes = {"stamp": stamp, "recent": recent, "changed_at": changed_at}
     session.connection().execute(_CHANGE, {"corridor": road.id, **changes})

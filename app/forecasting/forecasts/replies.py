@@ -2,15 +2,14 @@
 
 import datetime as dt
 
+from app.base.db.base import Document
 from app.forecasting.forecasts.basis import basis_reply
 from app.forecasting.forecasts.dated import DatedForecast, hundredths, or_none
 from app.forecasting.forecasts.live import TripNow
 from app.forecasting.forecasts.schemas import (
     BottleneckReply,
     ForecastReply,
-    ForecastSlot,
     NowReply,
-    QueueMet,
     StandingQueue,
 )
 from models.forecast import Forecast, TripTimes
@@ -61,7 +60,7 @@ def forecast_reply(
         measured_until=forecast.measured_until,
         now=_now(TripNow.of(forecast, entry, exit, now) if now else None),
         warnings=[str(warning) for warning in forecast.warnings],
-        slots=[ForecastSlot(**dict(zip(columns, row, strict=True))) for row in rows],
+        slots=[dict(zip(columns, row, strict=True)) for row in rows],
     )
 
 
@@ -105,11 +104,11 @@ def _at_bottleneck(forecast: Forecast, entry: str) -> dict[str, list[float]]:
     return columns
 
 
-def _queues(trip: TripTimes) -> list[list[QueueMet]]:
-    by_slot: list[list[QueueMet]] = [[] for _ in trip.revised_min]
+def _queues(trip: TripTimes) -> list[list[Document]]:
+    by_slot: list[list[Document]] = [[] for _ in trip.revised_min]
     for name, lengths_km, delays_min in trip.queues:
         rows = zip(by_slot, hundredths(lengths_km), hundredths(delays_min), strict=True)
         for met, km, delay_min in rows:
             if delay_min:
-                met.append(QueueMet(bottleneck=name, km=km, delay_min=delay_min))
+                met.append({"bottleneck": name, "km": km, "delay_min": delay_min})
     return by_slot

@@ -1,24 +1,40 @@
 """How a date's predicted peak has moved as answers came in."""
 
 import datetime as dt
+from typing import NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.base.db.base import insert_if_absent, insert_or_replace
+from app.base.db.base import Document, insert_if_absent, insert_or_replace
 from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.tables import LargeMoveRow, TrailRow
 
 
-def note_revision(
-    session: Session, road: Road, forecast: DatedForecast, now: dt.datetime, answers: int = 1
-) -> None:
-    """Keep a date's peak after some answers, and mark the date if they have moved it far."""
-    if any(is_kept_in_trail(forecast.respondents - back) for back in range(answers)):
-        insert_or_replace(session, TrailRow, **_point(road, forecast, now))
-    if forecast.has_large_move:
-        insert_if_absent(session, LargeMoveRow, corridor_id=road.id, date=forecast.date)
+class Revision(NamedTuple):
+    """What is kept of a date after some answers: its peak, and a mark if they have moved it far.
+
+    Either may be None. It can be worked out before a lock is taken.
+    """
+
+    point: Document | None
+    mark: Document | None
+
+    @classmethod
+    def of(
+        cls, road: Road, forecast: DatedForecast, now: dt.datetime, answers: int = 1
+    ) -> "Revision":
+        is_kept = any(is_kept_in_trail(forecast.respondents - back) for back in range(answers))
+        mark = {"corridor_id": road.id, "date": forecast.date}
+        point = _point(road, forecast, now) if is_kept else None
+        return cls(point, mark if forecast.has_large_move else None)
+
+    def store(self, session: Session) -> None:
+        if self.point:
+            insert_or_replace(session, TrailRow, **self.point)
+        if self.mark:
+            insert_if_absent(session, LargeMoveRow, **self.mark)
 
 
 def is_kept_in_trail(respondents: int) -> bool:
@@ -39,7 +55,7 @@ def trail_of(
     return [*earlier, TrailRow(**_point(road, forecast, now))]
 
 
-def _point(road: Road, forecast: DatedForecast, now: dt.datetime) -> dict[str, object]:
+def _point(road: Road, forecast: DatedForecast, now: dt.datetime) -> Document:
     delay_min, peak = forecast.uncorrected.peak()
     return {
         "corridor_id": road.id,

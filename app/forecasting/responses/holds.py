@@ -13,7 +13,6 @@ from sqlalchemy.orm import Session
 from app.base.access import audit
 from app.base.context import Context
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import get_road
 from app.forecasting.responses.ledger import Ledger, ledger_of
 from app.forecasting.responses.reasons import reason_for, trait_of
 from app.forecasting.responses.tables import IS_COUNTED, HoldRow, ResponseRow, Status, moved_to
@@ -49,20 +48,20 @@ _unscreened = LRUCache[tuple[object, str, dt.date], int](4096)
 _unscreened_lock = threading.Lock()
 
 
-def screen(context: Context, corridor_id: str, date: dt.date) -> None:
+def screen(context: Context, road: Road, date: dt.date) -> None:
     """Call it after each web answer, for each date that it touches. Only a find takes the lock."""
-    key = context.database, corridor_id, date
+    key = context.database, road.id, date
     with _unscreened_lock:
         _unscreened[key] = allowed = _unscreened.get(key, 0) - 1
     if allowed >= 0:
         return
     with context.database.read() as session:
-        rows = _answers_on(session, corridor_id, date)
-        groups = _groups_among(context, session, corridor_id, date, rows)
+        rows = _answers_on(session, road.id, date)
+        groups = _groups_among(context, session, road, date, rows)
     counted = [row for row in rows if row.status == Status.COUNTED]
     found = [(group, ids) for group in groups if (ids := _counted_ids(rows, group))]
     if found:
-        with ledger_of(context, corridor_id) as ledger:
+        with ledger_of(context, road.id) as ledger:
             for group, ids in found:
                 _hold(context, ledger, date, group, ids)
     else:
@@ -82,12 +81,12 @@ def _answers_on(session: Session, corridor_id: str, date: dt.date) -> list[_Stor
 
 
 def _groups_among(
-    context: Context, session: Session, corridor_id: str, date: dt.date, rows: Sequence[_Stored]
+    context: Context, session: Session, road: Road, date: dt.date, rows: Sequence[_Stored]
 ) -> list[Group]:
     if len(rows) < LEAST_IN_A_GROUP:
         return []
-    released = session.scalars(_RELEASED, {"corridor": corridor_id, "date": date})
-    answers = _as_answers(get_road(session, corridor_id), date, rows)
+    released = session.scalars(_RELEASED, {"corridor": road.id, "date": date})
+    answers = _as_answers(road, date, rows)
     return implausible_groups(answers, context.settings.network_weight, [*map(trait_of, released)])
 
 

@@ -62,7 +62,7 @@ class Ledger:
         networks = select(row.network, row.planned_date, row.chosen_date).distinct()
         current = networks.where(which, row.ended_at.is_(None))
         for network, planned, chosen in self.session.execute(current):
-            self._network_changes[network, 0, planned, chosen or planned] = 1
+            self._restated |= {(network, planned), (network, chosen or planned)}
         return self._rewrite(which, {"status": status}, columns)
 
     def forget_exclusion(self, number: int) -> None:
@@ -82,12 +82,7 @@ class Ledger:
             self._added[0].id = key.id
         elif values:
             connection.execute(_ADD, values)
-        touched = {
-            (network, date)
-            for (network, _, *dates), change in self._network_changes.items()
-            for date in dates
-            if network and change
-        }
+        touched = self._touched_networks()
         for which, weight in reweighings(self.session, self.road.id, touched, self._most_weight):
             self._rewrite(which, {"weight": weight}, {})
         if lock:
@@ -103,7 +98,18 @@ class Ledger:
         self._added: list[ResponseRow] = []
         self._ended: list[dict[str, object]] = []
         self._sums = Sums()
-        self._network_changes = Counter[tuple[str | None, float, dt.date, dt.date]]()
+        self._network_changes: Counter[tuple[str | None, float, dt.date, dt.date]] = Counter()
+        self._restated: set[tuple[str | None, dt.date]] = set()
+
+    def _touched_networks(self) -> set[tuple[str, dt.date]]:
+        """A response that replaces one of the same weight and dates changes no share."""
+        changed = {
+            (network, date)
+            for (network, _, *dates), change in self._network_changes.items()
+            for date in dates
+            if change
+        }
+        return {(network, date) for network, date in changed | self._restated if network}
 
     def _count(self, row: ResponseRow, change: int) -> None:
         self._sums.add(Kind.of(row), change)

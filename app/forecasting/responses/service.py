@@ -15,7 +15,7 @@ from app.forecasting.forecasts.dated import hundredths
 from app.forecasting.forecasts.replies import forecast_reply
 from app.forecasting.forecasts.schemas import ForecastReply
 from app.forecasting.forecasts.service import forecasts_for, get_forecast
-from app.forecasting.forecasts.trail import note_revision
+from app.forecasting.forecasts.trail import Revision
 from app.forecasting.responses.ledger import (
     Ledger,
     current_responses,
@@ -53,7 +53,7 @@ def submit_all(
         dates = {*answers, *(row.chosen_date for row in rows if row.chosen_date)}
         forecasts = forecasts_for(session, ledger.road, dates)
         for date, forecast in forecasts.items():
-            note_revision(session, ledger.road, forecast, now, answers[date])
+            Revision.of(ledger.road, forecast, now, answers[date]).store(session)
 
     @cache
     def revised(date: dt.date, entry: str, exit: str) -> ForecastReply:
