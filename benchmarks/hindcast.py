@@ -31,7 +31,7 @@ def read() -> Readings:
 
 
 def hindcast(readings: Readings) -> str:
-    return run_hindcast(Survey(readings, _ZONE), _OPTIONS)[0].model_dump_json()
+    return run_hindcast(Survey(readings, _ZONE), _OPTIONS).model_dump_json()
 
 
 def figures() -> Iterator[Figure]:

@@ -103,5 +103,5 @@ if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit("Give the path of freeway1-taiwan-south.csv.gz.")
     found = read_detectors([Upload.from_path(Path(sys.argv[1]))], ReadOptions(timezone=_ZONE))
-    reply, _ = run_hindcast(Survey(found.readings, _ZONE), _OPTIONS)
+    reply = run_hindcast(Survey(found.readings, _ZONE), _OPTIONS)
     sys.stdout.buffer.write(f"{picture(worst_holiday(reply.slots))}\n".encode())

@@ -4,9 +4,17 @@ import datetime as dt
 import re
 from typing import Annotated
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    InstanceOf,
+    PlainSerializer,
+    StringConstraints,
+)
 
-from models.errors import InputError
+from models.errors import InputError, Message
 
 EARLIEST_DATE = dt.date(1980, 1, 1)
 LATEST_DATE = dt.date(2199, 12, 31)
@@ -82,3 +90,5 @@ ClockTime = Annotated[
 Capacity = Annotated[float, Field(ge=1, le=100_000)]
 Flow = Annotated[float, Field(ge=0, le=100_000)]
 Post = Annotated[float, Field(ge=-20_000, le=20_000)]
+Said = Annotated[InstanceOf[Message], PlainSerializer(str, return_type=str)]
+"""In a reply: a page translates it, and JSON has it in English."""

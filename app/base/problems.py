@@ -1,6 +1,6 @@
 """The one way to refuse a request, whether it came from a page, the API or a command."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from pydantic import ValidationError
@@ -46,6 +46,7 @@ def inside(parent: str) -> Iterator[None]:
         raise error.within(parent) from None
 
 
+Faults = Sequence[Problem | InputError]
 REFUSALS = (Problem, InputError, ValidationError)
 
 

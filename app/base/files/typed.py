@@ -1,7 +1,7 @@
 """Values typed into a form, read as leniently as a file's cells."""
 
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TypeVar
 
 from app.base.files.numbers import parse_number
@@ -10,6 +10,14 @@ from app.base.files.times import parse_moment
 from models.errors import InputError
 
 T = TypeVar("T")
+
+
+def filled(
+    form: Mapping[str, str], names: Iterable[str] | None = None, prefix: str = ""
+) -> dict[str, str]:
+    """The fields that are not blank, of those named or of all."""
+    names = form if names is None else names
+    return {name: text for name in names if (text := form.get(prefix + name, "").strip())}
 
 
 def typed(text: str, parse: Callable[[str], T], field: str) -> T:

@@ -25,9 +25,18 @@ def share_with_templates(**helpers: object) -> None:
 
 
 def render(
-    request: Request, template: str, *, status: int = 200, here: URL | None = None, **values: object
+    request: Request,
+    template: str,
+    *,
+    status: int | None = None,
+    here: URL | None = None,
+    **values: object,
 ) -> HTMLResponse:
-    """`here` is where the language switch leads, if that is not the address asked for."""
+    """`here` is where the language switch leads, if that is not the address asked for.
+
+    Unless a `status` is given, it is 422 if there are `errors`.
+    """
+    status = status or (422 if values.get("errors") else 200)
     language = language_of(request)
     url = here or request.url
     query = [(k, v) for k, v in QueryParams(url.query).multi_items() if k != "lang"]

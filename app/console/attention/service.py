@@ -1,15 +1,18 @@
 """What needs an operator's attention, in a few queries however many corridors there are."""
 
 import datetime as dt
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
+from pydantic import Field
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.base.context import Context
+from app.base.fields import Said
 from app.base.jobs.kinds import REQUEST, JobKind
 from app.console.jobs.service import all_jobs
 from app.console.moderation.holds import held_groups
@@ -18,7 +21,6 @@ from app.forecasting.corridors.service import all_roads
 from app.forecasting.forecasts.live import quiet_after
 from app.forecasting.forecasts.service import forecasts_for, last_dates
 from app.forecasting.forecasts.tables import LargeMoveRow, LiveRow
-from app.forecasting.responses.reasons import reason_for
 from app.forecasting.responses.tables import HoldRow
 from app.measuring.feeds.state import feed_states
 from app.measuring.live.tables import FollowingRow
@@ -49,8 +51,8 @@ class Concern:
 
     kind: Kind
     subject: str
-    message: Message
-    page: str
+    summary: Said
+    page: Annotated[str, Field(exclude=True)]
 
 
 def concerns(context: Context, kinds: Mapping[str, JobKind]) -> list[Concern]:
@@ -85,15 +87,15 @@ def _slow_roads(session: Session, roads: Mapping[str, Road], now: dt.datetime) -
 def _held_answers(
     session: Session, roads: Mapping[str, Road], now: dt.datetime
 ) -> Iterator[Concern]:
-    for hold, responses, *_ in held_groups(session, HoldRow.date >= now.date() - _ANY_ZONE):
+    for hold in held_groups(session, roads, HoldRow.date >= now.date() - _ANY_ZONE):
         road = roads[hold.corridor_id]
         if hold.date >= road.date_at(now):
             message = Message(
                 "%(name)s, %(date)s: a group of responses is held (%(count)s). %(reason)s",
                 name=road.spec.name,
                 date=hold.date,
-                count=responses,
-                reason=reason_for(road, hold),
+                count=hold.responses,
+                reason=hold.reason,
             )
             page = f"/operator/corridors/{road.id}/responses?hold={hold.id}"
             yield Concern("held_answers", f"{road.id}:{hold.id}", message, page)
@@ -124,12 +126,11 @@ def _large_moves(
 def _feeds(session: Session, now: dt.datetime) -> Iterator[Concern]:
     for name, state in feed_states(session, now).items():
         page = f"/operator/detectors/{name}/feed"
-        if state.is_quiet and state.quiet_for:
-            minutes = state.quiet_for // dt.timedelta(minutes=1)
+        if state.is_quiet and state.quiet_min:
             message = Message(
                 "The feed of %(name)s has been quiet for %(minutes)s min.",
                 name=name,
-                minutes=minutes,
+                minutes=int(state.quiet_min),
             )
             yield Concern("quiet_feed", name, message, page)
         if state.reason:
@@ -141,11 +142,10 @@ def _feeds(session: Session, now: dt.datetime) -> Iterator[Concern]:
 
 def _failing_jobs(context: Context, kinds: Mapping[str, JobKind]) -> Iterator[Concern]:
     """Whoever made a request has been told of its failure."""
-    for job in all_jobs(
-        context, {n: kind for n, kind in kinds.items() if n != REQUEST}, failing=True
-    ):
+    unasked = {name: kind for name, kind in kinds.items() if name != REQUEST}
+    for job in all_jobs(context, unasked, failing=True):
         message = Message("%(job)s has failed: %(reason)s", job=job.label, reason=job.error)
-        yield Concern("failing_job", f"{job.row.kind}:{job.row.subject}", message, "/operator/jobs")
+        yield Concern("failing_job", f"{job.kind}:{job.subject}", message, "/operator/jobs")
 
 
 def _running_out(
@@ -157,11 +157,7 @@ def _running_out(
         last, days_ahead = ends.get(road.id), wanted.get(road.id)
         left = (last - road.date_at(now)).days + 1 if last else -_FORGOTTEN_AFTER_DAYS
         # Just after midnight, a following corridor is one date short until its job has run.
-        least = (
-            min(_LEAST_DAYS_PUBLISHED, max(days_ahead - 1, 1))
-            if days_ahead
-            else _LEAST_DAYS_PUBLISHED
-        )
+        least = min(_LEAST_DAYS_PUBLISHED, max(days_ahead - 1, 1) if days_ahead else math.inf)
         if left < least and (days_ahead or left > -_FORGOTTEN_AFTER_DAYS):
             message = (
                 Message(

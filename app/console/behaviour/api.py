@@ -37,7 +37,7 @@ def read_behaviour(context: Running, corridor_id: CorridorId) -> BehaviourReply:
         in_use, fit = costs_in_use(session, road), latest_fit(session, road, context.now())
     if isinstance(fit, Costs):
         return BehaviourReply(in_use=in_use, latest_fit=fit, why_no_fit=None)
-    return BehaviourReply(in_use=in_use, latest_fit=None, why_no_fit=str(fit))
+    return BehaviourReply(in_use=in_use, latest_fit=None, why_no_fit=fit)
 
 
 @protected.post("/corridors/{id}/behaviour/fit")

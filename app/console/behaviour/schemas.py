@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from app.base.fields import Id, Schema
+from app.base.fields import Id, Said, Schema
 from app.forecasting.choices.schemas import Assumptions, Costs, Simulation
 
 
@@ -50,7 +50,7 @@ class WhatIfReply(Simulation):
 class BehaviourReply(BaseModel):
     in_use: Costs
     latest_fit: Costs | None = Field(description="From the latest real choices.")
-    why_no_fit: str | None
+    why_no_fit: Said | None
 
 
 class TrustReply(BaseModel):

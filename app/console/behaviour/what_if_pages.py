@@ -8,8 +8,8 @@ from fastapi import Request, Response
 from app.base.access.guards import console_pages
 from app.base.context import Context
 from app.base.fields import Date
-from app.base.files.typed import number_or_text
-from app.base.problems import REFUSALS, Problem, faults_of
+from app.base.files.typed import filled, number_or_text
+from app.base.problems import REFUSALS, Faults, faults_of
 from app.base.web.dependencies import CorridorId, Fields, Running
 from app.base.web.languages import language_of
 from app.base.web.rendering import render
@@ -25,7 +25,6 @@ from app.forecasting.forecasts.service import get_forecast, published_dates
 from app.forecasting.incidents.form import span_fields, typed_drop
 from app.forecasting.incidents.pages import back_to_what_if
 from app.forecasting.incidents.service import apply_drop, drops_since
-from models.errors import InputError
 
 router = console_pages()
 _DROP = "capacity_drops.0."
@@ -55,7 +54,7 @@ def _page(
     corridor_id: str,
     date: dt.date | None,
     form: dict[str, str],
-    errors: list[Problem | InputError],
+    errors: Faults,
 ) -> Response:
     now = context.now()
     with context.database.read() as session:
@@ -64,10 +63,8 @@ def _page(
         dates = sorted({*published_dates(session, road, today), *([date] if date else [])})
         date = date or next(iter(dates), None)
         forecast = get_forecast(session, road, date) if date else None
-        costs, drops = (
-            costs_in_use(session, road),
-            drops_since(session, road, min(date or today, today)),
-        )
+        costs = costs_in_use(session, road)
+        drops = drops_since(session, road, min(date or today, today))
     reply, charts = None, []
     if forecast:
         try:
@@ -81,7 +78,6 @@ def _page(
     return render(
         request,
         "console/behaviour/what_if.html",
-        status=422 if errors else 200,
         errors=errors,
         road=road,
         dates=dates,
@@ -98,8 +94,7 @@ def _page(
 
 def _read(form: Mapping[str, str], road: Road, timetable: Timetable) -> WhatIf:
     def numbers(prefix: str, *names: str) -> dict[str, object]:
-        texts = {name: form.get(prefix + name, "") for name in names}
-        return {name: number_or_text(text) for name, text in texts.items() if text.strip()}
+        return {name: number_or_text(text) for name, text in filled(form, names, prefix).items()}
 
     entry, exit = road.trip_ends(form.get("entry"), form.get("exit"))
     wanted: dict[str, object] = {

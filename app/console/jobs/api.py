@@ -11,4 +11,4 @@ protected = operator_api("Watching")
 @protected.get("/jobs")
 def list_jobs(request: Request, context: Running) -> list[JobReply]:
     """Background work that is failing, running or waiting."""
-    return [job.reply() for job in all_jobs(context, runner_of(request).kinds)]
+    return all_jobs(context, runner_of(request).kinds)

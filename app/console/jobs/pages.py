@@ -24,7 +24,7 @@ def jobs(request: Request, context: Running) -> Response:
 def awaited(request: Request, context: Running, job_id: str) -> Response:
     """Once the job has ended, this is the page that was asked for."""
     requests = {REQUEST: runner_of(request).kinds[REQUEST]}
-    job = next((each for each in all_jobs(context, requests) if each.row.id == job_id), None)
+    job = next((each for each in all_jobs(context, requests) if each.id == job_id), None)
     if job is None:
         raise Problem("There is no such job. Ended ones are kept for a day.", status=404)
     if job.state in ("done", "failed"):

@@ -2,17 +2,19 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from pydantic import BaseModel, ConfigDict, Field
 from sqlalchemy import select
 
 from app.base.context import Context
 from app.base.db.messages import message_from_json
+from app.base.fields import Said
 from app.base.jobs.kinds import JobKind
 from app.base.jobs.queue import State, state_of
 from app.base.jobs.tables import JobRow
 from models.errors import Message
+
+_ORDER = ("failed", "running", "waiting", "done")
 
 
 class JobReply(BaseModel):
@@ -25,50 +27,32 @@ class JobReply(BaseModel):
     due_at: dt.datetime | None
     changed_at: dt.datetime = Field(description="When it was last asked for, begun or ended.")
     failures: int = Field(description="In a row.")
-    progress: str | None
-    error: str | None
-
-
-@dataclass(frozen=True)
-class JobView:
-    row: JobRow
-    label: Message
-
-    @property
-    def state(self) -> State:
-        return state_of(self.row)
-
-    @property
-    def progress(self) -> Message | None:
-        return message_from_json(self.row.progress) if self.row.progress else None
-
-    @property
-    def error(self) -> Message | None:
-        return message_from_json(self.row.error["message"]) if self.row.error else None
-
-    def reply(self) -> JobReply:
-        said = {"progress": self.progress, "error": self.error}
-        plain = ("id", "kind", "subject", "due_at", "changed_at", "failures")
-        return JobReply.model_validate(
-            {name: getattr(self.row, name) for name in plain}
-            | {name: message and str(message) for name, message in said.items()}
-            | {"state": self.state}
-        )
+    progress: Said | None
+    error: Said | None
+    label: Said = Field(exclude=True)
 
 
 def all_jobs(
     context: Context, kinds: Mapping[str, JobKind], *, failing: bool = False
-) -> list[JobView]:
-    """Those that fail come first, then those that run."""
+) -> list[JobReply]:
     query = select(JobRow).where(JobRow.kind.in_(kinds))
     with context.database.read() as session:
-        rows = session.scalars(query.where(JobRow.error.is_not(None)) if failing else query).all()
-    views = [JobView(row, _label(row, kinds[row.kind])) for row in rows]
-    order = ("failed", "running", "waiting", "done")
-    return sorted(views, key=lambda job: (order.index(job.state), job.row.kind, job.row.subject))
+        rows = session.scalars(query.where(JobRow.error.is_not(None)) if failing else query)
+        jobs = [_job(row, kinds[row.kind]) for row in rows]
+    return sorted(jobs, key=lambda job: (_ORDER.index(job.state), job.kind, job.subject))
 
 
-def _label(row: JobRow, kind: JobKind) -> Message:
-    if "label" in row.arguments:
-        return message_from_json(row.arguments["label"])
-    return Message(kind.label.template, subject=row.subject)
+def _job(row: JobRow, kind: JobKind) -> JobReply:
+    own = row.arguments.get("label")
+    return JobReply(
+        id=row.id,
+        kind=row.kind,
+        subject=row.subject,
+        state=state_of(row),
+        due_at=row.due_at,
+        changed_at=row.changed_at,
+        failures=row.failures,
+        progress=message_from_json(row.progress) if row.progress else None,
+        error=message_from_json(row.error["message"]) if row.error else None,
+        label=message_from_json(own) if own else Message(kind.label.template, subject=row.subject),
+    )

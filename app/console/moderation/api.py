@@ -17,8 +17,6 @@ from app.console.moderation.schemas import (
     ResponsePage,
 )
 from app.forecasting.corridors.service import get_road
-from app.forecasting.responses.reasons import reason_for
-from app.forecasting.responses.tables import HoldRow
 
 protected = operator_api("Responses")
 
@@ -57,20 +55,7 @@ def release_responses(context: Running, corridor_id: CorridorId, which: Response
 def list_holds(context: Running, corridor_id: CorridorId) -> list[Hold]:
     """The groups that are held now, and why. `hold` in a filter picks a group's responses."""
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        return [
-            Hold(
-                id=hold.id,
-                date=hold.date,
-                created_at=road.local(hold.created_at),
-                reason=str(reason_for(road, hold)),
-                responses=responses,
-                networks=networks,
-            )
-            for hold, responses, networks in holds.held_groups(
-                session, HoldRow.corridor_id == road.id
-            )
-        ]
+        return holds.held_groups(session, {corridor_id: get_road(session, corridor_id)})
 
 
 @protected.delete("/corridors/{id}/holds/{number}")

@@ -1,6 +1,6 @@
 """The groups of responses that are held, and releasing one."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
 
 from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Session
@@ -8,7 +8,10 @@ from sqlalchemy.orm import Session
 from app.base.access import audit
 from app.base.context import Context
 from app.base.problems import Problem
+from app.console.moderation.schemas import Hold
+from app.forecasting.corridors.road import Road
 from app.forecasting.responses.ledger import ledger_of
+from app.forecasting.responses.reasons import reason_for
 from app.forecasting.responses.tables import HoldRow, ResponseRow, Status
 from models.errors import Message
 
@@ -20,19 +23,29 @@ _IS_HELD = (
 )
 
 
-class HeldGroup(NamedTuple):
-    hold: HoldRow
-    responses: int
-    networks: int
-
-
-def held_groups(session: Session, *which: ColumnElement[bool]) -> list[HeldGroup]:
+def held_groups(
+    session: Session, roads: Mapping[str, Road], *which: ColumnElement[bool]
+) -> list[Hold]:
     """By date. A group is gone once all its responses are released, excluded or withdrawn."""
-    row = ResponseRow
-    query = select(HoldRow, func.count(), func.count(row.network.distinct()))
-    query = query.join(row, (row.hold_id == HoldRow.id) & _IS_HELD).where(*which)
-    found = session.execute(query.group_by(HoldRow.id).order_by(HoldRow.date, HoldRow.id))
-    return [HeldGroup(*each) for each in found]
+    query = (
+        select(HoldRow, func.count(), func.count(ResponseRow.network.distinct()))
+        .join(ResponseRow, (ResponseRow.hold_id == HoldRow.id) & _IS_HELD)
+        .where(HoldRow.corridor_id.in_(roads), *which)
+        .group_by(HoldRow.id)
+        .order_by(HoldRow.date, HoldRow.id)
+    )
+    return [
+        Hold(
+            id=row.id,
+            corridor_id=row.corridor_id,
+            date=row.date,
+            created_at=roads[row.corridor_id].local(row.created_at),
+            reason=reason_for(roads[row.corridor_id], row),
+            responses=responses,
+            networks=networks,
+        )
+        for row, responses, networks in session.execute(query)
+    ]
 
 
 def release_group(context: Context, corridor_id: str, number: int) -> int:

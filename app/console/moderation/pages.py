@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from sqlalchemy import select
 
 from app.base.access.guards import console_pages
+from app.base.files.typed import filled
 from app.base.problems import faults_of
 from app.base.web.dependencies import Before, CorridorId, Fields, RowNumber, Running
 from app.base.web.languages import language_of
@@ -17,8 +18,7 @@ from app.base.web.replies import csv_download, see_other
 from app.console.moderation import holds, listing, service
 from app.console.moderation.schemas import ExclusionRequest, ResponseFilter
 from app.forecasting.corridors.service import get_road, road_named
-from app.forecasting.responses.reasons import reason_for
-from app.forecasting.responses.tables import HoldRow, TotalRow
+from app.forecasting.responses.tables import TotalRow
 
 router = console_pages()
 _ROWS_A_PAGE = 50
@@ -44,7 +44,6 @@ def responses(
         return render(
             request,
             "console/moderation/responses.html",
-            status=422 if errors else 200,
             errors=errors,
             road=road,
             form=form,
@@ -54,8 +53,7 @@ def responses(
             can_act=before is None and bool(page.responses),
             narrowed=service.narrows(wanted),
             sources=sorted(session.scalars(sources)),
-            groups=holds.held_groups(session, HoldRow.corridor_id == road.id),
-            reason_for=reason_for,
+            groups=holds.held_groups(session, {road.id: road}),
             exclusions=service.exclusions(session, road),
         )
 
@@ -86,9 +84,8 @@ def release_group(
 
 @router.post("/corridors/{id}/responses/exclude")
 def exclude(request: Request, context: Running, corridor_id: CorridorId, form: Fields) -> Response:
-    wanted = _conditions(request.query_params) | _conditions(form)
-    reason = {"reason": form.get("reason", "").strip() or None}
-    service.exclude(context, corridor_id, ExclusionRequest.model_validate(wanted | reason))
+    wanted = _conditions(request.query_params) | filled(form, ExclusionRequest.model_fields)
+    service.exclude(context, corridor_id, ExclusionRequest.model_validate(wanted))
     return _back_to_list(request, corridor_id)
 
 
@@ -101,9 +98,7 @@ def undo(
 
 
 def _conditions(given: Mapping[str, str]) -> dict[str, str]:
-    return {
-        name: given[name] for name in ResponseFilter.model_fields if given.get(name, "").strip()
-    }
+    return filled(given, ResponseFilter.model_fields)
 
 
 def _back_to_list(request: Request, corridor_id: str) -> Response:

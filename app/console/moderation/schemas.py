@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, Field
 
-from app.base.fields import LARGEST_ROW_ID, Date, Id, Line, Schema, check_date
+from app.base.fields import LARGEST_ROW_ID, Date, Id, Line, Said, Schema, check_date
 from app.forecasting.responses.tables import Status
 
 RowNumber = Annotated[int, Field(ge=1, le=LARGEST_ROW_ID)]
@@ -87,9 +87,10 @@ class Hold(BaseModel):
     """A group of web answers that is held out of the forecast, as honest drivers' would differ."""
 
     id: int
+    corridor_id: str = Field(exclude=True)
     date: dt.date
     created_at: dt.datetime
-    reason: str
+    reason: Said
     responses: int = Field(description="Those that are held now.")
     networks: int
 

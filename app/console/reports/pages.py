@@ -18,7 +18,6 @@ from app.forecasting.corridors.service import all_roads, get_road
 from app.forecasting.forecasts.live import TripNow
 from app.forecasting.forecasts.service import get_forecast, published_dates
 from app.forecasting.incidents.service import drops_on, hindered_corridors
-from app.forecasting.responses.reasons import reason_for
 from app.forecasting.responses.tables import HoldRow
 from app.measuring.detectors.plots import speed_contour
 from app.measuring.live.today import measured_so_far
@@ -79,7 +78,7 @@ def date_report(
         ends, forecast = road.trip_ends(entry, exit), get_forecast(session, road, date)
         found, drops = report(session, road, date, ends, now), drops_on(session, road, forecast)
         so_far = measured_so_far(session, road, date, ends)
-        groups = held_groups(session, HoldRow.corridor_id == road.id, HoldRow.date == date)
+        groups = held_groups(session, {road.id: road}, HoldRow.date == date)
     language = language_of(request)
     return render(
         request,
@@ -90,7 +89,6 @@ def date_report(
         warnings=forecast.warnings,
         drops=drops,
         groups=groups,
-        reason_for=reason_for,
         live=TripNow.of(forecast, *ends, now),
         measured=so_far and measured_chart(forecast, ends, so_far.trip_min, language),
         contour=so_far and speed_contour(so_far.survey, date, language),

@@ -1,7 +1,7 @@
 """A corridor's calendar: the operator's entries, and the year that they give."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Annotated, NamedTuple
 
@@ -10,8 +10,8 @@ from pydantic import ValidationError
 
 from app.base.access.guards import console_pages
 from app.base.context import Context
-from app.base.files.typed import typed_date
-from app.base.problems import REFUSALS, faults_of
+from app.base.files.typed import filled, typed_date
+from app.base.problems import REFUSALS, Faults, faults_of
 from app.base.web.dependencies import CorridorId, Fields, MaybeFile, Running, upload_of
 from app.base.web.languages import language_of
 from app.base.web.rendering import render
@@ -22,7 +22,7 @@ from app.forecasting.calendars.service import add_entries, remove_entry
 from app.forecasting.corridors.calendar import RoadCalendar
 from app.forecasting.corridors.calendar_entries import CalendarEntry
 from app.forecasting.corridors.service import road_named
-from models.errors import InputError
+from models.errors import InputError, Message
 
 router = console_pages()
 
@@ -51,7 +51,7 @@ def add_entry(
         faults = faults_of(error)
         for fault in faults:
             fault.field = {"name": "name.en", "kind": "entry_kind"}.get(fault.field, fault.field)
-        return _page(request, context, corridor_id, form, status=422, errors=faults)
+        return _page(request, context, corridor_id, form, errors=faults)
     return _saved(corridor_id)
 
 
@@ -64,13 +64,12 @@ def add_file(
     file: MaybeFile = None,
 ) -> Response:
     try:
-        given = {name: form[name] for name in CalendarFileOptions.model_fields if form.get(name)}
-        options = CalendarFileOptions.model_validate(given)
+        options = CalendarFileOptions.model_validate(filled(form, CalendarFileOptions.model_fields))
         upload = upload_of(file)
         entries = read_calendar(upload, options.kind)
         add_entries(context, corridor_id, entries, replace=options.replace)
     except REFUSALS as error:
-        return _page(request, context, corridor_id, form, status=422, errors=faults_of(error))
+        return _page(request, context, corridor_id, form, errors=faults_of(error))
     return _page(request, context, corridor_id, {}, file_notes=upload.notes)
 
 
@@ -97,16 +96,15 @@ def download(context: Running, corridor_id: CorridorId, sample: bool = False) ->
 
 
 def _typed_entry(form: Mapping[str, str]) -> CalendarEntry:
-    filled = {name: text for name, text in form.items() if text.strip()}
-    first = typed_date(filled.get("first", ""), "first")
+    given = filled(form)
+    first = typed_date(given.get("first", ""), "first")
     fields = {
         "first": first,
-        "last": typed_date(filled["last"], "last") if "last" in filled else first,
-        "name": {code: filled.get(f"name.{code}") for code in ("en", "ja")},
-        "yearly": "yearly" in filled,
+        "last": typed_date(given["last"], "last") if "last" in given else first,
+        "name": {code: given.get(f"name.{code}") for code in ("en", "ja")},
+        "yearly": "yearly" in given,
     }
-    kind = {"kind": filled["entry_kind"]} if "entry_kind" in filled else {}
-    return CalendarEntry.model_validate(fields | kind)
+    return CalendarEntry.model_validate(fields | filled(form, ["kind"], "entry_"))
 
 
 def _saved(corridor_id: str) -> Response:
@@ -118,22 +116,22 @@ def _page(
     context: Context,
     corridor_id: str,
     form: Mapping[str, str],
-    status: int = 200,
-    **outcome: object,
+    errors: Faults = (),
+    file_notes: Sequence[Message] | None = None,
 ) -> Response:
     road = road_named(context, corridor_id)
     calendar, today = RoadCalendar.of(road.spec), road.date_at(context.now())
     return render(
         request,
         "forecasting/calendars/calendar.html",
-        status=status,
         here=request.url.replace(path=f"/operator/corridors/{road.id}/calendar"),
         road=road,
         form=form,
         region=calendar.region,
         note=calendar.note(today.year),
         runs=_coming_runs(calendar, today, language_of(request).code),
-        **outcome,
+        errors=errors,
+        file_notes=file_notes,
     )
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from app.base.files.typed import filled
 from app.forecasting.corridors.schemas import CorridorSpec
 from app.forecasting.editing import bottleneck_fields
 from app.forecasting.editing.form_fields import (
@@ -35,14 +36,12 @@ class CorridorForm:
     @classmethod
     def posted(cls, given: Fields, stored: CorridorSpec | None = None) -> "CorridorForm":
         """`stored` is the corridor that is being edited."""
-        filled = {
-            name: text.strip() for name, text in _by_path(given, stored).items() if text.strip()
-        }
-        tables = {table: rows_of(filled, table) for table in _TABLES}
+        entered = filled(_by_path(given, stored))
+        tables = {table: rows_of(entered, table) for table in _TABLES}
         tables["bottlenecks"] = bottleneck_fields.in_order_of_travel(
             tables["bottlenecks"], next(iter(tables["sections"]), {})
         )
-        others = {n: text for n, text in filled.items() if n.partition(".")[0] not in _TABLES}
+        others = {n: text for n, text in entered.items() if n.partition(".")[0] not in _TABLES}
         return cls(others | flattened(tables))
 
     @property

@@ -4,6 +4,7 @@ from fastapi import Query
 from pydantic import BaseModel, Field
 
 from app.base.access.guards import operator_api
+from app.base.fields import Said
 from app.base.web.dependencies import CorridorId, Running, TableFile, upload_of
 from app.forecasting.corridors.schemas import CorridorSpec
 from app.forecasting.corridors.service import road_named
@@ -20,7 +21,7 @@ class ImportOptions(RoadChoices):
 
 class NamedCorridor(BaseModel):
     saved: bool
-    notes: list[str] = Field(description="What was read, and what the corridor did not take.")
+    notes: list[Said] = Field(description="What was read, and what the corridor did not take.")
     corridor: CorridorSpec
 
 
@@ -42,5 +43,4 @@ def import_interchanges(
     stops, notes = added_to(road.spec, read_interchanges(road.spec, upload, options))
     names = Names(interchanges=stops)
     spec = named(road.spec, names) if preview else save_names(context, road, names).spec
-    said = [str(note) for note in (*notes, *upload.notes)]
-    return NamedCorridor(saved=not preview, notes=said, corridor=spec)
+    return NamedCorridor(saved=not preview, notes=[*notes, *upload.notes], corridor=spec)

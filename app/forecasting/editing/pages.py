@@ -6,7 +6,7 @@ from fastapi import Request, Response
 
 from app.base.access.guards import console_pages
 from app.base.context import Context
-from app.base.problems import REFUSALS, faults_of
+from app.base.problems import REFUSALS, Faults, faults_of
 from app.base.web.dependencies import CorridorId, Fields, Running, running
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
@@ -37,7 +37,7 @@ def new_corridor_form(request: Request, context: Running, like: str = "") -> Res
             else road_named(context, like).spec
         )
         fields = CorridorForm.of(spec).fields | {"id": ""}
-    return corridor_form_page(request, None, CorridorForm.posted(fields))
+    return _page(request, None, CorridorForm.posted(fields))
 
 
 @router.post("/new-corridor")
@@ -48,7 +48,7 @@ def create_corridor(request: Request, context: Running, form: Fields) -> Respons
 @router.get("/corridors/{id}/edit")
 def edit_form(request: Request, context: Running, corridor_id: CorridorId) -> Response:
     road = road_named(context, corridor_id)
-    return corridor_form_page(request, road, CorridorForm.of(road.spec))
+    return _page(request, road, CorridorForm.of(road.spec))
 
 
 @router.post("/corridors/{id}/edit")
@@ -63,7 +63,7 @@ def _save(
 ) -> Response:
     form = CorridorForm.posted(fields, road.spec if road else None)
     if "more" in fields:
-        return corridor_form_page(request, road, form, spare=_MORE_ROWS)
+        return _page(request, road, form, spare=_MORE_ROWS)
     try:
         spec = form.spec()
         if not (corridor_id := road.id if road else spec.id):
@@ -73,23 +73,20 @@ def _save(
         faults = faults_of(error)
         for fault in faults:
             fault.field = _field_on_page(fault.field)
-        return corridor_form_page(request, road, form, status=422, errors=faults)
+        return _page(request, road, form, errors=faults)
     return see_other(f"/operator/corridors/{corridor_id}?done=saved")
 
 
-def corridor_form_page(
+def _page(
     request: Request,
     road: Road | None,
     form: CorridorForm,
     spare: int = _SPARE_ROWS,
-    status: int = 200,
-    **outcome: object,
+    errors: Faults = (),
 ) -> Response:
     return render(
         request,
         "forecasting/editing/form.html",
-        status=status,
-        here=None,
         road=road,
         stops=route_stops(road) if road else [],
         form=form.on_page,
@@ -100,7 +97,7 @@ def corridor_form_page(
         section_rows=form.rows("sections") + spare,
         interchange_rows=max(form.rows("interchanges"), 2) + spare,
         zones=sorted(known_time_zones()),
-        **outcome,
+        errors=errors,
     )
 
 

@@ -93,7 +93,7 @@ def upload_baselines(
     revised = _revise(context, corridor_id, drafts, options.preview, options.clear_others)
     return Publication(
         published=not options.preview,
-        notes=[str(note) for note in upload.notes],
+        notes=upload.notes,
         replaced=[reply.date for reply, revision in revised if revision.replaces],
         forecasts=[reply for reply, _ in revised],
     )

@@ -12,8 +12,8 @@ from app.base.context import Context
 from app.base.fields import Date
 from app.base.files.numbers import parse_number
 from app.base.files.times import parse_clock, parse_clock_span
-from app.base.files.typed import typed, typed_date
-from app.base.problems import REFUSALS, faults_of
+from app.base.files.typed import filled, typed, typed_date
+from app.base.problems import REFUSALS, Faults, faults_of
 from app.base.web.dependencies import CorridorId, Fields, MaybeFile, PathDate, Running, upload_of
 from app.base.web.languages import language_of
 from app.base.web.rendering import render
@@ -60,7 +60,7 @@ def preview_announcement(
         drafts, keep = {date: draft_of(road, {head: queue})}, not form.get("clear_others")
         return preview_page(request, context, road.id, drafts, form=form, keep_others=keep)
     except REFUSALS as error:
-        return _form_page(request, road, form, status=422, errors=faults_of(error))
+        return _form_page(request, road, form, errors=faults_of(error))
 
 
 @router.post("/corridors/{id}/publish/file")
@@ -75,8 +75,8 @@ def preview_file(
     form.pop("file", None)
     try:
         pairs = [line for line in form.get("map_head", "").splitlines() if line.strip()]
-        filled = {name: text for name, text in form.items() if text.strip()}
-        options, upload = FileOptions.model_validate(filled | {"map_head": pairs}), upload_of(file)
+        options = FileOptions.model_validate(filled(form) | {"map_head": pairs})
+        upload = upload_of(file)
         drafts, keep = read_baselines(road, upload, options), not options.clear_others
         return preview_page(
             request, context, road.id, drafts, form=form, keep_others=keep, file_notes=upload.notes
@@ -85,7 +85,7 @@ def preview_file(
         faults = faults_of(error)
         for fault in faults:
             fault.field = "file_bottleneck" if fault.field == "bottleneck" else fault.field
-        return _form_page(request, road, form, status=422, errors=faults)
+        return _form_page(request, road, form, errors=faults)
 
 
 @router.post("/corridors/{id}/publish")
@@ -166,15 +166,9 @@ def preview_page(
 
 
 def _form_page(
-    request: Request, road: Road, form: Mapping[str, str], status: int = 200, **outcome: object
+    request: Request, road: Road, form: Mapping[str, str], errors: Faults = ()
 ) -> Response:
     here = request.url.replace(path=f"/operator/corridors/{road.id}/publish")
     return render(
-        request,
-        "forecasting/publishing/form.html",
-        status=status,
-        here=here,
-        road=road,
-        form=form,
-        **outcome,
+        request, "forecasting/publishing/form.html", here=here, road=road, form=form, errors=errors
     )

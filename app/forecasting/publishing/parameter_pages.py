@@ -7,8 +7,8 @@ from fastapi import Request, Response
 from app.base.access.guards import console_pages
 from app.base.context import Context
 from app.base.fields import Date
-from app.base.files.typed import number_or_text
-from app.base.problems import REFUSALS, faults_of
+from app.base.files.typed import filled, number_or_text
+from app.base.problems import REFUSALS, Faults, faults_of
 from app.base.web.dependencies import CorridorId, Fields, Running
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
@@ -34,11 +34,11 @@ def save_parameters(
     form: Fields,
     date: Date | None = None,
 ) -> Response:
-    given = {name: number_or_text(text) for name, text in form.items() if text.strip()}
+    given = {name: number_or_text(text) for name, text in filled(form).items()}
     try:
         set_parameters(context, corridor_id, date, ParameterChoices.model_validate(given))
     except REFUSALS as error:
-        return _page(request, context, corridor_id, date, form, status=422, errors=faults_of(error))
+        return _page(request, context, corridor_id, date, form, errors=faults_of(error))
     page = f"/dates/{date}" if date else ""
     return see_other(f"/operator/corridors/{corridor_id}{page}?done=saved")
 
@@ -49,18 +49,15 @@ def _page(
     corridor_id: str,
     date: Date | None,
     form: Mapping[str, object] | None,
-    status: int = 200,
-    **outcome: object,
+    errors: Faults = (),
 ) -> Response:
     current = get_parameters(context, corridor_id, date)
     return render(
         request,
         "forecasting/publishing/parameters.html",
-        status=status,
-        here=None,
         road=road_named(context, corridor_id),
         date=date,
         inherited=current.inherited,
         form=current.chosen.model_dump(exclude_none=True) if form is None else form,
-        **outcome,
+        errors=errors,
     )

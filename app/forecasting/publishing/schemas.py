@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from app.base.fields import ClockTime, Schema
+from app.base.fields import ClockTime, Said, Schema
 from app.forecasting.corridors.schemas import ParameterChoices
 from app.forecasting.forecasts.schemas import ForecastReply
 from app.forecasting.slot_files.choices import RowChoices
@@ -53,7 +53,7 @@ class FileOptions(RowChoices):
 
 class Publication(BaseModel):
     published: bool = Field(description="False for a preview, which stores nothing.")
-    notes: list[str] = Field(description="What was read, assumed and passed over in the file.")
+    notes: list[Said] = Field(description="What was read, assumed and passed over in the file.")
     replaced: list[dt.date] = Field(description="The dates that had a baseline already.")
     forecasts: list[ForecastReply]
 

@@ -34,7 +34,7 @@ def upload_actuals(
     if unknown := sorted({*(options.model_extra or ())} - {"lang"}):
         upload.note(Message("Unknown options were passed over: %(names)s.", names=listed(unknown)))
     stored = [each for _, each in import_actuals(context, corridor_id, upload, options)]
-    stored[0].notes = [str(note) for note in upload.notes]
+    stored[0].notes = upload.notes
     return stored
 
 

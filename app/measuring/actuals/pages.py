@@ -1,12 +1,14 @@
 """Upload actuals, and read the scores."""
 
 import math
+from collections.abc import Sequence
 
 from fastapi import Request, Response
 
 from app.base.access.guards import console_pages
 from app.base.context import Context
-from app.base.problems import REFUSALS, faults_of
+from app.base.files.typed import filled
+from app.base.problems import REFUSALS, Faults, faults_of
 from app.base.web.charts import Chart, Trace
 from app.base.web.dependencies import (
     CorridorId,
@@ -28,6 +30,7 @@ from app.measuring.actuals.parameters import MeasuredExit
 from app.measuring.actuals.schemas import ActualsOptions, ScoredDate
 from app.measuring.actuals.scores import all_scores, score_date
 from app.measuring.actuals.service import delete_actuals
+from models.errors import Message
 
 router = console_pages()
 
@@ -46,13 +49,11 @@ def upload_actuals(
     file: MaybeFile = None,
 ) -> Response:
     try:
-        given = {name: form[name] for name in ActualsOptions.model_fields if form.get(name)}
         upload = upload_of(file)
-        import_actuals(context, corridor_id, upload, ActualsOptions.model_validate(given))
+        options = ActualsOptions.model_validate(filled(form, ActualsOptions.model_fields))
+        import_actuals(context, corridor_id, upload, options)
     except REFUSALS as error:
-        return _scores_page(
-            request, context, corridor_id, form, status=422, errors=faults_of(error)
-        )
+        return _scores_page(request, context, corridor_id, form, errors=faults_of(error))
     return _scores_page(request, context, corridor_id, {}, file_notes=upload.notes)
 
 
@@ -83,17 +84,21 @@ def _scores_page(
     context: Context,
     corridor_id: str,
     form: dict[str, str],
-    status: int = 200,
-    **outcome: object,
+    errors: Faults = (),
+    file_notes: Sequence[Message] | None = None,
 ) -> Response:
     with context.database.read() as session:
         road = get_road(session, corridor_id)
-        values = {
-            "road": road,
-            "scores": all_scores(session, road, whole_trips=True),
-            "form": form,
-        } | outcome
-    return render(request, "measuring/actuals/scores.html", status=status, here=None, **values)
+        scores = all_scores(session, road, whole_trips=True)
+    return render(
+        request,
+        "measuring/actuals/scores.html",
+        road=road,
+        scores=scores,
+        form=form,
+        errors=errors,
+        file_notes=file_notes,
+    )
 
 
 def _charts(scored: ScoredDate, timetable: Timetable, language: Language) -> list[Chart]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field
 
-from app.base.fields import Id, Schema
+from app.base.fields import Id, Said, Schema
 from app.forecasting.forecasts.baselines import MOST_SLOTS, Minutes
 from app.forecasting.slot_files.choices import RowChoices
 from models.forecast import Score
@@ -34,7 +34,7 @@ class StoredActuals(BaseModel):
     exit: str | None
     slots: int = Field(description="How many were measured.")
     replaced: bool = Field(description="Whether this date and trip had actuals already.")
-    notes: list[str] = Field(
+    notes: list[Said] = Field(
         default=[],
         description="On the first item of an upload: what was read and passed over in the file.",
     )

@@ -54,7 +54,7 @@ def get_detector_set(context: Running, set_id: SetId) -> DetectorSet:
 @protected.get("/detectors/{set}/feed")
 def get_feed(context: Running, set_id: SetId) -> FeedReply:
     """Whether readings are coming in, and if not, why."""
-    return feed_state(context, set_id).reply()
+    return feed_state(context, set_id)
 
 
 @protected.put("/detectors/{set}/fetching")
@@ -115,7 +115,7 @@ def _replaced(
     context: Context, set_id: str, files: list[UploadFile], options: ReadOptions
 ) -> StationsReply:
     listed, notes = station_table.replace_stations(context, set_id, uploads_of(files), options)
-    return StationsReply(stations=listed_stations(listed), notes=[str(note) for note in notes])
+    return StationsReply(stations=listed_stations(listed), notes=notes)
 
 
 def listed_stations(listed: Listed) -> list[Station]:

@@ -9,7 +9,6 @@ import numpy as np
 from app.measuring.detectors.formats.placing import distinct, in_utc, interval_of
 from app.measuring.detectors.formats.pooling import all_lanes
 from app.measuring.detectors.formats.rows import Columns, Rows
-from app.measuring.detectors.local_days import Calendar
 from app.measuring.detectors.recent import Batch
 from app.measuring.detectors.sets import check_fits
 from app.measuring.feeds.bodies import unknown_post
@@ -102,11 +101,10 @@ def _check(columns: Columns, target: Target) -> None:
 def _refuse(is_bad: Mask, columns: Columns, target: Target, reason: Message) -> None:
     if is_bad.any():
         first = is_bad.argmax()
-        time = Calendar(target.timezone).moment(int(columns.clock_s[first]) / 60)
         raise InputError(
             "The reading of %(time)s at %(km)s km: %(reason)s",
             field="readings",
-            time=time.isoformat(timespec="seconds"),
+            time=target.moment(columns.clock_s[first]).isoformat(),
             km=round(float(columns.km[first]), 3),
             reason=reason,
         )

@@ -1,7 +1,7 @@
 """A set's Feed page."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated
 from urllib.parse import quote
 from zoneinfo import ZoneInfo
@@ -9,27 +9,27 @@ from zoneinfo import ZoneInfo
 from fastapi import File, Request, Response, UploadFile
 
 from app.base.access.guards import console_pages
-from app.base.access.schemas import NamedKeyRequest
+from app.base.access.schemas import NamedKeyRequest, NewPartnerKey
 from app.base.context import Context
+from app.base.files.typed import filled
 from app.base.jobs.requests import as_job
-from app.base.problems import REFUSALS, faults_of
+from app.base.problems import REFUSALS, Faults, faults_of
 from app.base.web.dependencies import Fields, RowNumber, Running
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
 from app.measuring.detectors import store
 from app.measuring.detectors.formats.options import ReadOptions
-from app.measuring.detectors.local_days import Calendar
 from app.measuring.detectors.pages import sets_page
 from app.measuring.detectors.parameters import UPLOAD_BYTES, SetId, uploads_of
 from app.measuring.detectors.sets import save_set
 from app.measuring.detectors.station_table import replace_stations
 from app.measuring.feeds import fetching, keys
-from app.measuring.feeds.api import READING_STATIONS, listed_stations
-from app.measuring.feeds.receiving import notes_of
+from app.measuring.feeds.api import READING_STATIONS, get_detector_set, listed_stations
 from app.measuring.feeds.schemas import INTERVALS_MIN, SetRequest, StationOptions
 from app.measuring.feeds.sources import Source
 from app.measuring.feeds.state import feed_state
 from app.measuring.feeds.target import Target, target_of
+from models.errors import Message
 
 router = console_pages(most_bytes=UPLOAD_BYTES)
 _SECRETS = ("url", "header_value")
@@ -40,7 +40,7 @@ def create_set(request: Request, context: Running, form: Fields) -> Response:
     """Its fields are named apart from those of the import form on the same page."""
     set_id = form.get("new.set", "").strip()
     try:
-        given = SetRequest.model_validate(_filled(form, SetRequest.model_fields, "new."))
+        given = SetRequest.model_validate(filled(form, SetRequest.model_fields, "new."))
         save_set(context, set_id, given.timezone, given.interval_min)
     except REFUSALS as error:
         for fault in (faults := faults_of(error)):
@@ -56,12 +56,12 @@ def feed(request: Request, context: Running, set_id: SetId) -> Response:
 
 @router.post("/detectors/{set}/feed/interval")
 def save_interval(request: Request, context: Running, set_id: SetId, form: Fields) -> Response:
-    zone = feed_state(context, set_id).timezone
+    zone = get_detector_set(context, set_id).timezone
     try:
-        given = SetRequest.model_validate({"timezone": zone} | _filled(form, ["interval_min"]))
+        given = SetRequest.model_validate({"timezone": zone} | filled(form, ["interval_min"]))
         save_set(context, set_id, zone, given.interval_min)
     except REFUSALS as error:
-        return _page(request, context, set_id, form, 422, errors=faults_of(error))
+        return _page(request, context, set_id, form, errors=faults_of(error))
     return _saved(set_id)
 
 
@@ -70,7 +70,7 @@ def create_key(request: Request, context: Running, set_id: SetId, form: Fields) 
     try:
         created = keys.create_key(context, set_id, NamedKeyRequest(name=form.get("name", "")).name)
     except REFUSALS as error:
-        return _page(request, context, set_id, form, 422, errors=faults_of(error))
+        return _page(request, context, set_id, form, errors=faults_of(error))
     return _page(request, context, set_id, created=created)
 
 
@@ -83,15 +83,15 @@ def revoke_key(context: Running, set_id: SetId, number: RowNumber) -> Response:
 @router.post("/detectors/{set}/feed/fetching")
 def start_fetching(request: Request, context: Running, set_id: SetId, form: Fields) -> Response:
     """Secrets are not shown, so blank ones stay. A new address never gets the old header."""
-    given: dict[str, object] = {**_filled(form, Source.model_fields)}
-    given["options"] = _filled(form, ReadOptions.model_fields, "options.")
+    given: dict[str, object] = {**filled(form, Source.model_fields)}
+    given["options"] = filled(form, ReadOptions.model_fields, "options.")
     if "url" not in given and (old := fetching.source_of(context, set_id)):
         kept = old.header_value if "header_name" in given else None
         given = {"url": old.url, "header_value": kept} | given
     try:
         fetching.start_fetching(context, set_id, Source.model_validate(given))
     except REFUSALS as error:
-        return _page(request, context, set_id, form, 422, errors=faults_of(error))
+        return _page(request, context, set_id, form, errors=faults_of(error))
     return _saved(set_id)
 
 
@@ -111,15 +111,11 @@ def save_stations(
     file: Annotated[list[UploadFile] | None, File()] = None,
 ) -> Response:
     try:
-        options = ReadOptions.model_validate(_filled(form, StationOptions.model_fields))
+        options = ReadOptions.model_validate(filled(form, StationOptions.model_fields))
         _, notes = replace_stations(context, set_id, uploads_of(file), options)
     except REFUSALS as error:
-        return _page(request, context, set_id, form, 422, errors=faults_of(error))
+        return _page(request, context, set_id, form, errors=faults_of(error))
     return _page(request, context, set_id, station_notes=notes)
-
-
-def _filled(form: Mapping[str, str], names: Iterable[str], prefix: str = "") -> dict[str, str]:
-    return {name: text for name in names if (text := form.get(prefix + name, "").strip())}
 
 
 def _saved(set_id: str) -> Response:
@@ -131,30 +127,29 @@ def _page(
     context: Context,
     set_id: str,
     form: Mapping[str, str] | None = None,
-    status: int = 200,
-    **outcome: object,
+    errors: Faults = (),
+    created: NewPartnerKey | None = None,
+    station_notes: Sequence[Message] | None = None,
 ) -> Response:
     if not (target := target_of(context, set_id)):
         raise store.no_set(set_id)
     state, source = feed_state(context, set_id), fetching.source_of(context, set_id)
     entries = _entries(target, source) | dict(form or {})
-    last_batch = state.feed.last_batch if state.feed else None
     return render(
         request,
         "measuring/feeds/feed.html",
-        status=status,
         here=request.url.replace(path=f"/operator/detectors/{set_id}/feed"),
         set_id=set_id,
         state=state,
         zone=ZoneInfo(target.timezone),
-        batch=last_batch,
-        notes=notes_of(last_batch) if last_batch and "station_notes" not in outcome else [],
         form={name: value for name, value in entries.items() if name not in _SECRETS},
         intervals=[(minutes, minutes) for minutes in INTERVALS_MIN],
         keys=keys.all_keys(context, set_id),
         stations=listed_stations(target.listed),
         example=_example(request, set_id, target),
-        **outcome,
+        errors=errors,
+        created=created,
+        station_notes=station_notes,
     )
 
 
@@ -167,10 +162,8 @@ def _entries(target: Target, source: Source | None) -> dict[str, object]:
 
 
 def _example(request: Request, set_id: str, target: Target) -> str:
-    step_min = target.step_min or 1
-    began = Calendar(target.timezone).moment(
-        (target.now.timestamp() // 60 // step_min - 1) * step_min
-    )
+    step_s = 60 * (target.step_min or 1)
+    began = target.moment((target.now.timestamp() // step_s - 1) * step_s)
     km = next(iter([*target.posts.tolist(), *target.listed.posts.values()]), 12.5)
     reading = {"time": began.isoformat(), "km": round(km, 3), "speed_kmh": 92, "flow_vph": 2400}
     return (

@@ -12,8 +12,6 @@ from app.base.fields import check_id
 from app.base.files.upload import Upload
 from app.base.problems import Problem
 from app.measuring.detectors.formats.options import ReadOptions
-from app.measuring.detectors.local_days import Calendar
-from app.measuring.detectors.recent import Batch
 from app.measuring.detectors.sets import define_set
 from app.measuring.detectors.store import find_row, no_set
 from app.measuring.feeds.bodies import rows_in
@@ -31,14 +29,15 @@ def receive(
 ) -> BatchReply:
     """All of it or none. With a time zone in `options`, a set that is missing is created."""
     try:
-        outcome = _take(context, set_id, uploads, options)
+        reply = _take(context, set_id, uploads, options)
     except (InputError, Problem) as refusal:
         note_refusal(context, set_id, refusal)
         raise
     with context.database.write() as session:
         if feed := _feed_to_change(session, set_id):
-            feed.last_batch, feed.refusals = outcome, 0
-    return reply_of(outcome)
+            notes = [message_as_json(note) for note in reply.notes]
+            feed.last_batch, feed.refusals = reply.model_dump(mode="json") | {"notes": notes}, 0
+    return reply
 
 
 def note_refusal(context: Context, set_id: str, refusal: InputError | Problem) -> None:
@@ -48,17 +47,13 @@ def note_refusal(context: Context, set_id: str, refusal: InputError | Problem) -
             feed.refusals += 1
 
 
-def reply_of(outcome: Document) -> BatchReply:
-    return BatchReply(**outcome | {"notes": [str(note) for note in notes_of(outcome)]})
-
-
-def notes_of(outcome: Document) -> list[Message]:
-    return [message_from_json(note) for note in outcome["notes"]]
+def stored_batch(stored: Document) -> BatchReply:
+    return BatchReply(**stored | {"notes": [message_from_json(note) for note in stored["notes"]]})
 
 
 def _take(
     context: Context, set_id: str, uploads: Sequence[Upload], options: ReadOptions
-) -> Document:
+) -> BatchReply:
     if not (target := target_of(context, set_id)):
         if not options.timezone:
             raise no_set(set_id)
@@ -76,22 +71,15 @@ def _take(
         seconds = batch.interval_s
         notes.append(Message("The set was created, for readings every %(s)s s.", s=seconds))
     has_changed = take_batch(context, set_id, batch)
-    notes_kept = [message_as_json(note) for note in notes]
-    return _described(batch, target) | {"changed": has_changed, "notes": notes_kept}
-
-
-def _described(batch: Batch, target: Target) -> Document:
-    first, last = (
-        Calendar(target.timezone).moment(int(end_s) / 60).isoformat(timespec="seconds")
-        for end_s in (batch.starts_s.min(), batch.starts_s.max())
+    return BatchReply(
+        taken=len(batch.km),
+        stations=len(np.unique(batch.km)),
+        first_time=target.moment(batch.starts_s.min()),
+        last_time=target.moment(batch.starts_s.max()),
+        without_speed=int((~(batch.speed_kmh > 0)).sum()),
+        changed=has_changed,
+        notes=notes,
     )
-    return {
-        "taken": len(batch.km),
-        "stations": len(np.unique(batch.km)),
-        "first_time": first,
-        "last_time": last,
-        "without_speed": int((~(batch.speed_kmh > 0)).sum()),
-    }
 
 
 def _feed_to_change(session: Session, set_id: str) -> FeedRow | None:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_validator
 
-from app.base.fields import Post, Schema, check_date
+from app.base.fields import Post, Said, Schema, check_date
 from app.forecasting.corridors.schemas import ZoneName
 from app.measuring.detectors.formats.options import PositionUnit
 from app.measuring.feeds.limits import MOST_READINGS
@@ -76,7 +76,7 @@ class BatchReply(BaseModel):
     last_time: dt.datetime
     without_speed: int = Field(description="Of those taken. Forecasts leave them out.")
     changed: bool = Field(description="False if an earlier batch brought all of it.")
-    notes: list[str] = Field(description="What was passed over or assumed.")
+    notes: list[Said] = Field(description="What was passed over or assumed.")
 
 
 class Station(BaseModel):
@@ -92,7 +92,7 @@ class StationOptions(Schema):
 
 class StationsReply(BaseModel):
     stations: list[Station]
-    notes: list[str] = Field(description="What was read and how, and what was passed over.")
+    notes: list[Said] = Field(description="What was read and how, and what was passed over.")
 
 
 class Fetching(BaseModel):
@@ -103,7 +103,7 @@ class Fetching(BaseModel):
     tried_at: dt.datetime | None
     next_at: dt.datetime
     failures: int = Field(description="In a row.")
-    failure: str | None
+    failure: Said | None
 
 
 Status = Literal["none", "waiting", "live", "quiet", "failing"]
@@ -111,12 +111,13 @@ Status = Literal["none", "waiting", "live", "quiet", "failing"]
 
 class FeedReply(BaseModel):
     status: Status
-    reason: str | None = Field(description="Why it is failing.")
+    reason: Said | None = Field(description="Why it is failing.")
+    is_quiet: bool = Field(exclude=True, description="It can be failing and quiet at once.")
     quiet_min: float | None = Field(description="Since the latest reading ended.")
     measured_until: dt.datetime | None
     arrived_at: dt.datetime | None
     last_batch: BatchReply | None
     refused_at: dt.datetime | None
-    refusal: str | None = Field(description="The latest, even if batches were taken since.")
+    refusal: Said | None = Field(description="The latest, even if batches were taken since.")
     refusals: int = Field(description="Since a batch was last taken.")
     fetching: Fetching | None

@@ -3,6 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass, field
 from functools import cached_property
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -36,6 +37,9 @@ class Target:
     @cached_property
     def _known(self) -> Series:
         return np.union1d(self.posts, np.round(list(self.listed.posts.values()), 3))
+
+    def moment(self, epoch_s: float) -> dt.datetime:
+        return dt.datetime.fromtimestamp(int(epoch_s), ZoneInfo(self.timezone))
 
     def placed(self, km: Series) -> Series:
         """Each post as the set has it, or NaN if the set refuses it."""

@@ -40,7 +40,7 @@ def hindcast_detectors(
     """Forecast each past date from the readings before it, as publishing would have."""
     survey = store.load_survey(context, set_id)
     road = road_named(context, options.corridor) if options.corridor else None
-    return run_hindcast(survey, options, road)[0]
+    return run_hindcast(survey, options, road)
 
 
 @protected.post("/detectors/{set}/corridors/{id}/actuals")
@@ -69,7 +69,7 @@ def put_baseline_from_history(
     (forecast,), baseline = act(context, road.id, learnt.drafts), learnt.drafts[date]
     return schemas.HistoryBaseline(
         published=not options.preview,
-        notes=[str(note) for note in learnt.notes],
+        notes=learnt.notes,
         baseline=baseline,
         forecast=forecast_reply(forecast, baseline.entry_on(road.model)),
     )

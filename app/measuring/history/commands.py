@@ -90,8 +90,8 @@ def hindcast(
     own_days = Upload.from_path(calendar) if calendar else None
     entries = read_calendar(own_days) if own_days else ()
     survey = Survey(read_files(files, given).readings, timezone)
-    reply, notes = run_hindcast(survey, options, entries=entries)
-    print_notes([*(own_days.notes if own_days else ()), *notes])
+    reply = run_hindcast(survey, options, entries=entries)
+    print_notes([*(own_days.notes if own_days else ()), *reply.notes])
     if as_json:
         typer.echo(reply.model_dump_json(indent=2))
     else:

@@ -33,7 +33,7 @@ def run_hindcast(
     options: HindcastOptions,
     road: Road | None = None,
     entries: Sequence[CalendarEntry] = (),
-) -> tuple[HindcastReply, list[Message]]:
+) -> HindcastReply:
     """A `road` gives the trip, and its slots and calendar where the options give none."""
     usual = Calendar.of(road.spec) if road else Calendar(survey.timezone)
     calendar = Calendar(
@@ -57,11 +57,10 @@ def run_hindcast(
             last=days[-1].date,
         )
     is_near = [is_near_public_holiday(each.day.date, calendar.marks) for each in tested]
-    notes = list(_notes(calendar, tested))
     leads = options.minutes_ahead
     followed = list(follow(history, tested, leads, options.days_ahead))
     live_scores = (score_lead(followed, at, lead) for at, lead in enumerate(leads))
-    reply = HindcastReply(
+    return HindcastReply(
         slot_minutes=calendar.slot_minutes,
         days_ahead=options.days_ahead,
         trips=list(_trips(tested)),
@@ -69,10 +68,9 @@ def run_hindcast(
         near_holidays=score([each for each, near in zip(tested, is_near, strict=True) if near]),
         other_days=score([each for each, near in zip(tested, is_near, strict=True) if not near]),
         live=[each for each in live_scores if each],
-        notes=[str(note) for note in notes],
+        notes=list(_notes(calendar, tested)),
         slots=[slot for each in followed for slot in _slots(calendar, each, leads)],
     )
-    return reply, notes
 
 
 def _slots(calendar: Calendar, followed: Followed, leads: Sequence[int]) -> Iterator[HindcastSlot]:

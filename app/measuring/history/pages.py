@@ -81,11 +81,11 @@ def hindcast(request: Request, context: Running, set_id: SetId) -> Response:
         first = typed_date(form["from"], "from")
         options = options_from(HindcastOptions, form, **{"from": first})
         road = road_named(context, options.corridor) if options.corridor else None
-        reply, notes = run_hindcast(survey, options, road)
+        reply = run_hindcast(survey, options, road)
     except REFUSALS as error:
         return page(list(faults_of(error)), reply=None)
     charts = plots.HindcastCharts(reply, survey.timezone, language_of(request))
-    return page([], reply=reply, notes=notes, charts=charts)
+    return page([], reply=reply, charts=charts)
 
 
 @router.get("/detectors/{set}/backtest")

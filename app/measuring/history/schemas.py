@@ -7,7 +7,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field, field_validator
 
-from app.base.fields import Date, Id, Schema
+from app.base.fields import Date, Id, Said, Schema
 from app.forecasting.corridors.schemas import HolidayRegion
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.schemas import ForecastReply
@@ -120,12 +120,12 @@ class HindcastReply(BaseModel):
     near_holidays: HindcastScore | None = Field(description="Within a day of a public holiday.")
     other_days: HindcastScore | None
     live: list[LeadScore] = Field(description="For each of `minutes_ahead` that could be scored.")
-    notes: list[str]
+    notes: list[Said]
     slots: list[HindcastSlot]
 
 
 class HistoryBaseline(BaseModel):
     published: bool
-    notes: list[str]
+    notes: list[Said]
     baseline: BaselineSpec
     forecast: ForecastReply

@@ -8,7 +8,7 @@ from app.base.access.guards import console_pages
 from app.base.context import Context
 from app.base.files.typed import number_or_text
 from app.base.jobs.requests import runner_of
-from app.base.problems import REFUSALS, faults_of
+from app.base.problems import REFUSALS, Faults, faults_of
 from app.base.web.dependencies import CorridorId, Fields, Running
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
@@ -32,7 +32,7 @@ def start(request: Request, context: Running, corridor_id: CorridorId, form: Fie
     try:
         service.follow(context, corridor_id, FollowingRequest.model_validate(wanted))
     except REFUSALS as error:
-        return _page(request, context, corridor_id, form, status=422, errors=faults_of(error))
+        return _page(request, context, corridor_id, form, errors=faults_of(error))
     runner_of(request).wait_until(lambda: not service.is_busy(context, corridor_id), _PATIENCE_S)
     return see_other(f"/operator/corridors/{corridor_id}/live?done=saved")
 
@@ -48,22 +48,19 @@ def _page(
     context: Context,
     corridor_id: str,
     form: Mapping[str, str],
-    status: int = 200,
-    **outcome: object,
+    errors: Faults = (),
 ) -> Response:
-    road, view = road_named(context, corridor_id), service.find_following(context, corridor_id)
-    chosen = view.reply if view else FollowingRequest(set=road.id)
+    road, state = road_named(context, corridor_id), service.find_following(context, corridor_id)
+    chosen = state or FollowingRequest(set=road.id)
     return render(
         request,
         "measuring/live/following.html",
-        status=status,
-        here=None,
         road=road,
-        view=view,
+        state=state,
         today=road.date_at(context.now()),
         sets=[
             (each.id, each.id) for each in all_sets(context) if each.timezone == road.spec.timezone
         ],
         form={"set": chosen.set, "days_ahead": chosen.days_ahead, **form},
-        **outcome,
+        errors=errors,
     )

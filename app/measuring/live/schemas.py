@@ -4,7 +4,7 @@ import datetime as dt
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from app.base.fields import Id, Schema
+from app.base.fields import Id, Said, Schema
 from app.base.jobs.queue import State
 
 MOST_DAYS_AHEAD = 120
@@ -28,9 +28,9 @@ class Following(BaseModel):
     set: str
     days_ahead: int
     state: State = Field(description="Of the job that publishes and scores. Mostly it is waiting.")
-    error: str | None
+    error: Said | None
     published_until: dt.date | None = Field(description="The last date that has any forecast.")
     measured_until: dt.datetime | None = Field(description="What today's forecast has seen.")
     left_out_km: list[float] = Field(description="The stations that are faulty or silent now.")
     learnt_days: int = Field(description="Behind the correction. With 0, its figures are assumed.")
-    notes: list[str]
+    notes: list[Said]

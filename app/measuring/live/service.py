@@ -1,7 +1,6 @@
 """Starting and stopping a corridor's following, and its state."""
 
 import datetime as dt
-from dataclasses import dataclass
 
 from sqlalchemy import delete, func, select, update
 from sqlalchemy.orm import Session
@@ -23,15 +22,6 @@ from app.measuring.live.schemas import Following, FollowingRequest
 from app.measuring.live.tables import FollowingRow
 from app.measuring.live.upkeep import UPKEEP
 from models.errors import InputError, Message
-
-
-@dataclass(frozen=True)
-class FollowingView:
-    """The reply, and its messages for a page to translate."""
-
-    reply: Following
-    notes: list[Message]
-    error: Message | None
 
 
 def follow(context: Context, corridor_id: str, wanted: FollowingRequest) -> None:
@@ -72,7 +62,7 @@ def stop_following(context: Context, corridor_id: str) -> None:
             audit.log(context, session, "following.stopped", road.id, summary)
 
 
-def find_following(context: Context, corridor_id: str) -> FollowingView | None:
+def find_following(context: Context, corridor_id: str) -> Following | None:
     with context.database.read() as session:
         road = get_road(session, corridor_id)
         if not (row := session.get(FollowingRow, road.id)):
@@ -81,25 +71,22 @@ def find_following(context: Context, corridor_id: str) -> FollowingView | None:
         last: dt.date | None = session.scalar(
             select(func.max(BaselineRow.date)).filter_by(corridor_id=road.id)
         )
-    notes = [message_from_json(note) for note in row.upkeep.get("notes", [])]
-    error = message_from_json(job.error["message"]) if job and job.error else None
-    reply = Following(
+    return Following(
         set=row.set_id,
         days_ahead=row.days_ahead,
         state=queue.state_of(job),
-        error=str(error) if error else None,
+        error=message_from_json(job.error["message"]) if job and job.error else None,
         published_until=last,
         measured_until=road.measured_until and road.local(road.measured_until),
         left_out_km=live.sighting["left_out_km"] if live and live.sighting else [],
         learnt_days=lessons_of(live).days,
-        notes=[str(note) for note in notes],
+        notes=[message_from_json(note) for note in row.upkeep.get("notes", [])],
     )
-    return FollowingView(reply, notes, error)
 
 
 def get_following(context: Context, corridor_id: str) -> Following:
-    if view := find_following(context, corridor_id):
-        return view.reply
+    if following := find_following(context, corridor_id):
+        return following
     raise Problem("This corridor follows no detector set.", status=404, field="id")
 
 

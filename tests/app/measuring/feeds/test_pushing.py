@@ -180,7 +180,7 @@ def test_a_feed_that_repeats_itself_goes_quiet(road):
     push(road)
     with road.context.database.read() as session:
         found = feed_states(session, road.clock())["road"]
-    assert (found.status, found.quiet_for) == ("quiet", dt.timedelta(minutes=16))
+    assert (found.status, found.quiet_min) == ("quiet", 16)
 
 
 def test_a_set_with_next_to_nothing_gives_clear_answers(sqlite_site):
