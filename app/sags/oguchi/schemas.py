@@ -147,14 +147,16 @@ class SagGeometry(Reply):
 
 class ScreenedSag(SagVerdict, SagGeometry):
     probability: float = Field(description="That it congests. Indicative.")
+    # Release 0.1.0 promised numbers here, so null is never sent. Release 0.2.0's schema allows it.
     rank: int | None = Field(
-        description="As a latent bottleneck, within its profile and direction. Null, like the "
-        "chances, for a bend that is no sag: under 0.45 %, or under 1.5 % and on a climb."
+        description="As a latent bottleneck, within its profile and direction. Never null: "
+        "the bends that are no sags share a rank after every sag's, and have chances of 0."
     )
     settling_probability: float | None = Field(description="If the head of a queue reaches it.")
     settling_lower90: float | None
     settling_upper90: float | None
     settling_extrapolated: bool = Field(description="Its climb is outside the five events' range.")
+    is_sag: bool = Field(description="Major, or of 0.45 % or more and not on a climb.")
 
 
 class CloseBends(Reply):

@@ -91,7 +91,9 @@ def _chart(alignment: Alignment, sags: list[ScreenedSag], language: Language) ->
         places, heights = [s.station_m for s in chosen], [s.elevation_m for s in chosen]
         return Trace(label, places, heights, "points", style)
 
-    foremost = sorted((sag for sag in sags if sag.rank), key=lambda sag: sag.rank or 0)[:_MOST_PINS]
+    foremost = sorted((sag for sag in sags if sag.is_sag), key=lambda sag: sag.rank or 0)[
+        :_MOST_PINS
+    ]
     return Chart(
         say("The profile, with each sag’s verdict and rank"),
         [

@@ -1,7 +1,9 @@
 """Made-up files, in ./files, that invite a misreading. Most hold one road or one platoon."""
 
+import json
 from pathlib import Path
 
+import jsonschema
 import numpy as np
 import pytest
 
@@ -44,7 +46,7 @@ def told(reply):
 )
 def test_the_one_sag_is_found(send, case, options, station_m, radius_m, said):
     found = send("oguchi/screen", case, **options)
-    (sag,) = (each for each in found["sags"] if each["rank"])
+    (sag,) = (each for each in found["sags"] if each["is_sag"])
     assert (sag["station_m"], sag["grade_diff_pct"]) == pytest.approx((station_m, 5), abs=0.01)
     assert sag["vertical_radius_m"] == pytest.approx(radius_m, rel=1e-3)
     assert sag["upstream_length_m"] == pytest.approx(1500, abs=5)
@@ -81,6 +83,16 @@ def test_a_slight_bend_on_the_climb_is_not_ranked(send):
     found = send("muto/rank", "e1")
     assert [sag["name"] for sag in found["sags"]] == ["2500 m →", "2500 m ←"]
     assert "3400 m" in told(found)
+
+
+def test_a_client_of_the_first_release_can_read_a_slight_bend(send):
+    found = send("oguchi/screen", "e1")
+    document = json.loads((FILES.parents[2] / "releases/0.1.0/openapi.json").read_text("utf-8"))
+    jsonschema.validate(found, document | {"$ref": "#/components/schemas/Screening"})
+    assert [(s["is_sag"], s["rank"], s["settling_probability"] > 0) for s in found["sags"]] == [
+        (True, 1, True),
+        (False, 2, False),
+    ]
 
 
 def test_a_stepped_crest_is_one_crest(send):
