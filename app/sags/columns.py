@@ -1,5 +1,6 @@
 """What the readers of engineers' tables share."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,7 +9,9 @@ from itertools import islice
 import numpy as np
 
 from app.base.files.headers import Header, HeaderSearch
+from app.base.files.merged import filled_down
 from app.base.files.quantities import unit_around
+from app.base.files.reader import read_table
 from app.base.files.rows import TOTAL
 from app.base.files.sheets import sheets_of
 from app.base.files.spelling import listed
@@ -21,11 +24,18 @@ from models.errors import InputError, Message
 
 METRES_IN = {name: size for size, name in LENGTH_NAMES.items()}
 LENGTH_UNIT = any_of(METRES)
+ALONG_THE_ROAD = (
+    "station|sta|chainage|ch|(cumulative)?distance|dist|kp|km|kilopost|milepost"
+    "|測点|(追加|累加|累計|走行)?距離|キロポスト|距離標"
+)
 
 
 def length_unit_of(table: Table, name: str) -> str | None:
-    """The key of `METRES_IN` that a column's title names."""
-    return LENGTH_NAMES.get(unit_in(table.columns[name].title, METRES) or 0)
+    """The key of `METRES_IN` that a column's title names, or else its first cell."""
+    cells = table.columns[name]
+    first = re.sub("'$", "ft", next(filter(None, cells.texts), ""))
+    title = cells.title.replace("距離標", "kp ")
+    return LENGTH_NAMES.get(unit_in(title, METRES) or unit_in(first, METRES) or 0)
 
 
 def unit_above(table: Table) -> str | None:
@@ -41,8 +51,14 @@ def unit_above(table: Table) -> str | None:
 
 
 def metres(table: Table, name: str, unit: str, low: float = -1e9) -> Series:
-    values = table.numbers(name, low=low, high=1e9, unit=f"{unit}|'" if "ft" in unit else unit)
-    return values * METRES_IN[unit]
+    """A cell may repeat the unit, as 12.3 km, KP12.3 and 100' do."""
+    spellings = next(each for each, size in METRES.items() if size == METRES_IN[unit])
+    spellings += "|ft|'" * ("ft" in unit)
+    cells = table.columns[name]
+    if unit == "km":
+        cells = replace(cells, texts=[re.sub("(?i)^kp ?", "", text) for text in cells.texts])
+    table = replace(table, columns={**table.columns, name: cells})
+    return table.numbers(name, low=low, high=1e9, unit=spellings) * METRES_IN[unit]
 
 
 def note_unit(table: Table, name: str, unit: str) -> None:
@@ -57,6 +73,23 @@ def fullest_header(
     search = HeaderSearch([replace(column, required=False) for column in columns], wide)
     found = [search.find(list(islice(sheet.rows, 100))) for sheet in sheets_of(upload)]
     return max(filter(None, found), key=lambda header: len(header.names), default=None)
+
+
+def read_with_others(upload: Upload, columns: Sequence[Column], wide: Sequence[Wide] = ()) -> Table:
+    """The columns that are noted as passed over are kept, to see whether they split the rows."""
+    table = read_table(upload, columns, wide=wide)
+    if not table.passed_over:
+        return table
+    whole = read_table(replace(upload, notes=[]), columns, keep_others=True, wide=wide)
+    whole = whole.where(~np.logical_and.reduce([whole.is_blank(name) for name in table.columns]))
+    if len(whole) != len(table):  # Its sheets differ in those columns.
+        return table
+    others = {name: filled_down(whole, name).columns[name] for name in other_columns(whole)}
+    return replace(table, columns=table.columns | others)
+
+
+def other_columns(table: Table) -> list[str]:
+    return [name for name in table.columns if name.startswith("column ")]
 
 
 def rows_named(table: Table, chosen: Mask) -> str:

@@ -14,6 +14,7 @@ Csv = Annotated[bool, typer.Option("--csv", help="Print CSV, as the page gives i
 TimeStep = Annotated[float, typer.Option(help="Between the times of the headway matrix.")]
 Lane = Annotated[str | None, typer.Option(help="If the file has several.")]
 Direction = Annotated[str | None, typer.Option(help="If the file has several.")]
+Group = Annotated[str | None, typer.Option(help="One of several dates, sites or conditions.")]
 ProfileName = Annotated[str | None, typer.Option(help="By default, every profile.")]
 Unit = Annotated[Literal["m", "ft", "usft"] | None, typer.Option(help="If the file names none.")]
 PointKind = Annotated[
@@ -97,6 +98,7 @@ def decompose(
     time_step_s: TimeStep = 1,
     lane: Lane = None,
     direction: Direction = None,
+    group: Group = None,
     unit: Unit = None,
     frame_rate_hz: FrameRate = None,
     as_json: Json = False,
@@ -111,6 +113,7 @@ def decompose(
         spacing_m=spacing_m,
         time_step_s=time_step_s,
         lane=lane,
+        group=group,
         direction=direction,
         unit=unit,
         frame_rate_hz=frame_rate_hz,
@@ -125,6 +128,7 @@ def roughness(
     time_step_s: TimeStep = 1,
     lane: Lane = None,
     direction: Direction = None,
+    group: Group = None,
     unit: Unit = None,
     frame_rate_hz: FrameRate = None,
     method: Literal["closed_form", "mcmc"] = "closed_form",
@@ -139,6 +143,7 @@ def roughness(
     options = schemas.MeasureOptions(
         time_step_s=time_step_s,
         lane=lane,
+        group=group,
         direction=direction,
         unit=unit,
         frame_rate_hz=frame_rate_hz,

@@ -48,4 +48,4 @@ def axis_label(axis: str, language: Language) -> str:
 def _value(name: str, text: str) -> object:
     if name == "bottlenecks_m":
         return [number_or_text(word) for word in re.split(r"[,;、]?\s+|[;、]", text)]
-    return text if name in ("profile", "lane", "direction") else number_or_text(text)
+    return text if name in ("profile", "lane", "direction", "group") else number_or_text(text)

@@ -1,7 +1,8 @@
 """Headways to whoever is ahead, in a lane that vehicles enter and leave. Not in the papers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from models.sags.trajectories import Trajectory
 
 _MOST_NEIGHBOURS = 100
 _FURTHEST_AHEAD_S = 120
+_RAGGED_EDGE_M = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,28 @@ class Stay:
         arrival_s = np.interp(position_m, places_m, times_s) + pace * beyond_m
         is_elsewhere = ((beyond_m < 0) & self.enters) | ((beyond_m > 0) & self.leaves)
         return np.where(is_elsewhere, np.nan, arrival_s)
+
+
+def with_unseen_changes(stays: Sequence[Stay]) -> list[Stay]:
+    """For records of one lane alone, in which a vehicle that changes lanes simply vanishes.
+
+    It does so in a gap, or well short of the usual end of the road while the recording goes on.
+    """
+    paths = [stay.trajectory for stay in stays]
+    start_m, end_m = np.median([path.position_m[[0, -1]] for path in paths], axis=0)
+    start_s, end_s = min(p.time_s[0] for p in paths), max(p.time_s[-1] for p in paths)
+    found = []
+    for path in paths:
+        time_s, at_m, gap_s = path.time_s, path.position_m, path.longest_gap_s
+        edge_m = max(_RAGGED_EDGE_M, 2 * np.median(np.diff(at_m)))
+        is_late = time_s[0] > start_s + gap_s and at_m[0] > start_m + edge_m
+        is_early = time_s[-1] < end_s - gap_s and at_m[-1] < end_m - edge_m
+        cuts = np.flatnonzero(np.diff(time_s) > gap_s) + 1
+        for first, last in pairwise([0, *cuts.tolist(), len(time_s)]):
+            if last - first > 1:
+                part = replace(path, time_s=time_s[first:last], position_m=at_m[first:last])
+                found.append(Stay(part, is_late or first > 0, is_early or last < len(time_s)))
+    return found
 
 
 def neighbours(stays: Sequence[Stay], own: Trajectory) -> list[tuple[Stay, bool]]:

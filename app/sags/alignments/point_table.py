@@ -1,13 +1,14 @@
 """Profiles as a table with a row for each PVI or level."""
 
+import re
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from app.base.files.reader import read_table
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
+from app.base.files.titles import words_of
 from app.base.files.upload import Upload
 from app.sags import limits
 from app.sags.alignments.alignment import AlignmentOptions, Points
@@ -15,29 +16,33 @@ from app.sags.alignments.curve_ends import with_curves_from_ends
 from app.sags.alignments.curves import disagreements
 from app.sags.alignments.ordering import MANY_LEVELS, in_running_order
 from app.sags.alignments.point_titles import BY_DIRECTION, LENGTHS, POINT_COLUMNS, VERTICAL
-from app.sags.alignments.station_numbers import numbered_stations_m
 from app.sags.alignments.table_roads import roads_in
 from app.sags.columns import (
     length_unit_of,
     metres,
     note_unit,
     passed_over_as_totals,
+    read_with_others,
     rows_named,
     unit_above,
     without_totals,
 )
+from app.sags.station_numbers import numbered_stations_m
 from models.arrays import Series
 from models.errors import InputError, Message
 from models.sags.profile import Pvi
 
-_CURVES = ("curve_length_m", "radius_m", "k", "length_in_m", "length_out_m")
+_CURVES = ("curve_length_m", "half_length_m", "radius_m", "k", "length_in_m", "length_out_m")
+_OF_CURVES = re.compile(r"curve.* (length|l)\b|length.* curve|\b(vcl?|lvc)\b|曲線長|縦断曲線")
+_OF_THE_PLAN = re.compile("horizontal|plan|spiral|transition|平面|緩和")
 
 
 def read_point_table(
     upload: Upload, options: AlignmentOptions, warnings: list[Message]
 ) -> list[Points]:
     """A profile for each sheet, and for each road or direction that a column names."""
-    table = without_totals(read_table(upload, POINT_COLUMNS, wide=[BY_DIRECTION]), "label", "road")
+    table = read_with_others(upload, POINT_COLUMNS, [BY_DIRECTION])
+    table = without_totals(table, "label", "road")
     limits.check_count(len(table), limits.LEVELS, Message("rows"))
     if "congests" in table.passed_over:
         raise InputError("This is a list of screened sags. Give the alignment that it came from.")
@@ -47,12 +52,16 @@ def read_point_table(
         rows = rows_named(table, is_blank)
         warnings.append(Message("Rows passed over for having no elevation: %(rows)s.", rows=rows))
         table = table.where(~is_blank)
+    if not has_curves and len(table) < MANY_LEVELS:
+        _refuse_unread_curves(table)
     table.require("station_m")
     table.require("elevation_m")
     warnings += _about_radii(table)
 
     units = _units(table, options.unit, warnings)
-    station_m = numbered_stations_m(table, units["station_m"], options.station_pitch_m, warnings)
+    station_m = numbered_stations_m(
+        table, "station_m", units["station_m"], options.station_pitch_m, warnings
+    )
     if station_m is None:
         station_m = metres(table, "station_m", units["station_m"])
         note_unit(table, "station_m", units["station_m"])
@@ -63,11 +72,19 @@ def read_point_table(
     return [_points(names, table.where(rows), values[rows]) for names, rows in roads.items()]
 
 
+def _refuse_unread_curves(table: Table) -> None:
+    for title in table.passed_over:
+        if _OF_CURVES.search(words_of(title)) and not _OF_THE_PLAN.search(words_of(title)):
+            raise InputError(
+                "“%(column)s” may hold the vertical curves, but its title is not known. "
+                "Give their whole lengths as curve_length_m, or remove it.",
+                column=title,
+            )
+
+
 def _units(table: Table, given: str | None, warnings: list[Message]) -> dict[str, str]:
     """A column is in its title's unit, or the option's or caption's, or in feet if another is."""
     named = {name: length_unit_of(table, name) for name in LENGTHS if name in table}
-    if any(text.endswith("'") for text in table.distinct("elevation_m")):
-        named["elevation_m"] = named["elevation_m"] or given or "ft"
     if given and all(named.values()) and given not in named.values():
         warnings.append(Message("The file names its units, so %(unit)s is not used.", unit=given))
     given = given or unit_above(table)
@@ -75,11 +92,11 @@ def _units(table: Table, given: str | None, warnings: list[Message]) -> dict[str
     if not given and not any(named.values()):
         warnings.append(Message("The file names no unit, so %(unit)s is assumed.", unit=usual))
     if not given and named["station_m"] == "mi" and not named["elevation_m"] and usual == "m":
-        doubt = Message(
-            "“%(column)s” names no unit, so metres are assumed. If it is in feet, say so.",
+        raise InputError(
+            "“%(column)s” names no unit, and beside miles could be in feet or metres. Say which.",
+            field="unit",
             column=table.columns["elevation_m"].title,
         )
-        warnings.append(doubt)
     return {name: unit or usual for name, unit in named.items()}
 
 
@@ -91,8 +108,9 @@ def _other_lengths_m(table: Table, units: dict[str, str]) -> list[Series]:
     # K is the length for each per cent of change in grade.
     radius_m = np.abs(column("radius_m", -1e9))
     radius_m = np.where(radius_m, radius_m, 100 * column("k"))
-    others = ("curve_length_m", "length_in_m", "length_out_m", "sight_distance_m")
-    return [column("elevation_m", -1e9), radius_m, *map(column, others)]
+    length_m = np.maximum(column("curve_length_m"), 2 * column("half_length_m"))
+    others = map(column, ("length_in_m", "length_out_m", "sight_distance_m"))
+    return [column("elevation_m", -1e9), radius_m, length_m, *others]
 
 
 def _about_radii(table: Table) -> list[Message]:
@@ -106,7 +124,7 @@ def _about_radii(table: Table) -> list[Message]:
             column=length,
         )
         return [fact]
-    if length or "length_in_m" in table or "k" in table:
+    if length or any(name in table for name in ("half_length_m", "length_in_m", "k")):
         return []
     if "radius_m" in table:
         title = table.columns["radius_m"].title

@@ -4,7 +4,7 @@ import re
 
 from app.base.files.titles import DIRECTION, PLAIN_DIRECTIONS, UNIT, Column
 from app.base.files.wide import Wide
-from app.sags.columns import LENGTH_UNIT
+from app.sags.columns import ALONG_THE_ROAD, LENGTH_UNIT
 
 _PVI = "(pvi|vpi|vip|変化点|勾配変化点)?"
 _OF_THE_ROAD = "(road|design|proposed|surface|finished(grade|road)?|profilegrade|cent(er|re)line)"
@@ -14,15 +14,19 @@ _ROAD_LEVEL = (
 )
 # Heights may name the sea level that they count from.
 _DATUM = "(m?(aod|ahd|a?m?sl)|tp|el|navd88)?"
+_LENGTH = (
+    "(vertical|profile)?curvelength|vclength|length(of(vc|(vertical)?curve))?"
+    "|vcl?|lvc|lv|l|(縦断)?曲線長(vcl)?"
+)
 _TITLES = {
-    "station_m": f"{_PVI}(station|sta|chainage|ch|(cumulative)?distance|kp|km|kilopost"
-    "|dist|milepost|測点|(追加|累加|累計)?距離|キロポスト|距離標)",
+    "station_m": f"{_PVI}({ALONG_THE_ROAD})",
     "elevation_m": f"{_PVI}(elevation|elev?|(reduced)?level|rl|height|altitude|z|標高|高さ|高"
     f"|{_ROAD_LEVEL}){_DATUM}",
     "length_in_m": "(curve)?lengthin",
     "length_out_m": "(curve)?lengthout",
-    "curve_length_m": "(vertical|profile)?curvelength|vclength|length(of(vc|(vertical)?curve))?"
-    "|vcl?|lvc|lv|l|(縦断)?曲線長(vcl)?",
+    "half_length_m": f"half(of)?(the)?({_LENGTH})|({_LENGTH}){LENGTH_UNIT}(half|片側|半分)|(vc)?l2"
+    "|半(縦断)?曲線長",
+    "curve_length_m": _LENGTH,
     "radius_m": "(vertical)?(curve)?radius|vcr|rv|r|(縦断(曲線)?)?半径(vcr)?|曲線半径vcr",
     "sight_distance_m": "sightdistance|見通し距離|視距",
 }

@@ -21,7 +21,7 @@ def read_alignments(upload: Upload, options: AlignmentOptions) -> Alignments:
     warnings: list[Message] = []
     faults: list[InputError] = []
     found: list[Alignment] = []
-    with in_file(upload, "profile", "station_pitch_m"):
+    with in_file(upload, "profile", "station_pitch_m", "unit"):
         every = joined(_points(upload, options, warnings, faults), warnings)
         chosen = _chosen(every, options.profile, faults)
         for points in chosen:

@@ -13,8 +13,7 @@ from app.base.files.spelling import BadCell, listed, squeezed, tidy
 from app.base.files.upload import Upload
 from app.sags import limits
 from app.sags.columns import passed_over_as_totals, without_totals
-from app.sags.measurements.clocks import seconds
-from app.sags.measurements.headway_tables import headways_in, is_even, measured_on
+from app.sags.measurements.headway_tables import headways_in, in_seconds, is_even, measured_on
 from app.sags.measurements.measured import GridOptions, Measured
 from app.sags.measurements.plausibility import check_alike, check_given_headways
 from app.sags.measurements.records import refuse_unused
@@ -28,7 +27,7 @@ _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,eE+-]*")
 def matrix_headways(upload: Upload, options: GridOptions, axis: str) -> Measured:
     """A row for each run. Names may stand on the left, and positions or times on top."""
     refuse_unused(options, "direction", "unit", "frame_rate_hz")
-    sheet, head = _chosen_sheet(upload, options.lane)
+    sheet, head = _chosen_sheet(upload, options.group or options.lane)
     top = next(n for n, row in enumerate(head) if _is_numbers(row))
     first = head[top]
     labelled = int(_has_names(head, top))
@@ -56,14 +55,15 @@ def matrix_headways(upload: Upload, options: GridOptions, axis: str) -> Measured
     rows = list(islice(chain(head[top:], sheet.rows), most_rows + 100))
     _check_rectangular(rows, width, top + 1, sheet.delimiter)
     places = {str(place): place for place in range(width)}
-    table = read_rows(replace(sheet, rows=iter(rows)), places, first_number=top + 1)
+    source = replace(sheet.source, caption=" ".join(chain(*head[:top]))[:1000])
+    table = read_rows(replace(sheet, rows=iter(rows), origin=source), places, first_number=top + 1)
     limits.check_count(
         len(table) + any(map(any, sheet.rows)) * most_rows, most_rows, Message("rows")
     )
     table = without_totals(table, "0")
     table = passed_over_as_totals(table, table.matches("0", SUMMARY))
     columns = list(places)[labelled:]
-    check_alike(np.column_stack([seconds(table, name, -1e19, 1e19) for name in columns]))
+    check_alike(np.column_stack([in_seconds(table, name, 1e19) for name in columns]))
     matrix = np.column_stack([headways_in(table, name) for name in columns])
     names = table.texts("0") if labelled else [str(n + 1) for n in range(len(table))]
     warnings: list[Message] = []
@@ -90,7 +90,7 @@ def _chosen_sheet(upload: Upload, wanted: str | None) -> tuple[Sheet, list[list[
         elif any(map(any, head)):
             others.append(sheet.source.name)
     if wanted and not chosen:
-        raise InputError("Nothing in this file fits this option. Leave it out.", field="lane")
+        raise InputError("Nothing in this file fits this option. Leave it out.", field="group")
     if not chosen:
         raise InputError(
             "Expected the columns vehicle, time_s and position_m, or a table of headways. "
@@ -98,7 +98,7 @@ def _chosen_sheet(upload: Upload, wanted: str | None) -> tuple[Sheet, list[list[
         )
     if others:
         fact = Message(
-            "Sheets passed over: %(names)s. To read one, give its name as the lane.",
+            "Sheets passed over: %(names)s. To read one, give its name as the group.",
             names=listed(others),
         )
         upload.note(fact)

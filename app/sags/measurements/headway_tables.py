@@ -1,10 +1,15 @@
 """Headways that are measured already: a row for each, and what other layouts share with that."""
 
+import re
+from collections import Counter
 from typing import Literal
 
 import numpy as np
 
+from app.base.files.quantities import unit_around
+from app.base.files.spelling import listed
 from app.base.files.table import Table
+from app.base.files.titles import SECONDS, unit_in
 from app.sags import limits
 from app.sags.columns import rows_named
 from app.sags.measurements.clocks import seconds
@@ -23,13 +28,15 @@ from models.errors import InputError, Message
 from models.sags.cleaning import resampled
 
 _LONGEST_HEADWAY_S = 3600
+# A run may be called h1, and nobody gives headways in hours.
+_UNITS = {spellings: size_s for spellings, size_s in SECONDS.items() if size_s <= 1}
 
 
 def long_headways(table: Table, axis: str, options: GridOptions) -> Measured:
     """Records that share no even grid are interpolated to one."""
     refuse_unused(options, "frame_rate_hz", *["direction"] * (options.direction in SENSES))
     warnings: list[Message] = []
-    table, is_in_lane = on_one_road(table, options, warnings)
+    table, is_in_lane = on_one_road(table, options)
     table = table.where(is_in_lane)
     # NGSIM and highD write 0, and NGSIM also 9999.99, where no vehicle is ahead.
     if (is_none := table.matches("headway_s", r"0([.,]0*)?|-1([.,]0*)?|9999[.,]99")).any():
@@ -66,12 +73,28 @@ def measured_on(
     warnings: list[Message],
 ) -> Measured:
     kind: Literal["position_m", "time_s"] = "time_s" if axis == "time_s" else "position_m"
+    families = Counter(re.sub(r"[\W_]*\d+\W*$", "", name) for name in names)
+    if len(found := [family for family, runs in families.items() if runs > 1]) > 1:
+        fact = Message(
+            "The runs’ names fall into groups, which were pooled: %(names)s. "
+            "If they are different courses or conditions, give each its own file.",
+            names=listed(found),
+        )
+        warnings.append(fact)
     grid = Grid(names, kind, along, matrix)
     return Measured(grid, grid, warnings)
 
 
+def in_seconds(table: Table, name: str, most_s: float) -> Series:
+    """From the unit of the column's title, or else of the caption."""
+    size_s = unit_in(table.columns[name].title, _UNITS) or unit_around(table.source_of(0), _UNITS)
+    if size_s and size_s < 1:
+        table.upload.note(Message("The headways are given in milliseconds."))
+    return seconds(table, name, size_s or 1, most_s)
+
+
 def headways_in(table: Table, name: str) -> Series:
-    headways_s = seconds(table, name, -_LONGEST_HEADWAY_S, _LONGEST_HEADWAY_S)
+    headways_s = in_seconds(table, name, _LONGEST_HEADWAY_S)
     if (is_wrong := headways_s <= 0).any():
         reason = Message("A headway must be above zero. Leave the cell empty if it is missing.")
         raise table.error(int(is_wrong.argmax()), name, reason)

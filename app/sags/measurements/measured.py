@@ -18,6 +18,9 @@ class GridOptions(Input):
     direction: Line | None = Field(
         None, description="If the file has several: as it names it, or increasing or decreasing."
     )
+    group: Line | None = Field(
+        None, description="If a column or the sheets hold several dates, sites or conditions."
+    )
     unit: Literal["m", "ft", "usft"] | None = Field(None, description="If the file names none.")
     frame_rate_hz: float | None = Field(
         None, ge=0.01, le=10_000, description="If the file has frames for times."

@@ -6,7 +6,7 @@ from models.arrays import Series
 from models.errors import InputError, Message
 
 _SHORTEST_S, _FOLLOWING_S, _LONGEST_S = 0.25, 10, 15
-_LONGEST_TITLED_S = 300
+_LONGEST_TITLED_S, _SEPARATE_S = 300, 600
 _MOST_UNLIKE = 8
 
 
@@ -53,6 +53,12 @@ def check_measured_headways(headways_s: Series, warnings: list[Message]) -> None
         if share > 0.25:
             raise InputError("%(reason)s", reason=fact)
         warnings.append(fact)
+    if (apart_s := np.nanmax(np.fmin.reduce(headways_s, axis=1))) > _SEPARATE_S:
+        raise InputError(
+            "One vehicle is %(minutes).0f min behind the one ahead, so these are separate "
+            "platoons. Give one of them.",
+            minutes=apart_s / 60,
+        )
     _warn_if_sparse(float(np.median(known_s)), warnings)
 
 

@@ -9,7 +9,7 @@ from app.base.files.sheets import sheets_of
 from app.base.files.spelling import squeezed
 from app.base.files.titles import DATE, DIRECTION, Column
 from app.base.files.upload import Upload
-from app.sags.columns import fullest_header, in_file
+from app.sags.columns import fullest_header, in_file, read_with_others
 from app.sags.measurements import titles
 from app.sags.measurements.headway_matrix import matrix_headways
 from app.sags.measurements.headway_tables import long_headways
@@ -19,8 +19,6 @@ from app.sags.measurements.titles import FRAME, HEADWAY, LANE, POSITION, SPEED, 
 from app.sags.measurements.trajectory_table import from_trajectories
 from app.sags.measurements.wide_table import from_wide_table
 from models.errors import Message
-
-_ROAD = [replace(VEHICLE, required=False), LANE, DIRECTION, DATE, titles.ROAD]
 
 
 def read_measurements(upload: Upload, options: GridOptions, axis: str = "position_m") -> Measured:
@@ -37,6 +35,7 @@ def read_measurements(upload: Upload, options: GridOptions, axis: str = "positio
             return from_trajectories(table, options, titles.NGSIM)
         header = fullest_header(upload, [VEHICLE, TIME, FRAME, POSITION, HEADWAY])
         names, found = (header.names, header.titles) if header else (set(), [])
+        road = [titles.vehicle_column(found), LANE, DIRECTION, DATE]
         has_clock, has_place = bool(names & {"time_s", "frame"}), "position_m" in names
         # One driver's runs share no clock, so only their own headways can be used.
         has_runs = any(re.fullmatch(titles.RUNS, squeezed(title)) for title in found)
@@ -46,14 +45,15 @@ def read_measurements(upload: Upload, options: GridOptions, axis: str = "positio
         )
         if is_long and "headway_s" in names and not is_platoon and (has_place or "time_s" in names):
             along = POSITION if has_place else TIME
-            road = [titles.LANE_OR_COURSE if column is LANE else column for column in _ROAD]
-            return long_headways(read_table(upload, [along, HEADWAY, *road]), along.name, options)
+            table = read_with_others(upload, [along, HEADWAY, *road])
+            return long_headways(table, along.name, options)
         if is_long and has_clock and has_place:
-            data_set = titles.data_set_of(found)
-            clocks = [replace(TIME, required="frame" not in names), FRAME]
-            others = data_set.columns if data_set else (titles.RUN, titles.ACROSS)
-            columns = [POSITION, *clocks, *_ROAD, SPEED, *others]
-            return from_trajectories(read_table(upload, columns), options, data_set)
+            columns = [POSITION, replace(TIME, required="frame" not in names), FRAME, *road, SPEED]
+            if data_set := titles.data_set_of(found):
+                table = read_table(upload, [*columns, *data_set.columns])
+            else:
+                table = read_with_others(upload, [*columns, titles.ACROSS])
+            return from_trajectories(table, options, data_set)
         if "vehicle" in names and (has_clock or has_place):
             raise missing_columns(
                 upload, [f"{'time_s' if has_place else 'position_m'} / headway_s"]

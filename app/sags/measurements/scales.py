@@ -19,7 +19,7 @@ from models.sags.motion import usual_speed_mps
 _SLOWEST_KMH, _FASTEST_KMH = 4, 220
 _SHORTEST_TRIP_M = 30
 _SPEEDS_AGREE_WITHIN = 1.15
-_MOST_SIDEWAYS = 0.25
+_MOST_SIDEWAYS = 0.15  # Positions are then 1 % too close together.
 
 
 def times_and_positions(
@@ -46,7 +46,7 @@ def times_and_positions(
                 if name == "frame" and not options.frame_rate_hz:
                     raise InputError("%(reason)s", field="frame_rate_hz", reason=doubt)
                 warnings.append(doubt)
-            warnings += _about_map_coordinates(table, trips)
+            _refuse_map_coordinates(table, trips)
             return time_s, position_m
     if first is None:
         raise InputError("Headways need at least two vehicles, each with two records or more.")
@@ -60,22 +60,17 @@ def times_and_positions(
     )
 
 
-def _about_map_coordinates(table: Table, trips: list[Indices]) -> list[Message]:
+def _refuse_map_coordinates(table: Table, trips: list[Indices]) -> None:
     """Where vehicles get far in y too, x is not the distance along the road."""
     if "y" not in table or not (title := table.columns["position_m"].title).lower().startswith("x"):
-        return []
-    try:
-        x, y = (table.numbers(name, low=-1e9, high=1e9) for name in ("position_m", "y"))
-    except InputError:
-        return []
-    if not np.median([np.ptp(y[rows]) - _MOST_SIDEWAYS * np.ptp(x[rows]) for rows in trips]) > 0:
-        return []
-    fact = Message(
-        "“%(column)s” looks like a map coordinate, so positions are too close together. "
-        "Give the distance along the road.",
-        column=title,
-    )
-    return [fact]
+        return
+    x, y = (table.numbers(name, low=-1e9, high=1e9, unit="m|ft") for name in ("position_m", "y"))
+    if np.median([np.ptp(y[rows]) - _MOST_SIDEWAYS * np.ptp(x[rows]) for rows in trips]) > 0:
+        raise InputError(
+            "“%(column)s” is a map coordinate, as the vehicles move in y too. "
+            "Give the distance along the road.",
+            column=title,
+        )
 
 
 def _rounded(value: float) -> str:

@@ -1,29 +1,30 @@
 """The columns of a table of measurements, and the public data sets that are known by theirs."""
 
+import re
 from dataclasses import dataclass, replace
 
 from app.base.files import titles
 from app.base.files.spelling import squeezed
 from app.base.files.titles import KMH, SECONDS, ZONES, Column, any_of
-from app.sags.columns import LENGTH_UNIT
+from app.sags.columns import ALONG_THE_ROAD, LENGTH_UNIT
 
 _NUMBERED = "(id|no|number|name|番号|回)?"
 SUMMARY = "median|max(imum)?|min(imum)?|sd|std(ev)?|standard deviation|中央値|最[大小]値?|標準偏差"
-RUNS = f"(run|driver|走行|被験者){_NUMBERED}"
+_RUN, _DRIVER = f"(run|trial|走行|試行){_NUMBERED}", f"(driver|subject|被験者){_NUMBERED}"
+RUNS = f"{_RUN}|{_DRIVER}"
 _VEHICLES = f"(vehicle|veh|car|track|trajectory|object|車両){_NUMBERED}|車番"
-VEHICLE = Column("vehicle", f"{_VEHICLES}|id|{RUNS}", preferred=_VEHICLES, groups=True)
-RUN = Column("run", f"(run|trial|走行){_NUMBERED}", required=False, groups=True)
-ROAD = Column("route", "road|route|路線名?|道路名", False, preferred="路線名", groups=True)
+VEHICLE = Column("vehicle", f"{_VEHICLES}|id|{RUNS}", groups=True)
 ACROSS = Column("y", f"y{LENGTH_UNIT}", required=False)
 TIME = Column(
     "time_s",
     "((global|gps|unix|epoch|elapsed|sim(ulation)?|timestep)?time|timestamp|datetime|t|日時"
+    "|epoch|unix|elapsed|utc|secs?|seconds|(経過)?秒"
     f"|(通過)?時刻|(経過)?時間)({ZONES})?(h{{0,2}}mmss[0f]*|hhmm|{any_of(SECONDS)})",
 )
 POSITION = Column(
     "position_m",
-    "((longitudinal|vehicle)?(position|pos)|distance|station|chainage|x|localy|kp|km|位置|距離"
-    f"|milepost|走行距離|キロポスト|地点(?=k?m)){LENGTH_UNIT}",
+    f"((longitudinal|vehicle)?(position|pos)|x|localy|位置|地点(?=k?m)|{ALONG_THE_ROAD})"
+    f"{LENGTH_UNIT}",
     preferred=f"localy{LENGTH_UNIT}",
 )
 HEADWAY = Column("headway_s", f"((time)?headway|thw|車頭時間){any_of(SECONDS)}")
@@ -32,10 +33,6 @@ LANE = replace(
     titles.LANE,
     pattern=f"(current|vehicle|veh|road)?({titles.LANE.pattern})|spur|fahrstreifen",
     cells=titles.LANE_CELLS,
-)
-# Among trajectories, “course” is more often a bearing.
-LANE_OR_COURSE = replace(
-    LANE, pattern=f"{LANE.pattern}|(course|コース){_NUMBERED}名?", preferred=LANE.pattern
 )
 SPEED = Column(
     "speed", f"(speed|velocity|vvel|xvelocity|速度){any_of(KMH)}", False, preferred="vvel|xvelocity"
@@ -58,6 +55,13 @@ NGSIM = DataSet("NGSIM", ("vehicleid", "localy"), "ft", 10, (Column("site", "loc
 HIGHD = DataSet(
     "highD", ("frame", "id", "x", "laneid"), "m", 25, (Column("length", "width", False),)
 )
+
+
+def vehicle_column(found: list[str]) -> Column:
+    """Of several titles, the finest. Drivers or runs beside it may then group the rows."""
+    kinds = (_VEHICLES, "id", _RUN)
+    finest = (kind for kind in kinds if any(re.fullmatch(kind, squeezed(t)) for t in found))
+    return replace(VEHICLE, required=False, preferred=next(finest, ""))
 
 
 def data_set_of(found: list[str]) -> DataSet | None:

@@ -15,7 +15,7 @@ from app.sags.measurements.vehicles import going_one_way, stays_in_lane, without
 from models.arrays import Series
 from models.errors import InputError, Message
 from models.sags.cleaning import leader_first
-from models.sags.lanes import Stay, headways_in_lane, neighbours
+from models.sags.lanes import Stay, headways_in_lane, neighbours, with_unseen_changes
 from models.sags.trajectories import Trajectory, headways_by_position, headways_by_time
 
 
@@ -23,7 +23,8 @@ def from_trajectories(
     table: Table, options: GridOptions, data_set: DataSet | None = None
 ) -> Measured:
     warnings: list[Message] = []
-    table, is_in_lane = on_one_road(table, options, warnings)
+    has_one_lane = "lane" in table and len(table.distinct("lane")) == 1
+    table, is_in_lane = on_one_road(table, options)
     time_s, position_m = times_and_positions(table, options, data_set, warnings)
     if (is_blank := np.isnan(time_s + position_m)).any():
         rows = rows_named(table, is_blank)
@@ -45,6 +46,14 @@ def from_trajectories(
     limits.check_count(len(stays), 2 * limits.VEHICLES, Message("vehicles"))
     if len(stays) < 2:
         raise InputError("Headways need at least two vehicles, each with two records or more.")
+    if has_one_lane:
+        stays = with_unseen_changes(stays)
+        if any(stay.enters or stay.leaves for stay in stays):
+            fact = Message(
+                "The file has one lane only, so a record that breaks off along the road was taken "
+                "as a lane change. If records were merely lost, remove the column of lanes."
+            )
+            warnings.append(fact)
     by_position, by_time = _grids(stays, options, sense, warnings)
     check_measured_headways(by_position.headways_s, warnings)
     return Measured(by_position, by_time, warnings)

@@ -38,21 +38,21 @@ def from_wide_table(table: Table, axis: str, options: GridOptions) -> Measured:
         raise missing_columns(table.upload, ["position_m / headway_s"])
     limits.check_count(len(runs), limits.VEHICLES, Message("vehicles"))
     limits.check_cells(len(runs), len(table), "")
-    if len(table.distinct(axis)) < len(table) or options.lane:
+    if (wanted := options.group or options.lane) or len(table.distinct(axis)) < len(table):
         if table.sources[1:]:
-            table = table.with_sheets_as("lane", lambda source: source.name)
-        table, _ = one_of(table, "lane", options.lane or "")
+            table = table.with_sheets_as("sheet", lambda source: source.name)
+        table, _ = one_of(table, "sheet", wanted or "", field="group")
     is_titled = any(_HEADWAY.search(words_of(table.columns[name].title)) for name in runs)
     moving = [] if is_titled else _moving(table, runs, axis)
     runs = moving if len(moving) > 1 else runs
-    if others := [c.title for n, c in table.columns.items() if n not in (axis, "lane", *runs)]:
+    if others := [c.title for n, c in table.columns.items() if n not in (axis, "sheet", *runs)]:
         table.upload.note(
             Message("Columns that are no run’s were not used: %(names)s.", names=listed(others))
         )
     if len(moving) > 1:
         table.upload.note(Message("Each column was taken as one vehicle’s trajectory."))
         return from_trajectories(
-            _stacked(table, axis, runs), options.model_copy(update={"lane": None})
+            _stacked(table, axis, runs), options.model_copy(update={"lane": None, "group": None})
         )
     table.upload.note(Message("Each column was taken as one run’s headways."))
     table, _ = one_direction(table, options.direction or "")
@@ -104,7 +104,7 @@ def _stacked(table: Table, axis: str, runs: list[str]) -> Table:
     owners = np.arange(len(parts), dtype=np.int32).repeat(len(table))
     vehicles = Cells("vehicle", [cells.title for cells in parts], owners)
     values = Cells(parts[0].title, texts, np.concatenate(codes), vehicles)
-    long = replace(table, columns={axis: table.columns[axis]}, passed_over=())
+    long = replace(table, columns={axis: table.columns[axis]})
     long = long.where(np.tile(np.arange(len(table)), len(parts)))
     long = replace(long, columns={**long.columns, "vehicle": vehicles, other: values})
     return long.where(~long.is_blank(other))

@@ -36,6 +36,8 @@ def curve_ends(*, with_pvis):
     ("header", "rows"),
     [
         ("VIP Chainage,VIP Level,VC Length", PVIS),
+        ("Station,Elevation,Curve length (half)", np.array(PVIS) / (1, 1, 2)),
+        ("距離標,標高", np.array(LEVELS) / (1000, 1)),
         ("Units: feet\nStation,Elevation,Curve length", np.array(PVIS) / FOOT),
         ("Point,Station,Elevation", list(curve_ends(with_pvis=True))),
         ("Point,Station,Elevation", list(curve_ends(with_pvis=False))),
@@ -45,7 +47,7 @@ def curve_ends(*, with_pvis):
         ("Milepost,Elevation (ft)", np.array(LEVELS) / (1609.344, FOOT)),
         ("distance,height\nkm,cm", np.array(LEVELS) / (1000, 0.01)),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_the_sag_is_found(header, rows):
     (sag,) = (s for s in screen_file(upload(header, rows), ScreenOptions()).sags if s.is_major)
@@ -67,8 +69,13 @@ def ngsim():
         upload("車両ID,通過時刻,地点(m)", [(n if t == 0 else "", t, x) for n, t, x in RECORDS]),
         upload("Units: ft\nvehicle,time,position", [(n, t, x / FOOT) for n, t, x in RECORDS]),
         upload("run,vehicle,time,x,y", [(1, *row, 3.5) for row in RECORDS]),
+        upload("vehicle,epoch,position", [(n, 1_700_000_000 + t, x) for n, t, x in RECORDS]),
+        upload("vehicle,time,station", [(n, t, f"0+{x:03}") for n, t, x in RECORDS]),
+        upload("vehicle,time,kilopost", [(n, t, x / 1000) for n, t, x in RECORDS]),
+        upload("車両,時刻,位置", [(n, t, f"KP{x / 1000}") for n, t, x in RECORDS]),
+        upload("車両,時刻,位置", [(n, t, f"{x / 1000}kp") for n, t, x in RECORDS]),
     ],
-    ids=range(5),
+    ids=range(10),
 )
 def test_the_platoon_is_found(file):
     found = read_measurements(file, GridOptions())
@@ -77,13 +84,59 @@ def test_the_platoon_is_found(file):
     assert not found.warnings
 
 
-def test_two_runs_on_one_clock_are_not_one_platoon():
-    rows = [(run, n + 9 * run, t, x + 9 * run) for run in (1, 2) for n, t, x in RECORDS]
-    with pytest.raises(InputError, match="several runs: 1, 2"):
-        read_measurements(upload("run,vehicle,time_s,position_m", rows), GridOptions())
-
-
-def test_a_map_coordinate_is_not_silently_the_distance_along_the_road():
+def test_a_map_coordinate_is_not_the_distance_along_the_road():
     rows = [(n, t, 0.6 * x, 0.8 * x) for n, t, x in RECORDS]
-    (warning,) = read_measurements(upload("id,t,x,y", rows), GridOptions()).warnings
-    assert "map coordinate" in str(warning)
+    with pytest.raises(InputError, match="map coordinate"):
+        read_measurements(upload("id,t,x,y", rows), GridOptions())
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "cause"),
+    [
+        ("Milepost,Elevation", np.array(LEVELS) / (1609.344, FOOT), "feet or metres"),
+        ("Station,Elevation,Length of VC as built", PVIS, "title is not known"),
+        (
+            "Station,Elevation,Side",
+            [(at, z, "L") for at, z in LEVELS] + [(5500 - at, z, "R") for at, z in LEVELS[::-1]],
+            "“Side” splits the rows into roads",
+        ),
+    ],
+    ids=range(3),
+)
+def test_a_doubtful_road_is_refused_by_name(header, rows, cause):
+    with pytest.raises(InputError, match=cause):
+        screen_file(upload(header, rows), ScreenOptions())
+
+
+def test_a_lane_alone_gives_the_headways_that_it_has_beside_the_others():
+    """Car 2 leaves for good, and car 4 for a while."""
+    rows = [
+        (n, t, 20 * (t - 2 * n), 1 + ((n == 2 and t > 30) or (n == 4 and 20 < t < 40)))
+        for n in range(1, 7)
+        for t in range(2 * n, 2 * n + 50)
+    ]
+    whole, alone = (
+        read_measurements(upload("id,t,x,lane", own), GridOptions(lane="1"))
+        for own in (rows, [row for row in rows if row[-1] == 1])
+    )
+    assert alone.by_position.names == ["3", "5", "6"]
+    assert alone.by_position.headways_s[:2, [10, 40, 90]].tolist() == [[2, 2, 4], [2, 4, 2]]
+    assert np.array_equal(alone.by_position.headways_s, whole.by_position.headways_s, True)
+    assert "taken as a lane change" in " ".join(map(str, alone.warnings))
+
+
+HEADWAYS_MS = [(at, 2000 + at**2 // 10, 2100, 1900) for at in range(0, 50, 10)]
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        upload("Time headways (ms)\nposition_m,run 1,run 2,run 3", HEADWAYS_MS),
+        upload("車頭時間 単位:ミリ秒", list(zip(*HEADWAYS_MS, strict=True))[1:]),
+        upload("position_m,h1,h2,h3", np.array(HEADWAYS_MS) / (1, 1000, 1000, 1000)),
+    ],
+    ids=range(3),
+)
+def test_headways_are_in_the_unit_of_their_title_or_caption(file):
+    found = read_measurements(file, GridOptions()).by_position
+    assert found.headways_s[:, 1].tolist() == [2.01, 2.1, 1.9]

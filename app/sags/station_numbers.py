@@ -12,7 +12,7 @@ from models.arrays import Series
 from models.errors import InputError, Message
 
 _NUMBERED = re.compile(
-    r"(?P<prefix>sta\.? ?|no\.? ?|k)?(?P<sign>-?)(?P<number>\d{1,6})"
+    r"(?P<prefix>sta\.? ?|no\.? ?|kp? ?)?(?P<sign>-?)(?P<number>\d{1,6})"
     r"(?: ?(?:k?\+|k) ?(?P<whole>\d{1,3})(?:[.,](?P<fraction>\d+))?)?(?: ?m|')?",
     re.IGNORECASE,
 )
@@ -28,20 +28,20 @@ class _Station(NamedTuple):
 
 
 def numbered_stations_m(
-    table: Table, unit: str, pitch_m: float | None, warnings: list[Message]
+    table: Table, name: str, unit: str, pitch_m: float | None, warnings: list[Message]
 ) -> Series | None:
     """None for plain numbers. Unless it is given, the remainders tell the pitch."""
-    matches = filter(None, map(_NUMBERED.fullmatch, table.distinct("station_m")))
+    matches = filter(None, map(_NUMBERED.fullmatch, table.distinct(name)))
     if not any(each["whole"] or (each["prefix"] or "").lower()[:2] == "no" for each in matches):
         if pitch_m:
             raise InputError("No station here is numbered like No.12+5.", field="station_pitch_m")
         return None
-    stations = table.values("station_m", _station)
+    stations, title = table.values(name, _station), table.columns[name].title
     unit_m = METRES_IN[unit] if "ft" in unit else 1
-    pitch = pitch_m / unit_m if pitch_m else _pitch(table, stations, unit_m == 1, warnings)
+    pitch = pitch_m / unit_m if pitch_m else _pitch(title, stations, unit_m == 1, warnings)
     if pitch_m and (beyond := [n for n, each in enumerate(stations) if each.rest >= pitch]):
         reason = Message("The remainder is more than the pitch of %(pitch)g m.", pitch=pitch_m)
-        raise table.error(beyond[0], "station_m", reason)
+        raise table.error(beyond[0], name, reason)
     table.upload.note(Message("Numbered stations are %(pitch)g m apart.", pitch=pitch * unit_m))
     return np.array([unit_m * s.sign * (s.number * pitch + s.rest) for s in stations])
 
@@ -59,22 +59,22 @@ def _station(text: str) -> _Station:
     )
 
 
-def _pitch(table: Table, stations: list[_Station], is_metric: bool, warnings: list[Message]) -> int:
+def _pitch(title: str, stations: list[_Station], is_metric: bool, warnings: list[Message]) -> int:
     prefixes, digits = {each.prefix for each in stations}, max(each.digits for each in stations)
     rests = [each.rest for each in stations if each.rest]
     if digits == 3 and "no" not in prefixes:
         return 1000
     fits_short = is_metric and max(rests, default=0) < _JAPANESE_PITCH_M and "st" not in prefixes
-    is_japanese = "no" in prefixes or not table.columns["station_m"].title.isascii()
+    is_japanese = "no" in prefixes or not title.isascii()
     # At a pitch of 100 m, each remainder has one chance in five of being under 20.
     if fits_short and len(rests) >= (2 if is_japanese else 4):
         pitch = _JAPANESE_PITCH_M
     elif "no" in prefixes or digits < 2:
         raise InputError(
-            "%(file)s numbers its stations, and does not say how far apart they are. "
+            "“%(column)s” numbers its stations, and does not say how far apart they are. "
             "Give their pitch, which is often 20 m, or add a column of running distances.",
             field="station_pitch_m",
-            file=table.upload.name,
+            column=title,
         )
     else:
         pitch = 100
