@@ -40,6 +40,11 @@ def check_date(date: dt.date, field: str = "") -> dt.date:
     return date
 
 
+def _check_year(moment: dt.datetime) -> dt.datetime:
+    check_date(moment.date())
+    return moment
+
+
 def check_id(text: str, field: str = "") -> str:
     if not re.fullmatch(ID_PATTERN, text):
         raise InputError(
@@ -71,6 +76,7 @@ def clock_text(minutes: float) -> str:
 
 
 Date = Annotated[dt.date, AfterValidator(check_date)]
+Moment = Annotated[dt.datetime, AfterValidator(_check_year)]
 Id = Annotated[str, StringConstraints(min_length=1, max_length=64), AfterValidator(check_id)]
 Line = Annotated[
     str,

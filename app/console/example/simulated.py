@@ -13,7 +13,7 @@ from app.forecasting.corridors.service import get_road
 from app.forecasting.editing.service import add_if_absent
 from app.measuring.detectors.recent import Batch, freshness
 from app.measuring.detectors.store import add_readings, find_row
-from app.measuring.feeds.service import take_batch
+from app.measuring.feeds.receiving import take_batch
 from app.measuring.live.schemas import FollowingRequest
 from app.measuring.live.service import follow
 from models.detectors.readings import Readings

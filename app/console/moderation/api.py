@@ -48,7 +48,7 @@ def list_responses(
 @protected.post("/corridors/{id}/releases")
 def release_responses(context: Running, corridor_id: CorridorId, which: ResponseFilter) -> Release:
     """Let the held responses that fit the filter into the forecast."""
-    return Release(responses=service.release(context, corridor_id, which))
+    return Release(responses=holds.release(context, corridor_id, which))
 
 
 @protected.get("/corridors/{id}/holds")

@@ -1,4 +1,4 @@
-"""The groups of responses that are held, and releasing one."""
+"""The groups of responses that are held, and releasing them."""
 
 from collections.abc import Mapping
 
@@ -8,9 +8,10 @@ from sqlalchemy.orm import Session
 from app.base.access import audit
 from app.base.context import Context
 from app.base.problems import Problem
-from app.console.moderation.schemas import Hold
+from app.console.moderation.listing import matching
+from app.console.moderation.schemas import Hold, ResponseFilter
 from app.forecasting.corridors.road import Road
-from app.forecasting.responses.ledger import ledger_of
+from app.forecasting.responses.ledger import Ledger, ledger_of
 from app.forecasting.responses.reasons import reason_for
 from app.forecasting.responses.tables import HoldRow, ResponseRow, Status
 from models.errors import Message
@@ -48,14 +49,24 @@ def held_groups(
     ]
 
 
+def release(context: Context, corridor_id: str, wanted: ResponseFilter) -> int:
+    with ledger_of(context, corridor_id) as ledger:
+        held = matching(ledger.road, wanted) & (ResponseRow.status == Status.HELD)
+        return _count(context, ledger, held)
+
+
 def release_group(context: Context, corridor_id: str, number: int) -> int:
-    """Later answers for that date that are alike in the same way are counted too."""
+    """Later responses for that date that are alike in the same way are counted too."""
     with ledger_of(context, corridor_id) as ledger:
         hold = ledger.session.get(HoldRow, number)
         if hold is None or hold.corridor_id != corridor_id:
             raise Problem("There is no such held group.", status=404, field="number")
         hold.released_at = hold.released_at or ledger.now
-        if released := ledger.restate(_IS_HELD & (ResponseRow.hold_id == number), Status.COUNTED):
-            summary = Message("Released held responses: %(count)s.", count=released)
-            audit.log(context, ledger.session, "responses.released", corridor_id, summary)
+        return _count(context, ledger, _IS_HELD & (ResponseRow.hold_id == number))
+
+
+def _count(context: Context, ledger: Ledger, held: ColumnElement[bool]) -> int:
+    if released := ledger.restate(held, Status.COUNTED):
+        summary = Message("Released held responses: %(count)s.", count=released)
+        audit.log(context, ledger.session, "responses.released", ledger.road.id, summary)
     return released

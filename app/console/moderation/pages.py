@@ -70,7 +70,7 @@ def export(request: Request, context: Running, corridor_id: CorridorId) -> Respo
 @router.post("/corridors/{id}/responses/release")
 def release(request: Request, context: Running, corridor_id: CorridorId, form: Fields) -> Response:
     wanted = _conditions(request.query_params) | _conditions(form)
-    service.release(context, corridor_id, ResponseFilter.model_validate(wanted))
+    holds.release(context, corridor_id, ResponseFilter.model_validate(wanted))
     return _back_to_list(request, corridor_id)
 
 

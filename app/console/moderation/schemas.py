@@ -3,20 +3,12 @@
 import datetime as dt
 from typing import Annotated
 
-from pydantic import AfterValidator, BaseModel, Field
+from pydantic import BaseModel, Field
 
-from app.base.fields import LARGEST_ROW_ID, Date, Id, Line, Said, Schema, check_date
+from app.base.fields import LARGEST_ROW_ID, Date, Id, Line, Moment, Said, Schema
 from app.forecasting.responses.tables import Status
 
 RowNumber = Annotated[int, Field(ge=1, le=LARGEST_ROW_ID)]
-
-
-def _in_range(moment: dt.datetime) -> dt.datetime:
-    check_date(moment.date())
-    return moment
-
-
-Moment = Annotated[dt.datetime, AfterValidator(_in_range)]
 
 
 class ResponseFilter(Schema):

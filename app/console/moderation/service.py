@@ -1,4 +1,4 @@
-"""Releasing held responses, excluding a burst, and undoing that."""
+"""Excluding a burst of responses, and undoing that."""
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -12,16 +12,6 @@ from app.forecasting.corridors.road import Road
 from app.forecasting.responses.ledger import ledger_of
 from app.forecasting.responses.tables import ExclusionRow, ResponseRow, Status
 from models.errors import InputError, Message
-
-
-def release(context: Context, corridor_id: str, wanted: ResponseFilter) -> int:
-    with ledger_of(context, corridor_id) as ledger:
-        session, road = ledger.session, ledger.road
-        held = matching(road, wanted) & (ResponseRow.status == Status.HELD)
-        if released := ledger.restate(held, Status.COUNTED):
-            summary = Message("Released held responses: %(count)s.", count=released)
-            audit.log(context, session, "responses.released", road.id, summary)
-    return released
 
 
 def narrows(wanted: ResponseFilter) -> bool:

@@ -3,7 +3,6 @@ from typing import Annotated
 from fastapi import Query, Response
 
 from app.base.access.guards import UPLOAD_BYTES, operator_api
-from app.base.context import Context
 from app.base.fields import Date, clock_minutes
 from app.base.web.dependencies import CorridorId, PathDate, Running, TableFile, upload_of
 from app.base.web.replies import CSV_REPLY, csv_download
@@ -16,7 +15,7 @@ from app.forecasting.forecasts.schemas import ForecastReply
 from app.forecasting.publishing import parameters, service
 from app.forecasting.publishing.announcements import announced_queue
 from app.forecasting.publishing.baseline_files import read_baselines
-from app.forecasting.publishing.drafts import Drafts, Revision, draft_of
+from app.forecasting.publishing.drafts import Revision, draft_of
 from app.forecasting.publishing.heads import bottleneck_named
 from app.forecasting.publishing.samples import SampleKind, sample_file
 from app.forecasting.publishing.schemas import (
@@ -45,8 +44,8 @@ def put_baseline(
     preview: Preview = False,
 ) -> ForecastReply:
     """Publish or replace a date's baseline. Its responses are kept. Read the `warnings`."""
-    act = service.preview_baselines if preview else service.publish_baselines
-    return _reply(act(context, corridor_id, {date: baseline})[0], baseline)
+    ((forecast, _),) = service.publish(context, corridor_id, {date: baseline}, preview=preview)
+    return forecast_reply(forecast, baseline.entry_on(forecast.corridor.model))
 
 
 @protected.get("/corridors/{id}/baselines/{date}", response_model_exclude_none=True)
@@ -77,7 +76,10 @@ def put_announcement(
     peak = clock_minutes(queue.peak), clock_minutes(queue.peak_until or queue.peak)
     start, end = clock_minutes(queue.start), clock_minutes(queue.end)
     draft = draft_of(road, {bottleneck: announced_queue(start, peak, queue.peak_km, end)})
-    return _revise(context, corridor_id, {date: draft}, preview, clear_others)[0][0]
+    (published,) = service.publish(
+        context, corridor_id, {date: draft}, preview=preview, keep_others=not clear_others
+    )
+    return _reply(*published)
 
 
 @uploads.post("/corridors/{id}/baselines")
@@ -90,12 +92,14 @@ def upload_baselines(
     """Publish every date in a file of announcements, queue lengths, travel times or demand."""
     upload = upload_of(file)
     drafts = read_baselines(road_named(context, corridor_id), upload, options)
-    revised = _revise(context, corridor_id, drafts, options.preview, options.clear_others)
+    revised = service.publish(
+        context, corridor_id, drafts, preview=options.preview, keep_others=not options.clear_others
+    )
     return Publication(
         published=not options.preview,
         notes=upload.notes,
-        replaced=[reply.date for reply, revision in revised if revision.replaces],
-        forecasts=[reply for reply, _ in revised],
+        replaced=[forecast.date for forecast, revision in revised if revision.replaces],
+        forecasts=[_reply(*each) for each in revised],
     )
 
 
@@ -136,16 +140,7 @@ def put_date_parameters(
     return parameters.set_parameters(context, corridor_id, date, choices)
 
 
-def _revise(
-    context: Context, corridor_id: str, drafts: Drafts, preview: bool, clear_others: bool
-) -> list[tuple[ForecastReply, Revision]]:
-    act, replies = service.preview_revisions if preview else service.publish_revisions, []
-    for forecast, revision in act(context, corridor_id, drafts, keep_others=not clear_others):
-        reply = _reply(forecast, revision.baseline)
-        replies.append((reply, revision))
-        reply.warnings += [str(warning) for warning in revision.warnings]
-    return replies
-
-
-def _reply(forecast: DatedForecast, baseline: BaselineSpec) -> ForecastReply:
-    return forecast_reply(forecast, baseline.entry_on(forecast.corridor.model))
+def _reply(forecast: DatedForecast, revision: Revision) -> ForecastReply:
+    reply = forecast_reply(forecast, revision.baseline.entry_on(forecast.corridor.model))
+    reply.warnings += map(str, revision.warnings)
+    return reply

@@ -14,7 +14,7 @@ from app.forecasting.corridors.service import road_named
 from app.forecasting.publishing.baseline_files import read_baselines
 from app.forecasting.publishing.drafts import Drafts
 from app.forecasting.publishing.schemas import CLEAR_OTHERS, FileOptions
-from app.forecasting.publishing.service import preview_revisions, publish_revisions
+from app.forecasting.publishing.service import publish
 from app.forecasting.slot_files import command_options as shared
 from models.errors import Message
 
@@ -23,6 +23,7 @@ commands = typer.Typer()
 
 @commands.command("import")
 def import_baselines(
+    given: typer.Context,
     corridor: str,
     file: Path,
     entry: Annotated[
@@ -48,18 +49,7 @@ def import_baselines(
     preview: Annotated[bool, typer.Option("--preview", help="Store nothing.")] = False,
 ) -> None:
     """Publish every date in a file of announcements, queue lengths, travel times or demand."""
-    options = FileOptions(
-        entry=entry,
-        direction=direction,
-        route=route,
-        head=head,
-        lane=lane,
-        sheet=sheet,
-        year=year,
-        bottleneck=bottleneck,
-        map_head=map_head or [],
-        skip_incomplete=skip_incomplete,
-    )
+    options = FileOptions(**{name: given.params[name] for name in FileOptions.model_fields})
     with command_context() as context:
         upload = Upload.from_path(file)
         drafts = read_baselines(road_named(context, corridor), upload, options)
@@ -77,8 +67,7 @@ def publish_and_report(
     preview: bool,
     keep_others: bool = False,
 ) -> None:
-    act = preview_revisions if preview else publish_revisions
-    revised = act(context, corridor, drafts, keep_others=keep_others)
+    revised = publish(context, corridor, drafts, preview=preview, keep_others=keep_others)
     print_notes(notes)
     if replaced := [forecast.date for forecast, revision in revised if revision.replaces]:
         typer.echo(f"Note: This replaces the baselines of {listed(replaced)}.", err=True)

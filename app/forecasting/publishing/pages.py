@@ -99,7 +99,7 @@ def publish(
         baselines = _DRAFTS.validate_json(drafts)
     except ValidationError:
         raise InputError("The preview could not be read. Please start again.") from None
-    service.publish_revisions(context, corridor_id, baselines, keep_others=keep_others)
+    service.publish(context, corridor_id, baselines, keep_others=keep_others)
     first, *others = baselines
     page = "" if others else f"/dates/{first}"
     return see_other(f"/operator/corridors/{corridor_id}{page}?done=published")
@@ -136,7 +136,7 @@ def preview_page(
     `form_path` is where they were made, if not on the corridor's Publish page. Such drafts are
     too large to travel, so their form is posted there again instead.
     """
-    revised = service.preview_revisions(context, corridor_id, drafts, keep_others=keep_others)
+    revised = service.publish(context, corridor_id, drafts, preview=True, keep_others=keep_others)
     road, language = road_named(context, corridor_id), language_of(request)
     posted = (
         {**(form or {}), "action": "publish"}

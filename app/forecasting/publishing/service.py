@@ -18,37 +18,32 @@ from app.forecasting.publishing.drafts import Drafts, Revision, revisions
 from models.errors import Message
 
 
-def preview_baselines(context: Context, corridor_id: str, drafts: Drafts) -> list[DatedForecast]:
-    return [forecast for forecast, _ in preview_revisions(context, corridor_id, drafts)]
-
-
-def publish_baselines(context: Context, corridor_id: str, drafts: Drafts) -> list[DatedForecast]:
-    return [forecast for forecast, _ in publish_revisions(context, corridor_id, drafts)]
-
-
-def preview_revisions(
-    context: Context, corridor_id: str, drafts: Drafts, *, keep_others: bool = False
+def publish(
+    context: Context,
+    corridor_id: str,
+    drafts: Drafts,
+    *,
+    preview: bool = False,
+    keep_others: bool = False,
 ) -> list[tuple[DatedForecast, Revision]]:
-    """The forecasts that publishing would give, with the responses that have come in."""
-    with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        revised = revisions(session, road, drafts, keep_others=keep_others)
-        checked = {date: _checked(road, date, each.baseline) for date, each in revised.items()}
-        inputs = load_inputs(session, road, drafts, checked)
-    return [(inputs.forecast(date), revision) for date, revision in revised.items()]
+    """All or none. Replacing a baseline keeps the date's responses and parameters.
 
-
-def publish_revisions(
-    context: Context, corridor_id: str, drafts: Drafts, *, keep_others: bool = False
-) -> list[tuple[DatedForecast, Revision]]:
-    """All or none. Replacing a baseline keeps the date's responses and parameters."""
+    A `preview` gives the same forecasts, and stores nothing.
+    """
+    if preview:
+        with context.database.read() as session:
+            road = get_road(session, corridor_id)
+            revised = revisions(session, road, drafts, keep_others=keep_others)
+            checked = {date: _checked(road, date, each.baseline) for date, each in revised.items()}
+            inputs = load_inputs(session, road, drafts, checked)
+        return [(inputs.forecast(date), revision) for date, revision in revised.items()]
     with changing(context, corridor_id) as (session, road):
         revised = revisions(session, road, drafts, keep_others=keep_others)
         for date, each in revised.items():
             store_baseline(context, session, road, date, each.baseline, example=each.keeps_example)
         # Computed before the commit, so that a baseline that does not fit is never stored.
         forecasts = forecasts_for(session, touch(session, road), list(revised))
-        return [(forecasts[date], revision) for date, revision in revised.items()]
+    return [(forecasts[date], revision) for date, revision in revised.items()]
 
 
 def store_baseline(

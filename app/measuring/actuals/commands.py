@@ -17,6 +17,7 @@ commands = typer.Typer()
 
 @commands.command("import")
 def import_actuals(
+    given: typer.Context,
     corridor: str,
     file: Path,
     entry: Annotated[str, typer.Option(help="The rows' entry, if the file names none.")] = "",
@@ -29,16 +30,7 @@ def import_actuals(
     year: shared.YearOption = None,
 ) -> None:
     """Store the measured travel times of past dates, for the console to score."""
-    options = ActualsOptions(
-        entry=entry,
-        exit=exit,
-        direction=direction,
-        route=route,
-        head=head,
-        lane=lane,
-        sheet=sheet,
-        year=year,
-    )
+    options = ActualsOptions(**{name: given.params[name] for name in ActualsOptions.model_fields})
     upload = Upload.from_path(file)
     with command_context() as context:
         found = files.import_actuals(context, corridor, upload, options)

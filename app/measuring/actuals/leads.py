@@ -52,13 +52,12 @@ def lead_scores(session: Session, road: Road, actuals: Iterable[ActualRow]) -> l
     """Over the dates of `actuals` that have such forecasts for the same trip."""
     measured = {(row.date, row.entry, row.exit): row.minutes for row in actuals}
     dates, errors = {date for date, _, _ in measured}, defaultdict[int, list[Series]](list)
-    query = select(LeadRow).filter_by(corridor_id=road.id)
-    span = LeadRow.date.between(min(dates), max(dates)) if dates else LeadRow.date.is_(None)
-    for row in session.scalars(query.where(span)):
+    query = select(LeadRow).filter_by(corridor_id=road.id).where(LeadRow.date.in_(dates))
+    for row in session.scalars(query):
         actual_min = measured.get((row.date, row.entry, row.exit), [])
-        for lead, said in (
-            row.minutes["said"].items() if len(actual_min) == row.minutes["slots"] else ()
-        ):
+        if len(actual_min) != row.minutes["slots"]:
+            continue
+        for lead, said in row.minutes["said"].items():
             errors[int(lead)] += [
                 np.abs(np.array(both) - actual)
                 for index, both in said.items()

@@ -2,12 +2,14 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
+from app.base.db.base import Document
 from app.base.problems import Problem
 from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.frozen import find_kept_trip, kept_trip
@@ -27,6 +29,12 @@ from app.measuring.actuals.tables import ActualRow
 from models.forecast import Score, score
 
 
+class _Compared(NamedTuple):
+    actual: ActualRow
+    forecast: Document
+    score: DateScore
+
+
 def score_date(
     session: Session,
     road: Road,
@@ -37,60 +45,59 @@ def score_date(
     whole_trips: bool,
 ) -> ScoredDate:
     """The first of the measured trips that fit. An empty `exit` is the last bottleneck."""
-    query = select(ActualRow).filter_by(corridor_id=road.id, date=date)
-    rows = _ranked(road, session.scalars(query), whole_trips)
+    rows = _by_date(session, road, whole_trips, ActualRow.date == date).get(date, [])
     fitting = [
         row for row in rows if (not entry or row.entry == entry) and exit in (None, row.exit)
     ]
     if not fitting:
         raise Problem("There are no actuals for %(date)s.", status=404, field="date", date=date)
-    if scored := _scored(session, road, fitting, rows):
-        return scored.model_copy(update={"by_lead": lead_scores(session, road, rows)})
-    raise no_forecast(date)
+    if not (compared := _compare(session, road, fitting)):
+        raise no_forecast(date)
+    return ScoredDate(
+        **dict(compared.score),
+        measured_entries=list(dict.fromkeys(row.entry for row in rows)),
+        measured_trips=[MeasuredTrip(entry=row.entry, exit=row.exit or None) for row in rows],
+        by_lead=lead_scores(session, road, rows),
+        slots=_slots(road, compared),
+    )
 
 
 def all_scores(session: Session, road: Road, *, whole_trips: bool) -> Scores:
-    by_date = defaultdict[dt.date, list[ActualRow]](list)
-    for row in _ranked(
-        road, session.scalars(select(ActualRow).filter_by(corridor_id=road.id)), whole_trips
-    ):
-        by_date[row.date].append(row)
-    found = {
-        date: _scored(session, road, by_date[date], by_date[date])
-        for date in sorted(by_date, reverse=True)
-    }
-    dates = [DateScore(**dict(scored)) for scored in found.values() if scored]
+    by_date = _by_date(session, road, whole_trips)
+    found = {date: _compare(session, road, by_date[date]) for date in sorted(by_date, reverse=True)}
+    dates = [each.score for each in found.values() if each]
     return Scores(
         in_advance=_summary([each for each in dates if each.in_advance]),
         published_late=_summary([each for each in dates if not each.in_advance]),
         by_lead=lead_scores(session, road, (row for rows in by_date.values() for row in rows)),
         dates=dates,
-        dates_without_forecast=[date for date, scored in found.items() if not scored],
+        dates_without_forecast=[date for date, each in found.items() if not each],
     )
 
 
 def kept_summary(session: Session, road: Road, dates: Collection[dt.date]) -> Summary | None:
     """Of the longest trips whose forecasts were kept in advance, on some dates with actuals."""
-    query = select(ActualRow).filter_by(corridor_id=road.id).where(ActualRow.date.in_(dates))
-    rows = _ranked(road, session.scalars(query), whole_trips=True)
-    by_date = ([row for row in rows if row.date == date] for date in dates)
-    scored = (_scored(session, road, own, own) for own in by_date if own)
-    return _summary([DateScore(**dict(each)) for each in scored if each and each.in_advance])
+    by_date = _by_date(session, road, True, ActualRow.date.in_(dates))
+    found = (_compare(session, road, by_date[date]) for date in dates if date in by_date)
+    return _summary([each.score for each in found if each and each.score.in_advance])
 
 
-def _ranked(road: Road, rows: Iterable[ActualRow], whole_trips: bool) -> list[ActualRow]:
+def _by_date(
+    session: Session, road: Road, whole_trips: bool, *which: ColumnElement[bool]
+) -> dict[dt.date, list[ActualRow]]:
     """From the farthest entry, the longest. But for `whole_trips`, times to the bottleneck lead."""
     before_km = road.model.last.distances_km
 
     def rank(row: ActualRow) -> tuple[bool, float, float]:
         return bool(row.exit) and not whole_trips, -before_km[row.entry], before_km.get(row.exit, 0)
 
-    return sorted(rows, key=rank)
+    query, found = select(ActualRow).filter_by(corridor_id=road.id).where(*which), defaultdict(list)
+    for row in sorted(session.scalars(query), key=rank):
+        found[row.date].append(row)
+    return found
 
 
-def _scored(
-    session: Session, road: Road, fitting: list[ActualRow], measured: list[ActualRow]
-) -> ScoredDate | None:
+def _compare(session: Session, road: Road, fitting: list[ActualRow]) -> _Compared | None:
     """A trip whose forecast was kept in advance is preferred, since only that is a fair test."""
     kept = session.get(FrozenRow, (road.id, fitting[0].date))
     fair = [
@@ -106,12 +113,11 @@ def _scored(
     else:
         return None
 
-    timetable = road.timetable(actual.date)
-    queue_km = actual.queue_km or [None] * len(actual.minutes)
-    minutes, times = np.array(actual.minutes, dtype=float), timetable.model.middles_min
-    queue_errors = np.abs(np.array(queue_km, dtype=float) - forecast["queue_km"])
+    minutes = np.array(actual.minutes, dtype=float)
+    times = road.timetable(actual.date).model.middles_min
+    queue_errors = np.abs(np.array(actual.queue_km or np.nan, dtype=float) - forecast["queue_km"])
     has_queue = np.isfinite(queue_errors).any()
-    return ScoredDate(
+    scored = DateScore(
         date=actual.date,
         entry=actual.entry,
         exit=actual.exit or None,
@@ -120,20 +126,21 @@ def _scored(
         baseline=score(times, np.array(forecast["baseline_min"]), minutes),
         revised=score(times, np.array(forecast["revised_min"]), minutes),
         queue_mean_error_km=round(float(np.nanmean(queue_errors)), 2) if has_queue else None,
-        measured_entries=list(dict.fromkeys(row.entry for row in measured)),
-        measured_trips=[MeasuredTrip(entry=row.entry, exit=row.exit or None) for row in measured],
-        slots=[
-            ScoredSlot(
-                start=slot.start,
-                actual_min=actual.minutes[slot.index],
-                actual_queue_km=queue_km[slot.index],
-                **{
-                    name: values[slot.index] for name, values in forecast.items() if name != "trips"
-                },
-            )
-            for slot in timetable.slots
-        ],
     )
+    return _Compared(actual, forecast, scored)
+
+
+def _slots(road: Road, compared: _Compared) -> list[ScoredSlot]:
+    actual, forecast, _ = compared
+    return [
+        ScoredSlot(
+            start=slot.start,
+            actual_min=actual.minutes[slot.index],
+            actual_queue_km=actual.queue_km[slot.index] if actual.queue_km else None,
+            **{name: values[slot.index] for name, values in forecast.items() if name != "trips"},
+        )
+        for slot in road.timetable(actual.date).slots
+    ]
 
 
 def _summary(dates: list[DateScore]) -> Summary | None:

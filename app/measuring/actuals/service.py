@@ -2,8 +2,9 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from typing import Any
 
-from sqlalchemy import bindparam, delete, insert, select
+from sqlalchemy import Row, bindparam, delete, insert, select
 from sqlalchemy.orm import Session
 
 from app.base.access import audit
@@ -24,31 +25,27 @@ def store_actuals(
 
     Those that are `automatic` replace only others of their kind.
     """
-    stored = []
+    stored, rows = [], {}
     with changing(context, corridor_id) as (session, road):
-        now, rows = context.now(), {}
-        found = _news(session, road, found) if automatic else found
-        old = _stored_trips(session, road, {date for date, _ in found})
+        now, known = context.now(), _known(session, road, {date for date, _ in found})
         for date, actuals in found:
+            key = date, actuals.entry, actuals.exit or ""
+            old = known.get(key)
+            if automatic and old and (not old.automatic or old.minutes == actuals.minutes):
+                continue
             slots = _measured_slots(road, date, actuals, now)
-            row = {
-                "corridor_id": road.id,
-                "date": date,
-                "stored_at": now,
-                "automatic": automatic,
-                **dict(actuals),
-            }
-            rows[date, actuals.entry, actuals.exit] = row | {"exit": actuals.exit or ""}
+            ours = {"corridor_id": road.id, "stored_at": now, "automatic": automatic}
+            rows[key] = dict(actuals) | ours | {"date": date, "exit": actuals.exit or ""}
             stored.append(
                 StoredActuals(
                     date=date,
                     entry=actuals.entry,
                     exit=actuals.exit,
                     slots=slots,
-                    replaced=(date, actuals.entry, actuals.exit or "") in old,
+                    replaced=bool(old),
                 )
             )
-        if dates := sorted({date for date, _ in found}):
+        if dates := sorted({each.date for each in stored}):
             _replace_rows(session, list(rows.values()))
             summary = Message(
                 "Stored actuals from %(first)s to %(last)s (dates: %(count)s).",
@@ -72,26 +69,12 @@ def not_yet(date: dt.date, time: str) -> Message:
     return Message("%(date)s %(time)s is still in the future.", date=date, time=time)
 
 
-def _stored_trips(
+def _known(
     session: Session, road: Road, dates: set[dt.date]
-) -> set[tuple[dt.date, str, str]]:
-    query = select(ActualRow.date, ActualRow.entry, ActualRow.exit).filter_by(corridor_id=road.id)
-    return {
-        (date, entry, exit)
-        for date, entry, exit in session.execute(query.where(ActualRow.date.in_(dates)))
-    }
-
-
-def _news(session: Session, road: Road, found: DatedActuals) -> DatedActuals:
-    query = select(ActualRow).filter_by(corridor_id=road.id)
-    rows = session.scalars(query.where(ActualRow.date.in_({date for date, _ in found})))
-    stored = {(row.date, row.entry, row.exit or None): row for row in rows}
-
-    def is_new(date: dt.date, new: Actuals) -> bool:
-        old = stored.get((date, new.entry, new.exit))
-        return old is None or (old.automatic and old.minutes != new.minutes)
-
-    return [each for each in found if is_new(*each)]
+) -> dict[tuple[dt.date, str, str], Row[Any]]:
+    query = select(ActualRow.__table__).filter_by(corridor_id=road.id)
+    rows = session.execute(query.where(ActualRow.date.in_(dates)))
+    return {(row.date, row.entry, row.exit): row for row in rows}
 
 
 def _replace_rows(session: Session, rows: list[dict[str, object]]) -> None:

@@ -12,14 +12,15 @@ from app.base.fields import check_id
 from app.base.files.upload import Upload
 from app.base.problems import Problem
 from app.measuring.detectors.formats.options import ReadOptions
+from app.measuring.detectors.recent import Batch, add_batch
 from app.measuring.detectors.sets import define_set
 from app.measuring.detectors.store import find_row, no_set
 from app.measuring.feeds.bodies import rows_in
 from app.measuring.feeds.checking import batch_of
 from app.measuring.feeds.schemas import BatchReply
-from app.measuring.feeds.service import take_batch
 from app.measuring.feeds.tables import FeedRow
 from app.measuring.feeds.target import Target, target_of
+from app.measuring.live.correcting import correct_followers
 from models.detectors.readings import check_size
 from models.errors import InputError, Message
 
@@ -38,6 +39,16 @@ def receive(
             notes = [message_as_json(note) for note in reply.notes]
             feed.last_batch, feed.refusals = reply.model_dump(mode="json") | {"notes": notes}, 0
     return reply
+
+
+def take_batch(context: Context, set_id: str, batch: Batch) -> bool:
+    """Returns whether it changed anything.
+
+    A repeat corrects the forecasts too, in case the first try was cut short before it could.
+    """
+    has_changed = add_batch(context, set_id, batch)
+    correct_followers(context, set_id)
+    return has_changed
 
 
 def note_refusal(context: Context, set_id: str, refusal: InputError | Problem) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_validator
 
-from app.base.fields import Post, Said, Schema, check_date
+from app.base.fields import Moment, Post, Said, Schema
 from app.forecasting.corridors.schemas import ZoneName
 from app.measuring.detectors.formats.options import PositionUnit
 from app.measuring.feeds.limits import MOST_READINGS
@@ -19,11 +19,6 @@ def _check_interval(minutes: int) -> int:
     if minutes not in INTERVALS_MIN:
         raise InputError("This must be %(limit)s.", limit=", ".join(map(str, INTERVALS_MIN)))
     return minutes
-
-
-def _check_year(time: dt.datetime) -> dt.datetime:
-    check_date(time.date())
-    return time
 
 
 def _no_flag(value: object) -> object:
@@ -44,7 +39,7 @@ class SetRequest(Schema):
 
 
 class Reading(Schema):
-    time: Annotated[dt.datetime, AfterValidator(_check_year)] = Field(
+    time: Moment = Field(
         description="The interval's start. Without an offset, it is local to the set."
     )
     km: Annotated[Post, _Number] | None = None

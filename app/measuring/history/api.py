@@ -7,7 +7,7 @@ from app.base.jobs.requests import as_job
 from app.base.web.dependencies import CorridorId, PathDate, Running
 from app.forecasting.corridors.service import road_named
 from app.forecasting.forecasts.replies import forecast_reply
-from app.forecasting.publishing.service import preview_baselines, publish_baselines
+from app.forecasting.publishing.service import publish
 from app.measuring.actuals.schemas import StoredActuals
 from app.measuring.detectors import store
 from app.measuring.detectors.parameters import SetId
@@ -65,8 +65,8 @@ def put_baseline_from_history(
     """Learn a date's baseline and its 80 % ranges from like days, and publish it."""
     survey, road = store.load_survey(context, set_id), road_named(context, corridor_id)
     learnt = service.learn_baselines(survey, road, [date], options)
-    act = preview_baselines if options.preview else publish_baselines
-    (forecast,), baseline = act(context, road.id, learnt.drafts), learnt.drafts[date]
+    ((forecast, _),) = publish(context, road.id, learnt.drafts, preview=options.preview)
+    baseline = learnt.drafts[date]
     return schemas.HistoryBaseline(
         published=not options.preview,
         notes=learnt.notes,

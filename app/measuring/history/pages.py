@@ -18,7 +18,7 @@ from app.base.web.replies import see_other
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import all_roads, road_named
 from app.forecasting.publishing.pages import preview_page
-from app.forecasting.publishing.service import publish_baselines
+from app.forecasting.publishing.service import publish
 from app.measuring.detectors import store
 from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.parameters import SetId
@@ -61,7 +61,7 @@ def forecast(request: Request, context: Running, set_id: SetId, form: Fields) ->
             return preview_page(
                 request, context, road.id, learnt.drafts, learnt.notes, form, request.url.path
             )
-        publish_baselines(context, road.id, learnt.drafts)
+        publish(context, road.id, learnt.drafts)
     except REFUSALS as error:
         return _forecast_page(request, context, set_id, form, list(faults_of(error)))
     return see_other(f"/operator/corridors/{road.id}?done=published")
@@ -92,19 +92,18 @@ def hindcast(request: Request, context: Running, set_id: SetId) -> Response:
 @as_job(Message("Backtest"))
 def backtest(request: Request, context: Running, set_id: SetId) -> Response:
     survey, form = store.load_survey(context, set_id), dict(request.query_params)
+    page = partial(set_page, request, "history/backtest", set_id, form)
     if "train_until" not in form:
         form["train_until"] = _middle_date(survey).isoformat()
-        return set_page(request, "history/backtest", set_id, form, [], reply=None)
+        return page([], reply=None)
     try:
         cut = typed_date(form["train_until"], "train_until")
         reply = run_backtest(survey, options_from(BacktestOptions, form, train_until=cut))
     except REFUSALS as error:
-        return set_page(
-            request, "history/backtest", set_id, form, list(faults_of(error)), reply=None
-        )
+        return page(list(faults_of(error)), reply=None)
     dates = list(plots.by_date(reply.slots).values())[:_DRAWN_DATES]
     charts = [plots.tested_day(each, survey.timezone, 60, language_of(request)) for each in dates]
-    return set_page(request, "history/backtest", set_id, form, [], reply=reply, charts=charts)
+    return page([], reply=reply, charts=charts)
 
 
 def _dates(form: Mapping[str, str]) -> list[dt.date]:

@@ -46,10 +46,8 @@ def correct_corridor(context: Context, corridor_id: str) -> None:
         if not (readings and sighting) or judged == sighting.as_json():
             return
         session.add(row := row or LiveRow(corridor_id=road.id))
-        row.sighting, until = (
-            sighting.as_json(),
-            dt.datetime.fromtimestamp(60 * sighting.until_min, dt.UTC),
-        )
+        row.sighting = sighting.as_json()
+        until = dt.datetime.fromtimestamp(60 * sighting.until_min, dt.UTC)
         session.execute(update(CorridorRow).filter_by(id=road.id).values(measured_until=until))
         # Nothing that the day's own forecasts rest on has changed, so they need no new revision.
         road = touch(session, replace(road, measured_until=until), only=[])
