@@ -8,9 +8,9 @@ from app.sags.columns import ALONG_THE_ROAD, LENGTH_UNIT
 
 _PVI = "(pvi|vpi|vip|変化点|勾配変化点)?"
 _OF_THE_ROAD = "(road|design|proposed|surface|finished(grade|road)?|profilegrade|cent(er|re)line)"
-_ROAD_LEVEL = (
+ROAD_LEVEL = (
     f"{_OF_THE_ROAD}(elevation|elev|level)|(elevation|level){_OF_THE_ROAD}"
-    "|計画高|fh|路面(標高|高さ?)"
+    "|frl|fgl|design|proposed|計画高|fh|路面(標高|高さ?)"
 )
 # Heights may name the sea level that they count from.
 _DATUM = "(m?(aod|ahd|a?m?sl)|tp|el|navd88)?"
@@ -21,11 +21,11 @@ _LENGTH = (
 _TITLES = {
     "station_m": f"{_PVI}({ALONG_THE_ROAD})",
     "elevation_m": f"{_PVI}(elevation|elev?|(reduced)?level|rl|height|altitude|z|標高|高さ|高"
-    f"|{_ROAD_LEVEL}){_DATUM}",
-    "length_in_m": "(curve)?lengthin",
-    "length_out_m": "(curve)?lengthout",
-    "half_length_m": f"half(of)?(the)?({_LENGTH})|({_LENGTH}){LENGTH_UNIT}(half|片側|半分)|(vc)?l2"
-    "|半(縦断)?曲線長",
+    f"|{ROAD_LEVEL}){_DATUM}",
+    # One part alone is half of a symmetrical curve.
+    "length_in_m": f"(curve)?lengthin|l1|half(of)?(the)?({_LENGTH})|半(縦断)?曲線長"
+    f"|({_LENGTH}){LENGTH_UNIT}(half|片側|半分)",
+    "length_out_m": "(curve)?lengthout|(vc)?l2",
     "curve_length_m": _LENGTH,
     "radius_m": "(vertical)?(curve)?radius|vcr|rv|r|(縦断(曲線)?)?半径(vcr)?|曲線半径vcr",
     "sight_distance_m": "sightdistance|見通し距離|視距",
@@ -34,7 +34,7 @@ VERTICAL = ("vertical", "縦断", "vc", "rv", "lv")
 _PREFERRED = {
     # 測点 beside 追加距離 holds station numbers, whose pitch is not written.
     "station_m": "(追加|累加|累計)距離|cumulativedistance",
-    "elevation_m": f"({_ROAD_LEVEL}){_DATUM}",
+    "elevation_m": f"({ROAD_LEVEL}){_DATUM}",
     "curve_length_m": f"({'|'.join(VERTICAL)}).*",
     "radius_m": f"({'|'.join(VERTICAL)}).*",
 }
@@ -49,13 +49,14 @@ _COLUMNS_OF_LENGTHS = [
 ]
 POINT_COLUMNS = [
     *_COLUMNS_OF_LENGTHS,
-    Column("k", "k(value)?", required=False),
+    Column("k", f"k(value)?{LENGTH_UNIT}", required=False),
     Column("road", "(alignment|profile|road|route)(name|id)?|(路線|線形|道路)名?", required=False),
     DIRECTION,
     UNIT,
     Column("label", "name|名称", required=False, cells=r"\D.*"),
 ]
 LENGTHS = (*_TITLES, "k")
+CURVES = ("curve_length_m", "length_in_m", "length_out_m", "radius_m", "k")
 
 
 def _direction_and_rest(title: str) -> tuple[str, str] | None:

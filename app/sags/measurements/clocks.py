@@ -65,17 +65,17 @@ def readings(table: Table, name: str) -> Iterator[Reading]:
         yield Reading((instants - np.nanmin(instants)).round(6), Message("dates with times"))
 
 
-def seconds(table: Table, name: str, size_s: float, most_s: float) -> Series:
+def seconds(table: Table, name: str, size_s: float) -> Series:
     """Of a column whose unit is `size_s` long. A cell may repeat the unit."""
     unit = next(spellings for spellings, size in SECONDS.items() if size == size_s)
-    values = table.numbers(name, low=-most_s / size_s, high=most_s / size_s, unit=unit)
+    values = table.numbers(name, low=-1e14 / size_s, high=1e14 / size_s, unit=unit)
     return values * size_s if size_s >= 1 else values / round(1 / size_s)
 
 
 def _of_numbers(table: Table, name: str) -> Iterator[Reading]:
     title = table.columns[name].title
     if size_s := unit_in(title, SECONDS):
-        yield _rolled(seconds(table, name, size_s, 1e14), _NAMES[size_s], _DAY_S)
+        yield _rolled(seconds(table, name, size_s), _NAMES[size_s], _DAY_S)
         return
     values = table.numbers(name, low=-1e14, high=1e19, unit="s|secs?|秒")
     distinct = np.unique(values[~np.isnan(values)])

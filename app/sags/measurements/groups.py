@@ -41,9 +41,10 @@ def check_one_group(table: Table) -> None:
         is_exempt = name == "date" and "headway_s" in table and not has_namesakes(table, name)
         if not is_exempt and _splits(table, name):
             raise InputError(
-                "“%(column)s” splits the rows into groups: %(found)s. Say which to read. "
-                "If they belong together, remove what tells them apart.",
+                "In %(file)s, “%(column)s” splits the rows into groups: %(found)s. "
+                "Say which to read. If they belong together, remove what tells them apart.",
                 field="group",
+                file=table.upload.name,
                 column=table.columns[name].title,
                 found=listed(filter(None, table.distinct(name)), 20),
             )

@@ -10,6 +10,7 @@ from app.base.files.numbers import decimal_mark_in, parse_number
 from app.base.files.reader import read_rows
 from app.base.files.sheets import Sheet, sheets_of
 from app.base.files.spelling import BadCell, listed, squeezed, tidy
+from app.base.files.titles import METRES, SECONDS, size_of
 from app.base.files.upload import Upload
 from app.sags import limits
 from app.sags.columns import passed_over_as_totals, without_totals
@@ -42,10 +43,8 @@ def matrix_headways(upload: Upload, options: GridOptions, axis: str) -> Measured
     if _is_axis(first[labelled:width]) and (labelled or _could_be_no_run(first[:width])):
         along, top = _numbers(first[labelled:width]), top + 1
         fact = Message("Row %(row)s was taken as the columns’ positions or times.", row=top)
-    elif _is_axis(bare := [re.sub(r" ?[ms]$", "", cell) for cell in above[labelled:width]]) and any(
-        cell.endswith(unit) for cell in above[labelled:]
-    ):
-        along = _numbers(bare)
+    elif titled := _titled_axis(above[labelled:width], width - labelled):
+        axis, along = titled
         fact = Message("Row %(row)s was taken as the columns’ positions or times.", row=top)
     else:
         fact = Message(
@@ -63,7 +62,7 @@ def matrix_headways(upload: Upload, options: GridOptions, axis: str) -> Measured
     table = without_totals(table, "0")
     table = passed_over_as_totals(table, table.matches("0", SUMMARY))
     columns = list(places)[labelled:]
-    check_alike(np.column_stack([in_seconds(table, name, 1e19) for name in columns]))
+    check_alike(np.column_stack([in_seconds(table, name) for name in columns]))
     matrix = np.column_stack([headways_in(table, name) for name in columns])
     names = table.texts("0") if labelled else [str(n + 1) for n in range(len(table))]
     warnings: list[Message] = []
@@ -114,6 +113,22 @@ def _check_titles(titles: list[str], columns: int) -> None:
             "The titles here are: %(names)s.",
             names=listed(titles),
         )
+
+
+def _titled_axis(titles: list[str], columns: int) -> tuple[str, Series] | None:
+    """From titles such as 0 m, 10 m and so on."""
+    parts = [re.fullmatch(r"([-+\d.,]+) ?(\w+?)", title) for title in titles]
+    if len(found := [part for part in parts if part]) != columns:
+        return None
+    for axis, units in (("position_m", METRES), ("time_s", SECONDS)):
+        if all(sizes := [size_of(part[2], units) for part in found]):
+            along = _numbers([part[1] for part in found])
+            if len(along) != columns or not is_even(along := along * np.array(sizes)):
+                raise InputError(
+                    "The positions or times must be equally spaced, with none repeated."
+                )
+            return axis, along
+    return None
 
 
 def _check_rectangular(rows: list[list[str]], width: int, first: int, delimiter: str) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from app.base.files.quantities import unit_around
 from app.base.files.spelling import listed
 from app.base.files.table import Table
-from app.base.files.titles import SECONDS, unit_in
+from app.base.files.titles import SECONDS, unit_in, words_of
 from app.sags import limits
 from app.sags.columns import rows_named
 from app.sags.measurements.clocks import seconds
@@ -28,6 +28,10 @@ from models.errors import InputError, Message
 from models.sags.cleaning import resampled
 
 _LONGEST_HEADWAY_S = 3600
+TIME_HEADWAY = re.compile(r"(?<!space )(?<!distance )headway|thw|車頭時間")
+_OTHER_MEASURES = re.compile(
+    r"(space|distance) headway|\b(spacing|gap)s? (in )?(m|ft)\b|車[間頭](距離|間隔)"
+)
 # A run may be called h1, and nobody gives headways in hours.
 _UNITS = {spellings: size_s for spellings, size_s in SECONDS.items() if size_s <= 1}
 
@@ -38,8 +42,8 @@ def long_headways(table: Table, axis: str, options: GridOptions) -> Measured:
     warnings: list[Message] = []
     table, is_in_lane = on_one_road(table, options)
     table = table.where(is_in_lane)
-    # NGSIM and highD write 0, and NGSIM also 9999.99, where no vehicle is ahead.
-    if (is_none := table.matches("headway_s", r"0([.,]0*)?|-1([.,]0*)?|9999[.,]99")).any():
+    # NGSIM and highD write 0 where no vehicle is ahead.
+    if (is_none := table.matches("headway_s", r"(0|-1)([.,]0*)?")).any():
         named = rows_named(table, is_none)
         warnings.append(Message("Rows passed over, as no vehicle is ahead: %(rows)s.", rows=named))
         table = table.where(~is_none)
@@ -85,18 +89,29 @@ def measured_on(
     return Measured(grid, grid, warnings)
 
 
-def in_seconds(table: Table, name: str, most_s: float) -> Series:
+def in_seconds(table: Table, name: str) -> Series:
     """From the unit of the column's title, or else of the caption."""
-    size_s = unit_in(table.columns[name].title, _UNITS) or unit_around(table.source_of(0), _UNITS)
+    title, source = table.columns[name].title, table.source_of(0)
+    said = words_of(f"{title} {source.caption}")
+    if (other := _OTHER_MEASURES.search(said)) and not TIME_HEADWAY.search(said):
+        raise InputError("The caption speaks of “%(text)s”. Give time headways.", text=other[0])
+    size_s = unit_in(title, _UNITS) or unit_around(source, _UNITS)
     if size_s and size_s < 1:
         table.upload.note(Message("The headways are given in milliseconds."))
-    return seconds(table, name, size_s or 1, most_s)
+    return seconds(table, name, size_s or 1)
 
 
 def headways_in(table: Table, name: str) -> Series:
-    headways_s = in_seconds(table, name, _LONGEST_HEADWAY_S)
-    if (is_wrong := headways_s <= 0).any():
-        reason = Message("A headway must be above zero. Leave the cell empty if it is missing.")
+    """NaN where nines stand for no vehicle ahead, as 99.9 and NGSIM's 9999.99 do."""
+    headways_s = in_seconds(table, name)
+    if (is_none := table.matches(name, r"99+([.,](9+0*|0+))?") & (headways_s >= 99)).any():
+        table.upload.note(Message("Headways such as 99.9 or 999 were taken as missing."))
+        headways_s[is_none] = np.nan
+    if (is_wrong := (headways_s <= 0) | (headways_s > _LONGEST_HEADWAY_S)).any():
+        reason = Message(
+            "A headway must be above zero, and under an hour. If it is in milliseconds, say so in "
+            "the title. Leave the cell empty if it is missing."
+        )
         raise table.error(int(is_wrong.argmax()), name, reason)
     return headways_s
 

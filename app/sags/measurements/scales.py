@@ -17,7 +17,7 @@ from models.sags.motion import usual_speed_mps
 
 # Less than sixty-fold apart, so that minutes cannot pass for seconds.
 _SLOWEST_KMH, _FASTEST_KMH = 4, 220
-_SHORTEST_TRIP_M = 30
+_SHORTEST_TRIP_M, _LANE_M = 30, 2.5
 _SPEEDS_AGREE_WITHIN = 1.15
 _MOST_SIDEWAYS = 0.15  # Positions are then 1 % too close together.
 
@@ -46,7 +46,7 @@ def times_and_positions(
                 if name == "frame" and not options.frame_rate_hz:
                     raise InputError("%(reason)s", field="frame_rate_hz", reason=doubt)
                 warnings.append(doubt)
-            _refuse_map_coordinates(table, trips)
+            _check_sideways(table, position_m, trips)
             return time_s, position_m
     if first is None:
         raise InputError("Headways need at least two vehicles, each with two records or more.")
@@ -60,8 +60,8 @@ def times_and_positions(
     )
 
 
-def _refuse_map_coordinates(table: Table, trips: list[Indices]) -> None:
-    """Where vehicles get far in y too, x is not the distance along the road."""
+def _check_sideways(table: Table, position_m: Series, trips: list[Indices]) -> None:
+    """Beside x, y can show that x is not along the road, or that lanes are mixed."""
     if "y" not in table or not (title := table.columns["position_m"].title).lower().startswith("x"):
         return
     x, y = (table.numbers(name, low=-1e9, high=1e9, unit="m|ft") for name in ("position_m", "y"))
@@ -71,6 +71,14 @@ def _refuse_map_coordinates(table: Table, trips: list[Indices]) -> None:
             "Give the distance along the road.",
             column=title,
         )
+    rows = np.concatenate(trips)
+    if "lane" in table or not np.isfinite(y[rows]).all() or not np.ptp(x[rows]):
+        return
+    line = np.polynomial.Polynomial.fit(x[rows], y[rows], 1)
+    across_m = (y - line(x)) * np.ptp(position_m[rows]) / np.ptp(x[rows])
+    is_straight = np.median([across_m[own].std() for own in trips]) < _LANE_M / 3
+    if is_straight and np.diff(sorted(np.median(across_m[own]) for own in trips)).max() > _LANE_M:
+        raise InputError("By their y, the vehicles are in several lanes. Add a column “lane”.")
 
 
 def _rounded(value: float) -> str:

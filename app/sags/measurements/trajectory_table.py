@@ -1,8 +1,10 @@
 """Headways from a table of vehicle, time and position."""
 
+import re
+
 import numpy as np
 
-from app.base.files.spelling import listed
+from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
 from app.sags import limits
 from app.sags.columns import rows_named
@@ -10,7 +12,7 @@ from app.sags.measurements.measured import Grid, GridOptions, Measured
 from app.sags.measurements.plausibility import check_measured_headways
 from app.sags.measurements.records import on_one_road, rows_by_vehicle, spaced
 from app.sags.measurements.scales import times_and_positions
-from app.sags.measurements.titles import DataSet
+from app.sags.measurements.titles import RUNS, DataSet
 from app.sags.measurements.vehicles import going_one_way, stays_in_lane, without_strays
 from models.arrays import Series
 from models.errors import InputError, Message
@@ -25,6 +27,12 @@ def from_trajectories(
     warnings: list[Message] = []
     has_one_lane = "lane" in table and len(table.distinct("lane")) == 1
     table, is_in_lane = on_one_road(table, options)
+    if re.fullmatch(RUNS, squeezed(table.columns["vehicle"].title)):
+        fact = Message(
+            "The runs were taken as vehicles that follow each other, on one clock. "
+            "If each has its own clock, give their headways instead."
+        )
+        warnings.append(fact)
     time_s, position_m = times_and_positions(table, options, data_set, warnings)
     if (is_blank := np.isnan(time_s + position_m)).any():
         rows = rows_named(table, is_blank)

@@ -13,14 +13,14 @@ from app.base.files.titles import METRES, SECONDS, unit_in, words_of
 from app.base.files.wide import merged_codes
 from app.sags import limits
 from app.sags.columns import without_totals
-from app.sags.measurements.headway_tables import headways_in, is_even, measured_on
+from app.sags.measurements.headway_tables import TIME_HEADWAY, headways_in, is_even, measured_on
 from app.sags.measurements.measured import GridOptions, Measured
 from app.sags.measurements.plausibility import check_alike, check_given_headways
 from app.sags.measurements.records import refuse_unused, values_along
 from app.sags.measurements.trajectory_table import from_trajectories
 from models.errors import InputError, Message
 
-_HEADWAY = re.compile(r"headway|thw|車頭時間")
+_NO_SECONDS = re.compile(r"[%‰°]|[(\[](k?m|ft|km/h|m/s|mph)[)\]]")
 _NO_RUN = re.compile(
     r"speed|veloc|\bvel|accel|\bacc\d*\b|spacing|\bgap|\bivs|\bdhw|space headway|\blane|\bframe"
     r"|^(mean|average|avg|median|total|sum|sd|std|min|max|grade|elevation|index|no)\b"
@@ -34,17 +34,18 @@ _LEAST_TRAVEL = {"time_s": 30, "position_m": 5}
 def from_wide_table(table: Table, axis: str, options: GridOptions) -> Measured:
     """The columns hold headways, unless they keep rising or falling as trajectories do."""
     table = without_totals(table, axis)
-    if not (runs := _runs(table, axis)):
-        raise missing_columns(table.upload, ["position_m / headway_s"])
+    runs = _runs(table, axis)
     limits.check_count(len(runs), limits.VEHICLES, Message("vehicles"))
     limits.check_cells(len(runs), len(table), "")
     if (wanted := options.group or options.lane) or len(table.distinct(axis)) < len(table):
         if table.sources[1:]:
             table = table.with_sheets_as("sheet", lambda source: source.name)
         table, _ = one_of(table, "sheet", wanted or "", field="group")
-    is_titled = any(_HEADWAY.search(words_of(table.columns[name].title)) for name in runs)
+    is_titled = any(TIME_HEADWAY.search(words_of(table.columns[name].title)) for name in runs)
     moving = [] if is_titled else _moving(table, runs, axis)
-    runs = moving if len(moving) > 1 else runs
+    in_seconds = [name for name in runs if not _NO_SECONDS.search(table.columns[name].title)]
+    if not (runs := moving if len(moving) > 1 else in_seconds):
+        raise missing_columns(table.upload, ["position_m / headway_s"])
     if others := [c.title for n, c in table.columns.items() if n not in (axis, "sheet", *runs)]:
         table.upload.note(
             Message("Columns that are no run’s were not used: %(names)s.", names=listed(others))
@@ -67,7 +68,7 @@ def _runs(table: Table, axis: str) -> list[str]:
         if name != axis and any(text.lstrip("+-.,")[:1].isdigit() for text in cells.texts)
     }
     runs = [name for name in words if not _NO_RUN.search(words[name])]
-    return [name for name in runs if _HEADWAY.search(words[name])] or runs
+    return [name for name in runs if TIME_HEADWAY.search(words[name])] or runs
 
 
 def _moving(table: Table, runs: list[str], axis: str) -> list[str]:

@@ -21,20 +21,21 @@ from models.errors import InputError, Message
 from models.sags.screening import Bend, concave_bends
 
 _SETTLED = Column("settled", "settled?|定着")
-_EVENT = Column("event", "event(id|name)?|事象|イベント", required=False)
+_EVENT = Column("event", "event(id|name)?|事象|イベント", required=False, groups=True)
 _NAME = Column("name", "name|sag(name|id)?|site|名称|地点名?|サグ", required=False)
 _PLACE = Column("place", "kilopost(km)?|kp|km|station(m)?|キロポスト|測点", required=False)
 _OTHER_TITLES = {
     "uphill_index": "上り坂勾配度|勾配度",
-    "downstream_grade_pct": "下流側?(縦断)?勾配|gradeoutpct",
+    "downstream_grade_pct": "下流側?(縦断)?勾配|gradeout(pct)?|downstreamgrade",
     "grade_change_rate_pct_per_100m": "(縦断)?勾配変化率(100m)?",
     "diverge_distance_km": "分岐距離(km)?",
 }
-_STEEPEST = {"uphill_index": 20, "upstream_grade_pct": 40, "downstream_grade_pct": 40}
-_YES, _NO = (
-    ("1", "yes", "y", "true", "○", "定着", "はい"),
-    ("0", "no", "n", "false", "×", "不定着", "いいえ"),
-)
+_GRADES = ("uphill_index", "upstream_grade_pct", "downstream_grade_pct", "grade_diff_pct")
+_CURVATURES = ("abs_curvature_per_m", "left_curvature_per_m", "right_curvature_per_m")
+_LARGEST = dict.fromkeys(_GRADES, 40) | {"uphill_index": 20} | dict.fromkeys(_CURVATURES, 0.1)
+_YES = ("1", "yes", "y", "true", "○", "〇", "◯", "定着", "はい")
+_NO = ("0", "no", "n", "false", "×", "✕", "不定着", "いいえ")
+_NO_FEATURES = ("sheet", "event", "name", "place", "direction", "settled")
 
 
 def read_events(upload: Upload, wanted: Sequence[str]) -> SagTable:
@@ -71,11 +72,12 @@ def refuse_alignment_options(options: AlignmentOptions) -> None:
 
 def _feature_column(name: str) -> Column:
     pattern = "|".join(filter(None, [re.escape(squeezed(name)), _OTHER_TITLES.get(name)]))
-    return Column(f"x:{name}", pattern, required=False)
+    return Column(name, pattern, required=False)
 
 
 def _read(upload: Upload, columns: list[Column], wanted: Sequence[str]) -> Table:
-    features = map(_feature_column, dict.fromkeys([*MAIN_FEATURES, *MEASURED, *wanted]))
+    names = dict.fromkeys([*MAIN_FEATURES, *MEASURED, *wanted])
+    features = (_feature_column(name) for name in names if name not in _NO_FEATURES)
     table = without_totals(read_table(upload, [*columns, *features]), "event", "name", "place")
     limits.check_count(len(table), limits.SAGS, Message("sags"))
     return table
@@ -84,18 +86,27 @@ def _read(upload: Upload, columns: list[Column], wanted: Sequence[str]) -> Table
 def _features(table: Table, wanted: Sequence[str]) -> dict[str, Series]:
     """A column with an empty cell is left out, unless it was asked for."""
     found = {}
-    for column in (name for name in table.columns if name.startswith("x:")):
-        name, most = column[2:], _STEEPEST.get(column[2:], 1e9)
+    for name in (name for name in table.columns if name not in _NO_FEATURES):
         if name in wanted:
-            table.require(column)
-        if table.is_blank(column).any():
-            title = table.columns[column].title
+            table.require(name)
+        if table.is_blank(name).any():
+            title = table.columns[name].title
             table.upload.note(
                 Message("“%(column)s” has empty cells, and is not used.", column=title)
             )
         else:
-            found[name] = table.numbers(column, low=-most, high=most, unit="%|k?m")
+            found[name] = _numbers(table, name)
     return with_derived(found)
+
+
+def _numbers(table: Table, name: str) -> Series:
+    """A cell may repeat the unit that ends the feature's name, but give no other."""
+    title, most = table.columns[name].title, _LARGEST.get(name, 1e9)
+    unit = {"km": "km", "m": "m"}.get(name.rpartition("_")[2], "%")
+    values = table.numbers(name, low=-most, high=most, unit=unit)
+    if name in _GRADES and ("‰" in title or (len(values) > 1 and 0 < np.abs(values).max() < 0.06)):
+        raise InputError("“%(column)s” is not in per cent. Write 2 %% as 2.", column=title)
+    return values
 
 
 def _having(sags: SagTable, wanted: Sequence[str]) -> SagTable:

@@ -6,6 +6,8 @@ import pytest
 from app.base.files.upload import Upload
 from app.sags.measurements.measured import GridOptions
 from app.sags.measurements.reader import read_measurements
+from app.sags.muto.schemas import RankOptions
+from app.sags.muto.service import rank_files
 from app.sags.oguchi.schemas import ScreenOptions
 from app.sags.oguchi.service import screen_file
 from models.errors import InputError
@@ -37,6 +39,9 @@ def curve_ends(*, with_pvis):
     [
         ("VIP Chainage,VIP Level,VC Length", PVIS),
         ("Station,Elevation,Curve length (half)", np.array(PVIS) / (1, 1, 2)),
+        ("Station,Elevation,L/2", np.array(PVIS) / (1, 1, 2)),
+        ("Station,Elevation,L1,L2", [(at, z, n * 0.4, n * 0.6) for at, z, n in PVIS]),
+        ("Chainage,Level,FRL", [(at, z + 4 * np.sin(at / 400), z) for at, z in LEVELS]),
         ("距離標,標高", np.array(LEVELS) / (1000, 1)),
         ("Units: feet\nStation,Elevation,Curve length", np.array(PVIS) / FOOT),
         ("Point,Station,Elevation", list(curve_ends(with_pvis=True))),
@@ -47,7 +52,7 @@ def curve_ends(*, with_pvis):
         ("Milepost,Elevation (ft)", np.array(LEVELS) / (1609.344, FOOT)),
         ("distance,height\nkm,cm", np.array(LEVELS) / (1000, 0.01)),
     ],
-    ids=range(11),
+    ids=range(14),
 )
 def test_the_sag_is_found(header, rows):
     (sag,) = (s for s in screen_file(upload(header, rows), ScreenOptions()).sags if s.is_major)
@@ -84,16 +89,72 @@ def test_the_platoon_is_found(file):
     assert not found.warnings
 
 
-def test_a_map_coordinate_is_not_the_distance_along_the_road():
-    rows = [(n, t, 0.6 * x, 0.8 * x) for n, t, x in RECORDS]
-    with pytest.raises(InputError, match="map coordinate"):
-        read_measurements(upload("id,t,x,y", rows), GridOptions())
+def test_the_plans_curves_are_not_the_profiles():
+    header = "Station,Elevation,Horizontal curve,\n(m),(m),Radius,Length"
+    (sag,) = screen_file(upload(header, [(*p[:2], 900, 200) for p in PVIS]), ScreenOptions()).sags
+    assert sag.curve_length_m == 0
+
+
+SPACINGS = [(at, 9, 11 + at / 99, 8) for at in range(0, 50, 10)]
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "cause"),
+    [
+        ("id,t,x,y", [(n, t, 0.6 * x, 0.8 * x) for n, t, x in RECORDS], "map coordinate"),
+        ("id,t,x,y", [(n, t, x, 3.2 * (n % 2)) for n, t, x in RECORDS], "several lanes"),
+        ("車間距離\n位置,1回目,2回目,3回目", SPACINGS, "Give time headways"),
+        ("position_m,a (m),b (m),c (m)", SPACINGS, "headway_s"),
+        ("run,0 m,10 m,50 m", [(n, 2, 2.3, 2.1) for n in "abc"], "equally spaced"),
+    ],
+    ids=range(5),
+)
+def test_doubtful_measurements_are_refused_by_name(header, rows, cause):
+    with pytest.raises(InputError, match=cause):
+        read_measurements(upload(header, rows), GridOptions())
+
+
+def test_runs_that_may_have_their_own_clocks_get_a_warning():
+    (warning,) = read_measurements(upload("run,t,x", RECORDS), GridOptions()).warnings
+    assert "its own clock" in str(warning)
+
+
+def test_a_matrix_may_give_its_positions_in_feet():
+    file = upload("run,0 ft,100 ft,200 ft", [(n, 2, 2.3, 2.1) for n in "abc"])
+    assert read_measurements(file, GridOptions()).by_position.step == 30.48
+
+
+def test_grades_and_nines_are_no_headways():
+    file = upload("position_m,i (%),a,b", [(0, 1.5, 2, 3), (10, 1.6, 99.9, 3), (20, 1.7, 2, 999)])
+    found = read_measurements(file, GridOptions()).by_position.headways_s
+    assert np.array_equal(found, [[2, np.nan, 2], [3, 3, np.nan]], equal_nan=True)
+
+
+@pytest.mark.parametrize(
+    ("title", "values", "feature", "cause"),
+    [
+        ("downstream grade", (0.021, 0.012), "uphill_index", "not in per cent"),
+        ("下流側勾配(‰)", (21, 12), "uphill_index", "not in per cent"),
+        ("diverge_distance_km", ("800 m", "2 km"), "diverge_distance_km", "not a number"),
+        ("abs_curvature_per_m", (800, 2000), "abs_curvature_per_m", "not between"),
+    ],
+)
+def test_a_feature_in_another_unit_is_refused(title, values, feature, cause):
+    file = upload(f"name,{title}", zip("AB", values, strict=True))
+    with pytest.raises(InputError, match=cause):
+        rank_files(file, None, RankOptions(features=[feature]))
 
 
 @pytest.mark.parametrize(
     ("header", "rows", "cause"),
     [
         ("Milepost,Elevation", np.array(LEVELS) / (1609.344, FOOT), "feet or metres"),
+        ("Station,Elevation", [("0+00.00", 100), ("15+20.50", 85), ("30+00.00", 99)], "feet or"),
+        (
+            "Chainage,Level,Scheme B",
+            [(at, z + 4 * np.sin(at / 400), z) for at, z in LEVELS],
+            "both hold levels",
+        ),
         ("Station,Elevation,Length of VC as built", PVIS, "title is not known"),
         (
             "Station,Elevation,Side",
@@ -101,7 +162,7 @@ def test_a_map_coordinate_is_not_the_distance_along_the_road():
             "“Side” splits the rows into roads",
         ),
     ],
-    ids=range(3),
+    ids=range(5),
 )
 def test_a_doubtful_road_is_refused_by_name(header, rows, cause):
     with pytest.raises(InputError, match=cause):

@@ -1,0 +1,100 @@
+"""Columns of a table of points that may not be what their titles suggest."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from app.base.files.spelling import listed, squeezed
+from app.base.files.table import Table
+from app.base.files.titles import words_of
+from app.sags.alignments.ordering import MANY_LEVELS
+from app.sags.alignments.point_titles import CURVES, ROAD_LEVEL, VERTICAL
+from app.sags.columns import other_columns
+from models.arrays import Series
+from models.errors import InputError, Message
+
+_OF_THE_PLAN = re.compile(r"horizontal|\bplan\b|spiral|transition|平面|緩和|^曲線半径(?! vcr)")
+_OF_THE_GROUND = re.compile(r"ground|existing|terrain|natural|\b(o?gl|eg|gh|ngl)\b|地盤|現況")
+
+
+def without_the_plan(table: Table) -> Table:
+    """Under a heading such as “Horizontal curve”, a length or a radius is not the profile's."""
+    titles = {name: table.columns[name].title for name in CURVES if name in table}
+    plans = {name: title for name, title in titles.items() if _OF_THE_PLAN.search(words_of(title))}
+    if plans:
+        table.upload.note(Message("Columns passed over: %(names)s.", names=listed(plans.values())))
+    return replace(table, columns={n: c for n, c in table.columns.items() if n not in plans})
+
+
+def check_unread_columns(table: Table, has_curves: bool) -> None:
+    """Whatever its title, a column's numbers can show that it holds curves or the road's levels."""
+    own = table.columns["elevation_m"].title
+    levels = _numbers(table, "elevation_m")
+    for name in other_columns(table):
+        title, values = table.columns[name].title, _numbers(table, name)
+        is_free = not has_curves and not _OF_THE_PLAN.search(words_of(title))
+        if is_free and _are_like_curves(values):
+            raise InputError(
+                "“%(column)s” may hold the vertical curves, but its title is not known. "
+                "Give their whole lengths as curve_length_m, or remove it.",
+                column=title,
+            )
+        is_settled = re.match(ROAD_LEVEL, squeezed(own)) or _OF_THE_GROUND.search(words_of(title))
+        if not is_settled and _are_rival_levels(values, levels):
+            raise InputError(
+                "“%(first)s” and “%(second)s” both hold levels. "
+                "Call the road’s “road level”, or remove the other.",
+                first=own,
+                second=title,
+            )
+
+
+def about_radii(table: Table) -> list[Message]:
+    """On drawings, a bare radius is the plan's as often as the profile's."""
+    plans = [title for title in table.passed_over if squeezed(title).startswith("曲線半径")]
+    length = table.columns["curve_length_m"].title if "curve_length_m" in table else ""
+    if plans and squeezed(length).startswith("曲線長"):
+        fact = Message(
+            "“%(column)s” was taken as the vertical curves’ length. "
+            "If it is the plan’s, remove it.",
+            column=length,
+        )
+        return [fact]
+    if any(name in table for name in CURVES if name != "radius_m"):
+        return []
+    if "radius_m" in table:
+        title = table.columns["radius_m"].title
+        fact = Message(
+            "“%(column)s” was taken as the vertical curves’ radius. "
+            "If it is the plan’s, remove it.",
+            column=title,
+        )
+        return [] if squeezed(title).startswith(VERTICAL) or "vcr" in squeezed(title) else [fact]
+    return [
+        Message(
+            "“%(column)s” was taken as the plan’s radius, and passed over. If it is the vertical "
+            "curves’, call it 縦断曲線半径 or vertical_radius_m.",
+            column=title,
+        )
+        for title in plans
+    ]
+
+
+def _numbers(table: Table, name: str) -> Series:
+    """With 0 for an empty cell, and for all of a column of text."""
+    with suppress(InputError):
+        return np.nan_to_num(table.numbers(name, low=-1e9, high=1e9, unit="m|ft|'"))
+    return np.zeros(len(table))
+
+
+def _are_like_curves(values: Series) -> bool:
+    """The ends of a list of PVIs have none."""
+    return len(values) < MANY_LEVELS and not values[[0, -1]].any() and np.abs(values).max() >= 20
+
+
+def _are_rival_levels(values: Series, levels: Series) -> bool:
+    """They follow the levels, but further off than a kerb or another lane does."""
+    apart = (values - levels)[values != 0]
+    return len(apart) > 4 and abs(np.median(apart)) < 10 and 0.3 < apart.std() < 0.7 * levels.std()
