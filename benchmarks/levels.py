@@ -12,6 +12,7 @@ import numpy as np
 
 from app.base.files.upload import Upload
 from app.sags.alignments.alignment import AlignmentOptions
+from app.sags.alignments.building import GOOD_FIT_M
 from app.sags.alignments.reader import read_alignments
 from models.sags import Bend, Profile, Pvi, classify, concave_bends
 from models.sags.levels import fit_profile
@@ -19,11 +20,15 @@ from models.sags.levels import fit_profile
 NOISE_M, WITHIN_M, WITHIN_PCT = 0.05, 50, 0.3
 
 
-def made_up_road(seed: int, least_grade_m: float = 200) -> Profile:
-    """Four to twelve curves of 200 to 1,000 m, with grades up to 5 %. A third are gentle."""
+# The least straight grade between curves, and the shortest curve, in metres.
+KINDS = ((200, 200), (50, 200), (30, 40))
+
+
+def made_up_road(seed: int, least_grade_m: float = 200, least_curve_m: float = 200) -> Profile:
+    """Four to twelve curves, with grades up to 5 %. A third are gentle."""
     random = np.random.default_rng(seed)
     pvis, grade_pct = [Pvi(0, 300)], random.uniform(-3, 3)
-    for length_m in [*random.uniform(200, 1000, random.integers(4, 13)), 0]:
+    for length_m in [*random.uniform(least_curve_m, 5 * least_curve_m, random.integers(4, 13)), 0]:
         last = pvis[-1]
         run_m = last.out_m + least_grade_m * random.uniform(1, 6) + length_m / 2
         pvis.append(
@@ -35,27 +40,25 @@ def made_up_road(seed: int, least_grade_m: float = 200) -> Profile:
     return Profile(pvis)
 
 
-def tally(road: Profile, spacing_m: float, seed: int) -> Counter[str]:
+def tally(road: Profile, spacing_m: float, seed: int, noise_m: float = NOISE_M) -> Counter[str]:
     """Each major sag counts twice, once for each direction."""
     random = np.random.default_rng([seed, int(spacing_m)])
     start_m, end_m = road.stations_m[0], road.stations_m[-1]
     at_m = np.append(np.arange(start_m, end_m - 1, spacing_m), end_m)
     levels_m = np.array([road.elevation_m(at) for at in at_m])
-    fit = fit_profile(at_m, levels_m + random.normal(0, NOISE_M, len(at_m)))
-    # A bend near 1.5 % may count as major or not, which moves its neighbours' factors.
-    is_clear = all(abs(abs(change) - 1.5) > WITHIN_PCT for change in road.changes_pct)
-    counts = Counter[str]()
+    fit = fit_profile(at_m, levels_m + random.normal(0, noise_m, len(at_m)))
+    is_warned = bool(fit.doubtful_m) or fit.rms_error_m > GOOD_FIT_M
+    counts = Counter(roads=1, warned=int(is_warned))
     for way in ("increasing", "decreasing"):
         true, found = concave_bends(road, way), concave_bends(fit.profile, way)
         for sag in (bend for bend in true if bend.is_major):
             twins = [bend for bend in found if _is_same(sag, bend)]
-            counts.update(sags=1, found=bool(twins))
+            counts.update(sags=1, found=bool(twins), missed_unwarned=not (twins or is_warned))
             if _is_away_from_thresholds(sag):
                 near = [b for b in found if abs(b.station_m - sag.station_m) < 300]
                 congests = any(classify(bend.factors).congests for bend in near)
                 is_same = congests == classify(sag.factors).congests
                 counts.update(verdicts=1, same=is_same)
-                counts.update(clear_verdicts=is_clear, clear_same=is_clear and is_same)
         for bend in found:
             is_new = all(abs(bend.station_m - sag.station_m) > 300 for sag in true)
             counts.update(invented=bend.is_major and is_new)
@@ -78,9 +81,9 @@ def _is_away_from_thresholds(sag: Bend) -> bool:
 
 def _report(title: str, roads: Iterable[tuple[int, Profile]]) -> None:
     roads = list(roads)
-    for spacing_m in (20, 50, 100):
-        counts = sum((tally(road, spacing_m, seed) for seed, road in roads), Counter[str]())
-        print(f"{title}, every {spacing_m} m: {dict(counts)}", flush=True)
+    for spacing_m, noise_m in [(20, 0), (20, NOISE_M), (50, NOISE_M), (100, NOISE_M)]:
+        counts = sum((tally(road, spacing_m, n, noise_m) for n, road in roads), Counter[str]())
+        print(f"{title}, every {spacing_m} m ± {noise_m} m: {dict(counts)}", flush=True)
 
 
 if __name__ == "__main__":
@@ -91,6 +94,6 @@ if __name__ == "__main__":
     for path in files:
         for each in read_alignments(Upload.from_path(path), AlignmentOptions()).found:
             _report(path.name, ((seed, each.profile) for seed in seeds))
-    for least_m in () if files else (200, 50):
-        title = f"Grades of {least_m} to {6 * least_m} m between curves"
-        _report(title, ((seed, made_up_road(seed, least_m)) for seed in seeds))
+    for grade_m, curve_m in () if files else KINDS:
+        title = f"Grades of {grade_m} to {6 * grade_m} m, curves of {curve_m} to {5 * curve_m} m"
+        _report(title, ((seed, made_up_road(seed, grade_m, curve_m)) for seed in seeds))

@@ -54,6 +54,16 @@ class Stretch:
         gains = (errors_m @ added) ** 2 / ((added**2).sum(axis=0) + 1e-3)
         return float(places_m[gains.argmax()])
 
+    def change_errors(self, ends_m: Series) -> Series:
+        """The standard error of each curve's change of grade, for each metre of noise."""
+        basis, shares = self._basis(ends_m)
+        changes = _regressed(basis, self.elevation_m[:, None])[0][: shares.shape[1], 0]
+        slopes = np.hstack([basis, changes * shares, changes * shares**2 / 2])
+        # Keeps the matrix regular where no level tells of a curve's ends.
+        ridge = np.diag(np.repeat([1e-9, 1e-8], [basis.shape[1], len(ends_m)]))
+        variances = np.linalg.inv(slopes.T @ slopes + ridge).diagonal()
+        return np.asarray(np.sqrt(np.abs(variances[: len(changes)])))
+
     def _basis(self, ends_m: Series) -> tuple[Series, Series]:
         every_m = np.concatenate([ends_m, self.before, self.after])
         ramps, shares = _ramps(self.station_m, every_m[::2], every_m[1::2])

@@ -58,6 +58,23 @@ def searched(station_m: Series, elevation_m: Series, ends_m: Series, price_m2: f
     return ends_m
 
 
+def change_errors(station_m: Series, elevation_m: Series, ends_m: Series) -> Series:
+    """As `Stretch.change_errors`, with each curve's two neighbours free to move too."""
+    errors = []
+    for index in range(0, len(ends_m), 2):
+        first = max(index - 2, 0)
+        stretch, own_m = _stretch(station_m, elevation_m, ends_m, first, index + 4)
+        errors.append(stretch.change_errors(own_m)[(index - first) // 2])
+    return np.array(errors)
+
+
+def widened(ends_m: Series, station_m: Series, by_m: float) -> Series:
+    """A curve of no length shows no gain from a little length, so a search cannot leave it."""
+    edges_m = np.concatenate([station_m[:1], ends_m, station_m[-1:]])
+    room_m = np.minimum(np.diff(edges_m)[::2] / 3, by_m)
+    return ends_m + np.column_stack([-room_m[:-1], room_m[1:]]).ravel()
+
+
 def _stretch(
     station_m: Series, elevation_m: Series, ends_m: Series, first: int, last: int
 ) -> tuple[Stretch, Series]:

@@ -9,13 +9,17 @@ from numpy.lib.stride_tricks import sliding_window_view
 from models.arrays import Mask, Series
 from models.errors import InputError
 from models.sags.curve_fitting import pvi_levels
-from models.sags.curve_search import first_guess, searched
+from models.sags.curve_search import change_errors, first_guess, searched, widened
 from models.sags.profile import Profile, Pvi
+from models.sags.screening import MAJOR_PCT
 
 LEAST_LEVELS = 5
 MOST_CORNERS = 2_000
 # Assumed: a built road strays this far from its design, so finer detail is not a curve.
 _BUILT_TO_M, _STRAYS_OVER_M = 0.05, 20
+# Levels that were computed from a design, and rounded to the centimetre, fit it this well.
+_ROUNDED_TO_M = 0.004
+_SURE_WITHIN_PCT = 0.3
 _CLOSEST_M = 8
 _MOST_ROUNDS = 6
 _SMALLEST_SPIKE_M = 0.5
@@ -25,7 +29,8 @@ _SMALLEST_SPIKE_M = 0.5
 class FittedProfile:
     """The errors are those of the `levels` that were used, which leaves out the spikes.
 
-    At `doubtful_m` are PVIs with fewer than three levels between them and a neighbour.
+    At `doubtful_m` are PVIs with fewer than three levels between them and a neighbour, and those
+    that may be major and whose change of grade has two standard errors of more than 0.3 points.
     """
 
     profile: Profile
@@ -48,7 +53,8 @@ def fit_profile(station_m: Series, elevation_m: Series) -> FittedProfile:
         raise InputError("A fit needs five levels or more, at rising stations.", field="station_m")
     is_spike = _spikes(station_m, elevation_m)
     at_m, level_m = station_m[~is_spike], elevation_m[~is_spike]
-    ends_m = at_m[0] + _curve_ends(*_pooled(at_m - at_m[0], level_m))
+    pooled = _pooled(at_m - at_m[0], level_m)
+    ends_m = at_m[0] + _as_designed(*pooled, _curve_ends(*pooled))
     ends_m = _distinct(ends_m, at_m)
     heights_m, errors_m = pvi_levels(at_m, level_m, ends_m)
     # A curve with no level on it has no known length.
@@ -57,15 +63,20 @@ def fit_profile(station_m: Series, elevation_m: Series) -> FittedProfile:
     lengths_m = [0, *np.diff(ends_m)[::2] * is_seen, 0]
     rows = np.column_stack([stations_m, heights_m, lengths_m]).tolist()
     is_thin = np.diff(np.searchsorted(at_m, stations_m)) < 3
+    profile = Profile(Pvi(*row) for row in rows)
+    noise_m = _left_m(at_m, level_m, ends_m)
+    reach_pct = 200 * noise_m * change_errors(at_m, level_m, widened(ends_m, at_m, _CLOSEST_M))
+    may_be_major = np.abs(profile.changes_pct[1:-1]) + reach_pct >= MAJOR_PCT
+    is_loose = may_be_major & (reach_pct > _SURE_WITHIN_PCT)
     return FittedProfile(
-        profile=Profile(Pvi(*row) for row in rows),
+        profile=profile,
         levels=len(at_m),
         spacing_m=float(np.median(np.diff(at_m))),
         rms_error_m=float(np.sqrt((errors_m**2).mean())),
         largest_error_m=float(np.abs(errors_m).max()),
         largest_error_at_m=float(at_m[np.abs(errors_m).argmax()]),
         spikes_at_m=station_m[is_spike].tolist(),
-        doubtful_m=np.array(stations_m)[1:-1][is_thin[:-1] | is_thin[1:]].tolist(),
+        doubtful_m=np.array(stations_m)[1:-1][is_thin[:-1] | is_thin[1:] | is_loose].tolist(),
     )
 
 
@@ -88,13 +99,31 @@ def _curve_ends(station_m: Series, elevation_m: Series) -> Series:
         # Schwarz's price for a curve's three parameters, with a floor for short roads.
         price_m2 = 3 * math.log(max(count, 200)) * noise_m**2
         ends_m = _distinct(searched(station_m, elevation_m, ends_m, price_m2), station_m)
-        _, errors_m = pvi_levels(station_m, elevation_m, ends_m)
-        left_m = math.sqrt(errors_m @ errors_m / max(count - 2 - 1.5 * len(ends_m), count / 2))
+        left_m = _left_m(station_m, elevation_m, ends_m)
         if left_m < 1.2 * noise_m:
             break
         # In small steps, since a curve dropped too soon would itself pass for noise.
         noise_m = min(left_m, 2 * noise_m)
     return ends_m
+
+
+def _as_designed(station_m: Series, elevation_m: Series, ends_m: Series) -> Series:
+    """A finer fit, if it explains the levels to their rounding with a few more curves at most."""
+    if not len(ends_m) or _left_m(station_m, elevation_m, ends_m) > 0.7 * _BUILT_TO_M:
+        return ends_m
+    price_m2 = 3 * math.log(max(len(station_m), 200)) * _ROUNDED_TO_M**2
+    start_m = widened(ends_m, station_m, float(np.median(np.diff(station_m))))
+    finer_m = _distinct(searched(station_m, elevation_m, start_m, price_m2), station_m)
+    is_simple = len(finer_m) <= min(1.25 * len(ends_m) + 2, len(station_m) / 2)
+    is_exact = _left_m(station_m, elevation_m, finer_m) <= _ROUNDED_TO_M
+    return finer_m if is_simple and is_exact else ends_m
+
+
+def _left_m(station_m: Series, elevation_m: Series, ends_m: Series) -> float:
+    """The noise that these curves leave, allowing for their three parameters each."""
+    _, errors_m = pvi_levels(station_m, elevation_m, ends_m)
+    count = len(station_m)
+    return math.sqrt(errors_m @ errors_m / max(count - 2 - 1.5 * len(ends_m), count / 2))
 
 
 def _distinct(ends_m: Series, station_m: Series) -> Series:

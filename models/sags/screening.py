@@ -12,7 +12,7 @@ from models.sags.rule import Factors
 
 Direction = Literal["increasing", "decreasing"]
 
-_MAJOR_PCT = 1.5
+MAJOR_PCT = 1.5
 _ROUNDING_PCT = 0.005  # Points on one grade differ by this much once their elevations are rounded.
 _CLOSE_M = 300
 _GENTLEST_OBSERVED_PCT = 0.45
@@ -90,7 +90,7 @@ def close_pairs(profile: Profile) -> list[ClosePair]:
     for first, second in pairwise(_concave(profile)):
         before, after = profile.pvis[first], profile.pvis[second]
         gap_m = max(round(after.start_m - before.end_m, 9), 0)
-        if gap_m <= _CLOSE_M and min(profile.changes_pct[first:second]) > -_MAJOR_PCT:
+        if gap_m <= _CLOSE_M and min(profile.changes_pct[first:second]) > -MAJOR_PCT:
             total_pct = round(profile.changes_pct[first] + profile.changes_pct[second], 9)
             pairs.append(ClosePair((before.station_m, after.station_m), gap_m, total_pct))
     return pairs
@@ -112,7 +112,7 @@ def _major_turns(profile: Profile) -> list[_Turn]:
     for index, change_pct in enumerate(changes_pct):
         if abs(change_pct) <= _ROUNDING_PCT:
             continue
-        is_step = -_MAJOR_PCT < change_pct < 0
+        is_step = -MAJOR_PCT < change_pct < 0
         if is_open and is_step and pvis[index].start_m - pvis[groups[-1][-1]].end_m <= _CLOSE_M:
             groups[-1].append(index)
         else:
@@ -121,7 +121,7 @@ def _major_turns(profile: Profile) -> list[_Turn]:
     turns = []
     for group in groups:
         total_pct = round(sum(changes_pct[n] for n in group), 9)
-        if abs(total_pct) >= _MAJOR_PCT:
+        if abs(total_pct) >= MAJOR_PCT:
             # Where the grades before and after it meet.
             meet_m = sum(changes_pct[n] / total_pct * pvis[n].station_m for n in group)
             turns.append(_Turn(group[0], group[-1], meet_m))
@@ -135,7 +135,7 @@ def _rise_m(profile: Profile, index: int, end: int) -> float:
     """
     pvi, grade = profile.pvis[index], profile.grades_pct[index - 1] / 100
     tops_m = [profile.pvis[end].start_m]
-    if profile.changes_pct[index] >= _MAJOR_PCT:
+    if profile.changes_pct[index] >= MAJOR_PCT:
         tops_m += profile.stations_m[index + 1 : end]
     return max(
         round(profile.polyline_m(at_m) - pvi.elevation_m - grade * (at_m - pvi.station_m), 9)
@@ -164,7 +164,7 @@ def _bend(profile: Profile, index: int, major: list[_Turn], around: Surroundings
         grade_out_pct=round(profile.grades_pct[index], 9),
         curve_length_m=pvi.curve_length_m,
         sight_distance_m=sight_m,
-        is_major=change_pct >= _MAJOR_PCT,
+        is_major=change_pct >= MAJOR_PCT,
         factors=Factors(
             elevation_angle_rad=angle_rad,
             vertical_radius_m=pvi.radius_m or 100 * pvi.curve_length_m / change_pct,

@@ -15,7 +15,7 @@ from models.sags.profile import Profile
 
 _STEEP_PCT, _STEEPEST_PCT = 15, 40
 _LONGEST_GRADE_M, _TIGHTEST_RADIUS_M = 100_000, 50
-_GOOD_FIT_M = 0.15
+GOOD_FIT_M = 0.15
 
 
 def built(points: Points, kind: PointKind | None) -> tuple[Alignment, list[Message]]:
@@ -46,7 +46,7 @@ def _about_fit(fit: FittedProfile, points: Points) -> Iterator[Message]:
     )
     if points.is_surface:
         yield Message("This is a surface (ProfSurf). Check that it is the road, not the ground.")
-    if fit.rms_error_m > _GOOD_FIT_M:
+    if fit.rms_error_m > GOOD_FIT_M:
         yield Message(
             "The fit is poor: the levels are rough or too far apart, and sags may be missed."
         )
@@ -57,7 +57,8 @@ def _about_fit(fit: FittedProfile, points: Points) -> Iterator[Message]:
         )
     if fit.doubtful_m:
         yield Message(
-            "Too few levels lie around these bends to be sure of them: %(stations)s.",
+            "The levels are too far apart or too rough to be sure of these bends, or of the "
+            "verdicts near them: %(stations)s. Give closer levels, or the design’s PVIs.",
             stations=_listed_m(fit.doubtful_m),
         )
     station_m = np.array([pvi.station_m for pvi in points.pvis])

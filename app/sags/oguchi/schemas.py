@@ -177,7 +177,7 @@ class LevelFit(Reply):
     largest_error_m: float
     largest_error_at_m: float
     spikes_at_m: list[float] = Field(description="Levels that were left out.")
-    doubtful_m: list[float] = Field(description="Bends with too few levels around them.")
+    doubtful_m: list[float] = Field(description="Bends that the levels leave uncertain.")
 
 
 class ProfileReply(Reply):

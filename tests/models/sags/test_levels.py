@@ -33,6 +33,23 @@ def test_noisy_levels_give_back_the_major_sags_and_their_verdicts(spacing_m):
     assert counts["found"] == counts["sags"] > 20
     assert counts["same"] == counts["verdicts"] > 10
     assert counts["invented"] == 0
+    assert counts["warned"] == 0 or spacing_m == 100
+
+
+def test_levels_from_a_design_give_back_a_short_curve_near_the_end():
+    road = [(0, 50, 0), (75, 50.75, 100), (400, 47.5, 150), (700, 56.5, 120), (900, 55, 0)]
+    at_m = np.arange(0, 901.0, 20)
+    fit = fit_profile(at_m, levels_of(road, at_m).round(3))
+    assert rows_of(fit) == pytest.approx(np.array(road), abs=1)
+
+
+@pytest.mark.parametrize("spacing_m", [20, 50])
+def test_levels_too_coarse_for_short_curves_say_so(spacing_m):
+    counts = sum(
+        (tally(made_up_road(seed, 30, 40), spacing_m, seed) for seed in range(8)), Counter()
+    )
+    assert counts["found"] < counts["sags"]
+    assert counts["missed_unwarned"] == 0
 
 
 @pytest.mark.parametrize("noise_m", [0.05, 0.4])
