@@ -36,7 +36,7 @@ def new_corridor_form(request: Request, context: Running, like: str = "") -> Res
             if like == "example"
             else road_named(context, like).spec
         )
-        fields = CorridorForm.of(spec).fields | {"id": ""}
+        fields = CorridorForm.of(spec).fields | {"id": "", "like": like if spec.calendar else ""}
     return _page(request, None, CorridorForm.posted(fields))
 
 
@@ -68,6 +68,8 @@ def _save(
         spec = form.spec()
         if not (corridor_id := road.id if road else spec.id):
             raise InputError("This is required.", field="id")
+        if like := form.fields.get("like"):
+            spec = spec.model_copy(update={"calendar": road_named(context, like).spec.calendar})
         save_corridor(context, corridor_id, spec, must_be_new=road is None)
     except REFUSALS as error:
         faults = faults_of(error)

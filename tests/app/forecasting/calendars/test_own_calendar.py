@@ -49,6 +49,17 @@ def test_saving_a_corridor_keeps_its_calendar_unless_it_gives_one(sqlite_site):
     assert stored(sqlite_site) == []
 
 
+def test_a_copy_of_a_corridor_has_its_calendar_unless_that_is_unticked(sqlite_site):
+    put(sqlite_site, OBON)
+    console, new = sqlite_site.console(), "/operator/new-corridor"
+    refused = console.post(new, data=inputs_of(console.get(f"{new}?like=tomei-inbound")))
+    assert refused.status_code == 422
+    console.post(new, data=inputs_of(refused) | {"id": "copy"})
+    console.post(new, data=inputs_of(refused) | {"id": "bare", "like": ""})
+    for name, entries in {"copy": [OBON], "bare": []}.items():
+        assert console.get(f"/api/v1/corridors/{name}/calendar").json()["entries"] == entries
+
+
 def test_drivers_see_days_off_like_holidays_but_not_periods(sqlite_site):
     put(sqlite_site, OBON, OBON | {"kind": "period", "name": "School"})
     page = sqlite_site.anyone.get("/routes/tomei-inbound?lang=ja").text
