@@ -46,11 +46,19 @@ def hindcast_detectors(
 @protected.post("/detectors/{set}/corridors/{id}/actuals")
 @as_job(Message("Measuring past trips"))
 def store_measured_actuals(
-    context: Running, set_id: SetId, corridor_id: CorridorId
+    context: Running,
+    set_id: SetId,
+    corridor_id: CorridorId,
+    whole_trips: Annotated[bool, Query(description="List the trips to the last exit too.")] = False,
 ) -> list[StoredActuals]:
-    """Store the measured travel times and queue lengths, for the scores."""
+    """Store the measured travel times and queue lengths, for the scores.
+
+    Trips to the last bottleneck and to the last exit are both stored. The reply lists the former,
+    one for each date and entry, unless the stations cover none.
+    """
     survey = store.load_survey(context, set_id)
-    return service.store_measured(context, survey, road_named(context, corridor_id))
+    stored = service.store_measured(context, survey, road_named(context, corridor_id))
+    return [each for each in stored if whole_trips or not each.exit] or stored
 
 
 @protected.put("/detectors/{set}/corridors/{id}/baselines/{date}")

@@ -61,8 +61,13 @@ def test_measured_times_and_queues_feed_the_scores(site):
     calibrated(site).operator.put(
         f"{SET}/corridors/road/baselines/2025-06-12", params={"form": "demand"}
     )
-    for _ in range(2):
-        assert len(site.operator.post(f"{SET}/corridors/road/actuals").json()) == 2 * 14
+    path = f"{SET}/corridors/road/actuals"
+    # As release 0.1.0 replied, which knew only the way to the bottleneck.
+    assert [(each["date"], each["exit"]) for each in site.operator.post(path).json()] == [
+        (f"2025-06-{day:02}", None) for day in range(2, 16)
+    ]
+    again = site.operator.post(path, params={"whole_trips": True}).json()
+    assert [each["replaced"] for each in again] == [True] * 2 * 14
     whole = site.operator.get(f"{ROAD}/scores/2025-06-12?exit=end").json()
     assert column(whole, "actual_min")[3] == pytest.approx(60 * 12 / 95, rel=0.02)
     scored = site.operator.get(f"{ROAD}/scores/2025-06-12?exit=").json()
