@@ -21,6 +21,8 @@ _COMMANDS = {
         "app.measuring.detectors.commands",
         "app.measuring.history.commands",
     ),
+    "feeds": ("A detector set's live readings, and their keys.", "app.measuring.feeds.commands"),
+    "following": ("Let a corridor run by itself from a set.", "app.measuring.live.commands"),
     "sags": ("The four models of sags.", "app.sags.commands"),
     "token": ("The operator token.", "app.base.access.commands"),
     "db": ("The database in PEAKSHIFT_DATABASE_URL.", "app.console.maintenance.commands"),

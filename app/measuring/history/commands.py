@@ -17,21 +17,28 @@ from app.measuring.detectors import store
 from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.command_options import read_files
 from app.measuring.detectors.commands import SetName
+from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.history import printing, service
 from app.measuring.history.backtest import run_backtest
-from app.measuring.history.hindcast import run_hindcast
+from app.measuring.history.hindcast import middle_date, run_hindcast
 from app.measuring.history.schemas import BacktestOptions, HindcastOptions, HistoryOptions
 from models.detectors.days import DayKind
+from models.errors import InputError
 
 commands = typer.Typer()
+MaybeFiles = Annotated[
+    list[Path] | None, typer.Argument(help="Readings, and any station or segment table.")
+]
+StoredSet = Annotated[str, typer.Option("--set", help="A stored set, in place of files.")]
 
 
 @commands.command()
 def backtest(
     given: typer.Context,
-    files: opt.Files,
-    timezone: opt.Zone,
     train_until: Annotated[str, typer.Option(metavar="DATE", help="The last date to learn from.")],
+    files: MaybeFiles = None,
+    timezone: opt.MaybeZone = None,
+    set_id: StoredSet = "",
     direction: opt.Way = None,
     bottleneck_km: opt.BottleneckKm = None,
     merge_km: opt.MergeKm = None,
@@ -48,7 +55,7 @@ def backtest(
     road = BacktestOptions.model_validate(
         chosen | {"train_until": typed_date(train_until, "train_until")}
     )
-    reply = run_backtest(Survey(read_files(files, given).readings, timezone), road)
+    reply = run_backtest(_survey(given, files, timezone, set_id), road)
     if skipped := ", ".join(map(str, reply.dates_without_like_days)):
         typer.echo(f"Note: no like day comes before the cut for {skipped}.", err=True)
     if as_json:
@@ -60,10 +67,18 @@ def backtest(
 @commands.command()
 def hindcast(
     given: typer.Context,
-    files: opt.Files,
-    timezone: opt.Zone,
-    first: Annotated[str, typer.Option("--from", metavar="DATE", help="The first to forecast.")],
-    slot_minutes: Annotated[int, typer.Option(help="15, 30 or 60.")] = 60,
+    files: MaybeFiles = None,
+    timezone: opt.MaybeZone = None,
+    set_id: StoredSet = "",
+    corridor: Annotated[
+        str | None, typer.Option(help="Test its whole trip, with its slots and calendar.")
+    ] = None,
+    first: Annotated[
+        str, typer.Option("--from", metavar="DATE", help="By default, the middle of the record.")
+    ] = "",
+    slot_minutes: Annotated[
+        int | None, typer.Option(help="15, 30 or 60. By default the corridor's, or 60.")
+    ] = None,
     days_ahead: Annotated[int, typer.Option(help="How long before each date to stop.")] = 1,
     minutes_ahead: Annotated[
         str,
@@ -83,14 +98,16 @@ def hindcast(
     carriageway: opt.Carriageway = "",
 ) -> None:
     """Forecast each past date from the readings before it, and compare."""
-    chosen = {k: v for k, v in given.params.items() if k in HindcastOptions.model_fields}
-    options = HindcastOptions.model_validate(
-        {"from": typed_date(chosen.pop("first"), "from")} | chosen
-    )
     own_days = Upload.from_path(calendar) if calendar else None
     entries = read_calendar(own_days) if own_days else ()
-    survey = Survey(read_files(files, given).readings, timezone)
-    reply = run_hindcast(survey, options, entries=entries)
+    survey, road = _survey(given, files, timezone, set_id), None
+    chosen = {name: given.params[name] for name in HindcastOptions.model_fields if name != "first"}
+    start = typed_date(first, "from") if first else middle_date(survey)
+    options = HindcastOptions.model_validate(chosen | {"from": start})
+    if corridor:
+        with command_context() as context:
+            road = road_named(context, corridor)
+    reply = run_hindcast(survey, options, road, entries)
     print_notes([*(own_days.notes if own_days else ()), *reply.notes])
     if as_json:
         typer.echo(reply.model_dump_json(indent=2))
@@ -124,3 +141,19 @@ def publish(
         survey, road = store.load_survey(context, set_id), road_named(context, corridor)
         learnt = service.learn_baselines(survey, road, wanted, options)
         publish_and_report(context, corridor, learnt.drafts, learnt.notes, preview=preview)
+
+
+def _survey(
+    given: typer.Context, files: list[Path] | None, timezone: str | None, set_id: str
+) -> Survey:
+    if bool(files) == bool(set_id):
+        raise InputError("Give either files or --set.")
+    if files:
+        if not timezone:
+            raise InputError("This is required.", field="--timezone")
+        return Survey(read_files(files, given).readings, timezone)
+    if unused := [name for name in ReadOptions.model_fields if given.params.get(name)]:
+        option = "--" + unused[0].replace("_", "-")
+        raise InputError("This is for reading files. A stored set needs none.", field=option)
+    with command_context() as context:
+        return store.load_survey(context, set_id)

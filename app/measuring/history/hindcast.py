@@ -73,6 +73,12 @@ def run_hindcast(
     )
 
 
+def middle_date(survey: Survey) -> dt.date:
+    """Where a test begins unless it is told."""
+    dates = survey.calendar.dates_of(survey.readings)
+    return dates[(len(dates) - 1) // 2]
+
+
 def _slots(calendar: Calendar, followed: Followed, leads: Sequence[int]) -> Iterator[HindcastSlot]:
     tested, by_slot = followed.tested, followed.forecast_min.T
     columns = (tested.actual_min, *tested.forecast_min, tested.median_min)

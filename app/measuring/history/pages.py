@@ -20,12 +20,11 @@ from app.forecasting.corridors.service import all_roads, road_named
 from app.forecasting.publishing.pages import preview_page
 from app.forecasting.publishing.service import publish
 from app.measuring.detectors import store
-from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.parameters import SetId
 from app.measuring.detectors.set_forms import options_from, set_page
 from app.measuring.history import plots, service
 from app.measuring.history.backtest import run_backtest
-from app.measuring.history.hindcast import run_hindcast
+from app.measuring.history.hindcast import middle_date, run_hindcast
 from app.measuring.history.schemas import (
     MOST_DATES_AT_ONCE,
     BacktestOptions,
@@ -75,7 +74,7 @@ def hindcast(request: Request, context: Running, set_id: SetId) -> Response:
         set_page, request, "history/hindcast", set_id, form, roads=_roads(context, set_id)
     )
     if "from" not in form:
-        form["from"] = _middle_date(survey).isoformat()
+        form["from"] = middle_date(survey).isoformat()
         return page([], reply=None)
     try:
         first = typed_date(form["from"], "from")
@@ -94,7 +93,7 @@ def backtest(request: Request, context: Running, set_id: SetId) -> Response:
     survey, form = store.load_survey(context, set_id), dict(request.query_params)
     page = partial(set_page, request, "history/backtest", set_id, form)
     if "train_until" not in form:
-        form["train_until"] = _middle_date(survey).isoformat()
+        form["train_until"] = middle_date(survey).isoformat()
         return page([], reply=None)
     try:
         cut = typed_date(form["train_until"], "train_until")
@@ -130,8 +129,3 @@ def _roads(context: Context, set_id: str) -> list[Road]:
         raise store.no_set(set_id)
     with context.database.read() as session:
         return [road for road in all_roads(session) if road.spec.timezone == known.timezone]
-
-
-def _middle_date(survey: Survey) -> dt.date:
-    dates = survey.calendar.dates_of(survey.readings)
-    return dates[(len(dates) - 1) // 2]

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from app.base.fields import Id, Said, Schema
 from app.base.jobs.queue import State
 
-MOST_DAYS_AHEAD = 120
+USUAL_DAYS_AHEAD, MOST_DAYS_AHEAD = 14, 120
 
 
 class FollowingRequest(Schema):
@@ -17,7 +17,7 @@ class FollowingRequest(Schema):
 
     set: Id
     days_ahead: int = Field(
-        default=14,
+        default=USUAL_DAYS_AHEAD,
         ge=0,
         le=MOST_DAYS_AHEAD,
         description="How many dates to keep published, from today.",

@@ -29,11 +29,12 @@ _SETTLED_HOUR = 4
 _DAYS_RESCORED = 3
 
 
-def _keep_up(context: Context, job: Job) -> dt.datetime | None:
+def keep_up(context: Context, corridor_id: str) -> bool:
+    """Returns whether the corridor still follows a set."""
     with context.database.read() as session:
-        road, row = get_road(session, job.subject), session.get(FollowingRow, job.subject)
+        road, row = get_road(session, corridor_id), session.get(FollowingRow, corridor_id)
         if row is None:
-            return None
+            return False
         grounds = _grounds(context, session, road, row)
     if grounds != row.upkeep.get("grounds"):
         today = road.date_at(context.now())
@@ -43,7 +44,11 @@ def _keep_up(context: Context, job: Job) -> dt.datetime | None:
         _publish(context, road, found, grounds)
     # Readings may have come by an import, which no batch announced.
     correct_corridor(context, road.id)
-    return context.now() + _LOOK_EVERY
+    return True
+
+
+def _run(context: Context, job: Job) -> dt.datetime | None:
+    return context.now() + _LOOK_EVERY if keep_up(context, job.subject) else None
 
 
 def _grounds(context: Context, session: Session, road: Road, row: FollowingRow) -> str:
@@ -108,5 +113,5 @@ def _may_publish(stored: BaselineRow | None, draft: BaselineSpec, *, was_ours: b
 
 
 UPKEEP = JobKind(
-    "upkeep", Message("Publishing and scoring %(subject)s"), _keep_up, retry=_LOOK_EVERY / 2
+    "upkeep", Message("Publishing and scoring %(subject)s"), _run, retry=_LOOK_EVERY / 2
 )

@@ -2,6 +2,7 @@ import pytest
 
 from app.forecasting.forecasts.wording import duration_span
 from app.measuring.detectors.sample import sample_file
+from tests.support.servers import run_command
 from tests.support.site import SATURDAY, TOMEI, column, fields_at_fault
 
 SET, ROAD = "/api/v1/detectors/sim", "/api/v1/corridors/road"
@@ -74,3 +75,28 @@ def test_measured_times_and_queues_feed_the_scores(site):
     assert scored["revised"]["slots"] == 24
     assert column(scored, "actual_min")[3] == pytest.approx(60 * 11 / 95, rel=0.02)
     assert column(scored, "actual_queue_km")[3] == 0 < column(scored, "actual_queue_km")[8]
+
+
+def test_the_commands_test_a_stored_set_as_they_do_its_file(sqlite_site, tmp_path):
+    def run(words):
+        url = sqlite_site.context.settings.database_url
+        return run_command("detectors", *words.split(), cwd=tmp_path, database_url=url)
+
+    calibrated(sqlite_site)
+    (tmp_path / "f.csv").write_bytes(sample_file())
+    for command in (
+        "backtest --train-until 2025-06-12",
+        "hindcast --from 2025-06-09 --slot-minutes 30",
+    ):
+        table = run(f"{command} --set sim").stdout
+        assert table == run(f"{command} f.csv --timezone Asia/Tokyo").stdout != ""
+    for row in "Days 7", "forecast, min 0.48", "like days 0.48", "ratio 1.00", "range 81 % of 336":
+        assert row in " ".join(table.split())
+    assert run("hindcast --set sim --corridor road").stdout.startswith("From 2025-06-08:")
+    for words, cause in {
+        "": "either files or --set",
+        "f.csv --set sim": "either files or --set",
+        "f.csv": "--timezone: This is required",
+        "--set sim --speed-unit mph": "--speed-unit: This is for reading files",
+    }.items():
+        assert cause in run(f"hindcast {words}").stderr

@@ -1,0 +1,43 @@
+"""The `feeds` commands."""
+
+from typing import Annotated
+
+import typer
+
+from app.base.access.schemas import NamedKeyRequest
+from app.base.context import command_context
+from app.base.fields import LARGEST_ROW_ID
+from app.measuring.detectors.commands import SetName
+from app.measuring.feeds import keys
+from app.measuring.feeds.state import feed_state
+
+commands = typer.Typer()
+
+
+@commands.command()
+def key(set_id: SetName, name: Annotated[str, typer.Argument(help="The sender's.")]) -> None:
+    """Print a new key that can send readings to this set, and do nothing else."""
+    with command_context() as context:
+        typer.echo(keys.create_key(context, set_id, NamedKeyRequest(name=name).name).key)
+
+
+@commands.command()
+def revoke(
+    set_id: SetName,
+    number: Annotated[int, typer.Argument(min=1, max=LARGEST_ROW_ID, help="As `show` lists it.")],
+) -> None:
+    """Revoke a key. The readings that were sent with it stay."""
+    with command_context() as context:
+        typer.echo(f"Revoked the key of {keys.revoke_key(context, set_id, number).partner}.")
+
+
+@commands.command()
+def show(set_id: SetName) -> None:
+    """Tell whether readings are coming in, and list the keys."""
+    with command_context() as context:
+        state, known = feed_state(context, set_id), keys.all_keys(context, set_id)
+    typer.echo(f"Status: {state.status}. {state.reason or ''}".strip())
+    if state.measured_until:
+        typer.echo(f"Measured until {state.measured_until:%Y-%m-%d %H:%M} UTC.")
+    for each in known:
+        typer.echo(f"Key {each.id}: {each.partner}{' (revoked)' if each.revoked_at else ''}")
