@@ -1,5 +1,6 @@
 """The guide's commands are run as written, and print what the guide says."""
 
+import datetime as dt
 import os
 import re
 import shutil
@@ -8,6 +9,7 @@ import subprocess
 from contextlib import suppress
 from pathlib import Path
 
+from app.base.context import system_clock
 from tests.support import messages
 from tests.support.needs import unavailable
 from tests.support.servers import PEAKSHIFT, environment, free_port
@@ -50,13 +52,22 @@ def lines_not_printed(stated, printed):
             yield line
 
 
-def test_the_guide_does_what_it_says(tmp_path):
+def test_the_guide_does_what_it_says(tmp_path, open_site):
     if not (shutil.which("bash") and shutil.which("curl")):
         unavailable("bash or curl is not installed")
     blocks, outputs = zip(*STEPS, strict=True)
     assert (len(blocks), sum(map(bool, outputs))) == (GUIDE.count("```sh"), GUIDE.count("```text"))
     for stated, printed in zip(outputs, run_in_one_shell(blocks, tmp_path), strict=True):
         assert list(lines_not_printed(stated, printed)) == [], printed
+    site = open_site(f"sqlite:///{tmp_path}/peakshift.db", example=False)
+    site.clock.now = system_clock()
+    dates = site.anyone.get("/api/v1/corridors/hill-east/forecasts").json()
+    assert len(dates) >= 6  # Seven, unless midnight has passed meanwhile.
+    assert all(each["example"] for each in dates)
+    baseline = site.operator.get(f"/api/v1/corridors/hill-east/baselines/{dates[1]['date']}").json()
+    assert dt.date.fromisoformat(
+        baseline["history"]["days"][0]
+    ) > site.clock().date() - dt.timedelta(17)
 
 
 def test_output_that_differs_is_noticed():

@@ -1,11 +1,13 @@
 """The `detectors` commands. `read_files` picks the options for reading out of the context."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
 from app.base.context import command_context
 from app.base.files.printing import print_notes, print_warnings
+from app.base.files.typed import typed_date
 from app.measuring.detectors import command_options as opt
 from app.measuring.detectors import printing, service, store
 from app.measuring.detectors.analysis import Survey
@@ -80,9 +82,11 @@ def calibrate(
 
 
 @commands.command()
-def sample() -> None:
+def sample(
+    before: Annotated[str, typer.Option(metavar="DATE", help="End just before this date.")] = "",
+) -> None:
     """Print two simulated weeks of a made-up road, as CSV."""
-    typer.echo(sample_file(), nl=False)
+    typer.echo(sample_file(typed_date(before, "--before") if before else None), nl=False)
 
 
 @commands.command("import")
@@ -123,6 +127,7 @@ def save_corridor(
     capacity_vph: opt.Capacity = None,
     slot_minutes: opt.CorridorSlots = None,
     name: Annotated[str | None, typer.Option(help="By default it stays, or is the id.")] = None,
+    example: Annotated[bool, typer.Option("--example", help="Mark it as example data.")] = False,
 ) -> None:
     """Calibrate a stored set, and save the whole road as a corridor, new or old."""
     options = CorridorOptions.model_validate(
@@ -132,6 +137,8 @@ def save_corridor(
         draft = service.draft_corridor(
             context, store.load_survey(context, set_id), corridor, options
         )
+        if example:
+            draft = replace(draft, spec=draft.spec.model_copy(update={"example": True}))
         road = service.save_draft(context, corridor, draft)
     places = (
         f"{each.capacity_vph:,.0f} veh/h{' (assumed)' * ('capacity_vph' in each.assumed)} "

@@ -1,3 +1,5 @@
+import datetime as dt
+
 import pytest
 
 from app.forecasting.forecasts.wording import duration_span
@@ -100,3 +102,12 @@ def test_the_commands_test_a_stored_set_as_they_do_its_file(sqlite_site, tmp_pat
         "--set sim --speed-unit mph": "--speed-unit: This is for reading files",
     }.items():
         assert cause in run(f"hindcast {words}").stderr
+
+
+def test_the_sample_can_end_on_any_date_and_keeps_its_days_of_the_week():
+    def rows(sample, date):
+        return [row[10:] for row in sample.decode().splitlines() if row.startswith(date)]
+
+    moved = sample_file(dt.date(2027, 8, 4))
+    assert moved.splitlines()[-1].startswith(b"2027-08-03 23:55,")
+    assert rows(moved, "2027-07-24") == rows(sample_file(), "2025-06-07") != []
