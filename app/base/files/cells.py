@@ -1,5 +1,7 @@
 """One column of a table."""
 
+import re
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,14 +25,33 @@ class Cells:
     origins: "Cells | None" = None
     place: int = 0
 
+    @classmethod
+    def blank(cls, rows: int) -> "Cells":
+        return cls("", [""], np.zeros(rows, np.int32))
+
     def where(self, keep: Mask | Indices) -> "Cells":
         origins = self.origins.where(keep) if self.origins else None
         return replace(self, codes=self.codes[keep], origins=origins)
+
+    def reworded(self, change: Callable[[str], str]) -> "Cells":
+        return replace(self, texts=list(map(change, self.texts)))
 
     @property
     def is_own_column(self) -> bool:
         """Rather than made of sheets' names, which have no place, or of a wide table's titles."""
         return self.place >= 0 and not self.origins
 
+    @property
+    def distinct(self) -> list[str]:
+        return sorted({self.texts[code] for code in np.flatnonzero(np.bincount(self.codes))})
+
     def text(self, row: int) -> str:
         return self.texts[int(self.codes[row])]
+
+    def holds(self, texts: Collection[str]) -> Mask:
+        wanted = set(texts)
+        return np.array([text in wanted for text in self.texts], dtype=bool)[self.codes]
+
+    def matches(self, pattern: str) -> Mask:
+        """The rows whose whole cell fits a pattern, in any case."""
+        return self.holds(list(filter(re.compile(pattern, re.IGNORECASE).fullmatch, self.texts)))

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
 from app.base.files.sheets import Source
 from app.base.files.spelling import is_value, listed, squeezed, tidy
@@ -79,9 +78,7 @@ def with_directions_from(table: Table, name: str, *columns: str) -> Table:
     """Without a column `name`, lanes or stations such as NB1 and SB1 may tell the direction."""
     for column in filter(table.__contains__, () if name in table else columns):
         if names_both_ways(table.distinct(column)):
-            cells = table.columns[column]
-            ways = replace(cells, texts=[direction_in(text) for text in cells.texts])
-            return replace(table, columns={**table.columns, name: ways})
+            return table.with_columns({name: table.columns[column].reworded(direction_in)})
     return table
 
 
@@ -188,4 +185,4 @@ def note_choice(table: Table, name: str, taken: Iterable[str], left: Iterable[st
             column=cells.title,
             **values,
         )
-    (table.upload.archive or table.upload).note(fact)
+    table.upload.note_for_all(fact)

@@ -1,7 +1,5 @@
 """Cells that stand for the one above: ditto marks, and what a CSV file keeps of merged cells."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from app.base.files.table import Table
@@ -24,6 +22,6 @@ def filled_down(table: Table, name: str) -> Table:
     if repeats[0] or not repeats.any():
         return table
     fact = Message("Cells of “%(column)s” were filled in from the row above.", column=cells.title)
-    table.upload.note(fact, (table.upload.archive or table.upload).name)
+    table.upload.note_for_all(fact)
     above = np.maximum.accumulate(np.arange(len(table)) * ~repeats)
-    return replace(table, columns={**table.columns, name: cells.where(above)})
+    return table.with_columns({name: cells.where(above)})

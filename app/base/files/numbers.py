@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -45,14 +46,32 @@ def plain_numbers(texts: Sequence[str]) -> Series | None:
     return None if np.isinf(numbers).any() else numbers
 
 
-def is_ambiguous(text: str) -> bool:
-    return _COULD_BE_EITHER.fullmatch(text) is not None
+def number_parser(
+    texts: Sequence[str], unit: str, delimiter: str, whole: bool, elsewhere: Iterable[str]
+) -> Callable[[str], float]:
+    """For a column, whose own cells show the decimal mark, or else the cells `elsewhere`."""
+    bare = partial(re.compile(rf" ?(?:{unit})$", re.IGNORECASE).sub, "")
+    texts = list(map(bare, texts))
+    doubtful = {text[-4] for text in texts if _COULD_BE_EITHER.fullmatch(text)}
+    mark = decimal_mark_in(texts) if doubtful else "."
+    if not mark and whole and delimiter:
+        mark = "." if doubtful == {","} else "," if delimiter == ";" else None
+    is_usual = delimiter != ";" and (doubtful == {"."} or delimiter in ("", ","))
+    mark = mark or decimal_mark_in(elsewhere) or ("." if is_usual else None)
+    return lambda text: parse_number(bare(text), mark)
+
+
+def between(low: float, high: float, number: float, text: str) -> float:
+    if not low <= number <= high:
+        bounds = {"low": f"{low:g}", "high": f"{high:g}"}
+        raise BadCell("%(text)s is not between %(low)s and %(high)s.", text=text, **bounds)
+    return number
 
 
 def decimal_mark_in(texts: Iterable[str]) -> str | None:
     """The mark that the first number which leaves no doubt uses."""
     for text in texts:
-        if ("." in text or "," in text) and not is_ambiguous(text):
+        if ("." in text or "," in text) and not _COULD_BE_EITHER.fullmatch(text):
             if grouped := _GROUPED.fullmatch(text):
                 return grouped[2][0] if grouped[2] else "." if grouped[1] == "," else ","
             if _PLAIN.fullmatch(text):

@@ -93,13 +93,7 @@ def _places(sheet: Sheet, header: Header, keep_others: bool) -> dict[str, int]:
     titles = header.titles
     for name, fitting in header.fitting.items():
         if len(fitting) > 1:
-            reason = Message(
-                "The columns “%(first)s” and “%(second)s” could both be %(name)s. Remove one.",
-                first=titles[fitting[0]],
-                second=titles[fitting[1]],
-                name=name,
-            )
-            raise sheet.upload.error(reason)
+            raise sheet.upload.could_both_be(name, titles[fitting[0]], titles[fitting[1]])
     places = {name: fitting[0] for name, fitting in header.fitting.items()}
     places |= header.spread.columns if header.spread else {}
     if keep_others:
@@ -112,7 +106,7 @@ def _stacked(table: Table, spread: Spread) -> Table:
     fact = Message(
         "Read as a wide table, with columns for %(labels)s.", labels=listed(spread.labels, 4)
     )
-    table.upload.note(fact, (table.upload.archive or table.upload).name)
+    table.upload.note_for_all(fact)
     return stacked(table, spread)
 
 

@@ -89,14 +89,9 @@ def _nothing_read(upload: Upload, search: HeaderSearch, unread: list[Source]) ->
     # Where none is required, one title alone is no header, and any other column will do.
     missing = [c.name for c in absent if c.required] or [" / ".join(c.name for c in absent[:5])]
     error = missing_columns(upload, missing)
-    if page := next((source.code_page for source in unread if source.code_page), ""):
-        return InputError(
-            "%(reason)s The file’s encoding was taken to be %(encoding)s. "
-            "If the text looks garbled, save the file as UTF-8.",
-            field="file",
-            reason=error.message,
-            encoding=page,
-        )
+    if guessed := next((source for source in unread if source.code_page), None):
+        reason = guessed.doubting_encoding(error.message)
+        return InputError(reason.template, field="file", **reason.values)
     return error
 
 

@@ -39,6 +39,14 @@ class Source:
         """Where units and zones may be stated."""
         return f"{self.caption} {self.footnote}"
 
+    def doubting_encoding(self, reason: Message) -> Message:
+        return Message(
+            "%(reason)s The file’s encoding was taken to be %(encoding)s. "
+            "If the text looks garbled, save the file as UTF-8.",
+            reason=reason,
+            encoding=self.code_page,
+        )
+
 
 @dataclass(frozen=True)
 class Sheet:

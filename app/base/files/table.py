@@ -5,14 +5,13 @@ import math
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.base.files.cells import Cells
-from app.base.files.numbers import decimal_mark_in, is_ambiguous, parse_number, plain_numbers
+from app.base.files.numbers import between, number_parser, plain_numbers
 from app.base.files.sheets import Source
 from app.base.files.spelling import BadCell, tidy
 from app.base.files.times import DateOrder, date_order_in, parse_moment
@@ -59,6 +58,12 @@ class Table:
             source_codes=None if self.source_codes is None else self.source_codes[keep],
         )
 
+    def with_columns(self, columns: Mapping[str, Cells]) -> "Table":
+        return replace(self, columns={**self.columns, **columns})
+
+    def without(self, name: str) -> "Table":
+        return replace(self, columns={n: cells for n, cells in self.columns.items() if n != name})
+
     def source_of(self, row: int) -> Source:
         code = 0 if self.source_codes is None else int(self.source_codes[row])
         return self.sources[code] if self.sources else Source("", self.upload.name)
@@ -79,20 +84,13 @@ class Table:
     def with_sheets_as(self, name: str, text: Callable[[Source], str]) -> "Table":
         """With a column that says the same for all of a sheet's rows, such as its name."""
         codes = np.zeros(len(self), np.int32) if self.source_codes is None else self.source_codes
-        cells = Cells(
-            name, [tidy(text(source)) for source in self.sources] or [""], codes, place=-1
-        )
-        return replace(self, columns={**self.columns, name: cells})
+        texts = [tidy(text(source)) for source in self.sources] or [""]
+        return self.with_columns({name: Cells(name, texts, codes, place=-1)})
 
     def error(self, row: int, name: str, reason: Message) -> InputError:
         cells, source = self.columns[name], self.source_of(row)
         if source.is_garbled or (source.code_page and not cells.text(row).isascii()):
-            reason = Message(
-                "%(reason)s The file’s encoding was taken to be %(encoding)s. "
-                "If the text looks garbled, save the file as UTF-8.",
-                reason=reason,
-                encoding=source.code_page,
-            )
+            reason = source.doubting_encoding(reason)
         return InputError(
             "%(file)s, row %(row)s, column “%(column)s”: %(reason)s",
             field="file",
@@ -103,17 +101,13 @@ class Table:
         )
 
     def holds(self, name: str, texts: Collection[str]) -> Mask:
-        cells, wanted = self.columns[name], set(texts)
-        return np.array([text in wanted for text in cells.texts], dtype=bool)[cells.codes]
+        return self.columns[name].holds(texts)
 
     def is_blank(self, name: str) -> Mask:
         return self.holds(name, [""])
 
     def matches(self, name: str, pattern: str) -> Mask:
-        """The rows whose whole cell fits a pattern, in any case."""
-        cells = self.columns[name]
-        fits = [re.fullmatch(pattern, text, re.IGNORECASE) is not None for text in cells.texts]
-        return np.array(fits, dtype=bool)[cells.codes]
+        return self.columns[name].matches(pattern)
 
     def require(self, name: str) -> None:
         if (blank := self.is_blank(name)).any():
@@ -133,15 +127,14 @@ class Table:
         index: dict[str, int] = {}
         codes = np.array([index.setdefault(text, len(index)) for text in texts], np.int32)
         cells = replace(self.columns[name], texts=list(index), codes=codes)
-        return replace(self, columns={**self.columns, name: cells})
+        return self.with_columns({name: cells})
 
     def texts(self, name: str) -> list[str]:
         cells = self.columns[name]
         return [cells.texts[code] for code in cells.codes.tolist()]
 
     def distinct(self, name: str) -> list[str]:
-        cells = self.columns[name]
-        return sorted({cells.texts[code] for code in np.unique(cells.codes).tolist()})
+        return self.columns[name].distinct
 
     def parse_distinct(self, name: str, parse: Callable[[str], T]) -> list[T | None]:
         """The value of each of the column's distinct texts. Index it by the column's `codes`."""
@@ -174,29 +167,14 @@ class Table:
 
         `whole` says that the column holds counts, so that 1.234 is no fraction unless others are.
         """
-        plain = plain_numbers(self.columns[name].texts)
+        cells = self.columns[name]
+        plain = plain_numbers(cells.texts)
         if plain is not None and not ((plain < low) | (plain > high)).any():
-            return plain[self.columns[name].codes]
-        suffix = re.compile(rf" ?(?:{unit})$", re.IGNORECASE)
-        bare = (
-            [suffix.sub("", t) for t in self.columns[name].texts]
-            if unit
-            else self.columns[name].texts
-        )
-        mark = self._decimal_mark(bare, whole) if any(map(is_ambiguous, bare)) else "."
-
-        def parse(text: str) -> float:
-            number = parse_number(suffix.sub("", text) if unit else text, mark)
-            if not low <= number <= high:
-                raise BadCell(
-                    "%(text)s is not between %(low)s and %(high)s.",
-                    text=text,
-                    low=f"{low:g}",
-                    high=f"{high:g}",
-                )
-            return number
-
-        return np.array(self.parse_distinct(name, parse), dtype=float)[self.columns[name].codes]
+            return plain[cells.codes]
+        elsewhere = (text for each in self.columns.values() for text in each.texts)
+        parse = number_parser(cells.texts, unit, self.delimiter, whole, elsewhere)
+        found = self.parse_distinct(name, lambda text: between(low, high, parse(text), text))
+        return np.array(found, dtype=float)[cells.codes]
 
     def moment_parser(
         self, name: str, order: DateOrder | None = None
@@ -207,20 +185,3 @@ class Table:
 
     def moments(self, name: str) -> list[dt.datetime]:
         return self.values(name, self.moment_parser(name))
-
-    def _decimal_mark(self, texts: list[str], whole: bool) -> str | None:
-        if mark := decimal_mark_in(texts):
-            return mark
-        marks = {text[-4] for text in texts if is_ambiguous(text)}
-        if whole and self.delimiter and marks == {","}:
-            return "."
-        if whole and self.delimiter == ";":
-            return ","
-        if self._mark_elsewhere:
-            return self._mark_elsewhere
-        is_usual = self.delimiter != ";" and (marks == {"."} or self.delimiter in ("", ","))
-        return "." if is_usual else None
-
-    @cached_property
-    def _mark_elsewhere(self) -> str | None:
-        return decimal_mark_in(text for cells in self.columns.values() for text in cells.texts)

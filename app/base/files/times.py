@@ -8,18 +8,8 @@ from functools import lru_cache
 from typing import Literal
 
 from app.base.fields import EARLIEST_DATE, LATEST_DATE
-from app.base.files.clocks import parse_clock, parse_clock_span
+from app.base.files.clocks import parse_clock
 from app.base.files.spelling import BadCell
-
-__all__ = [
-    "DateOrder",
-    "date_order_in",
-    "parse_clock",
-    "parse_clock_span",
-    "parse_moment",
-    "split_zone",
-    "yearless_readings",
-]
 
 DateOrder = Literal["ymd", "mdy", "dmy"]
 _ORDERS: tuple[DateOrder, ...] = ("ymd", "mdy", "dmy")
@@ -55,6 +45,14 @@ def parse_moment(text: str, order: DateOrder | None = None) -> dt.datetime:
     midnight = dt.datetime.combine(_date(date_text, order, text), dt.time(), _zone(offset, text))
     minutes = parse_clock(clock_text) if clock_text else 0
     return _within_range(midnight, text) + dt.timedelta(minutes=minutes)
+
+
+def is_date(text: str) -> bool:
+    """With or without a year or a time, in any order of day and month."""
+    for order in _ORDERS:
+        with suppress(BadCell):
+            return bool(parse_moment(text, order))
+    return bool(yearless_readings(text, 2000))
 
 
 def date_order_in(texts: Collection[str]) -> DateOrder | None:

@@ -56,6 +56,19 @@ class Upload:
         if str(note) not in map(str, self.notes):
             self.notes.append(note)
 
+    def note_for_all(self, fact: Message) -> None:
+        """What is likely to hold for each file of a zip is said of the zip."""
+        (self.archive or self).note(fact)
+
+    def could_both_be(self, name: str, first: str, second: str) -> InputError:
+        reason = Message(
+            "The columns “%(first)s” and “%(second)s” could both be %(name)s. Remove one.",
+            first=first,
+            second=second,
+            name=name,
+        )
+        return self.error(reason)
+
     def too_large(self) -> InputError:
         if self.archive:
             return self.archive.too_large()

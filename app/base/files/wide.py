@@ -109,7 +109,7 @@ def stacked(table: Table, spread: Spread) -> Table:
     values = {name: _stack(table, spread, name, labels) for name in spread.places}
     origins = next(iter(values.values())).origins
     label_cells = Cells(spread.name, spread.labels, labels, origins, min(wide_columns.values()))
-    long = replace(long, columns={**long.columns, spread.name: label_cells, **values})
+    long = long.with_columns({spread.name: label_cells, **values})
     return long.where(~np.logical_and.reduce([long.is_blank(name) for name in values]))
 
 
@@ -138,7 +138,7 @@ def _stack(table: Table, spread: Spread, name: str, labels: np.ndarray) -> Cells
                 second=other,
             )
             raise table.upload.error(reason)
-    missing = Cells(first[1], [""], np.zeros(len(table), np.int32))
+    missing = replace(Cells.blank(len(table)), title=first[1])
     parts = [
         table.columns[f"column {by_label[label][0][0] + 1}"] if label in by_label else missing
         for label in spread.labels

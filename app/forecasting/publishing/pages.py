@@ -10,8 +10,8 @@ from pydantic import Field, TypeAdapter, ValidationError
 from app.base.access.guards import console_pages
 from app.base.context import Context
 from app.base.fields import Date
+from app.base.files.clocks import parse_clock, parse_clock_span
 from app.base.files.numbers import parse_number
-from app.base.files.times import parse_clock, parse_clock_span
 from app.base.files.typed import filled, typed, typed_date
 from app.base.problems import REFUSALS, Faults, faults_of
 from app.base.web.dependencies import CorridorId, Fields, MaybeFile, PathDate, Running, upload_of

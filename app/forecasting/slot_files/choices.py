@@ -1,8 +1,6 @@
 """Which of a file's rows are this corridor's."""
 
 import re
-from contextlib import suppress
-from dataclasses import replace
 from typing import Annotated
 
 from pydantic import Field
@@ -10,9 +8,9 @@ from pydantic import Field
 from app.base.fields import EARLIEST_DATE, LATEST_DATE, Schema
 from app.base.files import choosing, part_names
 from app.base.files.sheets import Source
-from app.base.files.spelling import BadCell, listed, squeezed, tidy
+from app.base.files.spelling import listed, squeezed, tidy
 from app.base.files.table import Table
-from app.base.files.times import parse_moment, yearless_readings
+from app.base.files.times import is_date
 from app.base.files.titles import words_of
 from app.base.files.years import with_years
 from app.forecasting.corridors.road import Road
@@ -106,30 +104,23 @@ def one_part(table: Table, lane: str) -> Table:
 
 def totals_only(table: Table, name: str) -> Table:
     """Rows for all lanes or classes together win over those of the parts."""
-    texts = table.columns[name].texts if name in table else []
-    wholes = [text for text in texts if re.fullmatch(part_names.TOTAL, squeezed(text))]
-    if not wholes or not (is_total := table.holds(name, wholes)).any():
+    if name not in table:
+        return table
+    if not (is_total := table.columns[name].reworded(squeezed).matches(part_names.TOTAL)).any():
         return table
     totals = table.where(is_total)
     if not is_total.all():
         choosing.note_choice(
             table, name, totals.distinct(name), table.where(~is_total).distinct(name)
         )
-    return replace(totals, columns={n: cells for n, cells in totals.columns.items() if n != name})
+    return totals.without(name)
 
 
 def _dated(table: Table, year: int | None) -> Table:
     """A sheet or a file for each day may have the date only in its name."""
-    has_dates = "date" in table or any(map(_is_date, table.distinct(time_column(table))[-20:]))
-    if not has_dates and all(_is_date(tidy(name)) for name in table.sheet_names):
+    has_dates = "date" in table or any(map(is_date, table.distinct(time_column(table))[-20:]))
+    if not has_dates and all(is_date(tidy(name)) for name in table.sheet_names):
         table = table.with_sheets_as("date", lambda source: source.name)
     elif not has_dates:
         raise table.upload.error(Message("There is no column for the date and time."))
     return with_years(table, "date" if "date" in table else time_column(table), year)
-
-
-def _is_date(text: str) -> bool:
-    for order in ("ymd", "mdy", "dmy"):
-        with suppress(BadCell):
-            return bool(parse_moment(text, order))
-    return bool(yearless_readings(text, 2000))

@@ -1,21 +1,19 @@
-"""The columns that these files share, and the ways in which they may be wide."""
+"""Reading one of these files, long or wide, and settling what its columns mean."""
 
 import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
-from app.base.files import titles, years
 from app.base.files.half_days import with_half_days
 from app.base.files.reader import read_table
 from app.base.files.rows import TOTAL
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
 from app.base.files.titles import (
-    ANY_ZONE,
     METRES,
+    PLAIN_DIRECTIONS,
     SECONDS,
     Column,
-    any_of,
     unit_in,
     words_of,
     zone_in,
@@ -23,76 +21,17 @@ from app.base.files.titles import (
 from app.base.files.upload import Upload
 from app.base.files.wide import Wide, label_at_an_end
 from app.forecasting.corridors.road import Road
+from app.forecasting.slot_files.titles import COLUMNS, DAY, HOUR, TRAVEL_TIME
 from models.errors import Message
 
 # What a wide table's cells are called until it is known what they measure.
 VALUE = "value"
-_DATE = replace(
-    titles.DATE, pattern=f"({titles.DATE.pattern}|day|日){ANY_ZONE}", preferred=titles.DATE.pattern
-)
-_TIME = Column(
-    "time",
-    f"{ANY_ZONE}(time|slot|timeslot|hour|hourofday|timeofday|(slot|entry|departure)(start|time)"
-    "|datetime|timestamp|(hour|period|interval|timeperiod)(start(ing)?|beginning|end|ending)"
-    f"|(流入|入口|出発|観測)?(時刻|日時)|時|時台|(ic)?(流入)?時間帯?){ANY_ZONE}",
-    required=False,
-    preferred="slot|timeslot|datetime|timestamp|時刻|日時|時間帯",
-)
-_START = Column(
-    "start",
-    f"((queue|jam|congestion)?(starts?|begins?)(time|at)?|from|(渋滞)?(開始|発生)(時刻|時間|日時)?){ANY_ZONE}",
-    required=False,
-)
-_ENTRY = Column(
-    "entry",
-    "entry(ic)?|ic|interchange|(流入|入口|乗る)ic|入口|origin(ic)?|fromic|(出発|起点|始点)(ic|地)?",
-    required=False,
-    preferred="entryic|ic|interchange|(流入|入口|乗る)ic|入口",
-    groups=True,
-)
-_TRAVEL_TIME = (
-    "(actual|baseline|average|avg|mean)?(travel|journey)times?(all|allvehicles|average|avg|mean)?"
-    "|(予測|実績|平均)?(所要|旅行)時間"
-)
-MINUTES = Column(
-    "minutes",
-    f"({_TRAVEL_TIME}|actual|実績)({any_of(SECONDS)}|h?hmm(ss)?|mmss|時分|分秒)"
-    "|(actual|baseline|travel)?(min|mins|minutes|seconds)|分",
-    required=False,
-    preferred=f"({_TRAVEL_TIME}).*",
-)
-QUEUE = Column(
-    "queue_km",
-    f"((queue|tailback)(length)?|jamlength|渋滞(長さ?|距離|延長)){any_of(METRES)}|length(km)?|km",
-    required=False,
-    preferred="(queue|tailback|jam|渋滞).*",
-)
-_COLUMNS = (
-    *(_DATE, _TIME, MINUTES, QUEUE, _ENTRY, _START, *years.COLUMNS),
-    *(
-        titles.ROUTE,
-        titles.HEAD,
-        titles.LANE,
-        titles.CLASS,
-        titles.UNIT,
-        titles.ZONE,
-        titles.HALF_DAY,
-    ),
-    replace(titles.DIRECTION, cells=f"{titles.DIRECTION_CELLS}|up|down|.+(方面|[上下]り線?)"),
-    Column("departure", "departure|depart(s|ed)", required=False),
-    Column("item", "item|measure|項目|データ種別", required=False),
-    Column("series", "", required=False, cells="予測値?|実績値?|forecast|predicted|actual"),
-    Column("minute", "minute|min|分", required=False),
-)
 _MEASURE_IN_TEXT = {
     "minutes": r"(travel|journey)\W*time|所要時間|旅行時間",
     "queue_km": r"queue|渋滞長",
     "demand_vph": r"demand|volume|\bflow|\bcounts?\b|交通量|需要|台数",
     "speed": r"speed|occupancy|速度|占有率",
 }
-_CLOCK = r"\d\d?(?::\d\d(?::00)?|時台?|h)?(?: ?[ap]m)?"
-_HOUR = rf"{_CLOCK}(?: ?[-~] ?{_CLOCK})?"
-_DAY = r"(?:\d{4}[-/年])?\d\d?[-/月]\d\d?(?:日|/\d{4})?(?: 00:00:00)?(?: ?\(\w{1,3}\))?"
 
 
 def read_slot_table(
@@ -112,9 +51,9 @@ def read_slot_table(
     stops = {text for stop, name in road.names.items() for text in (stop, name.en, name.ja) if text}
     stop = "|".join(map(re.escape, sorted(stops, key=len, reverse=True)))
     labels = {
-        "date": _DAY,
-        "time": _HOUR,
-        "direction": f"{titles.PLAIN_DIRECTIONS}|up|down",
+        "date": DAY,
+        "time": HOUR,
+        "direction": f"{PLAIN_DIRECTIONS}|up|down",
         "entry": f"(?:{stop})(?: ?ic)?",
     }
     ways = [
@@ -122,7 +61,7 @@ def read_slot_table(
         for name, each in labels.items()
     ]
     upload = replace(upload, expected_names=names)
-    columns = list({column.name: column for column in (*_COLUMNS, *own)}.values())
+    columns = list({column.name: column for column in (*COLUMNS, *own)}.values())
     table = read_table(upload, columns, wide=[*ways, *wide], sheet=sheet, meaning=_meaning)
     if "start" in table and "entry" not in table and table.matches("start", labels["entry"]).all():
         table = renamed(table, "start", "entry")
@@ -162,7 +101,7 @@ def passing_over(table: Table, name: str) -> Table:
     """Without a column that turns out to mean something else."""
     title = table.columns[name].title
     table.upload.note(Message("Columns passed over: %(names)s.", names=title))
-    return replace(table, columns={n: cells for n, cells in table.columns.items() if n != name})
+    return table.without(name)
 
 
 def renamed(table: Table, old: str, new: str) -> Table:
@@ -189,16 +128,10 @@ def _has_clock_minutes(table: Table) -> bool:
 
 def _check_minutes(table: Table) -> None:
     """Beside "hour", a column called "minutes" may be the clock's."""
-    others = [title for title in table.passed_over if re.match(_TRAVEL_TIME, squeezed(title))]
+    others = [title for title in table.passed_over if re.match(TRAVEL_TIME, squeezed(title))]
     titles = {squeezed(cells.title) for cells in table.columns.values()}
     if others and titles >= {"hour", "minutes"}:
-        reason = Message(
-            "The columns “%(first)s” and “%(second)s” could both be %(name)s. Remove one.",
-            first=table.columns["minutes"].title,
-            second=others[0],
-            name="minutes",
-        )
-        raise table.upload.error(reason)
+        raise table.upload.could_both_be("minutes", table.columns["minutes"].title, others[0])
 
 
 def _without_totals(table: Table) -> Table:

@@ -18,7 +18,6 @@ from app.forecasting.publishing.heads import bottlenecks_named, place_of
 from app.forecasting.slot_files import measures, places
 from app.forecasting.slot_files.choices import one_part, one_road
 from app.forecasting.slot_files.columns import (
-    MINUTES,
     passing_over,
     read_slot_table,
     renamed,
@@ -26,6 +25,7 @@ from app.forecasting.slot_files.columns import (
     with_measure,
 )
 from app.forecasting.slot_files.slots import slots_of
+from app.forecasting.slot_files.titles import MINUTES
 from app.measuring.actuals.schemas import Actuals, ActualsOptions, StoredActuals
 from app.measuring.actuals.service import DatedActuals, not_yet, store_actuals
 from models.arrays import Series

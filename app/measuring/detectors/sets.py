@@ -9,7 +9,7 @@ from app.base.fields import check_id
 from app.forecasting.corridors.service import new_stamp
 from app.measuring.detectors import blocks, hours
 from app.measuring.detectors.formats.placing import step_min_for
-from app.measuring.detectors.store import row_of
+from app.measuring.detectors.store import check_fits, row_of
 from app.measuring.detectors.tables import SetRow
 from models.errors import InputError, Message
 
@@ -46,13 +46,3 @@ def define_set(
 
 def feed_interval_s(row: SetRow) -> int:
     return int(row.summary.get("feed_interval_s", 60 * row.summary["interval_min"]))
-
-
-def check_fits(interval_s: int, step_min: int, field: str) -> None:
-    if interval_s > 60 * step_min:
-        raise InputError(
-            "This set has readings every %(minutes)s min, which longer intervals would blur. "
-            "Put these files in another set.",
-            field=field,
-            minutes=step_min,
-        )

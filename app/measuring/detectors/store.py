@@ -117,6 +117,16 @@ def add_readings(
     raise Problem("The set was changed meanwhile. Please import again.", status=409)
 
 
+def check_fits(interval_s: int, step_min: int, field: str) -> None:
+    if interval_s > 60 * step_min:
+        raise InputError(
+            "This set has readings every %(minutes)s min, which longer intervals would blur. "
+            "Put these files in another set.",
+            field=field,
+            minutes=step_min,
+        )
+
+
 def delete_set(context: Context, set_id: str) -> None:
     """The corridors, baselines and actuals that were made from it stay."""
     with context.database.write() as session:
@@ -141,13 +151,7 @@ def _try_to_add(
 ) -> bool | None:
     """The merging is done before the write lock is taken. None if the blocks changed meanwhile."""
     new = parts[-1]
-    if parts[0].step_min < new.step_min:
-        raise InputError(
-            "This set has readings every %(minutes)s min, which longer intervals would blur. "
-            "Put these files in another set.",
-            field="file",
-            minutes=parts[0].step_min,
-        )
+    check_fits(60 * new.step_min, parts[0].step_min, "file")
     readings, stamp = combined(parts), old.stamp if old else new_stamp()
     changed = {n: data for n, data in blocks.packed(readings).items() if data != stored.get(n)}
     summary = blocks.summary_of(readings, timezone) | {"is_imported": True}

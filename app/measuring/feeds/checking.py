@@ -10,7 +10,7 @@ from app.measuring.detectors.formats.placing import distinct, in_utc, interval_o
 from app.measuring.detectors.formats.pooling import all_lanes
 from app.measuring.detectors.formats.rows import Columns, Rows
 from app.measuring.detectors.recent import Batch
-from app.measuring.detectors.sets import check_fits
+from app.measuring.detectors.store import check_fits
 from app.measuring.feeds.bodies import unknown_post
 from app.measuring.feeds.limits import CLOCK_SKEW, MOST_HOURS, MOST_READINGS, too_much
 from app.measuring.feeds.target import Target

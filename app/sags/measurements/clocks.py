@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from app.base.files.clocks import parse_clock
 from app.base.files.spelling import BadCell, squeezed
 from app.base.files.table import Table
-from app.base.files.times import parse_clock
 from app.base.files.titles import SECONDS, unit_in
 from models.arrays import Series
 from models.errors import Message

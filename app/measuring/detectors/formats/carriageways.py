@@ -11,7 +11,7 @@ from app.base.files.choosing import direction_in, direction_of, direction_told
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Cells, Table
 from app.base.files.upload import Upload
-from app.measuring.detectors.formats.notes import listing, note_for_all
+from app.measuring.detectors.formats.notes import listing
 from app.measuring.detectors.formats.options import ReadOptions
 from models.detectors.readings import Direction
 from models.errors import InputError, Message
@@ -73,7 +73,7 @@ def choose_carriageway(
             name=" + ".join(each[0] for each in wishes if each),
             others=listing(left),
         )
-        note_for_all(upload, fact)
+        upload.note_for_all(fact)
     return fitting
 
 
@@ -97,7 +97,7 @@ def one_carriageway(table: Table, options: ReadOptions) -> tuple[Table, str]:
         choosing.check_no_unread_ways(table, "carriageway")
         table = choosing.with_roads_told(table, "road")
     labels = carriageways_in(table)
-    names = {labels.texts[code] for code in np.flatnonzero(np.bincount(labels.codes)).tolist()}
+    names = set(labels.distinct)
     if not names - {""}:
         return table, ""
     if len(names) == 1 and "carriageway" not in table and options.carriageway:
@@ -106,11 +106,9 @@ def one_carriageway(table: Table, options: ReadOptions) -> tuple[Table, str]:
         if not (direction_in(name) or is_same(name, options.carriageway)):
             return table, ""
     chosen = choose_carriageway(table.upload, names - {""}, options)
-    is_chosen = np.isin(labels.texts, chosen)[labels.codes]
-    is_unnamed = np.equal(labels.texts, "")[labels.codes]
-    if len(names - {"", *chosen}) and is_unnamed.any():
+    if names - {"", *chosen} and "" in names:
         table.require("carriageway" if "carriageway" in table else "road")
-    keep = is_chosen | is_unnamed
+    keep = labels.holds(["", *chosen])
     return table if keep.all() else table.where(keep), chosen[0]
 
 
@@ -121,7 +119,7 @@ def carriageways_in(table: Table, roads: Mapping[str, str] | None = None) -> Cel
     elif "carriageway" not in table and len(sources) == 1:
         stem = PurePosixPath(table.upload.name).stem
         table = table.with_sheets_as("carriageway", lambda _: direction_in(stem))
-    nothing = Cells("", [""], np.zeros(len(table), np.int32))
+    nothing = Cells.blank(len(table))
     road, way = (table.columns.get(name, nothing) for name in ("road", "carriageway"))
     ways, codes = _compass(way), way.codes.astype(np.intp)
     if len(road.texts) == 1:

@@ -15,7 +15,6 @@ from app.base.files.table import Table
 from app.base.files.times import DateOrder, parse_moment, split_zone
 from app.base.files.titles import says_ends
 from app.base.files.zones import stated_zones
-from app.measuring.detectors.formats.notes import note_for_all
 from app.measuring.detectors.formats.rows import DAY_S, seconds_of
 from models.arrays import Indices, Mask, Series
 from models.errors import Message
@@ -65,7 +64,7 @@ def _days(table: Table, order: DateOrder | None) -> tuple[Indices, Mask]:
     table = table.with_sheets_as("date", lambda source: _date_in(source, table.upload.name))
     if table.is_blank("date").any() or not ("time" in table or "hour" in table):
         raise table.upload.error(Message("No column gives the date and time."))
-    note_for_all(table.upload, Message("The date was taken from the name of each sheet or file."))
+    table.upload.note_for_all(Message("The date was taken from the name of each sheet or file."))
     return _moments(table, "date", order)
 
 

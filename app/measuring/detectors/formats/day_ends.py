@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.measuring.detectors.formats.notes import note_for_all
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.rows import DAY_S, Columns, Rows
 from models.arrays import Indices, Mask
@@ -20,7 +19,7 @@ def with_day_ends(rows: Rows, at_24_s: Indices, options: ReadOptions) -> Rows:
         clock_s = rows.columns.clock_s + DAY_S * is_closing
         rows = replace(rows, columns=rows.columns._replace(clock_s=clock_s))
         at_24_s = np.append(at_24_s, clock_s[is_closing])
-        note_for_all(rows.upload, Message("A 0:00 at the close of a date was read as its 24:00."))
+        rows.upload.note_for_all(Message("A 0:00 at the close of a date was read as its 24:00."))
     clock_s = rows.columns.clock_s
     if rows.stamp_share or options.stamps or clock_s.min() % DAY_S == 0:
         return rows
@@ -51,7 +50,7 @@ def _by_ends(rows: Rows) -> Rows:
         "Its days run from the first interval’s end to 24:00, so each time was taken as an "
         "interval’s end. If that is wrong, say that they are starts."
     )
-    note_for_all(rows.upload, fact)
+    rows.upload.note_for_all(fact)
     return replace(rows, stamp_share=1)
 
 

@@ -13,7 +13,7 @@ from app.measuring.detectors.formats.day_ends import with_day_ends
 from app.measuring.detectors.formats.listed import Listed, plain
 from app.measuring.detectors.formats.locating import located, part_of
 from app.measuring.detectors.formats.measures import measured, with_items_apart
-from app.measuring.detectors.formats.notes import note_count, note_for_all
+from app.measuring.detectors.formats.notes import note_count
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.part_columns import Measure
 from app.measuring.detectors.formats.placing import keys_of
@@ -88,7 +88,7 @@ def _without_ramps(table: Table) -> Table:
         is_ramp |= table.matches(name, f"{RAMP}|or|fr|ff")
     if not is_ramp.any():
         return table
-    note_for_all(table.upload, Message("Rows whose lane is a ramp were passed over."))
+    table.upload.note_for_all(Message("Rows whose lane is a ramp were passed over."))
     if is_ramp.all():
         raise table.upload.error(Message("No row has a position on the main road."))
     return table.where(~is_ramp)
@@ -96,7 +96,7 @@ def _without_ramps(table: Table) -> Table:
 
 def _parts(table: Table, place: Located) -> tuple[list[Part], Indices]:
     """The parts that the rows are of, and each row's index among them."""
-    nothing = Cells("", [""], np.zeros(len(table), np.int32))
+    nothing = Cells.blank(len(table))
     if "lane" in table and not table.is_blank("lane").all():
         cells = table.columns["lane"]
         lanes = [Part(lane_name(text)) for text in cells.texts]

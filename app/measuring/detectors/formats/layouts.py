@@ -12,7 +12,7 @@ from app.base.files.upload import Upload
 from app.base.files.wide import Wide
 from app.measuring.detectors.formats import titles
 from app.measuring.detectors.formats.heads import Head, first_of_each, header_in, titled
-from app.measuring.detectors.formats.notes import listing, note_for_all
+from app.measuring.detectors.formats.notes import listing
 from app.measuring.detectors.formats.part_columns import (
     NAMED_PARTS,
     PARTS,
@@ -61,7 +61,7 @@ class Layout:
             check_none_left_out(table, added, parts.values())
         if counts := [title for m, title in unused.items() if m.quantity == "flow"]:
             has_flow = any(measure.quantity == "flow" for measure in taken)
-            note_for_all(upload, _unused_note(listing(counts), has_flow))
+            upload.note_for_all(_unused_note(listing(counts), has_flow))
         return table, {m: name for m, name in (own | whole).items() if m in taken}
 
     @property
@@ -105,13 +105,7 @@ class Layout:
             measure = measure_of(title)
             is_doubled = measure and parts.setdefault(measure, title) != title
             if measure and is_doubled and measure.quantity not in self.header.names:
-                reason = Message(
-                    "The columns “%(first)s” and “%(second)s” could both be %(name)s. Remove one.",
-                    first=parts[measure],
-                    second=title,
-                    name=measure.quantity,
-                )
-                raise upload.error(reason)
+                raise upload.could_both_be(measure.quantity, parts[measure], title)
         return parts
 
 

@@ -11,7 +11,7 @@ from app.base.files.upload import Upload
 from app.measuring.detectors.formats import segments, titles
 from app.measuring.detectors.formats.carriageways import choose_carriageway, is_same
 from app.measuring.detectors.formats.listed import Listed, Station, plain, unknown
-from app.measuring.detectors.formats.notes import listing, note_for_all
+from app.measuring.detectors.formats.notes import listing
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.rows import Part
 from app.measuring.detectors.formats.sections import Located, between_ends, has_ends, note_blanks
@@ -62,7 +62,7 @@ def posts_of(table: Table, column: str, listed: Listed) -> Series:
         fact = Message(
             "Stations that the station file lacks were left out: %(names)s.", names=listing(lacking)
         )
-        note_for_all(table.upload, fact)
+        table.upload.note_for_all(fact)
     return km
 
 
@@ -73,7 +73,7 @@ def on_one_carriageway(
     ramps = {name for name in names if listed.station(name).is_ramp}
     if ramps:
         fact = Message("Stations on ramps were passed over: %(names)s.", names=listing(ramps))
-        note_for_all(upload, fact)
+        upload.note_for_all(fact)
     sides = {
         name: side for name in set(names) - ramps if (side := listed.station(name).carriageway)
     }
@@ -109,9 +109,8 @@ def _by_name(
     if listed.is_whole and np.isnan(km).any():
         row = int(np.isnan(km).argmax())
         raise table.error(row, column, unknown(cells.text(row)))
-    names = [plain(text) for text in cells.texts]
-    present = [names[code] for code in np.flatnonzero(np.bincount(cells.codes)).tolist()]
-    left_out, side = on_one_carriageway(table.upload, present, listed, options, stated)
-    km[np.array([name in left_out for name in names])[cells.codes]] = np.nan
-    stations: list[Station] = [listed.station(name) for name in names]
+    names = cells.reworded(plain)
+    left_out, side = on_one_carriageway(table.upload, names.distinct, listed, options, stated)
+    km[names.holds(left_out)] = np.nan
+    stations = list(map(listed.station, names.texts))
     return Located(km, np.full(len(km), np.nan), side, column=column, stations=stations)

@@ -10,7 +10,7 @@ from app.base.files import wholes
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Cells, Table
 from app.measuring.detectors.formats import titles
-from app.measuring.detectors.formats.notes import listing, note_for_all
+from app.measuring.detectors.formats.notes import listing
 from app.measuring.detectors.formats.part_columns import Measure, by_lane
 from app.measuring.detectors.formats.part_notes import classes_note
 from app.measuring.detectors.formats.units import Units, is_npmrds
@@ -43,9 +43,9 @@ def measured(
     if not parts:
         values[Measure("speed")] = _speeds(table, names.get(Measure("speed")), units, length_km)
     if classes := {measure.vehicles for measure in values} - {""}:
-        note_for_all(table.upload, classes_note(classes))
+        table.upload.note_for_all(classes_note(classes))
     if not counted:
-        note_for_all(table.upload, _no_flow_note(table))
+        table.upload.note_for_all(_no_flow_note(table))
     return Measured(by_lane(values), units.flow_per_s(table, sorted(counted)) if counted else None)
 
 
@@ -82,7 +82,7 @@ def with_items_apart(table: Table, units: Units) -> tuple[Table, dict[Measure, s
         fact = Message(
             "Rows of other quantities were passed over: %(names)s.", names=listing(others)
         )
-        note_for_all(table.upload, fact)
+        table.upload.note_for_all(fact)
     table, names = _renamed(table, {n: _with_unit(table, cells) for n, cells in columns.items()})
     return table.where(table.holds("item", taken)), names
 
@@ -96,7 +96,7 @@ def _with_unit(table: Table, cells: Cells) -> Cells:
 
 
 def _renamed(table: Table, columns: dict[str, Cells]) -> tuple[Table, dict[Measure, str]]:
-    return replace(table, columns=table.columns | columns), {Measure(n): n for n in columns}
+    return table.with_columns(columns), {Measure(n): n for n in columns}
 
 
 def _quantity_in(*texts: str) -> str:
@@ -121,7 +121,7 @@ def _flows(table: Table, name: str, by_lanes: bool) -> Series:
             "“%(column)s” is for one lane. Add a column “lanes” to use it.", column=title
         )
         flow = np.full(len(table), np.nan)
-    note_for_all(table.upload, fact)
+    table.upload.note_for_all(fact)
     return flow
 
 

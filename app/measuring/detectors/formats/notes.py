@@ -14,11 +14,6 @@ def listing(names: Iterable[str]) -> str:
     return listed(sorted(names))
 
 
-def note_for_all(upload: Upload, fact: Message) -> None:
-    """What is likely to hold for each file of a zip is said of the zip."""
-    (upload.archive or upload).note(fact)
-
-
 def note_count(upload: Upload, fact: Message) -> None:
     if fact.values["count"]:
         upload.note(fact)

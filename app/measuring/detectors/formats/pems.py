@@ -16,7 +16,7 @@ from app.measuring.detectors.formats.clocks import clocks_of
 from app.measuring.detectors.formats.headed import note_imputed
 from app.measuring.detectors.formats.listed import Listed
 from app.measuring.detectors.formats.locating import posts_of
-from app.measuring.detectors.formats.notes import listing, note_for_all
+from app.measuring.detectors.formats.notes import listing
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.placing import interval_of
 from app.measuring.detectors.formats.rows import DAY_S, Columns, Rows
@@ -53,7 +53,7 @@ def read_pems(
     table.parse_distinct("lane_type", _check_lane_type)
     if others := {kind.upper() for kind in table.distinct("lane_type")} - {"ML"}:
         fact = Message("Only the mainline was read, and not: %(names)s.", names=listing(others))
-        note_for_all(upload, fact)
+        upload.note_for_all(fact)
     table = table.where(table.matches("lane_type", "ML"))
     if not len(table):
         raise upload.error(Message("It has no mainline stations."))
@@ -78,7 +78,7 @@ def read_pems(
         "Occupancy and single lanes were passed over.",
         minutes=f"{interval_s / 60:g}",
     )
-    note_for_all(upload, fact)
+    upload.note_for_all(fact)
     way = _DIRECTIONS.get(heading)
     return Rows(upload, columns, interval_s, interval_s, carriageway=name, direction=way)
 

@@ -12,7 +12,7 @@ from app.measuring.detectors.formats import titles
 from app.measuring.detectors.formats.carriageways import choose_carriageway, key_of
 from app.measuring.detectors.formats.heads import Head, first_of_each, header_in
 from app.measuring.detectors.formats.listed import Segment, plain
-from app.measuring.detectors.formats.notes import listing, note_for_all
+from app.measuring.detectors.formats.notes import listing
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.sections import Located, has_ends
 from app.measuring.detectors.formats.units import Units
@@ -88,7 +88,7 @@ def look_up(
             "Segments that the segment table lacks were left out: %(names)s.",
             names=listing(unknown),
         )
-        note_for_all(table.upload, fact)
+        table.upload.note_for_all(fact)
     km, length_km = found[:, 0][cells.codes], found[:, 1][cells.codes]
     return Located(km, length_km, stated or side, sides[side][0].direction)
 

@@ -11,6 +11,7 @@ from app.base.files import titles as shared
 from app.base.files.headers import Header
 from app.base.files.part_names import RAMP, lane_name
 from app.base.files.reader import Column, read_table
+from app.base.files.rows import TOTAL
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.base.files.upload import Upload
@@ -22,8 +23,9 @@ from app.measuring.detectors.formats.carriageways import (
 )
 from app.measuring.detectors.formats.heads import Head, first_of_each, header_in
 from app.measuring.detectors.formats.listed import Listed, Station, plain
-from app.measuring.detectors.formats.notes import listing, note_count
+from app.measuring.detectors.formats.notes import listing
 from app.measuring.detectors.formats.options import ReadOptions
+from app.measuring.detectors.formats.sections import note_blanks
 from app.measuring.detectors.formats.units import Units
 from models.errors import InputError, Message
 
@@ -40,7 +42,6 @@ ROADS = (
     Column("name", "highwayname"),
     replace(titles.CARRIAGEWAY, required=True),
 )
-_TOTAL = "totals?|sum|合計|総計|計"
 # With the codes of PeMS for ramps, connectors and collector roads.
 _RAMP = f"{RAMP}|or|fr|ff|cd"
 
@@ -101,14 +102,13 @@ def _read(
 ) -> Iterator[tuple[str, Entries]]:
     table = read_table(upload, columns or (_OTHER[0], replace(titles.STATION, required=True)))
     kinds = [column.name for column in titles.STATIONS if column.name in table]
-    table = table.where(~table.matches(kinds[0], _TOTAL))
+    table = table.where(~table.matches(kinds[0], TOTAL))
     if is_whole:
         _require_every_row(table, kinds[0])
     units = Units(upload, options)
     km = units.posts_km(table)
     units.note()
-    count = int(np.isnan(km).sum())
-    note_count(upload, Message("Rows without a position were left out: %(count)s.", count=count))
+    note_blanks(table, km)
     sides = carriageways_in(table, roads)
     names = [sides.texts[code] for code in sides.codes.tolist()]
     rows = [row for row in range(len(table)) if np.isfinite(km[row])]

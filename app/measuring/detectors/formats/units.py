@@ -14,7 +14,6 @@ from app.base.files.table import Table
 from app.base.files.titles import KM_PER_MILE
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats import titles
-from app.measuring.detectors.formats.notes import note_for_all
 from app.measuring.detectors.formats.options import ReadOptions
 from models.arrays import Series
 from models.errors import InputError, Message
@@ -134,7 +133,7 @@ def note_units(upload: Upload, units: Mapping[str, str | Message]) -> None:
         for title, unit in list(units.items())[:6]
     ]
     if each:
-        note_for_all(upload, Message("Units: %(units)s.", units=reduce(_joined, each)))
+        upload.note_for_all(Message("Units: %(units)s.", units=reduce(_joined, each)))
 
 
 def _joined(first: Message, second: Message) -> Message:

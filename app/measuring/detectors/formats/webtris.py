@@ -8,7 +8,6 @@ import numpy as np
 from app.base.files.choosing import direction_in
 from app.measuring.detectors.formats.carriageways import choose_carriageway
 from app.measuring.detectors.formats.listed import Listed, Posts
-from app.measuring.detectors.formats.notes import note_for_all
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.rows import Columns, Rows
 from app.measuring.detectors.formats.webtris_files import Reports
@@ -29,7 +28,7 @@ def webtris_rows(reports: Reports, options: ReadOptions, listed: Listed) -> Rows
         sides = {name: side or name for name, side in sides.items()}
         chosen = choose_carriageway(upload, set(sides.values()), options, _DIRECTIONS)
     km, source = _posts(reports, sorted(name for name in sides if sides[name] in chosen), listed)
-    note_for_all(upload, source)
+    upload.note_for_all(source)
     blocks = [(km[name], block) for name in km for block in reports.rows[name]]
     post = np.concatenate([np.full(len(block), each) for each, block in blocks])
     clock_s, count, speed_kmh = np.concatenate([block for _, block in blocks]).T

@@ -11,18 +11,18 @@ from functools import lru_cache
 import numpy as np
 
 from app.base.files.choosing import direction_in
+from app.base.files.clocks import parse_clock
 from app.base.files.numbers import parse_number
 from app.base.files.reader import Column, Progress, read_table
 from app.base.files.sheets import Source
 from app.base.files.spelling import BadCell, tidy
-from app.base.files.times import date_order_in, parse_clock, parse_moment
+from app.base.files.times import date_order_in, parse_moment
 from app.base.files.titles import KM_PER_MILE
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats import titles
 from app.measuring.detectors.formats.clocks import clocks_of
 from app.measuring.detectors.formats.heads import Head, header_in
 from app.measuring.detectors.formats.listed import Listed, plain
-from app.measuring.detectors.formats.notes import note_for_all
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.rows import seconds_of
 from app.measuring.detectors.formats.units import flow_unit, note_units
@@ -102,7 +102,7 @@ class Reports:
         if not (order := options.date_order or date_order_in(dates)):
             order = "dmy"
             if any(re.match(r"\d\d?[-/]", date) for date in dates):
-                note_for_all(upload, Message("Dates were read with the day first, as in Britain."))
+                upload.note_for_all(Message("Dates were read with the day first, as in Britain."))
         speed = table.numbers("speed") * (KM_PER_MILE if columns is _DAILY else 1)
         values = clocks_of(table, order).seconds, table.numbers("flow", whole=True), speed
         flow_title, speed_title = (table.columns[name].title for name in ("flow", "speed"))

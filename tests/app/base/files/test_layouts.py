@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from app.base.files.choosing import one_direction, one_of
+from app.base.files.clocks import parse_clock
 from app.base.files.reader import Column, read_table
-from app.base.files.times import parse_clock
 from app.base.files.titles import DIRECTION, LANE
 from app.base.files.upload import Upload
 from app.base.files.wide import Wide

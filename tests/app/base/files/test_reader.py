@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
+from app.base.files.clocks import parse_clock
 from app.base.files.reader import Column, read_table
-from app.base.files.times import parse_clock
 from app.base.files.upload import Upload
 from models.errors import InputError
 

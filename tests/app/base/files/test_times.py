@@ -1,7 +1,8 @@
 import pytest
 
+from app.base.files.clocks import parse_clock, parse_clock_span
 from app.base.files.spelling import BadCell, tidy
-from app.base.files.times import parse_clock, parse_clock_span, parse_moment
+from app.base.files.times import parse_moment
 
 
 @pytest.mark.parametrize(
