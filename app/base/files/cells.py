@@ -29,6 +29,16 @@ class Cells:
     def blank(cls, rows: int) -> "Cells":
         return cls("", [""], np.zeros(rows, np.int32))
 
+    def paired(self, other: "Cells", between: str) -> "Cells":
+        """With the other's text after its own."""
+        count = len(other.texts)
+        if len(self.texts) == 1:
+            pairs, codes = np.arange(count), other.codes.astype(np.intp)
+        else:
+            pairs, codes = np.unique(self.codes * np.intp(count) + other.codes, return_inverse=True)
+        texts = [f"{self.texts[n // count]}{between}{other.texts[n % count]}" for n in pairs]
+        return replace(self, texts=texts, codes=codes.astype(np.int32))
+
     def where(self, keep: Mask | Indices) -> "Cells":
         origins = self.origins.where(keep) if self.origins else None
         return replace(self, codes=self.codes[keep], origins=origins)

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from app.base.files.sheets import Source
 from app.base.files.spelling import BadCell, squeezed
-from app.base.files.table import Table
+from app.base.files.table import Cells, Table
 from app.base.files.titles import LENGTH_NAMES, METRES, SECONDS, size_of, unit_in
 from models.arrays import Series
 from models.errors import Message
@@ -51,7 +52,8 @@ def durations_min(table: Table, name: str) -> Series:
     """NaN where a cell is empty. Cells such as 1時間30分 and 1:30:00 are read too."""
     title = squeezed(table.columns[name].title)
     plain = table.parse_distinct(name, lambda text: _as_seconds(text, title))
-    table = table.with_texts(name, [plain[code] or "" for code in table.columns[name].codes])
+    cells = replace(table.columns[name], texts=[text or "" for text in plain])
+    table = table.with_columns({name: cells})
     return _in_base_units(table, name, SECONDS, 60, _TIME_NAMES) / 60
 
 
@@ -104,7 +106,7 @@ def _in_base_units(
     if _MULTIPLE.search(cells.title):
         raise table.upload.error(multiplied(cells.title))
     parts = list(map(parted, cells.texts))
-    bare = table.with_texts(name, [parts[code][0] for code in cells.codes.tolist()])
+    bare = table.with_columns({name: replace(cells, texts=[number for number, _ in parts])})
     numbers, sizes = bare.numbers(name), np.array([size for _, size in parts])[cells.codes]
     if (is_bare := np.isnan(sizes) & ~np.isnan(numbers)).any():
         stated = _stated_sizes(table.where(is_bare), name, units, usual)
@@ -122,10 +124,7 @@ def _stated_sizes(table: Table, name: str, units: Mapping[str, float], usual: fl
     """By the title, or else each row's unit, or else its sheet's caption."""
     if size := unit_in(table.columns[name].title, units):
         return np.full(len(table), size)
-
-    by_caption = {each: unit_around(each, units) or usual for each in table.sources}
-    own = table.texts("unit") if "unit" in table else [""] * len(table)
-    by_text = {text: unit_in(text, units) for text in set(own)}
-    return np.array(
-        [by_text[text] or by_caption[table.source_of(row)] for row, text in enumerate(own)]
-    )
+    by_caption = np.array([unit_around(each, units) or usual for each in table.sources])
+    own = table.columns.get("unit") or Cells.blank(len(table))
+    by_row = np.array([unit_in(text, units) or 0 for text in own.texts])[own.codes]
+    return np.where(by_row, by_row, by_caption[table.source_codes])

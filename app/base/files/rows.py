@@ -66,7 +66,8 @@ def rows_under(
     others = tuple(title for n, title in enumerate(titles) if title and n not in places.values())
     row_numbers = np.concatenate(numbers)
     source = replace(sheet.source, footnote=" ".join(notes.values())[:1000])
-    table = Table(sheet.upload, sheet.delimiter, row_numbers, columns, others, (source,))
+    first = np.zeros_like(row_numbers)
+    table = Table(sheet.upload, sheet.delimiter, row_numbers, columns, others, (source,), first)
     is_filler = _is_filler(table, bool(titles))
     notes = dict.fromkeys(row_numbers[is_filler].tolist(), "") | notes
     _note_rows(sheet, notes)

@@ -28,8 +28,8 @@ T = TypeVar("T")
 class Table:
     """Rows are indexed from 0; `row_numbers` has their numbers in the file, from 1.
 
-    `passed_over` has the titles of the columns that were not read. Where several sheets
-    were read together, `source_codes` has each row's index in `sources`. `unread_counts` has
+    `passed_over` has the titles of the columns that were not read. Several sheets may be
+    read together, and `source_codes` has each row's index in `sources`. `unread_counts` has
     the columns passed over that hold whole numbers, each with the titles beside it.
     `unread_ways` is the title of one passed over whose cells name two opposite directions.
     """
@@ -38,9 +38,9 @@ class Table:
     delimiter: str
     row_numbers: NDArray[np.int32]
     columns: dict[str, Cells]
-    passed_over: tuple[str, ...] = ()
-    sources: tuple[Source, ...] = ()
-    source_codes: NDArray[np.int32] | None = None
+    passed_over: tuple[str, ...]
+    sources: tuple[Source, ...]
+    source_codes: NDArray[np.int32]
     unread_counts: Mapping[str, Sequence[str]] = field(default_factory=dict)
     unread_ways: str = ""
 
@@ -55,7 +55,7 @@ class Table:
             self,
             row_numbers=self.row_numbers[keep],
             columns={name: cells.where(keep) for name, cells in self.columns.items()},
-            source_codes=None if self.source_codes is None else self.source_codes[keep],
+            source_codes=self.source_codes[keep],
         )
 
     def with_columns(self, columns: Mapping[str, Cells]) -> "Table":
@@ -65,27 +65,25 @@ class Table:
         return replace(self, columns={n: cells for n, cells in self.columns.items() if n != name})
 
     def source_of(self, row: int) -> Source:
-        code = 0 if self.source_codes is None else int(self.source_codes[row])
-        return self.sources[code] if self.sources else Source("", self.upload.name)
+        return self.sources[self.source_codes[row] if len(self) else 0]
 
     def by_sheet(self) -> list[tuple[str, "Table"]]:
         """Each sheet's name and rows, for sheets that may be different roads."""
-        if self.source_codes is None:
-            return [(self.sources[0].name if self.sources else "", self)]
-        codes = np.unique(self.source_codes).tolist()
-        return [(self.sources[n].name, self.where(self.source_codes == n)) for n in codes]
+        return [(self.sources[n].name, self.where(self.source_codes == n)) for n in self._sheets]
 
     @property
     def sheet_names(self) -> list[str]:
-        """Of the sheets that have rows."""
-        codes = [0] if self.source_codes is None else np.unique(self.source_codes).tolist()
-        return [self.sources[n].name for n in codes] if self.sources else [""]
+        return [self.sources[n].name for n in self._sheets]
+
+    @property
+    def _sheets(self) -> Indices:
+        """Those that have rows."""
+        return np.flatnonzero(np.bincount(self.source_codes))
 
     def with_sheets_as(self, name: str, text: Callable[[Source], str]) -> "Table":
         """With a column that says the same for all of a sheet's rows, such as its name."""
-        codes = np.zeros(len(self), np.int32) if self.source_codes is None else self.source_codes
-        texts = [tidy(text(source)) for source in self.sources] or [""]
-        return self.with_columns({name: Cells(name, texts, codes, place=-1)})
+        texts = [tidy(text(source)) for source in self.sources]
+        return self.with_columns({name: Cells(name, texts, self.source_codes, place=-1)})
 
     def error(self, row: int, name: str, reason: Message) -> InputError:
         cells, source = self.columns[name], self.source_of(row)

@@ -110,6 +110,7 @@ KMH = {
     "m ?(?:per )?(?:s|sec)|mps": 3.6,
     "ft ?(?:per )?(?:s|sec)|fps": 1.09728,
 }
+KMH_NAMES = dict(zip(KMH.values(), ("km/h", "mph", "m/s", "ft/s"), strict=True))
 VEHICLES = "veh|vehs|vehicles?|台"
 ZONES = "utc|gmt|jst|local"
 # Each is some places' clock for part of the year, so only the road's own can be read.
@@ -190,9 +191,10 @@ def zone_in(title: str) -> dt.timezone | None:
     return dt.timezone(-offset if found[1] == "-" else offset)
 
 
-def says_ends(remarks: str) -> bool:
-    """Whether the lines around a table say that its times are the ends of their periods."""
-    return _ENDS.search(remarks) is not None
+def says_ends(title: str, remarks: str) -> bool:
+    """Whether a title or the lines around its table say that times are their periods' ends."""
+    is_titled = re.search(r"end(s|ing|time)?\b|endof|^(to|until)\b|終了", words_of(title))
+    return bool(is_titled or _ENDS.search(remarks))
 
 
 def is_unit(text: str) -> bool:

@@ -14,8 +14,8 @@ from app.base.files.titles import (
     PLAIN_DIRECTIONS,
     SECONDS,
     Column,
+    says_ends,
     unit_in,
-    words_of,
     zone_in,
 )
 from app.base.files.upload import Upload
@@ -116,7 +116,7 @@ def _meaning(name: str, title: str) -> Hashable:
         return size or (60 if name == "minutes" else 1000), *re.findall(r"\d+|\w+:\w+", title)
     if name in ("demand_vph", VALUE):
         return squeezed(title)
-    return zone_in(title), bool(re.search(r"end(ing)?\b", words_of(title))) and name == "time"
+    return zone_in(title), name == "time" and says_ends(title, "")
 
 
 def _has_clock_minutes(table: Table) -> bool:

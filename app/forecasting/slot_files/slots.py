@@ -1,21 +1,25 @@
 """The slot that each row belongs to."""
 
 import datetime as dt
-import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
-from contextlib import suppress
 from itertools import pairwise
 
 from app.base.fields import clock_text
 from app.base.files.clocks import DAY_MIN, is_span
 from app.base.files.table import Table
-from app.base.files.titles import says_ends, words_of
+from app.base.files.titles import says_ends
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.slot_files.columns import time_column
-from app.forecasting.slot_files.stamps import Stamp, given_twice, in_local_time, stamps_of
-from models.errors import InputError, Message
+from app.forecasting.slot_files.stamps import (
+    Stamp,
+    given_twice,
+    in_local_time,
+    legible_stamps,
+    stamps_of,
+)
+from models.errors import Message
 
 
 def slots_of(
@@ -40,7 +44,7 @@ def slots_and_interval(
     name, slot_min = time_column(table), road.spec.slot_minutes
     stamps = _past_midnight(stamps_of(road, table), series)
     step = _step_min(stamps, series) or slot_min
-    if _are_ends(table, stamps + _legible_stamps(road, gaps), step):
+    if _are_ends(table, stamps + legible_stamps(road, gaps), step):
         # Some give a period's last minute, as in 0:14 for the quarter of an hour from 0:00.
         short = step > 1 and all((int(stamp.minutes) + 1) % step == 0 for stamp in stamps)
         stamps = [s._replace(minutes=int(s.minutes) + 1) if short else s for s in stamps]
@@ -124,20 +128,12 @@ def _step_min(stamps: list[Stamp], series: Sequence[Hashable]) -> int | None:
     return min(steps, key=lambda step: (-steps[step], step), default=None)
 
 
-def _legible_stamps(road: Road, table: Table | None) -> list[Stamp]:
-    with suppress(InputError):
-        return stamps_of(road, table) if table else []
-    return []
-
-
 def _are_ends(table: Table, stamps: list[Stamp], step: int) -> bool:
     """The title says so, or days run from the end of their first period to 24:00."""
     name = time_column(table)
     if any(map(is_span, table.distinct(name))) and not stamps[0].is_dated:
         return False
-    if re.search(r"end(s|ing)?\b|^(to|until)\b|終了", words_of(table.columns[name].title)):
-        return True
-    if says_ends(table.source_of(0).remarks):
+    if says_ends(table.columns[name].title, table.source_of(0).remarks):
         return True
     if step > 60:
         return False

@@ -13,7 +13,7 @@ from app.base.files.times import split_zone
 from app.base.files.zones import stated_zones
 from app.forecasting.corridors.road import Road
 from app.forecasting.slot_files.columns import time_column
-from models.errors import Message
+from models.errors import InputError, Message
 
 
 class Stamp(NamedTuple):
@@ -60,6 +60,12 @@ def stamps_of(road: Road, table: Table, name: str = "", part: int = 0) -> list[S
     titles = [table.columns[each].title for each in (name, "date") if each in table]
     zones, codes = stated_zones(table, titles, road.spec.timezone)
     return [s._replace(zone=s.zone or zones[n]) for s, n in zip(stamps, codes, strict=True)]
+
+
+def legible_stamps(road: Road, table: Table | None) -> list[Stamp]:
+    with suppress(InputError):
+        return stamps_of(road, table) if table else []
+    return []
 
 
 def in_local_time(road: Road, table: Table, stamps: Sequence[Stamp]) -> list[Stamp]:

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import PurePosixPath
-
-import numpy as np
 
 from app.base.files import choosing
 from app.base.files.choosing import direction_in, direction_of, direction_told
@@ -121,14 +120,8 @@ def carriageways_in(table: Table, roads: Mapping[str, str] | None = None) -> Cel
         table = table.with_sheets_as("carriageway", lambda _: direction_in(stem))
     nothing = Cells.blank(len(table))
     road, way = (table.columns.get(name, nothing) for name in ("road", "carriageway"))
-    ways, codes = _compass(way), way.codes.astype(np.intp)
-    if len(road.texts) == 1:
-        pairs = np.arange(len(ways))
-    else:
-        pairs, codes = np.unique(road.codes * np.intp(len(ways)) + codes, return_inverse=True)
-    names = [(roads or {}).get(text, text) for text in road.texts]
-    texts = [f"{names[n // len(ways)]} {ways[n % len(ways)]}".strip() for n in pairs.tolist()]
-    return Cells(way.title, texts, codes.astype(np.int32))
+    road = road.reworded(lambda text: (roads or {}).get(text, text))
+    return road.paired(replace(way, texts=_compass(way)), " ").reworded(str.strip)
 
 
 def _compass(cells: Cells) -> list[str]:

@@ -2,6 +2,8 @@
 
 import datetime as dt
 import re
+from dataclasses import replace
+from functools import partial
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
@@ -10,9 +12,8 @@ import numpy as np
 from app.base.files.clocks import span_parser
 from app.base.files.half_days import with_half_days
 from app.base.files.sheets import Source
-from app.base.files.spelling import BadCell, squeezed
 from app.base.files.table import Table
-from app.base.files.times import DateOrder, parse_moment, split_zone
+from app.base.files.times import DateOrder, split_zone
 from app.base.files.titles import says_ends
 from app.base.files.zones import stated_zones
 from app.measuring.detectors.formats.rows import DAY_S, seconds_of
@@ -20,7 +21,7 @@ from models.arrays import Indices, Mask, Series
 from models.errors import Message
 
 _DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)(?:(\d\d)(\d\d)|\D(\d\d?)\D(\d\d?))(?!\d)")
-_AT_24 = re.compile(r"(?<![:\d+-])24(:00|時)")
+_AT_24 = r".*(?<![:\d+-])24(:00|時).*"
 
 
 class Clocks(NamedTuple):
@@ -39,8 +40,7 @@ def clocks_of(table: Table, order: DateOrder | None, timezone: str | None = None
     titles = [table.columns[name].title for name in (clock, "date") if name and name in table]
     if clock == "time" and not _is_time_of_day(table):
         seconds, is_utc = _moments(table, "time", order)
-        cells = table.columns["time"]
-        is_24 = np.array([_AT_24.search(text) is not None for text in cells.texts])[cells.codes]
+        is_24 = table.matches("time", _AT_24)
     else:
         seconds, is_utc = _days(table, order)
         of_day = _times_of_day(table, clock) if clock else np.zeros(len(table), np.intp)
@@ -52,13 +52,13 @@ def clocks_of(table: Table, order: DateOrder | None, timezone: str | None = None
     zones, codes = stated_zones(table, titles, timezone)
     if any(zones):
         seconds, is_utc = _shifted(seconds, is_utc, _offsets_s(zones, codes, seconds))
-    are_ends = clock == "time" and re.search("end|終了", squeezed(titles[0])) is not None
-    return Clocks(seconds, is_utc, is_24, are_ends or says_ends(table.source_of(0).remarks))
+    are_ends = says_ends(titles[0] if clock == "time" else "", table.source_of(0).remarks)
+    return Clocks(seconds, is_utc, is_24, are_ends)
 
 
 def _days(table: Table, order: DateOrder | None) -> tuple[Indices, Mask]:
     if "year" in table and "month" in table and "day" in table:
-        return _from_parts(table), np.zeros(len(table), dtype=bool)
+        return _moments(_with_whole_days(table), "day", None)
     if name := next((name for name in ("date", "day") if name in table), None):
         return _moments(table, name, order)
     table = table.with_sheets_as("date", lambda source: _date_in(source, table.upload.name))
@@ -74,8 +74,8 @@ def _date_in(source: Source, file: str) -> str:
 
 
 def _times_of_day(table: Table, name: str) -> Indices:
-    table.require(name)
     span = span_parser([split_zone(text)[0] for text in table.distinct(name)])
+    table.require(name)
     minutes = table.parse_distinct(name, lambda text: span(split_zone(text)[0])[0])
     seconds = np.array([round(60 * (each or 0)) for each in minutes])[table.columns[name].codes]
     if name == "hour" and "minute" in table:
@@ -116,32 +116,19 @@ def _is_time_of_day(table: Table) -> bool:
 
 def _moments(table: Table, name: str, order: DateOrder | None) -> tuple[Indices, Mask]:
     table.require(name)
-    parse = table.moment_parser(name, order)
-
-    def read(text: str) -> tuple[int, bool]:
-        moment = parse(text)
-        return seconds_of(moment), moment.tzinfo is not None
-
-    found = np.array(
-        [each or (0, False) for each in table.parse_distinct(name, read)], dtype=np.intp
-    )
-    codes = table.columns[name].codes
-    return found[:, 0][codes], found[:, 1].astype(bool)[codes]
+    moments = table.parse_distinct(name, table.moment_parser(name, order))
+    seconds = np.array([seconds_of(each) if each else 0 for each in moments])
+    is_utc = np.array([bool(each and each.tzinfo) for each in moments])
+    return seconds[table.columns[name].codes], is_utc[table.columns[name].codes]
 
 
-def _from_parts(table: Table) -> Indices:
+def _with_whole_days(table: Table) -> Table:
+    """Of a year, a month and a day that each have a column."""
     for name in ("year", "month", "day"):
         table.require(name)
-    parts = [table.columns[name] for name in ("year", "month", "day")]
-    keys = np.ravel_multi_index([p.codes for p in parts], [len(p.texts) for p in parts])
-    _, first_rows, inverse = np.unique(keys, return_index=True, return_inverse=True)
-    seconds = []
-    for row in first_rows.tolist():
-        year, month, day = (
-            re.sub(r"\.0$|[年月日,. ]", "", part.texts[part.codes[row]]) for part in parts
-        )
-        try:
-            seconds.append(seconds_of(parse_moment(f"{year}年{month}月{day}日")))
-        except BadCell as bad:
-            raise table.error(row, "day", bad.message) from None
-    return np.array(seconds)[inverse]
+    year, month, day = (
+        table.columns[name].reworded(partial(re.sub, r"\.0$|[年月日,. ]", ""))
+        for name in ("year", "month", "day")
+    )
+    dates = year.paired(month, "年").paired(day, "月")
+    return table.with_columns({"day": replace(day, texts=dates.texts, codes=dates.codes)})

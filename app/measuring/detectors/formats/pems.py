@@ -57,13 +57,9 @@ def read_pems(
     table = table.where(table.matches("lane_type", "ML"))
     if not len(table):
         raise upload.error(Message("It has no mainline stations."))
-    roads = {
-        each: table.where(table.holds("freeway", [each])) for each in table.distinct("freeway")
-    }
-    names = [f"{each}-{heading}" for each in roads for heading in roads[each].distinct("heading")]
-    name = choose_carriageway(upload, names, options, _DIRECTIONS)[0]
-    freeway, _, heading = name.rpartition("-")
-    table = roads[freeway].where(roads[freeway].holds("heading", [heading]))
+    sides = table.columns["freeway"].paired(table.columns["heading"], "-")
+    name = choose_carriageway(upload, sides.distinct, options, _DIRECTIONS)[0]
+    table = table.where(sides.holds([name]))
 
     km = posts_of(table, "station", listed)
     flow, speed = table.numbers("flow", whole=True), table.numbers("speed") * KM_PER_MILE
@@ -79,7 +75,7 @@ def read_pems(
         minutes=f"{interval_s / 60:g}",
     )
     upload.note_for_all(fact)
-    way = _DIRECTIONS.get(heading)
+    way = _DIRECTIONS.get(name[-1])
     return Rows(upload, columns, interval_s, interval_s, carriageway=name, direction=way)
 
 

@@ -9,7 +9,7 @@ from app.base.files.reader import Column, missing_columns, read_table
 from app.base.files.table import Table
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats import titles
-from app.measuring.detectors.formats.carriageways import choose_carriageway, key_of
+from app.measuring.detectors.formats.carriageways import carriageways_in, choose_carriageway, key_of
 from app.measuring.detectors.formats.heads import Head, first_of_each, header_in
 from app.measuring.detectors.formats.listed import Segment, plain
 from app.measuring.detectors.formats.notes import listing
@@ -46,13 +46,12 @@ def _places_segments(names: set[str]) -> bool:
 
 def read_segments(upload: Upload, columns: Sequence[Column], options: ReadOptions) -> list[Segment]:
     table, units = read_table(upload, columns), Units(upload, options)
-    parts = [table.texts(name) for name in ("road", "carriageway") if name in table]
-    sides = [" ".join(each).strip() for each in zip(*parts, strict=True)] or [""] * len(table)
-    keys = [key_of(side) for side in sides]
+    sides = carriageways_in(table)
+    keys = sides.reworded(key_of)
     found = [
         segment
-        for key, side in dict(zip(keys, sides, strict=True)).items()
-        for segment in _carriageway(table.where(np.array(keys) == key), side, units)
+        for key, side in dict(zip(keys.texts, sides.texts, strict=True)).items()
+        for segment in _carriageway(table.where(keys.holds([key])), side, units)
     ]
     units.note()
     return found

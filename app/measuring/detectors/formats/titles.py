@@ -28,7 +28,6 @@ _POST = (
 )
 _SEGMENT = "(tmc|(xd)?seg(ment)?|xd|link|section)"
 _STATION, _STATION_JA = "(station|site|vds)", "(地点|観測地点|観測点|トラカン)"
-_DURATION = "s|secs?|seconds?|秒|mins?|minutes?|分"
 
 SPEED_WORDS = (
     "(avg|average|mean|agg)?(travel|section|segment)?(speed|velocity)(avg|mean|value)?|v"
@@ -78,7 +77,7 @@ LENGTH = _optional(
 )
 TRAVEL_TIME = _optional(
     "travel time",
-    f"((avg|average|mean)?(travel|journey)time|tt|(平均|区間)?(旅行|所要)時間)({_DURATION})?",
+    f"((avg|average|mean)?(travel|journey)time|tt|(平均|区間)?(旅行|所要)時間){any_of(shared.SECONDS)}",
     preferred=".*(seconds|秒)",
 )
 SPEED = _optional("speed", f"({SPEED_WORDS}){SPEED_UNIT}", preferred="(全車|断面)?(平均)?速度.*")
@@ -137,11 +136,5 @@ READINGS = (
 
 
 def is_per_lane(title: str) -> bool:
-    return (
-        re.search(
-            r"(?i)(per|/)[ _]?(lane|ln|車線)|lane.average|vphpl|車線(あたり|当たり)"
-            r"|h[ _]?l(ane|n)$",
-            title,
-        )
-        is not None
-    )
+    said = r"(per|/)[ _]?(lane|ln|車線)|lane.average|vphpl|車線(あたり|当たり)|h[ _]?l(ane|n)$"
+    return re.search(said, title, re.IGNORECASE) is not None

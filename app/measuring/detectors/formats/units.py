@@ -11,7 +11,15 @@ import numpy as np
 from app.base.files import titles as shared
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
-from app.base.files.titles import KM_PER_MILE
+from app.base.files.titles import (
+    KM_PER_MILE,
+    KMH,
+    KMH_NAMES,
+    LENGTH_NAMES,
+    METRES,
+    size_of,
+    unit_in,
+)
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats import titles
 from app.measuring.detectors.formats.options import ReadOptions
@@ -20,8 +28,10 @@ from models.errors import InputError, Message
 
 T = TypeVar("T")
 
-_KM = {"km": 1, "mi": KM_PER_MILE, "m": 0.001, "ft": 0.0003048}
-_KMH = {"km/h": 1, "mph": KM_PER_MILE, "m/s": 3.6, "ft/s": 1.09728}
+# What titles say where they run their words together, or name a post in place of its unit.
+_POST_UNITS = {f"({titles.KM})$": 1000, f"({titles.MILES}|mp)$": 1609.344, "m$": 1}
+_POST_UNITS |= {f"{titles.KM}|距離標": 1000, "mile": 1609.344}
+_SPEED_UNITS = {titles.KMH: 1, titles.MPH: KM_PER_MILE, "(ms|mps)$": 3.6}
 _BEFORE_UNITS = r"(?i)\bunits?\b|\b(?:speed|volume|flow)s? (?:are )?in\b|単位"
 _FARTHEST_POST_KM, _LONGEST_SECTION_KM = 20_000, 500
 
@@ -43,23 +53,29 @@ class Units:
         return self._km(table, "length", 0, _LONGEST_SECTION_KM)
 
     def speeds_kmh(self, table: Table, name: str) -> Series:
-        if not (unit := self.speed_unit(table, name)):
+        if not (kmh := self.speed_unit(table, name)):
             raise self._unclear(table.columns[name].title, "speed_unit", "kmh, mph")
-        self._take(table.columns[name].title, unit, self._given_speed_unit)
-        return _KMH[unit] * table.numbers(name, unit=re.escape(unit))
+        given = KMH_NAMES.get(size_of(self.options.speed_unit or "", KMH) or 0)
+        self._take(table.columns[name].title, KMH_NAMES[kmh], given)
+        return kmh * table.numbers(name, unit=KMH_NAMES[kmh])
 
-    def speed_unit(self, table: Table, name: str) -> str | None:
+    def speed_unit(self, table: Table, name: str) -> float | None:
+        """In km/h."""
         title = table.columns[name].title
-        spellings = {titles.KMH: "km/h", titles.MPH: "mph", "(ms|mps)$": "m/s"}
-        stated = _named(shared.unit_in(title, shared.KMH), _KMH) or _stated(title, spellings)
-        stated = stated or _named(shared.unit_in(_unit_line(table), shared.KMH), _KMH)
-        usual = _customary_speed_unit(table) or _stated(title, {"速": "km/h"})
-        return _in_cells(table, name, _KMH) or stated or self._given_speed_unit or usual
+        return (
+            _in_cells(table, name, KMH_NAMES)
+            or unit_in(title, KMH)
+            or _stated(title, _SPEED_UNITS)
+            or unit_in(_unit_line(table), KMH)
+            or size_of(self.options.speed_unit or "", KMH)
+            or _customary_speed_unit(table)
+            or _stated(title, {"速": 1})
+        )
 
     def hours(self, table: Table) -> Series:
         title = table.columns["travel time"].title
         spellings = {"(mins?|minutes?|分)$": 60.0, "(s|sec|second|秒)$": 1.0}
-        if not (seconds := shared.unit_in(title, shared.SECONDS) or _stated(title, spellings)):
+        if not (seconds := unit_in(title, shared.SECONDS) or _stated(title, spellings)):
             reason = Message(
                 "The header “%(column)s” does not say its unit. "
                 "Call it travel_time_seconds or travel_time_minutes.",
@@ -95,22 +111,19 @@ class Units:
     def note(self) -> None:
         note_units(self.upload, self.taken)
 
-    @property
-    def _given_speed_unit(self) -> str | None:
-        return "km/h" if self.options.speed_unit == "kmh" else self.options.speed_unit
-
     def _km(self, table: Table, name: str, low: float, high: float) -> Series:
         title = table.columns[name].title
-        bare = re.sub("(from|to|start|end|begin)$", "", squeezed(title))
-        spellings = {f"({titles.KM})$": "km", f"({titles.MILES}|mp)$": "mi", "m$": "m"}
-        spellings |= {titles.KM + "|距離標": "km", "mile": "mi"}
-        metres = shared.unit_in(title, shared.METRES)
-        stated = _named(metres and metres / 1000, _KM) or _stated(bare, spellings)
-        if not (unit := _in_cells(table, name, _KM) or stated or self.options.position_unit):
+        metres = (
+            _in_cells(table, name, LENGTH_NAMES)
+            or unit_in(title, METRES)
+            or _stated(re.sub("(from|to|start|end|begin)$", "", squeezed(title)), _POST_UNITS)
+            or size_of(self.options.position_unit or "", METRES)
+        )
+        if not metres:
             raise self._unclear(title, "position_unit", "km, mi, m")
+        unit, km = LENGTH_NAMES[metres], metres / 1000
         self._take(title, unit, self.options.position_unit)
-        scale = _KM[unit]
-        return scale * table.numbers(name, low=low / scale, high=high / scale, unit=f"{unit}|kp")
+        return km * table.numbers(name, low=low / km, high=high / km, unit=f"{unit}|kp")
 
     def _take(self, title: str, unit: str | Message, given: object = None) -> None:
         if given and str(given) != str(unit):
@@ -153,17 +166,16 @@ def is_npmrds(table: Table) -> bool:
     return "time" in table and squeezed(table.columns["time"].title) == "measurementtstamp"
 
 
-def _customary_speed_unit(table: Table) -> str | None:
+def _customary_speed_unit(table: Table) -> float | None:
     """Some publishers' files are known by their titles, and have just “speed”."""
     every = {*map(squeezed, [*table.passed_over, *(c.title for c in table.columns.values())])}
     is_portal = {"detectorid", "starttime"} <= every and every & {"dqflags", "countreadings"}
-    return "mph" if is_npmrds(table) or is_portal else "km/h" if "allcars" in every else None
+    return KM_PER_MILE if is_npmrds(table) or is_portal else 1 if "allcars" in every else None
 
 
 def _unit_line(table: Table) -> str:
     """What follows “Units”, “Speeds in” or 単位 above or below the table."""
-    caption = table.sources[0].remarks if table.sources else ""
-    return "".join(re.split(_BEFORE_UNITS, caption, maxsplit=1)[1:])
+    return "".join(re.split(_BEFORE_UNITS, table.sources[0].remarks, maxsplit=1)[1:])
 
 
 def _period_s(title: str) -> int | None:
@@ -172,14 +184,10 @@ def _period_s(title: str) -> int | None:
     return shared.counting_period_s(title) or _stated(title, hourly)
 
 
-def _in_cells(table: Table, name: str, units: Mapping[str, float]) -> str | None:
+def _in_cells(table: Table, name: str, names: Mapping[float, str]) -> float | None:
     """The unit after the column's first number. Cells with another are refused when read."""
     first = next(filter(None, table.columns[name].texts), "").lower().replace("kp", "km")
-    return next((unit for unit in units if re.fullmatch(rf"[-+\d., ]+{unit}", first)), None)
-
-
-def _named(size: float | None, units: Mapping[str, float]) -> str | None:
-    return next((name for name, each in units.items() if size and np.isclose(size, each)), None)
+    return next((n for n in names if re.fullmatch(rf"[-+\d., ]+{names[n]}", first)), None)
 
 
 def _stated(title: str, units: Mapping[str, T]) -> T | None:

@@ -1,33 +1,31 @@
 """National Highways' WebTRIS: daily reports, site reports and lists of sites, in JSON or CSV."""
 
 import json
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 import numpy as np
 
 from app.base.files.choosing import direction_in
-from app.base.files.clocks import parse_clock
 from app.base.files.numbers import parse_number
-from app.base.files.reader import Column, Progress, read_table
-from app.base.files.sheets import Source
-from app.base.files.spelling import BadCell, tidy
-from app.base.files.times import date_order_in, parse_moment
-from app.base.files.titles import KM_PER_MILE
+from app.base.files.reader import Column, Progress, read_rows, read_table
+from app.base.files.sheets import Sheet, Source
+from app.base.files.spelling import BadCell
+from app.base.files.table import Table
+from app.base.files.times import DateOrder, date_order_in
+from app.base.files.titles import KM_PER_MILE, KMH_NAMES
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats import titles
 from app.measuring.detectors.formats.clocks import clocks_of
 from app.measuring.detectors.formats.heads import Head, header_in
 from app.measuring.detectors.formats.listed import Listed, plain
 from app.measuring.detectors.formats.options import ReadOptions
-from app.measuring.detectors.formats.rows import seconds_of
 from app.measuring.detectors.formats.units import flow_unit, note_units
 from models.arrays import Series
-from models.errors import InputError, Message
+from models.errors import Message
 
 _FIELDS = ("Site Name", "Report Date", "Time Period Ending", "Total Volume", "Avg mph")
 _DAILY = (
@@ -66,18 +64,21 @@ class Reports:
             document = json.loads(upload.text())
         except (json.JSONDecodeError, RecursionError):
             raise upload.error(Message("The file is damaged.")) from None
-        for page in document if isinstance(document, list) else [document]:
-            try:
+        rows: list[list[str]] = []
+        try:
+            for page in document if isinstance(document, list) else [document]:
                 if "sites" in page:
-                    keys = ("Id", "Name", "Description", "Latitude", "Longitude")
+                    keys = [column.name.title() for column in _SITES]
                     self._add_sites([str(site.get(key)) for key in keys] for site in page["sites"])
-                elif found := [_report(upload, *each) for each in enumerate(page["Rows"], 1)]:
-                    names, *values = zip(*found, strict=True)
-                    self._add(upload, names, np.column_stack(values), "Total Volume", "Avg mph")
-            except (KeyError, TypeError, AttributeError):
-                raise upload.error(
-                    Message("This JSON is neither a WebTRIS daily report nor a list of its sites.")
-                ) from None
+                else:
+                    rows += ([str(row[key]) for key in _FIELDS] for row in page["Rows"])
+        except (KeyError, TypeError, AttributeError):
+            raise upload.error(
+                Message("This JSON is neither a WebTRIS daily report nor a list of its sites.")
+            ) from None
+        if rows:
+            places = {column.name: place for place, column in enumerate(_DAILY)}
+            self._add(read_rows(Sheet(upload, ",", iter(rows)), places, _FIELDS), None)
 
     def add_table(
         self,
@@ -97,34 +98,31 @@ class Reports:
                 raise upload.error(
                     Message("The lines above the header, with its site, are missing.")
                 )
+        self._add(table, options.date_order)
+
+    def _add(self, table: Table, order: DateOrder | None) -> None:
         table.require("station")
-        dates = table.distinct("date")
-        if not (order := options.date_order or date_order_in(dates)):
+        upload, dates = table.upload, table.distinct("date")
+        if not (order := order or date_order_in(dates)):
             order = "dmy"
             if any(re.match(r"\d\d?[-/]", date) for date in dates):
                 upload.note_for_all(Message("Dates were read with the day first, as in Britain."))
-        speed = table.numbers("speed") * (KM_PER_MILE if columns is _DAILY else 1)
-        values = clocks_of(table, order).seconds, table.numbers("flow", whole=True), speed
-        flow_title, speed_title = (table.columns[name].title for name in ("flow", "speed"))
-        self._add(upload, table.texts("station"), np.column_stack(values), flow_title, speed_title)
-
-    def _add(
-        self, upload: Upload, names: Sequence[str], rows: Series, flow: str, speed: str
-    ) -> None:
-        sites, site = np.unique(names, return_inverse=True)
-        for number, name in enumerate(sites.tolist()):
-            self.rows[plain(name)].append(rows[site == number])
+        flow, speed = (table.columns[name].title for name in ("flow", "speed"))
+        kmh = KM_PER_MILE if "mph" in speed.lower() else 1
+        values = table.numbers("flow", whole=True), kmh * table.numbers("speed")
+        rows = np.column_stack([clocks_of(table, order).seconds, *values])
+        for name in table.distinct("station"):
+            self.rows[plain(name)].append(rows[table.holds("station", [name])])
         self.uploads.append(upload)
-        note_units(
-            upload, {flow: flow_unit(None), speed: "mph" if "mph" in speed.lower() else "km/h"}
-        )
+        note_units(upload, {flow: flow_unit(None), speed: KMH_NAMES[kmh]})
 
     def _add_sites(self, sites: Iterable[Sequence[str]]) -> None:
         for *names, latitude, longitude in sites:
-            place = _number(latitude), _number(longitude)
             self.headings |= dict.fromkeys(names, direction_in(names[1]))
-            if abs(place[0]) <= 90 and abs(place[1]) <= 180:
-                self.places |= dict.fromkeys(names, place)
+            with suppress(BadCell):
+                place = parse_number(latitude), parse_number(longitude)
+                if abs(place[0]) <= 90 and abs(place[1]) <= 180:
+                    self.places |= dict.fromkeys(names, place)
 
     def _site(self, source: Source, listed: Listed) -> str:
         """The lines above a site report's header give its ids, and a name with its address."""
@@ -135,31 +133,3 @@ class Reports:
         )
         self.headings[name] = self.headings.get(name) or direction_in(said)
         return name
-
-
-def _report(upload: Upload, number: int, row: dict[str, object]) -> tuple[str, int, float, float]:
-    name, date, ending, count, mph = (tidy(str(row[key])) for key in _FIELDS)
-    try:
-        values = (parse_number(text) if text else math.nan for text in (count, mph))
-        return name, _clock_s(date, ending), next(values), next(values) * KM_PER_MILE
-    except BadCell as bad:
-        raise InputError(
-            "%(file)s, row %(row)s: %(reason)s",
-            field="file",
-            file=upload.name,
-            row=number,
-            reason=bad.message,
-        ) from None
-
-
-@lru_cache(maxsize=65_536)
-def _clock_s(date: str, ending: str) -> int:
-    midnight_s = seconds_of(parse_moment(date).replace(hour=0, minute=0, second=0, tzinfo=None))
-    return midnight_s + int(60 * parse_clock(ending))
-
-
-def _number(text: str) -> float:
-    try:
-        return parse_number(text)
-    except BadCell:
-        return math.nan
