@@ -72,7 +72,7 @@ def widened(ends_m: Series, station_m: Series, by_m: float) -> Series:
     """A curve of no length shows no gain from a little length, so a search cannot leave it."""
     edges_m = np.concatenate([station_m[:1], ends_m, station_m[-1:]])
     room_m = np.minimum(np.diff(edges_m)[::2] / 3, by_m)
-    return ends_m + np.column_stack([-room_m[:-1], room_m[1:]]).ravel()
+    return np.asarray(ends_m + np.column_stack([-room_m[:-1], room_m[1:]]).ravel())
 
 
 def _stretch(
