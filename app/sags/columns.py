@@ -55,15 +55,11 @@ def metres(table: Table, name: str, unit: str, low: float = -1e9) -> Series:
     spellings = next(each for each, size in METRES.items() if size == METRES_IN[unit])
     spellings += "|ft|'" * ("ft" in unit)
     cells = table.columns[name]
+    table.upload.note(Message("“%(column)s” was read in %(unit)s.", column=cells.title, unit=unit))
     if unit == "km":
         cells = replace(cells, texts=[re.sub("(?i)^kp ?", "", text) for text in cells.texts])
     table = replace(table, columns={**table.columns, name: cells})
     return table.numbers(name, low=low, high=1e9, unit=spellings) * METRES_IN[unit]
-
-
-def note_unit(table: Table, name: str, unit: str) -> None:
-    title = table.columns[name].title
-    table.upload.note(Message("“%(column)s” was read in %(unit)s.", column=title, unit=unit))
 
 
 def fullest_header(
@@ -96,11 +92,11 @@ def rows_named(table: Table, chosen: Mask) -> str:
     return listed(table.row_numbers[chosen].tolist(), 5)
 
 
-def without_totals(table: Table, *names: str) -> Table:
+def without_totals(table: Table, *names: str, called: str = TOTAL) -> Table:
     """Less the rows that one of these columns calls a total."""
     is_total = np.zeros(len(table), bool)
     for name in filter(table.__contains__, names):
-        is_total |= table.matches(name, f"({TOTAL}):?")
+        is_total |= table.matches(name, f"({called}):?")
     return passed_over_as_totals(table, is_total)
 
 

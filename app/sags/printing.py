@@ -11,9 +11,10 @@ from rich.console import Console
 from rich.table import Column, Table
 
 from app.base.files.csv_writer import csv_chunks
+from app.base.files.printing import print_notes, print_warnings, printable
 from app.sags.decomposition.schemas import CourseStudies
 from app.sags.headway.schemas import RoughnessReply, SimulationReply
-from app.sags.muto.schemas import RoadRanking
+from app.sags.muto.schemas import RankedSag, RoadRanking
 from app.sags.oguchi.schemas import ScreenedSag, Screening
 from app.sags.oguchi.service import remedy_text
 from app.sags.values import Reply
@@ -35,11 +36,9 @@ def show(
     else:
         for chunk in csv_chunks(csv_rows, for_excel=False):
             typer.echo(chunk, nl=False)
-    for note in getattr(result, "notes", []):
-        typer.echo(f"Note: {_printable(str(note))}", err=True)
-    parts = (result, getattr(result, "second", None))
-    for warning in (each for part in parts for each in getattr(part, "warnings", [])):
-        typer.echo(f"Warning: {_printable(str(warning))}", err=True)
+    print_notes(getattr(result, "notes", []))
+    for part in (result, getattr(result, "second", None)):
+        print_warnings(getattr(part, "warnings", []))
 
 
 def screening(found: Screening) -> None:
@@ -72,16 +71,7 @@ def ranking(found: RoadRanking) -> None:
     _table(
         "The chance that a queue settles, once it has reached the sag",
         ["Sag", "Rank", "Chance", "90 % interval", "Extrapolated"],
-        [
-            [
-                s.name,
-                s.rank,
-                s.probability,
-                f"{s.lower90:.2f}-{s.upper90:.2f}",
-                "yes" * s.extrapolated,
-            ]
-            for s in found.sags
-        ],
+        [_chance(sag) for sag in found.sags],
     )
     _table(
         "The chosen features, then others. Each event is left out in turn",
@@ -128,6 +118,11 @@ def simulation(run: SimulationReply) -> None:
     _table(f"Simulated headways, seed {run.seed}", ["Figure", "Sampled", "Exact"], rows)
 
 
+def _chance(sag: RankedSag) -> list[object]:
+    interval = f"{sag.lower90:.2f}-{sag.upper90:.2f}"
+    return [sag.name, sag.rank, sag.probability, interval, "yes" * sag.extrapolated]
+
+
 def _reasons(sag: ScreenedSag) -> str:
     reason = f"protected by {', '.join(sag.protective_factors)}"
     reason = f"smallest change: {remedy_text(sag)}" if sag.congests else reason
@@ -148,16 +143,11 @@ def _table(title: str, heads: list[str], rows: Iterable[Sequence[object]]) -> No
     table = Table(*columns, box=box.SIMPLE_HEAD)
     for row in rows:
         table.add_row(*map(_cell, row))
-    typer.echo(_printable(title))
+    typer.echo(printable(title))
     Console(markup=False, emoji=False, highlight=False).print(table)
 
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.1f}" if abs(value) >= 100 else f"{value:.3g}"
-    return "-" if value is None else _printable(str(value))
-
-
-def _printable(text: str) -> str:
-    """A name from a file must not steer the terminal."""
-    return "".join(filter(str.isprintable, text))
+    return "-" if value is None else printable(str(value))

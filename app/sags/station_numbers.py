@@ -7,7 +7,7 @@ import numpy as np
 
 from app.base.files.spelling import BadCell
 from app.base.files.table import Table
-from app.sags.columns import METRES_IN
+from app.sags.columns import METRES_IN, metres
 from models.arrays import Series
 from models.errors import InputError, Message
 
@@ -27,15 +27,15 @@ class _Station(NamedTuple):
     rest: float
 
 
-def numbered_stations_m(
+def stations_m(
     table: Table, name: str, unit: str, pitch_m: float | None, warnings: list[Message]
-) -> Series | None:
-    """None for plain numbers. Unless it is given, the remainders tell the pitch."""
+) -> Series:
+    """Plain or numbered. Unless it is given, the remainders tell the pitch."""
     matches = filter(None, map(_NUMBERED.fullmatch, table.distinct(name)))
     if not any(each["whole"] or (each["prefix"] or "").lower()[:2] == "no" for each in matches):
         if pitch_m:
             raise InputError("No station here is numbered like No.12+5.", field="station_pitch_m")
-        return None
+        return metres(table, name, unit)
     stations, title = table.values(name, _station), table.columns[name].title
     unit_m = METRES_IN[unit] if "ft" in unit else 1
     pitch = pitch_m / unit_m if pitch_m else _pitch(title, stations, unit_m == 1, warnings)

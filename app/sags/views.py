@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from app.base.files.typed import number_or_text
+from app.base.files.typed import filled, number_or_text
 from app.base.files.upload import Upload
 from app.base.web.languages import Language
 from app.sags.values import Input
@@ -25,7 +25,7 @@ class Submission:
 
     def options(self, schema: type[Options]) -> Options:
         """An empty field takes the schema's default."""
-        given = {n: text for n in schema.model_fields if (text := self.form.get(n, "").strip())}
+        given = filled(self.form, schema.model_fields)
         return schema.model_validate({name: _value(name, text) for name, text in given.items()})
 
 

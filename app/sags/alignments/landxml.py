@@ -9,7 +9,7 @@ import numpy as np
 from app.base.files.upload import Upload
 from app.sags import limits
 from app.sags.alignments.alignment import Points
-from app.sags.alignments.curves import disagreeing, disagreements
+from app.sags.alignments.curves import trusting_lengths
 from app.sags.alignments.landxml_plan import plan_of
 from app.sags.alignments.landxml_units import Units
 from app.sags.alignments.ordering import in_running_order, without_twins
@@ -109,10 +109,7 @@ def _points(element: Element, road: _Road, room: int) -> Points:
                 "A post that occurs twice is taken at its first place."
             )
         )
-    radii_m = [pvi.radius_m or 0 for pvi in pvis]
-    warnings += disagreements(pvis, radii_m)
-    for index in disagreeing(pvis, radii_m):
-        pvis[index] = replace(pvis[index], radius_m=None)
+    pvis = trusting_lengths(pvis, warnings)
     points = Points(
         name="",
         pvis=pvis,

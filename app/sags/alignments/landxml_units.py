@@ -5,19 +5,15 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from app.base.files.titles import METRES, size_of
 from app.base.files.upload import Upload
 from app.sags.columns import METRES_IN
 from models.arrays import Series
 from models.errors import InputError, Message
 
-_UNITS = {
-    **dict.fromkeys(["meter", "metre", "meters", "m"], 1.0),
-    **dict.fromkeys(["foot", "feet", "internationalfoot", "ft"], METRES_IN["ft"]),
-    **dict.fromkeys(["mile", "miles"], METRES_IN["mi"]),
-    **dict.fromkeys(["ussurveyfoot", "usft"], METRES_IN["usft"]),
-    "millimeter": 0.001,
-    "centimeter": 0.01,
-    "kilometer": 1000.0,
+_UNITS = METRES | {
+    "internationalfoot": METRES_IN["ft"],
+    "ussurveyfoot": METRES_IN["usft"],
     "inch": 0.0254,
 }
 _USUAL_GRADES_PCT = 0.1, 25
@@ -42,9 +38,6 @@ class Units:
             return cls(unit, (unit,), unit)
         length = system.attrib["linearUnit"]
         height = system.get("elevationUnit") or length
-        for name in (length, height):
-            if name.lower() not in _UNITS:
-                raise InputError("The unit “%(name)s” is not known.", name=name[:40])
         upload.note(Message("The file’s unit of length is %(unit)s.", unit=length))
         if given and METRES_IN[given] != _size_m(length):
             warnings.append(
@@ -81,4 +74,6 @@ class Units:
 
 
 def _size_m(name: str) -> float:
-    return _UNITS[name.lower()]
+    if size_m := size_of(name, _UNITS):
+        return size_m
+    raise InputError("The unit “%(name)s” is not known.", name=name[:40])

@@ -10,7 +10,7 @@ from app.base.files.upload import Upload
 from app.sags import limits
 from app.sags.alignments.alignment import AlignmentOptions, Points
 from app.sags.alignments.curve_ends import with_curves_from_ends
-from app.sags.alignments.curves import disagreements
+from app.sags.alignments.curves import trusting_lengths
 from app.sags.alignments.doubtful_columns import about_radii, check_unread_columns, without_the_plan
 from app.sags.alignments.ordering import MANY_LEVELS, in_running_order
 from app.sags.alignments.point_titles import BY_DIRECTION, CURVES, LENGTHS, POINT_COLUMNS
@@ -18,14 +18,13 @@ from app.sags.alignments.table_roads import roads_in
 from app.sags.columns import (
     length_unit_of,
     metres,
-    note_unit,
     passed_over_as_totals,
     read_with_others,
     rows_named,
     unit_above,
     without_totals,
 )
-from app.sags.station_numbers import numbered_stations_m
+from app.sags.station_numbers import stations_m
 from models.arrays import Series
 from models.errors import InputError, Message
 from models.sags.profile import Pvi
@@ -54,13 +53,9 @@ def read_point_table(
     warnings += about_radii(table)
 
     units = _units(table, options.unit, warnings)
-    station_m = numbered_stations_m(
+    station_m = stations_m(
         table, "station_m", units["station_m"], options.station_pitch_m, warnings
     )
-    if station_m is None:
-        station_m = metres(table, "station_m", units["station_m"])
-        note_unit(table, "station_m", units["station_m"])
-    note_unit(table, "elevation_m", units["elevation_m"])
     values = np.column_stack([station_m, *_other_lengths_m(table, units)])
     roads = roads_in(table, station_m)
     limits.check_count(len(roads), limits.PROFILES, Message("profiles"))
@@ -106,12 +101,14 @@ def _points(names: tuple[str, ...], table: Table, values: Series) -> Points:
     if len(values) > 3 and np.allclose(values[-1, :2], values[:-1, :2].sum(axis=0), 1e-9, 0.01):
         is_last = np.arange(len(values)) == len(values) - 1
         table, values = passed_over_as_totals(table, is_last), values[:-1]
-    pvis = [_pvi(*row) for row in values.tolist()]
+    doubts: list[Message] = []
+    pvis = trusting_lengths([_pvi(*row) for row in values.tolist()], doubts)
+    # In a table the radius is the rounded one of the two.
+    pvis = [replace(pvi, radius_m=None) if pvi.curve_length_m else pvi for pvi in pvis]
     name = " / ".join(filter(None, names))
-    doubts = disagreements(pvis, values[:, 2].tolist())
     if "label" in table:
         table, pvis = with_curves_from_ends(table, pvis)
-    points = Points(name, pvis, road=name, aliases=names, warnings=doubts)
+    points = Points(name, pvis, road=name, aliases=names, warnings=tuple(doubts))
     return in_running_order(points, partial(_fault, table))
 
 
@@ -128,12 +125,8 @@ def _pvi(
     length_out: float,
     sight: float,
 ) -> Pvi:
-    point = Pvi(station, elevation, length, sight_distance_m=sight or None)
     if not length and bool(length_in) != bool(length_out):
-        return replace(point, curve_length_m=2 * (length_in + length_out))
-    if length_in or length_out:
-        length_in = length_in or max(length - length_out, 0)
-        return replace(
-            point, curve_length_m=max(length, length_in + length_out), length_in_m=length_in
-        )
-    return replace(point, radius_m=radius) if radius and not length else point
+        length, length_in, length_out = 2 * (length_in + length_out), 0, 0
+    part_in = (length_in or max(length - length_out, 0)) if length_in or length_out else None
+    length = max(length, length_in + length_out)
+    return Pvi(station, elevation, length, part_in, radius or None, sight or None)

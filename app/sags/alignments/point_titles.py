@@ -2,7 +2,7 @@
 
 import re
 
-from app.base.files.titles import DIRECTION, PLAIN_DIRECTIONS, UNIT, Column
+from app.base.files.titles import DIRECTION, PLAIN_DIRECTIONS, ROUTE, UNIT, Column
 from app.base.files.wide import Wide
 from app.sags.columns import ALONG_THE_ROAD, LENGTH_UNIT
 
@@ -50,7 +50,9 @@ _COLUMNS_OF_LENGTHS = [
 POINT_COLUMNS = [
     *_COLUMNS_OF_LENGTHS,
     Column("k", f"k(value)?{LENGTH_UNIT}", required=False),
-    Column("road", "(alignment|profile|road|route)(name|id)?|(路線|線形|道路)名?", required=False),
+    Column(
+        "road", f"{ROUTE.pattern}|(alignment|profile)(name|id)?|線形名?", False, ROUTE.preferred
+    ),
     DIRECTION,
     UNIT,
     Column("label", "name|名称", required=False, cells=r"\D.*"),

@@ -1,6 +1,6 @@
 """The paper's comparisons of courses, recounted from its Tables 1-3."""
 
-import math
+import scipy
 
 from app.sags.decomposition.schemas import CourseEvidence, SignTest
 from app.sags.papers import rows_of
@@ -22,12 +22,11 @@ def _sign_test(first: str, second: str, tables: set[int]) -> SignTest:
     on_first = {row["subject"]: row["sigma_d_over_w1"] for row in rows if row["course"] == first}
     leads = [on_first[r["subject"]] - r["sigma_d_over_w1"] for r in rows if r["course"] != first]
     larger, smaller = sum(lead > 0 for lead in leads), sum(lead < 0 for lead in leads)
-    tail = sum(math.comb(larger + smaller, k) for k in range(min(larger, smaller) + 1))
     return SignTest(
         first=first,
         second=second,
         larger=larger,
         equal=len(leads) - larger - smaller,
         smaller=smaller,
-        p_two_sided=min(2 * tail / 2 ** (larger + smaller), 1),
+        p_two_sided=scipy.stats.binomtest(larger, larger + smaller).pvalue,
     )

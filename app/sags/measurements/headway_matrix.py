@@ -13,10 +13,9 @@ from app.base.files.spelling import BadCell, listed, squeezed, tidy
 from app.base.files.titles import METRES, SECONDS, size_of
 from app.base.files.upload import Upload
 from app.sags import limits
-from app.sags.columns import passed_over_as_totals, without_totals
-from app.sags.measurements.headway_tables import headways_in, in_seconds, is_even, measured_on
-from app.sags.measurements.measured import GridOptions, Measured
-from app.sags.measurements.plausibility import check_alike, check_given_headways
+from app.sags.columns import without_totals
+from app.sags.measurements.headway_tables import headways_in, is_even, measured_on
+from app.sags.measurements.measured import Grid, GridOptions, Measured
 from app.sags.measurements.records import refuse_unused
 from app.sags.measurements.titles import SUMMARY, VEHICLE
 from models.arrays import Series
@@ -40,16 +39,13 @@ def matrix_headways(upload: Upload, options: GridOptions, axis: str) -> Measured
 
     step, unit = (options.spacing_m, "m") if axis == "position_m" else (options.time_step_s, "s")
     along = step * np.arange(width - labelled, dtype=float)
+    fact = Message("The columns were taken to be %(step)g %(unit)s apart.", step=step, unit=unit)
+    titled = _titled_axis(above[labelled:width], width - labelled)
     if _is_axis(first[labelled:width]) and (labelled or _could_be_no_run(first[:width])):
-        along, top = _numbers(first[labelled:width]), top + 1
-        fact = Message("Row %(row)s was taken as the columns’ positions or times.", row=top)
-    elif titled := _titled_axis(above[labelled:width], width - labelled):
+        titled, top = (axis, _numbers(first[labelled:width])), top + 1
+    if titled:
         axis, along = titled
         fact = Message("Row %(row)s was taken as the columns’ positions or times.", row=top)
-    else:
-        fact = Message(
-            "The columns were taken to be %(step)g %(unit)s apart.", step=step, unit=unit
-        )
     most_rows = min(limits.VEHICLES, limits.CELLS // width)
     rows = list(islice(chain(head[top:], sheet.rows), most_rows + 100))
     _check_rectangular(rows, width, top + 1, sheet.delimiter)
@@ -59,14 +55,9 @@ def matrix_headways(upload: Upload, options: GridOptions, axis: str) -> Measured
     limits.check_count(
         len(table) + any(map(any, sheet.rows)) * most_rows, most_rows, Message("rows")
     )
-    table = without_totals(table, "0")
-    table = passed_over_as_totals(table, table.matches("0", SUMMARY))
-    columns = list(places)[labelled:]
-    check_alike(np.column_stack([in_seconds(table, name) for name in columns]))
-    matrix = np.column_stack([headways_in(table, name) for name in columns])
+    table = without_totals(table, "0", called=SUMMARY)
+    matrix = headways_in(table, list(places)[labelled:], is_titled=False).T
     names = table.texts("0") if labelled else [str(n + 1) for n in range(len(table))]
-    warnings: list[Message] = []
-    check_given_headways(matrix, warnings, is_titled=False)
     upload.note(
         Message(
             "Read as a matrix of headways in seconds. Runs: %(runs)s. Columns: %(columns)s.",
@@ -75,7 +66,9 @@ def matrix_headways(upload: Upload, options: GridOptions, axis: str) -> Measured
         )
     )
     upload.note(fact)
-    return measured_on([name[:100] for name in names], axis, along, matrix, warnings)
+    return measured_on(
+        Grid([name[:100] for name in names], axis, along, matrix), [], is_titled=False
+    )
 
 
 def _chosen_sheet(upload: Upload, wanted: str | None) -> tuple[Sheet, list[list[str]]]:

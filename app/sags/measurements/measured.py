@@ -32,7 +32,7 @@ class Grid:
     """A row for each run or follower, and a column at each of `along`. NaN is a gap."""
 
     names: list[str]
-    axis: Literal["position_m", "time_s"]
+    axis: str
     along: Series
     headways_s: Series
 

@@ -9,20 +9,12 @@ from app.base.files.choosing import one_direction, one_of, with_directions_from
 from app.base.files.reader import missing_columns
 from app.base.files.table import Table
 from app.sags import limits
-from app.sags.columns import (
-    length_unit_of,
-    metres,
-    note_unit,
-    other_columns,
-    passed_over_as_totals,
-    unit_above,
-    without_totals,
-)
+from app.sags.columns import length_unit_of, other_columns, unit_above, without_totals
 from app.sags.measurements.clocks import readings
 from app.sags.measurements.groups import check_one_group, chosen_group, group_key, has_namesakes
 from app.sags.measurements.measured import GridOptions
 from app.sags.measurements.titles import SUMMARY
-from app.sags.station_numbers import numbered_stations_m
+from app.sags.station_numbers import stations_m
 from models.arrays import Indices, Mask, Series
 from models.errors import InputError, Message
 
@@ -59,8 +51,7 @@ def _with_vehicles(table: Table) -> Table:
         table.upload.note(Message("Each sheet or file was taken as one vehicle or run."))
     elif table.sources[1:]:
         table = table.with_sheets_as("sheet", lambda source: source.name)
-    table = without_totals(table, "vehicle")
-    return passed_over_as_totals(table, table.matches("vehicle", SUMMARY))
+    return without_totals(table, "vehicle", called=SUMMARY)
 
 
 def rows_by_vehicle(table: Table, usable: Series) -> dict[str, Indices]:
@@ -80,11 +71,7 @@ def positions_m(
     named, usual = length_unit_of(table, "position_m"), unit_above(table) or usual
     if named and unit and named != unit:
         warnings.append(Message("The file names its units, so %(unit)s is not used.", unit=unit))
-    unit = named or unit or usual
-    if (numbered_m := numbered_stations_m(table, "position_m", unit, None, warnings)) is not None:
-        return numbered_m
-    note_unit(table, "position_m", unit)
-    return metres(table, "position_m", unit)
+    return stations_m(table, "position_m", named or unit or usual, None, warnings)
 
 
 def values_along(table: Table, axis: str, options: GridOptions, warnings: list[Message]) -> Series:

@@ -4,12 +4,15 @@ import re
 from dataclasses import dataclass, replace
 
 from app.base.files import titles
+from app.base.files.rows import TOTAL
 from app.base.files.spelling import squeezed
 from app.base.files.titles import KMH, SECONDS, ZONES, Column, any_of
 from app.sags.columns import ALONG_THE_ROAD, LENGTH_UNIT
 
 _NUMBERED = "(id|no|number|name|番号|回)?"
-SUMMARY = "median|max(imum)?|min(imum)?|sd|std(ev)?|standard deviation|中央値|最[大小]値?|標準偏差"
+SUMMARY = (
+    f"{TOTAL}|median|(max|min)(imum)?|sd|std(ev)?|standard deviation|中央値|最[大小]値?|標準偏差"
+)
 _RUN, _DRIVER = f"(run|trial|走行|試行){_NUMBERED}", f"(driver|subject|被験者){_NUMBERED}"
 RUNS = f"{_RUN}|{_DRIVER}"
 _VEHICLES = f"(vehicle|veh|car|track|trajectory|object|車両){_NUMBERED}|車番"

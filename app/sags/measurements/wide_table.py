@@ -14,8 +14,7 @@ from app.base.files.wide import merged_codes
 from app.sags import limits
 from app.sags.columns import without_totals
 from app.sags.measurements.headway_tables import TIME_HEADWAY, headways_in, is_even, measured_on
-from app.sags.measurements.measured import GridOptions, Measured
-from app.sags.measurements.plausibility import check_alike, check_given_headways
+from app.sags.measurements.measured import Grid, GridOptions, Measured
 from app.sags.measurements.records import refuse_unused, values_along
 from app.sags.measurements.trajectory_table import from_trajectories
 from models.errors import InputError, Message
@@ -88,11 +87,8 @@ def _travel(table: Table, name: str, axis: str) -> float:
     steps = np.diff(values[~np.isnan(values)])
     way = float(np.abs(steps).sum())
     is_one_way = abs(steps.sum()) > 0.8 * way or abs(np.sign(steps).sum()) > 0.9 * len(steps)
-    return (
-        bool(is_one_way)
-        * way
-        * (unit_in(cells.title, METRES if axis == "time_s" else SECONDS) or 1)
-    )
+    size = unit_in(cells.title, METRES if axis == "time_s" else SECONDS) or 1
+    return way * size if is_one_way else 0
 
 
 def _stacked(table: Table, axis: str, runs: list[str]) -> Table:
@@ -124,9 +120,6 @@ def _headways(
         warnings.append(Message("The rows were not in order, and were sorted."))
     if not is_even(along[order]):
         raise InputError("The positions or times must be equally spaced, with none repeated.")
-    matrix = np.array([headways_in(table, name)[order] for name in runs]).reshape(-1, len(along))
-    if not is_titled:
-        check_alike(matrix.T)
-    check_given_headways(matrix, warnings, is_titled)
     names = [table.columns[name].title[:100] for name in runs]
-    return measured_on(names, axis, along[order], matrix, warnings)
+    grid = Grid(names, axis, along[order], headways_in(table, runs, is_titled)[:, order])
+    return measured_on(grid, warnings, is_titled)

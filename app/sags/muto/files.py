@@ -18,7 +18,7 @@ from app.sags.columns import fullest_header, in_file, without_totals
 from app.sags.muto.sag_table import MAIN_FEATURES, MEASURED, SagTable, with_derived
 from models.arrays import Series
 from models.errors import InputError, Message
-from models.sags.screening import Bend, concave_bends
+from models.sags.screening import Direction, concave_bends
 
 _SETTLED = Column("settled", "settled?|定着")
 _EVENT = Column("event", "event(id|name)?|事象|イベント", required=False, groups=True)
@@ -35,7 +35,9 @@ _CURVATURES = ("abs_curvature_per_m", "left_curvature_per_m", "right_curvature_p
 _LARGEST = dict.fromkeys(_GRADES, 40) | {"uphill_index": 20} | dict.fromkeys(_CURVATURES, 0.1)
 _YES = ("1", "yes", "y", "true", "○", "〇", "◯", "定着", "はい")
 _NO = ("0", "no", "n", "false", "×", "✕", "不定着", "いいえ")
-_NO_FEATURES = ("sheet", "event", "name", "place", "direction", "settled")
+_ARROWS: dict[Direction, str] = {"increasing": "→", "decreasing": "←"}
+_PARTS_OF_A_NAME = ("sheet", "event", "name", "place", "direction")
+_NO_FEATURES = (*_PARTS_OF_A_NAME, "settled")
 
 
 def read_events(upload: Upload, wanted: Sequence[str]) -> SagTable:
@@ -47,7 +49,7 @@ def read_events(upload: Upload, wanted: Sequence[str]) -> SagTable:
             upload.note(Message("Each sheet was taken as one event."))
         events = table.values("event", str) if "event" in table else []
         settled = np.array(table.values("settled", _flag), float)
-        return _having(SagTable(_names(table), _features(table, wanted), settled, events), wanted)
+        return SagTable(_names(table), _features(table, wanted), settled, events).having(wanted)
 
 
 def read_road(
@@ -56,12 +58,12 @@ def read_road(
     """A table with a row for each sag, or an alignment, whose sags are taken both ways."""
     with in_file(upload, *AlignmentOptions.model_fields):
         if is_design_file(upload) or _is_point_table(upload):
-            return _having(_sags(upload, options, warnings), wanted)
+            return _sags(upload, options, warnings).having(wanted)
         refuse_alignment_options(options)
         table = _read(upload, [_NAME, _PLACE, DIRECTION], wanted)
         if len(table.sources) > 1:
             table = table.with_sheets_as("sheet", lambda source: source.name)
-        return _having(SagTable(_names(table), _features(table, wanted)), wanted)
+        return SagTable(_names(table), _features(table, wanted)).having(wanted)
 
 
 def refuse_alignment_options(options: AlignmentOptions) -> None:
@@ -109,14 +111,8 @@ def _numbers(table: Table, name: str) -> Series:
     return values
 
 
-def _having(sags: SagTable, wanted: Sequence[str]) -> SagTable:
-    sags.matrix(wanted)
-    return sags
-
-
 def _names(table: Table) -> list[str]:
-    parts_of_name = ("sheet", "event", "name", "place", "direction")
-    columns = [table.texts(name) for name in parts_of_name if name in table]
+    columns = [table.texts(name) for name in _PARTS_OF_A_NAME if name in table]
     rows = zip(table.row_numbers.tolist(), *columns, strict=True)
     return [" ".join(filter(None, parts))[:200] or str(number) for number, *parts in rows]
 
@@ -137,18 +133,13 @@ def _is_point_table(upload: Upload) -> bool:
 
 
 def _sags(upload: Upload, options: AlignmentOptions, warnings: list[Message]) -> SagTable:
-    """→ is towards higher stations."""
     read = read_alignments(upload, options)
-    alignments = read.found
     warnings += read.warnings
-    found: list[tuple[str, Bend]] = [
-        (f"{each.name if len(alignments) > 1 else ''} {bend.station_m:.0f} m {arrow}".strip(), bend)
-        for each in alignments
-        for bends, arrow in [
-            (concave_bends(each.profile, "increasing"), "→"),
-            (concave_bends(each.profile, "decreasing"), "←"),
-        ]
-        for bend in bends
+    found = [
+        (f"{each.name * (len(read.found) > 1)} {bend.station_m:.0f} m {arrow}".strip(), bend)
+        for each in read.found
+        for way, arrow in _ARROWS.items()
+        for bend in concave_bends(each.profile, way)
     ]
     if gentle := listed(name for name, bend in found if not bend.is_sag):
         upload.note(Message("Bends that are too gentle to rank: %(names)s.", names=gentle))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
 
@@ -41,7 +42,7 @@ class SagTable:
     settled: Series = field(default_factory=lambda: np.empty(0))
     events: Sequence[str] = ()
 
-    def matrix(self, wanted: Sequence[str]) -> Series:
+    def having(self, wanted: Sequence[str]) -> Self:
         for name in wanted:
             if name in LEAKING and name not in self.features:
                 raise InputError(
@@ -56,7 +57,10 @@ class SagTable:
                     name=name,
                     known=", ".join(self.features) or "-",
                 )
-        columns = [self.features[name] for name in wanted]
+        return self
+
+    def matrix(self, wanted: Sequence[str]) -> Series:
+        columns = [self.having(wanted).features[name] for name in wanted]
         return np.array(columns, float).reshape(len(wanted), len(self.names)).T
 
 

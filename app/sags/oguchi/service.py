@@ -8,17 +8,9 @@ from app.sags.alignments.building import built
 from app.sags.alignments.reader import read_alignments
 from app.sags.muto.schemas import RankedSag
 from app.sags.muto.service import rank_by_climb
+from app.sags.oguchi import schemas
 from app.sags.oguchi.bottlenecks import check_one_road, placed_m
 from app.sags.oguchi.evidence import indicative_probability
-from app.sags.oguchi.schemas import (
-    CloseBends,
-    LevelFit,
-    ProfileInput,
-    ProfileReply,
-    ScreenedSag,
-    Screening,
-    ScreenOptions,
-)
 from models.errors import InputError, Message
 from models.sags.geometry import min_curve_length_m
 from models.sags.profile import Pvi
@@ -26,7 +18,7 @@ from models.sags.rule import classify
 from models.sags.screening import Direction, Surroundings, close_pairs, concave_bends
 
 
-def screen_pvis(given: ProfileInput) -> ProfileReply:
+def screen_pvis(given: schemas.ProfileInput) -> schemas.ProfileReply:
     pvis = sorted((Pvi(**pvi.model_dump()) for pvi in given.pvis), key=lambda pvi: pvi.station_m)
     try:
         alignment, warnings = built(Points("", pvis), given.points)
@@ -38,47 +30,53 @@ def screen_pvis(given: ProfileInput) -> ProfileReply:
         warnings.append(
             Message("The points were not in the order of their stations, and were sorted.")
         )
-    options = ScreenOptions(**given.model_dump(exclude={"pvis"}))
+    options = schemas.ScreenOptions(**given.model_dump(exclude={"pvis"}))
     found = screen(Alignments([alignment], warnings), options, [])
-    return ProfileReply.of(
+    return schemas.ProfileReply.of(
         found,
         sags=[sag for sag in found.sags if sag.is_major],
         gentle_bends=[sag for sag in found.sags if not sag.is_major],
     )
 
 
-def screen_file(upload: Upload, options: ScreenOptions) -> Screening:
+def screen_file(upload: Upload, options: schemas.ScreenOptions) -> schemas.Screening:
     return screen(read_alignments(upload, options), options, upload.notes)
 
 
-def screen(alignments: Alignments, options: ScreenOptions, notes: list[Message]) -> Screening:
+def screen(
+    alignments: Alignments, options: schemas.ScreenOptions, notes: list[Message]
+) -> schemas.Screening:
     if options.bottlenecks_m:
         check_one_road(alignments.found)
     warnings = list(alignments.warnings)
     roads = [(each, _surroundings(each, options, warnings)) for each in alignments.found]
 
-    def towards(way: Direction) -> list[ScreenedSag]:
+    def towards(way: Direction) -> list[schemas.ScreenedSag]:
         return [sag for road in roads for sag in _sags(*road, way, options.design_speed_kmh)]
 
     pairs = [
-        CloseBends.of(pair, profile=each.name)
+        schemas.CloseBends.of(pair, profile=each.name)
         for each in alignments.found
         for pair in close_pairs(each.profile)
     ]
-    return Screening(
+    return schemas.Screening(
         profiles=[each.name for each in alignments.found],
         sags=towards("increasing" if options.direction == "both" else options.direction),
         opposite_sags=towards("decreasing") if options.direction == "both" else [],
         close_pairs=pairs,
-        fits=[LevelFit.of(each.fit, profile=each.name) for each in alignments.found if each.fit],
+        fits=[
+            schemas.LevelFit.of(each.fit, profile=each.name)
+            for each in alignments.found
+            if each.fit
+        ],
         warnings=warnings + [_may_act_as_one(pair) for pair in pairs],
         notes=notes,
     )
 
 
-def sag_rows(screening: Screening) -> list[list[object]]:
+def sag_rows(screening: schemas.Screening) -> list[list[object]]:
     """For a CSV file."""
-    names = [name for name in ScreenedSag.model_fields if name != "remedies"]
+    names = [name for name in schemas.ScreenedSag.model_fields if name != "remedies"]
     rows: list[list[object]] = [[*names, "smallest_change"]]
     for sag in screening.sags + screening.opposite_sags:
         values = (getattr(sag, name) for name in names)
@@ -88,12 +86,14 @@ def sag_rows(screening: Screening) -> list[list[object]]:
     return rows
 
 
-def remedy_text(sag: ScreenedSag) -> str:
+def remedy_text(sag: schemas.ScreenedSag) -> str:
     targets = sag.remedies[0].targets if sag.remedies else {}
     return " and ".join(f"{name} to {value:g}" for name, value in targets.items())
 
 
-def _surroundings(road: Alignment, options: ScreenOptions, warnings: list[Message]) -> Surroundings:
+def _surroundings(
+    road: Alignment, options: schemas.ScreenOptions, warnings: list[Message]
+) -> Surroundings:
     if options.lateral_clearance_m and not road.plan:
         fact = Message("There is no plan (CoordGeom), so the side clearance is not used.")
         warnings.append(about(road.name, fact))
@@ -105,7 +105,7 @@ def _surroundings(road: Alignment, options: ScreenOptions, warnings: list[Messag
 
 def _sags(
     alignment: Alignment, around: Surroundings, direction: Direction, speed: int | None
-) -> list[ScreenedSag]:
+) -> list[schemas.ScreenedSag]:
     bends = concave_bends(alignment.profile, direction, around)
     ranked = iter(rank_by_climb([bend.grade_out_pct for bend in bends if bend.is_sag]))
     # Even on a road without sags, rank 1 must not point at a slight bend.
@@ -117,7 +117,7 @@ def _sags(
     for bend in bends:
         factors, chance = bend.factors, next(ranked) if bend.is_sag else unranked
         radius_m = factors.upstream_horizontal_radius_m
-        sag = ScreenedSag.of(
+        sag = schemas.ScreenedSag.of(
             bend,
             factors,
             classify(factors),
@@ -137,7 +137,7 @@ def _sags(
     return sags
 
 
-def _may_act_as_one(pair: CloseBends) -> Message:
+def _may_act_as_one(pair: schemas.CloseBends) -> Message:
     return Message(
         "The bends at %(first).0f m and %(second).0f m are %(gap).0f m apart, "
         "and may act as one sag of %(total).1f %%.",

@@ -1,6 +1,6 @@
 """The pages that screen an alignment, and one sag."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 
 import numpy as np
 
@@ -62,11 +62,7 @@ def check_one_sag(given: Submission) -> Outcome:
     factors = Factors(
         elevation_angle_rad=view.elevation_angle_rad if sight_m else None,
         vertical_radius_m=view.vertical_radius_m,
-        grade_diff_pct=sag.grade_diff_pct,
-        upstream_length_m=sag.upstream_length_m,
-        downstream_rise_m=sag.downstream_rise_m,
-        upstream_horizontal_radius_m=sag.upstream_horizontal_radius_m,
-        upstream_bottleneck_km=sag.upstream_bottleneck_km,
+        **sag.model_dump(include={field.name for field in fields(Factors)}),
     )
     speed, verdict = sag.design_speed_kmh, classify(factors)
     figures = asdict(factors) | {
