@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from models.arrays import Series
+from models.errors import InputError
 from models.sags.cleaning import lead_s
 from models.sags.trajectories import Trajectory
 
@@ -55,7 +56,29 @@ def with_unseen_changes(stays: Sequence[Stay]) -> list[Stay]:
     return found
 
 
-def neighbours(stays: Sequence[Stay], own: Trajectory) -> list[tuple[Stay, bool]]:
+def headways_among_changes(
+    platoon: list[Trajectory], stays: list[Stay], positions_m: Series, times_s: Series
+) -> tuple[list[str], Series, Series]:
+    """A row for each vehicle that keeps to the lane and has another ahead of it."""
+    names, by_position, by_time = [], [], []
+    changing = [stay for stay in stays if stay.enters or stay.leaves]
+    for index, own in enumerate(platoon):
+        # Those that keep to the lane keep their order too, so the nearest few are enough.
+        keeping = map(Stay, platoon[max(index - 3, 0) : index + 3])
+        others, arrival_s = _neighbours([*keeping, *changing], own), own.arrival_s(positions_m)
+        row = _headways_in_lane(others, positions_m, arrival_s)
+        # The first has a row only if it mostly has a vehicle ahead.
+        is_missing = np.isnan(row[~np.isnan(arrival_s)])
+        if not (is_missing.all() or (index == 0 and is_missing.mean() > 0.5)):
+            names.append(own.name)
+            by_position.append(row)
+            by_time.append(_headways_in_lane(others, own.position_at(times_s), times_s))
+    if not names:
+        raise InputError("No vehicle keeps to this lane behind another.")
+    return names, np.array(by_position), np.array(by_time)
+
+
+def _neighbours(stays: Sequence[Stay], own: Trajectory) -> list[tuple[Stay, bool]]:
     """The stays that may be next ahead of a vehicle, and whether each is known to be ahead."""
     leads_s = {
         stay: lead_s(stay.trajectory, own)
@@ -67,10 +90,10 @@ def neighbours(stays: Sequence[Stay], own: Trajectory) -> list[tuple[Stay, bool]
     return [(stay, leads_s[stay] > 0) for stay in nearest]
 
 
-def headways_in_lane(
+def _headways_in_lane(
     others: Sequence[tuple[Stay, bool]], position_m: Series, time_s: Series
 ) -> Series:
-    """Of a vehicle that is at these places at these times, with its `neighbours`.
+    """Of a vehicle that is at these places at these times, with its `_neighbours`.
 
     NaN where the vehicle ahead has no record: the one before it would give a headway too long.
     """

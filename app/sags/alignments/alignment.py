@@ -1,16 +1,19 @@
 """One profile of a file, in metres."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from pydantic import Field
 
 from app.base.fields import Line
+from app.sags import limits
 from app.sags.values import Input
 from models.errors import Message
 from models.sags.levels import FittedProfile
+from models.sags.ordering import Fault, in_running_order
 from models.sags.plan import Plan
 from models.sags.profile import Profile, Pvi
+from models.sags.stationing import StationEquation
 
 PointKind = Literal["pvis", "levels"]
 
@@ -22,18 +25,6 @@ class AlignmentOptions(Input):
     station_pitch_m: float | None = Field(
         None, ge=1, le=10_000, description="Between numbered stations, as in No.12+5."
     )
-
-
-@dataclass(frozen=True)
-class StationEquation:
-    """From the running distance `internal_m` on, the posts count from `ahead_m`."""
-
-    internal_m: float
-    ahead_m: float
-    sense: int = 1
-
-    def running_m(self, post_m: float) -> float:
-        return self.internal_m + self.sense * (post_m - self.ahead_m)
 
 
 @dataclass(frozen=True)
@@ -53,6 +44,12 @@ class Points:
     is_surface: bool = False
     warnings: tuple[Message, ...] = ()
 
+    def in_running_order(self, fault: Fault) -> "Points":
+        warnings = list(self.warnings)
+        pvis, equations = in_running_order(self.pvis, self.equations, warnings, fault)
+        limits.check_count(len(equations), limits.EQUATIONS, Message("station equations"))
+        return replace(self, pvis=pvis, equations=equations, warnings=tuple(warnings))
+
 
 @dataclass(frozen=True)
 class Alignment:
@@ -68,14 +65,6 @@ class Alignment:
 class Alignments:
     found: list[Alignment]
     warnings: list[Message]
-
-
-def posted_m(equations: tuple[StationEquation, ...], station_m: float) -> float:
-    """The station as the drawings give it."""
-    for equation in reversed(equations):
-        if station_m >= equation.internal_m:
-            return equation.ahead_m + equation.sense * (station_m - equation.internal_m)
-    return station_m
 
 
 def about(name: str, fact: Message) -> Message:

@@ -9,11 +9,11 @@ import numpy as np
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
 from app.base.files.titles import words_of
-from app.sags.alignments.ordering import MANY_LEVELS
 from app.sags.alignments.point_titles import CURVES, ROAD_LEVEL, VERTICAL
 from app.sags.columns import other_columns
 from models.arrays import Series
 from models.errors import InputError, Message
+from models.sags.ordering import MANY_LEVELS
 
 _OF_THE_PLAN = re.compile(r"horizontal|\bplan\b|spiral|transition|平面|緩和|^曲線半径(?! vcr)")
 _OF_THE_GROUND = re.compile(r"ground|existing|terrain|natural|\b(o?gl|eg|gh|ngl)\b|地盤|現況")

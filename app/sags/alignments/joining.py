@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from app.base.files.spelling import listed
 from app.sags.alignments.alignment import Points
-from app.sags.alignments.ordering import meets, without_twins
 from models.errors import Message
+from models.sags.ordering import meets, without_twins
 from models.sags.plan import Plan
 
 

@@ -10,14 +10,14 @@ from app.base.files.upload import Upload
 from app.sags import limits
 from app.sags.alignments.alignment import Points
 from app.sags.alignments.curves import trusting_lengths
-from app.sags.alignments.landxml_plan import plan_of
+from app.sags.alignments.landxml_plan import plan_of, stationing_of
 from app.sags.alignments.landxml_units import Units
-from app.sags.alignments.ordering import in_running_order, without_twins
 from app.sags.alignments.safe_xml import attribute, number_in, parse_xml
-from app.sags.alignments.stationing import Stationing
 from models.errors import InputError, Message
+from models.sags.ordering import without_twins
 from models.sags.plan import Plan
 from models.sags.profile import Pvi
+from models.sags.stationing import Stationing
 
 _POINTS = ("PVI", "ParaCurve", "UnsymParaCurve", "CircCurve")
 _PROFILES = ("ProfAlign", "ProfSurf")
@@ -76,7 +76,7 @@ def _name(element: Element) -> str:
 
 
 def _road(element: Element, name: str, units: Units, warnings: list[Message]) -> _Road:
-    stationing = Stationing.of(element, units.length_m)
+    stationing = stationing_of(element, units.length_m)
     plan = plan_of(element, units.length_m, stationing.start_m)
     if not plan and element.find("CoordGeom/*") is not None:
         fact = Message("The plan of “%(name)s” cannot be measured, and is not used.", name=name)
@@ -119,11 +119,10 @@ def _points(element: Element, road: _Road, room: int) -> Points:
         is_surface=element.tag == "ProfSurf",
         warnings=tuple(warnings),
     )
-    return in_running_order(
-        points,
+    return points.in_running_order(
         lambda index, reason: InputError(
             "Point %(number)s: %(reason)s", number=index + 1, reason=reason
-        ),
+        )
     )
 
 

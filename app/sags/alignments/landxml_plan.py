@@ -1,12 +1,34 @@
-"""The horizontal curves of a LandXML alignment."""
+"""The stations and horizontal curves of a LandXML alignment."""
 
 import math
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
+from app.sags import limits
 from app.sags.alignments.safe_xml import attribute, number_in
-from models.errors import InputError
+from models.errors import InputError, Message
 from models.sags.plan import HorizontalCurve, Plan
+from models.sags.stationing import StationEquation, Stationing
+
+
+def stationing_of(road: Element, unit_m: float) -> Stationing:
+    elements = road.findall("StaEquation")
+    limits.check_count(len(elements), limits.EQUATIONS, Message("station equations"))
+    equations: list[StationEquation] = []
+    for element in elements:
+        internal, back, ahead = (
+            None if (value := attribute(element, name)) is None else value * unit_m
+            for name in ("staInternal", "staBack", "staAhead")
+        )
+        if internal is None and back is not None:
+            internal = equations[-1].running_m(back) if equations else back
+        if internal is None or ahead is None:
+            raise InputError("A StaEquation needs staAhead, and staInternal or staBack.")
+        sense = -1 if element.get("staIncrement") == "decreasing" else 1
+        equations.append(StationEquation(internal, ahead, sense))
+    start_m, length = (attribute(road, "staStart") or 0) * unit_m, attribute(road, "length")
+    in_order = tuple(sorted(equations, key=lambda equation: equation.internal_m))
+    return Stationing(start_m, start_m + length * unit_m if length else None, in_order)
 
 
 def plan_of(road: Element, unit_m: float, start_m: float) -> Plan | None:

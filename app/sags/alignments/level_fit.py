@@ -5,9 +5,9 @@ from contextlib import suppress
 import numpy as np
 
 from app.sags import limits
-from app.sags.alignments.ordering import MANY_LEVELS, WIDEST_LEVELS_M
 from models.errors import InputError, Message
 from models.sags.levels import LEAST_LEVELS, FittedProfile, fit_profile
+from models.sags.ordering import MANY_LEVELS, WIDEST_LEVELS_M
 from models.sags.profile import Profile, Pvi
 
 WIDEST_TRIED_M = 300

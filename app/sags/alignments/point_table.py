@@ -1,7 +1,6 @@
 """Profiles as a table with a row for each PVI or level."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from app.sags.alignments.alignment import AlignmentOptions, Points
 from app.sags.alignments.curve_ends import with_curves_from_ends
 from app.sags.alignments.curves import trusting_lengths
 from app.sags.alignments.doubtful_columns import about_radii, check_unread_columns, without_the_plan
-from app.sags.alignments.ordering import MANY_LEVELS, in_running_order
 from app.sags.alignments.point_titles import BY_DIRECTION, CURVES, LENGTHS, POINT_COLUMNS
 from app.sags.alignments.table_roads import roads_in
 from app.sags.columns import (
@@ -27,6 +25,7 @@ from app.sags.columns import (
 from app.sags.station_numbers import stations_m
 from models.arrays import Series
 from models.errors import InputError, Message
+from models.sags.ordering import MANY_LEVELS
 from models.sags.profile import Pvi
 
 _AMERICAN_STATION = r"\d+\+\d\d\.\d\d"
@@ -109,11 +108,7 @@ def _points(names: tuple[str, ...], table: Table, values: Series) -> Points:
     if "label" in table:
         table, pvis = with_curves_from_ends(table, pvis)
     points = Points(name, pvis, road=name, aliases=names, warnings=tuple(doubts))
-    return in_running_order(points, partial(_fault, table))
-
-
-def _fault(table: Table, row: int, reason: Message) -> InputError:
-    return table.error(row, "station_m", reason)
+    return points.in_running_order(lambda row, reason: table.error(row, "station_m", reason))
 
 
 def _pvi(

@@ -14,11 +14,10 @@ from app.sags.measurements.records import on_one_road, rows_by_vehicle, spaced
 from app.sags.measurements.scales import times_and_positions
 from app.sags.measurements.titles import RUNS, DataSet
 from app.sags.measurements.vehicles import going_one_way, stays_in_lane, without_strays
-from models.arrays import Series
 from models.errors import InputError, Message
 from models.sags.cleaning import leader_first
-from models.sags.lanes import Stay, headways_in_lane, neighbours, with_unseen_changes
-from models.sags.trajectories import Trajectory, headways_by_position, headways_by_time
+from models.sags.lanes import Stay, headways_among_changes, with_unseen_changes
+from models.sags.trajectories import headways_by_position, headways_by_time
 
 
 def from_trajectories(
@@ -78,7 +77,7 @@ def _grids(
     positions_m = spaced(places.min(), places.max(), options.spacing_m, len(platoon) - 1)
     times_s = spaced(times.min(), times.max(), options.time_step_s, len(platoon) - 1)
     if changing := dict.fromkeys(s.trajectory.name for s in stays if s.enters or s.leaves):
-        names, by_position, by_time = _among_changes(platoon, stays, positions_m, times_s)
+        names, by_position, by_time = headways_among_changes(platoon, stays, positions_m, times_s)
         warnings.append(
             Message(
                 "Headways are to whoever is ahead in the lane. Vehicles that change lanes count "
@@ -94,25 +93,3 @@ def _grids(
         Grid(names, "position_m", sense * positions_m + 0.0, by_position),
         Grid(names, "time_s", times_s, by_time),
     )
-
-
-def _among_changes(
-    platoon: list[Trajectory], stays: list[Stay], positions_m: Series, times_s: Series
-) -> tuple[list[str], Series, Series]:
-    """A row for each vehicle that keeps to the lane and has another ahead of it."""
-    names, by_position, by_time = [], [], []
-    changing = [stay for stay in stays if stay.enters or stay.leaves]
-    for index, own in enumerate(platoon):
-        # Those that keep to the lane keep their order too, so the nearest few are enough.
-        keeping = map(Stay, platoon[max(index - 3, 0) : index + 3])
-        others, arrival_s = neighbours([*keeping, *changing], own), own.arrival_s(positions_m)
-        row = headways_in_lane(others, positions_m, arrival_s)
-        # The first has a row only if it mostly has a vehicle ahead.
-        is_missing = np.isnan(row[~np.isnan(arrival_s)])
-        if not (is_missing.all() or (index == 0 and is_missing.mean() > 0.5)):
-            names.append(own.name)
-            by_position.append(row)
-            by_time.append(headways_in_lane(others, own.position_at(times_s), times_s))
-    if not names:
-        raise InputError("No vehicle keeps to this lane behind another.")
-    return names, np.array(by_position), np.array(by_time)

@@ -3,9 +3,10 @@
 from itertools import pairwise
 
 from app.base.files.spelling import listed
-from app.sags.alignments.alignment import Alignment, StationEquation, about
+from app.sags.alignments.alignment import Alignment, about
 from models.errors import InputError, Message
 from models.sags.rule import PROTECTS_UP_TO
+from models.sags.stationing import StationEquation
 
 _REACH_M = 1000 * PROTECTS_UP_TO["upstream_bottleneck_km"]
 

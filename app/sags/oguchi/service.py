@@ -3,7 +3,7 @@
 import math
 
 from app.base.files.upload import Upload
-from app.sags.alignments.alignment import Alignment, Alignments, Points, about, posted_m
+from app.sags.alignments.alignment import Alignment, Alignments, Points, about
 from app.sags.alignments.building import built
 from app.sags.alignments.reader import read_alignments
 from app.sags.muto.schemas import RankedSag
@@ -16,6 +16,7 @@ from models.sags.geometry import min_curve_length_m
 from models.sags.profile import Pvi
 from models.sags.rule import classify
 from models.sags.screening import Direction, Surroundings, close_pairs, concave_bends
+from models.sags.stationing import posted_m
 
 
 def screen_pvis(given: schemas.ProfileInput) -> schemas.ProfileReply:

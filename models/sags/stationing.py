@@ -1,15 +1,29 @@
-"""LandXML's station equations: places where the posts jump, though the road does not."""
+"""Station equations: places where the posts jump, though the road does not."""
 
 from dataclasses import dataclass
 from itertools import pairwise
-from xml.etree.ElementTree import Element
-
-from app.sags import limits
-from app.sags.alignments.alignment import StationEquation, posted_m
-from app.sags.alignments.safe_xml import attribute
-from models.errors import InputError, Message
 
 _NEAR_M = 0.5
+
+
+@dataclass(frozen=True)
+class StationEquation:
+    """From the running distance `internal_m` on, the posts count from `ahead_m`."""
+
+    internal_m: float
+    ahead_m: float
+    sense: int = 1
+
+    def running_m(self, post_m: float) -> float:
+        return self.internal_m + self.sense * (post_m - self.ahead_m)
+
+
+def posted_m(equations: tuple[StationEquation, ...], station_m: float) -> float:
+    """The station as the drawings give it."""
+    for equation in reversed(equations):
+        if station_m >= equation.internal_m:
+            return equation.ahead_m + equation.sense * (station_m - equation.internal_m)
+    return station_m
 
 
 @dataclass(frozen=True)
@@ -17,26 +31,6 @@ class Stationing:
     start_m: float
     end_m: float | None
     equations: tuple[StationEquation, ...]
-
-    @classmethod
-    def of(cls, road: Element, unit_m: float) -> "Stationing":
-        elements = road.findall("StaEquation")
-        limits.check_count(len(elements), limits.EQUATIONS, Message("station equations"))
-        equations: list[StationEquation] = []
-        for element in elements:
-            internal, back, ahead = (
-                None if (value := attribute(element, name)) is None else value * unit_m
-                for name in ("staInternal", "staBack", "staAhead")
-            )
-            if internal is None and back is not None:
-                internal = equations[-1].running_m(back) if equations else back
-            if internal is None or ahead is None:
-                raise InputError("A StaEquation needs staAhead, and staInternal or staBack.")
-            sense = -1 if element.get("staIncrement") == "decreasing" else 1
-            equations.append(StationEquation(internal, ahead, sense))
-        start_m, length = (attribute(road, "staStart") or 0) * unit_m, attribute(road, "length")
-        in_order = tuple(sorted(equations, key=lambda equation: equation.internal_m))
-        return cls(start_m, start_m + length * unit_m if length else None, in_order)
 
     def running_if_posted(self, stations_m: list[float]) -> list[float] | None:
         """The standard asks for running distances, but some exporters write the posts.

@@ -6,10 +6,9 @@ from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 
-from app.sags import limits
-from app.sags.alignments.alignment import Points, StationEquation
 from models.errors import InputError, Message
 from models.sags.profile import Pvi
+from models.sags.stationing import StationEquation
 
 ROUNDING_M = 0.05
 WIDEST_LEVELS_M, MANY_LEVELS = 120, 20
@@ -18,19 +17,20 @@ _LEVEL_ERROR_M, _GRADE_OVER_M = 0.3, 60
 Fault = Callable[[int, Message], InputError]
 
 
-def in_running_order(points: Points, fault: Fault) -> Points:
+def in_running_order(
+    given: list[Pvi], equations: tuple[StationEquation, ...], warnings: list[Message], fault: Fault
+) -> tuple[list[Pvi], tuple[StationEquation, ...]]:
     """`fault` makes the error for the point at an index, so that a table can name its row."""
-    pvis, warnings = points.pvis, list(points.warnings)
+    pvis = given
     steps_m = [after.station_m - before.station_m for before, after in pairwise(pvis)]
     if is_backwards := sum(step < 0 for step in steps_m) > sum(step > 0 for step in steps_m):
         pvis = pvis[::-1]
     pvis = without_twins(pvis, warnings)
     breaks = [n for n in range(1, len(pvis)) if _step_m(pvis[n - 1], pvis[n]) < -ROUNDING_M]
-    if not points.equations:
+    if not equations:
         breaks = sorted(breaks + _skips(pvis))
     runs = [pvis[start:end] for start, end in pairwise([0, *breaks, len(pvis)])]
     links_m = [link_m(*pair) for pair in pairwise(runs)]
-    equations = points.equations
     if breaks and None not in links_m and not _is_shuffled(runs):
         pvis, equations = _chained(runs, [each or 0 for each in links_m])
         warnings += map(_restart, equations)
@@ -46,8 +46,8 @@ def in_running_order(points: Points, fault: Fault) -> Points:
             "give that point under both of its stations. Give another road on its own sheet, "
             "and sort rows that are merely out of order."
         )
-        raise fault(points.pvis.index(pvis[index - is_backwards]), reason)
-    return replace(points, pvis=pvis, equations=equations, warnings=tuple(warnings))
+        raise fault(given.index(pvis[index - is_backwards]), reason)
+    return pvis, equations
 
 
 def without_twins(pvis: list[Pvi], warnings: list[Message]) -> list[Pvi]:
@@ -112,7 +112,6 @@ def _skips(pvis: list[Pvi]) -> list[int]:
 def _chained(
     runs: list[list[Pvi]], links_m: list[float]
 ) -> tuple[list[Pvi], tuple[StationEquation, ...]]:
-    limits.check_count(len(links_m), limits.EQUATIONS, Message("station equations"))
     pvis, equations = list(runs[0]), []
     for run, gap_m in zip(runs[1:], links_m, strict=True):
         equation = StationEquation(pvis[-1].station_m + gap_m, run[0].station_m)
