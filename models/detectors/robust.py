@@ -7,7 +7,7 @@ from models.arrays import Indices, Mask, Series
 
 def ratio(above: Series, below: Series) -> Series:
     """NaN where there is nothing to divide by."""
-    shape = np.broadcast_shapes(np.shape(above), np.shape(below))
+    shape = np.broadcast(above, below).shape
     return np.asarray(np.divide(above, below, out=np.full(shape, np.nan), where=below > 0))
 
 
@@ -30,7 +30,9 @@ def median(values: Series) -> float:
 
 def runs(mask: Mask) -> tuple[Indices, Indices]:
     """Where each run of true values starts, and the index after its end."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.zeros(len(mask) + 2, dtype=bool)
+    padded[1:-1] = mask
+    edges = np.flatnonzero(padded[1:] != padded[:-1])
     return edges[::2], edges[1::2]
 
 
@@ -59,5 +61,6 @@ def settled(mask: Mask, least: int) -> Mask:
 
 def neighbours(station: int, stations: int) -> list[int]:
     """One on each side, or the nearest two at an end of the road."""
-    others = (other for other in range(stations) if other != station)
+    near = range(max(station - 2, 0), min(station + 3, stations))
+    others = (other for other in near if other != station)
     return sorted(others, key=lambda other: abs(other - station))[:2]

@@ -21,6 +21,7 @@ from models.history.stations import Stations
 
 _LEAST_REACH_KM = 2.0
 _SHORTEST_TRIP_KM = 0.05
+_FORECASTERS_KEPT = 3
 
 Ends = tuple[float, float]
 
@@ -59,7 +60,7 @@ class RoadHistory:
         if isinstance(way, tuple):
             way = "increasing" if way[0] < way[1] else "decreasing"
         self._stations = Stations(readings, days, way)
-        self._latest: tuple[Trip, Forecaster] | None = None
+        self._forecasters: dict[Trip, Forecaster] = {}
 
     def known(self, through: dt.date) -> int:
         """How many of the days had ended by the end of a date."""
@@ -104,13 +105,17 @@ class RoadHistory:
         return forecaster.outlook_from(day, chosen, evenly=True)
 
     def _forecaster(self, known: int) -> Forecaster | None:
+        """The last few are kept, since learning a correction goes through the days again."""
         if not (trip := self.trip(known)):
             return None
-        if not self._latest or self._latest[0] != trip:
+        if not (forecaster := self._forecasters.pop(trip, None)):
             readings = self._stations.cleaned.at(np.isin(self.readings.km, trip.stations_km))
             field = SpeedField(readings, self.days, trip.from_km, trip.to_km)
-            self._latest = trip, Forecaster(Record.of(field, self.slot_minutes), self.marks)
-        return self._latest[1]
+            forecaster = Forecaster(Record.of(field, self.slot_minutes), self.marks)
+        self._forecasters = dict(
+            [*self._forecasters.items(), (trip, forecaster)][-_FORECASTERS_KEPT:]
+        )
+        return forecaster
 
 
 def is_within_reach(km: float, stations_km: Series) -> bool:

@@ -52,21 +52,27 @@ def follow(
     history: RoadHistory, tested: Sequence[Tested], leads_min: Sequence[int], days_ahead: int = 1
 ) -> Iterator[Followed]:
     """By the intervals that had ended so long before each slot, and the lessons of earlier days."""
-    made = {each.day.date: each.outlook for each in tested} if days_ahead == 1 else None
-    learner = Learner(history, made)
+    learner, replay = Learner(history), None
     for each in tested:
-        lessons = learner.lessons(each.day.date - dt.timedelta(1)) if leads_min else DEFAULT_LESSONS
-        yield follow_day(history, each, leads_min, lessons)
+        lessons = DEFAULT_LESSONS
+        if leads_min:
+            made = replay if days_ahead == 1 else None
+            lessons = learner.lessons(each.day.date - dt.timedelta(1), made)
+            replay = replay_of(history, each)
+        yield follow_day(replay, each, leads_min, lessons)
+
+
+def replay_of(history: RoadHistory, tested: Tested) -> Replay | None:
+    return Replay.of(history.readings, tested.trip, tested.outlook) if tested.outlook else None
 
 
 def follow_day(
-    history: RoadHistory, tested: Tested, leads_min: Sequence[int], lessons: Lessons
+    replay: Replay | None, tested: Tested, leads_min: Sequence[int], lessons: Lessons
 ) -> Followed:
     day, slots = tested.day, tested.day.slots
     forecast_min = np.repeat(tested.forecast_min[:, None], len(leads_min), axis=1)
     persistence_min = np.full(forecast_min.shape[1:], np.nan)
-    outlook = tested.outlook if leads_min else None
-    if not (replay := outlook and Replay.of(history.readings, tested.trip, outlook)):
+    if not replay:
         return Followed(tested, forecast_min, persistence_min)
     rows = replay.watch.rows_by(day.slot_starts_min - np.array(leads_min)[:, None])
     lead, slot = np.nonzero((rows >= 0) & np.isfinite(tested.actual_min))

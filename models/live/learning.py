@@ -1,7 +1,6 @@
 """Learn a road's lessons by correcting each of its past days in turn."""
 
 import datetime as dt
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,7 +9,6 @@ import numpy as np
 from models.arrays import Indices, Series
 from models.errors import InputError
 from models.history.following import SpeedField
-from models.history.outlook import Outlook
 from models.history.road import RoadHistory
 from models.live.fitting import Weights, Widths
 from models.live.lessons import DEFAULT_LESSONS, Lessons
@@ -27,30 +25,29 @@ def learn_lessons(history: RoadHistory, through: dt.date) -> Lessons:
 
 
 class Learner:
-    """Ask for dates in order. `outlooks` are day-ahead forecasts that need not be made again."""
+    """Ask for dates in order."""
 
-    def __init__(
-        self, history: RoadHistory, outlooks: Mapping[dt.date, Outlook | None] | None = None
-    ) -> None:
-        self._history, self._outlooks = history, outlooks or {}
+    def __init__(self, history: RoadHistory) -> None:
+        self._history = history
         self._weights, self._widths = Weights(), Widths()
         self._lessons, self._known = DEFAULT_LESSONS, 0
 
-    def lessons(self, through: dt.date) -> Lessons:
+    def lessons(self, through: dt.date, made: Replay | None = None) -> Lessons:
+        """`made` is the replay of a day-ahead forecast, which need not be made again."""
         history, known = self._history, self._history.known(through)
         for row in range(self._known, known):
             # The first stations of a set may have stood on another stretch of the road.
             with suppress(InputError):
-                self._learn_day(row)
+                is_made = made and made.day.date == history.days[row].date
+                if replay := made if is_made else self._replay(row):
+                    self._learn(replay)
         self._known, trip = known, history.trip(known)
         return replace(self._lessons, stations_km=trip.stations_km if trip else ())
 
-    def _learn_day(self, row: int) -> None:
+    def _replay(self, row: int) -> Replay | None:
         history, day = self._history, self._history.days[row]
-        outlook = self._outlooks.get(day.date) or history.outlook(day, day.date - dt.timedelta(1))
-        trip = history.trip(row)
-        if outlook and trip and (replay := Replay.of(history.readings, trip, outlook)):
-            self._learn(replay)
+        outlook, trip = history.outlook(day, day.date - dt.timedelta(1)), history.trip(row)
+        return Replay.of(history.readings, trip, outlook) if outlook and trip else None
 
     def _learn(self, replay: Replay) -> None:
         day, watch = replay.day, replay.watch

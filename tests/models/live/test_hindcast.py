@@ -11,7 +11,7 @@ from models.forecast import Bottleneck, Chain, ChainDay, Interchange, Section, f
 from models.history.hindcast import hindcast
 from models.history.sharing import measured_times
 from models.live.correction import correct
-from models.live.hindcast import follow, follow_day, score_lead
+from models.live.hindcast import follow, follow_day, replay_of, score_lead
 from models.live.learning import learn_lessons
 from models.live.lessons import DEFAULT_LESSONS, Lessons
 from models.live.sighting import sight
@@ -111,7 +111,10 @@ def test_a_road_teaches_how_long_its_surprises_last():
     readings = road(40, lasting_min=600)
     followed = followed_of(readings, MONDAY + 28 * DAY)
     history = history_of(readings, TOKYO)
-    assumed = [follow_day(history, each.tested, LEADS, DEFAULT_LESSONS) for each in followed]
+    assumed = [
+        follow_day(replay_of(history, each.tested), each.tested, LEADS, DEFAULT_LESSONS)
+        for each in followed
+    ]
     learnt, default = (score_lead(each, 2, 60) for each in (followed, assumed))
     assert learnt.forecast_error_min < 0.9 * default.forecast_error_min
     assert default.forecast_error_min < default.day_ahead_error_min
