@@ -2,6 +2,7 @@
 
 from contextlib import closing
 
+import pytest
 from sqlalchemy import select
 
 from app.base.context import Context
@@ -24,3 +25,7 @@ def counts_equal_a_recount(url):
     context = Context.open(Settings(database_url=url))
     with closing(context.database):
         return not any(wrong_sums(context).values())
+
+
+on_one_database = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+"""For a test whose fixtures run on both, but which asks nothing of storage that others do not."""

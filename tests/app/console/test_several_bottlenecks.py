@@ -1,9 +1,11 @@
 import pytest
 
 from tests.support.corridors import PLAIN
+from tests.support.databases import on_one_database
 from tests.support.site import SATURDAY, inputs_of
 
 
+@on_one_database
 def test_a_dates_report_covers_each_bottleneck(two_heads_site):
     found = two_heads_site.operator.get(f"{PLAIN}/reports/{SATURDAY}").json()
     longest_km = {b["id"]: max(p["revised_km"] for p in b["tail"]) for b in found["bottlenecks"]}
@@ -15,6 +17,7 @@ def test_a_dates_report_covers_each_bottleneck(two_heads_site):
 
 
 @pytest.mark.parametrize("entry", ["west", "middle"])
+@on_one_database
 def test_the_two_way_loop_settles_over_the_whole_trip(two_heads_site, entry):
     ends = {"entry": entry, "exit": "east"}
     found = two_heads_site.operator.post(f"{PLAIN}/what-if/{SATURDAY}", json=ends).json()

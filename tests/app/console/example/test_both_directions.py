@@ -3,9 +3,9 @@ import json
 import pytest
 
 from app.forecasting.forecasts.baselines import FIG_3
+from tests.support.commands import call_command
 from tests.support.corridors import plain_road
 from tests.support.example import OUTBOUND, publish_example
-from tests.support.servers import run_command
 from tests.support.site import SATURDAY, TOMEI, column
 
 
@@ -55,6 +55,6 @@ def test_a_real_road_with_the_examples_id_gets_no_made_up_dates(empty):
 def test_synthetic_responses_reach_both_outbound_bottlenecks(empty):
     publish_example(empty.context)
     arguments = ["example", "responses", "--corridor", "tomei-outbound", "--date", SATURDAY]
-    run_command(*arguments, "--count", 40, database_url=empty.context.settings.database_url)
+    call_command(*arguments, "--count", 40, database_url=empty.context.settings.database_url)
     counts = [b["respondents"] for b in empty.forecast(SATURDAY, "tokyo", OUTBOUND)["bottlenecks"]]
     assert (sum(counts), min(counts) > 0) == (40, True)

@@ -4,8 +4,9 @@ import pytest
 
 from app.base.problems import Problem
 from app.console.example.synthetic import add_synthetic_responses
+from tests.support.commands import call_command
 from tests.support.corridors import tomei
-from tests.support.servers import run_command
+from tests.support.databases import on_one_database
 from tests.support.site import SATURDAY, TOMEI
 
 
@@ -29,6 +30,7 @@ def test_the_seed_decides_them(sqlite_site):
     assert first["choices"] == same["choices"] != other["choices"]
 
 
+@on_one_database
 def test_a_real_corridor_never_gets_any(site):
     site.operator.put(TOMEI, json=tomei(example=False))
     with pytest.raises(Problem, match="only be added to an example"):
@@ -36,4 +38,4 @@ def test_a_real_corridor_never_gets_any(site):
 
 
 def test_the_command_works_on_an_empty_database(tmp_path):
-    assert "now has 148 responses" in run_command("example", "responses", cwd=tmp_path).stdout
+    assert "now has 148 responses" in call_command("example", "responses", cwd=tmp_path).stdout

@@ -4,14 +4,14 @@ import pytest
 from sqlalchemy import text
 
 from app.console.maintenance.backups import back_up
+from tests.support.commands import call_command
 from tests.support.databases import contents
 from tests.support.postgres import temporary_schema
-from tests.support.servers import run_command
 from tests.support.site import SATURDAY, SUNDAY, TOMEI
 
 
 def db(url, *arguments):
-    return run_command("db", *arguments, database_url=url)
+    return call_command("db", *arguments, database_url=url)
 
 
 def use(site):
@@ -63,7 +63,7 @@ def test_a_damaged_backup_changes_nothing(sqlite_site, tmp_path, damage):
 
 
 def test_a_missing_database_is_not_backed_up_as_an_empty_one(tmp_path):
-    assert "holds no Peakshift data" in run_command("db", "backup", "b.db", cwd=tmp_path).stderr
+    assert "holds no Peakshift data" in call_command("db", "backup", "b.db", cwd=tmp_path).stderr
     assert list(tmp_path.iterdir()) == []
 
 

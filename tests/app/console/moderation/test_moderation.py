@@ -29,9 +29,8 @@ def statuses(site):
     return [response["status"] for response in listed(site)][::-1]
 
 
-@pytest.mark.parametrize(
-    ("query", "count"),
-    [
+def test_filters(burst):
+    for query, count in [
         ({}, 5),
         ({"status": "held"}, 2),
         ({"source": "api"}, 1),
@@ -40,10 +39,8 @@ def statuses(site):
         ({"referrer": "%"}, 0),
         ({"received_from": "2027-08-04T10:00"}, 4),
         ({"received_until": "2027-08-04T01:00Z"}, 1),
-    ],
-)
-def test_filters(burst, query, count):
-    assert len(listed(burst, **query)) == count
+    ]:
+        assert len(listed(burst, **query)) == count, query
 
 
 def test_pages_follow_each_other(burst):
@@ -83,12 +80,10 @@ def test_the_console_excludes_only_what_was_on_the_list(burst):
     assert [response["respondent"] for response in listed(burst, status="excluded")] == ["honest"]
 
 
-@pytest.mark.parametrize(
-    ("which", "status"), [({}, 422), ({"last_id": 9}, 422), ({"date": SUNDAY}, 409)]
-)
-def test_excluding_everything_or_nothing_is_refused(burst, which, status):
-    assert burst.operator.post(f"{TOMEI}/exclusions", json=which).status_code == status
-    assert burst.operator.get(f"{TOMEI}/exclusions").json() == []
+def test_excluding_everything_or_nothing_is_refused(burst):
+    for which, status in [({}, 422), ({"last_id": 9}, 422), ({"date": SUNDAY}, 409)]:
+        assert burst.operator.post(f"{TOMEI}/exclusions", json=which).status_code == status, which
+        assert burst.operator.get(f"{TOMEI}/exclusions").json() == []
 
 
 def test_the_export_opens_in_excel_with_japanese_and_without_formulas(site):

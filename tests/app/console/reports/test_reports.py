@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.corridors import plain_road, queue
+from tests.support.databases import on_one_database
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, column
 
 PAGE = f"/operator/corridors/tomei-inbound/dates/{SATURDAY}"
@@ -38,6 +39,7 @@ def test_the_trail_holds_each_peak_as_it_was_forecast(site):
     )
 
 
+@on_one_database
 def test_a_worse_peak_is_warned_of(site):
     console = site.console()
     assert "make the peak worse" not in console.get(PAGE).text
@@ -61,6 +63,7 @@ def test_the_tail_follows_the_announced_queue_past_midnight(sqlite_site):
     assert found["merge_km"] == 5.23
 
 
+@on_one_database
 def test_the_other_method_is_what_switching_would_give(site):
     site.respond(chosen="12:00")
     other = report(site, entry="gotemba")["other_method"]
@@ -68,6 +71,7 @@ def test_the_other_method_is_what_switching_would_give(site):
     assert other == site.forecast()
 
 
+@on_one_database
 def test_each_step_of_demand_keeps_the_days_total(site):
     site.respond(chosen="12:00")
     demand = report(site)["demand"]

@@ -6,10 +6,10 @@ import pytest
 from app.base.files.upload import Upload
 from app.forecasting.calendars.files import read_calendar
 from models.errors import InputError
+from tests.support.commands import call_command
 from tests.support.corridors import plain_road, tomei
 from tests.support.damage import damaged
 from tests.support.files import workbook
-from tests.support.servers import run_command
 from tests.support.site import TOMEI, fields_at_fault, inputs_of
 
 PAGE = "/operator/corridors/tomei-inbound/calendar"
@@ -107,7 +107,7 @@ def test_the_command_reads_a_japanese_table(sqlite_site, tmp_path):
     text = "名称,英語名,開始日,終了日,毎年\nお盆,Obon,2026年8月13日,2026/8/16,○\n"
     (tmp_path / "f.csv").write_bytes(text.encode("cp932"))
     arguments = ["calendar", "import", "tomei-inbound", tmp_path / "f.csv", "--kind", "days_off"]
-    run_command(*arguments, database_url=sqlite_site.context.settings.database_url)
+    call_command(*arguments, database_url=sqlite_site.context.settings.database_url)
     assert stored(sqlite_site) == [OBON]
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.corridors import older_form, plain_road, tomei
+from tests.support.databases import on_one_database
 from tests.support.site import TOMEI, fields_at_fault
 
 PLAIN = "/api/v1/corridors/plain"
@@ -79,6 +80,7 @@ def test_an_edit_may_not_reinterpret_responses(site, path, value, field):
     assert (reply.status_code, fields_at_fault(reply)) == (409, [field])
 
 
+@on_one_database
 def test_an_edit_may_not_break_a_baseline(site):
     reply = site.operator.put(TOMEI, json=edited("slot_minutes", 30))
     assert reply.status_code == 409

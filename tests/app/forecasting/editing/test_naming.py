@@ -3,9 +3,9 @@
 import pytest
 
 from app.forecasting.editing.default_names import bottleneck_name, end_of_route
+from tests.support.commands import call_command
 from tests.support.damage import damaged
 from tests.support.files import workbook
-from tests.support.servers import run_command
 from tests.support.site import fields_at_fault
 
 ROAD, PAGE = "/api/v1/corridors/road", "/operator/corridors/road/names"
@@ -143,7 +143,7 @@ def test_the_form_saves_its_rows_and_keeps_them_after_a_mistake(site):
 
 def test_the_command_names_everything_and_prints_the_route(site, tmp_path):
     (tmp_path / "stops.csv").write_text(TABLE, "utf-8")
-    result = run_command(
+    result = call_command(
         *("corridors", "name", "road", "stops.csv", "--name", "Hill|山", "--bottleneck", "sag=Sag"),
         cwd=tmp_path,
         database_url=f"sqlite:///{tmp_path}/test.db",

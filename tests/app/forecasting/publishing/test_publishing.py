@@ -2,9 +2,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.commands import call_command
 from tests.support.corridors import plain_road, queue
 from tests.support.damage import damaged
-from tests.support.servers import run_command
+from tests.support.databases import on_one_database
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, column, fields_at_fault, inputs_of
 
 CONSOLE = "/operator/corridors/tomei-inbound"
@@ -49,6 +50,7 @@ def test_a_preview_equals_the_publication_but_stores_nothing(site):
     assert preview["respondents"] == 1
 
 
+@on_one_database
 def test_the_console_previews_then_publishes(site):
     console = site.console()
     typed = {
@@ -83,6 +85,7 @@ def test_every_sample_file_can_be_uploaded_as_it_is(sqlite_site, kind, date):
     assert max(column(forecast)) == pytest.approx(120, abs=4)
 
 
+@on_one_database
 def test_a_japanese_file_of_many_dates(site):
     rows = hourly("2027/8/5", range(40, 64), ",御殿場IC") + hourly(
         "2027/8/6", [50] * 24, ",Gotemba"
@@ -109,6 +112,7 @@ def test_one_column_may_hold_date_and_time_in_any_zone(sqlite_site):
         ("2027-08-06,3:10,1\n", "No slot starts at 03:10"),
     ],
 )
+@on_one_database
 def test_an_upload_is_stored_whole_or_not_at_all(site, second_date, message):
     reply = upload(site, "date,time,demand\n" + hourly(THURSDAY, [900] * 24) + second_date)
     assert message in reply.json()["detail"]
@@ -144,7 +148,7 @@ def test_the_command_reads_the_same_files(sqlite_site, tmp_path):
     arguments = ["baselines", "import", "tomei-inbound", tmp_path / "f.csv"]
     assert (
         "Published."
-        in run_command(*arguments, database_url=sqlite_site.context.settings.database_url).stdout
+        in call_command(*arguments, database_url=sqlite_site.context.settings.database_url).stdout
     )
     assert stored(sqlite_site) == queue(("13:00", 0), ("18:00", 3.5), ("25:00", 0))
 

@@ -4,9 +4,9 @@ import pytest
 
 from app.forecasting.corridors.names import Name
 from app.forecasting.publishing.heads import bottlenecks_named
+from tests.support.commands import call_command
 from tests.support.corridors import queue
 from tests.support.example import OUTBOUND, publish_outbound
-from tests.support.servers import run_command
 from tests.support.site import column, fields_at_fault, inputs_of
 
 CONSOLE = "/operator/corridors/tomei-outbound"
@@ -153,7 +153,7 @@ def test_the_console_and_the_command_map_heads(outbound, tmp_path):
     console.post(f"{CONSOLE}/publish", data=inputs_of(preview))
     arguments = ["tomei-outbound", path, "--map-head", "X=", "--map-head", "Y=hadano-nakai"]
     url = outbound.context.settings.database_url
-    assert "kept ayase" in run_command("baselines", "import", *arguments, database_url=url).stderr
+    assert "kept ayase" in call_command("baselines", "import", *arguments, database_url=url).stderr
     assert stored(outbound) == {"ayase": QUEUE, "hadano-nakai": QUEUE}
 
 

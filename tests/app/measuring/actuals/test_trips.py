@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.corridors import PLAIN
+from tests.support.databases import on_one_database
 from tests.support.site import SATURDAY, column, fields_at_fault
 
 WHOLE = {"whole_trips": True}
@@ -50,6 +51,7 @@ def test_each_trip_is_scored_as_it_was_forecast_in_advance(two_heads_site):
 @pytest.mark.parametrize(
     ("ends", "cause"), [("Middle,West", "after the entry"), ("West,Coast", "“Coast” is none")]
 )
+@on_one_database
 def test_a_row_that_is_no_trip_is_named(two_heads_site, ends, cause):
     two_heads_site.clock.advance(days=5)
     refusal = upload(two_heads_site, f"time,entry,exit,minutes\n{SATURDAY} 12:00,{ends},50\n")

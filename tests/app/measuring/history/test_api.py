@@ -4,7 +4,7 @@ import pytest
 
 from app.forecasting.forecasts.wording import duration_span
 from app.measuring.detectors.sample import sample_file
-from tests.support.servers import run_command
+from tests.support.commands import call_command
 from tests.support.site import SATURDAY, TOMEI, column, fields_at_fault
 
 SET, ROAD = "/api/v1/detectors/sim", "/api/v1/corridors/road"
@@ -82,7 +82,7 @@ def test_measured_times_and_queues_feed_the_scores(site):
 def test_the_commands_test_a_stored_set_as_they_do_its_file(sqlite_site, tmp_path):
     def run(words):
         url = sqlite_site.context.settings.database_url
-        return run_command("detectors", *words.split(), cwd=tmp_path, database_url=url)
+        return call_command("detectors", *words.split(), cwd=tmp_path, database_url=url)
 
     calibrated(sqlite_site)
     (tmp_path / "f.csv").write_bytes(sample_file())

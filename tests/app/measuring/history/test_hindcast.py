@@ -3,8 +3,8 @@ import re
 
 import pytest
 
+from tests.support.commands import call_command
 from tests.support.roads import Truth, as_csv, rows_of
-from tests.support.servers import run_command
 from tests.support.site import column, fields_at_fault
 
 SET, ROAD = "/api/v1/detectors/sim", "/api/v1/corridors/road"
@@ -91,9 +91,9 @@ def test_the_command_prints_a_table_or_json_and_takes_a_calendar(tmp_path):
     (tmp_path / "days.csv").write_text("first,name,kind\n2025-06-19,Fair,days off\n")
     command = "detectors hindcast speeds.csv --timezone Asia/Tokyo --from 2025-06-19"
     options = "--holiday-region US --direction decreasing"
-    table = run_command(*f"{command} {options}".split(), cwd=tmp_path).stdout
+    table = call_command(*f"{command} {options}".split(), cwd=tmp_path).stdout
     assert re.search(r"Days +3 +2 +1", table)
-    printed = run_command(*f"{command} --calendar days.csv --json".split(), cwd=tmp_path).stdout
+    printed = call_command(*f"{command} --calendar days.csv --json".split(), cwd=tmp_path).stdout
     peaks_min = column(json.loads(printed), "forecast_min")[17::24]
     assert peaks_min[0] < 8 < peaks_min[1]
 

@@ -3,8 +3,8 @@ import re
 
 import pytest
 
+from tests.support.commands import call_command
 from tests.support.roads import Truth, as_csv, rows_of
-from tests.support.servers import run_command
 from tests.support.site import fields_at_fault
 
 SET = "/api/v1/detectors/sim"
@@ -51,7 +51,7 @@ def test_the_command_prints_the_leads(tmp_path):
     (tmp_path / "road.csv").write_bytes(FILE)
     command = "detectors hindcast road.csv --timezone Asia/Tokyo --from 2025-06-11"
     words = [*command.split(), "--minutes-ahead", "0,30"]
-    assert re.search(r"Minutes ahead +0 +30", run_command(*words, cwd=tmp_path).stdout)
-    slot = json.loads(run_command(*words, "--json", cwd=tmp_path).stdout)["slots"][17]
+    assert re.search(r"Minutes ahead +0 +30", call_command(*words, cwd=tmp_path).stdout)
+    slot = json.loads(call_command(*words, "--json", cwd=tmp_path).stdout)["slots"][17]
     assert [each["minutes_ahead"] for each in slot["live"]] == [0, 30]
     assert all(each["low_min"] < each["forecast_min"] < each["high_min"] for each in slot["live"])

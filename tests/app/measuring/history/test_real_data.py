@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.servers import run_command
+from tests.support.commands import call_command
 
 DATA = Path(__file__).parents[5] / "shared" / "data" / "detectors"
 pytestmark = pytest.mark.skipif(not DATA.exists(), reason="The public detector data are not here")
@@ -22,7 +22,7 @@ def test_the_forecast_beats_the_median_on_four_roads_and_its_range_holds():
     for name, (zone, first, leeway) in ROADS.items():
         options = f"--timezone {zone} --from {first} --slot-minutes 30 --json".split()
         options += ["--minutes-ahead", "0,30,60,90,120"]
-        found = json.loads(run_command("detectors", "hindcast", DATA / name, *options).stdout)
+        found = json.loads(call_command("detectors", "hindcast", DATA / name, *options).stdout)
         ratios.append(found["overall"]["error_ratio"])
         assert found["overall"]["slots_with_range"] == len(found["slots"])
         assert found["overall"]["share_within_range"] == pytest.approx(0.8, abs=leeway)

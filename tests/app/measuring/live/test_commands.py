@@ -2,13 +2,13 @@
 
 from fastapi.testclient import TestClient
 
+from tests.support.commands import call_command
 from tests.support.corridors import PLAIN
 from tests.support.live import SET, TODAY, follow_plain_road, push
-from tests.support.servers import run_command
 
 
 def run(site, *arguments):
-    return run_command(*arguments, database_url=site.context.settings.database_url)
+    return call_command(*arguments, database_url=site.context.settings.database_url)
 
 
 def test_a_feeds_key_is_made_listed_and_revoked(sqlite_site):

@@ -4,6 +4,7 @@ import pytest
 
 from app.measuring.live.correcting import correct_corridor
 from tests.support.corridors import PLAIN
+from tests.support.databases import on_one_database
 from tests.support.live import TODAY, follow_plain_road, push, today
 from tests.support.site import column
 
@@ -35,6 +36,7 @@ def test_a_batch_corrects_the_coming_hours_and_fades(site, open_site, database_u
     assert found["now"]["trip_low_min"] < found["now"]["trip_min"] < found["now"]["trip_high_min"]
 
 
+@on_one_database
 def test_a_trip_that_leaves_before_the_queue_is_not_charged_for_it(site):
     push(site, JAM)
     found = today(site, exit="middle")
@@ -42,12 +44,14 @@ def test_a_trip_that_leaves_before_the_queue_is_not_charged_for_it(site):
     assert found["now"]["trip_min"] == pytest.approx(30, abs=1)
 
 
+@on_one_database
 def test_a_station_that_drops_to_zero_is_no_jam(site):
     push(site, {50: 0})
     assert today(site)["now"]["trip_min"] == pytest.approx(70, abs=0.5)
     assert site.operator.get(f"{PLAIN}/following").json()["left_out_km"] == [50]
 
 
+@on_one_database
 def test_an_incident_that_the_detectors_see_too_is_not_counted_twice(site):
     drop = {"date": TODAY, "start": "07:00", "end": "12:00", "capacity_vph": 1200}
     site.operator.post(f"{PLAIN}/capacity-drops", json=drop).raise_for_status()
@@ -58,6 +62,7 @@ def test_an_incident_that_the_detectors_see_too_is_not_counted_twice(site):
     assert column(today(site), "trip_min")[NINE] == pytest.approx(expected_min, rel=0.1)
 
 
+@on_one_database
 def test_the_page_tells_when_the_road_was_measured_and_when_the_feed_is_quiet(site):
     push(site, JAM)
     page = site.anyone.get(PAGE).text
@@ -77,6 +82,7 @@ def test_the_page_tells_when_the_road_was_measured_and_when_the_feed_is_quiet(si
     assert today(site)["now"]["trip_min"] == 70
 
 
+@on_one_database
 def test_advice_knows_of_the_queue(site):
     def advice():
         query = {"planned": f"{TODAY}T09:00", "entry": "middle"}
