@@ -18,9 +18,10 @@ from models.errors import InputError
 # Vehicles that differ in these still follow each other.
 _OF_A_VEHICLE = re.compile(
     r"\b(class|length|width|height|mass|weight|axles|make|model|colou?r|sex|gender|age|role|size"
-    r"|acc|powertrain|(veh|vehicle|car|object) (type|category)|type of vehicle|speed|accel\w*)\b"
-    r"|車種|車[長幅高]|全[長幅]|重量|性別|年[齢代]|速度"
+    r"|acc|powertrain|(veh|vehicle|car|object|agent) (type|category)|type of vehicle)\b|^type$"
+    r"|車種|車[長幅高]|全[長幅]|重量|性別|年[齢代]"
 )
+_KINDS_OF_VEHICLE = f"{VEHICLES}|human|manual|acc|av|automated"
 _ALWAYS_APART = re.compile(
     "(sheet|date|site|run|trial|course|condition|走行|コース|条件)(id|no|number|name|番号|名)?"
 )
@@ -75,12 +76,12 @@ def _names(table: Table) -> list[str]:
 def _splits(table: Table, name: str) -> bool:
     """Whether the column sorts the vehicles into groups, or tells namesakes apart."""
     title = name if name in ("date", "site") else table.columns[name].title
-    if _OF_A_VEHICLE.search(words_of(title)):
-        return False
     table = table.where(~table.is_blank(name))
     texts, (owners, groups) = table.distinct(name), _distinct(table, "vehicle", name)
-    if len(texts) < 2 or 2 * len(owners) > len(table) or table.matches(name, VEHICLES).all():
+    if len(texts) < 2 or 2 * len(owners) > len(table):
         return False
+    if _OF_A_VEHICLE.search(words_of(title)) or table.matches(name, _KINDS_OF_VEHICLE).all():
+        return has_namesakes(table, name)
     is_loyal = np.bincount(owners)[owners] == 1
     if _ALWAYS_APART.fullmatch(squeezed(title)):
         has_groups = len(groups) > len(texts)

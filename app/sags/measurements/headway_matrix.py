@@ -21,7 +21,7 @@ from app.sags.measurements.titles import SUMMARY, VEHICLE
 from models.arrays import Series
 from models.errors import InputError, Message
 
-_NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,eE+-]*")
+_NUMBER = re.compile(r"[+-]?[.,]?\d([\d.,eE+-]|[ ']\d{3})*")
 
 
 def matrix_headways(upload: Upload, options: GridOptions, axis: str) -> Measured:
@@ -43,6 +43,8 @@ def matrix_headways(upload: Upload, options: GridOptions, axis: str) -> Measured
     titled = _titled_axis(above[labelled:width], width - labelled)
     if _is_axis(first[labelled:width]) and (labelled or _could_be_no_run(first[:width])):
         titled, top = (axis, _numbers(first[labelled:width])), top + 1
+    elif _is_broken_axis([row[labelled:width] for row in head[top : top + 2]]):
+        raise InputError("The positions or times must be equally spaced, with none repeated.")
     if titled:
         axis, along = titled
         fact = Message("Row %(row)s was taken as the columns’ positions or times.", row=top)
@@ -155,6 +157,12 @@ def _has_names(head: list[list[str]], top: int) -> bool:
 def _is_axis(cells: list[str]) -> bool:
     along = _numbers(cells)
     return len(along) > 2 and is_even(along)
+
+
+def _is_broken_axis(rows: list[list[str]]) -> bool:
+    """Whether the first row runs one way, far beyond the headways below it."""
+    first, below = (_numbers(list(filter(None, row))) for row in (rows[0], rows[-1]))
+    return len(set(np.sign(np.diff(first)))) == 1 and first.max() > 8 * below.max(initial=2)
 
 
 def _could_be_no_run(cells: list[str]) -> bool:

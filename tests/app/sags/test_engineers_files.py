@@ -106,8 +106,9 @@ SPACINGS = [(at, 9, 11 + at / 99, 8) for at in range(0, 50, 10)]
         ("車間距離\n位置,1回目,2回目,3回目", SPACINGS, "Give time headways"),
         ("position_m,a (m),b (m),c (m)", SPACINGS, "headway_s"),
         ("run,0 m,10 m,50 m", [(n, 2, 2.3, 2.1) for n in "abc"], "equally spaced"),
+        ("run,100,,300,400", [(n, 2, 2.3, 2.1, 2) for n in "abc"], "equally spaced"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_doubtful_measurements_are_refused_by_name(header, rows, cause):
     with pytest.raises(InputError, match=cause):
@@ -119,9 +120,12 @@ def test_runs_that_may_have_their_own_clocks_get_a_warning():
     assert "its own clock" in str(warning)
 
 
-def test_a_matrix_may_give_its_positions_in_feet():
-    file = upload("run,0 ft,100 ft,200 ft", [(n, 2, 2.3, 2.1) for n in "abc"])
-    assert read_measurements(file, GridOptions()).by_position.step == 30.48
+@pytest.mark.parametrize(
+    ("header", "step_m"), [("run,0 ft,100 ft,200 ft", 30.48), ("run,600,1 000,1 400", 400)]
+)
+def test_a_matrix_may_give_its_positions_in_feet_or_in_thousands(header, step_m):
+    file = upload(header, [(n, 2, 2.3, 2.1) for n in "abc"])
+    assert read_measurements(file, GridOptions()).by_position.step == step_m
 
 
 def test_grades_and_nines_are_no_headways():

@@ -32,6 +32,7 @@ def headways_s(found):
         ("date", "2026-05-03", "2026-05-04", 0.5),
         ("run", 1, 2, 0.5),
         ("天候", "晴", "雨", 0.0),
+        ("speed limit", 100, 80, 0.0),
         ("Versuch", 1, 2, 0.5),
     ],
 )
@@ -71,6 +72,7 @@ def test_platoons_far_apart_on_one_clock_are_not_one():
         ("kind", lambda n, t: ["car", "truck"][n % 2]),
         ("length_m", lambda n, t: [4.5, 12][n % 2]),
         ("driver", lambda n, t: "ABCD"[n]),
+        ("control", lambda n, t: ["Human", "ACC"][n % 2]),
         ("braking", lambda n, t: int(n > 1 and 10 < t < 15)),
         ("section", lambda n, t: t // 10),
         ("remark", lambda n, t: "stopped" * (t == 0)),
