@@ -1,6 +1,6 @@
 """A forecast from history, as a baseline to publish."""
 
-from dataclasses import asdict
+from dataclasses import fields
 
 import numpy as np
 
@@ -49,9 +49,9 @@ def draft_baseline(
     if options.form == "travel_times":
         entry = chain.entries[0]
         stated = TravelTimes(entry=entry, minutes=hundredths(measured.trip(entry).baseline_min))
-        return BaselineSpec(
-            travel_times=stated, measured=MeasuredTimes(**asdict(times)), history=history
-        )
+        # Not `asdict`, which copies each of the thousands of numbers.
+        pieces = MeasuredTimes(**{f.name: getattr(times, f.name) for f in fields(times)})
+        return BaselineSpec(travel_times=stated, measured=pieces, history=history)
     if len(chain.links) == 1:
         return BaselineSpec(demand_vph=history.demand_vph, history=history)
     named = {name: QueueBaseline(demand_vph=values) for name, values in demand_vph.items()}

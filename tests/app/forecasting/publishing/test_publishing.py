@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -189,5 +190,5 @@ def test_a_bad_parameter_in_the_console_is_named(sqlite_site):
 def test_any_damage_gives_a_result_or_a_refusal(sqlite_site, kind):
     sample = sqlite_site.operator.get(f"{TOMEI}/samples/{kind}").content
     path = f"{TOMEI}/actuals" if kind == "actuals" else f"{TOMEI}/baselines?preview=true"
-    files = ({"file": ("f", data)} for data in damaged(sample, 150))
+    files = ({"file": ("f", data)} for data in damaged(sample, 150 if os.environ.get("CI") else 50))
     assert {sqlite_site.operator.post(path, files=f).status_code for f in files} == {200, 422}

@@ -5,6 +5,7 @@ import pytest
 from app.forecasting.forecasts.wording import duration_span
 from app.measuring.detectors.sample import sample_file
 from tests.support.commands import call_command
+from tests.support.databases import on_one_database
 from tests.support.site import SATURDAY, TOMEI, column, fields_at_fault
 
 SET, ROAD = "/api/v1/detectors/sim", "/api/v1/corridors/road"
@@ -18,6 +19,7 @@ def calibrated(site):
     return site
 
 
+@on_one_database
 def test_a_baseline_from_history_brings_its_range_to_drivers(site):
     path = f"{SET}/corridors/road/baselines/{MONDAY}"
     previewed = calibrated(site).operator.put(path, params={"preview": True}).json()

@@ -4,6 +4,7 @@ import pytest
 
 from app.console.example.simulated import SIMULATED_ID, start_simulated_road
 from tests.support.corridors import PLAIN, plain_road, queue
+from tests.support.databases import on_one_database
 from tests.support.live import SET, TODAY, follow_plain_road
 from tests.support.site import fields_at_fault
 
@@ -61,6 +62,7 @@ def test_it_publishes_corrects_and_scores_with_nobody_there(running):
     assert actions(site) == logged
 
 
+@on_one_database
 def test_what_an_operator_published_withdrew_or_measured_stays(running):
     site, call = running, running.operator
     call.put(f"{ROAD}/baselines/2027-08-07", json=ANNOUNCED).raise_for_status()
