@@ -1,93 +1,70 @@
 """One of the several roads that a file may hold: a direction, a lane or a queue's head."""
 
-import re
-from collections import Counter
 from collections.abc import Callable, Iterable
 
+import numpy as np
+
+from app.base.files.directions import (
+    ROAD_IN_TEXT,
+    are_opposite,
+    direction_hinted,
+    direction_in,
+    direction_of,
+    direction_told,
+    directions_hinted,
+    names_both_ways,
+)
 from app.base.files.sheets import Source
-from app.base.files.spelling import is_value, listed, squeezed, tidy
-from app.base.files.table import Table
-from app.base.files.titles import PLAIN_DIRECTIONS, words_of
+from app.base.files.spelling import listed, squeezed
+from app.base.files.table import Cells, Table
 from app.base.files.upload import Upload
 from models.errors import InputError, Message
 
-# In pairs of opposites.
-_DIRECTIONS = {
-    "up": "up(bound|line)?|inbound|(上り?|のぼり)(線|方向|方面)?",
-    "down": "down(bound|line)?|outbound|(下り?|くだり)(線|方向|方面)?",
-    "north": "n|nb|north(bound)?|北(行き?)?線?",
-    "south": "s|sb|south(bound)?|南(行き?)?線?",
-    "east": "e|eb|east(bound)?|東(行き?)?線?",
-    "west": "w|wb|west(bound)?|西(行き?)?線?",
-    "inner": "inner|内(回り)?線?",
-    "outer": "outer|外(回り)?線?",
-}
-_DIRECTION_IN_TEXT = re.compile(rf"(?<![a-z])({PLAIN_DIRECTIONS})(?![a-z坂勾])")
-_LETTERS = re.compile(r"[^\W\d_]{2}")
-_ROAD_IN_TEXT = re.compile(
-    r"[一-鿿]{1,8}(高速(道路)?|自動車道)|^[一-鿿]{2,4}道(?= )|\b\w{1,20} (Express|Motor|Free)way"
-)
-
-
-def direction_of(text: str) -> str:
-    """The same for all spellings of a direction, such as N, NB and Northbound, or up and 上り."""
-    plain = squeezed(text)
-    named = (name for name, pattern in _DIRECTIONS.items() if re.fullmatch(pattern, plain))
-    # Signs tell directions apart in some files.
-    return next(named, f"-{plain}" if text.startswith("-") else plain or text)
-
-
-def direction_in(text: str) -> str:
-    """The one direction that a sheet's name or a caption mentions, or else nothing."""
-    if direction_of(text) in _DIRECTIONS and len(text) > 1:
-        return text
-    words = words_of(re.sub(r"\bNB:", "", text))
-    found = {direction_of(m[0]): m[0] for m in _DIRECTION_IN_TEXT.finditer(words)}
-    return next(iter(found.values())) if len(found) == 1 else ""
-
-
-def heading_in(row: list[str]) -> str:
-    """The text of a row that only names the direction of the rows below it, or else nothing."""
-    if len(row) - row.count("") != 1 or is_value(text := tidy("".join(row))):
-        return ""
-    return text if not text.startswith(("※", "#", "*", "注")) and direction_in(text) else ""
-
-
-def direction_told(source: Source) -> str:
-    return direction_in(source.name) or direction_in(source.caption)
-
-
-def are_opposite(one: str, other: str) -> bool:
-    names = list(_DIRECTIONS)
-    pairs = [{*names[n : n + 2]} for n in range(0, len(names), 2)]
-    return {direction_of(one), direction_of(other)} in pairs
-
-
-def names_both_ways(texts: Iterable[str]) -> bool:
-    """Whether most of these texts mention one or the other of two opposite directions."""
-    told = Counter[str]()
-    for text, count in Counter(texts).items():
-        # Most cells are numbers, and this is asked of every column passed over.
-        is_worded = _LETTERS.search(text[:200])
-        told[direction_of(direction_in(text[:200])) if is_worded else ""] += count
-    found = set(told) - {""}
-    return len(found) == 2 and are_opposite(*found) and 2 * told[""] < told.total()
+_NO_MARK = "[×✕0]|no?|false|無|なし|"
 
 
 def with_directions_from(table: Table, name: str, *columns: str) -> Table:
     """Without a column `name`, lanes or stations such as NB1 and SB1 may tell the direction."""
     for column in filter(table.__contains__, () if name in table else columns):
-        if names_both_ways(table.distinct(column)):
-            return table.with_columns({name: table.columns[column].reworded(direction_in)})
+        if names_both_ways(cells := table.columns[column]):
+            return table.with_columns({name: cells.reworded(direction_in)})
     return table
+
+
+def with_directions_told(table: Table, name: str) -> Table:
+    """Without a column `name`: by marks, or by the sheets' names, captions and headings."""
+    if name in table or name in (table := _with_marked_directions(table, name)):
+        return table
+    ways = list(map(direction_told, table.sources))
+    if any(ways) or (ways := directions_hinted([str(each.place) for each in table.sources])):
+        told = dict(zip(table.sources, ways, strict=True))
+        return table.with_sheets_as(name, lambda source: told[source] or source.name)
+    return table
+
+
+def _with_marked_directions(table: Table, name: str) -> Table:
+    """As with ○ under 上 and 下. A row that is marked under both stands once for each."""
+    ways = {direction_hinted(title): cells for title, cells in table.unread.items()}
+    ways = {way: cells for way, cells in ways.items() if any(are_opposite(way, w) for w in ways)}
+    marks = {t for cells in ways.values() for t in cells.where(~cells.matches(_NO_MARK)).distinct}
+    if not 0 < len(marks) <= 2:
+        return table
+    # Alone, an x is a mark. Beside a circle it is a cross.
+    is_marked = [cells.holds(marks - {"x", "X"} or marks) for cells in ways.values()]
+    rows, codes = np.nonzero(np.column_stack([*is_marked, ~np.any(is_marked, axis=0)]))
+    title = listed(cells.title for cells in ways.values())
+    table.upload.note_for_all(
+        Message("Directions were taken from the marks under %(names)s.", names=title)
+    )
+    return table.where(rows).with_columns({name: Cells(title, [*ways, ""], codes.astype(np.int32))})
 
 
 def check_no_unread_ways(table: Table, name: str) -> None:
     """Both directions must not pass for one, only because their column has an unknown title."""
-    if table.unread_ways and name not in table and not any(map(direction_told, table.sources)):
+    for cells in filter(names_both_ways, () if name in table else table.unread.values()):
         reason = Message(
             "“%(column)s” names both directions. Add a column “direction”, or keep one.",
-            column=table.unread_ways[:40],
+            column=cells.title[:40],
         )
         raise table.upload.error(reason)
 
@@ -96,7 +73,7 @@ def with_roads_told(table: Table, name: str) -> Table:
     """Without a column `name`, sheets' names or captions may tell several roads apart."""
 
     def road(source: Source) -> str:
-        found = _ROAD_IN_TEXT.search(f"{source.name} {source.caption}")
+        found = ROAD_IN_TEXT.search(f"{source.name} {source.caption}")
         return found[0] if found else ""
 
     # One sheet may have 東名高速 where another has 東名高速道路.
@@ -112,12 +89,9 @@ def must_choose_sheet(names: Iterable[str]) -> InputError:
 def one_direction(
     table: Table, wanted: str, name: str = "direction", field: str = "direction"
 ) -> tuple[Table, str]:
-    """As `one_of`. Without such a column, the sheets' names or captions may tell the direction."""
-    if name not in table and any(map(direction_told, table.sources)):
-        table = table.with_sheets_as(name, lambda source: direction_told(source) or source.name)
-    elif name not in table and any(
-        squeezed(s.name) == squeezed(wanted) != "" for s in table.sources
-    ):
+    """As `one_of`. Without such a column, something else may tell the direction."""
+    table = with_directions_told(table, name)
+    if name not in table and wanted and squeezed(wanted) in map(squeezed, table.sheet_names):
         table = table.with_sheets_as(name, lambda source: source.name)
     check_no_unread_ways(table, name)
     found = table.distinct(name) if wanted and name in table else []

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from itertools import zip_longest
 
-from app.base.files.choosing import heading_in
+from app.base.files.directions import direction_in, directions_hinted
 from app.base.files.spelling import is_value, squeezed, tidy
 from app.base.files.titles import Column, is_unit
 from app.base.files.wide import Spread, Wide, spread_of
@@ -78,7 +78,8 @@ class HeaderSearch:
 
     def _continues(self, upper: list[str], lower: list[str], data: list[list[str]]) -> bool:
         """Whether `lower` is a row of units or of further titles, rather than of data."""
-        if not any(lower) or lower[0].startswith(("#", "※")) or (lower[0] and heading_in(lower)):
+        is_heading = not any(lower[1:]) and direction_in("".join(lower))
+        if not any(lower) or lower[0].startswith(("#", "※")) or is_heading:
             return False
         if values := [n for n, cell in enumerate(lower) if self._is_data(cell)]:
             # Hours or stations, under one title that spans them.
@@ -86,6 +87,8 @@ class HeaderSearch:
             is_wide = any(all(w.split(lower[n]) for n in values) for w in self.wide)
             return is_wide and untitled >= 2
         if _is_units(lower) or sum(bool(self._named(cell)) for cell in lower) >= 2:
+            return True
+        if all(len(cell) <= 4 for cell in lower) and directions_hinted(lower):
             return True
         below = next(filter(any, data), [])
         over_values = sum(bool(a) and is_value(b) for a, b in zip(lower, below, strict=False))

@@ -133,8 +133,11 @@ def _included_in(whole: str, others: set[str]) -> set[str]:
 
 def check_none_left_out(table: Table, added: Collection[str], known: Collection[str] = ()) -> None:
     """Where the columns `added` make up the traffic, an unknown count among them may belong too."""
-    for title, beside in table.unread_counts.items():
-        words = words_of(title)
+    for title, cells in table.unread.items():
+        words, beside = words_of(title), table.header[max(cells.place - 1, 0) : cells.place + 2]
+        # A column of 0 and 1 is a flag.
+        if title.startswith("#") or not cells.matches(r"(?![01](\.0)?$)\d+(,\d{3})?(\.0)?").any():
+            continue
         is_among = _COUNT.search(words) or not set(beside).isdisjoint(added)
         if is_among and title not in known and "%" not in title and not _NO_COUNT.search(words):
             reason = Message(

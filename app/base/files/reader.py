@@ -68,7 +68,7 @@ def read_rows(
     progress: Progress | None = None,
 ) -> Table:
     """Read the columns at known places. Without `titles` the file has no header to fit."""
-    table = rows_under(sheet, places, titles, first_number, progress)
+    table, _ = rows_under(sheet, places, titles, first_number, progress)
     if not len(table):
         raise sheet.upload.error(Message("There are no rows of data."))
     return table

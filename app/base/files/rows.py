@@ -2,13 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import compress, count, islice
 from operator import itemgetter
 
 import numpy as np
 
+from app.base.files.lines import filled, is_line, is_note, words_in
 from app.base.files.sheets import Sheet
 from app.base.files.spelling import is_value, listed, tidy
 from app.base.files.table import Cells, Table
@@ -16,14 +17,6 @@ from models.errors import InputError, Message
 
 # Few enough to stay in the processor's cache, and to wake the garbage collector seldom.
 _ROWS_AT_A_TIME = 500
-TOTAL = (
-    r"(grand |sub)?totals?|sum|average|mean|平均値?"
-    r"|([合総小日]|午[前後]|[昼夜]間?)?(\d\d時間)?合?計"
-)
-_OPENS_A_NOTE = re.compile(r"[※*]|#(?!\d)|\(?(notes?|sources?|注意?\d*|以上)\b|出典|備考", re.I)
-_OPENS_NO_VALUE = re.compile(rf"[#(注]|({TOTAL})\b|合計|総計|平均", re.IGNORECASE)
-_PROSE = re.compile(r"\S+ \S+ \S|\D:|[、。]|[^\x00-\x7f]{12}")
-_SENTENCE = re.compile(r"\D:|[、。©]|\w{3}\.$")
 
 Progress = Callable[[int], None]
 
@@ -34,44 +27,50 @@ def rows_under(
     titles: Sequence[str],
     first_number: int,
     progress: Progress | None,
-) -> Table:
-    """The table may be empty. What is set aside is noted on the upload."""
-    width = len(titles) or max(places.values()) + 1
-    codes_by_text = {name: defaultdict[str, int](count().__next__) for name in places}
-    codes: dict[str, list[np.ndarray]] = {name: [] for name in places}
+    unread: Collection[int] = (),
+) -> tuple[Table, dict[int, str]]:
+    """The table, which may be empty, and by number the lines that were set aside and noted."""
+    width, kept_places = len(titles) or max(places.values()) + 1, {*places.values(), *unread}
+    codes_by_text = {place: defaultdict[str, int](count().__next__) for place in kept_places}
+    codes: dict[int, list[np.ndarray]] = {place: [] for place in kept_places}
     numbers, cells = [], 0
     notes: dict[int, str] = {}
-    for kept, rows in _data_rows(sheet, first_number, notes):
+    for kept, rows in _data_rows(sheet, first_number, notes, has_lines=bool(titles)):
         # Short rows are padded, so a small file under a long header could fill the memory.
         if (cells := cells + width * len(rows)) > sheet.upload.most_bytes:
             raise sheet.upload.too_large()
         if set(map(len, rows)) != {width} or not sheet.delimiter:
             rows = [_fitted(sheet, titles, width, *e, notes) for e in zip(kept, rows, strict=True)]
-        for name, place in places.items():
-            found = map(codes_by_text[name].__getitem__, map(itemgetter(place), rows))
-            codes[name].append(np.fromiter(found, np.int32, len(rows)))
+        for place, by_text in codes_by_text.items():
+            found = map(by_text.__getitem__, map(itemgetter(place), rows))
+            codes[place].append(np.fromiter(found, np.int32, len(rows)))
         numbers.append(np.fromiter(kept, np.int32, len(kept)))
         if progress:
             progress(len(rows))
 
-    columns = {
-        name: Cells(
-            title=titles[place] if titles else str(place + 1),
-            texts=[tidy(text) for text in codes_by_text[name]],
-            codes=np.concatenate(codes[name]),
-            place=place,
+    def column(place: int) -> Cells:
+        title, texts = (
+            (titles[place] or f"#{place + 1}") if titles else str(place + 1),
+            codes_by_text[place],
         )
-        for name, place in places.items()
-    }
-    others = tuple(title for n, title in enumerate(titles) if title and n not in places.values())
+        return Cells(title, list(map(tidy, texts)), np.concatenate(codes[place]), place=place)
+
     row_numbers = np.concatenate(numbers)
-    source = replace(sheet.source, footnote=" ".join(notes.values())[:1000])
-    first = np.zeros_like(row_numbers)
-    table = Table(sheet.upload, sheet.delimiter, row_numbers, columns, others, (source,), first)
+    table = Table(
+        sheet.upload,
+        sheet.delimiter,
+        row_numbers,
+        {name: column(place) for name, place in places.items()},
+        tuple(title for n, title in enumerate(titles) if title and n not in places.values()),
+        (replace(sheet.source, footnote=" ".join(notes.values())[:1000]),),
+        np.zeros_like(row_numbers),
+        {each.title: each for each in map(column, unread)},
+        titles,
+    )
     is_filler = _is_filler(table, bool(titles))
     notes = dict.fromkeys(row_numbers[is_filler].tolist(), "") | notes
     _note_rows(sheet, notes)
-    return table.where(~is_filler) if is_filler.any() else table
+    return table.where(~is_filler) if is_filler.any() else table, notes
 
 
 def _note_rows(sheet: Sheet, texts: Mapping[int, str]) -> None:
@@ -82,61 +81,43 @@ def _note_rows(sheet: Sheet, texts: Mapping[int, str]) -> None:
 
 
 def _data_rows(
-    sheet: Sheet, number: int, notes: dict[int, str]
+    sheet: Sheet, start: int, notes: dict[int, str], *, has_lines: bool
 ) -> Iterator[tuple[list[int], list[list[str]]]]:
-    """Batches of rows with their numbers, less empty rows and the notes at the end."""
+    """Batches of rows with their numbers, less empty rows, lines of words and closing notes."""
     numbers: list[int] = []
     rows: list[list[str]] = []
-    first: list[list[str]] = []
+    usual: list[str] = []
+
+    def drop_closing_notes() -> None:
+        while len(rows) > 1 and is_note(
+            rows[-1], [usual, *rows[-50:-1]], numbers[-1] - numbers[-2] > 1
+        ):
+            if text := next(filter(None, map(tidy, rows[-1])), ""):
+                notes[numbers[-1]] = text
+            del numbers[-1], rows[-1]
+
     while batch := list(islice(sheet.rows, _ROWS_AT_A_TIME)):
-        # The last rows are held back, since only the end of the file shows them to be notes.
+        # The last rows are held back, since only what follows shows them to be notes.
         if len(rows) > 100:
             yield numbers[:-100], rows[:-100]
             numbers, rows = numbers[-100:], rows[-100:]
-        is_filled = list(map(any, batch))
-        numbers += compress(count(number), is_filled)
-        rows += compress(batch, is_filled)
-        number += len(batch)
-        first = first or rows[:1]
-    while len(rows) > 1 and _is_note(
-        rows[-1], [*first, *rows[-50:-1]], numbers[-1] - numbers[-2] > 1
-    ):
-        if text := next(filter(None, map(tidy, rows[-1])), ""):
-            notes[numbers[-1]] = text
-        del numbers[-1], rows[-1]
+        usual = usual if any(usual) else max(batch, key=lambda row: min(filled(row), 3))
+        if min(map(len, batch)) >= len(usual) > 0 and all(map(all, batch)):
+            numbers += range(start, start + len(batch))
+            rows += batch
+        else:
+            most = min(filled(usual) - 1, 2) * has_lines
+            for number, row in compress(enumerate(batch, start), map(any, batch)):
+                is_apart = not numbers or number - numbers[-1] > 1
+                if filled(row) <= most and is_line(row, [usual, *rows[-50:]], is_apart):
+                    drop_closing_notes()
+                    notes[number] = words_in(row)
+                else:
+                    numbers.append(number)
+                    rows.append(row)
+        start += len(batch)
+    drop_closing_notes()
     yield numbers, rows
-
-
-def _is_note(row: list[str], earlier: list[list[str]], is_apart: bool) -> bool:
-    """A data row that is merely broken must not pass for a note, or it would be lost."""
-    cells, usual = (
-        {n: text for n, cell in enumerate(each) if (text := tidy(cell))}
-        for each in (row, earlier[0])
-    )
-    if not cells:
-        return True
-    place, text = next(iter(cells.items()))
-    values = sum(is_value(each) for n, each in cells.items() if n != place)
-    if place in usual and not is_value(usual[place]):
-        # The column holds names, so almost any words may be data.
-        names = {_without_digits(tidy(each[place])) for each in earlier if place < len(each)}
-        is_lone = len(cells) == 1 and (is_apart or len(usual) > 3)
-        is_remark = _OPENS_A_NOTE.match(text) or (
-            not values and (is_lone or _SENTENCE.search(text))
-        )
-        is_total = re.fullmatch(TOTAL, text, re.IGNORECASE)
-        is_known = _without_digits(text) in names
-        return not is_known and bool(is_total or (is_remark and len(cells) < len(usual)))
-    if is_value(text) and not _PROSE.search(re.sub(r"\d|[AaPp][Mm]", "", text[10:])):
-        return False
-    if _OPENS_A_NOTE.match(text) or _OPENS_NO_VALUE.match(text):
-        return True
-    has_few_values = 2 * values < sum(map(is_value, usual.values()))
-    return has_few_values and (not values or bool(_PROSE.search(text)))
-
-
-def _without_digits(text: str) -> str:
-    return re.sub(r"\d+", "", text)
 
 
 def _fitted(

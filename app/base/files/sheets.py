@@ -24,7 +24,7 @@ class Source:
 
     `place` is how an error names it. `code_page` is set where the encoding had to be guessed,
     and `is_garbled` where the guess looks wrong. `caption` is the text above the header,
-    and `footnote` that of the notes below the rows.
+    and `footnote` that of the notes below the rows. `heading` opens a sheet's later section.
     """
 
     name: str
@@ -33,6 +33,7 @@ class Source:
     is_garbled: bool = False
     caption: str = ""
     footnote: str = ""
+    heading: str = ""
 
     @property
     def remarks(self) -> str:

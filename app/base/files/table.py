@@ -4,7 +4,7 @@ import datetime as dt
 import math
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -22,16 +22,16 @@ from models.errors import InputError, Message
 __all__ = ["Cells", "Table"]
 
 T = TypeVar("T")
+_MOST_GROUPS = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
     """Rows are indexed from 0; `row_numbers` has their numbers in the file, from 1.
 
-    `passed_over` has the titles of the columns that were not read. Several sheets may be
-    read together, and `source_codes` has each row's index in `sources`. `unread_counts` has
-    the columns passed over that hold whole numbers, each with the titles beside it.
-    `unread_ways` is the title of one passed over whose cells name two opposite directions.
+    Several sheets may be read together, and `source_codes` has each row's index in `sources`.
+    `passed_over` has the titles of the columns that were not asked for. Those of them that hold
+    words or whole numbers are in `unread`, since they may show that rows do not belong together.
     """
 
     upload: Upload
@@ -41,8 +41,8 @@ class Table:
     passed_over: tuple[str, ...]
     sources: tuple[Source, ...]
     source_codes: NDArray[np.int32]
-    unread_counts: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    unread_ways: str = ""
+    unread: dict[str, Cells]
+    header: Sequence[str]
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -56,6 +56,7 @@ class Table:
             row_numbers=self.row_numbers[keep],
             columns={name: cells.where(keep) for name, cells in self.columns.items()},
             source_codes=self.source_codes[keep],
+            unread={title: cells.where(keep) for title, cells in self.unread.items()},
         )
 
     def with_columns(self, columns: Mapping[str, Cells]) -> "Table":
@@ -79,6 +80,13 @@ class Table:
     def _sheets(self) -> Indices:
         """Those that have rows."""
         return np.flatnonzero(np.bincount(self.source_codes))
+
+    @property
+    def labels(self) -> list[Cells]:
+        """The unread columns that put the rows into a few groups, and the sheets' names."""
+        found = [cells for cells in self.unread.values() if 1 < len(cells.distinct) <= _MOST_GROUPS]
+        sheets = Cells("", [source.name for source in self.sources], self.source_codes, place=-1)
+        return found + [sheets] * (len(set(self.sheet_names)) > 1)
 
     def with_sheets_as(self, name: str, text: Callable[[Source], str]) -> "Table":
         """With a column that says the same for all of a sheet's rows, such as its name."""

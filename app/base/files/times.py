@@ -16,7 +16,7 @@ _ORDERS: tuple[DateOrder, ...] = ("ymd", "mdy", "dmy")
 
 # Stands for the order in a form that can be read in only one way, whatever the other cells say.
 _CERTAIN = "certain"
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988}
 _EXCEL_EPOCH = dt.datetime(1899, 12, 30)  # noqa: DTZ001
 _UNIX_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
@@ -132,7 +132,7 @@ def _readings(text: str) -> dict[str | None, dt.date]:
 def _candidates(text: str) -> dict[str, tuple[str, str, str]]:
     if re.fullmatch(r"\d{8}", text):
         return {_CERTAIN: (text[:4], text[4:6], text[6:])}
-    month = next((str(n) for n, name in enumerate(_MONTHS, 1) if name in text), None)
+    month = next((str(n) for n, name in enumerate(MONTHS, 1) if name in text), None)
     if month and len(numbers := re.findall(r"\d+", text)) == 2:
         day, year = numbers if len(numbers[0]) < 4 else numbers[::-1]
         # Aug 14-15 and 14-15 Aug are two days, not a day in 2015.

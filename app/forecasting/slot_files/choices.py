@@ -7,11 +7,10 @@ from pydantic import Field
 
 from app.base.fields import EARLIEST_DATE, LATEST_DATE, Schema
 from app.base.files import choosing, part_names
-from app.base.files.sheets import Source
+from app.base.files.directions import are_opposite, direction_in
 from app.base.files.spelling import listed, squeezed, tidy
 from app.base.files.table import Table
 from app.base.files.times import is_date
-from app.base.files.titles import words_of
 from app.base.files.years import with_years
 from app.forecasting.corridors.road import Road
 from app.forecasting.slot_files.columns import time_column
@@ -53,11 +52,9 @@ def one_road(road: Road, table: Table, choices: RowChoices) -> Table:
     if choices.route or not is_placed:
         table, _ = choosing.one_of(table, "route", choices.route)
     table = choosing.with_directions_from(table, "direction", "lane", "class")
-    if "direction" not in table and set(map(_up_or_down, table.sources)) == {"up", "down"}:
-        table = table.with_sheets_as("direction", _up_or_down)
     table, direction = choosing.one_direction(table, choices.direction)
-    own = choosing.direction_in(f"{road.spec.name.en or ''} {road.spec.name.ja or ''}")
-    if not choices.direction and choosing.are_opposite(direction, own):
+    own = direction_in(f"{road.spec.name.en or ''} {road.spec.name.ja or ''}")
+    if not choices.direction and are_opposite(direction, own):
         raise InputError(
             "The file is of “%(found)s”, but the corridor’s name says “%(own)s”. "
             "If the file is right, give its direction.",
@@ -68,11 +65,6 @@ def one_road(road: Road, table: Table, choices: RowChoices) -> Table:
     table = _dated(table, choices.year)
     _check_one_series(table)
     return table
-
-
-def _up_or_down(source: Source) -> str:
-    """As in the name tomei_up."""
-    return next((word for word in words_of(source.name).split() if word in ("up", "down")), "")
 
 
 def _check_one_series(table: Table) -> None:

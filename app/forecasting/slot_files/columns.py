@@ -5,8 +5,8 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 from app.base.files.half_days import with_half_days
+from app.base.files.lines import TOTAL
 from app.base.files.reader import read_table
-from app.base.files.rows import TOTAL
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
 from app.base.files.titles import (

@@ -1,17 +1,23 @@
 """Choosing one road and direction of those that the files hold."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
 
 from app.base.files import choosing
-from app.base.files.choosing import direction_in, direction_of, direction_told
+from app.base.files.directions import (
+    direction_hinted,
+    direction_in,
+    direction_of,
+    directions_hinted,
+)
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Cells, Table
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats.notes import listing
 from app.measuring.detectors.formats.options import ReadOptions
+from app.measuring.detectors.formats.rows import Rows
 from models.detectors.readings import Direction
 from models.errors import InputError, Message
 
@@ -92,6 +98,7 @@ def one_carriageway(table: Table, options: ReadOptions) -> tuple[Table, str]:
     # Without posts beside them, stations get their directions from the station file.
     named = ("station name", "station") if "position" in table else ()
     table = choosing.with_directions_from(table, "carriageway", "lane", "class", *named)
+    table = choosing.with_directions_told(table, "carriageway")
     if named:
         choosing.check_no_unread_ways(table, "carriageway")
         table = choosing.with_roads_told(table, "road")
@@ -111,11 +118,25 @@ def one_carriageway(table: Table, options: ReadOptions) -> tuple[Table, str]:
     return table if keep.all() else table.where(keep), chosen[0]
 
 
+def by_their_names(files: Sequence[Rows], options: ReadOptions) -> list[Rows]:
+    """Of files such as tomei_up.csv and tomei_down.csv, those of one direction."""
+    names = [rows.upload.name for rows in files]
+    if any(direction_hinted(rows.carriageway) for rows in files) or not (
+        ways := directions_hinted(names)
+    ):
+        return list(files)
+    together = replace(files[0].upload, name=listed(names, 4))
+    chosen = choose_carriageway(together, set(ways) - {""}, options)
+    return [
+        replace(rows, carriageway=f"{rows.carriageway} {way}".strip())
+        for rows, way in zip(files, ways, strict=True)
+        if way in ("", *chosen)
+    ]
+
+
 def carriageways_in(table: Table, roads: Mapping[str, str] | None = None) -> Cells:
     """Each row's road and direction. `roads` has the names that roads' ids stand for."""
-    if "carriageway" not in table and any(map(direction_told, sources := table.sources)):
-        table = table.with_sheets_as("carriageway", lambda each: direction_told(each) or each.name)
-    elif "carriageway" not in table and len(sources) == 1:
+    if "carriageway" not in table and len(table.sources) == 1:
         stem = PurePosixPath(table.upload.name).stem
         table = table.with_sheets_as("carriageway", lambda _: direction_in(stem))
     nothing = Cells.blank(len(table))

@@ -14,6 +14,7 @@ from app.base.files.upload import Upload
 from app.measuring.detectors.formats import stations
 from app.measuring.detectors.formats.carriageways import (
     NotThisCarriageway,
+    by_their_names,
     is_same,
     must_choose,
     none_named,
@@ -95,6 +96,7 @@ def read_files(
         raise must_choose(listing(upload.name for upload in uploads), others)
     if not files:
         raise InputError("These files list stations, but hold no readings.", field="file")
+    files = by_their_names(files, options)
     return of_one_road(with_like_ends(files, options), options, listed)
 
 

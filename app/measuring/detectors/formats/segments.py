@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from app.base.files.choosing import with_directions_told
 from app.base.files.reader import Column, missing_columns, read_table
 from app.base.files.table import Table
 from app.base.files.upload import Upload
@@ -45,7 +46,10 @@ def _places_segments(names: set[str]) -> bool:
 
 
 def read_segments(upload: Upload, columns: Sequence[Column], options: ReadOptions) -> list[Segment]:
-    table, units = read_table(upload, columns), Units(upload, options)
+    table, units = (
+        with_directions_told(read_table(upload, columns), "carriageway"),
+        Units(upload, options),
+    )
     sides = carriageways_in(table)
     keys = sides.reworded(key_of)
     found = [

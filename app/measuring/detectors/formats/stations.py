@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from app.base.files import titles as shared
+from app.base.files.choosing import with_directions_from, with_directions_told
 from app.base.files.headers import Header
+from app.base.files.lines import TOTAL
 from app.base.files.part_names import RAMP, lane_name
 from app.base.files.reader import Column, read_table
-from app.base.files.rows import TOTAL
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.base.files.upload import Upload
@@ -102,7 +103,9 @@ def _read(
 ) -> Iterator[tuple[str, Entries]]:
     table = read_table(upload, columns or (_OTHER[0], replace(titles.STATION, required=True)))
     kinds = [column.name for column in titles.STATIONS if column.name in table]
-    table = table.where(~table.matches(kinds[0], TOTAL))
+    table = with_directions_told(table.where(~table.matches(kinds[0], TOTAL)), "carriageway")
+    described = table.with_columns(table.unread | table.columns)
+    table = with_directions_from(described, "carriageway", *kinds, *table.unread)
     if is_whole:
         _require_every_row(table, kinds[0])
     units = Units(upload, options)

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from app.base.files.choosing import direction_in
+from app.base.files.directions import direction_in
 from app.measuring.detectors.formats.carriageways import choose_carriageway
 from app.measuring.detectors.formats.listed import Listed, Posts
 from app.measuring.detectors.formats.options import ReadOptions

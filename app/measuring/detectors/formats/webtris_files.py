@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from app.base.files.choosing import direction_in
+from app.base.files.directions import direction_in
 from app.base.files.numbers import parse_number
 from app.base.files.reader import Column, Progress, read_rows, read_table
 from app.base.files.sheets import Sheet, Source
