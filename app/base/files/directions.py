@@ -40,7 +40,7 @@ def direction_of(text: str) -> str:
 def direction_in(text: str) -> str:
     """The one direction that a sheet's name or a caption mentions, or else nothing."""
     if direction_of(text) in _DIRECTIONS and len(text) > 1:
-        return text
+        return text.strip("#■【】 ")
     words = words_of(re.sub(r"\bNB:", "", text))
     found = {direction_of(m[0]): m[0] for m in _DIRECTION_IN_TEXT.finditer(words)}
     return next(iter(found.values())) if len(found) == 1 else ""

@@ -54,7 +54,9 @@ class HeaderSearch:
         if not found:
             return None
         self.has_found = True
-        best = max(found, key=lambda each: len(each.names))
+        # A caption or a row of data may well hold a single label.
+        surer = [each for each in found if not each.spread or len(each.spread.labels) > 1]
+        best = max(surer or found, key=lambda each: len(each.names))
         # Columns past the limit have no titles to match, but are still part of the table.
         best = replace(best, titles=best.titles + list(map(tidy, head[best.top][_MOST_COLUMNS:])))
         return self._with_untitled(best, rows[best.end :])

@@ -2,6 +2,7 @@
 
 import re
 
+from app.base.files.directions import direction_in
 from app.base.files.spelling import is_value, tidy
 from app.base.files.times import is_date
 
@@ -38,7 +39,7 @@ def is_line(row: list[str], earlier: list[list[str]], is_apart: bool) -> bool:
     if (has_values and not text.endswith(":")) or _is_known(text, place, earlier):
         return False
     if place in usual and not is_value(usual[place]):
-        return is_note(row, earlier, is_apart)
+        return is_note(row, earlier, is_apart or bool(direction_in(text)))
     return not is_date(text)
 
 

@@ -113,7 +113,7 @@ def _in_base_units(
         sizes[is_bare] = stated
         for size in np.unique(stated).tolist():
             title = cells.title or name
-            table.upload.note(
+            table.upload.note_for_all(
                 Message("“%(column)s” was read in %(unit)s.", column=title, unit=names[size])
             )
     # Every reader refuses such a number, and without a bound it could overflow.

@@ -9,11 +9,13 @@ from operator import itemgetter
 
 import numpy as np
 
-from app.base.files.lines import filled, is_line, is_note, words_in
+from app.base.files.lines import TOTAL, filled, is_line, is_note, words_in
 from app.base.files.sheets import Sheet
 from app.base.files.spelling import is_value, listed, tidy
 from app.base.files.table import Cells, Table
 from models.errors import InputError, Message
+
+__all__ = ["TOTAL", "Progress", "rows_under"]
 
 # Few enough to stay in the processor's cache, and to wake the garbage collector seldom.
 _ROWS_AT_A_TIME = 500
@@ -108,7 +110,7 @@ def _data_rows(
         else:
             most = min(filled(usual) - 1, 2) * has_lines
             for number, row in compress(enumerate(batch, start), map(any, batch)):
-                is_apart = not numbers or number - numbers[-1] > 1
+                is_apart = bool(numbers) and number - numbers[-1] > 1
                 if filled(row) <= most and is_line(row, [usual, *rows[-50:]], is_apart):
                     drop_closing_notes()
                     notes[number] = words_in(row)

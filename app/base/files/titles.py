@@ -132,6 +132,7 @@ _ENDS = re.compile(
     r"|\bhour[- ]ending(?![ :]*\w)|時刻は[^、。]{0,8}終了時刻",
     re.IGNORECASE,
 )
+_RUN_TOGETHER = re.compile(r"(time|duration|length|queue|speed|distance)(?!s\b)")
 _UNIT_WORDS = re.compile(
     rf"(?:(?:{'|'.join([*SECONDS, *METRES, *KMH, VEHICLES, ZONES])}"
     r"|vph|vpd|pcu|per|in|day|deg|pct|percent|単位|[時日間]|[ymdhs]++|\d++)(?![a-z]) ?){1,6}"
@@ -155,6 +156,7 @@ def unit_in(title: str, units: Mapping[str, T]) -> T | None:
     """The size of the unit that a title ends with, or failing that, of the last that it names."""
     # In 所要時間 and the like, 時間 means "time". It is the unit only when it stands apart.
     words = re.sub(r"(?<=\S)時間|^時間", " ", words_of(title))
+    words = _RUN_TOGETHER.sub(r"\g<0> ", words)
     found = [
         (match.end(), -match.start(), index)
         for index, spellings in enumerate(units)

@@ -2,7 +2,13 @@
 
 import re
 
-from app.base.files.table import Table
+import numpy as np
+
+from app.base.files.part_names import HEAVY, LANE, LIGHT, class_name, lane_name
+from app.base.files.spelling import listed, squeezed
+from app.base.files.table import Cells, Table
+from app.base.files.titles import counting_period_s, words_of
+from models.arrays import Series
 from models.errors import Message
 
 _BOTH_WAYS = re.compile(
@@ -17,6 +23,63 @@ _SOMETHING_ELSE = re.compile(
     r"(?i)車種 ?: ?[大小]型車?(?=$| \S+:)|^[大小]型車の?(交通量|台数)$|(単位|\bunits?)\W+pcu"
     r"|\blane ?: ?[2-8](?=$| [a-z]+:)|車線 ?: ?追い?越し?"
 )
+_COUNTING = re.compile(r"\b(vol|volume|flow|counts?|vph|veh|per|h|\d+ ?(min|分))\b|交通量|台数?")
+_WHEN_AND_WHERE = "year month day date start time hour minute position station from lane class"
+# Counters and their sums seldom agree exactly.
+_MOST_EXCESS = 1.05
+
+
+def check_total(table: Table, name: str) -> None:
+    """A total that is mostly smaller than its own parts counts something else, such as samples."""
+    own = table.columns[name]
+    periods = (None, counting_period_s(own.title))
+    columns = {
+        _COUNTING.sub("", words_of(cells.title)): cells
+        for cells in (*table.unread.values(), *table.columns.values())
+        if "%" not in cells.title and counting_period_s(cells.title) in periods
+    }
+    if parts := [(c.title, kind, _counts(c)) for w, c in columns.items() if (kind := _kind(w))]:
+        _compare(table, own.title, _counts(own), parts)
+    for by in filter(table.__contains__, ("lane", "class")):
+        cells = table.columns[by]
+        totals = [text for text in cells.distinct if not class_name(text)]
+        if totals and (names := list(filter(_kind, cells.distinct))[:50]):
+            keys = np.zeros(len(table), np.int64)
+            for each in filter(table.__contains__, {*_WHEN_AND_WHERE.split()} - {by}):
+                keys = keys * len(table.columns[each].texts) + table.columns[each].codes
+            group, counts = np.unique(keys, return_inverse=True)[1], _counts(own)
+            sums = {
+                n: np.bincount(group, counts * cells.holds([n])).astype(float)
+                for n in (*totals, *names)
+            }
+            total = np.max([sums[text] for text in totals], axis=0)
+            _compare(table, totals[0], total, [(n, _kind(n), sums[n]) for n in names])
+
+
+def _kind(part: str) -> str:
+    """Lanes add up. Of light classes, or of heavy ones, one may include another."""
+    kinds = {"light": LIGHT, "heavy": HEAVY, lane_name(part): f"{LANE}|[1-8]"}
+    return next((kind for kind in kinds if re.fullmatch(kinds[kind], squeezed(part))), "")
+
+
+def _counts(cells: Cells) -> Series:
+    bare = (text.replace(",", "").partition(".")[0][:9] for text in cells.texts)
+    return np.array([float(text) if text.isdecimal() else 0 for text in bare])[cells.codes]
+
+
+def _compare(table: Table, title: str, total: Series, parts: list[tuple[str, str, Series]]) -> None:
+    largest: dict[str, Series] = {}
+    for _, kind, counts in parts:
+        largest[kind] = np.maximum(counts, largest.get(kind, 0))
+    classes = largest.pop("light", 0) + largest.pop("heavy", 0)
+    is_short = np.maximum(classes, sum(largest.values())) > _MOST_EXCESS * total + 1
+    if 2 * is_short[total > 0].sum() > (total > 0).sum():
+        reason = Message(
+            "“%(total)s” is smaller than its parts: %(names)s. Correct it, or remove it.",
+            total=title[:40],
+            names=listed(name for name, _, _ in parts),
+        )
+        raise table.upload.error(reason)
 
 
 def check_one_way(table: Table, name: str) -> None:

@@ -25,6 +25,7 @@ class Wide:
     rest names a column as any title does. Where there is no rest, the cells go to `bare`.
     A table that has any of the columns `unless` is not wide in this way. But one of `totals`
     is passed over where the labels have it too, as a sum of both directions is of no use.
+    With `may_be_alone`, a single such title is enough.
     """
 
     name: str
@@ -32,6 +33,7 @@ class Wide:
     bare: str = ""
     unless: tuple[str, ...] = ()
     totals: tuple[str, ...] = ()
+    may_be_alone: bool = False
 
 
 def label_at_an_end(pattern: str) -> Callable[[str], tuple[str, str] | None]:
@@ -95,7 +97,8 @@ def spread_of(
             if name := next(iter(columns_named(rest)), wide.bare if is_bare else ""):
                 places[name].setdefault(label, []).append((place, rest))
                 labels[label] = None
-    return Spread(wide.name, list(labels), dict(places)) if len(labels) > 1 else None
+    is_wide = len(labels) >= (1 if wide.may_be_alone else 2)
+    return Spread(wide.name, list(labels), dict(places)) if is_wide else None
 
 
 def stacked(table: Table, spread: Spread) -> Table:

@@ -109,6 +109,10 @@ def _refuse_other_dates(table: Table) -> None:
                 column=table.columns[name].title,
             )
             raise table.upload.error(reason)
+    for title in (cells.title for cells in table.columns.values()):
+        if re.fullmatch("(n(umber|o)?of)?days|(duration|length)(days)?|日数", squeezed(title)):
+            reason = Message("“%(column)s” is not read. Give each last date.", column=title)
+            raise table.upload.error(reason)
 
 
 def _spans(table: Table) -> list[tuple[dt.date, dt.date]]:

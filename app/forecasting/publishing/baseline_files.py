@@ -20,6 +20,7 @@ from app.forecasting.slot_files.choices import one_part, one_road
 from app.forecasting.slot_files.columns import passing_over, read_slot_table, renamed, with_measure
 from app.forecasting.slot_files.measures import check_speeds, travel_minutes
 from app.forecasting.slot_files.places import entries_of, rows_through
+from app.forecasting.slot_files.series import check_one_series
 from app.forecasting.slot_files.slots import rows_by_slot, slots_of
 from models.errors import InputError, Message
 
@@ -46,6 +47,7 @@ def read_baselines(road: Road, upload: Upload, options: FileOptions) -> dict[dt.
     if forms == ["demand_vph"] and {"time", "start", "end"} & {*table.columns} == {"end"}:
         table = renamed(table, "end", "time")
     table = _chosen_rows(road, table, forms[0], options)
+    check_one_series(road, table)
     if is_announced:
         queues = announcement_files.read_announcements(road, table, forms[0], options)
     else:

@@ -62,6 +62,7 @@ def with_directions_apart(table: Table) -> Table:
 def read_demand(road: Road, table: Table, bottleneck: str) -> dict[dt.date, QueueBaseline]:
     """Lanes, classes and rows shorter than a slot add up. Every slot needs all of them."""
     wholes.check_one_way(table, "direction")
+    wholes.check_total(table, "demand_vph")
     if "lane" not in table:
         wholes.check_not_per_lane(table)
     if "lane" not in table and "class" not in table:

@@ -62,24 +62,7 @@ def one_road(road: Road, table: Table, choices: RowChoices) -> Table:
             found=direction,
             own=own,
         )
-    table = _dated(table, choices.year)
-    _check_one_series(table)
-    return table
-
-
-def _check_one_series(table: Table) -> None:
-    """A forecast and what then happened are not one day's course."""
-    if "series" not in table:
-        return
-    dates = table.texts("date") if "date" in table else [""] * len(table)
-    pairs = {(date, kind) for date, kind in zip(dates, table.texts("series"), strict=True) if kind}
-    if len(pairs) > len({date for date, _ in pairs}):
-        reason = Message(
-            "“%(column)s” holds %(names)s. Keep the rows of one of them.",
-            column=table.columns["series"].title,
-            names=listed(filter(None, table.distinct("series"))),
-        )
-        raise table.upload.error(reason)
+    return _dated(table, choices.year)
 
 
 def one_part(table: Table, lane: str) -> Table:

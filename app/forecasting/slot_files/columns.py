@@ -30,7 +30,7 @@ _MEASURE_IN_TEXT = {
     "minutes": r"(travel|journey)\W*time|所要時間|旅行時間",
     "queue_km": r"queue|渋滞長",
     "demand_vph": r"demand|volume|\bflow|\bcounts?\b|交通量|需要|台数",
-    "speed": r"speed|occupancy|速度|占有率",
+    "speed": r"speed|occupancy|delay|速度|占有率|遅れ|損失",
 }
 
 
@@ -60,6 +60,7 @@ def read_slot_table(
         Wide(name, label_at_an_end(each), VALUE, measures, measures if name == "direction" else ())
         for name, each in labels.items()
     ]
+    ways[0] = replace(ways[0], may_be_alone=True)
     upload = replace(upload, expected_names=names)
     columns = list({column.name: column for column in (*COLUMNS, *own)}.values())
     table = read_table(upload, columns, wide=[*ways, *wide], sheet=sheet, meaning=_meaning)
@@ -67,6 +68,13 @@ def read_slot_table(
         table = renamed(table, "start", "entry")
     if "departure" in table and "time" not in table and "start" not in table:
         table = renamed(table, "departure", "time")
+    if "start_date" in table:
+        # Without a time of starting, it is the first of several days.
+        table = _in_place_of(table, "start_date", "date", "start" in table)
+    if "duration" in table:
+        table = _in_place_of(
+            table, "duration", "minutes", {VALUE, *measures}.isdisjoint(table.columns)
+        )
     if _has_clock_minutes(table):
         table = renamed(table, "minutes", "minute")
     _check_minutes(table)
@@ -99,9 +107,9 @@ def with_measure(table: Table, usual: str) -> Table:
 
 def passing_over(table: Table, name: str) -> Table:
     """Without a column that turns out to mean something else."""
-    title = table.columns[name].title
-    table.upload.note(Message("Columns passed over: %(names)s.", names=title))
-    return table.without(name)
+    cells = table.columns[name]
+    table.upload.note(Message("Columns passed over: %(names)s.", names=cells.title))
+    return replace(table.without(name), unread=table.unread | {cells.title: cells})
 
 
 def renamed(table: Table, old: str, new: str) -> Table:
@@ -109,11 +117,17 @@ def renamed(table: Table, old: str, new: str) -> Table:
     return replace(table, columns=columns)
 
 
+def _in_place_of(table: Table, name: str, other: str, is_meant: bool) -> Table:
+    if not is_meant:
+        return passing_over(table, name)
+    return renamed(passing_over(table, other) if other in table else table, name, other)
+
+
 def _meaning(name: str, title: str) -> Hashable:
     """What sheets must agree on to be read together, in whatever language."""
-    if name in ("minutes", "queue_km", "peak_km"):
-        size = unit_in(title, SECONDS if name == "minutes" else METRES)
-        return size or (60 if name == "minutes" else 1000), *re.findall(r"\d+|\w+:\w+", title)
+    if (is_time := name in ("minutes", "duration")) or name in ("queue_km", "peak_km"):
+        size = unit_in(title, SECONDS if is_time else METRES)
+        return size or (60 if is_time else 1000), *re.findall(r"\d+|\w+:\w+", title)
     if name in ("demand_vph", VALUE):
         return squeezed(title)
     return zone_in(title), name == "time" and says_ends(title, "")

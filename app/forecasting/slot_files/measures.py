@@ -19,6 +19,9 @@ _SHORTEST_KM = 2
 
 def travel_minutes(table: Table) -> Series:
     minutes = durations_min(table, "minutes")
+    if (is_code := table.matches("minutes", r"999(\.[09])?") & (minutes > 900)).any():
+        reason = Message("999 is likely to mean “no value”. Leave the cell empty.")
+        raise table.error(int(is_code.argmax()), "minutes", reason)
     cause = Message("If it is in seconds, add (s) to the title.")
     return _at_most(table, "minutes", minutes, f"{_LONGEST_MIN} min", _LONGEST_MIN, cause)
 

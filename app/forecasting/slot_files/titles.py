@@ -30,7 +30,7 @@ _ENTRY = Column(
 )
 TRAVEL_TIME = (
     "(actual|baseline|average|avg|mean)?(travel|journey)times?(all|allvehicles|average|avg|mean)?"
-    "|(予測|実績|平均)?(所要|旅行)時間"
+    "|durationintraffic|(予測|実績|平均)?(所要|旅行)時間"
 )
 MINUTES = Column(
     "minutes",
@@ -50,6 +50,8 @@ COLUMNS = (
     *(titles.ROUTE, titles.HEAD, titles.LANE, titles.CLASS),
     *(titles.UNIT, titles.ZONE, titles.HALF_DAY),
     replace(titles.DIRECTION, cells=f"{titles.DIRECTION_CELLS}|up|down|.+(方面|[上下]り線?)"),
+    Column("start_date", "startdate|(開始|発生)日付?", required=False, groups=True),
+    Column("duration", f"durations?{any_of(SECONDS)}", required=False),
     Column("departure", "departure|depart(s|ed)", required=False),
     Column("item", "item|measure|項目|データ種別", required=False),
     Column("series", "", required=False, cells="予測値?|実績値?|forecast|predicted|actual"),

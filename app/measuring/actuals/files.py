@@ -24,6 +24,7 @@ from app.forecasting.slot_files.columns import (
     time_column,
     with_measure,
 )
+from app.forecasting.slot_files.series import check_one_series
 from app.forecasting.slot_files.slots import slots_of
 from app.forecasting.slot_files.titles import MINUTES
 from app.measuring.actuals.schemas import Actuals, ActualsOptions, StoredActuals
@@ -58,6 +59,7 @@ def read_actuals(
 ) -> DatedActuals:
     """Slots may be missing or empty. No trip takes no time, so 0 means "not measured" too."""
     table = _chosen_rows(road, upload, options)
+    check_one_series(road, table)
     _check_no_forecast(table)
     is_measured = measures.travel_minutes(table) > 0
     if not is_measured.any():

@@ -109,7 +109,7 @@ def import_files(
         zone = store.zone_for(context, set_id, timezone)
         listed = load_stations(context, set_id)
         found = read_files(files, given, listed, timezone=zone)
-        changed = store.add_readings(context, set_id, zone, found.readings, notes)
+        changed = store.add_readings(context, set_id, zone, found.readings, notes, found.heading)
         save_stations(context, set_id, listed)
     print_notes(notes)
     typer.echo(f"Imported {found.rows:,} rows." if changed else "The set held all of this already.")

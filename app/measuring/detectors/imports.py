@@ -95,7 +95,9 @@ def _import(context: Context, job: Job) -> None:
         listed = load_stations(context, job.subject)
         found = read_detectors(uploads, options, advance, listed)
         zone = options.timezone or ""
-        changed = add_readings(context, job.subject, zone, found.readings, found.notes)
+        changed = add_readings(
+            context, job.subject, zone, found.readings, found.notes, found.heading
+        )
         save_stations(context, job.subject, listed)
         notes = [message_as_json(note) for note in found.notes]
         state, rows, outcome = (

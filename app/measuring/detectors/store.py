@@ -12,11 +12,13 @@ from app.base.access import audit, partners
 from app.base.context import Context
 from app.base.db.base import insert_if_absent
 from app.base.fields import ID_PATTERN, check_id
+from app.base.files.directions import are_opposite
 from app.base.jobs.tables import JobRow
 from app.base.problems import Problem
 from app.forecasting.corridors.service import new_stamp
 from app.measuring.detectors import blocks, hours
 from app.measuring.detectors.analysis import Survey
+from app.measuring.detectors.formats.mixing import check_one_road
 from app.measuring.detectors.formats.summary import replacing_notes
 from app.measuring.detectors.local_days import Calendar
 from app.measuring.detectors.schemas import DetectorSet
@@ -100,17 +102,33 @@ def zone_for(context: Context, set_id: str, given: str | None) -> str:
 
 
 def add_readings(
-    context: Context, set_id: str, timezone: str, new: Readings, notes: list[Message] | None = None
+    context: Context,
+    set_id: str,
+    timezone: str,
+    new: Readings,
+    notes: list[Message] | None = None,
+    heading: str = "",
 ) -> bool:
     """New readings replace those of the same station and time, and `notes` are told of that.
 
-    Returns whether any changed.
+    Returns whether any changed. The set remembers `heading`, and refuses the opposite one.
     """
     for _ in range(_TRIES):
         with context.database.read() as session:
             old, stored = find_row(session, set_id), blocks.stored(session, set_id)
             parts = [blocks.unpacked(old, stored), new] if old else [new]
-        if (changed := _try_to_add(context, set_id, timezone, parts, old, stored)) is not None:
+        held = old.summary.get("heading", "") if old else ""
+        if are_opposite(held, heading):
+            raise InputError(
+                "This set is of the direction “%(held)s”, and these files or their names say "
+                "“%(new)s”. Put them in another set.",
+                field="file",
+                held=held,
+                new=heading,
+            )
+        if (
+            changed := _try_to_add(context, set_id, timezone, parts, old, stored, held or heading)
+        ) is not None:
             if notes is not None:
                 notes += replacing_notes(parts)
             return changed
@@ -148,13 +166,15 @@ def _try_to_add(
     parts: Sequence[Readings],
     old: SetRow | None,
     stored: Mapping[int, bytes],
+    heading: str,
 ) -> bool | None:
     """The merging is done before the write lock is taken. None if the blocks changed meanwhile."""
     new = parts[-1]
     check_fits(60 * new.step_min, parts[0].step_min, "file")
     readings, stamp = combined(parts), old.stamp if old else new_stamp()
+    check_one_road(readings, {set_id: parts[0].km})
     changed = {n: data for n, data in blocks.packed(readings).items() if data != stored.get(n)}
-    summary = blocks.summary_of(readings, timezone) | {"is_imported": True}
+    summary = blocks.summary_of(readings, timezone) | {"is_imported": True, "heading": heading}
     with context.database.write() as session:
         if not old:
             insert_if_absent(session, SetRow, id=set_id, stamp=stamp, timezone=timezone, summary={})

@@ -43,7 +43,11 @@ def clocks_of(table: Table, order: DateOrder | None, timezone: str | None = None
         is_24 = table.matches("time", _AT_24)
     else:
         seconds, is_utc = _days(table, order)
+        if clock and np.ptp(seconds % DAY_S) > 3600:
+            # The date has its own time of day, which the other column only repeats or rounds.
+            return clocks_of(table.without(clock), order, timezone)
         of_day = _times_of_day(table, clock) if clock else np.zeros(len(table), np.intp)
+        seconds -= seconds % DAY_S * (~is_utc & bool(clock))
         seconds, is_24 = seconds + of_day, of_day == DAY_S
         if clock and any(split_zone(text)[1] for text in table.columns[clock].texts):
             zones = table.parse_distinct(clock, lambda text: split_zone(text)[1])

@@ -13,6 +13,10 @@ from app.measuring.detectors.formats.day_ends import with_day_ends
 from app.measuring.detectors.formats.listed import Listed, plain
 from app.measuring.detectors.formats.locating import located, part_of
 from app.measuring.detectors.formats.measures import measured, with_items_apart
+from app.measuring.detectors.formats.mixing import (
+    check_no_unread_parts,
+    groups_in,
+)
 from app.measuring.detectors.formats.notes import note_count
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.part_columns import Measure
@@ -37,6 +41,7 @@ def read_headed(
     place = located(table, units, listed, carriageway)
     if not (is_placed := np.isfinite(place.km)).any():
         raise table.upload.error(Message("No row has a position on the main road."))
+    listed.groups |= groups_in(table, place.km)
     parts, part = _parts(table, place)
     found = measured(table, names, units, place.length_km, any(each.lane for each in parts))
     units.note()
@@ -50,6 +55,8 @@ def read_headed(
         flow[imputed] = speed[imputed] = np.nan
         own = part + number * len(parts)
         block = Columns(clocks.seconds, clocks.is_utc, place.km, own, flow, speed)
+        if not (number or has_items):
+            check_no_unread_parts(table, block)
         blocks.append(block if keep.all() else block.where(keep))
     columns = Columns.joined(blocks)
     if not len(columns.km):

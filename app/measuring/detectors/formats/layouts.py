@@ -74,7 +74,7 @@ class Layout:
         needless = {"lanes"} if not (self._counts_per_lane or "lane" in names) else set()
         needless |= {"flow per lane"} if "flow" in names else set()
         needless |= {"value"} if names & _QUANTITIES else set()
-        needless |= {"item", "unit"} if "value" not in names or names & _QUANTITIES else set()
+        needless |= {"item"} if "value" not in names or names & _QUANTITIES else set()
         marks = names & (_QUANTITIES | _TIMES | {"value"})
         columns = [
             replace(column, required=column.name in marks)

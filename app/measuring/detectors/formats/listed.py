@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from models.arrays import Series
 from models.detectors.readings import Direction
 from models.errors import Message
 
@@ -45,7 +46,8 @@ class Meaning(NamedTuple):
 class Listed:
     """What the station files and segment tables say, and DATEX II's records of sites.
 
-    With `is_whole`, a table that names any other station is refused.
+    With `is_whole`, a table that names any other station is refused. `groups` has the posts
+    of stations that a column or sheet sets apart, and is not stored.
     """
 
     posts: Posts = field(default_factory=dict)
@@ -53,6 +55,7 @@ class Listed:
     segments: list[Segment] = field(default_factory=list)
     sites: dict[str, list[Meaning]] = field(default_factory=dict)
     is_whole: bool = False
+    groups: dict[str, Series] = field(default_factory=dict)
 
     @property
     def carriageways(self) -> list[str]:

@@ -37,6 +37,8 @@ def measured(
         for measure, name in names.items()
         if measure.quantity == "flow"
     }
+    if (whole := names.get(Measure("flow"))) and not titles.is_per_lane(table.columns[whole].title):
+        wholes.check_total(table, whole)
     counted = [table.columns[names[m]].title for m in values if np.isfinite(values[m]).any()]
     parts = [m for m in names if m.quantity == "speed" and m != Measure("speed")]
     values |= {measure: units.speeds_kmh(table, names[measure]) for measure in parts}

@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from app.base.files.directions import direction_hinted, direction_of
 from app.base.files.reader import Progress
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats import stations
@@ -24,6 +25,10 @@ from app.measuring.detectors.formats.datex.stream import is_xml
 from app.measuring.detectors.formats.day_ends import with_like_ends
 from app.measuring.detectors.formats.heads import heads_of
 from app.measuring.detectors.formats.listed import Listed
+from app.measuring.detectors.formats.mixing import (
+    check_one_road,
+    groups_of,
+)
 from app.measuring.detectors.formats.notes import listing, notes_on
 from app.measuring.detectors.formats.options import STAMP_SHARES, ReadOptions
 from app.measuring.detectors.formats.parts import settled
@@ -45,6 +50,7 @@ class Found:
     readings: Readings
     rows: int
     notes: list[Message]
+    heading: str  # Such as north or up, if the files or their names say.
 
 
 def read_detectors(
@@ -53,7 +59,8 @@ def read_detectors(
     progress: Progress | None = None,
     listed: Listed | None = None,
 ) -> Found:
-    files = read_files(uploads, options, progress, listed or Listed())
+    listed = listed or Listed()
+    files = read_files(uploads, options, progress, listed)
     alike = defaultdict[object, list[Rows]](list)
     for rows in files:
         interval_s = rows.interval_s or (interval_of(rows.columns) if len(files) > 1 else None)
@@ -61,6 +68,8 @@ def read_detectors(
     zone = ZoneInfo(options.timezone) if options.timezone else None
     parts = [placed(first.joined(others), zone) for first, *others in alike.values()]
     readings = combined([part for part, _, _ in parts])
+    check_one_road(readings, listed.groups | groups_of(files))
+    ways = {direction_of(direction_hinted(f.carriageway or f.upload.name)) for f in files} - {""}
     # Stored readings have this precision, so commands and the console agree to the last digit.
     flow, speed = (
         v.astype(np.float32).astype(float) for v in (readings.flow_vph, readings.speed_kmh)
@@ -77,6 +86,7 @@ def read_detectors(
         replace(readings, flow_vph=flow, speed_kmh=speed),
         sum(count for _, count, _ in parts),
         list({str(note): note for note in notes}.values()),
+        ways.pop() if len(ways) == 1 else "",
     )
 
 

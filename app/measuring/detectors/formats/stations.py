@@ -24,6 +24,9 @@ from app.measuring.detectors.formats.carriageways import (
 )
 from app.measuring.detectors.formats.heads import Head, first_of_each, header_in
 from app.measuring.detectors.formats.listed import Listed, Station, plain
+from app.measuring.detectors.formats.mixing import (
+    groups_in,
+)
 from app.measuring.detectors.formats.notes import listing
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.sections import note_blanks
@@ -77,7 +80,7 @@ def add_stations(
     found = [
         (kind, upload, entries)
         for upload, columns in files
-        for kind, entries in _read(upload, columns, options, roads, is_whole)
+        for kind, entries in _read(upload, columns, options, roads, is_whole, listed)
     ]
     before = dict(listed.posts)
     for kind, upload, entries in sorted(found, key=lambda e: (e[0] in used, e[0] == "detector")):
@@ -100,6 +103,7 @@ def _read(
     options: ReadOptions,
     roads: Mapping[str, str] | None,
     is_whole: bool,
+    listed: Listed,
 ) -> Iterator[tuple[str, Entries]]:
     table = read_table(upload, columns or (_OTHER[0], replace(titles.STATION, required=True)))
     kinds = [column.name for column in titles.STATIONS if column.name in table]
@@ -112,6 +116,7 @@ def _read(
     km = units.posts_km(table)
     units.note()
     note_blanks(table, km)
+    listed.groups |= groups_in(table, km)
     sides = carriageways_in(table, roads)
     names = [sides.texts[code] for code in sides.codes.tolist()]
     rows = [row for row in range(len(table)) if np.isfinite(km[row])]

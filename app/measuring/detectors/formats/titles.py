@@ -122,7 +122,7 @@ LANE_TYPE = Column(
     required=False,
     cells="本線|mainline|(on|off|entry|exit|オン|オフ|[入出]口|流[入出])?(ramp|slip(road)?|ランプ)",
 )
-OBSERVED = _optional("observed", "(pct|percent)?observed(pct|percent)?")
+OBSERVED = _optional("observed", "(pct|percent)?observed(pct|percent)?|(is)?valid")
 IMPUTED = _optional("imputed", "(is)?imputed|(補完|補間|欠測)(フラグ)?")
 CONFIDENCE = _optional("confidence", "confidencescore")
 

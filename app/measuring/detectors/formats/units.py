@@ -1,15 +1,16 @@
 """The unit of a column: from its cells or its title, else from the options, else by custom."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import partial, reduce
 from typing import TypeVar
 
 import numpy as np
 
 from app.base.files import titles as shared
-from app.base.files.spelling import squeezed
+from app.base.files.quantities import durations_min
+from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
 from app.base.files.titles import (
     KM_PER_MILE,
@@ -33,6 +34,7 @@ _POST_UNITS = {f"({titles.KM})$": 1000, f"({titles.MILES}|mp)$": 1609.344, "m$":
 _POST_UNITS |= {f"{titles.KM}|距離標": 1000, "mile": 1609.344}
 _SPEED_UNITS = {titles.KMH: 1, titles.MPH: KM_PER_MILE, "(ms|mps)$": 3.6}
 _BEFORE_UNITS = r"(?i)\bunits?\b|\b(?:speed|volume|flow)s? (?:are )?in\b|単位"
+_BEFORE_UNITS += r"|(?:speed|volume|flow|速度|交通量)s? ?(?=[(\[])"
 _FARTHEST_POST_KM, _LONGEST_SECTION_KM = 20_000, 500
 
 
@@ -66,7 +68,7 @@ class Units:
             _in_cells(table, name, KMH_NAMES)
             or unit_in(title, KMH)
             or _stated(title, _SPEED_UNITS)
-            or unit_in(_unit_line(table), KMH)
+            or _said_around(table, partial(unit_in, units=KMH))
             or size_of(self.options.speed_unit or "", KMH)
             or _customary_speed_unit(table)
             or _stated(title, {"速": 1})
@@ -74,16 +76,16 @@ class Units:
 
     def hours(self, table: Table) -> Series:
         title = table.columns["travel time"].title
-        spellings = {"(mins?|minutes?|分)$": 60.0, "(s|sec|second|秒)$": 1.0}
-        if not (seconds := unit_in(title, shared.SECONDS) or _stated(title, spellings)):
+        if not (
+            unit_in(title, shared.SECONDS) or table.matches("travel time", r".*:.*|.*[^\d.]|").all()
+        ):
             reason = Message(
                 "The header “%(column)s” does not say its unit. "
                 "Call it travel_time_seconds or travel_time_minutes.",
                 column=title,
             )
             raise self.upload.error(reason)
-        self._take(title, {1: "s", 60: "min", 3600: "h"}.get(round(seconds), "ms"))
-        return seconds / 3600 * table.numbers("travel time", unit="s|min|秒|分")
+        return durations_min(table, "travel time") / 60
 
     def flow_per_s(self, table: Table, counted: Sequence[str]) -> int | None:
         """The seconds over which columns of these titles count, or None for each row's interval."""
@@ -96,11 +98,8 @@ class Units:
                 second=second,
             )
             raise self.upload.error(reason)
-        counts = re.search(
-            rf"(?i)(?:{shared.VEHICLES}) ?(?:/|per) ?\d* ?\w+|vph", _unit_line(table)
-        )
-        if not stated and counts and (period := _period_s(counts[0])) is not None:
-            stated = {period: counts[0]}
+        if not stated and (around := _said_around(table, _period_in)) is not None:
+            stated = {around: ""}
         given = {"vph": 3600, "count": 0}.get(self.options.flow_unit or "")
         usual = _stated(counted[0], {"流率": 3600, "^(?!.*(flow|^q|q$))|count|vol|veh": 0})
         if (period := next((p for p in (*stated, given, usual) if p is not None), None)) is None:
@@ -173,9 +172,24 @@ def _customary_speed_unit(table: Table) -> float | None:
     return KM_PER_MILE if is_npmrds(table) or is_portal else 1 if "allcars" in every else None
 
 
-def _unit_line(table: Table) -> str:
-    """What follows “Units”, “Speeds in” or 単位 above or below the table."""
-    return "".join(re.split(_BEFORE_UNITS, table.sources[0].remarks, maxsplit=1)[1:])
+def _said_around(table: Table, unit_of: Callable[[str], T | None]) -> T | None:
+    """By a column of units, or after “Units”, “Speeds in” or 単位 above or below each table."""
+    lines = {"".join(re.split(_BEFORE_UNITS, s.remarks, maxsplit=1)[1:]) for s in table.sources}
+    for texts in (table.distinct("unit") if "unit" in table else [], sorted(lines)):
+        found = {unit: text for text in texts if (unit := unit_of(text)) is not None}
+        if len(found) > 1:
+            reason = Message(
+                "Only one of these can be read: %(names)s.", names=listed(found.values())
+            )
+            raise table.upload.error(reason)
+        if found:
+            return next(iter(found))
+    return None
+
+
+def _period_in(line: str) -> int | None:
+    counts = re.search(rf"(?i)(?:{shared.VEHICLES}) ?(?:/|per) ?\d* ?\w+|vph", line)
+    return _period_s(counts[0]) if counts else None
 
 
 def _period_s(title: str) -> int | None:

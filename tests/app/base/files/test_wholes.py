@@ -59,6 +59,22 @@ class TestCounts:
         with pytest.raises(InputError, match="may include"):
             reader("vehicle class,volume", ["Cars,100", "Taxis,9", "Subtotal,109", "HGV,50"])
 
+    @pytest.mark.parametrize(
+        ("titles", "parts"),
+        [
+            ("cars,trucks,count", "160,40,10"),
+            ("lane 1 volume,lane 2 volume,total volume", "110,90,120"),
+            ("車種,volume", "小型,160;大型,40;計,60"),
+            ("lane,volume", "1,110;2,90;all,100"),
+        ],
+    )
+    def test_a_total_is_no_smaller_than_its_parts(self, reader, titles, parts):
+        with pytest.raises(InputError, match="is smaller than its parts"):
+            reader(titles, parts.split(";"))
+
+    def test_parts_in_another_unit_say_nothing_of_the_total(self, reader):
+        assert reader("cars (veh/day),trucks (veh/day),volume", ["9000,900,200"]) == {200}
+
     def test_a_total_settles_it(self, reader):
         parts = ["Cars,100", "Taxis,9", "Subtotal,109", "HGV,91", "All,200"]
         assert reader("vehicle class,volume", parts) == {200}
@@ -169,8 +185,8 @@ def test_lanes_are_known_under_any_title():
 
 def test_elevations_beside_miles_may_be_feet():
     text = "Distance (mi),FH\n0,120\n1,100\n2,130\n"
-    found = screen_file(Upload("f", text.encode()), ScreenOptions())
-    assert any("If it is in feet" in str(warning) for warning in found.warnings)
+    with pytest.raises(InputError, match="could be in feet or metres"):
+        screen_file(Upload("f", text.encode()), ScreenOptions())
 
 
 @pytest.mark.parametrize("reader", [demand, flows])
@@ -274,7 +290,7 @@ def test_files_of_two_roads_are_asked_about(names, tops):
 
 def test_headways_of_two_roads_are_refused():
     rows = "".join(f"{'AB'[n // 2]},{n},{at},2\n" for n in range(4) for at in range(0, 200, 10))
-    with pytest.raises(InputError, match="several sites"):
+    with pytest.raises(InputError, match="“road” splits the rows"):
         headways(f"road,run,position_m,headway_s\n{rows}")
 
 

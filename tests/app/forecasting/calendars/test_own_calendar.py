@@ -116,6 +116,11 @@ def test_either_date_column_can_show_the_order_of_day_and_month():
     assert (str(entry.first), entry.days) == ("2027-05-03", 12)
 
 
+def test_a_number_of_days_is_not_passed_over():
+    with pytest.raises(InputError, match="“days” is not read"):
+        read_calendar(Upload("f", b"name,start,days\nObon,2027-08-11,6"), "days_off")
+
+
 def test_last_dates_under_an_unknown_title_are_not_passed_over():
     with pytest.raises(InputError, match="“Finish” holds dates"):
         read_calendar(Upload("f", b"name,start,Finish\nMay,2027-05-03,2027-05-14"), "period")

@@ -143,7 +143,7 @@ def test_short_intervals_in_which_a_lane_is_empty_count():
         ("km,車種,vph,kmh", [(1, "大型", 300, 30)], "only these classes of vehicle: 大型"),
         ("km,lane,vph,kmh", [(1, 2, 300, 30)], "only the lane “2”"),
         ("km,vph,lane 2 kmh", [(1, 900, 30)], "speeds only for part of the traffic"),
-        ("km,Spur,vph,kmh", [(1, 1, 600, 60), (1, 2, 300, 30)], "4 rows differ from another"),
+        ("km,Spur,vph,kmh", [(1, 1, 600, 60), (1, 2, 300, 30)], "differ by “Spur”"),
         ("km,detector,vph,kmh", [(1, "7-N", 600, 60), (1, "7-S", 300, 30)], "face both ways"),
         ("km,cars_5min,trucks_15min,kmh", [(1, 60, 30, 45)], "different periods"),
     ],

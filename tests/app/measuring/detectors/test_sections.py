@@ -44,6 +44,12 @@ FILES = {
     "times between posts": [
         table("日時,起点KP,終点KP,所要時間(分)", lambda t, n, a, b, v: (t, a, b, 60 * (b - a) / v))
     ],
+    "times with colons": [
+        table(
+            "time,from_km,to_km,travel time",
+            lambda t, n, a, b, v: (t, a, b, dt.timedelta(hours=(b - a) / v)),
+        )
+    ],
     "NPMRDS": [NPMRDS, TMC],
     "NPMRDS speeds": [
         TMC,

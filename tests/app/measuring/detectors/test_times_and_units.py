@@ -32,6 +32,7 @@ def timed(header, times):
         ("time", [f"{DAY} {hour:02}:00" for hour in range(1, 25)]),
         ("time", [f"{DAY} {hour % 24:02}:00" for hour in range(1, 25)]),
         ("time", [f"2025-06-0{2 + hour // 24} {hour % 24:02}:00" for hour in range(1, 25)]),
+        ("date,hour", [f"{DAY} {hour:02}:00,{hour}" for hour in range(24)]),
         ("date,hour ending", [f"{DAY},{hour}" for hour in range(1, 25)]),
         ("date,time period ending", [f"{DAY},{hour}:59" for hour in range(24)]),
         ("date,時間帯", [f"{DAY},{hour}時~{hour + 1}時" for hour in range(24)]),
@@ -93,18 +94,35 @@ def test_a_single_hour_of_pems_is_told_by_its_samples_and_days_are_refused():
     [
         "time,km,flow,speed\n,,veh/15min,m/s\n{0},1,225,25\n{1},1,225,25",
         "Units: veh/h and m/s\ntime,km,交通量,速度\n{0},1,900,25\n{1},1,900,25",
+        "交通量(台/時) 速度(m/s)\ntime,km,交通量,速度\n{0},1,900,25\n{1},1,900,25",
+        "time,km,vph,速度,unit\n{0},1,900,25,m/s\n{1},1,900,25,m/s",
         "time,position,vph,速度\n{0},1000 m,900,25 m/s\n{1},1000 m,900,25 m/s",
         "time,km,item,unit,value\n{0},1,flow,veh/h,900\n{0},1,speed,m/s,25\n{1},1,speed,m/s,25",
         f"日付,KP,項目,7時,8時,合計\n{DAY},1,交通量,900,900,1800\n{DAY},1,速度,90,90,",
         "time,volume,,speed (km/h),\n,1,2,1,2\n{0},900,900,90,90\n{1},900,900,90,90",
     ],
-    ids=["row", "caption", "cells", "column", "hours as columns", "stations under a title"],
+    ids=[
+        "row",
+        "caption",
+        "brackets",
+        "units",
+        "cells",
+        "column",
+        "hours as columns",
+        "stations under a title",
+    ],
 )
 def test_units_and_quantities_are_found_wherever_they_stand(text):
     readings = read(
         text.format(f"{DAY} 07:00", f"{DAY} 08:00").encode(), position_unit="km"
     ).readings
     assert (readings.km[0], readings.flow_vph[0, 0], readings.speed_kmh[0, 0]) == (1, 900, 90)
+
+
+def test_sheets_in_different_units_are_not_read_as_one():
+    sheets = {u: f"Speeds in {u}\ntime,km,speed\n{DAY} 07:00,{len(u)},60" for u in ("mph", "km/h")}
+    with pytest.raises(InputError, match="Only one of these can be read"):
+        read(workbook(dict(zip("ab", sheets.values(), strict=True))))
 
 
 def test_a_table_of_bare_numbers_is_read_once_they_are_said_to_be_speeds():
