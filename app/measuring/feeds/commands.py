@@ -1,6 +1,7 @@
 """The `feeds` commands."""
 
 from typing import Annotated
+from zoneinfo import ZoneInfo
 
 import typer
 
@@ -8,6 +9,7 @@ from app.base.access.schemas import NamedKeyRequest
 from app.base.context import command_context
 from app.base.fields import LARGEST_ROW_ID
 from app.measuring.detectors.commands import SetName
+from app.measuring.detectors.store import zone_for
 from app.measuring.feeds import keys
 from app.measuring.feeds.state import feed_state
 
@@ -36,8 +38,9 @@ def show(set_id: SetName) -> None:
     """Tell whether readings are coming in, and list the keys."""
     with command_context() as context:
         state, known = feed_state(context, set_id), keys.all_keys(context, set_id)
+        zone = ZoneInfo(zone_for(context, set_id, None))
     typer.echo(f"Status: {state.status}. {state.reason or ''}".strip())
     if state.measured_until:
-        typer.echo(f"Measured until {state.measured_until:%Y-%m-%d %H:%M} UTC.")
+        typer.echo(f"Measured until {state.measured_until.astimezone(zone):%Y-%m-%d %H:%M}.")
     for each in known:
         typer.echo(f"Key {each.id}: {each.partner}{' (revoked)' if each.revoked_at else ''}")

@@ -150,7 +150,7 @@ def _survey(
         raise InputError("Give either files or --set.")
     if files:
         if not timezone:
-            raise InputError("This is required.", field="--timezone")
+            raise InputError("Files need --timezone. For a stored set, give --set.")
         return Survey(read_files(files, given).readings, timezone)
     if unused := [name for name in ReadOptions.model_fields if given.params.get(name)]:
         option = "--" + unused[0].replace("_", "-")

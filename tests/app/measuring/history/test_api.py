@@ -100,7 +100,7 @@ def test_the_commands_test_a_stored_set_as_they_do_its_file(sqlite_site, tmp_pat
     for words, cause in {
         "": "either files or --set",
         "f.csv --set sim": "either files or --set",
-        "f.csv": "--timezone: This is required",
+        "sim": "Files need --timezone. For a stored set, give --set",
         "--set sim --speed-unit mph": "--speed-unit: This is for reading files",
     }.items():
         assert cause in run(f"hindcast {words}").stderr

@@ -20,7 +20,7 @@ def test_a_feeds_key_is_made_listed_and_revoked(sqlite_site):
     assert "Centre" in run(site, "feeds", "revoke", "feed", 1).stdout
     assert site.operator.post(f"{SET}/readings", json={}).status_code == 401
     assert run(site, "feeds", "show", "feed").stdout.splitlines()[1:] == [
-        f"Measured until {TODAY} 00:00 UTC.",
+        f"Measured until {TODAY} 09:00.",
         "Key 1: Centre (revoked)",
     ]
     assert "no detector set “none”" in run(site, "feeds", "key", "none", "Centre").stderr
