@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -5,6 +6,7 @@ from fastapi.testclient import TestClient
 
 from app.base.settings import Settings
 from app.main import build_app
+from tests.support.damage import damaged
 
 PUBLIC_DATA = Path(__file__).parents[4] / "shared" / "data"
 
@@ -35,6 +37,18 @@ def upload(client):
         reply = client.post(f"/api/v1/sags/{operation}", files=files, params=options)
         assert reply.status_code == status, reply.text[:1000]
         return reply.json()
+
+    return send
+
+
+@pytest.fixture
+def statuses_when_damaged(client):
+    """CI tries five times as many copies."""
+
+    def send(operation, content, count):
+        copies = damaged(content.encode(), count * (5 if os.environ.get("CI") else 1))
+        url = f"/api/v1/sags/{operation}"
+        return {client.post(url, files={"file": ("f", data)}).status_code for data in copies}
 
     return send
 

@@ -2,8 +2,7 @@ import json
 
 import pytest
 
-from tests.support.damage import damaged
-from tests.support.servers import run_command
+from tests.support.commands import call_command
 
 POINTS = """<PVI>0 100</PVI><ParaCurve length="400">800 112</ParaCurve>
 <ParaCurve length="600">2000 100</ParaCurve><ParaCurve length="500">3700 137.4</ParaCurve>
@@ -52,7 +51,7 @@ def screen(upload):
     ],
 )
 def test_real_exports(public_data, name, unit_m, expected):
-    done = run_command("sags", "screen", public_data / "alignments" / f"{name}.xml", "--json")
+    done = call_command("sags", "screen", public_data / "alignments" / f"{name}.xml", "--json")
     found = json.loads(done.stdout)
     for sags in (found["sags"], found["opposite_sags"][::-1]):
         assert [s["station_m"] / unit_m for s in sags] == pytest.approx([*expected], abs=1e-3)
@@ -222,10 +221,8 @@ def test_a_bad_file_is_refused_with_its_cause(screen, content, cause):
 @pytest.mark.parametrize(
     "content", [landxml(), "station_m,elevation_m,curve_length_m\n" + TABLE], ids=["xml", "table"]
 )
-def test_any_damage_gives_a_result_or_a_refusal(client, content):
-    files = ({"file": ("f", data)} for data in damaged(content.encode(), 300))
-    statuses = {client.post("/api/v1/sags/oguchi/screen", files=f).status_code for f in files}
-    assert statuses == {200, 422}
+def test_any_damage_gives_a_result_or_a_refusal(statuses_when_damaged, content):
+    assert statuses_when_damaged("oguchi/screen", content, 60) == {200, 422}
 
 
 def test_an_apostrophe_means_feet(screen):

@@ -7,7 +7,7 @@ import jsonschema
 import numpy as np
 import pytest
 
-from tests.support.servers import run_command
+from tests.support.commands import call_command
 
 FILES = Path(__file__).with_name("files")
 
@@ -162,7 +162,7 @@ def test_a_refusal_names_its_cause(send, operation, case, options, cause):
 def test_pages_and_commands_show_what_was_passed_over(client):
     path = FILES / "d10-ngsim-layout.csv"
     page = client.post("/sags/headway", files={"file": (path.name, path.read_bytes())})
-    done = run_command("sags", "roughness", path, "--csv")
+    done = call_command("sags", "roughness", path, "--csv")
     assert "Total_Frames" in page.text
     assert "Total_Frames" in done.stderr
     assert "Total_Frames" not in done.stdout

@@ -3,7 +3,6 @@ import pytest
 
 from app.base.files.csv_writer import csv_bytes
 from app.sags.samples import sample_events, sample_platoon, sample_road
-from tests.support.damage import damaged
 
 MATRIX = np.random.default_rng(0).uniform(1, 3, (4, 8)).round(2).tolist()
 PLACES = list(range(0, 80, 10))
@@ -144,10 +143,9 @@ def test_any_column_can_be_a_feature(upload):
 
 
 @pytest.mark.parametrize("route", ["decomposition/analyse", "headway/analyse"])
-def test_any_damage_to_trajectories_gives_a_result_or_a_refusal(client, route):
+def test_any_damage_to_trajectories_gives_a_result_or_a_refusal(statuses_when_damaged, route):
     rows = (
         f"{car},{t},{20 * t - 40 * car + (car * t) % 3}\n" for car in range(5) for t in range(20)
     )
-    content = f"vehicle,time_s,position_m\n{''.join(rows)}".encode()
-    files = ({"file": ("f", data)} for data in damaged(content, 150))
-    assert {client.post(f"/api/v1/sags/{route}", files=f).status_code for f in files} == {200, 422}
+    content = f"vehicle,time_s,position_m\n{''.join(rows)}"
+    assert statuses_when_damaged(route, content, 30) == {200, 422}

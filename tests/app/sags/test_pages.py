@@ -7,7 +7,7 @@ import re
 import pytest
 
 from app.sags.samples import sample_platoon, sample_road
-from tests.support.servers import run_command
+from tests.support.commands import call_command
 
 
 def rows_of(text):
@@ -69,7 +69,7 @@ def test_commands_print_tables_json_and_csv(tmp_path, arguments, for_people, key
     for sample in (sample_road(), sample_platoon()):
         (tmp_path / sample.name).write_bytes(sample.data)
     table, as_json, as_csv = (
-        run_command("sags", *arguments, *flag, cwd=tmp_path).stdout
+        call_command("sags", *arguments, *flag, cwd=tmp_path).stdout
         for flag in ([], ["--json"], ["--csv"])
     )
     assert for_people in table
@@ -77,8 +77,26 @@ def test_commands_print_tables_json_and_csv(tmp_path, arguments, for_people, key
     assert column in rows_of(as_csv)[0]
 
 
+def test_commands_pass_their_options_on(tmp_path):
+    for sample in (sample_road(), sample_platoon()):
+        (tmp_path / sample.name).write_bytes(sample.data)
+
+    def reply(words):
+        return json.loads(call_command("sags", *words.split(), "--json", cwd=tmp_path).stdout)
+
+    found = reply("screen synthetic-road.csv --bottleneck-m 0 --bottleneck-m 900")
+    assert found["sags"][0]["upstream_bottleneck_km"] == 1.5
+    assert reply("settle --feature curve_length_m")["model"]["features"] == ["curve_length_m"]
+    assert reply("decompose synthetic-platoon.csv --spacing-m 20")["step"] == 20
+    assert len(reply("simulate --vehicles 3 --steps 9 --mean-headway-s 2")["headways_s"]) == 3
+    refused = call_command(
+        "sags", "roughness", "synthetic-platoon.csv", "--group", "a", cwd=tmp_path
+    )
+    assert refused.stderr.startswith("Error: group: Nothing in this file")
+
+
 def test_a_command_names_its_error_without_a_traceback(tmp_path):
     (tmp_path / "a.xml").write_text("<LandXML/>")
-    done = run_command("sags", "screen", tmp_path / "a.xml")
+    done = call_command("sags", "screen", tmp_path / "a.xml")
     assert (done.returncode, done.stdout) == (1, "")
     assert done.stderr.startswith("Error: file: a.xml: There is no design profile")
