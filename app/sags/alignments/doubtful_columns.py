@@ -16,6 +16,8 @@ from models.errors import InputError, Message
 from models.sags.ordering import MANY_LEVELS
 
 _OF_THE_PLAN = re.compile(r"horizontal|\bplan\b|spiral|transition|平面|緩和|^曲線半径(?! vcr)")
+_GRADE = re.compile(r"(?i)(grade|gradient|縦断勾配|勾配)[ _]?(in|out)?[ _(\[]*(%|pct)[)\]]?")
+_GRADE_OVER_M = 60
 _OF_THE_GROUND = re.compile(r"ground|existing|terrain|natural|\b(o?gl|eg|gh|ngl)\b|地盤|現況")
 
 
@@ -28,14 +30,13 @@ def without_the_plan(table: Table) -> Table:
     return replace(table, columns={n: c for n, c in table.columns.items() if n not in plans})
 
 
-def check_unread_columns(table: Table, has_curves: bool) -> None:
-    """Whatever its title, a column's numbers can show that it holds curves or the road's levels."""
+def check_unread_columns(table: Table) -> None:
+    """In a table without curves, a column's numbers can show that it holds them, or the levels."""
     own = table.columns["elevation_m"].title
     levels = _numbers(table, "elevation_m")
     for name in other_columns(table):
         title, values = table.columns[name].title, _numbers(table, name)
-        is_free = not has_curves and not _OF_THE_PLAN.search(words_of(title))
-        if is_free and _are_like_curves(values):
+        if _are_like_curves(values) and not _OF_THE_PLAN.search(words_of(title)):
             raise InputError(
                 "“%(column)s” may hold the vertical curves, but its title is not known. "
                 "Give their whole lengths as curve_length_m, or remove it.",
@@ -49,6 +50,24 @@ def check_unread_columns(table: Table, has_curves: bool) -> None:
                 first=own,
                 second=title,
             )
+
+
+def check_stated_grades(table: Table, station_m: Series, elevation_m: Series) -> None:
+    """A column of grades shows up a wrong unit, or a wrong pitch of the stations."""
+    every = max(int(_GRADE_OVER_M / (np.median(np.abs(np.diff(station_m))) or 1)), 1)
+    runs_m, rises_m = np.diff(station_m[::every]), np.diff(elevation_m[::every])
+    grades_pct = np.abs(100 * rises_m[runs_m != 0] / runs_m[runs_m != 0])
+    for name in other_columns(table) if len(grades_pct) > 1 else ():
+        title, stated_pct = table.columns[name].title, np.abs(_numbers(table, name))
+        if _GRADE.fullmatch(title) and len(set(stated_pct) - {0}) > 1:
+            ratio = np.quantile(grades_pct, 0.9) / np.quantile(stated_pct[stated_pct > 0], 0.9)
+            if not 1 / 2 < ratio < 2:
+                raise InputError(
+                    "Stations and elevations give %(ratio).2g times the grades in “%(column)s”. "
+                    "Check their units.",
+                    ratio=ratio,
+                    column=title,
+                )
 
 
 def about_radii(table: Table) -> list[Message]:
@@ -85,7 +104,7 @@ def about_radii(table: Table) -> list[Message]:
 def _numbers(table: Table, name: str) -> Series:
     """With 0 for an empty cell, and for all of a column of text."""
     with suppress(InputError):
-        return np.nan_to_num(table.numbers(name, low=-1e9, high=1e9, unit="m|ft|'"))
+        return np.nan_to_num(table.numbers(name, low=-1e9, high=1e9, unit="m|ft|'|%"))
     return np.zeros(len(table))
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from app.base.files.table import Table
 from app.base.files.upload import Upload
 from app.sags import limits
+from app.sags.alignments import doubtful_columns as doubtful
 from app.sags.alignments.alignment import AlignmentOptions, Points
 from app.sags.alignments.curve_ends import with_curves_from_ends
 from app.sags.alignments.curves import trusting_lengths
-from app.sags.alignments.doubtful_columns import about_radii, check_unread_columns, without_the_plan
 from app.sags.alignments.point_titles import BY_DIRECTION, CURVES, LENGTHS, POINT_COLUMNS
 from app.sags.alignments.table_roads import roads_in
 from app.sags.columns import (
@@ -36,7 +36,7 @@ def read_point_table(
 ) -> list[Points]:
     """A profile for each sheet, and for each road or direction that a column names."""
     table = read_with_others(upload, POINT_COLUMNS, [BY_DIRECTION])
-    table = without_the_plan(without_totals(table, "label", "road"))
+    table = doubtful.without_the_plan(without_totals(table, "label", "road"))
     limits.check_count(len(table), limits.LEVELS, Message("rows"))
     if "congests" in table.passed_over:
         raise InputError("This is a list of screened sags. Give the alignment that it came from.")
@@ -48,8 +48,9 @@ def read_point_table(
         table = table.where(~is_blank)
     table.require("station_m")
     table.require("elevation_m")
-    check_unread_columns(table, has_curves)
-    warnings += about_radii(table)
+    if not has_curves:
+        doubtful.check_unread_columns(table)
+    warnings += doubtful.about_radii(table)
 
     units = _units(table, options.unit, warnings)
     station_m = stations_m(
@@ -100,6 +101,8 @@ def _points(names: tuple[str, ...], table: Table, values: Series) -> Points:
     if len(values) > 3 and np.allclose(values[-1, :2], values[:-1, :2].sum(axis=0), 1e-9, 0.01):
         is_last = np.arange(len(values)) == len(values) - 1
         table, values = passed_over_as_totals(table, is_last), values[:-1]
+    if len(values) > 2:
+        doubtful.check_stated_grades(table, *values.T[:2])
     doubts: list[Message] = []
     pvis = trusting_lengths([_pvi(*row) for row in values.tolist()], doubts)
     # In a table the radius is the rounded one of the two.

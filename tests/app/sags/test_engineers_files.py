@@ -42,6 +42,14 @@ def curve_ends(*, with_pvis):
         ("Station,Elevation,L/2", np.array(PVIS) / (1, 1, 2)),
         ("Station,Elevation,L1,L2", [(at, z, n * 0.4, n * 0.6) for at, z, n in PVIS]),
         ("Chainage,Level,FRL", [(at, z + 4 * np.sin(at / 400), z) for at, z in LEVELS]),
+        (
+            "追加距離,計画高,勾配(%)",
+            [(at, z, 100 * (ROAD.elevation_m(at + 1) - z)) for at, z in LEVELS],
+        ),
+        (
+            "Station,Elevation,L,PVC Elevation",
+            [(*p, ROAD.elevation_m(p[0] - p[2] / 2)) for p in PVIS],
+        ),
         ("距離標,標高", np.array(LEVELS) / (1000, 1)),
         ("Units: feet\nStation,Elevation,Curve length", np.array(PVIS) / FOOT),
         ("Point,Station,Elevation", list(curve_ends(with_pvis=True))),
@@ -52,7 +60,7 @@ def curve_ends(*, with_pvis):
         ("Milepost,Elevation (ft)", np.array(LEVELS) / (1609.344, FOOT)),
         ("distance,height\nkm,cm", np.array(LEVELS) / (1000, 0.01)),
     ],
-    ids=range(14),
+    ids=range(16),
 )
 def test_the_sag_is_found(header, rows):
     (sag,) = (s for s in screen_file(upload(header, rows), ScreenOptions()).sags if s.is_major)
@@ -159,6 +167,11 @@ def test_a_feature_in_another_unit_is_refused(title, values, feature, cause):
             [(at, z + 4 * np.sin(at / 400), z) for at, z in LEVELS],
             "both hold levels",
         ),
+        (
+            "Station (m),Elevation,Grade (%)",
+            [(p[0], p[1] / FOOT, g) for p, g in zip(PVIS, [*ROAD.grades_pct, ""], strict=True)],
+            "3.3 times the grades",
+        ),
         ("Station,Elevation,Length of VC as built", PVIS, "title is not known"),
         (
             "Station,Elevation,Side",
@@ -166,7 +179,7 @@ def test_a_feature_in_another_unit_is_refused(title, values, feature, cause):
             "“Side” splits the rows into roads",
         ),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_doubtful_road_is_refused_by_name(header, rows, cause):
     with pytest.raises(InputError, match=cause):
