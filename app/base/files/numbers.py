@@ -47,9 +47,13 @@ def plain_numbers(texts: Sequence[str]) -> Series | None:
 
 
 def number_parser(
-    texts: Sequence[str], unit: str, delimiter: str, whole: bool, elsewhere: Iterable[str]
+    texts: Sequence[str],
+    unit: str,
+    delimiter: str,
+    whole: bool,
+    elsewhere: Callable[[], str | None],
 ) -> Callable[[str], float]:
-    """For a column, whose own cells show the decimal mark, or else the cells `elsewhere`."""
+    """For a column, whose own cells show the decimal mark, or else the mark `elsewhere`."""
     bare = partial(re.compile(rf" ?(?:{unit})$", re.IGNORECASE).sub, "")
     texts = list(map(bare, texts))
     doubtful = {text[-4] for text in texts if _COULD_BE_EITHER.fullmatch(text)}
@@ -57,7 +61,7 @@ def number_parser(
     if not mark and whole and delimiter:
         mark = "." if doubtful == {","} else "," if delimiter == ";" else None
     is_usual = delimiter != ";" and (doubtful == {"."} or delimiter in ("", ","))
-    mark = mark or decimal_mark_in(elsewhere) or ("." if is_usual else None)
+    mark = mark or elsewhere() or ("." if is_usual else None)
     return lambda text: parse_number(bare(text), mark)
 
 

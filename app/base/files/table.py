@@ -5,13 +5,14 @@ import math
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.base.files.cells import Cells
-from app.base.files.numbers import between, number_parser, plain_numbers
+from app.base.files.numbers import between, decimal_mark_in, number_parser, plain_numbers
 from app.base.files.sheets import Source
 from app.base.files.spelling import BadCell, tidy
 from app.base.files.times import DateOrder, date_order_in, parse_moment
@@ -177,10 +178,14 @@ class Table:
         plain = plain_numbers(cells.texts)
         if plain is not None and not ((plain < low) | (plain > high)).any():
             return plain[cells.codes]
-        elsewhere = (text for each in self.columns.values() for text in each.texts)
-        parse = number_parser(cells.texts, unit, self.delimiter, whole, elsewhere)
+        parse = number_parser(cells.texts, unit, self.delimiter, whole, lambda: self._decimal_mark)
         found = self.parse_distinct(name, lambda text: between(low, high, parse(text), text))
         return np.array(found, dtype=float)[cells.codes]
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        """Kept, since each of a wide table's columns may ask, and it can take every cell."""
+        return decimal_mark_in(text for cells in self.columns.values() for text in cells.texts)
 
     def moment_parser(
         self, name: str, order: DateOrder | None = None
