@@ -12,7 +12,7 @@ from typer.core import TyperCommand, TyperGroup
 _COMMANDS = {
     "serve": ("Serve the pages and the API.", "app.serve"),
     "example": ("The Tomei example.", "app.console.example.commands"),
-    "corridors": ("Name a corridor's interchanges.", "app.forecasting.editing.naming_commands"),
+    "corridors": ("Name a corridor's interchanges.", "app.forecasting.editing.commands"),
     "baselines": ("Forecasts before any responses.", "app.forecasting.publishing.commands"),
     "calendar": ("A corridor's own days off and periods.", "app.forecasting.calendars.commands"),
     "actuals": ("Measured travel times.", "app.measuring.actuals.commands"),

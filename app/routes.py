@@ -19,7 +19,7 @@ from app.drivers.plans import compare_pages, form_pages, home_pages, result_page
 from app.forecasting.calendars import api as calendars_api
 from app.forecasting.calendars import pages as calendar_pages
 from app.forecasting.editing import api as corridors_api
-from app.forecasting.editing import naming_api, naming_pages
+from app.forecasting.editing import naming_pages
 from app.forecasting.editing import pages as corridor_pages
 from app.forecasting.forecasts import api as forecasts_api
 from app.forecasting.incidents import api as incidents_api
@@ -47,7 +47,6 @@ API = (
     calendars_api.public,
     calendars_api.protected,
     calendars_api.uploads,
-    naming_api.protected,
     scenarios_api.public,
     publishing_api.protected,
     publishing_api.uploads,

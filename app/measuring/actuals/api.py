@@ -8,13 +8,20 @@ from app.base.files.spelling import listed
 from app.base.web.dependencies import CorridorId, Entry, PathDate, Running, TableFile, upload_of
 from app.forecasting.corridors.service import get_road
 from app.measuring.actuals.files import import_actuals
-from app.measuring.actuals.parameters import MeasuredExit, WholeTrips
 from app.measuring.actuals.schemas import Actuals, ActualsOptions, ScoredDate, Scores, StoredActuals
 from app.measuring.actuals.scores import all_scores, score_date
 from app.measuring.actuals.service import delete_actuals, store_actuals
 from models.errors import Message
 
 protected = operator_api("Judging", most_bytes=UPLOAD_BYTES)
+MeasuredExit = Annotated[
+    str | None,
+    Query(max_length=64, description="An interchange's id. Empty is the last bottleneck."),
+]
+WholeTrips = Annotated[
+    bool,
+    Query(description="Score the longest trip, even where the way to the bottleneck was measured."),
+]
 
 
 class UploadOptions(ActualsOptions):

@@ -25,8 +25,8 @@ from app.base.web.replies import see_other
 from app.forecasting.corridors.service import get_road
 from app.forecasting.corridors.timetable import Timetable
 from app.forecasting.forecasts.day_view import clock_ticks
+from app.measuring.actuals.api import MeasuredExit
 from app.measuring.actuals.files import import_actuals
-from app.measuring.actuals.parameters import MeasuredExit
 from app.measuring.actuals.schemas import ActualsOptions, ScoredDate
 from app.measuring.actuals.scores import all_scores, score_date
 from app.measuring.actuals.service import delete_actuals

@@ -33,7 +33,7 @@ def draft_corridor(
         found = survey.calibrate(options)
         named = options.model_copy(update={"name": options.name or corridor_id})
         return Draft(corridors.new_corridor(found, survey.timezone, named), found, is_new=True)
-    check_same_zone(survey, old)
+    check_same_zone(survey.timezone, old)
     way = corridors.direction_of(old.spec)
     found = survey.calibrate(
         options.model_copy(update={"direction": options.direction or way}),
@@ -50,11 +50,11 @@ def save_draft(context: Context, corridor_id: str, draft: Draft) -> Road:
     return save_corridor(context, corridor_id, draft.spec, must_be_new=draft.is_new)
 
 
-def check_same_zone(survey: Survey, road: Road) -> None:
-    if survey.timezone != road.spec.timezone:
+def check_same_zone(timezone: str, road: Road, field: str = "corridor") -> None:
+    if timezone != road.spec.timezone:
         raise InputError(
             "The corridor is in %(corridor)s, but the detectors are in %(detectors)s.",
-            field="corridor",
+            field=field,
             corridor=road.spec.timezone,
-            detectors=survey.timezone,
+            detectors=timezone,
         )

@@ -62,7 +62,7 @@ def drafts_of(
 
 def store_measured(context: Context, survey: Survey, road: Road) -> list[StoredActuals]:
     """Travel times and queue lengths from each entry that the stations cover, for the scores."""
-    check_same_zone(survey, road)
+    check_same_zone(survey.timezone, road)
     if not covered_trips(road.model, survey.quality.usable.km):
         raise InputError(
             "No trip of this corridor lies among the sound stations.", field="corridor"
@@ -96,7 +96,7 @@ def measured_actuals(
 
 def corridor_ends_km(survey: Survey, road: Road) -> Ends:
     """`whole_way_km`, for a set that belongs to this corridor."""
-    check_same_zone(survey, road)
+    check_same_zone(survey.timezone, road)
     chain, stations_km = road.model, survey.readings.km
     if not any(is_within_reach(each.km, stations_km) for each in chain.bottlenecks):
         raise InputError(

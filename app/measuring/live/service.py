@@ -16,23 +16,18 @@ from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.live import lessons_of
 from app.forecasting.forecasts.tables import BaselineRow, LiveRow
+from app.measuring.detectors.service import check_same_zone
 from app.measuring.detectors.store import row_of
 from app.measuring.live.correcting import correct_corridor
 from app.measuring.live.schemas import Following, FollowingRequest
 from app.measuring.live.tables import FollowingRow
 from app.measuring.live.upkeep import UPKEEP
-from models.errors import InputError, Message
+from models.errors import Message
 
 
 def follow(context: Context, corridor_id: str, wanted: FollowingRequest) -> None:
     with changing(context, corridor_id) as (session, road):
-        if (zone := row_of(session, wanted.set).timezone) != road.spec.timezone:
-            raise InputError(
-                "The corridor is in %(corridor)s, but the detectors are in %(detectors)s.",
-                field="set",
-                corridor=road.spec.timezone,
-                detectors=zone,
-            )
+        check_same_zone(row_of(session, wanted.set).timezone, road, "set")
         row = session.get(FollowingRow, road.id)
         if row and (row.set_id, row.days_ahead) == (wanted.set, wanted.days_ahead):
             return
