@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import reduce
 from itertools import islice
 
 import numpy as np
@@ -57,8 +58,9 @@ def metres(table: Table, name: str, unit: str, low: float = -1e9) -> Series:
     cells = table.columns[name]
     table.upload.note(Message("“%(column)s” was read in %(unit)s.", column=cells.title, unit=unit))
     if unit == "km":
-        cells = replace(cells, texts=[re.sub("(?i)^kp ?", "", text) for text in cells.texts])
-    table = replace(table, columns={**table.columns, name: cells})
+        table = table.with_columns(
+            {name: cells.reworded(lambda text: re.sub("(?i)^kp ?", "", text))}
+        )
     return table.numbers(name, low=low, high=1e9, unit=spellings) * METRES_IN[unit]
 
 
@@ -74,14 +76,16 @@ def fullest_header(
 def read_with_others(upload: Upload, columns: Sequence[Column], wide: Sequence[Wide] = ()) -> Table:
     """The columns that are noted as passed over are kept, to see whether they split the rows."""
     table = read_table(upload, columns, wide=wide)
-    if not table.passed_over:
-        return table
-    whole = read_table(replace(upload, notes=[]), columns, keep_others=True, wide=wide)
-    whole = whole.where(~np.logical_and.reduce([whole.is_blank(name) for name in table.columns]))
-    if len(whole) != len(table):  # Its sheets differ in those columns.
-        return table
-    others = {name: filled_down(whole, name).columns[name] for name in other_columns(whole)}
-    return replace(table, columns=table.columns | others)
+    quiet = replace(upload, notes=[])
+    others = {f"column {cells.place + 1}": cells for cells in table.unread.values()}
+    # The reader keeps no dates or decimals unasked, and they can split the rows too.
+    if set(table.passed_over) - table.unread.keys():
+        whole = read_table(quiet, columns, keep_others=True, wide=wide)
+        is_kept = ~np.logical_and.reduce([whole.is_blank(name) for name in table.columns])
+        if is_kept.sum() == len(table):
+            others |= {name: whole.columns[name].where(is_kept) for name in other_columns(whole)}
+    whole = reduce(filled_down, others, replace(table.with_columns(others), upload=quiet))
+    return replace(whole, upload=upload)
 
 
 def other_columns(table: Table) -> list[str]:

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -27,7 +27,7 @@ def without_the_plan(table: Table) -> Table:
     plans = {name: title for name, title in titles.items() if _OF_THE_PLAN.search(words_of(title))}
     if plans:
         table.upload.note(Message("Columns passed over: %(names)s.", names=listed(plans.values())))
-    return replace(table, columns={n: c for n, c in table.columns.items() if n not in plans})
+    return reduce(Table.without, plans, table)
 
 
 def check_unread_columns(table: Table) -> None:

@@ -1,7 +1,6 @@
 """The rows of a table with one for each record of a vehicle: whose they are, and on which road."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -27,7 +26,7 @@ def on_one_road(table: Table, options: GridOptions) -> tuple[Table, Mask]:
     table = _with_vehicles(table)
     # A compass heading is no choice of carriageway.
     if "direction" in table and len(table.distinct("direction")) > _MOST_DIRECTIONS:
-        table = replace(table, columns={n: c for n, c in table.columns.items() if n != "direction"})
+        table = table.without("direction")
     if options.direction not in SENSES:
         table = with_directions_from(table, "direction", *other_columns(table))
         table, _ = one_direction(table, options.direction or "")

@@ -103,7 +103,7 @@ def _stacked(table: Table, axis: str, runs: list[str]) -> Table:
     values = Cells(parts[0].title, texts, np.concatenate(codes), vehicles)
     long = replace(table, columns={axis: table.columns[axis]})
     long = long.where(np.tile(np.arange(len(table)), len(parts)))
-    long = replace(long, columns={**long.columns, "vehicle": vehicles, other: values})
+    long = long.with_columns({"vehicle": vehicles, other: values})
     return long.where(~long.is_blank(other))
 
 

@@ -33,6 +33,7 @@ def headways_s(found):
         ("run", 1, 2, 0.5),
         ("天候", "晴", "雨", 0.0),
         ("speed limit", 100, 80, 0.0),
+        ("target gap", 1.5, 2.5, 0.0),
         ("Versuch", 1, 2, 0.5),
     ],
 )
