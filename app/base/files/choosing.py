@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from app.base.files.directions import (
-    ROAD_IN_TEXT,
     are_opposite,
     direction_hinted,
     direction_in,
     direction_of,
     direction_told,
     directions_hinted,
+    is_road,
     names_both_ways,
+    road_in,
 )
-from app.base.files.sheets import Source
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Cells, Table
 from app.base.files.upload import Upload
@@ -71,15 +71,15 @@ def check_no_unread_ways(table: Table, name: str) -> None:
 
 def with_roads_told(table: Table, name: str) -> Table:
     """Without a column `name`, sheets' names or captions may tell several roads apart."""
-
-    def road(source: Source) -> str:
-        found = ROAD_IN_TEXT.search(f"{source.name} {source.caption}")
-        return found[0] if found else ""
-
-    # One sheet may have 東名高速 where another has 東名高速道路.
-    roads = {road(source).removesuffix("道路") for source in table.sources}
-    is_told = name not in table and len(roads) > 1 and "" not in roads
-    return table.with_sheets_as(name, road) if is_told else table
+    roads = {source: road_in(f"{source.name} {source.caption}") for source in table.sources}
+    if name in table or len(table.sources) < 2:
+        return table
+    if "" not in roads.values():
+        return (
+            table.with_sheets_as(name, roads.__getitem__) if len({*roads.values()}) > 1 else table
+        )
+    is_named = any(map(is_road, table.sheet_names))
+    return table.with_sheets_as(name, lambda source: source.name) if is_named else table
 
 
 def must_choose_sheet(names: Iterable[str]) -> InputError:

@@ -24,7 +24,7 @@ _DIRECTIONS = {
     "outer": "outer|外(回り)?線?",
 }
 _DIRECTION_IN_TEXT = re.compile(rf"(?<![a-z])({PLAIN_DIRECTIONS})(?![a-z坂勾])")
-ROAD_IN_TEXT = re.compile(
+_ROAD_IN_TEXT = re.compile(
     r"[一-鿿]{1,8}(高速(道路)?|自動車道)|^[一-鿿]{2,4}道(?= )|\b\w{1,20} (Express|Motor|Free)way"
 )
 
@@ -62,6 +62,19 @@ def directions_hinted(names: Sequence[str]) -> list[str]:
 
 def direction_told(source: Source) -> str:
     return next(filter(None, map(direction_in, (source.heading, source.name, source.caption))), "")
+
+
+def road_in(text: str) -> str:
+    """The road that a name or a caption mentions. 東名高速 and 東名高速道路 are one."""
+    found = _ROAD_IN_TEXT.search(f"{text} ")
+    return found[0].removesuffix("道路") if found else ""
+
+
+def is_road(text: str) -> bool:
+    """Whether a cell or a sheet's name is nothing but a road's."""
+    return (
+        re.fullmatch(r"(?i).+(高速|道路?)|.*(express|motor|free|high)way|I-\d+", text) is not None
+    )
 
 
 def are_opposite(one: str, other: str) -> bool:

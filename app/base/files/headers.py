@@ -93,8 +93,11 @@ class HeaderSearch:
         if all(len(cell) <= 4 for cell in lower) and directions_hinted(lower):
             return True
         below = next(filter(any, data), [])
-        over_values = sum(bool(a) and is_value(b) for a, b in zip(lower, below, strict=False))
-        return over_values > 0 and all(len(cell) <= 20 for cell in lower)
+        under = [
+            is_value(b) for a, b in zip(lower, below, strict=False) if a and b and a not in upper
+        ]
+        # With names where the next row has names, it is data whose number is broken.
+        return any(under) and all(under) and all(len(cell) <= 20 for cell in lower)
 
     def _is_data(self, cell: str) -> bool:
         return is_value(cell) and not self._named(cell)

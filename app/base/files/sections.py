@@ -7,11 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.base.files.directions import ROAD_IN_TEXT, direction_in, direction_of, direction_told
+from app.base.files.directions import direction_in, direction_of, direction_told, road_in
 from app.base.files.lines import is_remark, words_in
+from app.base.files.quantities import unit_around
+from app.base.files.sheets import Source
 from app.base.files.spelling import tidy
 from app.base.files.table import Table
 from app.base.files.times import MONTHS
+from app.base.files.titles import METRES, SECONDS
 from models.errors import InputError, Message
 
 _MONTH_OR_PAGE = re.compile(
@@ -24,8 +27,9 @@ def sections_of(table: Table, lines: Mapping[int, str], head: list[list[str]]) -
 
     `lines` are by their row numbers, and `head` has the rows down to the header.
     """
-    (source,), start = table.sources, 0
+    (source,), start, last = table.sources, 0, table.row_numbers.max(initial=0)
     known = {*map(words_in, head), *(tidy(cell) for row in head for cell in row)}
+    known |= {text for number, text in lines.items() if number > last and is_remark(text)}
     ways = [direction_of(direction_told(source))]
     for row, found in _headings(table, lines, known).items():
         number, text = next((each for each in found if direction_in(each[1])), found[0])
@@ -51,7 +55,9 @@ def _headings(
         row = int(np.searchsorted(table.row_numbers, number))
         if is_remark(text):
             is_short = text.startswith("#") and len(text.split()) <= 5
-            is_heading = is_short and bool(direction_in(text) or ROAD_IN_TEXT.search(text))
+            is_heading = is_short and bool(direction_in(text) or road_in(text))
+            # A unit that is stated halfway down may not hold for the rows above it.
+            is_heading |= bool(unit_around(Source("", "", caption=text), SECONDS | METRES))
         else:
             is_heading = not _MONTH_OR_PAGE.fullmatch(text)
         if text and is_heading and row < len(table) and (text not in known or direction_in(text)):

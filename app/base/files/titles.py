@@ -40,7 +40,7 @@ DIRECTION = Column(
     "(travel|traffic|driving|road|route|flow)?(direction|dir)(of(travel|traffic|flow))?"
     "(name|code|id)?|carriageway(name|code|id)?|heading|bound|towards?|方面|行き?先"
     "|(fahrt)?richtung|updown"
-    "|(進行|走行|上下|路線)?方向(名|名称|別|区分|コード)?|上下線?(区分|別|の別|コード)?|上り下り(区分|別|の別)?",
+    "|(進行|走行|上下|路線)?方向(名|名称|別|区分|コード)?|上下線?(区分|別|の別|コード|フラグ)?|上り下り(区分|別|の別)?",
     required=False,
     preferred="(direction|carriageway|方向)(name|名|名称)?|上下線?",
     cells=PLAIN_DIRECTIONS,
@@ -64,7 +64,7 @@ HEAD = Column(
 ROUTE = Column(
     "route",
     "(route|road|motorway|expressway|highway|freeway|hwy|fwy)(name|no|number|id)?"
-    "|(路線|(高速|有料)?道路)(名|名称|番号)?",
+    "|(路線|(高速|有料)?道路)(名|名称|番号)?|道|線名?",
     required=False,
     preferred=".*(name|名|名称)",
     cells=".+(高速(道路)?|自動車道|expressway|motorway|freeway)",
@@ -72,7 +72,7 @@ ROUTE = Column(
 )
 DATE = Column(
     "date",
-    "(report|local|travel|forecast|survey|count)?date|(観測|計測|調査)?(日付|年月日)|月日"
+    "(report|local|travel|forecast|survey|count)?date|(観測|計測|調査)?(日付|年月日)|月日|日にち"
     "|(観測|計測|調査|予測|対象|利用)日",
     required=False,
     groups=True,

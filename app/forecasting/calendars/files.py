@@ -21,6 +21,12 @@ from models.errors import InputError, Message
 T = TypeVar("T")
 
 _NAMES = ("name", "name_en", "name_ja")
+# Not "holidays" alone, which people also write for school holidays.
+_KINDS: dict[EntryKind, str] = {
+    "days_off": "(days?)?off|nonworking(days?)?|休日|休み|休業日?|連休",
+    "working_day": "work(ing)?(days?)?|出勤日|勤務日|稼働日|営業日|平日",
+    "period": "(named)?period|期間",
+}
 _COLUMNS = (
     Column("first", "(first|starts?|begins?|from)(date|day)?|date|開始(年月)?日?|初日|日付|年月日"),
     Column(
@@ -29,19 +35,15 @@ _COLUMNS = (
     Column("name_en", "name(en|(in)?english)|english(name)?|英語名|名称英語", required=False),
     Column("name_ja", "name(ja|(in)?japanese)|japanese(name)?|日本語名|名称日本語", required=False),
     Column("name", "name|title|event|名称|名前|件名|行事名?", required=False),
-    Column("kind", "kind|type|category|種類|種別|区分", required=False),
+    Column(
+        "kind", "kind|type|category|種類|種別|区分", required=False, cells="|".join(_KINDS.values())
+    ),
     Column(
         "yearly",
         "yearly|annual(ly)?|(repeats?)?everyyear|repeat(s|ing)?|recurring|毎年(繰り?返[しす])?|繰り?返し",
         required=False,
     ),
 )
-# Not "holidays" alone, which people also write for school holidays.
-_KINDS: dict[EntryKind, str] = {
-    "days_off": "(days?)?off|nonworking(days?)?|休日|休み|休業日?|連休",
-    "working_day": "work(ing)?(days?)?|出勤日|勤務日|稼働日|営業日|平日",
-    "period": "(named)?period|期間",
-}
 _DATE = re.compile(r"\d+[-/.年]\d+[-/.月]\d+|\d{8}|\d [A-Za-z]{3,9},? \d{4}|\d, \d{4}")
 _YES = "yes|y|true|1|x|yearly|annual|はい|毎年|あり|有|[○〇◯✓✔]"
 _NO = "no|n|false|0|once|いいえ|なし|無|[×✕]"

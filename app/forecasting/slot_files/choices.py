@@ -16,7 +16,7 @@ from app.forecasting.corridors.road import Road
 from app.forecasting.slot_files.columns import time_column
 from models.errors import InputError, Message
 
-_ROAD = re.compile(r".+(高速|道路?)|.*(express|motor|free|high)way|[AM]\d{1,3}|I-\d+", re.I)
+_ROAD_NUMBER = re.compile(r"[AM]\d{1,3}", re.IGNORECASE)
 _Choice = Annotated[str, Field(max_length=200)]
 
 
@@ -44,7 +44,7 @@ class RowChoices(RoadChoices):
 def one_road(road: Road, table: Table, choices: RowChoices) -> Table:
     """The rows of one route and direction, with whole dates."""
     names = table.sheet_names
-    if "route" not in table and len(names) > 1 and any(map(_ROAD.fullmatch, names)):
+    if "route" not in table and len(names) > 1 and any(map(_ROAD_NUMBER.fullmatch, names)):
         table = table.with_sheets_as("route", lambda source: source.name)
     table = choosing.with_roads_told(table, "route")
     # A corridor may follow several routes. Rows that name its places are checked by those.

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from itertools import groupby, pairwise
 
+from app.base.files.directions import is_road
 from app.base.files.spelling import listed
 from app.base.files.table import Cells, Table
 from app.base.files.titles import words_of
@@ -14,7 +15,7 @@ from models.errors import Message
 
 _SITE = r"\b(site|station|detector|corridor)\b|(?<!末尾)地点|感知器"
 # Beside a queue's length, these say how far it reaches.
-_STRETCH = r"\b(location|section|segment|link|trip)\b|区間|場所"
+_STRETCH = r"\b(location|section|segment|link)\b|区間|場所"
 # Rows that are sorted by one of these overlap in time, and are still one road's.
 _KIND_OF_TIME = ".*(day|weekend|曜日?|[平休祝]日)s?|[月火水木金土日]|sat|sun|[ap]m|午[前後]"
 _STRUCK_OUT = "cancell?ed|withdrawn|deleted|取り?消し?|中止|削除"
@@ -43,7 +44,9 @@ def check_one_series(road: Road, table: Table) -> None:
         series[tuple(table.columns[name].text(row) for name in known)].append(row)
     places = _SITE if {"queue_km", "peak_km"} & {*table.columns} else f"{_SITE}|{_STRETCH}"
     for cells in labels:
-        is_place = re.search(places, words_of(cells.title))
+        is_place = re.search(places, words_of(cells.title)) or (
+            cells.is_own_column and any(map(is_road, cells.distinct))
+        )
         for rows in series.values() if not cells.matches(_KIND_OF_TIME).all() else ():
             has_several = len({*map(cells.text, rows)} - {""}) > 1
             if (is_place and has_several) or _overlap(cells, rows, stamps):

@@ -11,6 +11,7 @@ from app.base.files.directions import (
     direction_in,
     direction_of,
     directions_hinted,
+    road_in,
 )
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Cells, Table
@@ -119,11 +120,12 @@ def one_carriageway(table: Table, options: ReadOptions) -> tuple[Table, str]:
 
 
 def by_their_names(files: Sequence[Rows], options: ReadOptions) -> list[Rows]:
-    """Of files such as tomei_up.csv and tomei_down.csv, those of one direction."""
-    names = [rows.upload.name for rows in files]
-    if any(direction_hinted(rows.carriageway) for rows in files) or not (
-        ways := directions_hinted(names)
-    ):
+    """Of files such as tomei_up.csv and tomei_down.csv, those of one road and direction."""
+    names, told = [rows.upload.name for rows in files], {rows.carriageway for rows in files}
+    ways = [] if any(map(direction_hinted, told)) else directions_hinted(names)
+    if not ways and told == {""} and len({*map(road_in, names)} - {""}) > 1:
+        ways = list(map(road_in, names))
+    if not ways:
         return list(files)
     together = replace(files[0].upload, name=listed(names, 4))
     chosen = choose_carriageway(together, set(ways) - {""}, options)

@@ -161,6 +161,12 @@ def test_a_last_row_with_a_blank_cell_is_data(last):
     assert len(table_of(f"name,km\n#1,1\neast,2\n{last}", columns)) == 3
 
 
+def test_a_first_row_without_a_number_is_no_second_header():
+    columns = [Column("name", "name"), Column("km", "km")]
+    table = read_table(Upload("f", b"name,km\nGotemba,TBC\nAtsugi,35"), columns)
+    assert table.texts("name") == ["Gotemba", "Atsugi"]
+
+
 def test_what_is_passed_over_is_told():
     text = FOURTH.replace("km", "km,memo") + "date,time,km\nTotal,,20.5\nSource: made up"
     assert notes_of(table_of(text.encode("utf-16"))).splitlines() == [

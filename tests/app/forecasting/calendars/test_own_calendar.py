@@ -116,6 +116,11 @@ def test_either_date_column_can_show_the_order_of_day_and_month():
     assert (str(entry.first), entry.days) == ("2027-05-03", 12)
 
 
+def test_kinds_are_known_under_any_title():
+    upload = Upload("f", "日付,名称,扱い\n2027/8/13,お盆,休日\n2027/11/3,振替,出勤日".encode())
+    assert [each.kind for each in read_calendar(upload, "period")] == ["days_off", "working_day"]
+
+
 def test_a_number_of_days_is_not_passed_over():
     with pytest.raises(InputError, match="“days” is not read"):
         read_calendar(Upload("f", b"name,start,days\nObon,2027-08-11,6"), "days_off")

@@ -29,8 +29,9 @@ def hourly(titles, *rows):
         (f"東名 上り\n{TITLES}{OURS}関越 上り\n{TITLES}{OTHERS}", "関越 上り"),
         (f"先頭,{TITLES}{marked('綾瀬', OURS)}下り線\n{marked('綾瀬', OTHERS)}", "下り線"),
         (f"{TITLES}{OURS}# 中央自動車道\n{OTHERS}", "# 中央自動車道"),
+        (f"{TITLES}{OURS}※単位:m\n{OTHERS}", "※単位:m"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_heading_among_the_rows_is_not_skipped_as_incomplete(data, heading):
     with pytest.raises(InputError, match=f"has only “{heading}”"):
@@ -72,6 +73,10 @@ def test_directions_without_a_column_are_asked_for(data):
     [
         (f"系統,{TITLES}{marked('E1', OURS)}{marked('E20', OTHERS)}", "“系統” holds E1, E20"),
         (workbook({"東名": TITLES + OURS, "関越": TITLES + OTHERS}), "Choose one sheet"),
+        (
+            f"x,{TITLES}{marked('中央道', OURS)}{marked('東名', OTHERS.replace('/8/', '/9/'))}",
+            "“x” holds",
+        ),
         (f"状態,{TITLES}{marked('取消', OURS)}", "row 2, column “状態”"),
         (
             f"date,time,site,queue_km\n{DAY},13:00,A,0\n{DAY},17:00,B,9\n{DAY},22:00,A,0",
@@ -82,7 +87,7 @@ def test_directions_without_a_column_are_asked_for(data):
             "“Location” holds A, B",
         ),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_column_or_sheet_that_keeps_rows_apart_is_named(data, cause):
     with pytest.raises(InputError, match=cause):

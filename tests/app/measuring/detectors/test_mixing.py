@@ -54,6 +54,15 @@ def test_directions_without_a_column_are_asked_for(files):
     assert read(*files, carriageway="up").readings.km.tolist() == list(OURS)
 
 
+def test_roads_in_the_names_of_files_or_sheets_are_asked_for():
+    far = table(rows((20, 22)))
+    book = workbook({"東名高速": UP.decode(), "中央道": far.decode()})
+    for files in ([book], [("東名高速.csv", UP), ("中央自動車道.csv", far)]):
+        with pytest.raises(InputError, match="name the carriageway"):
+            read(*files)
+        assert read(*files, carriageway="東名高速").readings.km.tolist() == list(OURS)
+
+
 def test_a_word_in_one_name_alone_is_no_direction():
     later = table(rows(OURS, day="2025-06-18"))
     assert read(("back_up.csv", UP), ("rest.csv", later)).rows == 288
