@@ -38,7 +38,9 @@ def sign_in(
         key = sessions.sign_in(context, token.strip(), client_address(request))
     except Problem as refusal:
         values = {"next": next, "unsaved": "", "errors": [refusal]}
-        page = render(request, "base/access/sign_in.html", status=refusal.status, **values)
+        page = render(
+            request, "base/access/sign_in.html", status=refusal.status, here=None, **values
+        )
         page.headers.update(refusal.headers)
         return page
     response = see_other(next if re.match(r"/operator([/?]|$)", next) else "/operator")

@@ -77,4 +77,6 @@ def _page(
         dates, drops = published_dates(session, road, today), drops_since(session, road, today)
     usual = {"start": f"{road.local(now):%H:%M}"} if today in dates else {}
     values = {"road": road, "dates": dates, "drops": drops, "now": now, "form": {**usual, **form}}
-    return render(request, "forecasting/incidents/list.html", status=status, **values, **outcome)
+    return render(
+        request, "forecasting/incidents/list.html", status=status, here=None, **values, **outcome
+    )
