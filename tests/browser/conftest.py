@@ -3,16 +3,21 @@ import re
 import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from tests.support.browser import PHONE
 from tests.support.needs import unavailable
+
+# Jobs and computations give way to everything else, the other tests included.
+_PATIENCE_MS = 120_000
+expect.set_options(timeout=_PATIENCE_MS)
 
 
 @pytest.fixture(scope="module")
 def chromium():
     names = [
         os.environ.get("PEAKSHIFT_TEST_CHROMIUM"),
+        "chromium-headless-shell",
         "chromium",
         "chromium-browser",
         "google-chrome",
@@ -39,6 +44,7 @@ def open_page(chromium):
         defaults = {"viewport": PHONE, "locale": "en-GB", "timezone_id": "America/Los_Angeles"}
         contexts.append(chromium.new_context(base_url=server.url, **defaults | options))
         page = contexts[-1].new_page()
+        page.set_default_timeout(_PATIENCE_MS)
         page.on("console", note)
         page.on("pageerror", errors.append)
         return page

@@ -19,7 +19,6 @@ pytestmark = pytest.mark.skipif(not FILE.exists(), reason="The public detector d
 ROAD, SET = "/api/v1/corridors/freeway", "/api/v1/detectors/freeway"
 # Made-up names and posts.
 INTERCHANGES = "name,km\nNorth,117.5\nHills,150\nPlains,200\nSouth,240\n"
-LONG = 120_000
 
 
 def at(text):
@@ -40,7 +39,6 @@ def test_the_file_becomes_a_holidays_forecast_that_an_answer_revises(open_page, 
     site.clock.now = at("2021-05-15T09:00")
     with serving_in_thread(site.app) as server:
         page = open_page(server)
-        page.set_default_timeout(LONG)
         sign_in(page)
         page.goto("/operator/detectors")
         page.fill("#set", "freeway")

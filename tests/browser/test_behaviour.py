@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from models.behaviour import Behaviour
 from tests.support.behaviour import live_a_season, store_logit_choices
-from tests.support.browser import DESK, PHONE, check_page, sign_in
+from tests.support.browser import check_console_page, check_page, sign_in
 from tests.support.servers import serving_in_thread
 from tests.support.site import SATURDAY, TOMEI
 
@@ -36,14 +36,12 @@ def test_a_driver_takes_advice_and_comes_back(open_page, sqlite_site, locale):
         expect(page.locator("#advice")).to_be_visible()
 
 
-@pytest.mark.parametrize(
-    ("locale", "viewport"), [("en-GB", PHONE), ("ja-JP", PHONE), ("en-GB", DESK)]
-)
-def test_an_operator_simulates_fits_and_learns(open_page, sqlite_site, locale, viewport):
+@pytest.mark.parametrize("locale", ["en-GB", "ja-JP"])
+def test_an_operator_simulates_fits_and_learns(open_page, sqlite_site, locale):
     live_a_season(sqlite_site, alpha_max=0.02, gamma=0.5)
     store_logit_choices(sqlite_site, Behaviour(), 1000, date="2027-08-29")
     with serving_in_thread(sqlite_site.app) as server:
-        page = open_page(server, locale=locale, viewport=viewport)
+        page = open_page(server, locale=locale)
         sign_in(page)
         page.goto(f"{BASE}/what-if")
         for name, text in {"start": "14:00", "end": "15:00", "capacity_vph": "3300"}.items():
@@ -51,19 +49,19 @@ def test_an_operator_simulates_fits_and_learns(open_page, sqlite_site, locale, v
         page.fill("[name='suggest_tolls.cap']", "15")
         page.click("[name=suggest]")
         expect(page.locator("figure")).to_have_count(4)
-        check_page(page, "what-if")
+        check_console_page(page, "what-if")
         page.click("form.notice button")
         expect(page.locator(".drops li")).to_have_count(1)
-        check_page(page, "what-if-applied")
+        check_console_page(page, "what-if-applied")
         page.click(".drops button")
         expect(page.locator(".drops li")).to_have_count(0)
 
         page.goto(f"{BASE}/behaviour")
         page.click("form[action$='/fit'] button")
         expect(page.locator("form[action$='/reset']")).to_be_visible()
-        check_page(page, "behaviour")
+        check_console_page(page, "behaviour")
         page.click("a[href$='/learning']")
         expect(page.locator("tbody tr")).to_have_count(3)
-        check_page(page, "learning")
+        check_console_page(page, "learning")
         page.click("main form button")
         expect(page.locator("#gamma")).to_have_value("0.5")

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from app.console.example.synthetic import add_synthetic_responses
-from tests.support.browser import DESK, PHONE, check_page, sign_in
+from tests.support.browser import DESK, check_console_page, sign_in
 from tests.support.corridors import plain_road
 from tests.support.crowds import script, send
 from tests.support.servers import serving_in_thread
@@ -67,12 +67,8 @@ def test_an_operator_runs_a_holiday(open_page, site):
         expect(largest.first).to_have_text("31.0")
 
 
-@pytest.mark.parametrize(
-    ("locale", "viewport"),
-    [("en-GB", PHONE), ("ja-JP", PHONE), ("en-GB", DESK)],
-    ids=["en", "ja", "desk"],
-)
-def test_every_page_fits_and_passes_axe(open_page, open_site, tmp_path, locale, viewport):
+@pytest.mark.parametrize("locale", ["en-GB", "ja-JP"])
+def test_every_page_fits_and_passes_axe(open_page, open_site, tmp_path, locale):
     site = open_site(f"sqlite:///{tmp_path}/db", address_ceiling=1)
     add_synthetic_responses(site.context, "tomei-inbound", dt.date.fromisoformat(SATURDAY), 148, 1)
     for _ in range(3):
@@ -88,9 +84,9 @@ def test_every_page_fits_and_passes_axe(open_page, open_site, tmp_path, locale, 
     site.operator.post(f"{TOMEI}/actuals", files={"file": sample})
     base = "/operator/corridors/tomei-inbound"
     with serving_in_thread(site.app) as server:
-        page = open_page(server, locale=locale, viewport=viewport)
+        page = open_page(server, locale=locale)
         page.goto("/operator")
-        check_page(page, "sign-in")
+        check_console_page(page, "sign-in")
         sign_in(page)
         for name, path in {
             "overview": "/operator",
@@ -106,12 +102,12 @@ def test_every_page_fits_and_passes_axe(open_page, open_site, tmp_path, locale, 
             "publish": f"{base}/publish",
         }.items():
             assert page.goto(path).ok
-            check_page(page, f"console-{name}")
+            check_console_page(page, f"console-{name}")
         upload(page, "date,start,peak,peak_km,end\n2027-08-14,13:00,,far,25:00")
-        check_page(page, "console-publish-error")
+        check_console_page(page, "console-publish-error")
         upload(page, "date,start,peak,peak_km,end\n2027-08-14,13:00,,35,25:00")
-        check_page(page, "console-preview")
+        check_console_page(page, "console-preview")
         page.goto("/operator/keys")
         page.fill("#partner", "Route planner")
         page.locator("main form button").first.click()
-        check_page(page, "console-keys")
+        check_console_page(page, "console-keys")

@@ -114,7 +114,7 @@ def test_the_api_docs_work_offline(open_page, example):
     requested = []
     page.on("request", lambda request: requested.append(request.url))
     page.goto("/docs")
-    expect(page.locator("[data-path='/api/v1/scenarios/revise']")).to_be_visible(timeout=30_000)
+    expect(page.locator("[data-path='/api/v1/scenarios/revise']")).to_be_visible()
     assert [url for url in requested if not url.startswith((example.url, "data:"))] == []
 
 
@@ -126,9 +126,7 @@ def test_a_plan_survives_an_outage(open_page, tmp_path, locale):
         with closing(sqlite3.connect(tmp_path / "peakshift.db")) as other:
             other.execute("BEGIN IMMEDIATE")
             fill_in_plan(page)
-            expect(page.locator("input[type=hidden][name=slot]")).to_have_value(
-                "17:00", timeout=30_000
-            )
+            expect(page.locator("input[type=hidden][name=slot]")).to_have_value("17:00")
         check_page(page, "outage")
         page.locator("main form button").click()
         expect(page.locator(".figure")).to_contain_text(re.compile("2 h 8 min|2時間8分"))

@@ -3,39 +3,35 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import DESK, PHONE, check_page, sign_in
+from tests.support.browser import check_console_page, sign_in
 from tests.support.feeds import SET, feed_server, push, reading
 from tests.support.servers import serving_in_thread
 
 STATIONS = {"name": "s.csv", "mimeType": "text/csv", "buffer": b"station,km\nWest,1\nEast,2.5\n"}
 
 
-@pytest.mark.parametrize(
-    ("locale", "viewport"),
-    [("ja-JP", PHONE), ("en-GB", PHONE), ("en-GB", DESK)],
-    ids=["ja", "en", "desk"],
-)
-def test_an_operator_connects_a_feed(open_page, sqlite_site, locale, viewport):
+@pytest.mark.parametrize("locale", ["en-GB", "ja-JP"])
+def test_an_operator_connects_a_feed(open_page, sqlite_site, locale):
     with serving_in_thread(sqlite_site.app) as server, feed_server() as source:
-        page = open_page(server, locale=locale, viewport=viewport)
+        page = open_page(server, locale=locale)
         sign_in(page)
         page.goto("/operator/detectors")
         page.fill("[id='new.set']", "road")
         page.fill("[id='new.timezone']", "Tokyo")
         page.click("#create-set")
         expect(page.locator("[id='new.timezone-error']")).to_be_visible()
-        check_page(page, "feed-new-set")
+        check_console_page(page, "feed-new-set")
         page.fill("[id='new.timezone']", "Asia/Tokyo")
         page.click("#create-set")
         page.set_input_files("#file", STATIONS)
-        page.click("#save-stations", timeout=60_000)
+        page.click("#save-stations")
         expect(page.locator("#station-table tbody th")).to_have_text(["West", "East"])
         expect(page.locator(".account")).to_contain_text("station, km")
-        check_page(page, "feed-stations")
+        check_console_page(page, "feed-stations")
         page.fill("#name", "Control centre")
         page.click("#create-key")
         key = {"Authorization": f"Bearer {page.locator('.secret').inner_text()}"}
-        check_page(page, "feed-key")
+        check_console_page(page, "feed-key")
         assert push(sqlite_site, reading(km=9), headers=key).status_code == 422
         assert push(sqlite_site, headers=key).is_success
         batch = b"time,station,kmh,volume,occupancy\n2027-08-04 08:55,West,80,100,7"
@@ -43,11 +39,11 @@ def test_an_operator_connects_a_feed(open_page, sqlite_site, locale, viewport):
 
         page.fill("#url", f"{source.url}/readings?key=1")
         page.click("#fetch")
-        expect(page.locator("#live .warning")).to_contain_text("404", timeout=60_000)
-        check_page(page, "feed-failing")
+        expect(page.locator("#live .warning")).to_contain_text("404")
+        check_console_page(page, "feed-failing")
 
         page.goto("/operator/keys")
         page.fill("#name", "Night shift")
         page.press("#name", "Enter")
         expect(page.locator("tbody th")).to_have_text("Night shift")
-        check_page(page, "operator-keys")
+        check_console_page(page, "operator-keys")

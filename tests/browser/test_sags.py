@@ -21,7 +21,7 @@ def test_every_model_runs_its_example(open_page, sqlite_site, locale):
         for tool in ("oguchi", "one-sag", "muto", "decomposition", "headway"):
             page.goto(f"/sags/{tool}")
             page.click("#example")
-            expect(page.locator("#result table").first).to_be_visible(timeout=60_000)
+            expect(page.locator("#result table").first).to_be_visible()
             check_page(page, f"sags-{tool}")
         page.goto("/sags/headway/run?measure=1&method=mcmc")
         check_page(page, "sags-roughness")
@@ -42,7 +42,7 @@ def test_an_upload_shows_what_was_read(open_page, sqlite_site, locale):
             page.goto(f"/sags/{tool}")
             page.set_input_files("#file", FILES / name)
             page.click("form[method=post] .actions button")
-            expect(page.locator("#file-notes")).to_contain_text(name, timeout=60_000)
+            expect(page.locator("#file-notes")).to_contain_text(name)
             check_page(page, f"sags-{tool}-upload")
 
 
@@ -54,7 +54,7 @@ def test_an_upload_and_its_download_need_no_javascript(open_page, sqlite_site):
         page.set_input_files("#file", file)
         page.set_input_files("#second", file)
         page.get_by_role("button", name="Analyse").click()
-        expect(page.locator(".heat-map")).to_have_count(8, timeout=60_000)
+        expect(page.locator(".heat-map")).to_have_count(8)
         with page.expect_download() as download:
             page.click("#download")
         assert len(download.value.path().read_text("utf-8").splitlines()) == 1 + 2 * 15 * 201

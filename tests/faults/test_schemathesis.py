@@ -13,7 +13,7 @@ CHECKS = (
     "content_type_conformance,response_schema_conformance"
 )
 # Trying every field's boundaries takes minutes, so only CI does.
-EXAMPLES = os.environ.get("PEAKSHIFT_TEST_EXAMPLES", "15" if os.environ.get("CI") else "3")
+EXAMPLES = os.environ.get("PEAKSHIFT_TEST_EXAMPLES", "15" if os.environ.get("CI") else "1")
 PHASES = "examples,coverage,fuzzing" if os.environ.get("CI") else "examples,fuzzing"
 # Left to chance, nearly every request would stop at an unknown corridor or date.
 CONFIG = """

@@ -3,12 +3,14 @@
 import os
 from pathlib import Path
 
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT, AxeResults
 
 from tests.support.site import TOKEN
 
 PHONE = {"width": 360, "height": 740}
 DESK = {"width": 1280, "height": 900}
+# Handing over the rules that passed would take as long as checking them.
+_RUN_AXE = "axe.run({resultTypes: ['violations']}).then(({violations}) => ({violations}))"
 
 
 def check_page(page, name):
@@ -21,8 +23,18 @@ def check_page(page, name):
         language, width = page.locator("html").get_attribute("lang"), page.viewport_size["width"]
         page.screenshot(path=Path(folder) / f"{name}-{language}-{width}.png", full_page=True)
     assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth"), name
-    results = Axe().run(page)
+    page.evaluate(AXE_SCRIPT)
+    results = AxeResults(page.evaluate(_RUN_AXE))
     assert results.violations_count == 0, f"{name}: {results.generate_report()}"
+
+
+def check_console_page(page, name):
+    """On a phone, and in English at a desk too."""
+    check_page(page, name)
+    if page.locator("html").get_attribute("lang") == "en":
+        page.set_viewport_size(DESK)
+        check_page(page, name)
+        page.set_viewport_size(PHONE)
 
 
 def sign_in(page):

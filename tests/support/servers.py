@@ -15,6 +15,8 @@ import httpx2
 import uvicorn
 
 PEAKSHIFT = str(Path(sys.executable).with_name("peakshift"))
+# Straight to loopback, without first loading the certificates that HTTPS would need.
+_PLAIN = {"trust_env": False, "verify": False}
 
 
 @dataclass
@@ -26,9 +28,7 @@ class Server:
     def client(self, **options):
         """It opens a connection for each request, so that they spread over the workers."""
         limits = httpx2.Limits(max_keepalive_connections=0)
-        return httpx2.Client(
-            base_url=self.url, trust_env=False, limits=limits, timeout=60, **options
-        )
+        return httpx2.Client(base_url=self.url, limits=limits, timeout=60, **_PLAIN, **options)
 
 
 def environment(**settings):
@@ -72,7 +72,7 @@ def wait_until_up(server):
     deadline = time.monotonic() + 120
     while server.process.poll() is None and time.monotonic() < deadline:
         with suppress(httpx2.TransportError):
-            if httpx2.get(f"{server.url}/healthz", trust_env=False).is_success:
+            if httpx2.get(f"{server.url}/healthz", **_PLAIN).is_success:
                 return
         time.sleep(0.1)
     raise AssertionError(f"The server did not start:\n{server.log.read_text()}")

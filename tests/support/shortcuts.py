@@ -2,15 +2,19 @@
 
 import atexit
 import shutil
-from contextlib import closing
+from contextlib import ExitStack, closing
 from functools import cache
-from tempfile import mkdtemp
+from tempfile import TemporaryDirectory
 
+from anyio.from_thread import start_blocking_portal
+from fastapi.testclient import TestClient
 from sqlalchemy import event, inspect
 
 from app.base.db.engine import Database
 from app.base.db.migrate import migrate
 
+_until_exit = ExitStack()
+atexit.register(_until_exit.close)
 _routers = []
 _postgresql_statements = []
 
@@ -21,6 +25,18 @@ def share_routes(app):
         _routers.append(app.router)
     app.router = _routers[0]
     return app
+
+
+def quick_client(app, **options):
+    """Left to itself, a client starts an event loop and its threads for every request."""
+    client = TestClient(app, **options)
+    client.portal = _event_loop()
+    return client
+
+
+@cache
+def _event_loop():
+    return _until_exit.enter_context(start_blocking_portal())
 
 
 def migrate_quickly(url):
@@ -35,8 +51,7 @@ def migrate_quickly(url):
 
 @cache
 def _migrated_folder():
-    folder = mkdtemp(prefix="peakshift-")
-    atexit.register(shutil.rmtree, folder)
+    folder = _until_exit.enter_context(TemporaryDirectory(prefix="peakshift-"))
     with closing(Database(f"sqlite:///{folder}/empty.db")) as database:
         migrate(database)
     return folder

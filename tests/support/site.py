@@ -3,10 +3,10 @@
 import datetime as dt
 from html.parser import HTMLParser
 
-from fastapi.testclient import TestClient
 from sqlalchemy import select
 
 from app.forecasting.responses.tables import ResponseRow
+from tests.support.shortcuts import quick_client
 
 TOKEN = "a-token-for-tests-only"
 AUTHORISED = {"Authorization": f"Bearer {TOKEN}"}
@@ -31,18 +31,18 @@ class Site:
     def __init__(self, app, clock):
         self.app, self.clock = app, clock
         self.context = app.state.context
-        self.anyone = TestClient(app)
-        self.operator = TestClient(app, headers=AUTHORISED)
+        self.anyone = quick_client(app)
+        self.operator = quick_client(app, headers=AUTHORISED)
 
     def driver(self, address="192.0.2.1", **options):
         """A device that has opened the home page, and so has its cookie."""
-        client = TestClient(self.app, client=(address, 50000))
+        client = quick_client(self.app, client=(address, 50000))
         client.get("/", **options)
         return Driver(client)
 
     def console(self, address="192.0.2.99"):
         """A browser that has signed in."""
-        client = TestClient(self.app, client=(address, 50000))
+        client = quick_client(self.app, client=(address, 50000))
         assert client.post("/operator/sign-in", data={"token": TOKEN}).url.path == "/operator"
         return client
 
