@@ -135,5 +135,9 @@ def test_an_answer_is_committed_with_a_flush_to_disk(site):
     def ask(connection):
         settings.append(connection.connection.driver_connection.execute(question).fetchone()[0])
 
-    assert site.respond().status_code == site.driver().plan().status_code == 200
-    assert set(settings) == {2 if database.is_sqlite else "on"}
+    driver = site.driver()
+    replies = [site.respond(), driver.plan(), driver.choose("12:00"), site.respond("last")]
+    assert {reply.status_code for reply in replies} == {200}
+    # After each of a driver's answers comes the note of what the next page shows.
+    answer, note = (2, 1) if database.is_sqlite else ("on", "on")
+    assert settings == [answer, answer, note, answer, note, answer]

@@ -2,10 +2,10 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
-from sqlalchemy import URL, exc, make_url
+from sqlalchemy import URL, Engine, exc, make_url
 from sqlalchemy.orm import Session
 
 from app.base.db.postgresql import postgresql_engine
@@ -33,6 +33,7 @@ class Database:
             self.engine = postgresql_engine(self.url, _PATIENCE_S, connections)
             self._reader = self.engine.execution_options(isolation_level="REPEATABLE READ")
         self._writer = self.engine.execution_options(writes=True)
+        self._noter = self._writer.execution_options(unflushed=True)
         self._turn = threading.Lock()
 
     @contextmanager
@@ -44,18 +45,30 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Session]:
         """A transaction that is committed, durably, when the block ends without an error."""
-        with (
-            self._wait_for_turn(),
-            Session(self._writer, expire_on_commit=False) as session,
-            session.begin(),
-        ):
+        with self._writing(self._writer) as session:
             yield session
+
+    def note(self) -> AbstractContextManager[Session]:
+        """Likewise, for what a power cut may lose. SQLite's other writers then wait for no disk.
+
+        The next `write` flushes it too.
+        """
+        return self._writing(self._noter)
 
     def is_same_file(self, other: "Database") -> bool:
         return bool(self.path and other.path and self.path.resolve() == other.path.resolve())
 
     def close(self) -> None:
         self.engine.dispose()
+
+    @contextmanager
+    def _writing(self, engine: Engine) -> Iterator[Session]:
+        with (
+            self._wait_for_turn(),
+            Session(engine, expire_on_commit=False) as session,
+            session.begin(),
+        ):
+            yield session
 
     @contextmanager
     def _wait_for_turn(self) -> Iterator[None]:

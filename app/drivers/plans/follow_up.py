@@ -48,7 +48,7 @@ def _note_what_is_shown(context: Context, row: ResponseRow) -> None:
         Revision.of(road, forecast, now, answers=date == trip.planned.date)
         for date, forecast in sorted(forecasts.items())
     ]
-    with context.database.write() as session:
+    with context.database.note() as session:
         for revision in revisions:
             revision.store(session)
         if shown:

@@ -4,11 +4,10 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy import ColumnElement, bindparam, insert, select, update
 from sqlalchemy.orm import Session
-from sqlalchemy.orm.attributes import set_committed_value
 
 from app.base.context import Context
 from app.base.db.locks import has_one_writer, lock_names
@@ -20,7 +19,7 @@ from app.forecasting.responses.sums import Kind, Sums, kinds_among
 from app.forecasting.responses.tables import Ending, ResponseRow, Status
 
 # By respondent alone, which leaves the database only the index that starts with it.
-_CURRENT = select(ResponseRow).where(
+_CURRENT = select(ResponseRow.__table__).where(
     ResponseRow.respondent.in_(bindparam("respondents", expanding=True)),
     ResponseRow.ended_at.is_(None),
 )
@@ -49,12 +48,13 @@ class Ledger:
         self._count(row, +1)
 
     def end(self, row: ResponseRow, ending: Ending = Ending.REPLACED) -> None:
-        if row.ended_at is None:
-            ended = {"ended_at": self.now, "ending": ending}
-            for name, value in ended.items():
-                set_committed_value(row, name, value)
-            self._ended += [{"row": row.id, **ended}] if row.id else []
-            self._count(row, -1)
+        if row.ended_at or row.id in self._ended:
+            return
+        if row.id:
+            self._ended[row.id] = {"row": row.id, "ended_at": self.now, "ending": ending}
+        else:
+            row.ended_at, row.ending = self.now, ending
+        self._count(row, -1)
 
     def restate(self, which: ColumnElement[bool], status: Status, **columns: object) -> int:
         """Give many current responses another status at once. Returns how many there were."""
@@ -75,8 +75,9 @@ class Ledger:
         connection = self.session.connection()
         # First, so that they have left the unique index.
         if self._ended:
-            connection.execute(_END, self._ended)
-        values = [{name: vars(row).get(name) for name in _COLUMNS} for row in self._added]
+            connection.execute(_END, list(self._ended.values()))
+        given = map(vars, self._added)
+        values = [{name: row.get(name) for name in _COLUMNS} for row in given]
         if len(values) == 1:
             key: Any = connection.execute(_ADD, values[0]).inserted_primary_key
             self._added[0].id = key.id
@@ -96,7 +97,7 @@ class Ledger:
 
     def _begin(self) -> None:
         self._added: list[ResponseRow] = []
-        self._ended: list[dict[str, object]] = []
+        self._ended: dict[int, dict[str, object]] = {}
         self._sums = Sums()
         self._network_changes: Counter[tuple[str | None, float, dt.date, dt.date]] = Counter()
         self._restated: set[tuple[str | None, dt.date]] = set()
@@ -157,9 +158,9 @@ def ledger_for_device(context: Context, road: Road, device: str, network: str) -
 
 
 def current_responses(session: Session, respondents: Collection[str | None]) -> list[ResponseRow]:
-    """From every source and on every corridor, oldest first."""
-    found = session.scalars(_CURRENT, {"respondents": list(respondents)})
-    return sorted(found, key=lambda row: row.id)
+    """From every source and on every corridor, oldest first. They can only be read."""
+    found = session.connection().execute(_CURRENT, {"respondents": list(respondents)})
+    return cast(list[ResponseRow], sorted(found, key=lambda row: row.id))
 
 
 def inherit_standing(row: ResponseRow, earlier: ResponseRow) -> None:

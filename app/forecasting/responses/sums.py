@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, func, select
@@ -32,7 +33,7 @@ class Kind(NamedTuple):
 
     @classmethod
     def of(cls, row: ResponseRow) -> "Kind":
-        return cls._make(getattr(row, name) for name in cls._fields)
+        return cls._make(_columns_of_kind(row))
 
     @property
     def choice(self) -> Choice:
@@ -43,6 +44,9 @@ class Kind(NamedTuple):
         if self.chosen_slot == self.planned_slot:
             return Choice.KEPT
         return Choice.EARLIER if self.chosen_slot < self.planned_slot else Choice.LATER
+
+
+_columns_of_kind = attrgetter(*Kind._fields)
 
 
 def kinds_among(session: Session, which: ColumnElement[bool]) -> Iterator[tuple[Kind, int]]:
