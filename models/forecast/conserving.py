@@ -63,7 +63,7 @@ def run_queue(
     """Add the movers to their streams, and queue both at the merge and the bottleneck.
 
     `service` is the grid on the service clock, and the delays are on that clock too. With
-    `only_midnight`, the mainline's part is right only then, which is all that a later date needs.
+    `only_midnight`, the mainline's part is worked out just as far as the next date needs it.
     """
     grid, corridor = baseline.grid, baseline.grid.corridor
     added = grid.spread(arriving.entry, arriving.chosen_slot, arriving.vehicles)
@@ -75,5 +75,8 @@ def run_queue(
 
     backlog = mainline_backlog(service, streams[0], delay_min, first_surplus)
     both = np.maximum(delay_min - corridor.merge_delay_min, 0) * corridor.capacity_vph / 60
+    surplus = backlog - corridor.mainline_share * both
+    if only_midnight:
+        return Queue(streams, delay_min, delay_min, surplus)
     mainline_min = mainline_delay_min(service, streams[0], backlog, delay_min)
-    return Queue(streams, delay_min, mainline_min, backlog - corridor.mainline_share * both)
+    return Queue(streams, delay_min, mainline_min, surplus)
