@@ -10,7 +10,7 @@ from tests.support.corridors import PLAIN, TWO_QUEUES, two_heads
 from tests.support.example import publish_fig_3
 from tests.support.needs import unavailable
 from tests.support.postgres import PrivateServer, find_programs, temporary_schema
-from tests.support.shortcuts import migrate_quickly, share_routes
+from tests.support.shortcuts import migrate_quickly, share_stateless_parts
 from tests.support.site import SATURDAY, TOKEN, Clock, Site
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -57,7 +57,7 @@ def open_site():
         clock = Clock()
         settings = Settings(**{"database_url": database_url, "operator_token": TOKEN} | settings)
         migrate_quickly(settings.database_url)
-        opened.append(site := Site(share_routes(build_app(settings, clock)), clock))
+        opened.append(site := Site(share_stateless_parts(build_app(settings, clock)), clock))
         if example:
             publish_fig_3(site.context)
         return site
@@ -65,7 +65,6 @@ def open_site():
     yield start
     for site in opened:
         site.app.state.jobs.close()
-        site.app.state.compute_pool.close()
         site.context.database.close()
 
 

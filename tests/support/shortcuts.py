@@ -15,15 +15,16 @@ from app.base.db.migrate import migrate
 
 _until_exit = ExitStack()
 atexit.register(_until_exit.close)
-_routers = []
+_stateless_parts = []
 _postgresql_statements = []
 
 
-def share_routes(app):
-    """FastAPI prepares an application's routes at its first requests. They hold no state."""
-    if not _routers:
-        _routers.append(app.router)
-    app.router = _routers[0]
+def share_stateless_parts(app):
+    """The routes are prepared, and the computing process started, at their first requests."""
+    if not _stateless_parts:
+        _stateless_parts.extend([app.router, app.state.compute_pool])
+        _until_exit.callback(app.state.compute_pool.close)
+    app.router, app.state.compute_pool = _stateless_parts
     return app
 
 

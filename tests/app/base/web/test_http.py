@@ -100,7 +100,7 @@ def test_the_openapi_examples_work(sqlite_site):
 def test_a_refusal_for_being_busy_says_when_to_retry(sqlite_site, monkeypatch):
     monkeypatch.setattr(requests, "_MOST_UNANSWERED", 0)
     reply = sqlite_site.operator.get("/api/v1/detectors/a/calibration")
-    assert (reply.status_code, reply.headers["retry-after"]) == (503, "5")
+    assert (reply.status_code, reply.headers["retry-after"]) == (503, "10")
 
 
 @pytest.mark.parametrize(

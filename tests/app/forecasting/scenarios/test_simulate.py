@@ -22,21 +22,18 @@ def test_anyone_can_simulate_and_bad_input_names_its_field(sqlite_site):
     def post(**changes):
         return sqlite_site.anyone.post("/api/v1/scenarios/simulate", json=FIG_3_DAY | changes)
 
-    try:
-        regimes = post().json()["regimes"]
-        for field, changes in {
-            "tolls": {"tolls": [1, 2]},
-            "entry": {"entry": "tokyo"},
-            "behaviour.scale_per_min": {"behaviour": {"scale_per_min": -1}},
-            "baseline.demand_vph": {"baseline": {"demand_vph": [1]}},
-            "capacity_drops.0.end": {
-                "capacity_drops": [{"start": "14:00", "end": "13:00", "capacity_vph": 0}]
-            },
-        }.items():
-            assert fields_at_fault(post(**changes)) == [field]
-        assert post(tolls=[0.123456] * 200_000).status_code == 413
-    finally:
-        sqlite_site.app.state.compute_pool.close()
+    regimes = post().json()["regimes"]
+    for field, changes in {
+        "tolls": {"tolls": [1, 2]},
+        "entry": {"entry": "tokyo"},
+        "behaviour.scale_per_min": {"behaviour": {"scale_per_min": -1}},
+        "baseline.demand_vph": {"baseline": {"demand_vph": [1]}},
+        "capacity_drops.0.end": {
+            "capacity_drops": [{"start": "14:00", "end": "13:00", "capacity_vph": 0}]
+        },
+    }.items():
+        assert fields_at_fault(post(**changes)) == [field]
+    assert post(tolls=[0.123456] * 200_000).status_code == 413
     assert list(regimes) == ["none", "static", "two_way"]
     assert [each["converged"] for each in regimes.values()] == [True, False, True]
     assert regimes["two_way"]["shown_min"] == pytest.approx(
