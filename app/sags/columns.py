@@ -10,10 +10,10 @@ from itertools import islice
 import numpy as np
 
 from app.base.files.headers import Header, HeaderSearch
+from app.base.files.lines import TOTAL
 from app.base.files.merged import filled_down
 from app.base.files.quantities import unit_around
 from app.base.files.reader import read_table
-from app.base.files.rows import TOTAL
 from app.base.files.sheets import sheets_of
 from app.base.files.spelling import listed
 from app.base.files.table import Table

@@ -96,11 +96,9 @@ def _in_base_units(
     def parted(text: str) -> tuple[str, float]:
         found = _QUANTITY.fullmatch(text[:60])
         size = size_of(found["unit"], units) if found and found["unit"] else None
-        return (
-            (found["number"], size or np.nan)
-            if found and (size or not found["unit"])
-            else (text, np.nan)
-        )
+        if not found or (found["unit"] and not size):
+            return text, np.nan
+        return found["number"], size or np.nan
 
     cells = table.columns[name]
     if _MULTIPLE.search(cells.title):

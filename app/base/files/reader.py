@@ -109,16 +109,18 @@ def _chosen_sheets(upload: Upload, wanted: str) -> Iterator[Sheet]:
 
 def _account_for(table: Table, unread: list[Source]) -> None:
     """The files of a zip that are read one by one share their notes, which keeps them few."""
-    upload, whole = table.upload, table.upload.archive or table.upload
+    upload = table.upload
     in_order = sorted(table.columns.items(), key=lambda each: each[1].place)
     titles = listed(cells.title or name for name, cells in in_order)
     if upload.archive:
-        whole.note(Message("Columns read: %(names)s.", names=titles))
+        upload.note_for_all(Message("Columns read: %(names)s.", names=titles))
     else:
         rows = f"{len(table):,}"
-        whole.note(Message("Rows read: %(rows)s. Columns: %(names)s.", rows=rows, names=titles))
+        upload.note(Message("Rows read: %(rows)s. Columns: %(names)s.", rows=rows, names=titles))
     if table.passed_over:
-        whole.note(Message("Columns passed over: %(names)s.", names=listed(table.passed_over)))
+        upload.note_for_all(
+            Message("Columns passed over: %(names)s.", names=listed(table.passed_over))
+        )
     if len(names := dict.fromkeys(source.name for source in table.sources)) > 1 or unread:
         upload.note(Message("Sheets or files read: %(names)s.", names=listed(names)))
     if unread:
@@ -130,4 +132,4 @@ def _account_for(table: Table, unread: list[Source]) -> None:
             )
         )
     for page in sorted({source.code_page for source in table.sources} - {""}):
-        whole.note(Message("The encoding was taken to be %(encoding)s.", encoding=page))
+        upload.note_for_all(Message("The encoding was taken to be %(encoding)s.", encoding=page))

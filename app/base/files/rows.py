@@ -9,13 +9,11 @@ from operator import itemgetter
 
 import numpy as np
 
-from app.base.files.lines import TOTAL, filled, is_line, is_note, words_in
+from app.base.files.lines import filled, is_line, is_note, words_in
 from app.base.files.sheets import Sheet
 from app.base.files.spelling import is_value, listed, tidy
 from app.base.files.table import Cells, Table
 from models.errors import InputError, Message
-
-__all__ = ["TOTAL", "Progress", "rows_under"]
 
 # Few enough to stay in the processor's cache, and to wake the garbage collector seldom.
 _ROWS_AT_A_TIME = 500

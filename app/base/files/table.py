@@ -107,6 +107,13 @@ class Table:
             reason=reason,
         )
 
+    def keys(self, *names: str) -> Indices:
+        """Equal for rows that agree in those of these columns that the table has."""
+        keys = np.zeros(len(self), np.intp)
+        for cells in (self.columns[name] for name in names if name in self):
+            keys = keys * len(cells.texts) + cells.codes
+        return keys
+
     def holds(self, name: str, texts: Collection[str]) -> Mask:
         return self.columns[name].holds(texts)
 

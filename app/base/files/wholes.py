@@ -6,6 +6,7 @@ import numpy as np
 
 from app.base.files.part_names import HEAVY, LANE, LIGHT, class_name, lane_name
 from app.base.files.spelling import listed, squeezed
+from app.base.files.stamps import TIME_COLUMNS
 from app.base.files.table import Cells, Table
 from app.base.files.titles import counting_period_s, words_of
 from models.arrays import Series
@@ -24,7 +25,6 @@ _SOMETHING_ELSE = re.compile(
     r"|\blane ?: ?[2-8](?=$| [a-z]+:)|車線 ?: ?追い?越し?"
 )
 _COUNTING = re.compile(r"\b(vol|volume|flow|counts?|vph|veh|per|h|\d+ ?(min|分))\b|交通量|台数?")
-_WHEN_AND_WHERE = "year month day date start time hour minute position station from lane class"
 # Counters and their sums seldom agree exactly.
 _MOST_EXCESS = 1.05
 
@@ -40,13 +40,11 @@ def check_total(table: Table, name: str) -> None:
     }
     if parts := [(c.title, kind, _counts(c)) for w, c in columns.items() if (kind := _kind(w))]:
         _compare(table, own.title, _counts(own), parts)
-    for by in filter(table.__contains__, ("lane", "class")):
-        cells = table.columns[by]
+    for by, other in (("lane", "class"), ("class", "lane")):
+        cells = table.columns.get(by) or Cells.blank(0)
         totals = [text for text in cells.distinct if not class_name(text)]
         if totals and (names := list(filter(_kind, cells.distinct))[:50]):
-            keys = np.zeros(len(table), np.int64)
-            for each in filter(table.__contains__, {*_WHEN_AND_WHERE.split()} - {by}):
-                keys = keys * len(table.columns[each].texts) + table.columns[each].codes
+            keys = table.keys(*TIME_COLUMNS, "position", "station", "from", other)
             group, counts = np.unique(keys, return_inverse=True)[1], _counts(own)
             sums = {
                 n: np.bincount(group, counts * cells.holds([n])).astype(float)

@@ -10,6 +10,7 @@ from app.base.fields import clock_text
 from app.base.files.clocks import DAY_MIN, is_span
 from app.base.files.reader import missing_columns
 from app.base.files.spelling import BadCell, listed
+from app.base.files.stamps import Stamp
 from app.base.files.table import Table
 from app.base.files.titles import ANY_ZONE, METRES, Column, any_of
 from app.forecasting.corridors.road import Road
@@ -18,7 +19,7 @@ from app.forecasting.publishing.announcements import announced_queue
 from app.forecasting.publishing.file_rows import bottlenecks_of
 from app.forecasting.publishing.schemas import FileOptions
 from app.forecasting.slot_files.measures import queue_lengths_km
-from app.forecasting.slot_files.stamps import Stamp, in_local_time, stamps_of
+from app.forecasting.slot_files.stamps import in_local_time, stamps_of
 from models.errors import InputError, Message
 
 COLUMNS = (

@@ -7,12 +7,13 @@ from itertools import pairwise
 from app.base.fields import clock_text
 from app.base.files.clocks import DAY_MIN
 from app.base.files.spelling import listed
+from app.base.files.stamps import Stamp
 from app.base.files.table import Table
 from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.baselines import QueueBaseline, QueuePoint
 from app.forecasting.slot_files.columns import time_column
 from app.forecasting.slot_files.measures import queue_lengths_km
-from app.forecasting.slot_files.stamps import Stamp, given_twice, in_local_time, stamps_of
+from app.forecasting.slot_files.stamps import given_twice, in_local_time, stamps_of
 from models.errors import Message
 
 MOST_POINTS = 600

@@ -4,7 +4,6 @@ import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
-from app.base.files.half_days import with_half_days
 from app.base.files.lines import TOTAL
 from app.base.files.reader import read_table
 from app.base.files.spelling import listed, squeezed
@@ -78,7 +77,7 @@ def read_slot_table(
     if _has_clock_minutes(table):
         table = renamed(table, "minutes", "minute")
     _check_minutes(table)
-    return with_half_days(_without_totals(table), "time")
+    return _without_totals(table)
 
 
 def time_column(table: Table) -> str:

@@ -6,11 +6,12 @@ from itertools import groupby, pairwise
 
 from app.base.files.directions import is_road
 from app.base.files.spelling import listed
+from app.base.files.stamps import Stamp
 from app.base.files.table import Cells, Table
 from app.base.files.titles import words_of
 from app.forecasting.corridors.road import Road
 from app.forecasting.slot_files.columns import time_column
-from app.forecasting.slot_files.stamps import Stamp, legible_stamps
+from app.forecasting.slot_files.stamps import legible_stamps
 from models.errors import Message
 
 _SITE = r"\b(site|station|detector|corridor)\b|(?<!末尾)地点|感知器"

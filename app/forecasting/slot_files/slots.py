@@ -7,18 +7,13 @@ from itertools import pairwise
 
 from app.base.fields import clock_text
 from app.base.files.clocks import DAY_MIN, is_span
+from app.base.files.stamps import Stamp
 from app.base.files.table import Table
 from app.base.files.titles import says_ends
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.slot_files.columns import time_column
-from app.forecasting.slot_files.stamps import (
-    Stamp,
-    given_twice,
-    in_local_time,
-    legible_stamps,
-    stamps_of,
-)
+from app.forecasting.slot_files.stamps import given_twice, in_local_time, legible_stamps, stamps_of
 from models.errors import Message
 
 

@@ -12,14 +12,14 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from app.base.db.base import Document
+from app.base.files.clocks import DAY_MIN
 from app.forecasting.corridors.service import new_stamp
 from app.measuring.detectors.local_days import Calendar
 from app.measuring.detectors.tables import BlockRow, SetRow
 from models.arrays import Series
 from models.detectors.readings import Readings, combined
 
-BLOCK_MIN = 28 * 1440
-_DAY_MIN = 1440
+BLOCK_MIN = 28 * DAY_MIN
 _days: LRUCache[tuple[str, int, int], Readings] = LRUCache(
     64_000_000, getsizeof=lambda readings: 2 * readings.flow_vph.nbytes + 2000
 )
@@ -79,11 +79,11 @@ def between(session: Session, row: SetRow, first_min: int, last_min: int) -> Rea
     last_min = min(last_min, _latest_possible_min(row))
     if last_min < first_min:
         return nothing(row)
-    first_day, last_day = first_min // _DAY_MIN, last_min // _DAY_MIN
+    first_day, last_day = first_min // DAY_MIN, last_min // DAY_MIN
     with _days_lock:
         days = _days.get(key := (row.stamp, first_day, last_day))
     if days is None:
-        span_min = first_day * _DAY_MIN, (last_day + 1) * _DAY_MIN - 1
+        span_min = first_day * DAY_MIN, (last_day + 1) * DAY_MIN - 1
         days = _within(unpacked(row, stored(session, row.id, span_min)), *span_min)
         with _days_lock:
             if _days.getsizeof(days) < _days.maxsize / 8:
@@ -110,7 +110,7 @@ def whole_summary(session: Session, row: SetRow) -> Document:
     if "km" in row.summary:
         return row.summary
     last_min = _latest_possible_min(row)
-    ending = unpacked(row, stored(session, row.id, (last_min - 3 * _DAY_MIN, last_min)))
+    ending = unpacked(row, stored(session, row.id, (last_min - 3 * DAY_MIN, last_min)))
     return summary_of(ending, row.timezone) | row.summary
 
 

@@ -1,13 +1,17 @@
 """The options that the `detectors` commands share, and reading the files that they name."""
 
+from collections.abc import Callable
+from functools import wraps
+from inspect import Signature, signature
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from app.base.files.printing import print_notes
+from app.base.files.times import DateOrder
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats import options
 from app.measuring.detectors.formats.listed import Listed
@@ -15,7 +19,6 @@ from app.measuring.detectors.formats.reading import Found, read_detectors
 from models.detectors.readings import Direction
 from models.errors import InputError
 
-_UNCLEAR = "For files that do not say"
 _ROWS_PER_LINE = 500_000
 
 Files = Annotated[list[Path], typer.Argument(help="Readings, and any station or segment table.")]
@@ -30,21 +33,34 @@ CorridorSlots = Annotated[
     int | None, typer.Option(help="15, 30 or 60. By default it stays, or is 60.")
 ]
 Region = Annotated[str | None, typer.Option(help="Whose holidays, such as US-UT.")]
-PositionUnit = Annotated[options.PositionUnit | None, typer.Option(rich_help_panel=_UNCLEAR)]
-SpeedUnit = Annotated[options.SpeedUnit | None, typer.Option(rich_help_panel=_UNCLEAR)]
-FlowUnit = Annotated[
-    options.FlowUnit | None,
-    typer.Option(help="Per interval, or per hour.", rich_help_panel=_UNCLEAR),
-]
-DateOrder = Annotated[Literal["ymd", "mdy", "dmy"] | None, typer.Option(rich_help_panel=_UNCLEAR)]
-Stamps = Annotated[
-    options.Stamps | None,
-    typer.Option(help="Where in its interval a time is.", rich_help_panel=_UNCLEAR),
-]
-IntervalS = Annotated[int | None, typer.Option(help="Of one reading.", rich_help_panel=_UNCLEAR)]
-Carriageway = Annotated[
-    str, typer.Option(help="Which to read of several.", rich_help_panel=_UNCLEAR)
-]
+
+
+def _unclear(text: str | None = None) -> object:
+    return typer.Option(help=text, rich_help_panel="For files that do not say")
+
+
+def _reading_options(
+    position_unit: Annotated[options.PositionUnit | None, _unclear()] = None,
+    speed_unit: Annotated[options.SpeedUnit | None, _unclear()] = None,
+    flow_unit: Annotated[options.FlowUnit | None, _unclear("Per interval, or per hour.")] = None,
+    date_order: Annotated[DateOrder | None, _unclear()] = None,
+    stamps: Annotated[options.Stamps | None, _unclear("Where in its interval a time is.")] = None,
+    interval_s: Annotated[int | None, _unclear("Of one reading.")] = None,
+    carriageway: Annotated[str, _unclear("Which to read of several.")] = "",
+) -> None:
+    """Only its parameters are used."""
+
+
+def reads_files(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the options that `read_files` picks out of its context."""
+    own, added = signature(command).parameters, signature(_reading_options).parameters
+
+    @wraps(command)
+    def run(**given: object) -> None:
+        command(**{name: given[name] for name in own})
+
+    vars(run)["__signature__"] = Signature([*own.values(), *added.values()])
+    return run
 
 
 def read_files(

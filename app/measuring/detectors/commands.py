@@ -22,18 +22,12 @@ SetName = Annotated[str, typer.Argument(metavar="SET")]
 
 
 @commands.command()
+@opt.reads_files
 def check(
     given: typer.Context,
     files: opt.Files,
     as_json: opt.AsJson = False,
     timezone: opt.MaybeZone = None,
-    position_unit: opt.PositionUnit = None,
-    speed_unit: opt.SpeedUnit = None,
-    flow_unit: opt.FlowUnit = None,
-    date_order: opt.DateOrder = None,
-    stamps: opt.Stamps = None,
-    interval_s: opt.IntervalS = None,
-    carriageway: opt.Carriageway = "",
 ) -> None:
     """Find faulty stations and periods. Without a time zone, times are shown as if in UTC."""
     found = read_files(files, given)
@@ -45,6 +39,7 @@ def check(
 
 
 @commands.command()
+@opt.reads_files
 def calibrate(
     given: typer.Context,
     files: opt.Files,
@@ -60,13 +55,6 @@ def calibrate(
     evidence: Annotated[
         bool, typer.Option("--evidence", help="Put the data behind each figure in the JSON.")
     ] = False,
-    position_unit: opt.PositionUnit = None,
-    speed_unit: opt.SpeedUnit = None,
-    flow_unit: opt.FlowUnit = None,
-    date_order: opt.DateOrder = None,
-    stamps: opt.Stamps = None,
-    interval_s: opt.IntervalS = None,
-    carriageway: opt.Carriageway = "",
 ) -> None:
     """Print a corridor as JSON, and the data behind it to standard error."""
     road = CorridorOptions.model_validate(
@@ -90,18 +78,12 @@ def sample(
 
 
 @commands.command("import")
+@opt.reads_files
 def import_files(
     given: typer.Context,
     set_id: SetName,
     files: opt.Files,
     timezone: opt.MaybeZone = None,
-    position_unit: opt.PositionUnit = None,
-    speed_unit: opt.SpeedUnit = None,
-    flow_unit: opt.FlowUnit = None,
-    date_order: opt.DateOrder = None,
-    stamps: opt.Stamps = None,
-    interval_s: opt.IntervalS = None,
-    carriageway: opt.Carriageway = "",
 ) -> None:
     """Add readings to a stored set, or create it."""
     notes: list[Message] = []

@@ -23,6 +23,7 @@ from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.imports import progress_of, start_import
 from app.measuring.detectors.parameters import UPLOAD_BYTES, SetId, uploads_of
 from app.measuring.detectors.sample import SAMPLE_NAME, sample_file
+from app.measuring.detectors.set_forms import options_from
 from models.detectors.robust import quantile
 from models.errors import Message
 
@@ -46,8 +47,7 @@ def import_files(
     """A quick import is waited for, so that a mistake comes back with the form as it was."""
     set_id = form.get("set", "").strip()
     try:
-        given = {name: form[name].strip() for name in ReadOptions.model_fields if form.get(name)}
-        job_id = start_import(context, set_id, uploads_of(file), ReadOptions.model_validate(given))
+        job_id = start_import(context, set_id, uploads_of(file), options_from(ReadOptions, form))
         runner_of(request).wait_for(job_id, _PATIENCE_S)
         if (progress := progress_of(context, set_id)) and progress.error:
             raise progress.error

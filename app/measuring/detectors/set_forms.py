@@ -27,10 +27,5 @@ def set_page(
     **values: object,
 ) -> Response:
     values |= {"set_id": set_id, "form": form, "errors": errors}
-    return render(
-        request,
-        f"measuring/{name}.html",
-        status=422 if errors else 200,
-        here=None,
-        **values,
-    )
+    status = 422 if errors else 200
+    return render(request, f"measuring/{name}.html", status=status, here=None, **values)

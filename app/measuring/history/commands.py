@@ -33,6 +33,7 @@ StoredSet = Annotated[str, typer.Option("--set", help="A stored set, in place of
 
 
 @commands.command()
+@opt.reads_files
 def backtest(
     given: typer.Context,
     train_until: Annotated[str, typer.Option(metavar="DATE", help="The last date to learn from.")],
@@ -44,11 +45,6 @@ def backtest(
     merge_km: opt.MergeKm = None,
     holiday_region: opt.Region = None,
     as_json: opt.AsJson = False,
-    position_unit: opt.PositionUnit = None,
-    speed_unit: opt.SpeedUnit = None,
-    flow_unit: opt.FlowUnit = None,
-    date_order: opt.DateOrder = None,
-    carriageway: opt.Carriageway = "",
 ) -> None:
     """Forecast the hours after a date from the days up to it, and compare."""
     chosen = {name: given.params[name] for name in BacktestOptions.model_fields}
@@ -65,6 +61,7 @@ def backtest(
 
 
 @commands.command()
+@opt.reads_files
 def hindcast(
     given: typer.Context,
     files: MaybeFiles = None,
@@ -91,11 +88,6 @@ def hindcast(
         float | None, typer.Option(help="Changes nothing: the trip is the whole road.")
     ] = None,
     as_json: opt.AsJson = False,
-    position_unit: opt.PositionUnit = None,
-    speed_unit: opt.SpeedUnit = None,
-    flow_unit: opt.FlowUnit = None,
-    date_order: opt.DateOrder = None,
-    carriageway: opt.Carriageway = "",
 ) -> None:
     """Forecast each past date from the readings before it, and compare."""
     own_days = Upload.from_path(calendar) if calendar else None

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from app.base.files import titles
-from app.base.files.rows import TOTAL
+from app.base.files.lines import TOTAL
 from app.base.files.spelling import squeezed
 from app.base.files.titles import KMH, SECONDS, ZONES, Column, any_of
 from app.sags.columns import ALONG_THE_ROAD, LENGTH_UNIT

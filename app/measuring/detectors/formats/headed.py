@@ -17,7 +17,6 @@ from app.measuring.detectors.formats.mixing import (
     check_no_unread_parts,
     groups_in,
 )
-from app.measuring.detectors.formats.notes import note_count
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.part_columns import Measure
 from app.measuring.detectors.formats.placing import keys_of
@@ -75,8 +74,8 @@ def read_headed(
 
 
 def note_imputed(table: Table, imputed: Mask) -> None:
-    count = int(imputed.sum())
-    note_count(table.upload, Message("Imputed rows were left out: %(count)s.", count=count))
+    if count := int(imputed.sum()):
+        table.upload.note(Message("Imputed rows were left out: %(count)s.", count=count))
 
 
 def _with_lanes_placed(table: Table) -> Table:
@@ -119,11 +118,13 @@ def _parts(table: Table, place: Located) -> tuple[list[Part], Indices]:
     if "class" not in table or table.is_blank("class").all():
         return lanes, cells.codes.astype(np.intp)
     classes = table.columns["class"]
-    count = len(classes.texts)
-    pairs, codes = np.unique(cells.codes * np.intp(count) + classes.codes, return_inverse=True)
+    _, firsts, codes = np.unique(
+        cells.codes * np.intp(len(classes.texts)) + classes.codes,
+        return_index=True,
+        return_inverse=True,
+    )
     return [
-        lanes[pair // count]._replace(vehicles=class_name(classes.texts[pair % count]))
-        for pair in pairs.tolist()
+        lanes[cells.codes[n]]._replace(vehicles=class_name(classes.text(n))) for n in firsts
     ], codes
 
 

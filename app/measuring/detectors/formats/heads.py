@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import replace
 from itertools import islice
 
 from app.base.files.headers import Header, HeaderSearch
@@ -39,10 +38,6 @@ def header_in(
     """That of the first sheet which has one that `fits`."""
     headers = filter(None, map(HeaderSearch(columns, wide).find, heads))
     return next(filter(fits, headers), None)
-
-
-def required(*columns: Column) -> tuple[Column, ...]:
-    return tuple(replace(column, required=True) for column in columns)
 
 
 def titled(name: str, title: str) -> Column:

@@ -14,11 +14,6 @@ def listing(names: Iterable[str]) -> str:
     return listed(sorted(names))
 
 
-def note_count(upload: Upload, fact: Message) -> None:
-    if fact.values["count"]:
-        upload.note(fact)
-
-
 def notes_on(uploads: Sequence[Upload]) -> list[Message]:
     """Files of which the same is said share a note, and of many similar notes a few are kept."""
     kinds = defaultdict[str, dict[str, list[Message]]](dict)

@@ -8,7 +8,6 @@ import numpy as np
 from app.base.files.table import Table
 from app.measuring.detectors.formats.carriageways import choose_carriageway
 from app.measuring.detectors.formats.listed import Station
-from app.measuring.detectors.formats.notes import note_count
 from app.measuring.detectors.formats.units import Units
 from models.arrays import Series
 from models.detectors.readings import Direction
@@ -55,7 +54,5 @@ def between_ends(table: Table, units: Units, stated: str) -> Located:
 
 
 def note_blanks(table: Table, km: Series) -> None:
-    count = int(np.isnan(km).sum())
-    note_count(
-        table.upload, Message("Rows without a position were left out: %(count)s.", count=count)
-    )
+    if count := int(np.isnan(km).sum()):
+        table.upload.note(Message("Rows without a position were left out: %(count)s.", count=count))
