@@ -32,13 +32,15 @@ def with_directions_from(table: Table, name: str, *columns: str) -> Table:
 
 
 def with_directions_told(table: Table, name: str) -> Table:
-    """Without a column `name`: by marks, or by the sheets' names, captions and headings."""
+    """Without a column `name`: by marks, the sheets' names and captions, or descriptions."""
     if name in table or name in (table := _with_marked_directions(table, name)):
         return table
     ways = list(map(direction_told, table.sources))
     if any(ways) or (ways := directions_hinted([str(each.place) for each in table.sources])):
         told = dict(zip(table.sources, ways, strict=True))
         return table.with_sheets_as(name, lambda source: told[source] or source.name)
+    for cells in filter(names_both_ways, table.unread.values()):
+        return table.with_columns({name: cells.reworded(direction_in)})
     return table
 
 
@@ -57,16 +59,6 @@ def _with_marked_directions(table: Table, name: str) -> Table:
         Message("Directions were taken from the marks under %(names)s.", names=title)
     )
     return table.where(rows).with_columns({name: Cells(title, [*ways, ""], codes.astype(np.int32))})
-
-
-def check_no_unread_ways(table: Table, name: str) -> None:
-    """Both directions must not pass for one, only because their column has an unknown title."""
-    for cells in filter(names_both_ways, () if name in table else table.unread.values()):
-        reason = Message(
-            "“%(column)s” names both directions. Add a column “direction”, or keep one.",
-            column=cells.title[:40],
-        )
-        raise table.upload.error(reason)
 
 
 def with_roads_told(table: Table, name: str) -> Table:
@@ -93,7 +85,6 @@ def one_direction(
     table = with_directions_told(table, name)
     if name not in table and wanted and squeezed(wanted) in map(squeezed, table.sheet_names):
         table = table.with_sheets_as(name, lambda source: source.name)
-    check_no_unread_ways(table, name)
     found = table.distinct(name) if wanted and name in table else []
     # A cell may say more than the direction, as in 東名上り.
     fitting = [text for text in found if direction_of(direction_in(text)) == direction_of(wanted)]

@@ -101,7 +101,6 @@ def one_carriageway(table: Table, options: ReadOptions) -> tuple[Table, str]:
     table = choosing.with_directions_from(table, "carriageway", "lane", "class", *named)
     table = choosing.with_directions_told(table, "carriageway")
     if named:
-        choosing.check_no_unread_ways(table, "carriageway")
         table = choosing.with_roads_told(table, "road")
     labels = carriageways_in(table)
     names = set(labels.distinct)

@@ -108,8 +108,7 @@ def _read(
     table = read_table(upload, columns or (_OTHER[0], replace(titles.STATION, required=True)))
     kinds = [column.name for column in titles.STATIONS if column.name in table]
     table = with_directions_told(table.where(~table.matches(kinds[0], TOTAL)), "carriageway")
-    described = table.with_columns(table.unread | table.columns)
-    table = with_directions_from(described, "carriageway", *kinds, *table.unread)
+    table = with_directions_from(table, "carriageway", *kinds)
     if is_whole:
         _require_every_row(table, kinds[0])
     units = Units(upload, options)

@@ -93,8 +93,9 @@ def test_a_second_direction_is_noticed_far_down_a_description():
     data = table(
         rows(OURS, ",M1 northbound"), rows((20, 22), ",M1 southbound"), titles=f"{TITLES},x1"
     )
-    with pytest.raises(InputError, match="“x1” names both directions"):
+    with pytest.raises(InputError, match="It has: northbound, southbound"):
         read(data)
+    assert read(data, carriageway="S").readings.km.tolist() == [20, 22]
 
 
 def test_a_few_rows_are_not_averaged_if_a_column_tells_them_apart():

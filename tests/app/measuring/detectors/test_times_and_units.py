@@ -33,6 +33,7 @@ def timed(header, times):
         ("time", [f"{DAY} {hour % 24:02}:00" for hour in range(1, 25)]),
         ("time", [f"2025-06-0{2 + hour // 24} {hour % 24:02}:00" for hour in range(1, 25)]),
         ("date,hour", [f"{DAY} {hour:02}:00,{hour}" for hour in range(24)]),
+        ("date,time", [f"2025-06-01T15:00Z,{hour}:00" for hour in range(24)]),
         ("date,hour ending", [f"{DAY},{hour}" for hour in range(1, 25)]),
         ("date,time period ending", [f"{DAY},{hour}:59" for hour in range(24)]),
         ("date,時間帯", [f"{DAY},{hour}時~{hour + 1}時" for hour in range(24)]),
