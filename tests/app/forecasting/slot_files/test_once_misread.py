@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.commands import call_command
 from tests.support.corridors import queue, tomei
-from tests.support.servers import run_command
 from tests.support.site import TOMEI, column, fields_at_fault
 from tests.support.slot_files import actuals, baselines, road_of
 
@@ -124,7 +124,7 @@ def test_pages_and_replies_say_how_a_file_was_read(sqlite_site):
 def test_commands_say_how_a_file_was_read(sqlite_site):
     def run(kind, name, *options):
         url = sqlite_site.context.settings.database_url
-        return run_command(
+        return call_command(
             kind, "import", "tomei-inbound", FOLDER / name, *options, database_url=url
         )
 

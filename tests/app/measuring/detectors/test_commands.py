@@ -3,7 +3,7 @@ from functools import partial
 
 import pytest
 
-from tests.support.servers import run_command
+from tests.support.commands import call_command
 
 ZONE = ("--timezone", "Asia/Tokyo")
 
@@ -11,7 +11,7 @@ ZONE = ("--timezone", "Asia/Tokyo")
 @pytest.fixture
 def run(tmp_path):
     run = partial(
-        run_command, "detectors", cwd=tmp_path, database_url=f"sqlite:///{tmp_path}/test.db"
+        call_command, "detectors", cwd=tmp_path, database_url=f"sqlite:///{tmp_path}/test.db"
     )
     (tmp_path / "sample.csv").write_text(run("sample").stdout)
     return run

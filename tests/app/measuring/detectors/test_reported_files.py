@@ -8,8 +8,8 @@ import pytest
 from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.schemas import CorridorOptions
 from models.errors import InputError
+from tests.support.commands import call_command
 from tests.support.roads import read, said
-from tests.support.servers import run_command
 
 FILES = Path(__file__).with_name("files")
 MILE = 1.609344
@@ -74,8 +74,8 @@ def test_what_is_missing_is_named():
 
 
 def test_a_command_says_what_it_read_and_refuses_an_option_that_matches_nothing():
-    done = run_command("detectors", "check", FILES / "10-sheet-per-day.xlsx", "--json")
+    done = call_command("detectors", "check", FILES / "10-sheet-per-day.xlsx", "--json")
     assert "June 3, June 4, June 5" in done.stderr
     assert "June 3, June 4, June 5" in " ".join(json.loads(done.stdout)["notes"])
-    refused = run_command("detectors", "check", FILES / "00-reference.csv", "--carriageway", "N")
+    refused = call_command("detectors", "check", FILES / "00-reference.csv", "--carriageway", "N")
     assert (refused.returncode, "--carriageway" in refused.stderr) == (1, True)
