@@ -19,7 +19,9 @@ from models.arrays import Indices, Mask
 from models.errors import Message
 
 _DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)(?:(\d\d)(\d\d)|\D(\d\d?)\D(\d\d?))(?!\d)")
-_AT_24 = r".*(?<![:\d+-])24(:00|時).*"
+_AT_24 = re.compile(r"24(?<![:\d+-]24)(:00|時)")
+
+_EPOCH_DAY = EPOCH.toordinal()
 
 
 class Clocks(NamedTuple):
@@ -38,12 +40,15 @@ def clocks_of(table: Table, order: DateOrder | None, timezone: str | None = None
     is_dated = clock == "time" and not _is_time_of_day(table)
     table = table if is_dated else _with_dates(table, has_clock=bool(clock))
     stamps = stamps_in(table, clock or "date", "time" if is_dated else "date", timezone, order)
-    is_24 = table.matches("time", _AT_24) if is_dated else [s.minutes == DAY_MIN for s in stamps]
+    if is_dated:
+        is_24 = table.holds("time", list(filter(_AT_24.search, table.columns["time"].texts)))
+    else:
+        is_24 = np.array([stamp.minutes == DAY_MIN for stamp in stamps])
     title = table.columns["time"].title if clock == "time" else ""
     return Clocks(
         np.array(list(map(_seconds, stamps)))[index],
         np.array([stamp.zone is not None for stamp in stamps])[index],
-        np.array(is_24)[index],
+        is_24[index],
         says_ends(title, table.source_of(0).remarks),
     )
 
@@ -56,7 +61,7 @@ def _with_distinct_times(table: Table) -> tuple[Table, Indices]:
 
 
 def _seconds(stamp: Stamp) -> int:
-    seconds = (stamp.date - EPOCH.date()).days * DAY_S + round(60 * stamp.minutes)
+    seconds = (stamp.date.toordinal() - _EPOCH_DAY) * DAY_S + round(60 * stamp.minutes)
     if not stamp.zone:
         return seconds
     return seconds_of((EPOCH + dt.timedelta(seconds=seconds)).replace(tzinfo=stamp.zone))
