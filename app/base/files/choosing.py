@@ -15,7 +15,7 @@ from app.base.files.directions import (
     names_both_ways,
     road_in,
 )
-from app.base.files.spelling import listed, squeezed
+from app.base.files.spelling import is_value, listed, squeezed
 from app.base.files.table import Cells, Table
 from app.base.files.upload import Upload
 from models.errors import InputError, Message
@@ -49,7 +49,7 @@ def _with_marked_directions(table: Table, name: str) -> Table:
     ways = {direction_hinted(title): cells for title, cells in table.unread.items()}
     ways = {way: cells for way, cells in ways.items() if any(are_opposite(way, w) for w in ways)}
     marks = {t for cells in ways.values() for t in cells.where(~cells.matches(_NO_MARK)).distinct}
-    if not 0 < len(marks) <= 2:
+    if not 0 < len(marks) <= 2 or any(map(is_value, marks - {"1"})):
         return table
     # Alone, an x is a mark. Beside a circle it is a cross.
     is_marked = [cells.holds(marks - {"x", "X"} or marks) for cells in ways.values()]
@@ -63,13 +63,11 @@ def _with_marked_directions(table: Table, name: str) -> Table:
 
 def with_roads_told(table: Table, name: str) -> Table:
     """Without a column `name`, sheets' names or captions may tell several roads apart."""
-    roads = {source: road_in(f"{source.name} {source.caption}") for source in table.sources}
     if name in table or len(table.sources) < 2:
         return table
-    if "" not in roads.values():
-        return (
-            table.with_sheets_as(name, roads.__getitem__) if len({*roads.values()}) > 1 else table
-        )
+    roads = {source: road_in(f"{source.name} {source.caption}") for source in table.sources}
+    if "" not in (found := set(roads.values())):
+        return table.with_sheets_as(name, roads.__getitem__) if len(found) > 1 else table
     is_named = any(map(is_road, table.sheet_names))
     return table.with_sheets_as(name, lambda source: source.name) if is_named else table
 

@@ -36,11 +36,11 @@ def is_line(row: list[str], earlier: list[list[str]], is_apart: bool) -> bool:
     if not re.search(r"[^\W\d_]", text) or place > min(usual, default=0) + 1:
         return False
     has_values = any(is_value(each) for n, each in cells.items() if n != place)
-    if (has_values and not text.endswith(":")) or _is_known(text, place, earlier):
+    if has_values and not text.endswith(":"):
         return False
     if place in usual and not is_value(usual[place]):
         return is_note(row, earlier, is_apart or bool(direction_in(text)))
-    return not is_date(text)
+    return not (_is_known(text, place, earlier) or is_date(text))
 
 
 def is_note(row: list[str], earlier: list[list[str]], is_apart: bool) -> bool:
@@ -55,9 +55,8 @@ def is_note(row: list[str], earlier: list[list[str]], is_apart: bool) -> bool:
         is_lone = len(cells) == 1 and (is_apart or len(usual) > 3)
         is_prose = _OPENS_A_NOTE.match(text) or (not values and (is_lone or _SENTENCE.search(text)))
         is_total = re.fullmatch(TOTAL, text, re.IGNORECASE)
-        return not _is_known(text, place, earlier) and bool(
-            is_total or (is_prose and len(cells) < len(usual))
-        )
+        is_aside = is_total or (is_prose and len(cells) < len(usual))
+        return bool(is_aside) and not _is_known(text, place, earlier)
     if is_value(text) and not _PROSE.search(re.sub(r"\d|[AaPp][Mm]", "", text[10:])):
         return False
     if is_remark(text) or text.startswith(("#", "(", "注")):

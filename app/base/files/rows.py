@@ -17,6 +17,8 @@ from models.errors import InputError, Message
 
 # Few enough to stay in the processor's cache, and to wake the garbage collector seldom.
 _ROWS_AT_A_TIME = 500
+# Lines of words are slow to tell from data. After so many, the rest are taken for data.
+_MOST_LINES = 10_000
 
 Progress = Callable[[int], None]
 
@@ -49,11 +51,9 @@ def rows_under(
             progress(len(rows))
 
     def column(place: int) -> Cells:
-        title, texts = (
-            (titles[place] or f"#{place + 1}") if titles else str(place + 1),
-            codes_by_text[place],
-        )
-        return Cells(title, list(map(tidy, texts)), np.concatenate(codes[place]), place=place)
+        title = (titles[place] or f"#{place + 1}") if titles else str(place + 1)
+        texts = list(map(tidy, codes_by_text[place]))
+        return Cells(title, texts, np.concatenate(codes[place]), place=place)
 
     row_numbers = np.concatenate(numbers)
     table = Table(
@@ -106,7 +106,7 @@ def _data_rows(
             numbers += range(start, start + len(batch))
             rows += batch
         else:
-            most = min(filled(usual) - 1, 2) * has_lines
+            most = min(filled(usual) - 1, 2) if has_lines and len(notes) < _MOST_LINES else 0
             for number, row in compress(enumerate(batch, start), map(any, batch)):
                 is_apart = bool(numbers) and number - numbers[-1] > 1
                 if filled(row) <= most and is_line(row, [usual, *rows[-50:]], is_apart):

@@ -20,7 +20,6 @@ from models.errors import Message
 
 _DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)(?:(\d\d)(\d\d)|\D(\d\d?)\D(\d\d?))(?!\d)")
 _AT_24 = re.compile(r"24(?<![:\d+-]24)(:00|時)")
-
 _EPOCH_DAY = EPOCH.toordinal()
 
 

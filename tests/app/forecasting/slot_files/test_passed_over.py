@@ -100,8 +100,9 @@ def test_a_column_or_sheet_that_keeps_rows_apart_is_named(data, cause):
         f"区分,{TITLES}{marked('平日', OURS)}{marked('休日', OTHERS)}",
         f"原因,{TITLES}"
         + "".join(map(marked, ("工事", "事故", "事故", "工事"), sorted((OURS + OTHERS).split()))),
+        f"上り前年,下り前年,{TITLES}{marked('30,40', OURS + OTHERS)}",
     ],
-    ids=["kinds of day", "causes"],
+    ids=["kinds of day", "causes", "numbers under directions"],
 )
 def test_a_column_that_only_describes_its_rows_is_passed_over(data):
     assert baselines(data) == baselines(TITLES + OURS + OTHERS)
