@@ -155,7 +155,8 @@ def any_of(*units: Mapping[str, float]) -> str:
 def unit_in(title: str, units: Mapping[str, T]) -> T | None:
     """The size of the unit that a title ends with, or failing that, of the last that it names."""
     # In 所要時間 and the like, 時間 means "time". It is the unit only when it stands apart.
-    words = re.sub(r"(?<=\S)時間|^時間", " ", words_of(title))
+    # And h1 is a name, such as the first run's headways have.
+    words = re.sub(r"(?<=\S)時間|^時間|\bh\d+\b", " ", words_of(title))
     words = _RUN_TOGETHER.sub(r"\g<0> ", words)
     found = [
         (match.end(), -match.start(), index)

@@ -24,7 +24,7 @@ TIME_HEADWAY = re.compile(r"(?<!space )(?<!distance )headway|thw|車頭時間")
 _OTHER_MEASURES = re.compile(
     r"(space|distance) headway|\b(spacing|gap)s? (in )?(m|ft)\b|車[間頭](距離|間隔)"
 )
-# A run may be called h1, and nobody gives headways in hours.
+# Nobody gives headways in minutes or hours, so such a word in a title means something else.
 _UNITS = {spellings: size_s for spellings, size_s in SECONDS.items() if size_s <= 1}
 
 

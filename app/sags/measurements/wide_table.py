@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from app.base.files.choosing import one_direction, one_of
+from app.base.files.quantities import unit_around
 from app.base.files.reader import missing_columns
 from app.base.files.spelling import listed
 from app.base.files.table import Cells, Table
@@ -87,7 +88,8 @@ def _travel(table: Table, name: str, axis: str) -> float:
     steps = np.diff(values[~np.isnan(values)])
     way = float(np.abs(steps).sum())
     is_one_way = abs(steps.sum()) > 0.8 * way or abs(np.sign(steps).sum()) > 0.9 * len(steps)
-    size = unit_in(cells.title, METRES if axis == "time_s" else SECONDS) or 1
+    units = METRES if axis == "time_s" else SECONDS
+    size = unit_in(cells.title, units) or unit_around(table.source_of(0), units) or 1
     return way * size if is_one_way else 0
 
 

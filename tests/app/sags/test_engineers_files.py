@@ -203,7 +203,7 @@ def test_a_lane_alone_gives_the_headways_that_it_has_beside_the_others():
     assert "taken as a lane change" in " ".join(map(str, alone.warnings))
 
 
-HEADWAYS_MS = [(at, 2000 + at**2 // 10, 2100, 1900) for at in range(0, 50, 10)]
+HEADWAYS_MS = [(at, 2000 + at**2 // 10, 2090 + at, 1900) for at in range(0, 50, 10)]
 
 
 @pytest.mark.parametrize(
