@@ -1,5 +1,6 @@
 """A database that the test started goes away, stalls, is locked or is full, and then comes back."""
 
+import os
 import sqlite3
 import time
 from contextlib import closing, contextmanager
@@ -126,7 +127,7 @@ def test_a_fault_gets_503_keeps_the_drivers_entries_and_passes_without_a_restart
     assert counts_equal_a_recount(place.url)
 
 
-def test_an_answer_is_committed_with_a_flush_to_disk(site):
+def test_an_answer_is_committed_with_a_flush_to_disk(site, monkeypatch):
     """Killing a process cannot show this, since the system keeps what it was given."""
     database, settings = site.context.database, []
     question = "PRAGMA synchronous" if database.is_sqlite else "SHOW synchronous_commit"
@@ -135,9 +136,31 @@ def test_an_answer_is_committed_with_a_flush_to_disk(site):
     def ask(connection):
         settings.append(connection.connection.driver_connection.execute(question).fetchone()[0])
 
+    def flush(file):
+        assert os.path.samestat(os.fstat(file), os.stat(f"{database.path}-wal"))
+        with closing(sqlite3.connect(database.path, timeout=0)) as other:
+            other.execute("BEGIN IMMEDIATE")
+            (stored,) = other.execute("SELECT count(*) FROM responses").fetchone()
+        settings.append(f"flushed {stored}")
+
+    monkeypatch.setattr(os, "fsync", flush)
     driver = site.driver()
     replies = [site.respond(), driver.plan(), driver.choose("12:00"), site.respond("last")]
     assert {reply.status_code for reply in replies} == {200}
     # After each of a driver's answers comes the note of what the next page shows.
-    answer, note = (2, 1) if database.is_sqlite else ("on", "on")
-    assert settings == [answer, answer, note, answer, note, answer]
+    full, normal = 2, 1
+    on_sqlite = [full, normal, "flushed 2", normal, normal, "flushed 3", normal, full]
+    assert settings == (on_sqlite if database.is_sqlite else ["on"] * 6)
+
+
+def test_an_answer_that_was_not_flushed_is_not_acknowledged(sqlite_site, monkeypatch):
+    def fail(_file):
+        raise OSError("Input/output error")
+
+    driver = sqlite_site.driver()
+    with monkeypatch.context() as disk:
+        disk.setattr(os, "fsync", fail)
+        page = driver.plan()
+    assert page.status_code == 503
+    assert driver.client.post(page.url.path, data=inputs_of(page)).status_code == 200
+    assert sqlite_site.forecast()["respondents"] == 1

@@ -9,7 +9,7 @@ from sqlalchemy import URL, Engine, exc, make_url
 from sqlalchemy.orm import Session
 
 from app.base.db.postgresql import postgresql_engine
-from app.base.db.sqlite import sqlite_engine
+from app.base.db.sqlite import flush_log, sqlite_engine
 from app.base.settings import DEFAULT_CONNECTIONS
 from models.errors import InputError
 
@@ -48,11 +48,16 @@ class Database:
         with self._writing(self._writer) as session:
             yield session
 
-    def note(self) -> AbstractContextManager[Session]:
-        """Likewise, for what a power cut may lose. SQLite's other writers then wait for no disk.
+    @contextmanager
+    def write_briefly(self) -> Iterator[Session]:
+        """As durable, but SQLite's other writers go on while this one waits for the disk."""
+        with self.note() as session:
+            yield session
+        if self.path:
+            flush_log(self.path)
 
-        The next `write` flushes it too.
-        """
+    def note(self) -> AbstractContextManager[Session]:
+        """A transaction that a power cut may lose, until the next durable one flushes it too."""
         return self._writing(self._noter)
 
     def is_same_file(self, other: "Database") -> bool:

@@ -1,5 +1,6 @@
 """Connections to an SQLite file: durable, with writers locking from their first read."""
 
+import os
 import sqlite3
 import time
 from contextlib import suppress
@@ -37,6 +38,20 @@ def sqlite_engine(url: URL, path: Path, patience_s: int) -> Engine:
         connection.exec_driver_sql("BEGIN IMMEDIATE" if options.get("writes") else "BEGIN")
 
     return engine
+
+
+def flush_log(path: Path) -> None:
+    """Make every commit so far durable. This is all that `synchronous = FULL` adds to `NORMAL`.
+
+    A commit that has left the log was flushed by its checkpoint. SQLite keeps no lock on this
+    file, so closing it releases none.
+    """
+    try:
+        # Windows flushes only a file that is open for writing.
+        with Path(f"{path.resolve()}-wal").open("r+b", buffering=0) as log:
+            os.fsync(log.fileno())
+    except OSError as error:
+        raise exc.OperationalError("flush", None, error) from error
 
 
 def _watch_file(engine: Engine, path: Path) -> None:

@@ -35,7 +35,7 @@ def changing_together(context: Context, road: Road) -> Iterator[tuple[Session, R
     if road.frozen_through < road.date_at(now):
         with changing(context, road.id):
             pass
-    with context.database.write() as session:
+    with context.database.write_briefly() as session:
         lock_names(session, [f"corridor:{road.id!a}"], shared=True)
         session.info[LOCKED_AT] = now
         yield session, get_road(session, road.id)
