@@ -4,6 +4,7 @@ import os
 import sqlite3
 import time
 from contextlib import closing, contextmanager
+from pathlib import Path
 from types import SimpleNamespace
 
 import psycopg
@@ -137,7 +138,7 @@ def test_an_answer_is_committed_with_a_flush_to_disk(site, monkeypatch):
         settings.append(connection.connection.driver_connection.execute(question).fetchone()[0])
 
     def flush(file):
-        assert os.path.samestat(os.fstat(file), os.stat(f"{database.path}-wal"))
+        assert os.path.samestat(os.fstat(file), Path(f"{database.path}-wal").stat())
         with closing(sqlite3.connect(database.path, timeout=0)) as other:
             other.execute("BEGIN IMMEDIATE")
             (stored,) = other.execute("SELECT count(*) FROM responses").fetchone()

@@ -1,20 +1,25 @@
-"""What a place is called until the operator names it."""
+"""A place's name and id, until the operator gives it others."""
 
 import re
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Collection, Sequence
+from itertools import count
 
 from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.schemas import CorridorSpec, Interchange
 
-_ENDS = {"start": ("Start of the route", "区間の起点"), "end": ("End of the route", "区間の終点")}
-# The first release named them without a post.
+_ENDS = {
+    "start": ("Start of the stretch", "区間の起点"),
+    "end": ("End of the stretch", "区間の終点"),
+}
+# With the names that earlier releases gave them.
 _UNNAMED_END = re.compile(
-    r"(Start|End) of the route \(km .+\)|区間の[起終]点（.+キロポスト）"
+    r"(Start|End) of the (route|stretch) \(km .+\)|区間の[起終]点（.+キロポスト）"
     "|First station|End of the stretch|最上流の感知器|区間の終点"
 )
 
 
-def end_of_route(end: str, km: float) -> Interchange:
+def end_of_stretch(end: str, km: float) -> Interchange:
     en, ja = _ENDS[end]
     name = Name(en=f"{en} (km {km:.1f})", ja=f"{ja}（{km:.1f}キロポスト）")
     return Interchange(id=end, name=name, km=km)
@@ -49,6 +54,14 @@ def bottleneck_name(km: float, interchanges: Sequence[Interchange]) -> Name:
         return Name(en=f"Near km {km:.1f}", ja=f"{km:.1f}キロポスト付近")
     en, ja = (nearest.name.in_language(code)[:150] for code in ("en", "ja"))
     return Name(en=f"Near {en} (km {km:.1f})", ja=f"{ja}付近（{km:.1f}キロポスト）")
+
+
+def new_id(name: str, taken: Collection[str | None], fallback: str) -> str:
+    """The name's words without their accents, and a number if that is taken."""
+    text = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name))
+    words = re.findall(r"\w+", unicodedata.normalize("NFC", text).casefold())
+    stem = "-".join(words)[:56].rstrip("-") or fallback
+    return next(each for n in count(1) if (each := f"{stem}-{n}" if n > 1 else stem) not in taken)
 
 
 def is_default(name: Name, km: float, interchanges: Sequence[Interchange]) -> bool:

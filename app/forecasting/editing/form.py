@@ -56,7 +56,7 @@ class CorridorForm:
         document = named_part(self.fields, *_SETTINGS) | {
             "bottlenecks": bottleneck_fields.listed(bottlenecks),
             "sections": [part(row, *_SECTION) for row in sections],
-            "interchanges": with_ids([named_part(row, "km", "id") for row in stops], "ic"),
+            "interchanges": with_ids([named_part(row, "km", "id") for row in stops], "interchange"),
             "example": "example" in self.fields,
         }
         return CorridorSpec.model_validate(document)

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Mapping
-from itertools import count
 from typing import Any
 
 from app.base.files.typed import number_or_text
+from app.forecasting.editing.default_names import new_id
 
 Fields = Mapping[str, str]
 _NUMERIC = re.compile(r"(km|kmh|vpkm|vph|slot_minutes|share)$")
@@ -45,11 +45,9 @@ def named_part(fields: Fields, *names: str, prefix: str = "") -> dict[str, Any]:
 
 
 def with_ids(places: list[dict[str, Any]], fallback: str) -> list[dict[str, Any]]:
-    """One without an id gets it from its English name, or else `fallback` and a number."""
+    """One without an id gets it from its English name, or else its Japanese one."""
     for place in places:
         if "id" not in place:
-            stem = "-".join(re.findall("[a-z0-9]+", place["name"].get("en", "").lower()))[:56]
-            choices = (f"{stem or fallback}-{n}" if n > 1 or not stem else stem for n in count(1))
-            taken = {other.get("id") for other in places}
-            place["id"] = next(choice for choice in choices if choice not in taken)
+            name = place["name"].get("en") or place["name"].get("ja", "")
+            place["id"] = new_id(name, {other.get("id") for other in places}, fallback)
     return places

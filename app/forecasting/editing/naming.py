@@ -1,10 +1,7 @@
 """Naming a corridor, its interchanges and its bottlenecks, and leaving its figures alone."""
 
-import re
-import unicodedata
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
 from typing import Any
 
 from pydantic import Field
@@ -15,7 +12,7 @@ from app.base.files.spelling import squeezed
 from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import CorridorSpec, Interchange
-from app.forecasting.editing.default_names import bottleneck_name, is_default, is_unnamed
+from app.forecasting.editing.default_names import bottleneck_name, is_default, is_unnamed, new_id
 from app.forecasting.editing.service import save_corridor
 from models.errors import InputError
 
@@ -138,16 +135,10 @@ def _with_ids(
     taken = {stop.id for stop in stops if stop.id}
     for stop in stops:
         same = same_as(stop, [each for each in old if each.id not in taken])
-        own = stop.id or (same.id if same else _new_id(stop.name, taken | {o.id for o in old}))
+        in_use = taken | {each.id for each in old}
+        own = stop.id or (same.id if same else new_id(str(stop.name), in_use, "interchange"))
         taken.add(own)
         yield Interchange(id=own, name=stop.name, km=stop.km)
-
-
-def _new_id(name: Name, taken: Collection[str]) -> str:
-    text = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name.in_language("en")))
-    words = re.findall(r"\w+", unicodedata.normalize("NFC", text).casefold())
-    stem = "-".join(words)[:56].rstrip("-") or "interchange"
-    return next(each for n in count(1) if (each := f"{stem}-{n}" if n > 1 else stem) not in taken)
 
 
 def _reaching(spec: CorridorSpec, stops: Sequence[Interchange]) -> list[dict[str, Any]]:

@@ -18,6 +18,7 @@ _SAYS_WHAT_IT_IS = re.compile(
     "(インター|チェンジ|ジャンクション|エリア|スマート|ランプ|トンネル|ポスト|料金所|入口|出口|"
     "バス停|ストップ|付近|方面|分岐|合流|部|点|境|感知器|大橋)$"
 )
+_OPENS_WITH_NEAR = re.compile("^[Nn]ear ")
 _IS_ALREADY_NEAR = re.compile("付近|附近|周辺|手前|[)）]$")
 
 
@@ -81,6 +82,12 @@ def head_name(name: Name) -> Phrase:
     """A queue starts near a place, not at it."""
     ja = name.in_language("ja")
     return Phrase(str(name), ja if _IS_ALREADY_NEAR.search(ja) else f"{ja}付近")
+
+
+def near(name: Name) -> Phrase:
+    """The same within a sentence, for a name that may already begin with "Near"."""
+    head = head_name(name)
+    return Phrase(f"near {_OPENS_WITH_NEAR.sub('', head.en)}", head.ja)
 
 
 @cache

@@ -98,7 +98,7 @@ def _chosen(options: CorridorOptions) -> Document:
 
 def _ends(found: Calibration) -> list[Interchange]:
     posts_km = {"start": found.sections[0].from_km, "end": found.sections[-1].to_km}
-    return [default_names.end_of_route(end, km) for end, km in posts_km.items()]
+    return [default_names.end_of_stretch(end, km) for end, km in posts_km.items()]
 
 
 def _moves(stop: Interchange, old: CorridorSpec, found: Calibration) -> bool:

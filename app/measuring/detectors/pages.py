@@ -64,8 +64,9 @@ def import_progress(request: Request, context: Running, set_id: SetId) -> Respon
 
 
 @router.get("/detector-sample")
-def sample() -> Response:
-    return csv_download(SAMPLE_NAME, sample_file())
+def sample(context: Running) -> Response:
+    """Recent, so that the coming dates have like days, and past in every time zone."""
+    return csv_download(SAMPLE_NAME, sample_file(context.now().date() - dt.timedelta(1)))
 
 
 @router.get("/detectors/{set}")

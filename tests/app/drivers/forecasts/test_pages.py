@@ -40,7 +40,8 @@ def test_far_dates_are_reached_from_the_calendar(sqlite_site):
 
 def test_an_empty_installation_says_so(open_site, database_url):
     assert (
-        "No route has been published" in open_site(database_url, example=False).anyone.get("/").text
+        "No forecast has been published"
+        in open_site(database_url, example=False).anyone.get("/").text
     )
 
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from app.forecasting.editing.default_names import end_of_route
+from app.forecasting.editing.default_names import end_of_stretch
 from app.forecasting.forecasts.inputs import Inputs
 from tests.support.corridors import PLAIN, plain_road, queue
 from tests.support.example import publish_example
@@ -19,7 +19,7 @@ def listed(site):
 
 def test_a_corridor_is_listed_once_it_is_named(sqlite_site):
     road = plain_road()
-    ends = [end_of_route(end, km).model_dump() for end, km in (("start", 0), ("end", 70))]
+    ends = [end_of_stretch(end, km).model_dump() for end, km in (("start", 0), ("end", 70))]
     for unnamed in ({"interchanges": ends}, {"name": "plain"}):
         sqlite_site.operator.put(PLAIN, json=road | unnamed).raise_for_status()
         sqlite_site.operator.put(f"{PLAIN}/baselines/{SATURDAY}", json={"demand_vph": [0] * 24})

@@ -29,7 +29,7 @@ def test_a_copy_gets_ids_and_an_assumed_background(sqlite_site):
     console.post("/operator/new-corridor", data=form)
     copy = sqlite_site.anyone.get("/api/v1/corridors/copy").json()
     assert [stop["id"] for stop in copy["interchanges"]][:4] == [
-        "ic-1",
+        "沼津",
         "gotemba",
         "gotemba-2",
         "oi-matsuda",

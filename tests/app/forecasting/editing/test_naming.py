@@ -2,7 +2,7 @@
 
 import pytest
 
-from app.forecasting.editing.default_names import bottleneck_name, end_of_route
+from app.forecasting.editing.default_names import bottleneck_name, end_of_stretch
 from tests.support.commands import call_command
 from tests.support.damage import damaged
 from tests.support.files import workbook
@@ -23,7 +23,7 @@ def site(sqlite_site):
             {"from_km": a, "to_km": b, "free_speed_kmh": 90, "queue_density_vpkm": 120}
             for a, b in ((80, 78), (78, 42), (42, 40))
         ],
-        "interchanges": [end_of_route(*end).model_dump() for end in (("start", 80), ("end", 40))],
+        "interchanges": [end_of_stretch(*end).model_dump() for end in (("start", 80), ("end", 40))],
     }
     assert sqlite_site.operator.put(ROAD, json=corridor).status_code == 200
     return sqlite_site
@@ -54,6 +54,11 @@ def test_a_table_names_the_interchanges_and_through_them_the_bottleneck(site):
         "ja": "川付近（60.0キロポスト）",
     }
     assert upload(site, TABLE).json()["corridor"] == reply["corridor"]
+
+
+def test_a_default_name_fits_into_a_sentence(site):
+    upload(site, TABLE)
+    assert "Queues start near River (km 60.0)." in site.anyone.get("/routes/road").text
 
 
 def test_a_second_table_adds_a_language_and_keeps_the_ids(site):
@@ -125,8 +130,8 @@ def test_the_form_saves_its_rows_and_keeps_them_after_a_mistake(site):
             for part, text in zip(parts, texts, strict=True)
         }
 
-    console, top = site.console(), ("Top", end_of_route("start", 80).name.ja, "８０", "start")
-    assert "Start of the route (km 80.0)" in console.get(PAGE).text
+    console, top = site.console(), ("Top", end_of_stretch("start", 80).name.ja, "８０", "start")
+    assert "Start of the stretch (km 80.0)" in console.get(PAGE).text
     refused = console.post(PAGE, data=form(top, ("", "", "", "end"), ("", "", "50", "")))
     assert (refused.status_code, 'href="#interchanges.1.name.en"' in refused.text) == (422, True)
     assert "&lt;Hill&gt; road" in refused.text

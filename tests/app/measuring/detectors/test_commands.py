@@ -1,3 +1,4 @@
+import datetime as dt
 import json
 from functools import partial
 
@@ -47,3 +48,9 @@ def test_errors_go_to_standard_error(run):
     }.items():
         result = run(*arguments)
         assert (result.returncode, result.stdout, reason in result.stderr) == (1, "", True)
+
+
+def test_the_consoles_sample_is_of_the_last_two_weeks(run, sqlite_site):
+    yesterday = sqlite_site.clock.now.date() - dt.timedelta(1)
+    offered = sqlite_site.console().get("/operator/detector-sample")
+    assert offered.content.decode("utf-8-sig") == run("sample", "--before", yesterday).stdout
