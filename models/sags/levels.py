@@ -19,6 +19,8 @@ MOST_CORNERS = 2_000
 _BUILT_TO_M, _STRAYS_OVER_M = 0.05, 20
 # Levels that were computed from a design, and rounded to the centimetre, fit it this well.
 _ROUNDED_TO_M = 0.004
+# Maps and terrain models round to a metre, half a metre or a foot.
+_COARSE_STEPS_M = (1, 0.5, 0.3048)
 _SURE_WITHIN_PCT = 0.3
 _CLOSEST_M = 8
 _MOST_ROUNDS = 6
@@ -54,7 +56,7 @@ def fit_profile(station_m: Series, elevation_m: Series) -> FittedProfile:
     is_spike = _spikes(station_m, elevation_m)
     at_m, level_m = station_m[~is_spike], elevation_m[~is_spike]
     pooled = _pooled(at_m - at_m[0], level_m)
-    ends_m = at_m[0] + _as_designed(*pooled, _curve_ends(*pooled))
+    ends_m = at_m[0] + _as_designed(*pooled, _curve_ends(*pooled, _rounding_m(level_m)))
     ends_m = _distinct(ends_m, at_m)
     heights_m, errors_m = pvi_levels(at_m, level_m, ends_m)
     # A curve with no level on it has no known length.
@@ -80,14 +82,20 @@ def fit_profile(station_m: Series, elevation_m: Series) -> FittedProfile:
     )
 
 
-def _curve_ends(station_m: Series, elevation_m: Series) -> Series:
+def _rounding_m(elevation_m: Series) -> float:
+    """The noise that coarse rounding adds. Its stairs can be fitted exactly, but are no bends."""
+    steps_m = (m for m in _COARSE_STEPS_M if np.allclose((elevation_m / m + 0.5) % 1, 0.5))
+    return next(steps_m, 0) / math.sqrt(12)
+
+
+def _curve_ends(station_m: Series, elevation_m: Series, rounding_m: float) -> Series:
     if (count := len(station_m)) < LEAST_LEVELS:
         return np.empty(0)
     spacing_m = float(np.median(np.diff(station_m)))
     least_m = _BUILT_TO_M * math.sqrt(max(_STRAYS_OVER_M / spacing_m, 1))
     # Between sparse levels, the curves themselves would pass for noise.
     is_dense = spacing_m <= 1.5 * _STRAYS_OVER_M
-    noise_m = max(least_m, _noise_m(station_m, elevation_m) * is_dense)
+    noise_m = max(least_m, rounding_m, _noise_m(station_m, elevation_m) * is_dense)
     ends_m = first_guess(station_m, elevation_m, 8 * noise_m)
     if len(ends_m) > 2 * MOST_CORNERS:
         raise InputError(

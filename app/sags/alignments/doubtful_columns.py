@@ -13,7 +13,7 @@ from app.sags.alignments.point_titles import CURVES, ROAD_LEVEL, VERTICAL
 from app.sags.columns import other_columns
 from models.arrays import Series
 from models.errors import InputError, Message
-from models.sags.ordering import MANY_LEVELS
+from models.sags.ordering import MANY_LEVELS, WIDEST_LEVELS_M
 
 _OF_THE_PLAN = re.compile(r"horizontal|\bplan\b|spiral|transition|平面|緩和|^曲線半径(?! vcr)")
 _GRADE = re.compile(r"(?i)(grade|gradient|縦断勾配|勾配)[ _]?(in|out)?[ _(\[]*(%|pct)[)\]]?")
@@ -68,6 +68,18 @@ def check_stated_grades(table: Table, station_m: Series, elevation_m: Series) ->
                     ratio=ratio,
                     column=title,
                 )
+
+
+def check_curve_lengths(table: Table, station_m: Series, length_m: Series) -> None:
+    """A bare “Length” may be that of the grade from one point to the next."""
+    runs_m = np.abs(np.diff(station_m))
+    is_run = any(np.allclose(own, runs_m, 0.01) for own in (length_m[:-1], length_m[1:]))
+    if is_run and np.median(runs_m) > WIDEST_LEVELS_M and "curve_length_m" in table:
+        raise InputError(
+            "“%(column)s” holds the distances between the points, not their vertical curves. "
+            "Rename or remove it.",
+            column=table.columns["curve_length_m"].title,
+        )
 
 
 def about_radii(table: Table) -> list[Message]:

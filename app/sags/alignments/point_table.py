@@ -14,6 +14,7 @@ from app.sags.alignments.curves import trusting_lengths
 from app.sags.alignments.point_titles import BY_DIRECTION, CURVES, LENGTHS, POINT_COLUMNS
 from app.sags.alignments.table_roads import roads_in
 from app.sags.columns import (
+    fullest_header,
     length_unit_of,
     metres,
     passed_over_as_totals,
@@ -28,20 +29,21 @@ from models.errors import InputError, Message
 from models.sags.ordering import MANY_LEVELS
 from models.sags.profile import Pvi
 
-_AMERICAN_STATION = r"\d+\+\d\d\.\d\d"
+_AMERICAN_STATION = r"\d+\+\d\d(\.\d\d?)?"
+# What terrain models and GIS write where they have no height.
+_NO_LEVEL = r"(-9999+|-3276[78])([.,]0*)?|"
 
 
 def read_point_table(
     upload: Upload, options: AlignmentOptions, warnings: list[Message]
 ) -> list[Points]:
     """A profile for each sheet, and for each road or direction that a column names."""
-    table = read_with_others(upload, POINT_COLUMNS, [BY_DIRECTION])
-    table = doubtful.without_the_plan(without_totals(table, "label", "road"))
+    table = doubtful.without_the_plan(without_totals(_read(upload), "label", "road"))
     limits.check_count(len(table), limits.LEVELS, Message("rows"))
     if "congests" in table.passed_over:
         raise InputError("This is a list of screened sags. Give the alignment that it came from.")
     has_curves = any(name in table and not table.is_blank(name).all() for name in CURVES)
-    is_blank = table.is_blank("elevation_m")
+    is_blank = table.matches("elevation_m", _NO_LEVEL)
     if is_blank.any() and not has_curves and (~is_blank).sum() >= MANY_LEVELS:
         rows = rows_named(table, is_blank)
         warnings.append(Message("Rows passed over for having no elevation: %(rows)s.", rows=rows))
@@ -62,6 +64,21 @@ def read_point_table(
     return [_points(names, table.where(rows), values[rows]) for names, rows in roads.items()]
 
 
+def _read(upload: Upload) -> Table:
+    try:
+        return read_with_others(upload, POINT_COLUMNS, [BY_DIRECTION])
+    except InputError as error:
+        header = fullest_header(upload, POINT_COLUMNS, [BY_DIRECTION])
+        if header and {"station_m", "elevation_m"} <= header.names:
+            raise
+        raise InputError(
+            "%(reason)s Each point needs a row, with its distance along the road under station_m "
+            "and its height under elevation_m. Map coordinates or grades alone are not enough.",
+            field="file",
+            reason=error.message,
+        ) from None
+
+
 def _units(table: Table, given: str | None, warnings: list[Message]) -> dict[str, str]:
     """A column is in its title's unit, or the option's or caption's, or in feet if another is."""
     named = {name: length_unit_of(table, name) for name in LENGTHS if name in table}
@@ -70,7 +87,9 @@ def _units(table: Table, given: str | None, warnings: list[Message]) -> dict[str
     given = given or unit_above(table)
     usual = given or next((each for each in named.values() if each in ("ft", "usft")), "m")
     is_imperial = named["station_m"] == "mi" or (
-        not any(named.values()) and table.matches("station_m", _AMERICAN_STATION).all()
+        not any(named.values())
+        and table.columns["elevation_m"].title.isascii()
+        and table.matches("station_m", _AMERICAN_STATION).all()
     )
     if is_imperial and not given and not named["elevation_m"] and usual == "m":
         raise InputError(
@@ -103,6 +122,7 @@ def _points(names: tuple[str, ...], table: Table, values: Series) -> Points:
         table, values = passed_over_as_totals(table, is_last), values[:-1]
     if len(values) > 2:
         doubtful.check_stated_grades(table, *values.T[:2])
+        doubtful.check_curve_lengths(table, values[:, 0], values[:, 3])
     doubts: list[Message] = []
     pvis = trusting_lengths([_pvi(*row) for row in values.tolist()], doubts)
     # In a table the radius is the rounded one of the two.

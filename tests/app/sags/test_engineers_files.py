@@ -59,13 +59,22 @@ def curve_ends(*, with_pvis):
         ("追加距離,路面標高(T.P.m)", LEVELS),
         ("Milepost,Elevation (ft)", np.array(LEVELS) / (1609.344, FOOT)),
         ("distance,height\nkm,cm", np.array(LEVELS) / (1000, 0.01)),
+        ("distance,elevation", [(at, -9999 if 300 < at < 500 else z) for at, z in LEVELS]),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_the_sag_is_found(header, rows):
     (sag,) = (s for s in screen_file(upload(header, rows), ScreenOptions()).sags if s.is_major)
     found = (sag.station_m, sag.grade_diff_pct, sag.vertical_radius_m)
     assert found == pytest.approx((2500, 5, 12_000), rel=0.01)
+
+
+def test_the_stairs_of_levels_in_whole_metres_are_no_bends():
+    road = Profile([Pvi(0, 100), Pvi(1400, 72, 600), Pvi(3000, 120)])
+    rows = [(at, round(road.elevation_m(at))) for at in range(0, 3001, 100)]
+    (sag,) = screen_file(upload("station_m,level_m", rows), ScreenOptions()).sags
+    assert sag.station_m == pytest.approx(1400, abs=50)
+    assert sag.grade_diff_pct == pytest.approx(5, abs=0.3)
 
 
 def ngsim():
@@ -178,8 +187,11 @@ def test_a_feature_in_another_unit_is_refused(title, values, feature, cause):
             [(at, z, "L") for at, z in LEVELS] + [(5500 - at, z, "R") for at, z in LEVELS[::-1]],
             "“Side” splits the rows into roads",
         ),
+        ("Sta,Elev", [(f"{at // 100}+{at % 100:02}", z) for at, z in LEVELS], "feet or metres"),
+        ("Station,Level,Length", [(0, 9, 900), (900, 1, 700), (1600, 9, "")], "between the points"),
+        ("lat,lon,elevation", [(35 + at / 1e5, 139, z) for at, z in LEVELS], "along the road"),
     ],
-    ids=range(6),
+    ids=range(9),
 )
 def test_a_doubtful_road_is_refused_by_name(header, rows, cause):
     with pytest.raises(InputError, match=cause):
