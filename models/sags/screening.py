@@ -49,9 +49,12 @@ class Bend:
 
     @property
     def is_sag(self) -> bool:
-        """Major, or like the sags of Muto's events: 0.45 % or more, and not on a climb."""
-        is_like_observed = self.factors.grade_diff_pct >= _GENTLEST_OBSERVED_PCT
-        return self.is_major or (is_like_observed and self.grade_in_pct <= 0)
+        return is_real_sag(self.grade_in_pct, self.factors.grade_diff_pct)
+
+
+def is_real_sag(grade_in_pct: float, change_pct: float) -> bool:
+    """Major, or like the sags of Muto's events: 0.45 % or more, and not on a climb."""
+    return change_pct >= (_GENTLEST_OBSERVED_PCT if grade_in_pct <= 0 else MAJOR_PCT)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -18,14 +20,22 @@ from app.sags.columns import fullest_header, in_file, without_totals
 from app.sags.muto.sag_table import MAIN_FEATURES, MEASURED, SagTable, with_derived
 from models.arrays import Series
 from models.errors import InputError, Message
-from models.sags.screening import Direction, concave_bends
+from models.sags.screening import Direction, concave_bends, is_real_sag
 
 _SETTLED = Column("settled", "settled?|定着")
 _EVENT = Column("event", "event(id|name)?|事象|イベント", required=False, groups=True)
-_NAME = Column("name", "name|sag(name|id)?|site|名称|地点名?|サグ", required=False)
-_PLACE = Column("place", "kilopost(km)?|kp|km|station(m)?|キロポスト|測点", required=False)
+_NAME = Column(
+    "name",
+    "name|(sag|site|location)(name|id)?|名称|(地点|箇所|サグ)名?",
+    False,
+    "(sag|サグ).*|site|名称",
+)
+_PLACE = Column(
+    "place", "kilopost(km)?|kp|km|milepost|(station|chainage)(m)?|キロポスト|測点", False
+)
 _OTHER_TITLES = {
     "uphill_index": "上り坂勾配度|勾配度",
+    "upstream_grade_pct": "上流側?(縦断)?勾配|gradein(pct)?|upstreamgrade",
     "downstream_grade_pct": "下流側?(縦断)?勾配|gradeout(pct)?|downstreamgrade",
     "grade_change_rate_pct_per_100m": "(縦断)?勾配変化率(100m)?",
     "diverge_distance_km": "分岐距離(km)?",
@@ -33,6 +43,8 @@ _OTHER_TITLES = {
 _GRADES = ("uphill_index", "upstream_grade_pct", "downstream_grade_pct", "grade_diff_pct")
 _CURVATURES = ("abs_curvature_per_m", "left_curvature_per_m", "right_curvature_per_m")
 _LARGEST = dict.fromkeys(_GRADES, 40) | {"uphill_index": 20} | dict.fromkeys(_CURVATURES, 0.1)
+# Grades that are all smaller are fractions, as a spreadsheet stores 2 % as 0.02.
+_LARGEST_FRACTION = 0.1
 _YES = ("1", "yes", "y", "true", "○", "〇", "◯", "定着", "はい")
 _NO = ("0", "no", "n", "false", "×", "✕", "不定着", "いいえ")
 _ARROWS: dict[Direction, str] = {"increasing": "→", "decreasing": "←"}
@@ -63,7 +75,8 @@ def read_road(
         table = _read(upload, [_NAME, _PLACE, DIRECTION], wanted)
         if len(table.sources) > 1:
             table = table.with_sheets_as("sheet", lambda source: source.name)
-        return SagTable(_names(table), _features(table, wanted)).having(wanted)
+        found = SagTable(_names(table), _features(table, wanted)).having(wanted)
+        return _real_sags(found, warnings)
 
 
 def refuse_alignment_options(options: AlignmentOptions) -> None:
@@ -105,10 +118,37 @@ def _numbers(table: Table, name: str) -> Series:
     """A cell may repeat the unit that ends the feature's name, but give no other."""
     title, most = table.columns[name].title, _LARGEST.get(name, 1e9)
     unit = {"km": "km", "m": "m"}.get(name.rpartition("_")[2], "%")
+    if name not in _GRADES:
+        return table.numbers(name, low=-most, high=most, unit=unit)
+    is_marked = table.matches(name, ".*%").all()
+    if "‰" in title + table.source_of(0).caption * (not is_marked and "%" not in title):
+        table.upload.note(Message("“%(column)s” was read in %(unit)s.", column=title, unit="‰"))
+        return table.numbers(name, low=-10 * most, high=10 * most, unit="‰") / 10
     values = table.numbers(name, low=-most, high=most, unit=unit)
-    if name in _GRADES and ("‰" in title or (len(values) > 1 and 0 < np.abs(values).max() < 0.06)):
-        raise InputError("“%(column)s” is not in per cent. Write 2 %% as 2.", column=title)
+    if not is_marked and 0 < np.abs(values).max() < _LARGEST_FRACTION:
+        raise InputError(
+            "“%(column)s” is not in per cent. Write 2 %% as 2, without a spreadsheet’s percentage "
+            "format.",
+            column=title,
+        )
     return values
+
+
+def _real_sags(found: SagTable, warnings: list[Message]) -> SagTable:
+    """Where a list gives both grades, they show which of its rows are crests or slight bends."""
+    if not {"upstream_grade_pct", "downstream_grade_pct"} <= found.features.keys():
+        return found
+    grades_pct = found.matrix(["upstream_grade_pct", "downstream_grade_pct"]).tolist()
+    is_sag = np.array([is_real_sag(into, round(out - into, 6)) for into, out in grades_pct])
+    if others := listed(compress(found.names, ~is_sag)):
+        fact = Message(
+            "By their grades, these are no sags, and were not ranked: %(names)s. "
+            "A falling grade must be negative.",
+            names=others,
+        )
+        warnings.append(fact)
+    features = {name: values[is_sag] for name, values in found.features.items()}
+    return SagTable(list(compress(found.names, is_sag)), features)
 
 
 def _names(table: Table) -> list[str]:
@@ -125,11 +165,17 @@ def _flag(text: str) -> bool:
 
 
 def _is_point_table(upload: Upload) -> bool:
-    """A list of sags may give their stations and elevations too, but it gives their climb."""
+    """A list of sags may give their stations and elevations too, but it gives each one's climb."""
     climbs = [_feature_column(name) for name in ("uphill_index", "downstream_grade_pct")]
     header = fullest_header(upload, [*POINT_COLUMNS, *climbs], [BY_DIRECTION])
-    names = header.names if header else set()
-    return "elevation_m" in names and names.isdisjoint(column.name for column in climbs)
+    if not header or "elevation_m" not in header.names or "uphill_index" in header.names:
+        return False
+    if "downstream_grade_pct" not in header.names:
+        return True
+    # A report of PVIs has a “Grade out” too, but none after the road's end.
+    table = read_table(replace(upload, notes=[]), [*POINT_COLUMNS, *climbs])
+    grades = table.columns["downstream_grade_pct"]
+    return "out" in grades.title.lower() and bool(grades.matches("[0.,% ]*")[-1])
 
 
 def _sags(upload: Upload, options: AlignmentOptions, warnings: list[Message]) -> SagTable:

@@ -155,7 +155,7 @@ def test_grades_and_nines_are_no_headways():
     ("title", "values", "feature", "cause"),
     [
         ("downstream grade", (0.021, 0.012), "uphill_index", "not in per cent"),
-        ("下流側勾配(‰)", (21, 12), "uphill_index", "not in per cent"),
+        ("downstream grade", (0.021, 0.065), "uphill_index", "not in per cent"),
         ("diverge_distance_km", ("800 m", "2 km"), "diverge_distance_km", "not a number"),
         ("abs_curvature_per_m", (800, 2000), "abs_curvature_per_m", "not between"),
     ],
@@ -230,3 +230,32 @@ HEADWAYS_MS = [(at, 2000 + at**2 // 10, 2090 + at, 1900) for at in range(0, 50, 
 def test_headways_are_in_the_unit_of_their_title_or_caption(file):
     found = read_measurements(file, GridOptions()).by_position
     assert found.headways_s[:, 1].tolist() == [2.01, 2.1, 1.9]
+
+
+def ranked(header, rows):
+    ranking = rank_files(upload(header, rows), None, RankOptions())
+    return [(sag.name, round(sag.probability, 9)) for sag in ranking.sags], ranking.warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "factor"),
+    [("サグ名,下流側勾配(‰)", 10), ("単位:‰\n名称,下流側勾配", 10), ("Location,Grade out (%)", 1)],
+)
+def test_sags_to_rank_are_in_the_unit_of_their_title_or_caption(header, factor):
+    found = ranked(header, [("A", 1.2 * factor), ("B", 3 * factor)])
+    assert found == ranked("name,uphill_index", [("A", 0.6), ("B", 1.5)])
+
+
+@pytest.mark.parametrize("end", ["", "0.00%"])
+def test_a_report_of_pvis_with_their_grades_is_ranked_as_a_road(end):
+    header = "Station (m),Elevation,Curve length"
+    rows = [(*pvi, grade) for pvi, grade in zip(PVIS, [*ROAD.grades_pct, end], strict=True)]
+    assert ranked(f"{header},Grade Out", rows) == ranked(header, PVIS)
+
+
+def test_only_the_real_sags_of_a_list_are_ranked():
+    rows = [("dip", -3, 2), ("gentle", -0.25, 0.2), ("bend", 3, 3.02), ("crest", 4, 3.5)]
+    found, (warning,) = ranked("name,grade in,grade out", rows)
+    assert [name for name, _ in found] == ["dip", "gentle"]
+    assert "not ranked: bend, crest" in str(warning)
+    assert not ranked("name,grade in,grade out", rows[2:])[0]
