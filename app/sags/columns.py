@@ -40,15 +40,11 @@ def length_unit_of(table: Table, name: str) -> str | None:
 
 
 def unit_above(table: Table) -> str | None:
-    """Metres or feet, if every sheet says so around its table, as in “Units: feet”.
-
-    A column of units may say it instead.
-    """
+    """If every sheet says so around its table, as in “Units: feet”, or in a column of units."""
     sizes = {unit_around(source, METRES) for source in table.sources}
     if "unit" in table:
         sizes = {unit_in(text, METRES) for text in table.distinct("unit") if text} or sizes
-    name = LENGTH_NAMES.get(sizes.pop() or 0) if len(sizes) == 1 else None
-    return name if name in ("m", "ft", "usft") else None
+    return LENGTH_NAMES.get(sizes.pop() or 0) if len(sizes) == 1 else None
 
 
 def metres(table: Table, name: str, unit: str, low: float = -1e9) -> Series:

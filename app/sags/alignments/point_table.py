@@ -84,7 +84,9 @@ def _units(table: Table, given: str | None, warnings: list[Message]) -> dict[str
     named = {name: length_unit_of(table, name) for name in LENGTHS if name in table}
     if given and all(named.values()) and given not in named.values():
         warnings.append(Message("The file names its units, so %(unit)s is not used.", unit=given))
-    given = given or unit_above(table)
+    # No other unit serves for both stations and elevations.
+    if not given and (above := unit_above(table)) in ("m", "ft", "usft"):
+        given = above
     usual = given or next((each for each in named.values() if each in ("ft", "usft")), "m")
     is_imperial = named["station_m"] == "mi" or (
         not any(named.values())

@@ -22,6 +22,7 @@ _OF_A_VEHICLE = re.compile(
     r"|車種|車[長幅高]|全[長幅]|重量|性別|年[齢代]"
 )
 _KINDS_OF_VEHICLE = f"{VEHICLES}|human|manual|acc|av|automated"
+_PART_OF_A_TIME = re.compile("(?i)min(ute)?|ms(ec)?|milliseconds?|時|分|ミリ秒")
 _ALWAYS_APART = re.compile(
     "(sheet|date|site|run|trial|course|condition|走行|コース|条件)(id|no|number|name|番号|名)?"
 )
@@ -41,12 +42,17 @@ def check_one_group(table: Table) -> None:
         # Headways need no common clock, so their runs may be of different dates.
         is_exempt = name == "date" and "headway_s" in table and not has_namesakes(table, name)
         if not is_exempt and _splits(table, name):
+            if _PART_OF_A_TIME.fullmatch(title := table.columns[name].title):
+                raise InputError(
+                    "“%(column)s” seems to be a part of the time. Give the time in one column.",
+                    column=title,
+                )
             raise InputError(
                 "In %(file)s, “%(column)s” splits the rows into groups: %(found)s. "
                 "Say which to read. If they belong together, remove what tells them apart.",
                 field="group",
                 file=table.upload.name,
-                column=table.columns[name].title,
+                column=title,
                 found=listed(filter(None, table.distinct(name)), 20),
             )
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from itertools import islice
 
-from app.base.files.reader import missing_columns, read_table
+from app.base.files.reader import read_table
 from app.base.files.sheets import sheets_of
 from app.base.files.spelling import squeezed
 from app.base.files.titles import DATE, DIRECTION, Column
@@ -55,9 +55,7 @@ def read_measurements(upload: Upload, options: GridOptions, axis: str = "positio
                 table = read_with_others(upload, [*columns, titles.ACROSS])
             return from_trajectories(table, options, data_set)
         if "vehicle" in names and (has_clock or has_place):
-            raise missing_columns(
-                upload, [f"{'time_s' if has_place else 'position_m'} / headway_s"]
-            )
+            raise titles.lacking(upload, f"{'time_s' if has_place else 'position_m'} / headway_s")
         if column := _axis_column(upload):
             table = read_table(upload, [column], keep_others=True)
             return from_wide_table(table, column.name, options)

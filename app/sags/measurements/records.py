@@ -1,24 +1,27 @@
 """The rows of a table with one for each record of a vehicle: whose they are, and on which road."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from app.base.files.choosing import one_direction, one_of, with_directions_from
-from app.base.files.reader import missing_columns
 from app.base.files.table import Table
+from app.base.files.titles import SECONDS, unit_in
 from app.sags import limits
 from app.sags.columns import length_unit_of, other_columns, unit_above, without_totals
 from app.sags.measurements.clocks import readings
 from app.sags.measurements.groups import check_one_group, chosen_group, group_key, has_namesakes
 from app.sags.measurements.measured import GridOptions
-from app.sags.measurements.titles import SUMMARY
+from app.sags.measurements.titles import SUMMARY, lacking
 from app.sags.station_numbers import stations_m
 from models.arrays import Indices, Mask, Series
 from models.errors import InputError, Message
 
 SENSES = {"increasing": 1, "decreasing": -1}
+SHORTEST_TRIP_M = 30
 _MOST_DIRECTIONS = 4
+_LONGEST_STEP_S = 10
 
 
 def on_one_road(table: Table, options: GridOptions) -> tuple[Table, Mask]:
@@ -45,7 +48,7 @@ def on_one_road(table: Table, options: GridOptions) -> tuple[Table, Mask]:
 def _with_vehicles(table: Table) -> Table:
     if "vehicle" not in table:
         if len(table.sources) < 2:
-            raise missing_columns(table.upload, ["vehicle"])
+            raise lacking(table.upload, "vehicle")
         table = table.with_sheets_as("vehicle", lambda source: source.name)
         table.upload.note(Message("Each sheet or file was taken as one vehicle or run."))
     elif table.sources[1:]:
@@ -73,14 +76,38 @@ def positions_m(
     return stations_m(table, "position_m", named or unit or usual, None, warnings)
 
 
+def states_unit(table: Table, options: GridOptions) -> bool:
+    """Of the positions."""
+    return bool(options.unit or length_unit_of(table, "position_m") or unit_above(table))
+
+
 def values_along(table: Table, axis: str, options: GridOptions, warnings: list[Message]) -> Series:
     """Metres or seconds, in a table that has no speeds to check them by."""
     if axis == "position_m":
-        return positions_m(table, options.unit, warnings)
-    refuse_unused(options, "unit")
-    reading = next(readings(table, axis))
-    reading.tell(table, axis, warnings)
-    return reading.time_s
+        along = positions_m(table, options.unit, warnings)
+        is_odd = 0 < _span(along) < SHORTEST_TRIP_M and not states_unit(table, options)
+    else:
+        refuse_unused(options, "unit")
+        first, *others = readings(table, axis)
+        # Times that span less than a second are a spreadsheet's fractions of a day.
+        reading = others[-1] if others and _span(first.time_s) < 1 else first
+        replace(reading, is_guess=False).tell(table, axis, warnings)
+        along = reading.time_s
+        is_bare = reading.form == "s" and not unit_in(table.columns[axis].title, SECONDS)
+        is_odd = is_bare and _span(along) > _LONGEST_STEP_S * len(np.unique(along))
+    if is_odd:
+        raise InputError(
+            "“%(column)s” names no unit, and its steps are unlikely in %(unit)s. "
+            "Put the unit in its title, as in time_ms or position_km.",
+            column=table.columns[axis].title,
+            unit=axis[-1],
+        )
+    return along
+
+
+def _span(values: Series) -> float:
+    known = values[~np.isnan(values)]
+    return float(np.ptp(known)) if len(known) else 0
 
 
 def refuse_unused(options: GridOptions, *names: str) -> None:

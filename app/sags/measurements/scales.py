@@ -9,7 +9,13 @@ from app.base.files.titles import KMH, SECONDS, unit_in
 from app.sags.columns import METRES_IN, length_unit_of
 from app.sags.measurements.clocks import Reading, readings
 from app.sags.measurements.measured import GridOptions
-from app.sags.measurements.records import positions_m, refuse_unused, rows_by_vehicle
+from app.sags.measurements.records import (
+    SHORTEST_TRIP_M,
+    positions_m,
+    refuse_unused,
+    rows_by_vehicle,
+    states_unit,
+)
 from app.sags.measurements.titles import DataSet
 from models.arrays import Indices, Series
 from models.errors import InputError, Message
@@ -17,7 +23,7 @@ from models.sags.motion import usual_speed_mps
 
 # Less than sixty-fold apart, so that minutes cannot pass for seconds.
 _SLOWEST_KMH, _FASTEST_KMH = 4, 220
-_SHORTEST_TRIP_M, _LANE_M = 30, 2.5
+_LONGEST_TRIP_M, _LANE_M = 200_000, 2.5
 _SPEEDS_AGREE_WITHIN = 1.15
 _MOST_SIDEWAYS = 0.15  # Positions are then 1 % too close together.
 
@@ -38,13 +44,15 @@ def times_and_positions(
         speed_kmh = 3.6 * np.median([usual_speed_mps(time_s[r], position_m[r]) for r in trips])
         trip_m = max(np.ptp(position_m[rows]) for rows in trips)
         first = first or (trip_m, speed_kmh)
-        # Two wrong units can cancel out, as kilometres and hours do, but make the trips tiny.
-        is_far = trip_m >= _SHORTEST_TRIP_M
-        if _SLOWEST_KMH <= speed_kmh <= _FASTEST_KMH and (is_far or _states_units(table, name)):
+        # Two wrong units can cancel out, as kilometres and hours do, but give odd trips.
+        is_usual = SHORTEST_TRIP_M <= trip_m <= _LONGEST_TRIP_M
+        if _SLOWEST_KMH <= speed_kmh <= _FASTEST_KMH and (is_usual or _states_units(table, name)):
             reading.tell(table, name, warnings)
             if doubt := _against_speeds(table, time_s, position_m, trips, data_set):
                 if name == "frame" and not options.frame_rate_hz:
                     raise InputError("%(reason)s", field="frame_rate_hz", reason=doubt)
+                if not (data_set or states_unit(table, options)):
+                    raise InputError("%(reason)s", field="unit", reason=doubt)
                 warnings.append(doubt)
             _check_sideways(table, position_m, trips)
             return time_s, position_m
@@ -123,7 +131,7 @@ def _against_speeds(
         return None  # The speeds are only a check, so their faults need not stop the reading.
     ratios = []
     for rows in (each[np.argsort(time_s[each])] for each in trips):
-        if (driven_m := np.trapezoid(speed_mps[rows], time_s[rows])) > _SHORTEST_TRIP_M:
+        if (driven_m := np.trapezoid(speed_mps[rows], time_s[rows])) > SHORTEST_TRIP_M:
             ratios.append(np.ptp(position_m[rows]) / driven_m)
     if not ratios or 1 / _SPEEDS_AGREE_WITHIN < np.median(ratios) < _SPEEDS_AGREE_WITHIN:
         return None

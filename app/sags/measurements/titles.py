@@ -5,15 +5,21 @@ from dataclasses import dataclass, replace
 
 from app.base.files import titles
 from app.base.files.lines import TOTAL
+from app.base.files.reader import missing_columns
 from app.base.files.spelling import squeezed
 from app.base.files.titles import KMH, SECONDS, ZONES, Column, any_of
+from app.base.files.upload import Upload
 from app.sags.columns import ALONG_THE_ROAD, LENGTH_UNIT
+from models.errors import InputError
 
 _NUMBERED = "(id|no|number|name|番号|回)?"
 SUMMARY = (
     f"{TOTAL}|median|(max|min)(imum)?|sd|std(ev)?|standard deviation|中央値|最[大小]値?|標準偏差"
 )
-_RUN, _DRIVER = f"(run|trial|走行|試行){_NUMBERED}", f"(driver|subject|被験者){_NUMBERED}"
+_RUN, _DRIVER = (
+    f"(run|trial|走行|試行){_NUMBERED}",
+    f"(driver|subject|participant|被験者){_NUMBERED}",
+)
 RUNS = f"{_RUN}|{_DRIVER}"
 _VEHICLES = f"(vehicle|veh|car|track|trajectory|object|車両){_NUMBERED}|車番"
 VEHICLE = Column("vehicle", f"{_VEHICLES}|id|{RUNS}", groups=True)
@@ -26,7 +32,7 @@ TIME = Column(
 )
 POSITION = Column(
     "position_m",
-    f"((longitudinal|vehicle)?(position|pos)|x|localy|位置|地点(?=k?m)|{ALONG_THE_ROAD})"
+    f"((longitudinal|vehicle)?(position|pos)|x|s(?=k?m$)|localy|(走行|車両)?位置|地点(?=k?m)|{ALONG_THE_ROAD})"
     f"{LENGTH_UNIT}",
     preferred=f"localy{LENGTH_UNIT}",
 )
@@ -58,6 +64,15 @@ NGSIM = DataSet("NGSIM", ("vehicleid", "localy"), "ft", 10, (Column("site", "loc
 HIGHD = DataSet(
     "highD", ("frame", "id", "x", "laneid"), "m", 25, (Column("length", "width", False),)
 )
+
+
+def lacking(upload: Upload, name: str) -> InputError:
+    return InputError(
+        "%(reason)s Trajectories need vehicle, time_s and position_m, which is the distance along "
+        "the road and no map coordinate. Headways need several runs, and are times, not spacings.",
+        field="file",
+        reason=missing_columns(upload, [name]).message,
+    )
 
 
 def vehicle_column(found: list[str]) -> Column:

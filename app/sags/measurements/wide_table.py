@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
 from app.base.files.choosing import one_direction, one_of
+from app.base.files.directions import direction_in, direction_of
 from app.base.files.quantities import unit_around
-from app.base.files.reader import missing_columns
 from app.base.files.spelling import listed
 from app.base.files.table import Cells, Table
 from app.base.files.titles import METRES, SECONDS, unit_in, words_of
@@ -17,6 +18,7 @@ from app.sags.columns import without_totals
 from app.sags.measurements.headway_tables import TIME_HEADWAY, headways_in, is_even, measured_on
 from app.sags.measurements.measured import Grid, GridOptions, Measured
 from app.sags.measurements.records import refuse_unused, values_along
+from app.sags.measurements.titles import lacking
 from app.sags.measurements.trajectory_table import from_trajectories
 from models.errors import InputError, Message
 
@@ -41,11 +43,18 @@ def from_wide_table(table: Table, axis: str, options: GridOptions) -> Measured:
         if table.sources[1:]:
             table = table.with_sheets_as("sheet", lambda source: source.name)
         table, _ = one_of(table, "sheet", wanted or "", field="group")
+    # Where the same places or times keep coming, each row is one record under unknown titles.
+    if 2 * len(table.distinct(axis)) <= len(table) and "sheet" not in table:
+        raise lacking(table.upload, "vehicle")
+    if ways := _directions(table, runs):
+        chosen = one_direction(ways, options.direction or "")[0].texts("run")
+        table, runs = reduce(Table.without, set(runs) - set(chosen), table), chosen
+        options = options.model_copy(update={"direction": None})
     is_titled = any(TIME_HEADWAY.search(words_of(table.columns[name].title)) for name in runs)
     moving = [] if is_titled else _moving(table, runs, axis)
     in_seconds = [name for name in runs if not _NO_SECONDS.search(table.columns[name].title)]
     if not (runs := moving if len(moving) > 1 else in_seconds):
-        raise missing_columns(table.upload, ["position_m / headway_s"])
+        raise lacking(table.upload, "headway_s")
     if others := [c.title for n, c in table.columns.items() if n not in (axis, "sheet", *runs)]:
         table.upload.note(
             Message("Columns that are no run’s were not used: %(names)s.", names=listed(others))
@@ -69,6 +78,16 @@ def _runs(table: Table, axis: str) -> list[str]:
     }
     runs = [name for name in words if not _NO_RUN.search(words[name])]
     return [name for name in runs if TIME_HEADWAY.search(words[name])] or runs
+
+
+def _directions(table: Table, runs: list[str]) -> Table | None:
+    """A row for each run, if their titles name several directions."""
+    ways = [direction_in(table.columns[name].title) for name in runs]
+    if "" in ways or len(set(map(direction_of, ways))) < 2:
+        return None
+    codes = np.arange(len(runs), dtype=np.int32)
+    columns = {"run": Cells("", runs, codes), "direction": Cells("", ways, codes, place=-1)}
+    return table.where(np.zeros(len(runs), int)).with_columns(columns)
 
 
 def _moving(table: Table, runs: list[str], axis: str) -> list[str]:

@@ -96,8 +96,10 @@ def ngsim():
         upload("vehicle,time,kilopost", [(n, t, x / 1000) for n, t, x in RECORDS]),
         upload("車両,時刻,位置", [(n, t, f"KP{x / 1000}") for n, t, x in RECORDS]),
         upload("車両,時刻,位置", [(n, t, f"{x / 1000}kp") for n, t, x in RECORDS]),
+        upload("単位:km\n車両,時刻,走行位置", [(n, t, x / 1000) for n, t, x in RECORDS]),
+        upload("track_id,t,s_m", RECORDS),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_the_platoon_is_found(file):
     found = read_measurements(file, GridOptions())
@@ -124,8 +126,15 @@ SPACINGS = [(at, 9, 11 + at / 99, 8) for at in range(0, 50, 10)]
         ("position_m,a (m),b (m),c (m)", SPACINGS, "headway_s"),
         ("run,0 m,10 m,50 m", [(n, 2, 2.3, 2.1) for n in "abc"], "equally spaced"),
         ("run,100,,300,400", [(n, 2, 2.3, 2.1, 2) for n in "abc"], "equally spaced"),
+        ("id,t,x,speed (km/h)", [(n, t, x / 2, 72) for n, t, x in RECORDS], "times the speeds"),
+        ("id,time,kilopost", [(n, 1000 * t, x) for n, t, x in RECORDS], "units of time and"),
+        ("id,time,ms,x", [(n, t // 2, t % 2 * 500, x) for n, t, x in RECORDS], "part of the time"),
+        ("id,time,lat,lon", [(n, t, x / 1e5, 139) for n, t, x in RECORDS], "no map coordinate"),
+        ("Fahrzeug,time,Weg", RECORDS, "need vehicle"),
+        ("run,time,headway_s", [(n, 100 * t, 2) for n, t, _ in RECORDS], "unlikely in s"),
+        ("participant,chainage,thw", [(n, t / 100, 2) for n, t, _ in RECORDS], "unlikely in m"),
     ],
-    ids=range(6),
+    ids=range(13),
 )
 def test_doubtful_measurements_are_refused_by_name(header, rows, cause):
     with pytest.raises(InputError, match=cause):
@@ -259,3 +268,18 @@ def test_only_the_real_sags_of_a_list_are_ranked():
     assert [name for name, _ in found] == ["dip", "gentle"]
     assert "not ranked: bend, crest" in str(warning)
     assert not ranked("name,grade in,grade out", rows[2:])[0]
+
+
+def test_headways_may_be_timed_in_fractions_of_a_day():
+    file = upload("run,time,headway", [(n, 0.4 + t / 86_400, 2) for n, t, _ in RECORDS])
+    assert read_measurements(file, GridOptions()).by_time.step == pytest.approx(1)
+
+
+def test_columns_of_two_directions_are_not_pooled():
+    file = upload(
+        "位置(m),上り 1,下り 1,上り 2,下り 2", [(at, 2, 3, 2.1, 3.1) for at in (0, 10, 20)]
+    )
+    with pytest.raises(InputError, match="上り, 下り"):
+        read_measurements(file, GridOptions())
+    found = read_measurements(file, GridOptions(direction="down")).by_position
+    assert found.headways_s[:, 0].tolist() == [3, 3.1]
