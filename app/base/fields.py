@@ -86,10 +86,9 @@ Line = Annotated[
 ClockTime = Annotated[
     str,
     Field(
-        max_length=8,
         description="Local time as HH:MM. 25:00 is 01:00 the next day.",
         examples=["18:00"],
-        json_schema_extra={"pattern": _CLOCK_PATTERN},
+        json_schema_extra={"pattern": _CLOCK_PATTERN, "maxLength": 8},
     ),
     AfterValidator(_check_clock_time),
 ]

@@ -80,6 +80,11 @@ def _message_for(kind: str, context: dict[str, object]) -> Message | None:
         "float_type": Message("Enter a number."),
         "int_parsing": Message("Enter a whole number."),
         "int_from_float": Message("Enter a whole number."),
+        "date_from_datetime_parsing": Message("Write a valid date, such as 2027-08-15."),
+        "date_from_datetime_inexact": Message("Write a valid date, such as 2027-08-15."),
+        "datetime_from_date_parsing": Message(
+            "Write a date and a time, such as 2027-08-15T15:00:00+09:00."
+        ),
         "greater_than": Message("This must be more than %(limit)s.", limit=limit),
         "greater_than_equal": Message("This must be %(limit)s or more.", limit=limit),
         "less_than_equal": Message("This must be %(limit)s or less.", limit=limit),

@@ -148,5 +148,6 @@ def _problem_document(
         "detail": " ".join(f"{f.field}: {f}" if f.field else str(f) for f in faults),
         "errors": [{"field": f.field, "detail": str(f)} for f in faults if f.field],
     }
-    # json.dumps escapes whatever broken text is quoted from the request; Pydantic would fail.
-    return Response(json.dumps(document), status, headers, PROBLEM_TYPE)
+    # Broken text may be quoted from the request. Its escapes are JSON's too; Pydantic would fail.
+    body = json.dumps(document, ensure_ascii=False).encode(errors="backslashreplace")
+    return Response(body, status, headers, PROBLEM_TYPE)

@@ -40,6 +40,22 @@ def test_a_broken_body_names_its_cause(sqlite_site, body, status, field, cause):
     assert cause in reply.json()["detail"]
 
 
+@pytest.mark.parametrize(
+    ("path", "body", "cause"),
+    [
+        ("capacity-drops", {"start": f"{SATURDAY}T08:00"}, "start: Write the time as HH:MM"),
+        ("capacity-drops", {"date": "today"}, "date: Write a valid date, such as"),
+        ("responses", {"planned": "17:00"}, "planned: Write a date and a time, such as"),
+    ],
+)
+def test_a_time_in_the_wrong_form_gets_an_example(sqlite_site, path, body, cause):
+    assert cause in sqlite_site.operator.post(f"{TOMEI}/{path}", json=body).text
+
+
+def test_an_error_can_be_read_in_a_terminal(sqlite_site):
+    assert "“東名”" in sqlite_site.anyone.get("/api/v1/corridors/東名").text
+
+
 def test_a_body_of_unannounced_size_is_limited_too(sqlite_site):
     chunks = (b" " * 100_000 for _ in range(11))
     assert sqlite_site.operator.put(BASELINE, content=chunks, headers=JSON).status_code == 413
