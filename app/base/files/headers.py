@@ -30,6 +30,16 @@ class Header:
     def names(self) -> set[str]:
         return {*self.fitting, *(self.spread.names if self.spread else ())}
 
+    @property
+    def has_doubles(self) -> bool:
+        return any(len({self.titles[n] for n in own}) < len(own) for own in self.fitting.values())
+
+    @property
+    def unread(self) -> list[str]:
+        taken = {place for places in self.fitting.values() for place in places}
+        taken |= set(self.spread.columns.values() if self.spread else ())
+        return [title for n, title in enumerate(self.titles) if title and n not in taken]
+
 
 class HeaderSearch:
     """`nearest` keeps the fullest header seen, to say what it lacks."""
@@ -47,9 +57,11 @@ class HeaderSearch:
             if found and top > found[0].top + _ROWS_OF_A_PREAMBLE:
                 break
             for header in self._starting_at(rows, top):
-                self.nearest = max(self.nearest, header, key=lambda each: len(each.names))
+                self.nearest = max(self.nearest, header, key=_likeness)
                 enough = len(header.names) >= min(2, len(self.columns))
-                if header.fitting and enough and required <= header.names:
+                # Without the upper row, the lanes of a two-row header all have the same titles.
+                is_lower_half = bool(found) and top < found[-1].end and header.has_doubles
+                if header.fitting and enough and required <= header.names and not is_lower_half:
                     found.append(header)
         if not found:
             return None
@@ -172,6 +184,11 @@ class HeaderSearch:
                 if cells and all(re.fullmatch(column.cells, squeezed(cell)) for cell in cells):
                     found.setdefault(column.name, [place])
         return replace(header, fitting=found)
+
+
+def _likeness(header: Header) -> tuple[int, int]:
+    """Where no title is known, the header is the row with the most words."""
+    return len(header.names), sum(bool(title) and not is_value(title) for title in header.titles)
 
 
 def _is_units(row: list[str]) -> bool:

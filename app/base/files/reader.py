@@ -15,7 +15,15 @@ from app.base.files.upload import Upload
 from app.base.files.wide import Wide
 from models.errors import InputError, Message
 
-__all__ = ["Column", "Progress", "missing_columns", "read_rows", "read_table"]
+__all__ = [
+    "Column",
+    "Progress",
+    "missing_columns",
+    "missing_times",
+    "read_rows",
+    "read_table",
+    "suggesting",
+]
 
 _ROWS_SEARCHED_FOR_HEADER = 100
 
@@ -74,12 +82,23 @@ def read_rows(
     return table
 
 
-def missing_columns(upload: Upload, names: Sequence[str]) -> InputError:
+def missing_columns(upload: Upload, names: Sequence[str], unread: Sequence[str] = ()) -> InputError:
     reason = Message(
         "No header row has these columns: %(names)s. Compare it with the sample file.",
         names=", ".join(names),
     )
-    return upload.error(reason)
+    return upload.error(suggesting(reason, unread))
+
+
+def missing_times(table: Table) -> InputError:
+    reason = Message("There is no column for the date and time.")
+    return table.upload.error(suggesting(reason, table.passed_over))
+
+
+def suggesting(reason: Message, unread: Sequence[str]) -> Message:
+    """A column that seems to be missing is mostly there, under a title that is not known."""
+    cause = Message("If it is one of these, change its title: %(names)s.", names=listed(unread))
+    return Message("%(reason)s %(cause)s", reason=reason, cause=cause) if unread else reason
 
 
 def _nothing_read(upload: Upload, search: HeaderSearch, unread: list[Source]) -> InputError:
@@ -88,7 +107,7 @@ def _nothing_read(upload: Upload, search: HeaderSearch, unread: list[Source]) ->
     absent = [column for column in search.columns if column.name not in search.nearest.names]
     # Where none is required, one title alone is no header, and any other column will do.
     missing = [c.name for c in absent if c.required] or [" / ".join(c.name for c in absent[:5])]
-    error = missing_columns(upload, missing)
+    error = missing_columns(upload, missing, search.nearest.unread)
     if guessed := next((source for source in unread if source.code_page), None):
         reason = guessed.doubting_encoding(error.message)
         return InputError(reason.template, field="file", **reason.values)

@@ -53,7 +53,7 @@ def read_calendar(upload: Upload, kind: EntryKind | None = None) -> list[Calenda
     """`kind` stands in where a row gives none."""
     table = read_table(upload, _COLUMNS)
     if not (names := [name for name in _NAMES if name in table]):
-        raise missing_columns(upload, ["name"])
+        raise missing_columns(upload, ["name"], table.passed_over)
     if len(table) > MOST_ENTRIES:
         reason = Message("A calendar can hold at most %(limit)s entries.", limit=MOST_ENTRIES)
         raise upload.error(reason)

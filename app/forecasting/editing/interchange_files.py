@@ -57,7 +57,7 @@ def read_interchanges(
     if len(table.sheet_names) > 1:
         raise choosing.must_choose_sheet(table.sheet_names)
     if not (named := [name for name in ("en", "ja", "name") if name in table]):
-        raise missing_columns(upload, ["name"])
+        raise missing_columns(upload, ["name"], table.passed_over)
     for name in named:
         table.require_legible(name)
     table.require("km")

@@ -70,7 +70,7 @@ def read_announcements(
 ) -> dict[tuple[dt.date, str], QueueBaseline]:
     """The queues by date and bottleneck."""
     if missing := [name for name in ("start", "peak_time") if name not in table]:
-        raise missing_columns(table.upload, missing)
+        raise missing_columns(table.upload, missing, table.passed_over)
     table = _complete_rows(table, ("start", "end", length), options.skip_incomplete)
     written = stamps_of(road, table, "start")
     starts = in_local_time(road, table, written)

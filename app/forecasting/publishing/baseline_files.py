@@ -6,7 +6,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from app.base.files.spelling import listed, squeezed
+from app.base.files.reader import suggesting
+from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.base.files.upload import Upload
 from app.forecasting.corridors.road import Road
@@ -74,10 +75,7 @@ def _no_form(table: Table) -> Message:
         "It needs exactly one of the columns queue_km, minutes and demand_vph, or an "
         "announcement’s start, peak_time, peak_km and end. See the sample files."
     )
-    if not table.passed_over:
-        return reason
-    cause = Message("Columns passed over: %(names)s.", names=listed(table.passed_over))
-    return Message("%(reason)s %(cause)s", reason=reason, cause=cause)
+    return suggesting(reason, table.passed_over)
 
 
 def _chosen_rows(road: Road, table: Table, form: str, options: FileOptions) -> Table:

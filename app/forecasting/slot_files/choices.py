@@ -8,6 +8,7 @@ from pydantic import Field
 from app.base.fields import EARLIEST_DATE, LATEST_DATE, Schema
 from app.base.files import choosing, part_names
 from app.base.files.directions import are_opposite, direction_in
+from app.base.files.reader import missing_times
 from app.base.files.spelling import listed, squeezed, tidy
 from app.base.files.table import Table
 from app.base.files.times import is_date
@@ -97,5 +98,5 @@ def _dated(table: Table, year: int | None) -> Table:
     if not has_dates and all(is_date(tidy(name)) for name in table.sheet_names):
         table = table.with_sheets_as("date", lambda source: source.name)
     elif not has_dates:
-        raise table.upload.error(Message("There is no column for the date and time."))
+        raise missing_times(table)
     return with_years(table, "date" if "date" in table else time_column(table), year)

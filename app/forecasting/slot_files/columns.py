@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 from app.base.files.lines import TOTAL
-from app.base.files.reader import read_table
+from app.base.files.reader import missing_times, read_table
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
 from app.base.files.titles import (
@@ -84,7 +84,7 @@ def time_column(table: Table) -> str:
     for name in ("time", "start", "date"):
         if name in table:
             return name
-    raise table.upload.error(Message("There is no column for the date and time."))
+    raise missing_times(table)
 
 
 def with_measure(table: Table, usual: str) -> Table:

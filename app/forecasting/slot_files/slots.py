@@ -62,6 +62,12 @@ def slots_and_interval(
             reason = Message(
                 "No slot starts at %(time)s on %(date)s.", time=clock_text(minutes), date=date
             )
+            if step < row_min and not may_be_finer and len(stamps) > 2:
+                reason = Message(
+                    "The rows are %(step)s min apart. Give one for each slot of %(slot)s min.",
+                    step=step,
+                    slot=slot_min,
+                )
             raise table.error(row, name, reason)
         # In the hour that a clock change repeats, the first row is the first, unless zones tell.
         fitting = fitting if stamp.fold is None else fitting[stamp.fold : stamp.fold + 1]

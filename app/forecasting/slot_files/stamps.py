@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 from contextlib import suppress
 
+from app.base.files.reader import missing_times
 from app.base.files.spelling import listed
 from app.base.files.stamps import Stamp, stamps_in
 from app.base.files.table import Table
@@ -18,7 +19,7 @@ def stamps_of(road: Road, table: Table, name: str = "", part: int = 0) -> list[S
     dating = "date" if "date" in table else time_column(table)
     stamps = stamps_in(table, name, dating, road.spec.timezone, part=part)
     if name == "date" and not any(stamp.minutes for stamp in stamps):
-        raise table.upload.error(Message("There is no column for the date and time."))
+        raise missing_times(table)
     return stamps
 
 

@@ -116,7 +116,7 @@ def _chosen_rows(road: Road, upload: Upload, options: ActualsOptions) -> Table:
     elif "exit" in table and _are_last_bottleneck(road, table.distinct("exit")):
         table = passing_over(table, "exit")
     if "minutes" not in table:
-        raise missing_columns(upload, ["minutes"])
+        raise missing_columns(upload, ["minutes"], table.passed_over)
     table = one_road(road, table, options)
     # With an exit, a head only says which queue the trip met.
     if options.head or not (options.exit or "exit" in table):

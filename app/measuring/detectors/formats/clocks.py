@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.base.files.clocks import DAY_MIN
+from app.base.files.reader import missing_times
 from app.base.files.sheets import Source
 from app.base.files.stamps import TIME_COLUMNS, Stamp, stamps_in
 from app.base.files.table import Table
@@ -39,6 +40,8 @@ def clocks_of(table: Table, order: DateOrder | None, timezone: str | None = None
     is_dated = clock == "time" and not _is_time_of_day(table)
     table = table if is_dated else _with_dates(table, has_clock=bool(clock))
     stamps = stamps_in(table, clock or "date", "time" if is_dated else "date", timezone, order)
+    if not (clock or any(stamp.minutes for stamp in stamps)):
+        raise missing_times(table)
     if is_dated:
         is_24 = table.holds("time", list(filter(_AT_24.search, table.columns["time"].texts)))
     else:
@@ -73,7 +76,7 @@ def _with_dates(table: Table, *, has_clock: bool) -> Table:
         return table.with_columns({"date": table.columns[name]})
     table = table.with_sheets_as("date", lambda source: _date_in(source, table.upload.name))
     if table.is_blank("date").any() or not has_clock:
-        raise table.upload.error(Message("No column gives the date and time."))
+        raise missing_times(table)
     table.upload.note_for_all(Message("The date was taken from the name of each sheet or file."))
     return table
 

@@ -40,6 +40,11 @@ def header_in(
     return next(filter(fits, headers), None)
 
 
+def unknown_titles(head: Head, columns: Sequence[Column]) -> list[str]:
+    (search := HeaderSearch(columns)).find(head)
+    return search.nearest.unread
+
+
 def titled(name: str, title: str) -> Column:
     return Column(name, re.escape(squeezed(title)))
 

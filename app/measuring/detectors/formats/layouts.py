@@ -49,7 +49,7 @@ class Layout:
         taken = needed([*parts, *whole])
         has_speed = any(measure.quantity == "speed" for measure in taken)
         if not (has_speed or names & {"speed", "travel time"} or ("value" in names and not taken)):
-            raise _no_speed(upload, [parts[m] for m in parts if m.quantity == "speed"])
+            raise _no_speed(upload, self.header, [parts[m] for m in parts if m.quantity == "speed"])
         unused = {m: title for m, title in parts.items() if m not in taken or m in whole}
         # Under a title over several columns, a part that is not asked for could pass for the whole.
         asked = {m: t for m, t in parts.items() if m not in unused or self._is_stacked}
@@ -131,9 +131,12 @@ def _has_readings(header: Header) -> bool:
     return bool(names & _QUANTITIES or (names & {"parts", "value"} and is_timed))
 
 
-def _no_speed(upload: Upload, partial: list[str]) -> InputError:
+def _no_speed(upload: Upload, header: Header, partial: list[str]) -> InputError:
     if not partial:
-        return missing_columns(upload, ["speed"])
+        # A title such as "speed (0.1 km/h)" looks like a part's, but names no measure.
+        parts = (header.titles[place] for place in header.fitting.get("parts", []))
+        unknown = [*header.unread, *(title for title in parts if not measure_of(title))]
+        return missing_columns(upload, ["speed"], unknown)
     reason = Message(
         "It has speeds only for part of the traffic: %(names)s. Add the others, or the total.",
         names=listing(partial),

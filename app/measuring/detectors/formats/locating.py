@@ -41,7 +41,7 @@ def located(table: Table, units: Units, listed: Listed, carriageway: str) -> Loc
     elif names:
         place = segments.look_up(table, listed.segments, units.options, carriageway)
     else:
-        raise missing_columns(table.upload, ["km"])
+        raise missing_columns(table.upload, ["km"], table.passed_over)
     if is_timed and "length" in table:
         return replace(place, length_km=units.lengths_km(table))
     return place

@@ -127,7 +127,7 @@ def _placed(table: Table, units: Units) -> tuple[Series, Series, Direction | Non
     if "position" in table:
         return _posts_in_order(table, units), length_km, None
     if missing := [name for name in ("order", "length") if name not in table]:
-        raise missing_columns(table.upload, missing)
+        raise missing_columns(table.upload, missing, table.passed_over)
     table.require("order")
     table.require("length")
     numbers = table.numbers("order")

@@ -14,7 +14,7 @@ from app.measuring.detectors.formats import segments, stations, titles
 from app.measuring.detectors.formats.datex.publications import Publications
 from app.measuring.detectors.formats.datex.stream import is_xml
 from app.measuring.detectors.formats.headed import read_headed
-from app.measuring.detectors.formats.heads import Head, header_in, heads_of
+from app.measuring.detectors.formats.heads import Head, header_in, heads_of, unknown_titles
 from app.measuring.detectors.formats.layouts import Layout, layout_of
 from app.measuring.detectors.formats.listed import Listed
 from app.measuring.detectors.formats.options import ReadOptions
@@ -119,7 +119,10 @@ class Sorter:
     def _wide_table(self, upload: Upload, heads: Sequence[Head]) -> list[Rows]:
         """Its titles may be the names of stations, which are known only now."""
         if not (layout := layout_of(heads, self.listed.posts)):
-            raise missing_columns(upload, [titles.SPEED.name])
+            unknown = [
+                title for head in heads[:1] for title in unknown_titles(head, titles.READINGS)
+            ]
+            raise missing_columns(upload, [titles.SPEED.name], unknown)
         return self._table(upload, layout)
 
     def _pems(self, upload: Upload) -> list[Rows]:

@@ -152,3 +152,13 @@ def test_other_titles_for_a_travel_time(data):
 def test_what_is_no_travel_time_is_refused(data, cause):
     with pytest.raises(InputError, match=cause):
         actuals(data)
+
+
+def test_a_missing_column_is_looked_for_among_the_unknown_titles():
+    with pytest.raises(InputError, match=r"peak_time.*change its title: Worst\."):
+        baselines(ANNOUNCED.replace("peak_time", "Worst"))
+
+
+def test_actuals_that_are_finer_than_the_slots_are_not_averaged():
+    with pytest.raises(InputError, match=r"15 min apart.*each slot of 60 min"):
+        actuals(f"{ACTUAL}{DAY},18:15,gotemba,80\n{DAY},18:30,gotemba,70")

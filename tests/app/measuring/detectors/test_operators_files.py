@@ -3,6 +3,7 @@
 import pytest
 
 from models.errors import InputError
+from tests.support.files import workbook
 from tests.support.roads import read, said
 
 
@@ -86,3 +87,24 @@ def test_lane_1_is_not_the_whole_of_a_road_with_more_lanes():
 
 def test_a_unit_stated_in_words_above_the_header():
     check(read(b"Speeds in km/h\n" + table("km,volume,speed", "1,900,45")))
+
+
+@pytest.mark.parametrize(
+    ("data", "title"),
+    [
+        (table("Betriebskilometer,kmh", "1,45"), "Betriebskilometer"),
+        (table("KP,交通量,速度(0.1km/h)", "1,900,450"), "速度(0.1km/h)"),
+        (b"Datum,Ort,Tempo\n17.06.2025,1,45", "Datum, Ort, Tempo"),
+        (b"date,Stunde,km,kmh\n2025-06-17,7,1,45\n2025-06-17,8,1,50", "Stunde"),
+    ],
+    ids=range(4),
+)
+def test_a_missing_column_is_looked_for_among_the_unknown_titles(data, title):
+    with pytest.raises(InputError) as refusal:
+        read(data)
+    assert f"change its title: {title}." in str(refusal.value)
+
+
+def test_lanes_stand_over_their_titles_beside_cells_merged_downwards():
+    rows = table("KP,走行,,追越,\n,,台数,速度,台数,速度", "1,400,45,500,45").decode()
+    check(read(workbook({"a": rows}, merged=["A1:A2", "B1:B2", "C1:D1", "E1:F1"])))
