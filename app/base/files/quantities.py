@@ -23,6 +23,7 @@ _HOURS_AND_MINUTES = re.compile(
     r"(?:(\d\d?) ?(?:s|secs?|秒))?",
     re.IGNORECASE,
 )
+_KM_AND_METRES = re.compile(r"k?(\d{1,4}) ?(?:k?\+|k) ?(\d{3})", re.IGNORECASE)
 _COLONS = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?([.,]\d{1,6})?")
 _IN_A_CAPTION = re.compile(
     r"(?:単位|\bunits?)\W+(?:US survey )?(\w+)"
@@ -46,6 +47,18 @@ def lengths_km(table: Table, name: str, usual_m: float = 1000) -> Series:
     if unit_in(title := table.columns[name].title, _OF_OTHER_THINGS):
         raise table.upload.error(Message("“%(column)s” is not in km, m or miles.", column=title))
     return _in_base_units(table, name, METRES, usual_m, LENGTH_NAMES) / 1000
+
+
+def with_plain_posts(table: Table, name: str) -> Table:
+    """35+700 and 35k700 become 35.7 km, unless the title has a unit that is not metric."""
+
+    def plain(text: str) -> str:
+        found = _KM_AND_METRES.fullmatch(text)
+        return f"{found[1]}.{found[2]}0 km" if found else text
+
+    cells = table.columns[name]
+    is_metric = unit_in(cells.title, METRES) in (None, 1, 1000)
+    return table.with_columns({name: cells.reworded(plain)}) if is_metric else table
 
 
 def durations_min(table: Table, name: str) -> Series:

@@ -9,7 +9,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from app.base.files.lines import filled, is_line, is_note, words_in
+from app.base.files.lines import TOTAL, filled, is_line, is_note, words_in
 from app.base.files.sheets import Sheet
 from app.base.files.spelling import is_value, listed, tidy
 from app.base.files.table import Cells, Table
@@ -71,6 +71,17 @@ def rows_under(
     notes = dict.fromkeys(row_numbers[is_filler].tolist(), "") | notes
     _note_rows(sheet, notes)
     return table.where(~is_filler) if is_filler.any() else table, notes
+
+
+def without_totals(table: Table, *names: str) -> Table:
+    """Each date's or station's total may follow its rows, with a word in one of these columns."""
+    for name in names:
+        if name in table and (totals := table.matches(name, TOTAL)).any() and not totals.all():
+            rows = listed(dict.fromkeys(table.row_numbers[totals].tolist()), 5)
+            fact = Message("Rows passed over as notes, totals or headers: %(rows)s.", rows=rows)
+            table.upload.note(fact)
+            table = table.where(~totals)
+    return table
 
 
 def _note_rows(sheet: Sheet, texts: Mapping[int, str]) -> None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from app.base.files.clocks import DAY_MIN, span_parser
+from app.base.files.sheets import Source
 from app.base.files.spelling import BadCell, squeezed
 from app.base.files.table import Table
 from app.base.files.times import DateOrder, split_zone
@@ -16,6 +17,11 @@ from models.errors import Message
 
 TIME_COLUMNS = ("year", "month", "day", "date", "start", "time", "hour", "minute", "half", "zone")
 _TWELVE_HOURS = r"(0?[1-9]|1[0-2])(:\d\d){0,2}"
+_DATE = r"(?:令和)?\d{1,4} ?[-/.年] ?\d\d? ?[-/.月] ?\d{1,4}日?"
+# Under any other label, it may be the day on which the table was printed.
+_DATE_OF_ROWS = re.compile(
+    rf"(?:(?:観測|計測|調査|対象)(?:年月)?日|\b(?:survey|count|start) date)\W{{0,3}}({_DATE})", re.I
+)
 
 
 class Stamp(NamedTuple):
@@ -71,6 +77,20 @@ def stamps_in(
     if not any(zones):
         return stamps
     return [s._replace(zone=s.zone or zones[n]) for s, n in zip(stamps, codes, strict=True)]
+
+
+def with_dates_of_captions(table: Table) -> Table:
+    """Without a column of dates, a line such as 調査日: 2027/8/15 above each table may give it."""
+
+    def date_in(source: Source) -> str:
+        found = _DATE_OF_ROWS.search(source.caption)
+        is_one_day = len(set(re.findall(_DATE, source.caption))) == 1
+        return found[1] if found and is_one_day else ""
+
+    if "date" in table or not all(map(date_in, table.sources)):
+        return table
+    table.upload.note_for_all(Message("The date was taken from the line above the header."))
+    return table.with_sheets_as("date", date_in)
 
 
 def _with_half_days(table: Table, name: str) -> Table:

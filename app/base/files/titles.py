@@ -53,6 +53,7 @@ LANE = Column(
     "(traffic|travel|driving)?lane(no|nr|num|number|id|name|index|code)?"
     "|(走行)?(車線|レーン)(番号|区分|名|別|no|id|コード)?",
     required=False,
+    preferred="lane(no|nr|num|number)|車線番号",
 )
 HEAD = Column(
     "head",

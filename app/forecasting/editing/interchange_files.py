@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from app.base.files import choosing
-from app.base.files.quantities import lengths_km
+from app.base.files.quantities import lengths_km, with_plain_posts
 from app.base.files.reader import Column, missing_columns, read_table
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
@@ -27,7 +27,7 @@ _PLACE = "(interchange|junction|exit|ic|インター(チェンジ)?|施設)"
 _NAME = f"({_PLACE}?(name|名称?|名前)|{_PLACE})"
 _EN, _JA = "(en|eng|english|英語|英字|ローマ字)", "(ja|jp|japanese|日本語)"
 _MILES = "mi|miles?|mile(post|marker|point)|mp|(abs)?(pm|postmile)"
-_KM = "km|kp|(km|kilomet(er|re))(post|marker|point)?|キロポスト|キロ程|距離標"
+_KM = "km|kp|(km|kilomet(er|re))(post|marker|point)?|キロポスト|キロ程|距離標|起点からの距離"
 _COLUMNS = (
     Column(
         "km",
@@ -62,7 +62,7 @@ def read_interchanges(
         table.require_legible(name)
     table.require("km")
     is_miles = re.search(f"({_MILES})$", squeezed(table.columns["km"].title))
-    posts = lengths_km(table, "km", 1000 * (KM_PER_MILE if is_miles else 1))
+    posts = lengths_km(with_plain_posts(table, "km"), "km", 1000 * (KM_PER_MILE if is_miles else 1))
     if (is_far := np.abs(posts) > _FARTHEST_KM).any():
         reason = Message("No road is that long. If posts are in metres, add (m) to the title.")
         raise table.error(int(is_far.argmax()), "km", reason)

@@ -4,9 +4,9 @@ import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
-from app.base.files.lines import TOTAL
 from app.base.files.reader import missing_times, read_table
-from app.base.files.spelling import listed, squeezed
+from app.base.files.rows import without_totals
+from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.base.files.titles import (
     METRES,
@@ -77,7 +77,7 @@ def read_slot_table(
     if _has_clock_minutes(table):
         table = renamed(table, "minutes", "minute")
     _check_minutes(table)
-    return _without_totals(table)
+    return without_totals(table, "date", "time", "start")
 
 
 def time_column(table: Table) -> str:
@@ -145,14 +145,3 @@ def _check_minutes(table: Table) -> None:
     titles = {squeezed(cells.title) for cells in table.columns.values()}
     if others and titles >= {"hour", "minutes"}:
         raise table.upload.could_both_be("minutes", table.columns["minutes"].title, others[0])
-
-
-def _without_totals(table: Table) -> Table:
-    """Each date's total may follow its rows."""
-    for name in ("date", "time", "start"):
-        if name in table and (totals := table.matches(name, TOTAL)).any() and not totals.all():
-            rows = listed(dict.fromkeys(table.row_numbers[totals].tolist()), 5)
-            fact = Message("Rows passed over as notes, totals or headers: %(rows)s.", rows=rows)
-            table.upload.note(fact)
-            table = table.where(~totals)
-    return table

@@ -59,5 +59,5 @@ COLUMNS = (
 )
 # What a wide table may have for titles.
 _CLOCK = r"\d\d?(?::\d\d(?::00)?|時台?|h)?(?: ?[ap]m)?"
-HOUR = rf"{_CLOCK}(?: ?[-~] ?{_CLOCK})?"
+HOUR = rf"(?:hour ?)?{_CLOCK}(?: ?[-~] ?{_CLOCK})?"
 DAY = r"(?:\d{4}[-/年])?\d\d?[-/月]\d\d?(?:日|/\d{4})?(?: 00:00:00)?(?: ?\(\w{1,3}\))?"

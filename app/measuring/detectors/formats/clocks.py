@@ -11,7 +11,7 @@ import numpy as np
 from app.base.files.clocks import DAY_MIN
 from app.base.files.reader import missing_times
 from app.base.files.sheets import Source
-from app.base.files.stamps import TIME_COLUMNS, Stamp, stamps_in
+from app.base.files.stamps import TIME_COLUMNS, Stamp, stamps_in, with_dates_of_captions
 from app.base.files.table import Table
 from app.base.files.times import DateOrder, split_zone
 from app.base.files.titles import says_ends
@@ -74,6 +74,8 @@ def _with_dates(table: Table, *, has_clock: bool) -> Table:
         table = _whole_days(table).without("date")
     if name := next((name for name in ("date", "day") if name in table), None):
         return table.with_columns({"date": table.columns[name]})
+    if has_clock and "date" in (table := with_dates_of_captions(table)):
+        return table
     table = table.with_sheets_as("date", lambda source: _date_in(source, table.upload.name))
     if table.is_blank("date").any() or not has_clock:
         raise missing_times(table)

@@ -6,6 +6,7 @@ import numpy as np
 
 from app.base.files.merged import filled_down
 from app.base.files.part_names import RAMP, class_name, lane_name, without_non_parts
+from app.base.files.rows import without_totals
 from app.base.files.table import Cells, Table
 from app.measuring.detectors.formats.carriageways import one_carriageway
 from app.measuring.detectors.formats.clocks import clocks_of
@@ -33,6 +34,7 @@ def read_headed(
     table: Table, names: Mapping[Measure, str], options: ReadOptions, listed: Listed
 ) -> Rows:
     units, has_items = Units(table.upload, options), "value" in table and not names
+    table = without_totals(_with_times_from(table), "date", "time", "hour")
     table, carriageway = one_carriageway(_without_ramps(_with_lanes_placed(table)), options)
     table = without_non_parts(table)
     if has_items:
@@ -76,6 +78,13 @@ def read_headed(
 def note_imputed(table: Table, imputed: Mask) -> None:
     if count := int(imputed.sum()):
         table.upload.note(Message("Imputed rows were left out: %(count)s.", count=count))
+
+
+def _with_times_from(table: Table) -> Table:
+    """“From” and “To” may be an interval's ends, and not a section's."""
+    if "time" in table or "from" not in table or ":" not in table.columns["from"].text(0):
+        return table
+    return table.with_columns({"time": table.columns["from"]}).without("from").without("to")
 
 
 def _with_lanes_placed(table: Table) -> Table:

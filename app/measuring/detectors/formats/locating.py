@@ -1,11 +1,13 @@
 """Where each row is: by its post, its section's ends, or its name in another file."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from app.base.files.reader import missing_columns
+from app.base.files.sheets import Source
 from app.base.files.table import Table
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats import segments, titles
@@ -16,12 +18,16 @@ from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.rows import Part
 from app.measuring.detectors.formats.sections import Located, between_ends, has_ends, note_blanks
 from app.measuring.detectors.formats.units import Units
+from app.measuring.detectors.formats.wide_titles import post_named
 from models.arrays import Series
 from models.errors import Message
+
+_POST_IN_CAPTION = re.compile(r"(?:キロポスト|\bKP|\bmilepost):? ?\d[\d.]*(?= [^\d~-]|$)", re.I)
 
 
 def located(table: Table, units: Units, listed: Listed, carriageway: str) -> Located:
     """`carriageway` is the one that the table itself names, if any."""
+    table = _with_posts_told(table)
     is_timed = "travel time" in table
     stations = [column.name for column in titles.STATIONS if column.name in table]
     names = stations + [name for name in ("segment", "segment name") if name in table]
@@ -89,6 +95,19 @@ def part_of(name: str, station: Station) -> Part:
     if station.lane or not station.is_detector:
         return Part(station.lane)
     return Part(plain(name), is_guess=True)
+
+
+def _with_posts_told(table: Table) -> Table:
+    """A sheet or file for each station may have the post in its name, or above its header."""
+
+    def post_in(source: Source) -> str:
+        said = _POST_IN_CAPTION.search(source.caption)
+        return post_named(source.name) or post_named(said[0] if said else "")
+
+    if any(place.name in table for place in titles.PLACES) or not all(map(post_in, table.sources)):
+        return table
+    table.upload.note_for_all(Message("Posts were taken from each sheet’s name or caption."))
+    return table.with_sheets_as("position", post_in)
 
 
 def _known(table: Table, column: str, listed: Listed) -> bool:

@@ -18,7 +18,7 @@ _PERIOD = (
 )
 _LENGTH_UNIT = f"({KM}|{MILES}|m|met(er|re)s|ft|feet)?"
 _PLACE = (
-    "(station|detector|site)?(position|pos|location|post|chainage|distance|offset)|x"
+    "(station|detector|site|marker)?(position|pos|location|post|chainage|distance|offset)|x"
     "|(km|kilomet(er|re))(post|marker|point)?|kp|mile(post|marker|point)?|mp|(abs)?(postmile|pm)|postmileabs"
     "|(station|detector|site)(?=km|mi)|(地点|設置)?(キロポスト|距離標|位置|kp)|キロ程|地点(?=km)"
     "|(km|kp|mile)?(mid(point|dle)?|cent(er|re))(post|milepost)?|(区間)?(中点|中央|中間点?)(キロポスト)?"
@@ -30,7 +30,7 @@ _SEGMENT = "(tmc|(xd)?seg(ment)?|xd|link|section)"
 _STATION, _STATION_JA = "(station|site|vds)", "(地点|観測地点|観測点|トラカン)"
 
 SPEED_WORDS = (
-    "(avg|average|mean|agg)?(travel|section|segment)?(speed|velocity)(avg|mean|value)?|v"
+    "(avg|average|mean|agg)?(travel|section|segment|vehicle)?(speed|velocity)(avg|mean|value)?|v"
     "|([0-9]+分間)?(全車|断面|区間)?(平均|地点)?(旅行|走行)?(速度|車速)"
     f"|(avg|average|mean)?({KMH}|{MPH})"
 )
@@ -94,7 +94,7 @@ ITEM = _optional(
 VALUE = _optional("value", "value|値")
 TIME = Column(
     "time",
-    f"{ANY_ZONE}(interval|period|measurement|unix|epoch)?(time(stamp)?|tstamp|datetime|start|end|ending)"
+    f"{ANY_ZONE}(interval|period|measurement|sensor|unix|epoch)?(time(stamp)?|tstamp|datetime|start|end|ending)"
     f"(period)?(start|end|ending|time)?(of(interval|period))?{ANY_ZONE}"
     "|hour(ending|beginning)|\\d+minutes"
     f"|(観測|計測|集計)?(開始|終了)?(日時|時刻|時分|時間帯?|年月日時分?|時間コード){ANY_ZONE}",

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from app.base.files import titles as shared
-from app.base.files.quantities import durations_min
+from app.base.files.quantities import durations_min, with_plain_posts
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
 from app.base.files.titles import (
@@ -47,7 +47,7 @@ class Units:
     taken: dict[str, str | Message] = field(default_factory=dict)
 
     def posts_km(self, table: Table, name: str = "position") -> Series:
-        return self._km(table, name, -_FARTHEST_POST_KM, _FARTHEST_POST_KM)
+        return self._km(with_plain_posts(table, name), name, -_FARTHEST_POST_KM, _FARTHEST_POST_KM)
 
     def lengths_km(self, table: Table) -> Series:
         if "length" not in table:

@@ -32,6 +32,12 @@ def wide_forms(stations: Collection[str]) -> list[Wide]:
     return [*named, posts, hours, Wide("carriageway", _direction, totals=("flow", "speed"))]
 
 
+def post_named(text: str) -> str:
+    """Such as “7 km”, if the text is nothing but a post with its unit."""
+    post, rest = _post(text.replace(":", "")) or ("", "")
+    return post if " " in post and not rest else ""
+
+
 def _station(stations: Collection[str], title: str) -> tuple[str, str] | None:
     if title in stations:
         return title, ""

@@ -162,3 +162,23 @@ def test_a_missing_column_is_looked_for_among_the_unknown_titles():
 def test_actuals_that_are_finer_than_the_slots_are_not_averaged():
     with pytest.raises(InputError, match=r"15 min apart.*each slot of 60 min"):
         actuals(f"{ACTUAL}{DAY},18:15,gotemba,80\n{DAY},18:30,gotemba,70")
+
+
+UNDATED = LENGTHS.replace("date,", "").replace(f"{DAY},", "")
+
+
+@pytest.mark.parametrize("caption", ["調査日:2027年3月4日(木)", f"Start Date,{DAY}"])
+def test_the_date_of_a_count_may_stand_above_its_header(caption):
+    assert baselines(f"{caption}\n{UNDATED}") == baselines(LENGTHS)
+
+
+@pytest.mark.parametrize("caption", [f"Printed {DAY}", f"調査日:{DAY}~2027-03-05"])
+def test_no_other_date_above_the_header_is_taken(caption):
+    with pytest.raises(InputError, match="no column for the date"):
+        baselines(f"{caption}\n{UNDATED}")
+
+
+def test_hours_1_to_24_may_each_have_a_column():
+    titles = ",".join(f"Hour {hour + 1}" for hour in range(24))
+    wide = f"Volume\ndate,{titles}\n{DAY},{','.join(['900'] * 24)}"
+    assert baselines(wide) == baselines(hourly("volume", "900"))

@@ -108,3 +108,42 @@ def test_a_missing_column_is_looked_for_among_the_unknown_titles(data, title):
 def test_lanes_stand_over_their_titles_beside_cells_merged_downwards():
     rows = table("KP,走行,,追越,\n,,台数,速度,台数,速度", "1,400,45,500,45").decode()
     check(read(workbook({"a": rows}, merged=["A1:A2", "B1:B2", "C1:D1", "E1:F1"])))
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("距離標,交通量,速度", "1k000,900,45"),
+        ("chainage (m),volume,kmh", "1+000,900,45"),
+        ("Marker Post (km),volume,avgVehicleSpeed (km/h)", "1,900,45"),
+    ],
+    ids=range(3),
+)
+def test_posts_are_read_as_they_are_signed(header, row):
+    check(read(table(header, row)))
+
+
+def test_miles_and_a_remainder_are_not_taken_for_kilometres():
+    with pytest.raises(InputError, match=r"“1\+000” is not a number"):
+        read(table("milepost,volume,kmh", "1+000,900,45"))
+
+
+def test_from_and_to_may_be_times_and_a_total_may_follow_each_station():
+    hours = [f"{hour}:00,{hour + 1}:00" for hour in range(7, 11)] + ["昼間12時間計,"]
+    rows = [f"2025-06-17,{each},{km},900,45" for km in (1, 2) for each in hours]
+    check(found := read("\n".join(["date,from,to,km,volume,kmh", *rows]).encode()))
+    assert "totals or headers: 6" in said(found)
+
+
+@pytest.mark.parametrize(("name", "caption"), [("{}.0KP", ""), ("S{}", "キロポスト,{},方向,上り")])
+def test_a_sheet_for_each_station_may_tell_its_post_and_date(name, caption):
+    rows = table("volume,kmh", "900,45", day="").decode()
+    sheets = {name.format(n): f"{caption.format(n)}\n観測日:2025/6/17\n{rows}" for n in (1, 2)}
+    check(found := read(workbook(sheets)))
+    assert found.readings.km.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(("name", "caption"), [("1", ""), ("a", "KP 1 - 9"), ("5km南", "")])
+def test_another_number_is_no_post(name, caption):
+    with pytest.raises(InputError, match="columns: km"):
+        read(workbook({name: f"{caption}\n{table('volume,kmh', '900,45').decode()}"}))
