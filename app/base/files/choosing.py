@@ -149,3 +149,15 @@ def note_choice(table: Table, name: str, taken: Iterable[str], left: Iterable[st
             **values,
         )
     table.upload.note_for_all(fact)
+
+
+def keep_one(cells: Cells) -> Message:
+    names = listed(filter(None, cells.distinct))
+    if not cells.is_own_column:
+        return Message("These cover the same dates: %(names)s. Choose one sheet.", names=names)
+    return Message(
+        "“%(column)s” holds %(names)s. Keep the rows of one of them, "
+        "or remove the column if they belong together.",
+        column=cells.title,
+        names=names,
+    )

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from pydantic import ValidationError
 
+from app.base.files.choosing import keep_one
 from app.base.files.csv_writer import csv_bytes
 from app.base.files.reader import Column, missing_columns, read_table
 from app.base.files.spelling import BadCell, squeezed
@@ -28,13 +29,20 @@ _KINDS: dict[EntryKind, str] = {
     "period": "(named)?period|期間",
 }
 _COLUMNS = (
-    Column("first", "(first|starts?|begins?|from)(date|day)?|date|開始(年月)?日?|初日|日付|年月日"),
+    Column(
+        "first",
+        "(first|starts?|begins?|from)(date|day)?|date|開始(年月)?日?|初日|日付|年月日|国民の祝日休日月日",
+    ),
     Column(
         "last", "(last|ends?|until|to|through)(date|day)?|終了(年月)?日?|最終日", required=False
     ),
     Column("name_en", "name(en|(in)?english)|english(name)?|英語名|名称英語", required=False),
     Column("name_ja", "name(ja|(in)?japanese)|japanese(name)?|日本語名|名称日本語", required=False),
-    Column("name", "name|title|event|名称|名前|件名|行事名?", required=False),
+    Column(
+        "name",
+        "(holiday|event)?name|title|subject|event|(国民の祝日)?([祝休]日)?名称?|名前|件名|行事名?",
+        required=False,
+    ),
     Column(
         "kind", "kind|type|category|種類|種別|区分", required=False, cells="|".join(_KINDS.values())
     ),
@@ -45,6 +53,7 @@ _COLUMNS = (
     ),
 )
 _DATE = re.compile(r"\d+[-/.年]\d+[-/.月]\d+|\d{8}|\d [A-Za-z]{3,9},? \d{4}|\d, \d{4}")
+_REGION = "region|state|(bundes)?land|division|county|country|canton|zones?|都道府県名?|地域"
 _YES = "yes|y|true|1|x|yearly|annual|はい|毎年|あり|有|[○〇◯✓✔]"
 _NO = "no|n|false|0|once|いいえ|なし|無|[×✕]"
 
@@ -67,6 +76,7 @@ def read_calendar(upload: Upload, kind: EntryKind | None = None) -> list[Calenda
     for name in names:
         table.require_legible(name)
     spans = _spans(table)
+    _check_passed_over(table, spans)
     kinds, yearly = _cells(table, "kind", _kind), _cells(table, "yearly", _is_yes)
     plain, english, japanese = (_cells(table, name, str) for name in _NAMES)
     entries = []
@@ -115,6 +125,20 @@ def _refuse_other_dates(table: Table) -> None:
         if re.fullmatch("(n(umber|o)?of)?days|(duration|length)(days)?|日数", squeezed(title)):
             reason = Message("“%(column)s” is not read. Give each last date.", column=title)
             raise table.upload.error(reason)
+
+
+def _check_passed_over(table: Table, spans: list[tuple[dt.date, dt.date]]) -> None:
+    for title, cells in table.unread.items():
+        is_export = re.fullmatch("alldayevent|終日イベント", squeezed(title))
+        if is_export and all(first < last for first, last in spans):
+            reason = Message(
+                "Calendar programs export the day after an event as its end. "
+                "Give each last date, and remove the column “%(column)s”.",
+                column=title,
+            )
+            raise table.upload.error(reason)
+        if re.fullmatch(_REGION, squeezed(title)) and len(set(cells.distinct) - {""}) > 1:
+            raise table.upload.error(keep_one(cells))
 
 
 def _spans(table: Table) -> list[tuple[dt.date, dt.date]]:

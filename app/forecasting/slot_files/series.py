@@ -4,8 +4,8 @@ import re
 from collections import defaultdict
 from itertools import groupby, pairwise
 
+from app.base.files.choosing import keep_one
 from app.base.files.directions import is_road
-from app.base.files.spelling import listed
 from app.base.files.stamps import Stamp
 from app.base.files.table import Cells, Table
 from app.base.files.titles import words_of
@@ -29,7 +29,7 @@ def check_one_series(road: Road, table: Table) -> None:
         pairs = {pair for pair in zip(dates, table.texts("series"), strict=True) if pair[1]}
         # A forecast and what then happened are not one day's course.
         if len(pairs) > len({date for date, _ in pairs}):
-            raise table.upload.error(_keep_one(table.columns["series"]))
+            raise table.upload.error(keep_one(table.columns["series"]))
     for cells in table.unread.values():
         if (is_struck := cells.matches(_STRUCK_OUT)).any():
             row = int(is_struck.argmax())
@@ -51,7 +51,7 @@ def check_one_series(road: Road, table: Table) -> None:
         for rows in series.values() if not cells.matches(_KIND_OF_TIME).all() else ():
             has_several = len({*map(cells.text, rows)} - {""}) > 1
             if (is_place and has_several) or _overlap(cells, rows, stamps):
-                raise table.upload.error(_keep_one(cells))
+                raise table.upload.error(keep_one(cells))
 
 
 def _overlap(cells: Cells, rows: list[int], stamps: list[Stamp]) -> bool:
@@ -61,15 +61,3 @@ def _overlap(cells: Cells, rows: list[int], stamps: list[Stamp]) -> bool:
         return False
     spans = sorted((min(times), max(times)) for times in blocks if len(times) > 1)
     return any(start < end for (_, end), (start, _) in pairwise(spans))
-
-
-def _keep_one(cells: Cells) -> Message:
-    names = listed(filter(None, cells.distinct))
-    if not cells.is_own_column:
-        return Message("These cover the same dates: %(names)s. Choose one sheet.", names=names)
-    return Message(
-        "“%(column)s” holds %(names)s. Keep the rows of one of them, "
-        "or remove the column if they belong together.",
-        column=cells.title,
-        names=names,
-    )

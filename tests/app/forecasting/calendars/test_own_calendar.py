@@ -183,3 +183,21 @@ def test_a_garbled_name_is_never_stored(name, page):
 def test_a_name_in_a_usual_code_page_is_kept(name, page):
     (entry,) = read_calendar(Upload("f", f"date,name\n2027-03-04,{name}".encode(page)), "period")
     assert entry.name.en == name
+
+
+def test_the_cabinet_offices_list_of_holidays_is_read():
+    data = "国民の祝日・休日月日,国民の祝日・休日名称\n2027/8/11,山の日\n".encode("cp932")
+    (entry,) = read_calendar(Upload("f", data), "days_off")
+    assert (str(entry.first), entry.days, entry.name.ja) == ("2027-08-11", 1, "山の日")
+
+
+@pytest.mark.parametrize(
+    ("data", "reason"),
+    [
+        ("Subject,Start Date,End Date,All day event\nFair,8/13/2027,8/14/2027,True", "day after"),
+        ("name,date,state\nFair,2027-08-13,BY\nFair,2027-08-20,HE", "“state” holds BY, HE"),
+    ],
+)
+def test_a_column_that_changes_what_the_dates_mean_is_not_passed_over(data, reason):
+    with pytest.raises(InputError, match=reason):
+        read_calendar(Upload("f", data.encode()), "days_off")
