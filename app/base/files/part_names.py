@@ -21,7 +21,7 @@ _LANE_WORDS = (
 LANE = f"(lane|ln|l)\\d|第?{_NUMBER}車線|車線\\d|({_LANE_WORDS})(車線|lane)?"
 HEAVY = (
     "(large|heavy)(cars?|veh(icles?)?|goods)?|longveh(icles?)?|trucks?|lorry|lorries|hgvs?|hv"
-    "|bus(es)?|coach(es)?|(大型|特大)(貨物)?車?類?|普通貨物車?|貨物車?|トラック|バス"
+    "|ogv[12]|psvs?|bus(es)?|coach(es)?|(大型|特大)(貨物)?車?類?|普通貨物車?|貨物車?|トラック|バス"
 )
 LIGHT = (
     "(small|light|short|medium|passenger)(cars?|veh(icles?)?|goods)?|cars?|vans?|lgvs?|lv"

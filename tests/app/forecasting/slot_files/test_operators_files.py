@@ -108,7 +108,7 @@ def test_other_titles_for_a_queue(data):
 
 
 def test_titles_that_were_not_understood_are_named():
-    with pytest.raises(InputError, match=r"passed over: queue \(yards\)"):
+    with pytest.raises(InputError, match=r"its title: queue \(yards\)"):
         baselines(LENGTHS.replace("queue_km", "queue (yards)"))
 
 

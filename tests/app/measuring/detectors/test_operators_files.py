@@ -24,10 +24,11 @@ def check(found):
         ("km,cars,lorries,coaches,occupancy,kmh", "1,700,150,50,12,45"),
         ("KP,登坂交通量,第一走行交通量,第二走行交通量,追越交通量,速度", "1,100,200,300,300,45"),
         ("km,flow (veh/min),kmh", "1,15,45"),
+        ("km,Cars,LGV,OGV1,OGV2,PSV,kmh", "1,600,150,70,60,20,45"),
         ("km,AggFlow (veh/h),AggSpeed (km/h)", "1,900,45"),
         ("km,cars,trucks,campers,total,kmh", "1,700,150,50,900,45"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_all_the_traffic_is_counted(header, row):
     check(read(table(header, row)))
