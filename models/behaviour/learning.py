@@ -7,7 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from models.arrays import Series
 from models.errors import InputError
@@ -97,5 +97,7 @@ def _best(errors: Series) -> int:
 def _is_gain(gains_min: Series, confidence: float) -> bool:
     """A one-sided paired t-test."""
     dates = len(gains_min)
-    doubt_min = stdtrit(dates - 1, confidence) * gains_min.std(ddof=1) / np.sqrt(dates)
+    doubt_min = (
+        scipy.special.stdtrit(dates - 1, confidence) * gains_min.std(ddof=1) / np.sqrt(dates)
+    )
     return bool(gains_min.mean() > max(doubt_min, _LEAST_GAIN_MIN))

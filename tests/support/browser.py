@@ -23,7 +23,8 @@ def check_page(page, name):
         language, width = page.locator("html").get_attribute("lang"), page.viewport_size["width"]
         page.screenshot(path=Path(folder) / f"{name}-{language}-{width}.png", full_page=True)
     assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth"), name
-    page.evaluate(AXE_SCRIPT)
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(AXE_SCRIPT)
     results = AxeResults(page.evaluate(_RUN_AXE))
     assert results.violations_count == 0, f"{name}: {results.generate_report()}"
 

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import httpx2
 import uvicorn
@@ -80,8 +81,12 @@ def wait_until_up(server):
 
 @contextmanager
 def serving_in_thread(app):
-    """For a test that must move the application's clock."""
-    with socket.create_server(("127.0.0.1", 0)) as listener:
+    """For a test that must move the application's clock. Its processes stay for the next test."""
+    with (
+        socket.create_server(("127.0.0.1", 0)) as listener,
+        patch("app.main.JobProcess"),
+        patch.object(app.state.compute_pool, "close"),
+    ):
         server = uvicorn.Server(uvicorn.Config(app, log_config=None, ws="none"))
         thread = threading.Thread(target=server.run, args=([listener],))
         thread.start()
