@@ -51,6 +51,7 @@ def long_headways(table: Table, axis: str, options: GridOptions) -> Measured:
         if len(rows)
     }
     if not runs:
+        table.require("headway_s")
         raise InputError("There are no rows of data.")
     for name, rows in runs.items():
         if len(np.unique(at[rows])) < len(rows):

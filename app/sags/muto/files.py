@@ -17,7 +17,7 @@ from app.sags.alignments.alignment import AlignmentOptions
 from app.sags.alignments.point_titles import BY_DIRECTION, POINT_COLUMNS
 from app.sags.alignments.reader import is_design_file, read_alignments
 from app.sags.columns import fullest_header, in_file, without_totals
-from app.sags.muto.sag_table import MAIN_FEATURES, MEASURED, SagTable, with_derived
+from app.sags.muto.sag_table import DERIVED_FROM, MAIN_FEATURES, MEASURED, SagTable, with_derived
 from models.arrays import Series
 from models.errors import InputError, Message
 from models.sags.screening import Direction, concave_bends, is_real_sag
@@ -99,10 +99,12 @@ def _read(upload: Upload, columns: list[Column], wanted: Sequence[str]) -> Table
 
 
 def _features(table: Table, wanted: Sequence[str]) -> dict[str, Series]:
-    """A column with an empty cell is left out, unless it was asked for."""
-    found = {}
+    """A column with an empty cell is left out, unless what was asked for rests on it."""
+    found, needed = {}, set(wanted)
+    for name in needed - table.columns.keys():
+        needed.update(DERIVED_FROM.get(name, ()))
     for name in (name for name in table.columns if name not in _NO_FEATURES):
-        if name in wanted:
+        if name in needed:
             table.require(name)
         if table.is_blank(name).any():
             title = table.columns[name].title
@@ -152,6 +154,8 @@ def _real_sags(found: SagTable, warnings: list[Message]) -> SagTable:
 
 
 def _names(table: Table) -> list[str]:
+    if "name" in table:
+        table.require_legible("name")
     columns = [table.texts(name) for name in _PARTS_OF_A_NAME if name in table]
     rows = zip(table.row_numbers.tolist(), *columns, strict=True)
     return [" ".join(filter(None, parts))[:200] or str(number) for number, *parts in rows]

@@ -31,6 +31,11 @@ MEASURED = (
     "downstream_grade_length_km",
     "down_to_down",
 )
+DERIVED_FROM = {
+    "uphill_index": ("downstream_grade_pct",),
+    "grade_change_rate_pct_per_100m": ("grade_diff_pct", "curve_length_m"),
+    "abs_curvature_per_m": ("left_curvature_per_m", "right_curvature_per_m"),
+}
 # The paper follows a queue only until it settles, so these give the outcome away.
 LEAKING = ("night", "sag_no", "order")
 

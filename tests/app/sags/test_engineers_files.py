@@ -133,8 +133,9 @@ SPACINGS = [(at, 9, 11 + at / 99, 8) for at in range(0, 50, 10)]
         ("Fahrzeug,time,Weg", RECORDS, "need vehicle"),
         ("run,time,headway_s", [(n, 100 * t, 2) for n, t, _ in RECORDS], "unlikely in s"),
         ("participant,chainage,thw", [(n, t / 100, 2) for n, t, _ in RECORDS], "unlikely in m"),
+        ("run,x,headway", [(n, x, "") for n, _, x in RECORDS], "“headway”: The cell is empty"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_doubtful_measurements_are_refused_by_name(header, rows, cause):
     with pytest.raises(InputError, match=cause):
@@ -283,3 +284,14 @@ def test_columns_of_two_directions_are_not_pooled():
         read_measurements(file, GridOptions())
     found = read_measurements(file, GridOptions(direction="down")).by_position
     assert found.headways_s[:, 0].tolist() == [3, 3.1]
+
+
+def test_an_empty_cell_that_a_feature_follows_from_is_named():
+    with pytest.raises(InputError, match="row 3, column “grade out”: The cell is empty"):
+        ranked("name,grade out", [("A", 2), ("B", "")])
+
+
+def test_names_in_another_code_page_are_refused():
+    file = Upload("f", "name,uphill_index\n大和,1\n綾瀬,1.5".encode("gbk"))
+    with pytest.raises(InputError, match="code page"):
+        rank_files(file, None, RankOptions())
