@@ -60,7 +60,8 @@ def _in_order(platoon: Sequence[Trajectory], headways_s: Series) -> Series:
     if (wrong := (headways_s <= 0).any(axis=1)).any():
         raise InputError(
             "Vehicle %(follower)s is not always behind vehicle %(leader)s. "
-            "Give one lane, leader first, without overtaking.",
+            "Give one lane, leader first, without overtaking. "
+            "All vehicles need one clock and one origin.",
             field="trajectories",
             follower=platoon[int(wrong.argmax()) + 1].name,
             leader=platoon[int(wrong.argmax())].name,

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from app.base.files.quantities import unit_around
-from app.base.files.spelling import listed
+from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
 from app.base.files.titles import SECONDS, unit_in, words_of
 from app.sags import limits
@@ -63,7 +63,9 @@ def long_headways(table: Table, axis: str, options: GridOptions) -> Measured:
         warnings.append(Message("The records were interpolated to steps of %(n)s.", n=f"{step:g}"))
     limits.check_cells(len(runs), len(along), "")
     matrix = np.array([resampled(at[rows], headways_s[rows], along) for rows in runs.values()])
-    return measured_on(Grid(list(runs), axis, along, matrix), warnings, is_titled=True)
+    # A bare “headway” is as often a distance.
+    is_time = squeezed(table.columns["headway_s"].title) != "headway"
+    return measured_on(Grid(list(runs), axis, along, matrix), warnings, is_titled=is_time)
 
 
 def measured_on(grid: Grid, warnings: list[Message], is_titled: bool) -> Measured:

@@ -7,7 +7,7 @@ from itertools import compress
 
 import numpy as np
 
-from app.base.files.reader import Column, read_table
+from app.base.files.reader import Column, missing_columns, read_table
 from app.base.files.spelling import BadCell, listed, squeezed
 from app.base.files.table import Table
 from app.base.files.titles import DIRECTION
@@ -92,7 +92,11 @@ def _feature_column(name: str) -> Column:
 
 def _read(upload: Upload, columns: list[Column], wanted: Sequence[str]) -> Table:
     names = dict.fromkeys([*MAIN_FEATURES, *MEASURED, *wanted])
-    features = (_feature_column(name) for name in names if name not in _NO_FEATURES)
+    features = [_feature_column(name) for name in names if name not in _NO_FEATURES]
+    # One known title alone is no header, and what the file then lacks is the features.
+    if wanted and not fullest_header(upload, [*columns, *features]):
+        sources = (source for name in wanted for source in DERIVED_FROM.get(name, [name]))
+        raise missing_columns(upload, [columns[0].name, *sources])
     table = without_totals(read_table(upload, [*columns, *features]), "event", "name", "place")
     limits.check_count(len(table), limits.SAGS, Message("sags"))
     return table

@@ -134,8 +134,9 @@ SPACINGS = [(at, 9, 11 + at / 99, 8) for at in range(0, 50, 10)]
         ("run,time,headway_s", [(n, 100 * t, 2) for n, t, _ in RECORDS], "unlikely in s"),
         ("participant,chainage,thw", [(n, t / 100, 2) for n, t, _ in RECORDS], "unlikely in m"),
         ("run,x,headway", [(n, x, "") for n, _, x in RECORDS], "“headway”: The cell is empty"),
+        ("run,x,headway", [(n, x, 44) for n, _, x in RECORDS], "spacings"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_doubtful_measurements_are_refused_by_name(header, rows, cause):
     with pytest.raises(InputError, match=cause):
@@ -166,6 +167,7 @@ def test_grades_and_nines_are_no_headways():
     [
         ("downstream grade", (0.021, 0.012), "uphill_index", "not in per cent"),
         ("downstream grade", (0.021, 0.065), "uphill_index", "not in per cent"),
+        ("Slope", (2.1, 1.2), "uphill_index", "columns: name, downstream_grade_pct"),
         ("diverge_distance_km", ("800 m", "2 km"), "diverge_distance_km", "not a number"),
         ("abs_curvature_per_m", (800, 2000), "abs_curvature_per_m", "not between"),
     ],
