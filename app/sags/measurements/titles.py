@@ -10,7 +10,7 @@ from app.base.files.spelling import squeezed
 from app.base.files.titles import KMH, SECONDS, ZONES, Column, any_of
 from app.base.files.upload import Upload
 from app.sags.columns import ALONG_THE_ROAD, LENGTH_UNIT
-from models.errors import InputError
+from models.errors import InputError, Message
 
 _NUMBERED = "(id|no|number|name|番号|回)?"
 SUMMARY = (
@@ -67,11 +67,16 @@ HIGHD = DataSet(
 
 
 def lacking(upload: Upload, name: str) -> InputError:
+    return with_layouts(missing_columns(upload, [name]).message)
+
+
+def with_layouts(reason: Message) -> InputError:
+    """For a table whose real fault may be that its titles are not known."""
     return InputError(
         "%(reason)s Trajectories need vehicle, time_s and position_m, which is the distance along "
         "the road and no map coordinate. Headways need several runs, and are times, not spacings.",
         field="file",
-        reason=missing_columns(upload, [name]).message,
+        reason=reason,
     )
 
 

@@ -18,7 +18,7 @@ from app.sags.columns import without_totals
 from app.sags.measurements.headway_tables import TIME_HEADWAY, headways_in, is_even, measured_on
 from app.sags.measurements.measured import Grid, GridOptions, Measured
 from app.sags.measurements.records import refuse_unused, values_along
-from app.sags.measurements.titles import lacking
+from app.sags.measurements.titles import lacking, with_layouts
 from app.sags.measurements.trajectory_table import from_trajectories
 from models.errors import InputError, Message
 
@@ -140,7 +140,8 @@ def _headways(
         order = np.argsort(along)
         warnings.append(Message("The rows were not in order, and were sorted."))
     if not is_even(along[order]):
-        raise InputError("The positions or times must be equally spaced, with none repeated.")
+        reason = Message("The positions or times must be equally spaced, with none repeated.")
+        raise with_layouts(table.upload.error(reason).message)
     names = [table.columns[name].title[:100] for name in runs]
     grid = Grid(names, axis, along[order], headways_in(table, runs, is_titled)[:, order])
     return measured_on(grid, warnings, is_titled)

@@ -135,8 +135,9 @@ SPACINGS = [(at, 9, 11 + at / 99, 8) for at in range(0, 50, 10)]
         ("participant,chainage,thw", [(n, t / 100, 2) for n, t, _ in RECORDS], "unlikely in m"),
         ("run,x,headway", [(n, x, "") for n, _, x in RECORDS], "“headway”: The cell is empty"),
         ("run,x,headway", [(n, x, 44) for n, _, x in RECORDS], "spacings"),
+        ("SIMSEC,NO,POS", [(t, n, x + n / 7) for n, t, x in RECORDS], "need vehicle"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_doubtful_measurements_are_refused_by_name(header, rows, cause):
     with pytest.raises(InputError, match=cause):
