@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from app.base.files.merged import filled_down
-from app.base.files.part_names import RAMP, class_name, lane_name, without_non_parts
+from app.base.files.part_names import class_name, lane_name, without_non_parts
 from app.base.files.rows import without_totals
 from app.base.files.table import Cells, Table
 from app.measuring.detectors.formats.carriageways import one_carriageway
@@ -23,6 +23,7 @@ from app.measuring.detectors.formats.part_columns import Measure
 from app.measuring.detectors.formats.placing import keys_of
 from app.measuring.detectors.formats.rows import Columns, Part, Rows
 from app.measuring.detectors.formats.sections import Located
+from app.measuring.detectors.formats.titles import OFF_THE_ROAD
 from app.measuring.detectors.formats.units import Units
 from models.arrays import Indices, Mask, Series
 from models.errors import Message
@@ -100,7 +101,7 @@ def _with_lanes_placed(table: Table) -> Table:
 def _without_ramps(table: Table) -> Table:
     is_ramp = np.zeros(len(table), bool)
     for name in filter(table.__contains__, ("lane", "lane type")):
-        is_ramp |= table.matches(name, f"{RAMP}|or|fr|ff")
+        is_ramp |= table.matches(name, OFF_THE_ROAD)
     if not is_ramp.any():
         return table
     table.upload.note_for_all(Message("Rows whose lane is a ramp were passed over."))

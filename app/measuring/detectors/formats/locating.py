@@ -78,7 +78,9 @@ def on_one_carriageway(
     """Of stations in the station file: those that are not to be read, and the carriageway."""
     ramps = {name for name in names if listed.station(name).is_ramp}
     if ramps:
-        fact = Message("Stations on ramps were passed over: %(names)s.", names=listing(ramps))
+        fact = Message(
+            "Stations off the main road were passed over: %(names)s.", names=listing(ramps)
+        )
         upload.note_for_all(fact)
     sides = {
         name: side for name in set(names) - ramps if (side := listed.station(name).carriageway)

@@ -24,6 +24,8 @@ _SAMPLE = 200_000
 def check_plausible(readings: Readings) -> list[Message]:
     """Returns doubts that are too weak for a refusal."""
     _check_posts(readings.km)
+    if np.isnan(readings.speed_kmh).all():
+        raise InputError("No row has a speed.", field="file")
     return [*_check_speeds(readings), *check_flows(readings)]
 
 

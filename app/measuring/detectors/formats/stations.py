@@ -11,7 +11,7 @@ from app.base.files import titles as shared
 from app.base.files.choosing import with_directions_from, with_directions_told
 from app.base.files.headers import Header
 from app.base.files.lines import TOTAL
-from app.base.files.part_names import RAMP, lane_name
+from app.base.files.part_names import lane_name
 from app.base.files.reader import Column, read_table
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
@@ -31,12 +31,13 @@ from app.measuring.detectors.formats.notes import listing
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.sections import note_blanks
 from app.measuring.detectors.formats.units import Units
+from models.arrays import Mask
 from models.errors import InputError, Message
 
 Entries = dict[str, tuple[float, Station]]
 
 _KIND = Column("kind", "(lane|station|detector|site)?type|種別", required=False)
-_DETAILS = (shared.LANE, titles.CARRIAGEWAY, titles.ROAD, _KIND)
+_DETAILS = (shared.LANE, titles.CARRIAGEWAY, titles.ROAD, _KIND, titles.LANE_TYPE)
 # PeMS also lists a county's own postmiles and a name, which must not be taken for these.
 _PEMS = (Column("station", "id"), Column("position", "abspm"), *_DETAILS)
 _OTHER = (replace(titles.POSITION, required=True), *titles.STATIONS, *_DETAILS)
@@ -46,8 +47,7 @@ ROADS = (
     Column("name", "highwayname"),
     replace(titles.CARRIAGEWAY, required=True),
 )
-# With the codes of PeMS for ramps, connectors and collector roads.
-_RAMP = f"{RAMP}|or|fr|ff|cd"
+_RESERVED = "hov|hot|hv|express( lanes?)?|managed( lanes?)?"
 
 
 def station_columns(heads: Sequence[Head]) -> Sequence[Column] | None:
@@ -147,9 +147,7 @@ def _entries(
 ) -> Entries:
     names = list(map(plain, table.texts(kind)))
     lanes = _lanes(table, km) if is_finest else [""] * len(table)
-    is_ramp = np.zeros(len(table), dtype=bool)
-    for name in (name for name in ("kind", "lane") if name in table):
-        is_ramp |= table.matches(name, _RAMP)
+    is_ramp = _is_off_the_road(table, km)
     own = defaultdict[str, list[int]](list)
     for row in (row for row in rows if names[row]):
         own[names[row]].append(row)
@@ -164,6 +162,16 @@ def _entries(
         return Station(side, lane, kind == "detector", bool(is_ramp[rows].all()))
 
     return {name: (km[rows[0]], station(rows)) for name, rows in own.items()}
+
+
+def _is_off_the_road(table: Table, km: list[float]) -> Mask:
+    is_off = np.zeros(len(table), dtype=bool)
+    for name in filter(table.__contains__, ("kind", "lane type", "lane")):
+        # A reserved lane is part of a station at its post. Alone, it would pass for the road.
+        is_reserved = table.matches(name, _RESERVED)
+        is_alone = ~np.isin(km, np.array(km)[~is_reserved]) & ~is_reserved.all()
+        is_off |= table.matches(name, titles.OFF_THE_ROAD) | is_alone
+    return is_off
 
 
 def _lanes(table: Table, km: list[float]) -> list[str]:

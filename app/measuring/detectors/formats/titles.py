@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from app.base.files import titles as shared
+from app.base.files.part_names import RAMP
 from app.base.files.titles import ANY_ZONE, UNIT, ZONE, Column, any_of
 
 KM = "km|kms|kilomet(er|re)s?|kp|キロ"
@@ -116,6 +117,8 @@ CARRIAGEWAY = replace(
     preferred=f"{shared.DIRECTION.preferred}|bound",
 )
 ROAD = replace(shared.ROUTE, name="road", pattern=f"{shared.ROUTE.pattern}|路線コード")
+# With the codes of PeMS for ramps, connectors and collector roads.
+OFF_THE_ROAD = f"{RAMP}|or|fr|ff|cd|exit|entry|entrance|connector|collector.*|[入出]口|流[入出]"
 LANE_TYPE = Column(
     "lane type",
     "lanetype|車線種別",

@@ -34,7 +34,7 @@ _POST_UNITS = {f"({titles.KM})$": 1000, f"({titles.MILES}|mp)$": 1609.344, "m$":
 _POST_UNITS |= {f"{titles.KM}|距離標": 1000, "mile": 1609.344}
 _SPEED_UNITS = {titles.KMH: 1, titles.MPH: KM_PER_MILE, "(ms|mps)$": 3.6}
 _BEFORE_UNITS = r"(?i)\bunits?\b|\b(?:speed|volume|flow)s? (?:are )?in\b|単位"
-_BEFORE_UNITS += r"|(?:speed|volume|flow|速度|交通量)s? ?(?=[(\[])"
+_BEFORE_UNITS += r"|(?:speed|volume|flow|速度|交通量)s? ?(?=[(\[]|は|are )|(?=[(\[](?:台|veh))"
 _FARTHEST_POST_KM, _LONGEST_SECTION_KM = 20_000, 500
 
 
@@ -188,7 +188,9 @@ def _said_around(table: Table, unit_of: Callable[[str], T | None]) -> T | None:
 
 
 def _period_in(line: str) -> int | None:
-    counts = re.search(rf"(?i)(?:{shared.VEHICLES}) ?(?:/|per) ?\d* ?\w+|vph", line)
+    counts = re.search(
+        rf"(?i)(?:{shared.VEHICLES}) ?(?:/|per) ?\d* ?\w+|vph|時間換算|hourly (?:rate|equiv)", line
+    )
     return _period_s(counts[0]) if counts else None
 
 

@@ -148,3 +148,34 @@ def test_a_sheet_for_each_station_may_tell_its_post_and_date(name, caption):
 def test_another_number_is_no_post(name, caption):
     with pytest.raises(InputError, match="columns: km"):
         read(workbook({name: f"{caption}\n{table('volume,kmh', '900,45').decode()}"}))
+
+
+@pytest.mark.parametrize(
+    ("title", "main", "other"),
+    [
+        ("type", "Main", "Exit"),
+        ("type", "Mainline", "HOV"),
+        ("本線・ランプ区分", "本線", "オフランプ"),
+    ],
+)
+def test_a_station_off_the_main_road_is_passed_over(title, main, other):
+    stations = f"station,km,{title}\nA,1,{main}\nB,2,{other}".encode()
+    found = read(table("station,volume,kmh", "A,900,45", "B,90,30"), stations)
+    assert found.readings.km.tolist() == [1]
+    assert "off the main road were passed over" in said(found)
+
+
+def test_a_reserved_lane_is_part_of_the_station_at_its_post():
+    stations = b"detector,km,lane\nA,1,1\nB,1,HOV"
+    check(read(table("detector,volume,kmh", "A,800,45", "B,100,45"), stations))
+
+
+@pytest.mark.parametrize("line", ["交通量は1時間換算値", "Volumes are hourly rates", "M4 (veh/h)"])
+def test_a_caption_may_say_that_flows_are_hourly(line):
+    rows = "".join(f"2025-06-17 7:{minute},1,900,45\n" for minute in (15, 30, 45))
+    assert read(f"{line}\ntime,km,volume,kmh\n{rows}".encode()).readings.flow_vph[0, 0] == 900
+
+
+def test_a_column_without_any_speed_is_refused():
+    with pytest.raises(InputError, match="No row has a speed"):
+        read(table("km,volume,kmh", "1,900,"))
