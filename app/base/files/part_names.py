@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Collection, Mapping
+from pathlib import PurePosixPath
 
 from app.base.files.choosing import note_choice
+from app.base.files.sheets import Source
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.base.files.titles import words_of
@@ -61,6 +63,20 @@ def lane_name(text: str) -> str:
 def class_name(text: str) -> str:
     """Empty for all vehicles."""
     return _name(text, "^(class|cls|車種)(?=\\d)|(?<=型)車$")
+
+
+def with_parts_told(table: Table) -> Table:
+    """A sheet or file that is called 大型車 or lane2 holds only that part of the traffic."""
+
+    def called(source: Source) -> str:
+        return source.name or PurePosixPath(table.upload.name).stem
+
+    names = {squeezed(called(source)) for source in table.sources}
+    parts = [name for name in names if not re.fullmatch(TOTAL, name)]
+    for column, known in (("class", VEHICLES), ("lane", LANE)):
+        if parts and column not in table and all(re.fullmatch(known, name) for name in parts):
+            return table.with_sheets_as(column, called)
+    return table
 
 
 def without_non_parts(table: Table) -> Table:

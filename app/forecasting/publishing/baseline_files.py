@@ -6,6 +6,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from app.base.files.part_names import with_parts_told
 from app.base.files.reader import suggesting
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
@@ -47,6 +48,8 @@ def read_baselines(road: Road, upload: Upload, options: FileOptions) -> dict[dt.
         table = renamed(table, "place", "head") if is_head else passing_over(table, "place")
     if forms == ["demand_vph"] and {"time", "start", "end"} & {*table.columns} == {"end"}:
         table = renamed(table, "end", "time")
+    if forms == ["demand_vph"]:
+        table = with_parts_told(table)
     table = _chosen_rows(road, table, forms[0], options)
     check_one_series(road, table)
     if is_announced:

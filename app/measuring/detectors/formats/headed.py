@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from app.base.files.merged import filled_down
-from app.base.files.part_names import class_name, lane_name, without_non_parts
+from app.base.files.part_names import class_name, lane_name, with_parts_told, without_non_parts
 from app.base.files.rows import without_totals
 from app.base.files.table import Cells, Table
 from app.measuring.detectors.formats.carriageways import one_carriageway
@@ -37,7 +37,8 @@ def read_headed(
     units, has_items = Units(table.upload, options), "value" in table and not names
     table = without_totals(_with_times_from(table), "date", "time", "hour")
     table, carriageway = one_carriageway(_without_ramps(_with_lanes_placed(table)), options)
-    table = without_non_parts(table)
+    is_whole = not any(measure.lane or measure.vehicles for measure in names)
+    table = without_non_parts(with_parts_told(table) if is_whole else table)
     if has_items:
         table, names = with_items_apart(table, units)
     place = located(table, units, listed, carriageway)

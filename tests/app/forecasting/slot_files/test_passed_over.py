@@ -182,3 +182,11 @@ def test_hours_1_to_24_may_each_have_a_column():
     titles = ",".join(f"Hour {hour + 1}" for hour in range(24))
     wide = f"Volume\ndate,{titles}\n{DAY},{','.join(['900'] * 24)}"
     assert baselines(wide) == baselines(hourly("volume", "900"))
+
+
+def test_a_sheet_that_is_called_after_a_class_is_only_a_part():
+    heavy = {"大型車": hourly("volume", "200")}
+    both = workbook(heavy | {"小型車": hourly("volume", "700")})
+    assert baselines(both) == baselines(hourly("volume", "900"))
+    with pytest.raises(InputError, match="大型車 is only a part"):
+        baselines(workbook(heavy))

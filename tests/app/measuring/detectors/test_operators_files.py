@@ -179,3 +179,10 @@ def test_a_caption_may_say_that_flows_are_hourly(line):
 def test_a_column_without_any_speed_is_refused():
     with pytest.raises(InputError, match="No row has a speed"):
         read(table("km,volume,kmh", "1,900,"))
+
+
+@pytest.mark.parametrize("names", [("cars", "trucks"), ("第1走行", "追越")])
+def test_a_file_or_sheet_for_each_part_adds_up(names):
+    parts = {n: table("km,volume,kmh", f"1,{q},45") for n, q in zip(names, (800, 100), strict=True)}
+    check(read(*((f"{name}.csv", data) for name, data in parts.items())))
+    check(read(workbook({name: data.decode() for name, data in parts.items()})))
