@@ -112,7 +112,8 @@ class HeaderSearch:
         return any(under) and all(under) and all(len(cell) <= 20 for cell in lower)
 
     def _is_data(self, cell: str) -> bool:
-        return is_value(cell) and not self._named(cell)
+        # "Lane 1" begins as "Aug 1" does.
+        return is_value(cell) and not (self._named(cell) or re.match("(?i)lane|class", cell))
 
     def _stacked(self, upper: list[str], lower: list[str]) -> tuple[list[str], list[str]] | None:
         """The two rows' titles joined, and the spelling by which each is to be known.

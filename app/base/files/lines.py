@@ -7,8 +7,8 @@ from app.base.files.spelling import is_value, tidy
 from app.base.files.times import is_date
 
 TOTAL = (
-    r"(grand |sub)?totals?|sum|average|mean|平均値?"
-    r"|([合総小日]|午[前後]|[昼夜]間?)?(\d\d時間)?合?計"
+    r"(grand |sub|hourly |daily )?totals?|sum|average|mean|平均値?"
+    r"|([合総小日]|午[前後]|[昼夜]間?)?(\d{0,2}時間)?合?計"
 )
 _OPENS_A_NOTE = re.compile(r"[※*]|#(?!\d)|\(?(notes?|sources?|注意?\d*|以上)\b|出典|備考", re.I)
 _OPENS_A_TOTAL = re.compile(rf"({TOTAL})\b|合計|総計|平均", re.IGNORECASE)

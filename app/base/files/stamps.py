@@ -12,7 +12,7 @@ from app.base.files.sheets import Source
 from app.base.files.spelling import BadCell, squeezed
 from app.base.files.table import Table
 from app.base.files.times import DateOrder, split_zone
-from app.base.files.zones import stated_zones
+from app.base.files.zones import stated_zones, with_zones_apart
 from models.errors import Message
 
 TIME_COLUMNS = ("year", "month", "day", "date", "start", "time", "hour", "minute", "half", "zone")
@@ -63,6 +63,7 @@ def stamps_in(
 
     `timezone` is the road's. Of a span, `part` 0 is the start and 1 the end.
     """
+    table = with_zones_apart(table, name) if len(table) else table
     days = table.values(dating, table.moment_parser(dating, order))
     # A date with its own time of day needs no other, which would only repeat or round it.
     if name == dating or (name in ("time", "hour") and len({day.time() for day in days}) > 2):

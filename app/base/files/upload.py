@@ -67,6 +67,11 @@ class Upload:
             second=second,
             name=name,
         )
+        if first == second:
+            reason = Message(
+                "Several columns are called “%(title)s”. Give each its own title, in one row.",
+                title=first,
+            )
         return self.error(reason)
 
     def too_large(self) -> InputError:

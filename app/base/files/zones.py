@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -25,6 +26,16 @@ _NAMED = re.compile(
     r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)(?:/[A-Za-z_-]+){1,2}"
     rf"|(?i:(?<![a-z])(?:{SEASONAL_ZONES})(?![a-z]))"
 )
+_ENDS_A_TIME = re.compile(rf" ({SEASONAL_ZONES})$", re.IGNORECASE)
+
+
+def with_zones_apart(table: Table, name: str) -> Table:
+    """Where each time ends with a zone such as PDT, that becomes a column."""
+    cells = table.columns[name]
+    if "zone" in table or not _ENDS_A_TIME.search(cells.text(0)):
+        return table
+    zones = cells.reworded(lambda text: "".join(_ENDS_A_TIME.findall(text)))
+    return table.with_columns({"zone": zones, name: cells.reworded(partial(_ENDS_A_TIME.sub, ""))})
 
 
 def stated_zones(

@@ -54,6 +54,7 @@ _COLUMNS = (
 )
 _DATE = re.compile(r"\d+[-/.年]\d+[-/.月]\d+|\d{8}|\d [A-Za-z]{3,9},? \d{4}|\d, \d{4}")
 _REGION = "region|state|(bundes)?land|division|county|country|canton|zones?|都道府県名?|地域"
+_FLAG = "(is)?(holiday|dayoff|work(ing)?day)(flag)?|(休日|休業|稼働|出勤|営業)日?(フラグ|区分)?"
 _YES = "yes|y|true|1|x|yearly|annual|はい|毎年|あり|有|[○〇◯✓✔]"
 _NO = "no|n|false|0|once|いいえ|なし|無|[×✕]"
 
@@ -137,7 +138,8 @@ def _check_passed_over(table: Table, spans: list[tuple[dt.date, dt.date]]) -> No
                 column=title,
             )
             raise table.upload.error(reason)
-        if re.fullmatch(_REGION, squeezed(title)) and len(set(cells.distinct) - {""}) > 1:
+        parting = _REGION if "kind" in table else f"{_REGION}|{_FLAG}"
+        if re.fullmatch(parting, squeezed(title)) and len(set(cells.distinct) - {""}) > 1:
             raise table.upload.error(keep_one(cells))
 
 

@@ -196,6 +196,7 @@ def test_the_cabinet_offices_list_of_holidays_is_read():
     [
         ("Subject,Start Date,End Date,All day event\nFair,8/13/2027,8/14/2027,True", "day after"),
         ("name,date,state\nFair,2027-08-13,BY\nFair,2027-08-20,HE", "“state” holds BY, HE"),
+        ("名称,日付,休日フラグ\n夏休み,2027-08-13,1\n出勤,2027-08-21,0", "holds 0, 1"),
     ],
 )
 def test_a_column_that_changes_what_the_dates_mean_is_not_passed_over(data, reason):

@@ -190,3 +190,10 @@ def test_a_sheet_that_is_called_after_a_class_is_only_a_part():
     assert baselines(both) == baselines(hourly("volume", "900"))
     with pytest.raises(InputError, match="大型車 is only a part"):
         baselines(workbook(heavy))
+
+
+def test_each_hours_total_is_not_added():
+    halves = "".join(
+        f"{DAY},{hour}:00,400\n{DAY},{hour}:30,500\n{DAY},時間計,900\n" for hour in range(24)
+    )
+    assert baselines(f"date,time,volume\n{halves}") == baselines(hourly("volume", "900"))

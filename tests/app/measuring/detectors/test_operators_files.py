@@ -186,3 +186,20 @@ def test_a_file_or_sheet_for_each_part_adds_up(names):
     parts = {n: table("km,volume,kmh", f"1,{q},45") for n, q in zip(names, (800, 100), strict=True)}
     check(read(*((f"{name}.csv", data) for name, data in parts.items())))
     check(read(workbook({name: data.decode() for name, data in parts.items()})))
+
+
+def test_numbered_lanes_stand_under_their_quantities():
+    lanes = "km,Volume,,Speed (km/h),\n,,Lane 1,Lane 2,Lane 1,Lane 2"
+    check(read(table(lanes, "1,400,500,45,45")))
+
+
+def test_columns_of_one_title_are_not_to_be_removed():
+    with pytest.raises(InputError, match="Several columns are called “kmh”"):
+        read(table("km,kmh,kmh", "1,45,90"))
+
+
+def test_each_time_may_end_with_the_roads_own_zone():
+    data = table("km,volume,kmh", "1,900,45").replace(b":00,", b":00 PDT,")
+    check(read(data, timezone="America/Los_Angeles"))
+    with pytest.raises(InputError, match="“PDT” is not the road’s time zone"):
+        read(data)
