@@ -21,6 +21,8 @@ _LANE_WORDS = (
     "|left|right|middle|cent(er|re)|inner|outer|slow|fast|nearside|offside|shoulder|hov"
 )
 LANE = f"(lane|ln|l)\\d|第?{_NUMBER}車線|車線\\d|({_LANE_WORDS})(車線|lane)?"
+# Alone, "inner" or "left" may be a carriageway, and L2 a road.
+_SURELY_A_LANE = f"(?=.*(lane|車線|走行|追|登坂))({LANE})"
 HEAVY = (
     "(large|heavy)(cars?|veh(icles?)?|goods)?|longveh(icles?)?|trucks?|lorry|lorries|hgvs?|hv"
     "|ogv[12]|psvs?|bus(es)?|coach(es)?|(大型|特大)(貨物)?車?類?|普通貨物車?|貨物車?|トラック|バス"
@@ -73,7 +75,7 @@ def with_parts_told(table: Table) -> Table:
 
     names = {squeezed(called(source)) for source in table.sources}
     parts = [name for name in names if not re.fullmatch(TOTAL, name)]
-    for column, known in (("class", VEHICLES), ("lane", LANE)):
+    for column, known in (("class", VEHICLES), ("lane", _SURELY_A_LANE)):
         if parts and column not in table and all(re.fullmatch(known, name) for name in parts):
             return table.with_sheets_as(column, called)
     return table

@@ -24,7 +24,7 @@ _SAMPLE = 200_000
 def check_plausible(readings: Readings) -> list[Message]:
     """Returns doubts that are too weak for a refusal."""
     _check_posts(readings.km)
-    if np.isnan(readings.speed_kmh).all():
+    if np.isnan(readings.speed_kmh).all() and np.isfinite(readings.flow_vph).any():
         raise InputError("No row has a speed.", field="file")
     return [*_check_speeds(readings), *check_flows(readings)]
 

@@ -131,4 +131,4 @@ def test_webtris_dates_that_could_be_either_are_british():
 def test_ramps_in_the_station_file_are_passed_over():
     found = read(NAMED, b"station,km,type\na,1,ML\nb,1,OR")
     assert set(found.readings.flow_vph.ravel().tolist()) == {900}
-    assert "on ramps were passed over: b." in said(found)
+    assert "off the main road were passed over: b." in said(found)
