@@ -6,8 +6,8 @@ import zipfile
 from openpyxl import Workbook
 
 
-def workbook(sheets, merged=(), hidden=()):
-    """`sheets` maps names to rows, or to CSV text. The `merged` ranges apply to each."""
+def workbook(sheets, merged=(), hidden=(), formats=()):
+    """`sheets` maps names to rows, or to CSV text. `merged` and `formats` apply to each."""
     book, file = Workbook(), io.BytesIO()
     book.remove(book.active)
     for name, rows in sheets.items():
@@ -16,6 +16,8 @@ def workbook(sheets, merged=(), hidden=()):
             sheet.append([None if cell == "" else cell for cell in row])
         for cells in merged:
             sheet.merge_cells(cells)
+        for cell, number_format in dict(formats).items():
+            sheet[cell].number_format = number_format
         sheet.sheet_state = "hidden" if name in hidden else "visible"
     book.save(file)
     return file.getvalue()

@@ -28,6 +28,7 @@ _XLS_MARK = b"\xd0\xcf\x11\xe0"
 _MOST_SHEETS = 400
 _DAYS_OF_A_DURATION = 366
 _MERGED = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
+_IN_MILES = re.compile(r'" ?(mi|miles) ?"', re.IGNORECASE)
 
 # The first and last row of merged cells, and their first column, all from 0.
 _Merge = tuple[int, int, int]
@@ -76,7 +77,8 @@ def _xlsx_tabs(upload: Upload, data: bytes) -> list[_Tab]:
     if sum(member.file_size for member in archive.infolist()) > upload.most_bytes:
         raise upload.too_large()
     with warnings.catch_warnings(action="ignore"):
-        sheets = load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
+        book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    sheets = book.worksheets
 
     def content(index: int) -> _Content:
         sheet = sheets[index]
@@ -88,7 +90,9 @@ def _xlsx_tabs(upload: Upload, data: bytes) -> list[_Tab]:
                 found.update(_MERGED.findall((last := last[-60:] + piece).rpartition(b">")[0]))
         ranges = (CellRange(each.decode()) for each in found)
         merges = [(each.min_row - 1, each.max_row - 1, each.min_col - 1) for each in ranges]
-        return sheet.iter_rows(values_only=True), merges
+        if not any(map(_IN_MILES.search, vars(book)["_number_formats"])):
+            return sheet.iter_rows(values_only=True), merges
+        return ([_shown(c.value, c.number_format) for c in row] for row in sheet.rows), merges
 
     return [
         _Tab(sheet.title, sheet.sheet_state == "visible", partial(content, index))
@@ -118,7 +122,8 @@ def _xls_tabs(data: bytes) -> list[_Tab]:
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return bool(cell.value)
         is_whole = isinstance(cell.value, float) and cell.value.is_integer()
-        return int(cell.value) if is_whole else cell.value
+        style = book.format_map.get(book.xf_list[cell.xf_index or 0].format_key)
+        return _shown(int(cell.value) if is_whole else cell.value, style and style.format_str)
 
     def content(index: int) -> _Content:
         sheet = book.sheet_by_index(index)
@@ -168,6 +173,12 @@ def _reading(upload: Upload) -> Iterator[None]:
             "Save it again as xlsx or CSV, without a password."
         )
         raise upload.error(reason) from error
+
+
+def _shown(value: object, number_format: str | None) -> object:
+    """Only a cell's format may say miles, which unlike metres or seconds would pass for km."""
+    is_miles = isinstance(value, int | float) and _IN_MILES.search(number_format or "")
+    return f"{value} mi" if is_miles else value
 
 
 def _cell_text(value: object) -> str:

@@ -197,3 +197,9 @@ def test_each_hours_total_is_not_added():
         f"{DAY},{hour}:00,400\n{DAY},{hour}:30,500\n{DAY},時間計,900\n" for hour in range(24)
     )
     assert baselines(f"date,time,volume\n{halves}") == baselines(hourly("volume", "900"))
+
+
+def test_miles_in_a_cells_format_are_not_read_as_km():
+    rows = [["date", "start", "peak", "max queue", "end"], [DAY, "13:00", "18:00", 10, "23:00"]]
+    found = baselines(workbook({"a": rows}, formats={"D2": '0.0" mi"'}))
+    assert found == baselines(ANNOUNCED.replace(",20,", ",10 mi,"))
