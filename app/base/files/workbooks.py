@@ -123,7 +123,9 @@ def _xls_tabs(data: bytes) -> list[_Tab]:
             return bool(cell.value)
         is_whole = isinstance(cell.value, float) and cell.value.is_integer()
         style = book.format_map.get(book.xf_list[cell.xf_index or 0].format_key)
-        return _shown(int(cell.value) if is_whole else cell.value, style and style.format_str)
+        return _shown(
+            int(cell.value) if is_whole else cell.value, style.format_str if style else ""
+        )
 
     def content(index: int) -> _Content:
         sheet = book.sheet_by_index(index)

@@ -205,7 +205,7 @@ def test_each_time_may_end_with_the_roads_own_zone():
         read(data)
 
 
-def test_the_two_sides_of_a_ring_road_are_not_added_up():
-    sides = {"inner.csv": "1,900,45", "outer.csv": "1,500,90"}
+def test_the_two_sides_of_a_road_are_not_added_up():
+    sides = {"left.csv": "1,900,45", "right.csv": "1,500,90"}
     with pytest.raises(InputError, match="rows differ"):
         read(*((name, table("km,volume,kmh", row)) for name, row in sides.items()))
