@@ -90,7 +90,10 @@ def joined_tables(upload: Upload, tables: list[Table]) -> Table:
         upload,
         ";" if ";" in delimiters else delimiters[0],
         np.concatenate([table.row_numbers for table in tables]),
-        {name: joined([table.columns[name] for table in tables]) for name in tables[0].columns},
+        {
+            name: joined([t.columns.get(name) or Cells.blank(len(t)) for t in tables])
+            for name in dict.fromkeys(name for table in tables for name in table.columns)
+        },
         tuple(dict.fromkeys(title for table in tables for title in table.passed_over)),
         tuple(table.sources[0] for table in tables),
         np.repeat(np.arange(len(tables), dtype=np.int32), list(map(len, tables))),

@@ -37,18 +37,21 @@ def read_table(
     sheet: str = "",
     meaning: Callable[[str, str], Hashable] | None = None,
     progress: Progress | None = None,
+    unlike: list[Table] | None = None,
 ) -> Table:
     """The rows of every sheet, or file in a zip, that has the same header as the first.
 
     `Table.by_sheet` takes them apart again, and `sheet` names the only one to read. Titles state
-    units, so they must be the very same, unless `meaning` says what one means for its column.
+    units, so they must be the very same, unless `meaning` says what one means for its column,
+    or by None that a sheet may lack it. The tables of other sheets are added to `unlike`.
     With `keep_others`, columns that were not asked for are kept too, as "column 3" and so on.
     The first of `wide` that fits the titles is stacked.
     """
 
     def header_of(table: Table) -> dict[str, Hashable]:
         titles = ((name, cells.title) for name, cells in table.columns.items())
-        return {name: meaning(name, t) if meaning else squeezed(t) for name, t in titles}
+        found = {name: meaning(name, t) if meaning else squeezed(t) for name, t in titles}
+        return {name: meant for name, meant in found.items() if meant is not None}
 
     search, tables = HeaderSearch(columns, wide), list[Table]()
     groups = [column.name for column in columns if column.groups]
@@ -59,6 +62,8 @@ def read_table(
             for table in tables_in(each, head, header, groups, keep_others, progress):
                 if len(table) and (not tables or header_of(table) == header_of(tables[0])):
                     tables.append(table)
+                elif len(table) and unlike is not None:
+                    unlike.append(table)
         if len(tables) == count and any(map(any, head)):
             unread.append(each.source)
     if not tables:

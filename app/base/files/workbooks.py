@@ -29,6 +29,9 @@ _MOST_SHEETS = 400
 _DAYS_OF_A_DURATION = 366
 _MERGED = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
 _IN_MILES = re.compile(r'" ?(mi|miles) ?"', re.IGNORECASE)
+# A quoted or escaped sign is mere text, and does not scale the number.
+_IN_PER_CENT = re.compile(r'(?:[^"\\%]|"[^"]*"|\\.)*+%')
+_BUILT_IN_PER_CENT = (9, 10)
 
 # The first and last row of merged cells, and their first column, all from 0.
 _Merge = tuple[int, int, int]
@@ -79,6 +82,9 @@ def _xlsx_tabs(upload: Upload, data: bytes) -> list[_Tab]:
     with warnings.catch_warnings(action="ignore"):
         book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     sheets = book.worksheets
+    formats_matter = any(_shown(1, each) != 1 for each in vars(book)["_number_formats"]) or any(
+        style.numFmtId in _BUILT_IN_PER_CENT for style in vars(book)["_cell_styles"]
+    )
 
     def content(index: int) -> _Content:
         sheet = sheets[index]
@@ -90,7 +96,7 @@ def _xlsx_tabs(upload: Upload, data: bytes) -> list[_Tab]:
                 found.update(_MERGED.findall((last := last[-60:] + piece).rpartition(b">")[0]))
         ranges = (CellRange(each.decode()) for each in found)
         merges = [(each.min_row - 1, each.max_row - 1, each.min_col - 1) for each in ranges]
-        if not any(map(_IN_MILES.search, vars(book)["_number_formats"])):
+        if not formats_matter:
             return sheet.iter_rows(values_only=True), merges
         return ([_shown(c.value, c.number_format) for c in row] for row in sheet.rows), merges
 
@@ -178,9 +184,12 @@ def _reading(upload: Upload) -> Iterator[None]:
 
 
 def _shown(value: object, number_format: str | None) -> object:
-    """Only a cell's format may say miles, which unlike metres or seconds would pass for km."""
-    is_miles = isinstance(value, int | float) and _IN_MILES.search(number_format or "")
-    return f"{value} mi" if is_miles else value
+    """Only a cell's format may say miles, which would pass for km, or that 0.025 is 2.5 %."""
+    if not isinstance(value, int | float) or not number_format:
+        return value
+    if _IN_PER_CENT.match(number_format):
+        return f"{100 * value:.12g}%"
+    return f"{value} mi" if _IN_MILES.search(number_format) else value
 
 
 def _cell_text(value: object) -> str:
