@@ -12,7 +12,7 @@ from models.sags.stationing import StationEquation
 
 ROUNDING_M = 0.05
 WIDEST_LEVELS_M, MANY_LEVELS = 120, 20
-_LEVEL_ERROR_M, _GRADE_OVER_M = 0.3, 60
+_LEVEL_ERROR_M, _GRADE_OVER_M, _TIGHT_RADIUS_M = 0.3, 60, 5000
 
 Fault = Callable[[int, Message], InputError]
 
@@ -28,7 +28,7 @@ def in_running_order(
     pvis = without_twins(pvis, warnings)
     breaks = [n for n in range(1, len(pvis)) if _step_m(pvis[n - 1], pvis[n]) < -ROUNDING_M]
     if not equations:
-        breaks = sorted(breaks + _skips(pvis))
+        breaks = sorted(breaks + _skips(pvis, warnings))
     runs = [pvis[start:end] for start, end in pairwise([0, *breaks, len(pvis)])]
     links_m = [link_m(*pair) for pair in pairwise(runs)]
     if breaks and None not in links_m and not _is_shuffled(runs):
@@ -77,15 +77,18 @@ def link_m(before: list[Pvi], after: list[Pvi]) -> float | None:
             rise_m = after[0].elevation_m - before[-1].elevation_m
             off_m = {0.0: abs(rise_m), step_m: abs(rise_m - climb_m)}
             best_m = min(off_m, key=off_m.__getitem__)
-            # A curve with a radius of 5 km leaves its grade by this much in one step.
-            return best_m if off_m[best_m] <= _LEVEL_ERROR_M + best_m**2 / 5000 else None
+            # A tight curve leaves its grade by this much in one step.
+            return best_m if off_m[best_m] <= _LEVEL_ERROR_M + best_m**2 / _TIGHT_RADIUS_M else None
     return 0 if _is_level(before[-1], after[0]) else None
 
 
-def _skips(pvis: list[Pvi]) -> list[int]:
-    """Where the stations jump ahead in the middle of a grade, while the elevation stays behind."""
+def _skips(pvis: list[Pvi], warnings: list[Message]) -> list[int]:
+    """Where the stations jump ahead on a slope, while the elevation stays behind.
+
+    Where the road is level, as on top of a crest, a jump and a gap look alike.
+    """
     has_curves = any(pvi.has_curve for pvi in pvis)
-    found = []
+    found, doubtful_m = [], []
     for n in range(2, len(pvis) - 1):
         pairs = list(pairwise(pvis[n - 2 : n + 2]))
         before_m, gap_m, after_m = (_step_m(*pair) for pair in pairs)
@@ -98,14 +101,24 @@ def _skips(pvis: list[Pvi]) -> list[int]:
             reach = 1 if has_curves else math.ceil(_GRADE_OVER_M / before_m)
             ends = pvis[max(n - 1 - reach, 0)], *pairs[1], pvis[min(n + reach, len(pvis) - 1)]
             before, own, after = (_grade(*pair) for pair in pairwise(ends))
-            is_one_grade = abs(after - before) < (0.001 if has_curves else 0.01)
-            is_left_behind = min(abs(before), abs(after)) > max(2 * abs(own), 0.005)
-            if (
-                is_one_grade
-                and is_left_behind
-                and link_m(pvis[:n][-6:], pvis[n : n + 1]) is not None
-            ):
+            bend = 0.001 if has_curves else 0.01 + (reach + 1) * before_m / _TIGHT_RADIUS_M
+            if abs(after - before) >= bend or link_m(pvis[:n][-6:], pvis[n : n + 1]) is None:
+                continue
+            # The very same elevation shows one point under two stations, so less slope will do.
+            slope = min(abs(before), abs(after)) if own else abs(before + after) / 2
+            if before * after > 0 and slope > max(2 * abs(own), 0.005):
                 found.append(n)
+            elif not has_curves and gap_m > WIDEST_LEVELS_M:
+                doubtful_m.append(pvis[n - 1].station_m)
+    if doubtful_m:
+        warnings.append(
+            Message(
+                "After %(stations)s, the stations skip ahead while the elevation carries on. That "
+                "was taken as a gap in the levels. If the stations jump, give running distances.",
+                stations=", ".join(f"{at:.0f} m" for at in doubtful_m[:8])
+                + ", …" * (len(doubtful_m) > 8),
+            )
+        )
     return found
 
 

@@ -12,6 +12,7 @@ from app.sags.alignments.alignment import AlignmentOptions, Points
 from app.sags.alignments.curve_ends import with_curves_from_ends
 from app.sags.alignments.curves import trusting_lengths
 from app.sags.alignments.point_titles import BY_DIRECTION, CURVES, LENGTHS, POINT_COLUMNS
+from app.sags.alignments.sideways import turned_upright
 from app.sags.alignments.table_roads import roads_in
 from app.sags.columns import (
     fullest_header,
@@ -64,13 +65,19 @@ def read_point_table(
     return [_points(names, table.where(rows), values[rows]) for names, rows in roads.items()]
 
 
+def _has_point_titles(upload: Upload) -> bool:
+    header = fullest_header(upload, POINT_COLUMNS, [BY_DIRECTION])
+    return {"station_m", "elevation_m"} <= header.names
+
+
 def _read(upload: Upload) -> Table:
     try:
         return read_with_others(upload, POINT_COLUMNS, [BY_DIRECTION])
     except InputError as error:
-        header = fullest_header(upload, POINT_COLUMNS, [BY_DIRECTION])
-        if header and {"station_m", "elevation_m"} <= header.names:
+        if _has_point_titles(upload):
             raise
+        if upright := turned_upright(upload):
+            return read_with_others(upright, POINT_COLUMNS, [BY_DIRECTION])
         raise InputError(
             "%(reason)s Each point needs a row, with its distance along the road under station_m "
             "and its height under elevation_m. Map coordinates or grades alone are not enough.",

@@ -93,7 +93,8 @@ def _of_numbers(table: Table, name: str) -> Iterator[Reading]:
     if not (distinct % 1).any() and np.ptp(distinct if len(distinct) else [0]) >= 2000:
         yield Reading(values / 1000, "ms", is_guess=True)
     if 0 < step < 60 / _DAY_S:
-        days_s = (values * _DAY_S).round(4) + _days_s(table, bool(top <= 1))
+        # A spreadsheet's serial dates count from 1900, and the records from their own midnight.
+        days_s = ((values - distinct[0] // 1) * _DAY_S).round(4) + _days_s(table, bool(top <= 1))
         yield _rolled(days_s, Message("fractions of a day"), _DAY_S, is_guess=True)
 
 

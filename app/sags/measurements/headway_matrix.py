@@ -48,6 +48,7 @@ def matrix_headways(upload: Upload, options: GridOptions, axis: str) -> Measured
     if titled:
         axis, along = titled
         fact = Message("Row %(row)s was taken as the columns’ positions or times.", row=top)
+    _check_not_passing_times([row[labelled:width] for row in head[top:] if _is_numbers(row)])
     most_rows = min(limits.VEHICLES, limits.CELLS // width)
     rows = list(islice(chain(head[top:], sheet.rows), most_rows + 100))
     _check_rectangular(rows, width, top + 1, sheet.delimiter)
@@ -107,6 +108,15 @@ def _check_titles(titles: list[str], columns: int) -> None:
             "Expected the columns vehicle, time_s and position_m, or a table of headways. "
             "The titles here are: %(names)s.",
             names=listed(titles),
+        )
+
+
+def _check_not_passing_times(rows: list[list[str]]) -> None:
+    steps = [np.diff(_numbers(row)) for row in rows[:3]]
+    if steps and all(len(each) > 2 and each.min() > 0 and each.sum() >= 5 for each in steps):
+        raise InputError(
+            "The rows keep rising, as times of passing or positions do, so they are no headways. "
+            "Give each vehicle a column, beside one of position_m or time_s."
         )
 
 

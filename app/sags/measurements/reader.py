@@ -4,12 +4,11 @@ import re
 from dataclasses import replace
 from itertools import islice
 
-from app.base.files.reader import read_table
 from app.base.files.sheets import sheets_of
 from app.base.files.spelling import squeezed
 from app.base.files.titles import DATE, DIRECTION, Column
 from app.base.files.upload import Upload
-from app.sags.columns import fullest_header, in_file, read_with_others
+from app.sags.columns import fullest_header, in_file, read_every_sheet, read_with_others
 from app.sags.measurements import titles
 from app.sags.measurements.headway_matrix import matrix_headways
 from app.sags.measurements.headway_tables import long_headways
@@ -34,15 +33,13 @@ def read_measurements(upload: Upload, options: GridOptions, axis: str = "positio
         if table := ngsim_without_header(upload):
             return from_trajectories(table, options, titles.NGSIM)
         header = fullest_header(upload, [VEHICLE, TIME, FRAME, POSITION, HEADWAY])
-        names, found = (header.names, header.titles) if header else (set(), [])
+        names, found = header.names, header.titles
         road = [titles.vehicle_column(found), LANE, DIRECTION, DATE]
         has_clock, has_place = bool(names & {"time_s", "frame"}), "position_m" in names
         # One driver's runs share no clock, so only their own headways can be used.
         has_runs = any(re.fullmatch(titles.RUNS, squeezed(title)) for title in found)
         is_platoon = {"vehicle", "position_m"} <= names and has_clock and not has_runs
-        is_long = header and all(
-            len(header.fitting.get(n, [])) < 3 for n in ("headway_s", "position_m")
-        )
+        is_long = all(len(header.fitting.get(n, [])) < 3 for n in ("headway_s", "position_m"))
         if is_long and "headway_s" in names and not is_platoon and (has_place or "time_s" in names):
             along = POSITION if has_place else TIME
             table = read_with_others(upload, [along, HEADWAY, *road])
@@ -50,14 +47,15 @@ def read_measurements(upload: Upload, options: GridOptions, axis: str = "positio
         if is_long and has_clock and has_place:
             columns = [POSITION, replace(TIME, required="frame" not in names), FRAME, *road, SPEED]
             if data_set := titles.data_set_of(found):
-                table = read_table(upload, [*columns, *data_set.columns])
+                table = read_every_sheet(upload, [*columns, *data_set.columns])
             else:
                 table = read_with_others(upload, [*columns, titles.ACROSS])
             return from_trajectories(table, options, data_set)
         if "vehicle" in names and (has_clock or has_place):
-            raise titles.lacking(upload, f"{'time_s' if has_place else 'position_m'} / headway_s")
+            missing = f"{'time_s' if has_place else 'position_m'} / headway_s"
+            raise titles.lacking(upload, missing, header.unread)
         if column := _axis_column(upload):
-            table = read_table(upload, [column], keep_others=True)
+            table = read_every_sheet(upload, [column], keep_others=True)
             return from_wide_table(table, column.name, options)
         return matrix_headways(upload, options, axis)
 

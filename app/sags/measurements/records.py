@@ -48,7 +48,7 @@ def on_one_road(table: Table, options: GridOptions) -> tuple[Table, Mask]:
 def _with_vehicles(table: Table) -> Table:
     if "vehicle" not in table:
         if len(table.sources) < 2:
-            raise lacking(table.upload, "vehicle")
+            raise lacking(table.upload, "vehicle", table.passed_over)
         table = table.with_sheets_as("vehicle", lambda source: source.name)
         table.upload.note(Message("Each sheet or file was taken as one vehicle or run."))
     elif table.sources[1:]:
@@ -81,11 +81,21 @@ def states_unit(table: Table, options: GridOptions) -> bool:
     return bool(options.unit or length_unit_of(table, "position_m") or unit_above(table))
 
 
+def assumed_unit(table: Table, name: str) -> Message:
+    return Message(
+        "“%(column)s” names no unit, so %(unit)s is assumed.",
+        column=table.columns[name].title,
+        unit=name[-1],
+    )
+
+
 def values_along(table: Table, axis: str, options: GridOptions, warnings: list[Message]) -> Series:
     """Metres or seconds, in a table that has no speeds to check them by."""
     if axis == "position_m":
         along = positions_m(table, options.unit, warnings)
-        is_odd = 0 < _span(along) < SHORTEST_TRIP_M and not states_unit(table, options)
+        if is_bare := not states_unit(table, options):
+            warnings.append(assumed_unit(table, axis))
+        is_odd = is_bare and 0 < _span(along) < SHORTEST_TRIP_M
     else:
         refuse_unused(options, "unit")
         first, *others = readings(table, axis)

@@ -11,6 +11,7 @@ from app.sags.measurements.clocks import Reading, readings
 from app.sags.measurements.measured import GridOptions
 from app.sags.measurements.records import (
     SHORTEST_TRIP_M,
+    assumed_unit,
     positions_m,
     refuse_unused,
     rows_by_vehicle,
@@ -54,6 +55,8 @@ def times_and_positions(
                 if not (data_set or states_unit(table, options)):
                     raise InputError("%(reason)s", field="unit", reason=doubt)
                 warnings.append(doubt)
+            if not data_set:
+                warnings += _unchecked_units(table, options, reading, speed_kmh)
             _check_sideways(table, position_m, trips)
             return time_s, position_m
     if first is None:
@@ -66,6 +69,24 @@ def times_and_positions(
         speed=_rounded(first[1]),
         position=table.columns["position_m"].title,
     )
+
+
+def _unchecked_units(
+    table: Table, options: GridOptions, reading: Reading, speed_kmh: float
+) -> Iterator[Message]:
+    """Feet pass for metres, and counted steps for seconds, unless speeds say otherwise."""
+    if "speed" in table and unit_in(table.columns["speed"].title, KMH) is not None:
+        return
+    bare = ["position_m"] * (not states_unit(table, options))
+    if reading.form == "s" and not unit_in(table.columns["time_s"].title, SECONDS):
+        bare += ["time_s"] * bool(table.matches("time_s", r"\d*").all())
+    for name in bare:
+        yield Message(
+            "%(reason)s The vehicles then drive at about %(speed)s km/h. "
+            "If they did not, put the right unit in the title.",
+            reason=assumed_unit(table, name),
+            speed=_rounded(speed_kmh),
+        )
 
 
 def _check_sideways(table: Table, position_m: Series, trips: list[Indices]) -> None:

@@ -1,6 +1,7 @@
 """The columns of a table of measurements, and the public data sets that are known by theirs."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from app.base.files import titles
@@ -27,7 +28,7 @@ ACROSS = Column("y", f"y{LENGTH_UNIT}", required=False)
 TIME = Column(
     "time_s",
     "((global|gps|unix|epoch|elapsed|sim(ulation)?|timestep)?time|timestamp|datetime|t|日時"
-    "|epoch|unix|elapsed|utc|secs?|seconds|(経過)?秒"
+    "|(vehicle)?simsec|epoch|unix|elapsed|utc|secs?|seconds|(経過)?秒"
     f"|(通過)?時刻|(経過)?時間)({ZONES})?(h{{0,2}}mmss[0f]*|hhmm|{any_of(SECONDS)})",
 )
 POSITION = Column(
@@ -66,8 +67,8 @@ HIGHD = DataSet(
 )
 
 
-def lacking(upload: Upload, name: str) -> InputError:
-    return with_layouts(missing_columns(upload, [name]).message)
+def lacking(upload: Upload, name: str, unread: Sequence[str] = ()) -> InputError:
+    return with_layouts(missing_columns(upload, [name], unread).message)
 
 
 def with_layouts(reason: Message) -> InputError:

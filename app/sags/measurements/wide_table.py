@@ -1,6 +1,7 @@
 """A column of positions or times, and then a column for each run or vehicle."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from functools import reduce
 
@@ -15,6 +16,7 @@ from app.base.files.titles import METRES, SECONDS, unit_in, words_of
 from app.base.files.wide import merged_codes
 from app.sags import limits
 from app.sags.columns import without_totals
+from app.sags.measurements.groups import group_key
 from app.sags.measurements.headway_tables import TIME_HEADWAY, headways_in, is_even, measured_on
 from app.sags.measurements.measured import Grid, GridOptions, Measured
 from app.sags.measurements.records import refuse_unused, values_along
@@ -29,6 +31,10 @@ _NO_RUN = re.compile(
     r"|^(overall|all|maximum|minimum|stde?v|variance|range|ttc)\b|percentile|quartile|deviation"
     r"|速度|車間|車頭距離|車線|平均|合計|標準偏差|勾配|標高|中央値|最[大小]|分散|全体|タイル"
 )
+_LANE = re.compile(
+    r"\blane ?\d+|\b(left|right|middle|inside|outside|inner|outer|slow|fast|driving|passing) lane"
+    r"|第.(走行)?車線|車線 ?\d+|(第.)?(走行|追い?越し?|登坂)(車線)?"
+)
 _ENOUGH_ROWS = 12
 _LEAST_TRAVEL = {"time_s": 30, "position_m": 5}
 
@@ -39,6 +45,10 @@ def from_wide_table(table: Table, axis: str, options: GridOptions) -> Measured:
     runs = _runs(table, axis)
     limits.check_count(len(runs), limits.VEHICLES, Message("vehicles"))
     limits.check_cells(len(runs), len(table), "")
+    if lanes := _labelled(table, runs, "lane", _lane_in, _lane_key):
+        chosen = one_of(lanes, "lane", options.lane or "", key=_lane_key)[0].texts("run")
+        table, runs = reduce(Table.without, set(runs) - set(chosen), table), chosen
+        options = options.model_copy(update={"lane": None})
     if (wanted := options.group or options.lane) or len(table.distinct(axis)) < len(table):
         if table.sources[1:]:
             table = table.with_sheets_as("sheet", lambda source: source.name)
@@ -46,7 +56,7 @@ def from_wide_table(table: Table, axis: str, options: GridOptions) -> Measured:
     # Where the same places or times keep coming, each row is one record under unknown titles.
     if 2 * len(table.distinct(axis)) <= len(table) and "sheet" not in table:
         raise lacking(table.upload, "vehicle")
-    if ways := _directions(table, runs):
+    if ways := _labelled(table, runs, "direction", direction_in, direction_of):
         chosen = one_direction(ways, options.direction or "")[0].texts("run")
         table, runs = reduce(Table.without, set(runs) - set(chosen), table), chosen
         options = options.model_copy(update={"direction": None})
@@ -76,17 +86,33 @@ def _runs(table: Table, axis: str) -> list[str]:
         for name, cells in table.columns.items()
         if name != axis and any(text.lstrip("+-.,")[:1].isdigit() for text in cells.texts)
     }
-    runs = [name for name in words if not _NO_RUN.search(words[name])]
+    # “Lane 2” alone says where the second vehicle is, but “lane 2 run 1” is a run.
+    rests = {name: _LANE.sub("", each, count=1).strip() or each for name, each in words.items()}
+    runs = [name for name in words if not _NO_RUN.search(rests[name])]
     return [name for name in runs if TIME_HEADWAY.search(words[name])] or runs
 
 
-def _directions(table: Table, runs: list[str]) -> Table | None:
-    """A row for each run, if their titles name several directions."""
-    ways = [direction_in(table.columns[name].title) for name in runs]
-    if "" in ways or len(set(map(direction_of, ways))) < 2:
+def _lane_in(title: str) -> str:
+    return found[0] if (found := _LANE.search(words_of(title))) else ""
+
+
+def _lane_key(text: str) -> str:
+    return group_key(re.sub("(?i)lane|車線", "", text).strip())
+
+
+def _labelled(
+    table: Table,
+    runs: list[str],
+    name: str,
+    label_in: Callable[[str], str],
+    key: Callable[[str], str],
+) -> Table | None:
+    """A row for each run, if their titles name several lanes or directions."""
+    labels = [label_in(table.columns[run].title) for run in runs]
+    if "" in labels or len(set(map(key, labels))) < 2:
         return None
     codes = np.arange(len(runs), dtype=np.int32)
-    columns = {"run": Cells("", runs, codes), "direction": Cells("", ways, codes, place=-1)}
+    columns = {"run": Cells("", runs, codes), name: Cells("", labels, codes, place=-1)}
     return table.where(np.zeros(len(runs), int)).with_columns(columns)
 
 

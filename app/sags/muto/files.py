@@ -16,7 +16,7 @@ from app.sags import limits
 from app.sags.alignments.alignment import AlignmentOptions
 from app.sags.alignments.point_titles import BY_DIRECTION, POINT_COLUMNS
 from app.sags.alignments.reader import is_design_file, read_alignments
-from app.sags.columns import fullest_header, in_file, without_totals
+from app.sags.columns import fullest_header, in_file, read_every_sheet, without_totals
 from app.sags.muto.sag_table import DERIVED_FROM, MAIN_FEATURES, MEASURED, SagTable, with_derived
 from models.arrays import Series
 from models.errors import InputError, Message
@@ -94,10 +94,11 @@ def _read(upload: Upload, columns: list[Column], wanted: Sequence[str]) -> Table
     names = dict.fromkeys([*MAIN_FEATURES, *MEASURED, *wanted])
     features = [_feature_column(name) for name in names if name not in _NO_FEATURES]
     # One known title alone is no header, and what the file then lacks is the features.
-    if wanted and not fullest_header(upload, [*columns, *features]):
+    if wanted and not (header := fullest_header(upload, [*columns, *features])).names:
         sources = (source for name in wanted for source in DERIVED_FROM.get(name, [name]))
-        raise missing_columns(upload, [columns[0].name, *sources])
-    table = without_totals(read_table(upload, [*columns, *features]), "event", "name", "place")
+        raise missing_columns(upload, [columns[0].name, *sources], header.unread)
+    table = read_every_sheet(upload, [*columns, *features])
+    table = without_totals(table, "event", "name", "place")
     limits.check_count(len(table), limits.SAGS, Message("sags"))
     return table
 
@@ -127,15 +128,14 @@ def _numbers(table: Table, name: str) -> Series:
     if name not in _GRADES:
         return table.numbers(name, low=-most, high=most, unit=unit)
     is_marked = table.matches(name, ".*%").all()
-    if "‰" in title + table.source_of(0).caption * (not is_marked and "%" not in title):
+    said = title + table.source_of(0).caption * (not is_marked and "%" not in title)
+    if "‰" in said or table.matches(name, ".*‰").all():
         table.upload.note(Message("“%(column)s” was read in %(unit)s.", column=title, unit="‰"))
         return table.numbers(name, low=-10 * most, high=10 * most, unit="‰") / 10
     values = table.numbers(name, low=-most, high=most, unit=unit)
     if not is_marked and 0 < np.abs(values).max() < _LARGEST_FRACTION:
         raise InputError(
-            "“%(column)s” is not in per cent. Write 2 %% as 2, without a spreadsheet’s percentage "
-            "format.",
-            column=title,
+            "“%(column)s” is not in per cent. Write 2 %% as 2, not as 0.02.", column=title
         )
     return values
 
@@ -166,7 +166,7 @@ def _names(table: Table) -> list[str]:
 
 
 def _flag(text: str) -> bool:
-    word = re.sub(r"[.,]0+$", "", text.lower())
+    word = re.sub(r"([.,]0+)?(e[+-]?0+)?$", "", text.lower())
     if word not in _YES + _NO:
         raise BadCell("“%(text)s” is neither 1 nor 0.", text=text[:40])
     return word in _YES
@@ -176,7 +176,7 @@ def _is_point_table(upload: Upload) -> bool:
     """A list of sags may give their stations and elevations too, but it gives each one's climb."""
     climbs = [_feature_column(name) for name in ("uphill_index", "downstream_grade_pct")]
     header = fullest_header(upload, [*POINT_COLUMNS, *climbs], [BY_DIRECTION])
-    if not header or "elevation_m" not in header.names or "uphill_index" in header.names:
+    if "elevation_m" not in header.names or "uphill_index" in header.names:
         return False
     if "downstream_grade_pct" not in header.names:
         return True

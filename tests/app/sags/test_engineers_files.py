@@ -105,7 +105,7 @@ def test_the_platoon_is_found(file):
     found = read_measurements(file, GridOptions())
     assert np.nanmedian(found.by_position.headways_s, axis=1) == pytest.approx([2, 2], abs=0.01)
     assert found.by_position.along[-1] == pytest.approx(840, abs=10)
-    assert not found.warnings
+    assert all("is assumed. The vehicles then drive at about 72" in str(w) for w in found.warnings)
 
 
 def test_the_plans_curves_are_not_the_profiles():
@@ -145,7 +145,7 @@ def test_doubtful_measurements_are_refused_by_name(header, rows, cause):
 
 
 def test_runs_that_may_have_their_own_clocks_get_a_warning():
-    (warning,) = read_measurements(upload("run,t,x", RECORDS), GridOptions()).warnings
+    (warning,) = read_measurements(upload("run,t_s,x_m", RECORDS), GridOptions()).warnings
     assert "its own clock" in str(warning)
 
 
