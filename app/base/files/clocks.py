@@ -7,7 +7,7 @@ from app.base.files.spelling import BadCell
 
 DAY_MIN = 24 * 60
 _CLOCK = re.compile(
-    r"(?:約|about|around|approx\.?|hour)?(?P<next>翌[日朝]?)?(?P<half>午前|午後)?(?P<hour>\d{1,2})"
+    r"(?:約|about|around|approx\.?|hour|hr)?(?P<next>翌[日朝]?)?(?P<half>午前|午後)?(?P<hour>\d{1,2})"
     r"(?:[:.h時](?:(?P<minute>\d\d|\d(?=分)|半)分?(?::?(?P<second>\d\d(?:[.,]\d+)?)秒?)?)?)?"
     r"(?P<suffix>[ap]\.?m\.?)?(?:頃|ごろ|台|前後)?(?:まで)?"
 )

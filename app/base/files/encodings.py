@@ -3,6 +3,10 @@
 import codecs
 import re
 from collections.abc import Collection
+from contextlib import suppress
+from itertools import product
+
+from app.base.files.spelling import tidy
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -50,13 +54,25 @@ def looks_garbled(data: bytes, encoding: str) -> bool:
     text = data[:_SAMPLE_BYTES].decode(encoding, "ignore")
     if encoding == "cp1252":
         return bool(
-            re.search(r"[\xa1-\xff]{3}|[A-Za-zÀ-ÿ][£¥³¹¼¾¿Ÿ][a-zà-ÿ]|[£¥Œ¯][a-zà-ÿ]{2}", text)
+            re.search(r"[\xa1-\xff]{3}|[A-Za-zÀ-ÿ][£¥³¹¼¾¿Ÿ‚„†‡”][a-zà-ÿ]|[£¥Œ¯][a-zà-ÿ]{2}", text)
         )
     if encoding not in ("cp932", "euc_jp") or len(re.findall("[ぁ-んァ-ン]", text)) > 1:
         return False
+    if not _JAPANESE.search(text) and re.search(r"[A-Za-z][^\0-~][a-z]|[a-z][^\0-~]", text):
+        # An accent of a DOS or Mac code page makes a lone kanji in a Latin word.
+        return True
     # Chinese and Korean make likely kanji in EUC-JP. In Shift_JIS they make rare ones.
     letters = [char.encode("cp932", "replace") for char in text if not char.isascii()]
     return encoding == "euc_jp" or 2 * sum(each[0] > 0x98 for each in letters) > len(letters)
+
+
+def garblings(name: str) -> set[str]:
+    """What a name turns into when it is saved in one code page, and read in a likelier one."""
+    found = set()
+    for saved, guessed in product(CODE_PAGES, ("cp1252", "cp932", "euc_jp")):
+        with suppress(UnicodeError):
+            found.add(tidy(name.encode(saved).decode(guessed)))
+    return found - {name}
 
 
 def _is_mostly_utf8(sample: bytes) -> bool:

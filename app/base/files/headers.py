@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from itertools import zip_longest
 
+from app.base.files.data_frames import titles_of_levels, with_index_titled
 from app.base.files.directions import direction_in, directions_hinted
 from app.base.files.spelling import is_value, squeezed, tidy
 from app.base.files.titles import Column, is_unit
@@ -81,13 +82,18 @@ class HeaderSearch:
         upper, lower, third = (*rows[top : top + 3], [], [], [])[:3]
         if not any(upper):
             return
-        if not self._continues(upper, lower, rows[top + 2 : top + 6]):
+        if third and self._named(third[0]) and (titles := titles_of_levels(upper, lower, third)):
+            yield self._header(titles, titles, top, top + 3)
+        elif not self._continues(upper, lower, rows[top + 2 : top + 6]):
+            if not {"date", "time", "start"} & {name for t in upper for name in self._named(t)}:
+                upper = with_index_titled(upper, lower)
             yield self._header(upper, upper, top, top + 1)
         elif stacked := self._stacked(upper, lower):
             titles, spellings = stacked
             if _is_units(third):
                 titles = [f"{a} {b}".strip() for a, b in zip_longest(titles, third, fillvalue="")]
-                spellings += [""] * (len(titles) - len(spellings))
+                pairs = zip_longest(titles, spellings, fillvalue="")
+                spellings = [title if self._named(title) else other for title, other in pairs]
             yield self._header(titles, spellings, top, top + 2 + _is_units(third))
 
     def _continues(self, upper: list[str], lower: list[str], data: list[list[str]]) -> bool:

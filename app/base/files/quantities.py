@@ -9,7 +9,15 @@ import numpy as np
 from app.base.files.sheets import Source
 from app.base.files.spelling import BadCell, squeezed
 from app.base.files.table import Cells, Table
-from app.base.files.titles import LENGTH_NAMES, METRES, SECONDS, size_of, unit_in
+from app.base.files.titles import (
+    LENGTH_NAMES,
+    METRES,
+    SECONDS,
+    VEHICLES,
+    counting_period_s,
+    size_of,
+    unit_in,
+)
 from models.arrays import Series
 from models.errors import Message
 
@@ -24,6 +32,7 @@ _HOURS_AND_MINUTES = re.compile(
     re.IGNORECASE,
 )
 _KM_AND_METRES = re.compile(r"k?(\d{1,4}) ?(?:k?\+|k) ?(\d{3})", re.IGNORECASE)
+_COUNT = re.compile(rf"[\d.,]+ ?((?:{VEHICLES}) ?/ ?\w+|vph)", re.IGNORECASE)
 _COLONS = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?([.,]\d{1,6})?")
 _IN_A_CAPTION = re.compile(
     r"(?:単位|\bunits?)\W+(?:US survey )?(\w+)"
@@ -59,6 +68,17 @@ def with_plain_posts(table: Table, name: str) -> Table:
     cells = table.columns[name]
     is_metric = unit_in(cells.title, METRES) in (None, 1, 1000)
     return table.with_columns({name: cells.reworded(plain)}) if is_metric else table
+
+
+def with_period_in_title(table: Table, name: str) -> Table:
+    """Counts such as “1200 veh/h” lose their unit to the title, unless that states another."""
+    cells = table.columns[name]
+    first = _COUNT.fullmatch(next(filter(None, cells.texts), ""))
+    period = first and counting_period_s(first[1])
+    if not (first and period) or counting_period_s(cells.title) not in (None, period):
+        return table
+    bare = cells.reworded(lambda text: text.removesuffix(first[1]).strip())
+    return table.with_columns({name: replace(bare, title=f"{cells.title} ({first[1]})")})
 
 
 def durations_min(table: Table, name: str) -> Series:

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import PurePosixPath
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -12,12 +13,15 @@ from app.base.files.sheets import Source
 from app.base.files.spelling import BadCell, squeezed
 from app.base.files.table import Table
 from app.base.files.times import DateOrder, split_zone
+from app.base.files.titles import words_of
 from app.base.files.zones import stated_zones, with_zones_apart
 from models.errors import Message
 
 TIME_COLUMNS = ("year", "month", "day", "date", "start", "time", "hour", "minute", "half", "zone")
 _TWELVE_HOURS = r"(0?[1-9]|1[0-2])(:\d\d){0,2}"
 _DATE = r"(?:令和)?\d{1,4} ?[-/.年] ?\d\d? ?[-/.月] ?\d{1,4}日?"
+_DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)(?:(\d\d)(\d\d)|\D(\d\d?)\D(\d\d?))(?!\d)")
+_TITLE_OF_DATES = re.compile(r"\bdat(e|um)\b|(?<![曜平休祝])日付?$")
 # Under any other label, it may be the day on which the table was printed.
 _DATE_OF_ROWS = re.compile(
     rf"(?:(?:観測|計測|調査|対象)(?:年月)?日|\b(?:survey|count|start) date)\W{{0,3}}({_DATE})", re.I
@@ -80,18 +84,34 @@ def stamps_in(
     return [s._replace(zone=s.zone or zones[n]) for s, n in zip(stamps, codes, strict=True)]
 
 
-def with_dates_of_captions(table: Table) -> Table:
-    """Without a column of dates, a line such as 調査日: 2027/8/15 above each table may give it."""
+def with_dates_told(table: Table, file: str = "") -> Table:
+    """For a table without dates: that of a line such as 調査日: 2027/8/15, or of each sheet's name.
 
-    def date_in(source: Source) -> str:
+    Failing those, the name of the `file` may give it.
+    """
+
+    # Beside dates under an unknown title, a name may only say when the file was saved.
+    has_dates = any(_TITLE_OF_DATES.search(words_of(title)) for title in table.passed_over)
+
+    def in_caption(source: Source) -> str:
         found = _DATE_OF_ROWS.search(source.caption)
         is_one_day = len(set(re.findall(_DATE, source.caption))) == 1
         return found[1] if found and is_one_day else ""
 
-    if "date" in table or not all(map(date_in, table.sources)):
-        return table
-    table.upload.note_for_all(Message("The date was taken from the line above the header."))
-    return table.with_sheets_as("date", date_in)
+    def in_name(source: Source) -> str:
+        found = _DATE_IN_NAME.findall(source.name) or _DATE_IN_NAME.findall(
+            PurePosixPath(file).name
+        )
+        return "-".join(filter(None, found[0])) if len(found) == 1 and not has_dates else ""
+
+    for date_in, fact in (
+        (in_caption, Message("The date was taken from the line above the header.")),
+        (in_name, Message("The date was taken from the name of each sheet or file.")),
+    ):
+        if not (dated := table.with_sheets_as("date", date_in)).is_blank("date").any():
+            table.upload.note_for_all(fact)
+            return dated
+    return table
 
 
 def _with_half_days(table: Table, name: str) -> Table:
@@ -115,9 +135,13 @@ def _on_days(table: Table, name: str, days: list[dt.datetime], part: int) -> lis
     if "minute" not in table or squeezed(table.columns[name].title) not in ("hour", "時"):
         return stamps
     table.require("minute")
-    return list(
-        map(Stamp.later, stamps, table.numbers("minute", low=0, high=60, unit="分").tolist())
-    )
+    minutes = table.numbers("minute", low=0, high=60, unit="分|min").tolist()
+    hours = [stamp.minutes / 60 for stamp in stamps]
+    late = [row for row, hour in enumerate(hours) if hour == 24 and minutes[row]]
+    if late and (min(hours), max(hours)) == (1, 24):
+        reason = Message("Hour 24 with minutes may be before or after midnight. Use hours 0 to 23.")
+        raise table.error(late[0], name, reason)
+    return list(map(Stamp.later, stamps, minutes))
 
 
 def _cell_parser(table: Table, name: str, part: int) -> Callable[[str], Stamp]:

@@ -197,7 +197,7 @@ def zone_in(title: str) -> dt.timezone | None:
 
 def says_ends(title: str, remarks: str) -> bool:
     """Whether a title or the lines around its table say that times are their periods' ends."""
-    is_titled = re.search(r"end(s|ing|time)?\b|endof|^(to|until)\b|終了", words_of(title))
+    is_titled = re.search(r"end(s|ing|time)?\b|endof|^(to|until|he)\b|終了", words_of(title))
     return bool(is_titled or _ENDS.search(remarks))
 
 

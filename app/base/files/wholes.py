@@ -36,7 +36,7 @@ def check_total(table: Table, name: str) -> None:
     columns = {
         _COUNTING.sub("", words_of(cells.title)): cells
         for cells in (*table.unread.values(), *table.columns.values())
-        if "%" not in cells.title and counting_period_s(cells.title) in periods
+        if not re.search("%|^#", cells.title) and counting_period_s(cells.title) in periods
     }
     if parts := [(c.title, kind, _counts(c)) for w, c in columns.items() if (kind := _kind(w))]:
         _compare(table, own.title, _counts(own), parts)

@@ -17,6 +17,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 from zipfile import ZipFile
 
+from app.base.files.number_formats import as_shown
 from app.base.files.spelling import listed
 from app.base.files.upload import ZIP_MARK, Upload
 from models.errors import InputError, Message
@@ -28,9 +29,6 @@ _XLS_MARK = b"\xd0\xcf\x11\xe0"
 _MOST_SHEETS = 400
 _DAYS_OF_A_DURATION = 366
 _MERGED = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
-_IN_MILES = re.compile(r'" ?(mi|miles) ?"', re.IGNORECASE)
-# A quoted or escaped sign is mere text, and does not scale the number.
-_IN_PER_CENT = re.compile(r'(?:[^"\\%]|"[^"]*"|\\.)*+%')
 _BUILT_IN_PER_CENT = (9, 10)
 
 # The first and last row of merged cells, and their first column, all from 0.
@@ -82,7 +80,7 @@ def _xlsx_tabs(upload: Upload, data: bytes) -> list[_Tab]:
     with warnings.catch_warnings(action="ignore"):
         book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     sheets = book.worksheets
-    formats_matter = any(_shown(1, each) != 1 for each in vars(book)["_number_formats"]) or any(
+    formats_matter = any(as_shown(1, each) != 1 for each in vars(book)["_number_formats"]) or any(
         style.numFmtId in _BUILT_IN_PER_CENT for style in vars(book)["_cell_styles"]
     )
 
@@ -98,7 +96,7 @@ def _xlsx_tabs(upload: Upload, data: bytes) -> list[_Tab]:
         merges = [(each.min_row - 1, each.max_row - 1, each.min_col - 1) for each in ranges]
         if not formats_matter:
             return sheet.iter_rows(values_only=True), merges
-        return ([_shown(c.value, c.number_format) for c in row] for row in sheet.rows), merges
+        return ([as_shown(c.value, c.number_format) for c in row] for row in sheet.rows), merges
 
     return [
         _Tab(sheet.title, sheet.sheet_state == "visible", partial(content, index))
@@ -129,7 +127,7 @@ def _xls_tabs(data: bytes) -> list[_Tab]:
             return bool(cell.value)
         is_whole = isinstance(cell.value, float) and cell.value.is_integer()
         style = book.format_map.get(book.xf_list[cell.xf_index or 0].format_key)
-        return _shown(
+        return as_shown(
             int(cell.value) if is_whole else cell.value, style.format_str if style else ""
         )
 
@@ -181,15 +179,6 @@ def _reading(upload: Upload) -> Iterator[None]:
             "Save it again as xlsx or CSV, without a password."
         )
         raise upload.error(reason) from error
-
-
-def _shown(value: object, number_format: str | None) -> object:
-    """Only a cell's format may say miles, which would pass for km, or that 0.025 is 2.5 %."""
-    if not isinstance(value, int | float) or not number_format:
-        return value
-    if _IN_PER_CENT.match(number_format):
-        return f"{100 * value:.12g}%"
-    return f"{value} mi" if _IN_MILES.search(number_format) else value
 
 
 def _cell_text(value: object) -> str:

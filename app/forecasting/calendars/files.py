@@ -16,6 +16,7 @@ from app.base.files.table import Table
 from app.base.files.times import date_order_in
 from app.base.files.upload import Upload
 from app.base.problems import explain
+from app.forecasting.calendars.date_ranges import last_of_range, with_ranges_apart
 from app.forecasting.corridors.calendar_entries import MOST_ENTRIES, CalendarEntry, EntryKind
 from models.errors import InputError, Message
 
@@ -28,14 +29,14 @@ _KINDS: dict[EntryKind, str] = {
     "working_day": "work(ing)?(days?)?|出勤日|勤務日|稼働日|営業日|平日",
     "period": "(named)?period|期間",
 }
+_FIRST = "(first|starts?|begins?|from)(date|day)?|date"
+_FIRST += "|開始(年月)?日?|初日|自|日付|年月日|国民の祝日休日月日"
 _COLUMNS = (
+    Column("first", f"{_FIRST}|dates|daterange|period|期間|日程|月日", preferred=_FIRST),
     Column(
-        "first",
-        "(first|starts?|begins?|from)(date|day)?|date|開始(年月)?日?|初日|日付|年月日|国民の祝日休日月日",
+        "last", "(last|ends?|until|to|through)(date|day)?|終了(年月)?日?|最終日|至", required=False
     ),
-    Column(
-        "last", "(last|ends?|until|to|through)(date|day)?|終了(年月)?日?|最終日", required=False
-    ),
+    Column("year", "year|年|西暦", required=False),
     Column("name_en", "name(en|(in)?english)|english(name)?|英語名|名称英語", required=False),
     Column("name_ja", "name(ja|(in)?japanese)|japanese(name)?|日本語名|名称日本語", required=False),
     Column(
@@ -76,7 +77,7 @@ def read_calendar(upload: Upload, kind: EntryKind | None = None) -> list[Calenda
         _refuse_other_dates(read_table(replace(upload, notes=[]), _COLUMNS, keep_others=True))
     for name in names:
         table.require_legible(name)
-    spans = _spans(table)
+    spans = _spans(with_ranges_apart(table))
     _check_passed_over(table, spans)
     kinds, yearly = _cells(table, "kind", _kind), _cells(table, "yearly", _is_yes)
     plain, english, japanese = (_cells(table, name, str) for name in _NAMES)
@@ -145,8 +146,9 @@ def _check_passed_over(table: Table, spans: list[tuple[dt.date, dt.date]]) -> No
 
 def _spans(table: Table) -> list[tuple[dt.date, dt.date]]:
     """Both columns show the order of day and month. Without a last date, it is one day."""
-    texts = [text for name in ("first", "last") if name in table for text in table.distinct(name)]
-    moment = table.moment_parser("first", date_order_in(texts))
+    names = filter(table.__contains__, ("first", "last", "until"))
+    order = date_order_in([text for name in names for text in table.distinct(name)])
+    moment = table.moment_parser("first", order)
 
     def parse(text: str) -> dt.datetime:
         if (found := moment(text)).utcoffset() == dt.timedelta() and found.time() != dt.time():
@@ -156,9 +158,11 @@ def _spans(table: Table) -> list[tuple[dt.date, dt.date]]:
             )
         return found
 
-    lasts = _cells(table, "last", parse)
-    pairs = zip(table.values("first", parse), lasts, strict=True)
-    return [(first.date(), (last or first).date()) for first, last in pairs]
+    firsts = [each.date() for each in table.values("first", parse)]
+    if "until" in table:
+        return [(each, last_of_range(table, row, each, order)) for row, each in enumerate(firsts)]
+    pairs = zip(firsts, _cells(table, "last", parse), strict=True)
+    return [(first, last.date() if last else first) for first, last in pairs]
 
 
 def _cells(table: Table, name: str, parse: Callable[[str], T]) -> list[T | None]:

@@ -12,8 +12,9 @@ from app.base.files.quantities import lengths_km, with_plain_posts
 from app.base.files.reader import Column, missing_columns, read_table
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
-from app.base.files.titles import DIRECTION, KM_PER_MILE, METRES, ROUTE, any_of
+from app.base.files.titles import DIRECTION, KM_PER_MILE, METRES, PLAIN_DIRECTIONS, ROUTE, any_of
 from app.base.files.upload import Upload
+from app.base.files.wide import Wide, words_at_an_end
 from app.base.problems import faults_of
 from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.schemas import CorridorSpec
@@ -41,6 +42,7 @@ _COLUMNS = (
     DIRECTION,
     ROUTE,
 )
+_WIDE = [Wide("direction", words_at_an_end(PLAIN_DIRECTIONS))]
 _BOTH_WAYS = r"both( ways| directions)?|上下線?|両方向?|上り?[・/]下り?|"
 _JAPANESE = re.compile(r"[\u3040-\u30ff\u4e00-\u9fff]")
 
@@ -51,9 +53,8 @@ def read_interchanges(
     known = tuple(
         text for each in spec.interchanges for text in (each.name.en, each.name.ja) if text
     )
-    table = _one_road(
-        read_table(replace(upload, expected_names=known), _COLUMNS, sheet=choices.sheet), choices
-    )
+    upload = replace(upload, expected_names=known)
+    table = _one_road(read_table(upload, _COLUMNS, wide=_WIDE, sheet=choices.sheet), choices)
     if len(table.sheet_names) > 1:
         raise choosing.must_choose_sheet(table.sheet_names)
     if not (named := [name for name in ("en", "ja", "name") if name in table]):

@@ -18,12 +18,13 @@ from app.forecasting.publishing.demand_files import MEASURES
 from app.forecasting.publishing.drafts import draft_of
 from app.forecasting.publishing.queue_files import MOST_POINTS, read_queue_lengths
 from app.forecasting.publishing.schemas import FileOptions
+from app.forecasting.slot_files.averages import mean_of, slots_to_average
 from app.forecasting.slot_files.choices import one_part, one_road
 from app.forecasting.slot_files.columns import passing_over, read_slot_table, renamed, with_measure
 from app.forecasting.slot_files.measures import check_speeds, travel_minutes
 from app.forecasting.slot_files.places import entries_of, rows_through
 from app.forecasting.slot_files.series import check_one_series
-from app.forecasting.slot_files.slots import rows_by_slot, slots_of
+from app.forecasting.slot_files.slots import rows_by_slot
 from models.errors import InputError, Message
 
 MOST_DATES = 400
@@ -121,7 +122,11 @@ def _travel_times(
     minutes, entries = travel_minutes(table), _entries(road, table, entry, bottleneck)
     distances = {each: road.model.link(bottleneck).entry_distance_km(each) for each in set(entries)}
     check_speeds(table, minutes, [distances[each] for each in entries])
-    slots, first_entries = slots_of(road, table, entries), dict[dt.date, str]()
+    slots, first_entries = [*slots_to_average(road, table, entries).values()], dict[dt.date, str]()
+    if not minutes.all() and len(slots) > len({(slot.date, slot.index) for slot in slots}):
+        # In a mean, it would pass unseen.
+        reason = Message("No trip takes no time. If nothing was measured, remove the row.")
+        raise table.error(int(minutes.argmin()), "minutes", reason)
     for row, slot in enumerate(slots):
         if first_entries.setdefault(slot.date, entries[row]) != entries[row]:
             reason = Message("A date’s baseline can have only one entry. Choose the entry.")
@@ -129,7 +134,7 @@ def _travel_times(
     return {
         date: QueueBaseline(
             travel_times=TravelTimes(
-                entry=first_entries[date], minutes=[float(minutes[row]) for (row,) in day]
+                entry=first_entries[date], minutes=[mean_of(minutes, rows) or 0 for rows in day]
             )
         )
         for date, day in rows_by_slot(road, table, slots).items()

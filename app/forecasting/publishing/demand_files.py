@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from app.base.files import part_names, wholes
 from app.base.files.choosing import note_choice
-from app.base.files.quantities import multiplied
+from app.base.files.quantities import multiplied, with_period_in_title
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
 from app.base.files.titles import PLAIN_DIRECTIONS, VEHICLES, Column, counting_period_s, words_of
@@ -16,7 +16,7 @@ from app.forecasting.corridors.timetable import Slot
 from app.forecasting.forecasts.baselines import QueueBaseline
 from app.forecasting.slot_files.choices import totals_only
 from app.forecasting.slot_files.columns import VALUE, time_column
-from app.forecasting.slot_files.slots import rows_by_slot, slots_and_interval
+from app.forecasting.slot_files.slots import rows_by_slot, slots_of
 from models.arrays import Series
 from models.errors import Message
 
@@ -61,6 +61,7 @@ def with_directions_apart(table: Table) -> Table:
 
 def read_demand(road: Road, table: Table, bottleneck: str) -> dict[dt.date, QueueBaseline]:
     """Lanes, classes and rows shorter than a slot add up. Every slot needs all of them."""
+    table = with_period_in_title(table, "demand_vph")
     wholes.check_one_way(table, "direction")
     wholes.check_total(table, "demand_vph")
     if "lane" not in table:
@@ -72,7 +73,7 @@ def read_demand(road: Road, table: Table, bottleneck: str) -> dict[dt.date, Queu
     table = _without_subclasses(table)
     numbers = _counts(table)
     parts = _parts(table)
-    slots, row_min = slots_and_interval(road, table, parts)
+    slots, row_min = slots_of(road, table, parts)
     capacity_vph = next(e.capacity_vph for e in road.spec.bottlenecks if e.id == bottleneck)
     each_slot = road.spec.slot_minutes // row_min
     by_date = rows_by_slot(road, table, slots)

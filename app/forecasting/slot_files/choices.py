@@ -10,7 +10,7 @@ from app.base.files import choosing, part_names
 from app.base.files.directions import are_opposite, direction_in
 from app.base.files.reader import missing_times
 from app.base.files.spelling import listed, squeezed, tidy
-from app.base.files.stamps import with_dates_of_captions
+from app.base.files.stamps import with_dates_told
 from app.base.files.table import Table
 from app.base.files.times import is_date
 from app.base.files.years import with_years
@@ -98,6 +98,6 @@ def _dated(table: Table, year: int | None) -> Table:
     has_dates = "date" in table or any(map(is_date, table.distinct(time_column(table))[-20:]))
     if not has_dates and all(is_date(tidy(name)) for name in table.sheet_names):
         table = table.with_sheets_as("date", lambda source: source.name)
-    elif not has_dates and "date" not in (table := with_dates_of_captions(table)):
+    elif not has_dates and "date" not in (table := with_dates_told(table)):
         raise missing_times(table)
     return with_years(table, "date" if "date" in table else time_column(table), year)

@@ -19,23 +19,12 @@ from models.errors import Message
 
 def slots_of(
     road: Road, table: Table, series: Sequence[Hashable], gaps: Table | None = None
-) -> list[Slot]:
-    """Rows with the same value in `series` belong together, and have a slot each.
-
-    `gaps` are rows without a value, which may still show that hours run from 1 to 24.
-    """
-    return slots_and_interval(road, table, series, gaps, may_be_finer=False)[0]
-
-
-def slots_and_interval(
-    road: Road,
-    table: Table,
-    series: Sequence[Hashable],
-    gaps: Table | None = None,
-    *,
-    may_be_finer: bool = True,
 ) -> tuple[list[Slot], int]:
-    """Each row's slot, and the minutes that a row covers. A slot may have several rows."""
+    """Each row's slot, and the minutes that a row covers. A slot may have several rows.
+
+    Rows with the same value in `series` belong together. `gaps` are rows without a value, which
+    may still show that hours run from 1 to 24.
+    """
     name, slot_min = time_column(table), road.spec.slot_minutes
     stamps = _past_midnight(stamps_of(road, table), series)
     step = _step_min(stamps, series) or slot_min
@@ -50,8 +39,7 @@ def slots_and_interval(
         table.upload.note(fact)
     elif any(stamp.minutes >= DAY_MIN for stamp in stamps):
         table.upload.note(Message("Times from midnight on were put on the next date."))
-    is_regular = slot_min % step == 0 and 2 * len(stamps) * step >= DAY_MIN
-    row_min = step if may_be_finer and is_regular else slot_min
+    row_min = step if slot_min % step == 0 else slot_min
 
     seen, slots = Counter[tuple[Hashable, int]](), []
     for row, stamp in enumerate(in_local_time(road, table, stamps)):
@@ -62,7 +50,7 @@ def slots_and_interval(
             reason = Message(
                 "No slot starts at %(time)s on %(date)s.", time=clock_text(minutes), date=date
             )
-            if step < row_min and not may_be_finer and len(stamps) > 2:
+            if step < row_min and len(stamps) > 2:
                 reason = Message(
                     "The rows are %(step)s min apart. Give one for each slot of %(slot)s min.",
                     step=step,

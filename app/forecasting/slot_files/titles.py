@@ -11,7 +11,7 @@ _DATE = replace(
 _TIME = Column(
     "time",
     f"{ANY_ZONE}(time|slot|timeslot|hour|hourofday|timeofday|(slot|entry|departure)(start|time)"
-    "|datetime|timestamp|(hour|period|interval|timeperiod)(start(ing)?|beginning|end|ending)"
+    "|he|5minutes|measurementtstamp|datetime|timestamp|(hour|period|interval|timeperiod)(start(ing)?|beginning|end|ending)"
     f"|(流入|入口|出発|観測)?(時刻|日時)|時|時台|(ic)?(流入)?時間帯?){ANY_ZONE}",
     required=False,
     preferred="slot|timeslot|datetime|timestamp|時刻|日時|時間帯",
@@ -59,5 +59,5 @@ COLUMNS = (
 )
 # What a wide table may have for titles.
 _CLOCK = r"\d\d?(?::\d\d(?::00)?|時台?|h)?(?: ?[ap]m)?"
-HOUR = rf"(?:hour ?)?{_CLOCK}(?: ?[-~] ?{_CLOCK})?"
+HOUR = rf"(?:hour ?|hr ?)?{_CLOCK}(?: ?[-~] ?{_CLOCK})?"
 DAY = r"(?:\d{4}[-/年])?\d\d?[-/月]\d\d?(?:日|/\d{4})?(?: 00:00:00)?(?: ?\(\w{1,3}\))?"

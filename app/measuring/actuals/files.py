@@ -1,7 +1,6 @@
 """Actual travel times, from a file."""
 
 import datetime as dt
-import math
 from collections import defaultdict
 from dataclasses import replace
 from functools import partial
@@ -16,6 +15,7 @@ from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import road_named
 from app.forecasting.publishing.heads import bottlenecks_named, place_of
 from app.forecasting.slot_files import measures, places
+from app.forecasting.slot_files.averages import mean_of, slots_to_average
 from app.forecasting.slot_files.choices import one_part, one_road
 from app.forecasting.slot_files.columns import (
     passing_over,
@@ -25,7 +25,6 @@ from app.forecasting.slot_files.columns import (
     with_measure,
 )
 from app.forecasting.slot_files.series import check_one_series
-from app.forecasting.slot_files.slots import slots_of
 from app.forecasting.slot_files.titles import MINUTES
 from app.measuring.actuals.schemas import Actuals, ActualsOptions, StoredActuals
 from app.measuring.actuals.service import DatedActuals, not_yet, store_actuals
@@ -72,16 +71,15 @@ def read_actuals(
     measures.check_speeds(table, minutes, [lengths_km[trip] for trip in trips])
     queue = measures.queue_lengths_km(table) if "queue_km" in table else None
 
-    rows = defaultdict[tuple[dt.date, tuple[str, str]], dict[int, int]](dict)
-    for row, slot in enumerate(slots_of(road, table, trips, gaps)):
+    rows = defaultdict[tuple[dt.date, tuple[str, str]], dict[int, list[int]]](dict)
+    for row, slot in slots_to_average(road, table, trips, gaps).items():
         if slot.start > now:
             raise table.error(row, time_column(table), not_yet(slot.date, slot.key))
-        rows[slot.date, trips[row]][slot.index] = row
+        rows[slot.date, trips[row]].setdefault(slot.index, []).append(row)
 
     def by_slot(values: Series, date: dt.date, trip: tuple[str, str]) -> list[float | None]:
-        found = {index: float(values[row]) for index, row in rows[date, trip].items()}
-        cells = (found.get(slot.index, math.nan) for slot in road.timetable(date).slots)
-        return [None if math.isnan(cell) else cell for cell in cells]
+        own = rows[date, trip]
+        return [mean_of(values, own.get(slot.index, [])) for slot in road.timetable(date).slots]
 
     return [
         (

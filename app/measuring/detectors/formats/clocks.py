@@ -3,23 +3,19 @@
 import datetime as dt
 import re
 from functools import partial
-from pathlib import PurePosixPath
 from typing import NamedTuple
 
 import numpy as np
 
 from app.base.files.clocks import DAY_MIN
 from app.base.files.reader import missing_times
-from app.base.files.sheets import Source
-from app.base.files.stamps import TIME_COLUMNS, Stamp, stamps_in, with_dates_of_captions
+from app.base.files.stamps import TIME_COLUMNS, Stamp, stamps_in, with_dates_told
 from app.base.files.table import Table
 from app.base.files.times import DateOrder, split_zone
 from app.base.files.titles import says_ends
 from app.measuring.detectors.formats.rows import DAY_S, EPOCH, seconds_of
 from models.arrays import Indices, Mask
-from models.errors import Message
 
-_DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)(?:(\d\d)(\d\d)|\D(\d\d?)\D(\d\d?))(?!\d)")
 _AT_24 = re.compile(r"24(?<![:\d+-]24)(:00|時)")
 _EPOCH_DAY = EPOCH.toordinal()
 
@@ -35,9 +31,12 @@ class Clocks(NamedTuple):
 
 def clocks_of(table: Table, order: DateOrder | None, timezone: str | None = None) -> Clocks:
     """`timezone` is the road's, which a column of zones may name."""
+    if "hour" in table and "time" not in table and not _is_time_of_day(table, "hour"):
+        # PeMS's hourly reports have the date in that column too.
+        table = table.with_columns({"time": table.columns["hour"]}).without("hour")
     clock = next((name for name in ("time", "hour") if name in table), None)
     table, index = _with_distinct_times(table)
-    is_dated = clock == "time" and not _is_time_of_day(table)
+    is_dated = clock == "time" and not _is_time_of_day(table, "time")
     table = table if is_dated else _with_dates(table, has_clock=bool(clock))
     stamps = stamps_in(table, clock or "date", "time" if is_dated else "date", timezone, order)
     if not (clock or any(stamp.minutes for stamp in stamps)):
@@ -74,22 +73,13 @@ def _with_dates(table: Table, *, has_clock: bool) -> Table:
         table = _whole_days(table).without("date")
     if name := next((name for name in ("date", "day") if name in table), None):
         return table.with_columns({"date": table.columns[name]})
-    if has_clock and "date" in (table := with_dates_of_captions(table)):
-        return table
-    table = table.with_sheets_as("date", lambda source: _date_in(source, table.upload.name))
-    if table.is_blank("date").any() or not has_clock:
+    if not has_clock or "date" not in (table := with_dates_told(table, table.upload.name)):
         raise missing_times(table)
-    table.upload.note_for_all(Message("The date was taken from the name of each sheet or file."))
     return table
 
 
-def _date_in(source: Source, file: str) -> str:
-    found = _DATE_IN_NAME.findall(source.name) or _DATE_IN_NAME.findall(PurePosixPath(file).name)
-    return "-".join(filter(None, found[0])) if len(found) == 1 else ""
-
-
-def _is_time_of_day(table: Table) -> bool:
-    cells = table.columns["time"]
+def _is_time_of_day(table: Table, name: str) -> bool:
+    cells = table.columns[name]
     return not re.search(
         r"(?<![.,\d])\d{8}|\d[-/. 年]\d+[-/. 月]\d|^\d{5}[.,]|[a-z]{3}|^[34]\d{4}$",
         split_zone(cells.text(0))[0],

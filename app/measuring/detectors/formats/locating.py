@@ -1,11 +1,13 @@
 """Where each row is: by its post, its section's ends, or its name in another file."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
+from app.base.files.encodings import garblings
 from app.base.files.reader import missing_columns
 from app.base.files.sheets import Source
 from app.base.files.table import Table
@@ -22,6 +24,7 @@ from app.measuring.detectors.formats.wide_titles import post_named
 from models.arrays import Series
 from models.errors import Message
 
+_MOST_COMPARED = 500
 _POST_IN_CAPTION = re.compile(r"(?:キロポスト|\bKP|\bmilepost):? ?\d[\d.]*(?= [^\d~-]|$)", re.I)
 
 
@@ -57,6 +60,16 @@ def posts_of(table: Table, column: str, listed: Listed) -> Series:
     """Each row's post, or NaN. Notes the stations that have none."""
     cells = table.columns[column]
     km = np.array([listed.posts.get(plain(name), np.nan) for name in cells.texts])[cells.codes]
+    lacking = table.where(np.isnan(km)).distinct(column) if np.isnan(km).any() else []
+    if lacking:
+        check_code_pages(table.upload, lacking, listed.posts.keys() - {*cells.texts})
+    if np.isnan(km).all() and listed.posts:
+        reason = Message(
+            "The station file has none of its stations: %(names)s. It lists %(listed)s.",
+            names=listing(lacking),
+            listed=listing(listed.posts),
+        )
+        raise table.upload.error(reason)
     if np.isnan(km).all():
         raise table.upload.error(
             Message(
@@ -64,12 +77,26 @@ def posts_of(table: Table, column: str, listed: Listed) -> Series:
                 "with ID and Abs_PM or with station and km."
             )
         )
-    if lacking := table.where(np.isnan(km)).distinct(column):
+    if lacking:
         fact = Message(
             "Stations that the station file lacks were left out: %(names)s.", names=listing(lacking)
         )
         table.upload.note_for_all(fact)
     return km
+
+
+def check_code_pages(upload: Upload, lacking: Collection[str], unused: Collection[str]) -> None:
+    """A station that seems not to be listed may be there, garbled in one of the two files."""
+    for names, others in permutations((set(lacking), set(unused))):
+        for name in sorted(name for name in names if not name.isascii())[:_MOST_COMPARED]:
+            if garbled := garblings(name) & others:
+                reason = Message(
+                    "“%(name)s” is “%(garbled)s” in another code page. "
+                    "Save the readings and the station file as UTF-8.",
+                    name=name[:64],
+                    garbled=min(garbled)[:64],
+                )
+                raise upload.error(reason)
 
 
 def on_one_carriageway(

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.base.files import wholes
+from app.base.files.quantities import with_period_in_title
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Cells, Table
 from app.measuring.detectors.formats import titles
@@ -32,6 +33,8 @@ def measured(
     """`by_lanes` says that the rows are single lanes."""
     if "flow per lane" in table and not any(measure.quantity == "flow" for measure in names):
         names = {**names, Measure("flow"): "flow per lane"}
+    for name in (name for measure, name in names.items() if measure.quantity == "flow"):
+        table = with_period_in_title(table, name)
     values = {
         measure: _flows(table, name, by_lanes)
         for measure, name in names.items()

@@ -17,6 +17,7 @@ from app.measuring.detectors.formats.headed import read_headed
 from app.measuring.detectors.formats.heads import Head, header_in, heads_of, unknown_titles
 from app.measuring.detectors.formats.layouts import Layout, layout_of
 from app.measuring.detectors.formats.listed import Listed
+from app.measuring.detectors.formats.locating import check_code_pages
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.pems import is_pems, read_pems
 from app.measuring.detectors.formats.rows import Rows
@@ -123,6 +124,10 @@ class Sorter:
                 title for head in heads[:1] for title in unknown_titles(head, titles.READINGS)
             ]
             raise missing_columns(upload, [titles.SPEED.name], unknown)
+        # A station's name begins or ends its titles.
+        cuts = [(t, at) for t in layout.header.unread for at in re.finditer("[ _(]|$", t[:64])]
+        names = {name for t, at in cuts for name in (t[: at.start()], t[at.end() :])}
+        check_code_pages(upload, names, self.listed.posts)
         return self._table(upload, layout)
 
     def _pems(self, upload: Upload) -> list[Rows]:

@@ -81,7 +81,9 @@ TRAVEL_TIME = _optional(
     f"((avg|average|mean)?(travel|journey)time|tt|(平均|区間)?(旅行|所要)時間){any_of(shared.SECONDS)}",
     preferred=".*(seconds|秒)",
 )
-SPEED = _optional("speed", f"({SPEED_WORDS}){SPEED_UNIT}", preferred="(全車|断面)?(平均)?速度.*")
+SPEED = _optional(
+    "speed", f"({SPEED_WORDS}){SPEED_UNIT}(mean)?", preferred="(全車|断面)?(平均)?速度.*"
+)
 FLOW = _optional("flow", f"{FLOW_WORDS}{FLOW_UNIT}")
 LANE_FLOW = _optional(
     "flow per lane",
@@ -97,7 +99,7 @@ TIME = Column(
     "time",
     f"{ANY_ZONE}(interval|period|measurement|sensor|unix|epoch)?(time(stamp)?|tstamp|datetime|start|end|ending)"
     f"(period)?(start|end|ending|time)?(of(interval|period))?{ANY_ZONE}"
-    "|hour(ending|beginning)|\\d+minutes"
+    "|hour(ending|beginning)|he|\\d+minutes"
     f"|(観測|計測|集計)?(開始|終了)?(日時|時刻|時分|時間帯?|年月日時分?|時間コード){ANY_ZONE}",
     required=False,
     preferred=".*(start|開始).*|時間コード",

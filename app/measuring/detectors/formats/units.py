@@ -59,7 +59,8 @@ class Units:
             raise self._unclear(table.columns[name].title, "speed_unit", "kmh, mph")
         given = KMH_NAMES.get(size_of(self.options.speed_unit or "", KMH) or 0)
         self._take(table.columns[name].title, KMH_NAMES[kmh], given)
-        return kmh * table.numbers(name, unit=KMH_NAMES[kmh])
+        # In Japanese, 80キロ is a speed too.
+        return kmh * table.numbers(name, unit="km(/h)?" if kmh == 1 else KMH_NAMES[kmh])
 
     def speed_unit(self, table: Table, name: str) -> float | None:
         """In km/h."""

@@ -6,6 +6,7 @@ import zipfile
 import pytest
 
 from models.errors import InputError
+from tests.support.files import workbook, zipped
 from tests.support.slot_files import ACTUAL, ANNOUNCED, DAY, LENGTHS, actuals, baselines
 
 
@@ -186,3 +187,61 @@ def test_files_named_for_roads_are_asked_about():
 )
 def test_what_stands_apart_from_a_value_still_counts(data):
     assert actuals(data) == actuals(ACTUAL)
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"),
+    [(5400, '0"秒"'), (5400, r"#,##0\ \s;\-0"), (1.5, '0.0" h"'), (90, '0"分"_ '), (90, "0.00")],
+)
+def test_a_travel_time_is_in_the_unit_that_its_format_shows(value, shown):
+    rows = [["date", "time", "entry", "所要時間"], [DAY, "18:00", "gotemba", value]]
+    assert actuals(workbook({"a": rows}, formats={"D2": shown})) == {(DAY, "gotemba", 18): 90}
+
+
+def queue_shown(value, shown):
+    rows = [["date", "start", "peak_time", "queue", "end"], [DAY, "13:00", "18:00", value, "23:00"]]
+    (found,) = baselines(workbook({"a": rows}, formats={"D2": shown})).values()
+    return max(point["km"] for point in found["queue_km"])
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"), [(400, '0"m"'), (400, '0.0,"km"'), (0.4, '"約"0.0"キロ"')]
+)
+def test_a_queue_is_in_the_unit_that_its_format_shows(value, shown):
+    assert queue_shown(value, shown) == 0.4
+
+
+@pytest.mark.parametrize("unit", ["分", "yd", "百m", "veh/h/lane"])
+def test_a_format_with_another_unit_is_refused(unit):
+    with pytest.raises(InputError, match=f"“40 {unit}” is not a number"):
+        queue_shown(40, f'0"{unit}"')
+
+
+def test_counts_are_over_the_period_that_their_format_shows():
+    rows = [["date", "time", "交通需要"], *([DAY, f"{hour}:00", 250] for hour in range(24))]
+    formats = {f"C{row}": '0"台/5分"' for row in range(2, 26)}
+    (found,) = baselines(workbook({"a": rows}, formats=formats)).values()
+    assert found["demand_vph"] == [3000] * 24
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        f"date,HE,entry,minutes\n{DAY},19,gotemba,90",
+        f",date,time,entry,minutes\n0,{DAY},18:00,gotemba,90",
+        f",entry,minutes\n{DAY} 18:00:00,gotemba,90",
+        f"measurement_tstamp,entry,travel_time_minutes\n{DAY} 18:00:00,gotemba,90",
+        f"5 Minutes,entry,Travel Time (min)\n{DAY} 18:00,gotemba,90",
+        f",,travel_time,speed\n,,mean,mean\ntimestamp,entry,,\n{DAY} 18:00:00,gotemba,90,40",
+        zipped({"times_20270304.csv": "time,entry,minutes\n18:00,gotemba,90"}),
+    ],
+    ids=range(7),
+)
+def test_times_as_programs_export_them(data):
+    assert actuals(data) == {(DAY, "gotemba", 18): 90}
+
+
+def test_a_date_in_a_name_does_not_stand_in_for_an_unknown_column_of_dates():
+    data = zipped({"export_20270310.csv": ACTUAL.replace("date", "Trip date")})
+    with pytest.raises(InputError, match="change its title: Trip date"):
+        actuals(data)

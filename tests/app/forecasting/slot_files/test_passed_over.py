@@ -159,9 +159,9 @@ def test_a_missing_column_is_looked_for_among_the_unknown_titles():
         baselines(ANNOUNCED.replace("peak_time", "Worst"))
 
 
-def test_actuals_that_are_finer_than_the_slots_are_not_averaged():
-    with pytest.raises(InputError, match=r"15 min apart.*each slot of 60 min"):
-        actuals(f"{ACTUAL}{DAY},18:15,gotemba,80\n{DAY},18:30,gotemba,70")
+def test_actuals_whose_rows_do_not_divide_a_slot_are_refused():
+    with pytest.raises(InputError, match=r"25 min apart.*each slot of 60 min"):
+        actuals(f"{ACTUAL}{DAY},18:25,gotemba,80\n{DAY},18:50,gotemba,70")
 
 
 UNDATED = LENGTHS.replace("date,", "").replace(f"{DAY},", "")

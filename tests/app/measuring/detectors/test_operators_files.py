@@ -209,3 +209,66 @@ def test_the_two_sides_of_a_road_are_not_added_up():
     sides = {"left.csv": "1,900,45", "right.csv": "1,500,90"}
     with pytest.raises(InputError, match="rows differ"):
         read(*((name, table("km,volume,kmh", row)) for name, row in sides.items()))
+
+
+def test_units_that_only_formats_show_are_honoured():
+    rows = [["time", "KP", "交通量", "速度"]]
+    rows += [[f"2025-06-17 {hour}:00", 1000, 75, 45 / 1.609344] for hour in range(7, 11)]
+    shown = {"B": '0"m"', "C": '0"台/5分"', "D": '0" MPH"'}
+    formats = {f"{column}{row}": shown[column] for column in shown for row in range(2, 6)}
+    check(read(workbook({"a": rows}, formats=formats)))
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ",speed_kmh,speed_kmh,volume,volume\nkm,1.0,2.0,1.0,2.0\ntimestamp,,,,",
+        ",speed_kmh,,volume,\nkm,1.0,2.0,1.0,2.0\ntimestamp,,,,",
+        "km,1.0,2.0,1.0,2.0\n,speed_kmh,speed_kmh,volume,volume\ntimestamp,,,,",
+    ],
+    ids=range(3),
+)
+def test_two_levels_of_titles_as_pandas_saves_them(header):
+    rows = (f"\n2025-06-17 {hour:02}:00:00,45,50,900,950" for hour in range(7, 11))
+    check(read((header + "".join(rows)).encode()))
+
+
+@pytest.mark.parametrize("title", ["", "Hour"])
+def test_dates_with_times_under_no_title_or_under_hour(title):
+    rows = (f"\n2025-06-17 {hour:02}:00:00,1,900,45" for hour in range(7, 11))
+    check(read((f"{title},km,volume,kmh" + "".join(rows)).encode()))
+
+
+def test_he_is_the_hour_ending():
+    rows = (f"\n2025-06-17,{hour},1,900,45" for hour in range(8, 12))
+    check(read(("date,HE,km,volume,kmh" + "".join(rows)).encode()))
+
+
+def test_lanes_over_measures_over_units():
+    header = "日時,KP,走行車線,,追越車線,\n,,交通量,速度,交通量,速度\n,,台/時,km/h,台/時,km/h"
+    rows = (f"\n2025-06-17 {hour}:00,1,400,45,500,45" for hour in range(7, 11))
+    check(read((header + "".join(rows)).encode()))
+
+
+@pytest.mark.parametrize("pages", [("utf-8", "gbk"), ("gbk", "utf-8")])
+def test_a_station_is_not_lost_to_a_code_page(pages):
+    readings = table("station,volume,kmh", "Nord A,900,45", "Süd B,900,45").decode()
+    stations = "station,km\nNord A,1\nSüd B,2"
+    with pytest.raises(InputError, match=r"“Süd B” is .* another code page"):
+        read(readings.encode(pages[0]), stations.encode(pages[1]))
+
+
+def test_a_station_file_of_other_names_is_not_called_missing():
+    with pytest.raises(InputError, match=r"none of its stations: 001\. It lists 1"):
+        read(table("station,volume,kmh", "001,900,45"), b"station,km\n1,1")
+
+
+def test_a_wide_table_loses_no_station_to_a_code_page():
+    readings = table("Nord A speed_kmh,Süd B speed_kmh,West speed_kmh", "45,45,45")
+    with pytest.raises(InputError, match=r"“Süd B” is .* another code page"):
+        read(readings, "station,km\nNord A,1\nSüd B,2\nWest,3".encode("gbk"))
+
+
+def test_row_numbers_without_a_title_are_no_lane():
+    rows = (f"\n{5000 + hour},2025-06-17 {hour}:00,1,900,45" for hour in range(7, 11))
+    check(read((",time,km,volume,kmh" + "".join(rows)).encode()))
