@@ -10,13 +10,14 @@ from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
 from app.base.files.titles import words_of
 from app.sags.alignments.point_titles import CURVES, ROAD_LEVEL, VERTICAL
-from app.sags.columns import other_columns
+from app.sags.columns import ALONG_THE_ROAD, LENGTH_UNIT, other_columns
 from models.arrays import Series
 from models.errors import InputError, Message
 from models.sags.ordering import MANY_LEVELS, WIDEST_LEVELS_M
 
 _OF_THE_PLAN = re.compile(r"horizontal|\bplan\b|spiral|transition|平面|緩和|^曲線半径(?! vcr)")
 _GRADE = re.compile(r"(?i)(grade|gradient|縦断勾配|勾配)[ _]?(in|out)?[ _(\[]*(%|pct)[)\]]?")
+_CURVE_START = re.compile(f"(pvc|vpc|bvc)({ALONG_THE_ROAD}){LENGTH_UNIT}")
 _GRADE_OVER_M = 60
 _OF_THE_GROUND = re.compile(r"ground|existing|terrain|natural|\b(o?gl|eg|gh|ngl)\b|地盤|現況")
 
@@ -30,13 +31,26 @@ def without_the_plan(table: Table) -> Table:
     return reduce(Table.without, plans, table)
 
 
+def check_one_block(table: Table) -> None:
+    """A long list may be folded into blocks side by side, as Station, Level, Station 2, Level 2."""
+    stems = {re.sub(r"\d", "", squeezed(title)): title for title in table.passed_over}
+    station, level = (table.columns[name].title for name in ("station_m", "elevation_m"))
+    if {squeezed(station), squeezed(level)} <= stems.keys():
+        raise InputError(
+            "“%(column)s” begins a second block of points. Put the blocks one below the other, "
+            "or each road on its own sheet.",
+            column=stems[squeezed(station)],
+        )
+
+
 def check_unread_columns(table: Table) -> None:
     """In a table without curves, a column's numbers can show that it holds them, or the levels."""
     own = table.columns["elevation_m"].title
     levels = _numbers(table, "elevation_m")
     for name in other_columns(table):
         title, values = table.columns[name].title, _numbers(table, name)
-        if _are_like_curves(values) and not _OF_THE_PLAN.search(words_of(title)):
+        is_of_curves = _are_like_curves(values) or _CURVE_START.fullmatch(squeezed(title))
+        if is_of_curves and not _OF_THE_PLAN.search(words_of(title)):
             raise InputError(
                 "“%(column)s” may hold the vertical curves, but its title is not known. "
                 "Give their whole lengths as curve_length_m, or remove it.",

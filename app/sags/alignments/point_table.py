@@ -51,6 +51,7 @@ def read_point_table(
         table = table.where(~is_blank)
     table.require("station_m")
     table.require("elevation_m")
+    doubtful.check_one_block(table)
     if not has_curves:
         doubtful.check_unread_columns(table)
     warnings += doubtful.about_radii(table)
@@ -79,8 +80,9 @@ def _read(upload: Upload) -> Table:
         if upright := turned_upright(upload):
             return read_with_others(upright, POINT_COLUMNS, [BY_DIRECTION])
         raise InputError(
-            "%(reason)s Each point needs a row, with its distance along the road under station_m "
-            "and its height under elevation_m. Map coordinates or grades alone are not enough.",
+            "%(reason)s Each point needs a row or a column, with its distance along the road "
+            "titled station_m and its height titled elevation_m. "
+            "Map coordinates or grades alone are not enough.",
             field="file",
             reason=error.message,
         ) from None

@@ -1,6 +1,7 @@
 """A column of positions or times, and then a column for each run or vehicle."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import reduce
@@ -32,8 +33,8 @@ _NO_RUN = re.compile(
     r"|速度|車間|車頭距離|車線|平均|合計|標準偏差|勾配|標高|中央値|最[大小]|分散|全体|タイル"
 )
 _LANE = re.compile(
-    r"\blane ?\d+|\b(left|right|middle|inside|outside|inner|outer|slow|fast|driving|passing) lane"
-    r"|第.(走行)?車線|車線 ?\d+|(第.)?(走行|追い?越し?|登坂)(車線)?"
+    r"\b(left|right|middle|inside|outside|inner|outer|slow|fast|driving|passing) lane"
+    r"|\blane ?\d+|\bl\d\b|第.(走行)?車線|車線 ?\d+|(第.)?(走行|追い?越し?|登坂)(車線)?"
 )
 _ENOUGH_ROWS = 12
 _LEAST_TRAVEL = {"time_s": 30, "position_m": 5}
@@ -65,6 +66,7 @@ def from_wide_table(table: Table, axis: str, options: GridOptions) -> Measured:
     in_seconds = [name for name in runs if not _NO_SECONDS.search(table.columns[name].title)]
     if not (runs := moving if len(moving) > 1 else in_seconds):
         raise lacking(table.upload, "headway_s")
+    _check_titles_differ(table, runs)
     if others := [c.title for n, c in table.columns.items() if n not in (axis, "sheet", *runs)]:
         table.upload.note(
             Message("Columns that are no run’s were not used: %(names)s.", names=listed(others))
@@ -86,10 +88,21 @@ def _runs(table: Table, axis: str) -> list[str]:
         for name, cells in table.columns.items()
         if name != axis and any(text.lstrip("+-.,")[:1].isdigit() for text in cells.texts)
     }
-    # “Lane 2” alone says where the second vehicle is, but “lane 2 run 1” is a run.
+    runs = [name for name in words if not _NO_RUN.search(words[name])]
+    # A column may say which lane a run is in, unless all are titled as “lane 2 run 1” is.
     rests = {name: _LANE.sub("", each, count=1).strip() or each for name, each in words.items()}
-    runs = [name for name in words if not _NO_RUN.search(rests[name])]
+    in_lanes = [name for name in words if not _NO_RUN.search(rests[name])]
+    if not runs or _labelled(table, in_lanes, "lane", _lane_in, _lane_key):
+        runs = in_lanes
     return [name for name in runs if TIME_HEADWAY.search(words[name])] or runs
+
+
+def _check_titles_differ(table: Table, runs: list[str]) -> None:
+    """Titles that come round again stand under a row of lanes or conditions."""
+    counts = Counter(table.columns[name].title for name in runs)
+    title, most = counts.most_common(1)[0]
+    if most > 1 and len(counts) > 1:
+        raise table.upload.could_both_be("run", title, title)
 
 
 def _lane_in(title: str) -> str:
@@ -97,7 +110,7 @@ def _lane_in(title: str) -> str:
 
 
 def _lane_key(text: str) -> str:
-    return group_key(re.sub("(?i)lane|車線", "", text).strip())
+    return group_key(re.sub(r"(?i)lane|^l(?=\d)|車線", "", text).strip())
 
 
 def _labelled(

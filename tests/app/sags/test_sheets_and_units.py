@@ -14,7 +14,7 @@ from app.sags.muto.files import read_events, read_road
 from app.sags.oguchi.schemas import ScreenOptions
 from app.sags.oguchi.service import screen_file
 from models.errors import InputError
-from tests.app.sags.test_engineers_files import FOOT, LEVELS, RECORDS, upload
+from tests.app.sags.test_engineers_files import FOOT, LEVELS, PVIS, RECORDS, upload
 
 TITLES = ("Chainage (m)", "Level (m)")
 HEADWAYS = [(at, 2 + at % 30 / 100) for at in range(0, 200, 10)]
@@ -109,6 +109,7 @@ def test_a_gap_over_a_crest_stays_a_gap(start_m, end_m):
         (("走行", "追越"), "追越"),
         (("走行車線", "追越車線"), "追越"),
         (("Lane 1 run", "Lane 2 run"), "2"),
+        (("L1", "L2"), "2"),
     ],
 )
 def test_columns_of_several_lanes_are_not_pooled(lanes, wanted):
@@ -120,6 +121,30 @@ def test_columns_of_several_lanes_are_not_pooled(lanes, wanted):
     assert refusal.value.field == "lane"
     grid = measured(file, lane=wanted).by_position
     assert (grid.names, grid.headways_s.min()) == (titles[3:], 3)
+
+
+def test_a_column_of_each_runs_lane_is_no_run():
+    rows = [(at, headway, 1, headway, 1) for at, headway in HEADWAYS]
+    file = upload("position_m,a,a driving lane,b,b driving lane", rows)
+    assert measured(file).by_position.names == ["a", "b"]
+
+
+def test_runs_under_a_row_of_lanes_are_not_pooled():
+    rows = [(at, *[headway] * 4) for at, headway in HEADWAYS]
+    with pytest.raises(InputError, match="Several columns are called “run1”"):
+        measured(upload(",走行車線,,追越車線,\nposition_m,run1,run2,run1,run2", rows))
+
+
+def test_blocks_side_by_side_do_not_cut_the_road_short():
+    rows = [(*left, *right) for left, right in zip(LEVELS[:55], LEVELS[55:], strict=False)]
+    with pytest.raises(InputError, match="“Station 2” begins a second block"):
+        screened(upload("Station,Level,Station 2,Level 2", rows))
+
+
+def test_curves_given_by_columns_of_their_ends_are_not_dropped():
+    rows = [(at - length / 2, at, level, at + length / 2) for at, level, length in PVIS]
+    with pytest.raises(InputError, match="“PVC Station” may hold the vertical curves"):
+        screened(upload("PVC Station,PVI Station,PVI Elevation,PVT Station", rows))
 
 
 def test_unnamed_feet_get_a_warning_with_the_speed_that_metres_imply():
