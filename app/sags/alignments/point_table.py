@@ -66,16 +66,12 @@ def read_point_table(
     return [_points(names, table.where(rows), values[rows]) for names, rows in roads.items()]
 
 
-def _has_point_titles(upload: Upload) -> bool:
-    header = fullest_header(upload, POINT_COLUMNS, [BY_DIRECTION])
-    return {"station_m", "elevation_m"} <= header.names
-
-
 def _read(upload: Upload) -> Table:
     try:
         return read_with_others(upload, POINT_COLUMNS, [BY_DIRECTION])
     except InputError as error:
-        if _has_point_titles(upload):
+        header = fullest_header(upload, POINT_COLUMNS, [BY_DIRECTION])
+        if {"station_m", "elevation_m"} <= header.names:
             raise
         if upright := turned_upright(upload):
             return read_with_others(upright, POINT_COLUMNS, [BY_DIRECTION])
