@@ -102,19 +102,20 @@ def _skips(pvis: list[Pvi], warnings: list[Message]) -> list[int]:
             ends = pvis[max(n - 1 - reach, 0)], *pairs[1], pvis[min(n + reach, len(pvis) - 1)]
             before, own, after = (_grade(*pair) for pair in pairwise(ends))
             bend = 0.001 if has_curves else 0.01 + (reach + 1) * before_m / _TIGHT_RADIUS_M
-            if abs(after - before) >= bend or link_m(pvis[:n][-6:], pvis[n : n + 1]) is None:
+            is_smooth = abs(after - before) < bend
+            if not (is_smooth or has_curves) or link_m(pvis[:n][-6:], pvis[n : n + 1]) is None:
                 continue
             # The very same elevation shows one point under two stations, so less slope will do.
             slope = min(abs(before), abs(after)) if own else abs(before + after) / 2
-            if before * after > 0 and slope > max(2 * abs(own), 0.005):
+            if is_smooth and before * after > 0 and slope > max(2 * abs(own), 0.005):
                 found.append(n)
-            elif not has_curves and gap_m > WIDEST_LEVELS_M:
+            elif gap_m > WIDEST_LEVELS_M:
                 doubtful_m.append(pvis[n - 1].station_m)
     if doubtful_m:
         warnings.append(
             Message(
                 "After %(stations)s, the stations skip ahead while the elevation carries on. That "
-                "was taken as a gap in the levels. If the stations jump, give running distances.",
+                "was taken as a stretch of road. If the stations jump, give running distances.",
                 stations=", ".join(f"{at:.0f} m" for at in doubtful_m[:8])
                 + ", …" * (len(doubtful_m) > 8),
             )

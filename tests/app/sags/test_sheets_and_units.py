@@ -92,8 +92,12 @@ def test_stations_may_jump_on_the_curve_of_a_crest(station_m):
     assert major_sag(jumping_at(station_m)) == pytest.approx((2500, 5), rel=0.01)
 
 
-def test_a_jump_on_the_very_top_is_named_as_a_doubt():
-    warnings = " ".join(map(str, screened(jumping_at(1000)).warnings))
+JUMP_AT_A_PVI = [PVIS[0], (1000, 140, 0), (1500, 140, 0), (3000, 110, 600), (4700, 161, 0)]
+
+
+@pytest.mark.parametrize("file", [jumping_at(1000), upload("Station,Level,VCL", JUMP_AT_A_PVI)])
+def test_a_jump_on_the_very_top_is_named_as_a_doubt(file):
+    warnings = " ".join(map(str, screened(file).warnings))
     assert "After 1000 m, the stations skip ahead while the elevation carries on" in warnings
 
 
