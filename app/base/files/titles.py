@@ -206,4 +206,9 @@ def is_unit(text: str) -> bool:
     words = words_of(text)
     if not words:
         return "%" in text or "°" in text
-    return not text[0].isdecimal() and len(words) <= 24 and bool(_UNIT_WORDS.fullmatch(words))
+    # HR01 is an hour of the day.
+    return (
+        not re.match(r"(?i)\d|hr ?\d", text)
+        and len(words) <= 24
+        and bool(_UNIT_WORDS.fullmatch(words))
+    )

@@ -16,6 +16,7 @@ from app.base.files.reader import Column, read_table
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.base.files.upload import Upload
+from app.base.files.wide import Wide, words_at_an_end
 from app.measuring.detectors.formats import titles
 from app.measuring.detectors.formats.carriageways import (
     carriageways_in,
@@ -47,13 +48,15 @@ ROADS = (
     Column("name", "highwayname"),
     replace(titles.CARRIAGEWAY, required=True),
 )
+# As in 上りKP and 下りKP.
+_WIDE = [Wide("carriageway", words_at_an_end(shared.PLAIN_DIRECTIONS))]
 _RESERVED = "hov|hot|hv|express( lanes?)?|managed( lanes?)?"
 
 
 def station_columns(heads: Sequence[Head]) -> Sequence[Column] | None:
     """Those to read the file by, if it lists stations."""
     for columns in (_PEMS, _OTHER):
-        if header := header_in(heads, columns, _names_stations):
+        if header := header_in(heads, columns, _names_stations, _WIDE):
             return first_of_each(columns, header, ("road", "kind"))
     return None
 
@@ -105,7 +108,8 @@ def _read(
     is_whole: bool,
     listed: Listed,
 ) -> Iterator[tuple[str, Entries]]:
-    table = read_table(upload, columns or (_OTHER[0], replace(titles.STATION, required=True)))
+    columns = columns or (_OTHER[0], replace(titles.STATION, required=True))
+    table = read_table(upload, columns, wide=_WIDE)
     kinds = [column.name for column in titles.STATIONS if column.name in table]
     table = with_directions_told(table.where(~table.matches(kinds[0], TOTAL)), "carriageway")
     table = with_directions_from(table, "carriageway", *kinds)

@@ -245,3 +245,9 @@ def test_a_date_in_a_name_does_not_stand_in_for_an_unknown_column_of_dates():
     data = zipped({"export_20270310.csv": ACTUAL.replace("date", "Trip date")})
     with pytest.raises(InputError, match="change its title: Trip date"):
         actuals(data)
+
+
+def test_hours_as_columns_from_hr01_to_hr24():
+    titles, counts = zip(*((f"HR{n + 1:02}", f"{2000 + n}") for n in range(24)), strict=True)
+    (found,) = baselines(f"Volume\nDate,{','.join(titles)}\n{DAY},{','.join(counts)}").values()
+    assert found["demand_vph"] == list(range(2000, 2024))

@@ -272,3 +272,10 @@ def test_a_wide_table_loses_no_station_to_a_code_page():
 def test_row_numbers_without_a_title_are_no_lane():
     rows = (f"\n{5000 + hour},2025-06-17 {hour}:00,1,900,45" for hour in range(7, 11))
     check(read((",time,km,volume,kmh" + "".join(rows)).encode()))
+
+
+def test_a_station_file_may_have_a_column_of_posts_for_each_direction():
+    files = table("station,volume,kmh", "A,900,45"), "station,上りKP,下りKP\nA,1.4,1".encode()
+    check(read(*files, carriageway="下り"))
+    with pytest.raises(InputError, match="上り, 下り"):
+        read(*files)
