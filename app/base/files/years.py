@@ -9,10 +9,8 @@ from app.base.files.times import parse_moment, yearless_readings
 from app.base.files.titles import Column
 from models.errors import InputError, Message
 
-COLUMNS = (
-    Column("year", "year|年|西暦", required=False),
-    Column("month", "month|月", required=False),
-)
+YEAR = Column("year", "year|年|西暦", required=False)
+COLUMNS = (YEAR, Column("month", "month|月", required=False))
 _WEEKDAYS = ("月mon", "火tue", "水wed", "木thu", "金fri", "土sat", "日sun")
 _WEEKDAY = re.compile(
     r"(?<=\()[月火水木金土日]|[月火水木金土日](?=曜)|\b(mon|tue|wed|thu|fri|sat|sun)"

@@ -15,6 +15,7 @@ from app.base.files.spelling import BadCell, squeezed
 from app.base.files.table import Table
 from app.base.files.times import date_order_in
 from app.base.files.upload import Upload
+from app.base.files.years import YEAR
 from app.base.problems import explain
 from app.forecasting.calendars.date_ranges import last_of_range, with_ranges_apart
 from app.forecasting.corridors.calendar_entries import MOST_ENTRIES, CalendarEntry, EntryKind
@@ -36,7 +37,7 @@ _COLUMNS = (
     Column(
         "last", "(last|ends?|until|to|through)(date|day)?|終了(年月)?日?|最終日|至", required=False
     ),
-    Column("year", "year|年|西暦", required=False),
+    YEAR,
     Column("name_en", "name(en|(in)?english)|english(name)?|英語名|名称英語", required=False),
     Column("name_ja", "name(ja|(in)?japanese)|japanese(name)?|日本語名|名称日本語", required=False),
     Column(

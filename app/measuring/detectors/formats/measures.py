@@ -11,7 +11,7 @@ from app.base.files.quantities import with_period_in_title
 from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Cells, Table
 from app.measuring.detectors.formats import titles
-from app.measuring.detectors.formats.notes import listing
+from app.measuring.detectors.formats.notes import listing, only_one
 from app.measuring.detectors.formats.part_columns import Measure, by_lane
 from app.measuring.detectors.formats.part_notes import classes_note
 from app.measuring.detectors.formats.units import Units, is_npmrds
@@ -68,11 +68,7 @@ def with_items_apart(table: Table, units: Units) -> tuple[Table, dict[Measure, s
     for column in (titles.SPEED, titles.FLOW):
         found = [item for item in items if re.fullmatch(column.pattern, squeezed(item))]
         if len(found) > 1:
-            raise table.error(
-                int(table.holds("item", found[1:]).argmax()),
-                "item",
-                Message("Only one of these can be read: %(names)s.", names=listing(found)),
-            )
+            raise table.error(int(table.holds("item", found[1:]).argmax()), "item", only_one(found))
         if found:
             codes = np.where(table.holds("item", found), values.codes, len(values.texts))
             columns[column.name] = Cells(found[0], [*values.texts, ""], codes, values.origins)
@@ -95,8 +91,7 @@ def with_items_apart(table: Table, units: Units) -> tuple[Table, dict[Measure, s
 def _with_unit(table: Table, cells: Cells) -> Cells:
     own = table.where(table.holds("item", [cells.title]))
     if len(units := own.distinct("unit") if "unit" in table else [""]) > 1:
-        reason = Message("Only one of these can be read: %(names)s.", names=listing(units))
-        raise own.error(0, "unit", reason)
+        raise own.error(0, "unit", only_one(units))
     return replace(cells, title=f"{cells.title} {units[0]}".strip())
 
 

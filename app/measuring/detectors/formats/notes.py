@@ -14,6 +14,10 @@ def listing(names: Iterable[str]) -> str:
     return listed(sorted(names))
 
 
+def only_one(names: Iterable[str]) -> Message:
+    return Message("Only one of these can be read: %(names)s.", names=listing(names))
+
+
 def notes_on(uploads: Sequence[Upload]) -> list[Message]:
     """Files of which the same is said share a note, and of many similar notes a few are kept."""
     kinds = defaultdict[str, dict[str, list[Message]]](dict)

@@ -10,7 +10,7 @@ import numpy as np
 
 from app.base.files import titles as shared
 from app.base.files.quantities import durations_min, with_plain_posts
-from app.base.files.spelling import listed, squeezed
+from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.base.files.titles import (
     KM_PER_MILE,
@@ -23,6 +23,7 @@ from app.base.files.titles import (
 )
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats import titles
+from app.measuring.detectors.formats.notes import only_one
 from app.measuring.detectors.formats.options import ReadOptions
 from models.arrays import Series
 from models.errors import InputError, Message
@@ -179,10 +180,7 @@ def _said_around(table: Table, unit_of: Callable[[str], T | None]) -> T | None:
     for texts in (table.distinct("unit") if "unit" in table else [], sorted(lines)):
         found = {unit: text for text in texts if (unit := unit_of(text)) is not None}
         if len(found) > 1:
-            reason = Message(
-                "Only one of these can be read: %(names)s.", names=listed(found.values())
-            )
-            raise table.upload.error(reason)
+            raise table.upload.error(only_one(found.values()))
         if found:
             return next(iter(found))
     return None
