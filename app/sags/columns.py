@@ -10,7 +10,6 @@ from itertools import islice
 import numpy as np
 
 from app.base.files.headers import Header, HeaderSearch
-from app.base.files.lines import TOTAL
 from app.base.files.merged import filled_down
 from app.base.files.quantities import unit_around
 from app.base.files.reader import read_table
@@ -124,22 +123,6 @@ def other_columns(table: Table) -> list[str]:
 
 def rows_named(table: Table, chosen: Mask) -> str:
     return listed(table.row_numbers[chosen].tolist(), 5)
-
-
-def without_totals(table: Table, *names: str, called: str = TOTAL) -> Table:
-    """Less the rows that one of these columns calls a total."""
-    is_total = np.zeros(len(table), bool)
-    for name in filter(table.__contains__, names):
-        is_total |= table.matches(name, f"({called}):?")
-    return passed_over_as_totals(table, is_total)
-
-
-def passed_over_as_totals(table: Table, is_total: Mask) -> Table:
-    if not is_total.any() or is_total.all():
-        return table
-    rows = rows_named(table, is_total)
-    table.upload.note(Message("Rows passed over as totals: %(rows)s.", rows=rows))
-    return table.where(~is_total)
 
 
 @contextmanager

@@ -41,9 +41,9 @@ def read_table(
 ) -> Table:
     """The rows of every sheet, or file in a zip, that has the same header as the first.
 
-    `Table.by_sheet` takes them apart again, and `sheet` names the only one to read. Titles state
-    units, so they must be the very same, unless `meaning` says what one means for its column,
-    or by None that a sheet may lack it. The tables of other sheets are added to `unlike`.
+    `sheet` names the only one to read. Titles state units, so they must be the very same,
+    unless `meaning` says what one means for its column, or by None that a sheet may lack it.
+    The tables of other sheets are added to `unlike`.
     With `keep_others`, columns that were not asked for are kept too, as "column 3" and so on.
     The first of `wide` that fits the titles is stacked.
     """

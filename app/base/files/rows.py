@@ -13,6 +13,7 @@ from app.base.files.lines import TOTAL, filled, is_line, is_note, words_in
 from app.base.files.sheets import Sheet
 from app.base.files.spelling import is_value, listed, tidy
 from app.base.files.table import Cells, Table
+from models.arrays import Mask
 from models.errors import InputError, Message
 
 # Few enough to stay in the processor's cache, and to wake the garbage collector seldom.
@@ -73,15 +74,20 @@ def rows_under(
     return table.where(~is_filler) if is_filler.any() else table, notes
 
 
-def without_totals(table: Table, *names: str) -> Table:
+def without_totals(table: Table, *names: str, called: str = TOTAL) -> Table:
     """Each date's or station's total may follow its rows, with a word in one of these columns."""
-    for name in names:
-        if name in table and (totals := table.matches(name, TOTAL)).any() and not totals.all():
-            rows = listed(dict.fromkeys(table.row_numbers[totals].tolist()), 5)
-            fact = Message("Rows passed over as notes, totals or headers: %(rows)s.", rows=rows)
-            table.upload.note(fact)
-            table = table.where(~totals)
-    return table
+    is_total = np.zeros(len(table), bool)
+    for name in filter(table.__contains__, names):
+        is_total |= table.matches(name, f"({called}):?")
+    return passed_over_as_totals(table, is_total)
+
+
+def passed_over_as_totals(table: Table, is_total: Mask) -> Table:
+    if not is_total.any() or is_total.all():
+        return table
+    rows = listed(dict.fromkeys(table.row_numbers[is_total].tolist()), 5)
+    table.upload.note(Message("Rows passed over as notes, totals or headers: %(rows)s.", rows=rows))
+    return table.where(~is_total)
 
 
 def _note_rows(sheet: Sheet, texts: Mapping[int, str]) -> None:

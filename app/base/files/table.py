@@ -69,18 +69,10 @@ class Table:
     def source_of(self, row: int) -> Source:
         return self.sources[self.source_codes[row] if len(self) else 0]
 
-    def by_sheet(self) -> list[tuple[str, "Table"]]:
-        """Each sheet's name and rows, for sheets that may be different roads."""
-        return [(self.sources[n].name, self.where(self.source_codes == n)) for n in self._sheets]
-
     @property
     def sheet_names(self) -> list[str]:
-        return [self.sources[n].name for n in self._sheets]
-
-    @property
-    def _sheets(self) -> Indices:
-        """Those that have rows."""
-        return np.flatnonzero(np.bincount(self.source_codes))
+        """Of those that have rows."""
+        return [self.sources[n].name for n in np.flatnonzero(np.bincount(self.source_codes))]
 
     @property
     def labels(self) -> list[Cells]:

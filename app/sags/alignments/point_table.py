@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from app.base.files.rows import passed_over_as_totals, without_totals
 from app.base.files.table import Table
 from app.base.files.upload import Upload
 from app.sags import limits
@@ -18,11 +19,9 @@ from app.sags.columns import (
     fullest_header,
     length_unit_of,
     metres,
-    passed_over_as_totals,
     read_with_others,
     rows_named,
     unit_above,
-    without_totals,
 )
 from app.sags.station_numbers import stations_m
 from models.arrays import Series

@@ -8,12 +8,12 @@ import numpy as np
 
 from app.base.files.numbers import decimal_mark_in, parse_number
 from app.base.files.reader import read_rows
+from app.base.files.rows import without_totals
 from app.base.files.sheets import Sheet, sheets_of
 from app.base.files.spelling import BadCell, listed, squeezed, tidy
 from app.base.files.titles import METRES, SECONDS, size_of
 from app.base.files.upload import Upload
 from app.sags import limits
-from app.sags.columns import without_totals
 from app.sags.measurements.headway_tables import headways_in, is_even, measured_on
 from app.sags.measurements.measured import Grid, GridOptions, Measured
 from app.sags.measurements.records import refuse_unused

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from app.base.files.choosing import one_direction, one_of, with_directions_from
+from app.base.files.rows import without_totals
 from app.base.files.table import Table
 from app.base.files.titles import SECONDS, unit_in
 from app.sags import limits
-from app.sags.columns import length_unit_of, other_columns, unit_above, without_totals
+from app.sags.columns import length_unit_of, other_columns, unit_above
 from app.sags.measurements.clocks import readings
 from app.sags.measurements.groups import check_one_group, chosen_group, group_key, has_namesakes
 from app.sags.measurements.measured import GridOptions

@@ -11,12 +11,12 @@ import numpy as np
 from app.base.files.choosing import one_direction, one_of
 from app.base.files.directions import direction_in, direction_of
 from app.base.files.quantities import unit_around
+from app.base.files.rows import without_totals
 from app.base.files.spelling import listed
 from app.base.files.table import Cells, Table
 from app.base.files.titles import METRES, SECONDS, unit_in, words_of
 from app.base.files.wide import merged_codes
 from app.sags import limits
-from app.sags.columns import without_totals
 from app.sags.measurements.groups import group_key
 from app.sags.measurements.headway_tables import TIME_HEADWAY, headways_in, is_even, measured_on
 from app.sags.measurements.measured import Grid, GridOptions, Measured

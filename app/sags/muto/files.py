@@ -8,6 +8,7 @@ from itertools import compress
 import numpy as np
 
 from app.base.files.reader import Column, missing_columns, read_table
+from app.base.files.rows import without_totals
 from app.base.files.spelling import BadCell, listed, squeezed
 from app.base.files.table import Table
 from app.base.files.titles import DIRECTION
@@ -16,7 +17,7 @@ from app.sags import limits
 from app.sags.alignments.alignment import AlignmentOptions
 from app.sags.alignments.point_titles import BY_DIRECTION, POINT_COLUMNS
 from app.sags.alignments.reader import is_design_file, read_alignments
-from app.sags.columns import fullest_header, in_file, read_every_sheet, without_totals
+from app.sags.columns import fullest_header, in_file, read_every_sheet
 from app.sags.muto.sag_table import DERIVED_FROM, MAIN_FEATURES, MEASURED, SagTable, with_derived
 from models.arrays import Series
 from models.errors import InputError, Message

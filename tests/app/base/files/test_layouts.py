@@ -46,7 +46,7 @@ def test_every_sheet_with_the_header_is_read_and_the_others_are_named():
     sheets = {"About": "Made up", "a": FOURTH, "b": FIFTH, "old": FIFTH}
     table = table_of(workbook(sheets | {"metres": FIFTH.replace("km", "m")}, hidden=["old"]))
     assert rows_of(table) == BOTH
-    assert [(name, len(part)) for name, part in table.by_sheet()] == [("a", 2), ("b", 2)]
+    assert [table.source_of(row).name for row in range(len(table))] == ["a", "a", "b", "b"]
     for note in ("read: a, b.", "same header: About, metres.", "Hidden sheets passed over: old."):
         assert note in notes_of(table)
 
