@@ -94,7 +94,7 @@ def test_a_drop_hinders_the_bottleneck_that_it_names(two_heads_site):
     drops = site.operator.get(f"{PLAIN}/capacity-drops").json()
     assert [each["bottleneck"] for each in drops] == ["bend", "dip"]
     assert read(site, exit="middle").json()["slots"][2]["trip_min"] == pytest.approx(30 + 35)
-    assert "closed at The bend" in site.anyone.get(f"/routes/plain/forecasts/{SATURDAY}").text
+    assert "closed near The bend" in site.anyone.get(f"/routes/plain/forecasts/{SATURDAY}").text
     unknown = drop | {"capacity_vph": 0, "bottleneck": "tunnel"}
     refusal = site.operator.post(f"{PLAIN}/capacity-drops", json=unknown)
     assert fields_at_fault(refusal) == ["bottleneck"]
