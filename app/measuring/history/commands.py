@@ -144,7 +144,9 @@ def _survey(
         if not timezone:
             raise InputError("Files need --timezone. For a stored set, give --set.")
         return Survey(read_files(files, given).readings, timezone)
-    if unused := [name for name in ReadOptions.model_fields if given.params.get(name)]:
+    # The direction is the forecast's option too.
+    for_files = (name for name in ReadOptions.model_fields if name != "direction")
+    if unused := list(filter(given.params.get, for_files)):
         option = "--" + unused[0].replace("_", "-")
         raise InputError("This is for reading files. A stored set needs none.", field=option)
     with command_context() as context:

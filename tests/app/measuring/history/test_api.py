@@ -94,6 +94,7 @@ def test_the_commands_test_a_stored_set_as_they_do_its_file(sqlite_site, tmp_pat
     ):
         table = run(f"{command} --set sim").stdout
         assert table == run(f"{command} f.csv --timezone Asia/Tokyo").stdout != ""
+        assert run(f"{command} --set sim --direction increasing").stdout == table
     for row in "Days 7", "forecast, min 0.48", "like days 0.48", "ratio 1.00", "range 81 % of 336":
         assert row in " ".join(table.split())
     assert run("hindcast --set sim --corridor road").stdout.startswith("From 2025-06-08:")
