@@ -78,8 +78,10 @@ def _chosen(every: list[Points], wanted: str | None, faults: list[InputError]) -
     chosen = [each for each in every if not wanted or wanted in (each.name, *each.aliases)]
     designed = {each.road for each in chosen if not each.is_surface}
     if wanted and not chosen:
-        if own := [f for f in faults if wanted in str(f.message.values["name"]).split(" / ")]:
-            raise own[0]
+        for fault in faults:
+            name = str(fault.message.values["name"])
+            if wanted in (name, *name.split(" / ")):
+                raise fault
         raise InputError(
             "No usable profile is called “%(name)s”. The file has: %(known)s.",
             field="profile",

@@ -182,7 +182,7 @@ def _is_point_table(upload: Upload) -> bool:
     if "downstream_grade_pct" not in header.names:
         return True
     # A report of PVIs has a “Grade out” too, but none after the road's end.
-    table = read_table(replace(upload, notes=[]), [*POINT_COLUMNS, *climbs])
+    table = read_table(replace(upload, notes=[]), [*POINT_COLUMNS, *climbs], wide=[BY_DIRECTION])
     grades = table.columns["downstream_grade_pct"]
     return "out" in grades.title.lower() and bool(grades.matches("[0.,% ]*")[-1])
 

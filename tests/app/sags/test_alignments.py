@@ -229,3 +229,9 @@ def test_an_apostrophe_means_feet(screen):
     rows = "0+00.00',100.00',\n15+00.00',85.00',400.00'\n30+00.00',115.00',\n"
     (sag,) = screen("PVI Station,PVI Elevation,Curve Length\n" + rows)["sags"]
     assert factors(sag)[:3] == pytest.approx([1500 * 0.3048, 3, 400 / 0.03 * 0.3048])
+
+
+@pytest.mark.parametrize("name", ["Bad", "Main / Bad"])
+def test_a_broken_profile_that_is_chosen_says_what_is_wrong_with_it(screen, name):
+    content = landxml(f'{POINTS}</ProfAlign><ProfAlign name="Bad"><PVI>0 oops</PVI>')
+    assert "oops" in screen(content, 422, profile=name)["detail"]

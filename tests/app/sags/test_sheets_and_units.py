@@ -206,3 +206,10 @@ def test_a_refusal_lists_the_unknown_titles(read, header, unknown):
     with pytest.raises(InputError) as refusal:
         read(upload(header, RECORDS))
     assert f"change its title: {unknown}." in str(refusal.value)
+
+
+def test_points_with_a_level_for_each_direction_and_a_grade_out_are_ranked_as_a_road():
+    rows = [(0, 100, 101, -2), (500, 90, 91, 2), (1000, 100, 101, "")]
+    file = upload("station_m,NB elevation,SB elevation,grade out", rows)
+    road = read_road(file, ["uphill_index"], AlignmentOptions(), [])
+    assert {name.split(" m ")[0] for name in road.names} == {"NB 500", "SB 500"}
