@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import Indices, Series
+from models.detectors.pieces import reach_of
 from models.detectors.readings import Direction
 from models.errors import InputError
 
 SAME_POST_KM = 0.005
-_LEAST_REACH_KM = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +37,7 @@ class Stretch:
 
     @property
     def reach_km(self) -> float:
-        """How far beyond the outermost stations their readings are taken to hold."""
-        return float(np.diff(self.km).max(initial=_LEAST_REACH_KM))
+        return reach_of(self.km)
 
     def upstream_km(self, km: Series | float) -> Series:
         return np.asarray(self.sign * (self.bottleneck_km - km))

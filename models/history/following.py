@@ -9,6 +9,7 @@ import numpy as np
 
 from models.arrays import Indices, Mask, Series
 from models.detectors.days import LocalDay
+from models.detectors.pieces import posts_between, stations_of
 from models.detectors.readings import Readings
 from models.detectors.robust import quantile, ratio
 
@@ -19,7 +20,6 @@ _LONGEST_TRIP_MIN = 720
 _SLOWEST_KMH = 1
 _CLEAR_ROAD_SHARE = 0.85
 _DAYS_AT_ONCE = 64
-_SAME_POST_KM = 0.001
 
 
 class Vehicles(NamedTuple):
@@ -56,10 +56,7 @@ class SpeedField:
     def posts_km(self) -> Series:
         """The ends of the pieces, in the order of travel."""
         low_km, high_km = sorted((self.from_km, self.to_km))
-        inside = (self._halfway_km > low_km + _SAME_POST_KM) & (
-            self._halfway_km < high_km - _SAME_POST_KM
-        )
-        posts_km = np.concatenate([[low_km], self._halfway_km[inside].round(4), [high_km]])
+        posts_km = posts_between(low_km, high_km, self.readings.km)
         return posts_km if self.from_km < self.to_km else posts_km[::-1]
 
     @property
@@ -69,7 +66,7 @@ class SpeedField:
     @cached_property
     def stations(self) -> Indices:
         """That of each piece."""
-        return np.searchsorted(self._halfway_km, (self.posts_km[:-1] + self.posts_km[1:]) / 2)
+        return stations_of(self.posts_km, self.readings.km)
 
     def vehicles(self, days: Sequence[LocalDay]) -> Iterator[Vehicles]:
         """For each day, vehicles spread evenly over each slot."""
@@ -113,10 +110,6 @@ class SpeedField:
         row = np.searchsorted(starts_min, times_min + 1e-6, side="right") - 1
         age_min = times_min - starts_min[row] - self.readings.step_min
         return row, (row >= 0) & (age_min < _LONGEST_GAP_MIN)
-
-    @property
-    def _halfway_km(self) -> Series:
-        return (self.readings.km[:-1] + self.readings.km[1:]) / 2
 
     @cached_property
     def _filled(self) -> tuple[Series, Series]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from models.arrays import Series
 from models.detectors.days import DayKind, LocalDay
+from models.detectors.pieces import reach_of
 from models.detectors.readings import Direction, Readings
 from models.errors import InputError
 from models.history.following import SpeedField
@@ -19,7 +20,6 @@ from models.history.record import Record
 from models.history.roles import Marks
 from models.history.stations import Stations
 
-_LEAST_REACH_KM = 2.0
 _SHORTEST_TRIP_KM = 0.05
 _FORECASTERS_KEPT = 3
 
@@ -122,7 +122,7 @@ def is_within_reach(km: float, stations_km: Series) -> bool:
     """The outermost stations' readings are taken to hold a little way beyond them."""
     if not len(stations_km):
         return False
-    reach_km = np.diff(stations_km).max(initial=_LEAST_REACH_KM)
+    reach_km = reach_of(stations_km)
     return bool(stations_km[0] - reach_km <= km <= stations_km[-1] + reach_km)
 
 

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.forecast import LARGE_ERROR_MIN
 from models.history.hindcast import Tested
-
-LARGE_ERROR_MIN = 30
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Indices, Mask, Series
+from models.detectors.pieces import posts_between, reach_of, stations_of
 from models.detectors.readings import Readings
 from models.detectors.robust import ratio
 from models.live.screening import false_now, latest
@@ -15,7 +16,7 @@ Ends = tuple[float, float]
 LOOKBACK_MIN = 1440
 _WINDOW_ENDS_MIN = (15, 30, 60, 180)
 _LATE_MIN = 15
-_LEAST_REACH_KM, _SHORTEST_KM, _SAME_POST_KM = 2.0, 0.05, 0.001
+_SHORTEST_KM = 0.05
 
 
 class Views(NamedTuple):
@@ -67,8 +68,7 @@ class Watch:
             return None
         regular = _regular(readings, slice(first, end), stations_km)
         is_false = false_now(regular)
-        halfway_km = (stations_km[:-1] + stations_km[1:]) / 2
-        stations = np.searchsorted(halfway_km, (posts_km[:-1] + posts_km[1:]) / 2)
+        stations = stations_of(posts_km, stations_km)
         return cls(regular.without(is_false), is_false[:, stations], posts_km, stations)
 
     def rows_by(self, times_min: Series) -> Indices:
@@ -96,15 +96,12 @@ class Watch:
 
 def _posts(ends_km: Ends, stations_km: Series) -> Series:
     """The outermost stations' readings hold a little way beyond them, as in the history."""
-    reach_km = np.diff(stations_km).max(initial=_LEAST_REACH_KM)
     inner_km = np.clip(ends_km, stations_km[0], stations_km[-1])
-    is_near = np.abs(inner_km - ends_km) <= reach_km
+    is_near = np.abs(inner_km - ends_km) <= reach_of(stations_km)
     low_km, high_km = np.sort(np.where(is_near, ends_km, inner_km.round(4)))
     if high_km - low_km < _SHORTEST_KM or stations_km[0] > high_km or stations_km[-1] < low_km:
         return np.empty(0)
-    halfway_km = (stations_km[:-1] + stations_km[1:]) / 2
-    inside = (halfway_km > low_km + _SAME_POST_KM) & (halfway_km < high_km - _SAME_POST_KM)
-    posts_km = np.concatenate([[low_km], halfway_km[inside].round(4), [high_km]])
+    posts_km = posts_between(low_km, high_km, stations_km)
     return posts_km if ends_km[0] < ends_km[1] else posts_km[::-1]
 
 
