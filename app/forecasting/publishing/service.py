@@ -36,7 +36,7 @@ def publish(
             revised = revisions(session, road, drafts, keep_others=keep_others)
             checked = {date: _checked(road, date, each.baseline) for date, each in revised.items()}
             inputs = load_inputs(session, road, drafts, checked)
-        return [(inputs.forecast(date), revision) for date, revision in revised.items()]
+        return [(inputs.only_for(date).forecast(date), each) for date, each in revised.items()]
     with changing(context, corridor_id) as (session, road):
         revised = revisions(session, road, drafts, keep_others=keep_others)
         for date, each in revised.items():
