@@ -4,17 +4,17 @@ import datetime as dt
 import gzip
 import re
 from itertools import groupby
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import check_page, sign_in
 from tests.support.jobs import wait_until
+from tests.support.needs import PUBLIC_DATA
 from tests.support.servers import serving_in_thread
 from tests.support.site import column
 
-FILE = Path(__file__).parents[3] / "shared/data/detectors/freeway1-taiwan-south.csv.gz"
+FILE = PUBLIC_DATA / "detectors/freeway1-taiwan-south.csv.gz"
 pytestmark = pytest.mark.skipif(not FILE.exists(), reason="The public detector data are not here")
 ROAD, SET = "/api/v1/corridors/freeway", "/api/v1/detectors/freeway"
 # Made-up names and posts.

@@ -1,6 +1,9 @@
 import os
+from pathlib import Path
 
 import pytest
+
+PUBLIC_DATA = Path(__file__).parents[3] / "shared" / "data"
 
 
 def unavailable(reason):

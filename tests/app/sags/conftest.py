@@ -1,5 +1,4 @@
 import os
-from pathlib import Path
 
 import pytest
 from fastapi.testclient import TestClient
@@ -7,8 +6,7 @@ from fastapi.testclient import TestClient
 from app.base.settings import Settings
 from app.main import build_app
 from tests.support.damage import damaged
-
-PUBLIC_DATA = Path(__file__).parents[4] / "shared" / "data"
+from tests.support.needs import PUBLIC_DATA
 
 
 @pytest.fixture(scope="session")

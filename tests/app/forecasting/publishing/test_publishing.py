@@ -1,5 +1,4 @@
 import os
-from pathlib import Path
 
 import pytest
 
@@ -7,12 +6,13 @@ from tests.support.commands import call_command
 from tests.support.corridors import plain_road, queue
 from tests.support.damage import damaged
 from tests.support.databases import on_one_database
+from tests.support.needs import PUBLIC_DATA
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, column, fields_at_fault, inputs_of
 
 CONSOLE = "/operator/corridors/tomei-inbound"
 THURSDAY = "2027-08-05"
 ANNOUNCED = {"start": "13:00", "peak": "18:00", "peak_km": 35, "end": "25:00"}
-REAL_ANNOUNCEMENTS = Path(__file__).parents[5] / "shared/data/tomei-announced-forecasts.csv"
+REAL_ANNOUNCEMENTS = PUBLIC_DATA / "tomei-announced-forecasts.csv"
 
 
 def upload(site, data, road=TOMEI, **options):

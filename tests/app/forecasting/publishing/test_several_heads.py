@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import pytest
 
 from app.forecasting.corridors.names import Name
@@ -7,13 +5,14 @@ from app.forecasting.publishing.heads import bottlenecks_named
 from tests.support.commands import call_command
 from tests.support.corridors import queue
 from tests.support.example import OUTBOUND, publish_outbound
+from tests.support.needs import PUBLIC_DATA
 from tests.support.site import column, fields_at_fault, inputs_of
 
 CONSOLE = "/operator/corridors/tomei-outbound"
 DATE = "2027-08-05"
 ANNOUNCED = {"start": "05:00", "peak": "07:00", "peak_km": 20, "end": "17:00"}
 QUEUE = queue(("05:00", 0), ("07:00", 20), ("17:00", 0))
-REAL_ANNOUNCEMENTS = Path(__file__).parents[5] / "shared/data/tomei-announced-forecasts.csv"
+REAL_ANNOUNCEMENTS = PUBLIC_DATA / "tomei-announced-forecasts.csv"
 
 
 @pytest.fixture

@@ -1,7 +1,6 @@
 import datetime as dt
 import gzip
 from math import nan
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,8 +13,9 @@ from app.measuring.detectors.formats.reading import read_detectors, read_files
 from app.measuring.detectors.formats.summary import time_notes
 from models.errors import InputError
 from tests.support.datex import measured, site_table
+from tests.support.needs import PUBLIC_DATA
 
-REAL = Path(__file__).parents[5] / "shared" / "data" / "feeds"
+REAL = PUBLIC_DATA / "feeds"
 real = pytest.mark.skipif(not REAL.exists(), reason="The real DATEX II samples are not here.")
 
 TWO_LANES = {

@@ -1,13 +1,13 @@
 """Public data that the repository does not hold: see docs/detectors.md."""
 
 import json
-from pathlib import Path
 
 import pytest
 
+from tests.support.needs import PUBLIC_DATA
 from tests.support.servers import run_command
 
-DATA = Path(__file__).parents[5] / "shared" / "data" / "detectors"
+DATA = PUBLIC_DATA / "detectors"
 I15 = DATA / "i15-utah.csv"
 pytestmark = pytest.mark.skipif(not I15.exists(), reason="The public detector data are not here")
 

@@ -1,7 +1,6 @@
 """Calibration on public data that the repository does not hold: see docs/detectors.md."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,8 +10,9 @@ from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.reading import read_detectors
 from app.measuring.detectors.schemas import CorridorOptions
+from tests.support.needs import PUBLIC_DATA
 
-DATA = Path(__file__).parents[5] / "shared" / "data" / "detectors"
+DATA = PUBLIC_DATA / "detectors"
 pytestmark = pytest.mark.skipif(not DATA.exists(), reason="The public detector data are not here")
 
 

@@ -1,13 +1,13 @@
 """Public data that the repository does not hold: see docs/history.md."""
 
 import json
-from pathlib import Path
 
 import pytest
 
 from tests.support.commands import call_command
+from tests.support.needs import PUBLIC_DATA
 
-DATA = Path(__file__).parents[5] / "shared" / "data" / "detectors"
+DATA = PUBLIC_DATA / "detectors"
 pytestmark = pytest.mark.skipif(not DATA.exists(), reason="The public detector data are not here")
 ROADS = {
     "freeway1-taiwan-south.csv.gz": ("Asia/Taipei", "2021-03-22", 0.04),
