@@ -44,7 +44,7 @@ def list_operator_keys(context: Running) -> list[NamedKey]:
 @protected.post("/operator-keys", status_code=201)
 def create_operator_key(context: Running, request: NamedKeyRequest) -> NewNamedKey:
     """A key that works as the token does, and puts its name in the audit log."""
-    return partners.as_named(partners.create_key(context, request.name, OPERATOR))
+    return NewNamedKey.of(partners.create_key(context, request.name, OPERATOR))
 
 
 @protected.delete("/operator-keys/{number}")

@@ -7,7 +7,7 @@ from sqlalchemy import Select, delete, select
 from sqlalchemy.orm import Session
 
 from app.base.access import audit
-from app.base.access.schemas import NewNamedKey, NewPartnerKey, PartnerKey
+from app.base.access.schemas import NewPartnerKey, PartnerKey
 from app.base.access.tables import PartnerKeyRow
 from app.base.access.token import digest
 from app.base.context import Context
@@ -42,10 +42,6 @@ def add_key(context: Context, session: Session, name: str, grant: Grant) -> NewP
     summary = Message("Created a key for %(partner)s.", partner=_holder(row))
     audit.log(context, session, "key.created", None, summary)
     return NewPartnerKey(**dict(PartnerKey.model_validate(row)), key=key)
-
-
-def as_named(created: NewPartnerKey) -> NewNamedKey:
-    return NewNamedKey(name=created.partner, **dict(created))
 
 
 def all_keys(context: Context, grant: Grant) -> list[PartnerKey]:

@@ -1,6 +1,7 @@
 """Keys and the audit log, as JSON."""
 
 import datetime as dt
+from typing import Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -38,7 +39,7 @@ class NamedKey(BaseModel):
     revoked_at: dt.datetime | None
 
     @classmethod
-    def of(cls, key: PartnerKey) -> "NamedKey":
+    def of(cls, key: PartnerKey) -> Self:
         return cls(name=key.partner, **dict(key))
 
 

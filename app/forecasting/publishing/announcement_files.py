@@ -2,7 +2,6 @@
 
 import datetime as dt
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -52,17 +51,16 @@ COLUMNS = (
 
 def with_spans_parted(table: Table) -> Table:
     """A column such as 13時～23時 is both the start and the end. Alone, it gives neither."""
-    columns = dict(table.columns)
     is_announced = "peak_time" in table or "peak_km" in table
     for name in ("span", "start", "time") if is_announced and "end" not in table else ():
         texts = list(filter(None, table.distinct(name))) if name in table else []
         if any(map(is_span, texts)):
             whole = [text if is_span(text) else "" for text in table.texts(name)]
             ends = table.with_texts(name, whole).columns[name]
-            return replace(table, columns={**columns, "start": columns[name], "end": ends})
+            return table.with_columns({"start": table.columns[name], "end": ends})
     if "span" in table and "start" not in table and (is_announced or "time" not in table):
-        columns["start"] = columns["span"]
-    return replace(table, columns=columns)
+        return table.with_columns({"start": table.columns["span"]})
+    return table
 
 
 def read_announcements(

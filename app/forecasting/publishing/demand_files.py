@@ -56,7 +56,7 @@ def with_directions_apart(table: Table) -> Table:
     if not (cells.origins and any(ways)):
         return table
     apart = {"direction": replace(cells, texts=ways), "class": replace(cells, texts=classes)}
-    return replace(table, columns=table.columns | apart)
+    return table.with_columns(apart)
 
 
 def read_demand(road: Road, table: Table, bottleneck: str) -> dict[dt.date, QueueBaseline]:
@@ -110,8 +110,7 @@ def _unnamed_total_only(table: Table, name: str) -> Table:
         return table
     kept = [text for text in found if key(text) == total]
     note_choice(table, name, kept, (text for text in found if text not in kept))
-    table = table.where(table.holds(name, kept))
-    return replace(table, columns={n: cells for n, cells in table.columns.items() if n != name})
+    return table.where(table.holds(name, kept)).without(name)
 
 
 def _without_subclasses(table: Table) -> Table:

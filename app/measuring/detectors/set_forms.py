@@ -6,14 +6,14 @@ from typing import TypeVar
 from fastapi import Request, Response
 from pydantic import BaseModel
 
-from app.base.files.typed import number_or_text
+from app.base.files.typed import filled, number_or_text
 from app.base.web.rendering import render
 
 Options = TypeVar("Options", bound=BaseModel)
 
 
 def options_from(schema: type[Options], form: Mapping[str, str], **parsed: object) -> Options:
-    texts = {name: form[name].strip() for name in schema.model_fields if form.get(name, "").strip()}
+    texts = filled(form, schema.model_fields)
     numbers = {name: number_or_text(text) for name, text in texts.items() if name.endswith("_km")}
     return schema.model_validate({**texts, **numbers, **parsed})
 

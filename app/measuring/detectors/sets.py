@@ -9,9 +9,9 @@ from app.base.fields import check_id
 from app.forecasting.corridors.service import new_stamp
 from app.measuring.detectors import blocks, hours
 from app.measuring.detectors.formats.placing import step_min_for
-from app.measuring.detectors.store import check_fits, row_of
+from app.measuring.detectors.store import check_fits, check_zone, row_of
 from app.measuring.detectors.tables import SetRow
-from models.errors import InputError, Message
+from models.errors import Message
 
 _EMPTY = {"stations": 0, "readings": 0, "km": [], "is_imported": False} | dict.fromkeys(
     ["first_date", "last_date", "last_min", "direction"]
@@ -30,8 +30,7 @@ def define_set(
     values = {"timezone": timezone, "stamp": new_stamp(), "summary": _EMPTY}
     insert_if_absent(session, SetRow, id=check_id(set_id, "set"), **values)
     row = row_of(session, set_id, lock=True)
-    if timezone != row.timezone:
-        raise InputError("This set is in %(zone)s.", field="timezone", zone=row.timezone)
+    check_zone(timezone, row.timezone)
     step_min = row.summary["interval_min"] if row.summary["readings"] else step_min_for(interval_s)
     check_fits(interval_s, step_min, "interval_min")
     summary = row.summary | {"interval_min": step_min, "feed_interval_s": interval_s}

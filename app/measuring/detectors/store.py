@@ -91,11 +91,16 @@ def load_survey(context: Context, set_id: str) -> Survey:
     return survey
 
 
+def check_zone(given: str | None, own: str, field: str = "timezone") -> None:
+    if given not in (None, own):
+        raise InputError("This set is in %(zone)s.", field=field, zone=own)
+
+
 def zone_for(context: Context, set_id: str, given: str | None) -> str:
     """A new set needs a time zone, and keeps it."""
     known = find_set(context, check_id(set_id, "set"))
-    if known and given not in (None, known.timezone):
-        raise InputError("This set is in %(zone)s.", field="timezone", zone=known.timezone)
+    if known:
+        check_zone(given, known.timezone)
     if not (zone := known.timezone if known else given):
         raise InputError("This is required.", field="timezone")
     return zone

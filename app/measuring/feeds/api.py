@@ -5,7 +5,6 @@ from typing import Annotated
 from fastapi import File, Query, UploadFile
 
 from app.base.access.guards import operator_api
-from app.base.access.partners import as_named
 from app.base.access.schemas import NamedKey, NamedKeyRequest, NewNamedKey
 from app.base.context import Context
 from app.base.jobs.requests import as_job
@@ -102,7 +101,7 @@ def list_feed_keys(context: Running, set_id: SetId) -> list[NamedKey]:
 @protected.post("/detectors/{set}/keys", status_code=201)
 def create_feed_key(context: Running, set_id: SetId, request: NamedKeyRequest) -> NewNamedKey:
     """A key that can send readings to this set, and do nothing else."""
-    return as_named(keys.create_key(context, set_id, request.name))
+    return NewNamedKey.of(keys.create_key(context, set_id, request.name))
 
 
 @protected.delete("/detectors/{set}/keys/{number}")

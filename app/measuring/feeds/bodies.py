@@ -37,7 +37,7 @@ def rows_in(
     uploads = [_once_packed(upload) for upload in uploads]
     if len(uploads) == 1 and is_json(uploads[0]) and not _WEBTRIS.search(uploads[0].head()):
         rows = _json_rows(uploads[0], options, target)
-        return of_one_road([rows], options, target.stations_for_a_file()), notes_on(uploads)
+        return of_one_road([rows], options, target.listed), notes_on(uploads)
     files = read_files(uploads, options, None, target.stations_for_a_file())
     return files, [*time_notes(files, target.timezone), *notes_on(uploads)]
 
@@ -58,11 +58,11 @@ def _once_packed(upload: Upload) -> Upload:
 
 def _json_rows(upload: Upload, options: ReadOptions, target: Target) -> Rows:
     readings = _readings(upload)
-    given_km = np.array([_post(n, each, target) for n, each in enumerate(readings)])
+    names = [plain(tidy(each.station or "")) for each in readings]
+    given_km = np.array([_post(n, each, names[n], target) for n, each in enumerate(readings)])
     if np.isnan(km := target.placed(given_km)).any():
         number = int(np.isnan(km).argmax())
         raise unknown_post(float(given_km[number]), f"readings.{number}.km")
-    names = [_name(each) for each in readings]
     known = [name if name in target.listed.posts else "" for name in names]
     stations, station = np.unique(known, return_inverse=True)
     left_out, side = on_one_carriageway(upload, stations.tolist(), target.listed, options)
@@ -78,10 +78,6 @@ def _json_rows(upload: Upload, options: ReadOptions, target: Target) -> Rows:
         raise InputError("There are no rows of data.", field="readings")
     parts = [part_of(name, target.listed.station(name)) for name in stations.tolist()]
     return Rows(upload, columns.where(is_kept), 3600, carriageway=side, parts=parts)
-
-
-def _name(reading: Reading) -> str:
-    return plain(tidy(reading.station or ""))
 
 
 def _readings(upload: Upload) -> list[Reading]:
@@ -109,8 +105,7 @@ def _readings(upload: Upload) -> list[Reading]:
         raise fault from None
 
 
-def _post(number: int, reading: Reading, target: Target) -> float:
-    name = _name(reading)
+def _post(number: int, reading: Reading, name: str, target: Target) -> float:
     listed = target.listed.posts.get(name)
     if listed is None and reading.km is not None:
         return reading.km

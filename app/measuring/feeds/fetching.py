@@ -11,7 +11,7 @@ from app.base.db.messages import refusal_as_json
 from app.base.jobs import queue
 from app.base.jobs.kinds import Job, JobKind
 from app.base.problems import Problem
-from app.measuring.detectors.store import row_of
+from app.measuring.detectors.store import check_zone, row_of
 from app.measuring.feeds.download import download
 from app.measuring.feeds.receiving import receive
 from app.measuring.feeds.sources import Source
@@ -32,8 +32,7 @@ def start_fetching(context: Context, set_id: str, source: Source) -> None:
     now = context.now()
     with context.database.write() as session:
         zone = row_of(session, set_id, lock=True).timezone
-        if source.options.timezone not in (None, zone):
-            raise InputError("This set is in %(zone)s.", field="options.timezone", zone=zone)
+        check_zone(source.options.timezone, zone, "options.timezone")
         session.execute(delete(SourceRow).filter_by(set_id=set_id))
         values = {"source": source.model_dump(mode="json"), "validators": {}, "failures": 0}
         session.add(SourceRow(set_id=set_id, set_at=now, next_at=now, **values))

@@ -14,7 +14,7 @@ from app.base.problems import Problem
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.recent import Batch, add_batch
 from app.measuring.detectors.sets import define_set
-from app.measuring.detectors.store import find_row, no_set
+from app.measuring.detectors.store import check_zone, find_row, no_set
 from app.measuring.feeds.bodies import rows_in
 from app.measuring.feeds.checking import batch_of
 from app.measuring.feeds.schemas import BatchReply
@@ -70,8 +70,7 @@ def _take(
             raise no_set(set_id)
         check_id(set_id, "set")
         target = Target(options.timezone, context.now())
-    if options.timezone not in (None, target.timezone):
-        raise InputError("This set is in %(zone)s.", field="timezone", zone=target.timezone)
+    check_zone(options.timezone, target.timezone)
     files, notes = rows_in(uploads, options, target)
     batch, batch_notes = batch_of(files, target)
     notes += batch_notes
