@@ -4,6 +4,7 @@ All ends are worked out together, so that a longer trip can never take less time
 """
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -87,26 +88,10 @@ def measured_course(
     measured: MeasuredTimes,
     also_km: Sequence[float] = (),
 ) -> Course:
-    ends_km = _ends_km(chain, entry, also_km)
-    from_km, to_km = ends_km[0], np.array(ends_km)
-    free_min, lead = (
-        chain.free_flow_min(from_km, to_km)[:, None],
-        lead_min(chain, measured, from_km),
-    )
-    level_min = measured_trip_min(chain, slots, measured, from_km, to_km)
-    gathered = np.array(
-        [
-            measured.met(slots, pieces, from_km, to_km, lead)
-            for pieces in queued_by_piece(chain, slots, measured)
-        ]
-    )
-    change_min, queues, start = np.zeros_like(level_min), {}, 0
-    for link in chain.passed(entry):
-        forecast, (entry_km, exits_km) = forecasts[link.id], _distances_km(link, ends_km)
-        end = ends_km.index(link.bottleneck_km)
-        rows = np.clip(np.arange(len(ends_km)), start, end)
-        seen_min, seen_km = np.maximum(gathered[:, rows] - gathered[:, [start]], 0)
-        due_min = due_at_bottleneck_min(chain, link, slots, measured, from_km)
+    level = _measured_level(chain, slots, measured, entry, tuple(also_km))
+    change_min, queues = np.zeros_like(level.minutes), {}
+    for link, due_min, seen_min, seen_km in level.queues:
+        forecast, (entry_km, exits_km) = forecasts[link.id], _distances_km(link, level.ends_km)
         moved_due_min = due_min + change_min
         own_min = _change_min(forecast, due_min, moved_due_min, entry_km, exits_km, seen_min)
         before_km = _driven_km(forecast.baseline, due_min, entry_km, exits_km)
@@ -114,11 +99,59 @@ def measured_course(
         left = np.minimum((seen_min + own_min) / np.maximum(seen_min, _TINY), 1)
         driven_km = seen_km * left + np.maximum(after_km - before_km, 0)
         queues[link.id] = np.minimum(driven_km, entry_km - exits_km), seen_min + own_min
-        change_min, start = change_min + own_min, end
+        change_min = change_min + own_min
+    # Copies, because the level is cached and shared.
+    return Course(
+        level.ends_km.copy(),
+        level.free_min[:, 0].copy(),
+        level.minutes.copy(),
+        _moved(slots, level.minutes, change_min, level.free_min),
+        level.range_factors.copy(),
+        queues,
+    )
+
+
+class _SeenQueue(NamedTuple):
+    link: Link
+    due_min: Series
+    delay_min: Series
+    length_km: Series
+
+
+class _Level(NamedTuple):
+    ends_km: list[float]
+    free_min: Series
+    minutes: Series
+    range_factors: Series
+    queues: list[_SeenQueue]
+
+
+@lru_cache(maxsize=128)
+def _measured_level(
+    chain: Chain, slots: Slots, measured: MeasuredTimes, entry: str, also_km: tuple[float, ...]
+) -> _Level:
+    """The part of a course that no answer changes, and most of the work."""
+    ends_km = _ends_km(chain, entry, also_km)
+    from_km, to_km = ends_km[0], np.array(ends_km)
+    lead = lead_min(chain, measured, from_km)
+    gathered = np.array(
+        [
+            measured.met(slots, pieces, from_km, to_km, lead)
+            for pieces in queued_by_piece(chain, slots, measured)
+        ]
+    )
+    queues, start = [], 0
+    for link in chain.passed(entry):
+        end = ends_km.index(link.bottleneck_km)
+        rows = np.clip(np.arange(len(ends_km)), start, end)
+        seen_min, seen_km = np.maximum(gathered[:, rows] - gathered[:, [start]], 0)
+        due_min = due_at_bottleneck_min(chain, link, slots, measured, from_km)
+        queues.append(_SeenQueue(link, due_min, seen_min, seen_km))
+        start = end
+    minutes = measured_trip_min(chain, slots, measured, from_km, to_km)
     below_min, above_min = measured.range_min(slots, from_km, to_km, lead)
-    factors = np.maximum(1 + np.array([-below_min, above_min]) / np.maximum(level_min, _TINY), 0)
-    revised_min = _moved(slots, level_min, change_min, free_min)
-    return Course(ends_km, free_min[:, 0], level_min, revised_min, factors, queues)
+    factors = np.maximum(1 + np.array([-below_min, above_min]) / np.maximum(minutes, _TINY), 0)
+    return _Level(ends_km, chain.free_flow_min(from_km, to_km)[:, None], minutes, factors, queues)
 
 
 def _change_min(

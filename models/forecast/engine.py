@@ -1,25 +1,21 @@
 """A date's forecast, from its own answers and what other dates send it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from models.arrays import Series, running_total
 from models.errors import Message
-from models.forecast import conserving, paper
 from models.forecast.chain import Link
 from models.forecast.corridor import Corridor
 from models.forecast.counts import CountTable
-from models.forecast.day import Day, Parameters
+from models.forecast.day import Day
 from models.forecast.demand import NEGLIGIBLE_MIN, BaselineDemand, baseline_demand
 from models.forecast.drops import CapacityDrop, ServiceClock
-from models.forecast.grid import Grid
-from models.forecast.revision import Departures, Moves, Queue, check_slots_exist
-from models.forecast.through import Outflow, changed_through, usual_through
+from models.forecast.revision import Departures
+from models.forecast.runs import Causes, Run, Way, departures_of, run_date, run_to_midnight
 from models.forecast.traffic import Traffic, summed_delay_vh
 
 LOOKBACK_DAYS = 2
@@ -49,29 +45,6 @@ class Forecast:
     joiners: Traffic | None = None
 
 
-class _Run(NamedTuple):
-    baseline: BaselineDemand
-    departures: Departures
-    queue: Queue
-    drops: tuple[CapacityDrop, ...]
-    clock: ServiceClock | None
-    sent_from_above: Series
-
-    @property
-    def outflow_change(self) -> Outflow:
-        vehicles = self.queue.streams.sum(axis=0) - self.baseline.vehicles
-        backlog_min = self.queue.delay_min - self.baseline.delay_min
-        return Outflow.of(self.baseline.grid, vehicles, backlog_min)
-
-
-class _Above(NamedTuple):
-    """The bottleneck before, the free drive from it, and how much of its traffic comes on."""
-
-    season: "_Season"
-    drive_min: float
-    share: float
-
-
 def forecast_day(corridor: Corridor, day: Day) -> Forecast:
     """Revise a day that stands alone. Those who move to another date just leave it."""
     return forecast_date(corridor, {ANY_DATE: day}, ANY_DATE)
@@ -94,7 +67,7 @@ def forecast_links(
     for link, own_days in zip(links, days, strict=True):
         above = None
         if season:
-            above = _Above(season, float(link.free_flow_min(link.stretch_km)), link.through_share)
+            above = season, Way(float(link.free_flow_min(link.stretch_km)), link.through_share)
         season = _Season(link, own_days, above)
         forecasts.append(season.forecast(target))
     return forecasts
@@ -102,10 +75,13 @@ def forecast_links(
 
 class _Season:
     def __init__(
-        self, corridor: Corridor, days: Mapping[date, Day], above: _Above | None = None
+        self,
+        corridor: Corridor,
+        days: Mapping[date, Day],
+        above: "tuple[_Season, Way] | None" = None,
     ) -> None:
         self._corridor, self._above = corridor, above
-        self._runs: dict[date, _Run] = {}
+        self._runs: dict[date, Run] = {}
         self._days = {
             when: day
             if isinstance(day.counts, CountTable)
@@ -116,9 +92,9 @@ class _Season:
 
     def forecast(self, target: date) -> Forecast:
         for earlier in self._run_up_to(target)[:-1]:
-            self._runs[earlier] = self._run(earlier, _OVERRUNS_MIN[0], only_midnight=True)
+            self._runs[earlier] = run_to_midnight(self._causes(earlier, _OVERRUNS_MIN[0]))
         for overrun_min in _OVERRUNS_MIN:
-            run = self._runs[target] = self._run(target, overrun_min)
+            run = self._runs[target] = run_date(self._causes(target, overrun_min))
             if max(run.queue.delay_min[-1], run.baseline.delay_min[-1]) <= NEGLIGIBLE_MIN:
                 return _as_forecast(run)
         endless = Message("The queue does not clear within four days. Check demand and capacity.")
@@ -131,41 +107,24 @@ class _Season:
             dates.insert(0, dates[0] - timedelta(1))
         return dates
 
-    def _run(self, when: date, overrun_min: float, only_midnight: bool = False) -> _Run:
+    def _causes(self, when: date, overrun_min: float) -> Causes:
+        day, yesterday, above = self._days[when], when - timedelta(1), None
+        if self._above:
+            season, way = self._above
+            above = way, season._runs[when], season._runs.get(yesterday)
         baseline, departures = self._depart(when, overrun_min)
-        arriving = self._arriving(when, departures.moves)
-        check_slots_exist(baseline.grid, arriving.chosen_slot, "chosen")
-        sent = self._sent_from_above(when, baseline.grid)
-        remaining, first_delay_min, surplus = (
-            departures.remaining + sent,
-            baseline.delay_min[0],
-            0.0,
+        senders, previous = tuple(self._senders(when)), self._runs.get(yesterday)
+        return Causes(
+            baseline, departures, senders, previous, above, day.drops, day.parameters.method
         )
-        if previous := self._runs.get(when - timedelta(1)):
-            extra_min, surplus, late_changes = _left_at_midnight(previous, baseline.grid.times_min)
-            remaining = remaining + late_changes
-            first_delay_min = max(first_delay_min + extra_min, 0.0)
-        day, service, clock = self._days[when], baseline.grid, None
-        if day.drops:
-            clock = ServiceClock.of(day.drops, self._corridor.capacity_vph)
-            service = Grid(self._corridor, day.slots, clock.reading(service.times_min))
-        if day.parameters.method == "paper":
-            queue = paper.run_queue(baseline, service, remaining, arriving, first_delay_min)
-        else:
-            queue = conserving.run_queue(
-                baseline, service, remaining, arriving, first_delay_min, surplus, only_midnight
-            )
-        return _Run(baseline, departures, queue, day.drops, clock, sent)
 
     def _depart(self, when: date, overrun_min: float) -> tuple[BaselineDemand, Departures]:
         if (when, overrun_min) not in self._departed:
-            baseline, day = self._baseline(when, overrun_min), self._days[when]
-            answered = baseline, CountTable.of(day.counts), day.parameters
+            baseline, day, above = self._baseline(when, overrun_min), self._days[when], None
             if self._above:
-                joiners = _joiners(self._above, when, baseline, overrun_min)
-                departures = conserving.take_out_movers(*answered, joiners)
-            else:
-                departures = _first_departures(*answered)
+                season, way = self._above
+                above = way, season._baseline(when, overrun_min)
+            departures = departures_of(baseline, CountTable.of(day.counts), day.parameters, above)
             self._departed[when, overrun_min] = baseline, departures
         return self._departed[when, overrun_min]
 
@@ -174,61 +133,14 @@ class _Season:
         baselines = tuple((day.slots, day.baseline) for day in days)
         return baseline_demand(self._corridor, baselines, overrun_min)
 
-    def _sent_from_above(self, when: date, grid: Grid) -> Series:
-        """Only changes travel on, since the baseline has the rest. They are the mainline's."""
-        streams = np.zeros((2, len(grid.steps_min)))
-        if above := self._above:
-            today, yesterday = above.season._runs[when], above.season._runs.get(when - timedelta(1))
-            streams[0] = above.share * changed_through(
-                today.outflow_change,
-                yesterday.outflow_change if yesterday else None,
-                grid.times_min - above.drive_min,
-            )
-        return streams
-
-    def _arriving(self, when: date, own: Moves) -> Moves:
-        groups = [own.bound_for(0)]
+    def _senders(self, when: date) -> Iterator[tuple[int, Departures]]:
         for origin in sorted(self._days):
             days_later = (when - origin).days
             if days_later and days_later in CountTable.of(self._days[origin].counts)._reach:
-                _, departures = self._depart(origin, _OVERRUNS_MIN[0])
-                groups.append(departures.moves.bound_for(days_later))
-        return Moves._make(np.concatenate(column) for column in zip(*groups, strict=True))
+                yield days_later, self._depart(origin, _OVERRUNS_MIN[0])[1]
 
 
-@lru_cache(maxsize=64)
-def _first_departures(
-    baseline: BaselineDemand, counts: CountTable, parameters: Parameters
-) -> Departures:
-    """Kept, because an answer changes the counts of only one of the dates that are run."""
-    if parameters.method == "paper":
-        return paper.take_out_movers(baseline, counts, parameters)
-    return conserving.take_out_movers(baseline, counts, parameters, baseline.vehicles)
-
-
-def _joiners(above: _Above, when: date, baseline: BaselineDemand, overrun_min: float) -> Series:
-    before = above.season._baseline(when, overrun_min)
-    outflow = Outflow.of(before.grid, before.vehicles, before.delay_min)
-    through = above.share * usual_through(outflow, baseline.grid.times_min - above.drive_min)
-    return np.clip(baseline.vehicles - through, 0, baseline.vehicles)
-
-
-def _left_at_midnight(run: _Run, next_times_min: Series) -> tuple[float, float, Series]:
-    """What answers changed for the next date: delay, mainline surplus, and late arrivals.
-
-    Vehicles that enter shortly before midnight are due at the bottleneck after it.
-    """
-    times_min, midnight_min = run.baseline.grid.times_min, run.baseline.grid.slots.day_min
-    delay_min = float(np.interp(midnight_min, times_min, run.queue.delay_min))
-    surplus = float(np.interp(midnight_min, times_min, run.queue.mainline_surplus))
-    late_changes = [
-        np.diff(np.interp(midnight_min + next_times_min, times_min, running_total(change)))
-        for change in run.queue.streams - run.departures.planned - run.sent_from_above
-    ]
-    return delay_min - run.baseline.midnight_delay_min, surplus, np.array(late_changes)
-
-
-def _as_forecast(run: _Run, *warnings: Message) -> Forecast:
+def _as_forecast(run: Run, *warnings: Message) -> Forecast:
     grid, departures = run.baseline.grid, run.departures
     room = run.baseline.statements[0].room
 
@@ -279,5 +191,5 @@ def _as_forecast(run: _Run, *warnings: Message) -> Forecast:
         blended_vph=60 * np.diff(blended) / grid.slots.lengths_min,
         warnings=run.baseline.warnings + warnings,
         drops=run.drops,
-        joiners=None if is_first else replace(baseline, vehicles=departures.joiners),
+        joiners=None if is_first else replace(baseline, vehicles=departures.joiners.copy()),
     )

@@ -44,6 +44,9 @@ class MeasuredTimes:
                     "Give a row for each piece between two posts, all of one length.", field=name
                 )
 
+    def __hash__(self) -> int:
+        return self._hash
+
     def trip_min(
         self, slots: Slots, from_km: float, to_km: ArrayLike, lead_min: float = 0
     ) -> Series:
@@ -92,6 +95,11 @@ class MeasuredTimes:
         way = np.sign(self.km[-1] - self.km[0])
         places = np.interp(way * np.atleast_1d(km), way * np.array(self.km), range(len(self.km)))
         return _columns(by_post.T, places).T
+
+    @cached_property
+    def _hash(self) -> int:
+        """Kept, since every revision looks up what follows from these thousands of numbers."""
+        return hash((self.km, self.minutes))
 
     @cached_property
     def _minutes(self) -> Series:
