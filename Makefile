@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
-# Each core has a process of tests already, and NumPy's threads would only compete with them.
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+# Tests wait for time limits and for other processes, so one more of them runs than there are cores.
+WORKERS = $(shell $(PYTHON) -c 'import os; print(min(os.cpu_count() + 1, 6))')
+# NumPy's threads would only compete with them. Without bytecode, each would compile all anew.
+PYTEST = OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses $(WORKERS) --dist worksteal
 
 .PHONY: install run test quick lint bench
 
@@ -11,9 +13,7 @@ install: .venv/installed-run
 run: .venv/installed-run
 	$(BIN)/peakshift serve --example $(ARGS)
 
-# Compiled first, or with PYTHONDONTWRITEBYTECODE every server that a test starts would do it anew.
 test: .venv/installed-test
-	@$(BIN)/python -m compileall -q app models migrations
 	$(PYTEST) $(ARGS)
 
 # The engine, and a driver's way from the form to the forecast, on SQLite.

@@ -8,9 +8,14 @@ from app.base.settings import Settings
 from app.main import build_app
 from tests.support.corridors import PLAIN, TWO_QUEUES, two_heads
 from tests.support.example import publish_fig_3
+from tests.support.forks import forked_jobs
 from tests.support.needs import unavailable
 from tests.support.postgres import PrivateServer, find_programs, temporary_schema
-from tests.support.shortcuts import migrate_quickly, share_stateless_parts
+from tests.support.shortcuts import (
+    migrate_quickly,
+    share_compiled_statements,
+    share_stateless_parts,
+)
 from tests.support.site import SATURDAY, TOKEN, Clock, Site
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -26,6 +31,13 @@ def pytest_collection_finish():
     """The modules and the tests stay for good, so the collector need not look at them again."""
     gc.collect()
     gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _shortcuts():
+    share_compiled_statements()
+    with forked_jobs():
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -5,15 +5,22 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.browser import PHONE
+from tests.support.browser import PHONE, WITH_AXE
 from tests.support.needs import unavailable
 
 # Jobs and computations give way to everything else, the other tests included.
 _PATIENCE_MS = 120_000
 expect.set_options(timeout=_PATIENCE_MS)
+# axe runs once on a page, so optimising its code costs more than it saves.
+_OPTIONS = [
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+    "--in-process-gpu",
+    "--js-flags=--no-opt --no-maglev --min-semi-space-size=64 --no-flush-bytecode",
+]
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def chromium():
     names = [
         os.environ.get("PEAKSHIFT_TEST_CHROMIUM"),
@@ -25,7 +32,7 @@ def chromium():
     path = next(filter(None, (shutil.which(name) for name in names if name)), None)
     path = path or unavailable("Chromium is not installed")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        browser = playwright.chromium.launch(executable_path=path, args=_OPTIONS)
         yield browser
         browser.close()
 
@@ -44,6 +51,7 @@ def open_page(chromium):
         defaults = {"viewport": PHONE, "locale": "en-GB", "timezone_id": "America/Los_Angeles"}
         contexts.append(chromium.new_context(base_url=server.url, **defaults | options))
         page = contexts[-1].new_page()
+        page.add_init_script(WITH_AXE)
         page.set_default_timeout(_PATIENCE_MS)
         page.on("console", note)
         page.on("pageerror", errors.append)

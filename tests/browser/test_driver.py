@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import DESK, check_page
+from tests.support.example import serving_example
 from tests.support.servers import serving
 from tests.support.site import TOMEI, column
 
@@ -32,7 +33,7 @@ def fill_in_plan(page, exit="tokyo", date=-1):
 
 
 def test_a_driver_answers_without_javascript(open_page, tmp_path, database_url):
-    with serving(tmp_path, "--example", database_url=database_url) as server:
+    with serving_example(tmp_path, database_url=database_url) as server:
         page = open_page(server, java_script_enabled=False)
         page.goto("/")
         page.get_by_role("link", name="Plan my trip").first.click()
@@ -120,7 +121,7 @@ def test_the_api_docs_work_offline(open_page, example):
 
 @pytest.mark.parametrize("locale", ["en-GB", "ja-JP"])
 def test_a_plan_survives_an_outage(open_page, tmp_path, locale):
-    with serving(tmp_path, "--example") as server:
+    with serving_example(tmp_path) as server:
         page = open_page(server, locale=locale, expected_status=503)
         page.goto("/routes/tomei-inbound/plan")
         with closing(sqlite3.connect(tmp_path / "peakshift.db")) as other:

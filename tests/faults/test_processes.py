@@ -15,7 +15,8 @@ import pytest
 
 from tests.support.databases import contents, counts_equal_a_recount
 from tests.support.example import serving_example
-from tests.support.servers import serving
+from tests.support.forks import ForkedCommand
+from tests.support.servers import as_typed, serving
 from tests.support.site import AUTHORISED, TOKEN, TOMEI
 
 
@@ -35,7 +36,7 @@ def answer(date, number):
 
 def test_each_acknowledged_response_counts_once_and_every_worker_knows(tmp_path, settings):
     with (
-        serving_example(tmp_path, "--workers", "3", **settings) as server,
+        serving_example(tmp_path, "--workers", "3", start=as_typed, **settings) as server,
         server.client(headers=AUTHORISED) as http,
         ThreadPoolExecutor(12) as pool,
     ):
@@ -63,7 +64,10 @@ def test_nothing_acknowledged_is_lost_when_killed_in_mid_write(tmp_path, setting
             server.client(headers=AUTHORISED) as http,
         ):
             write_until_killed(server, http, numbers, acknowledged)
-    with serving(tmp_path, **settings) as server, server.client(headers=AUTHORISED) as http:
+    with (
+        serving(tmp_path, start=ForkedCommand, **settings) as server,
+        server.client(headers=AUTHORISED) as http,
+    ):
         stored = http.get(f"{TOMEI}/responses", params={"limit": 1000}).json()["responses"]
         assert http.get(f"{TOMEI}/forecasts/{last_date(http)}").json()["respondents"] == len(stored)
     assert len(acknowledged) >= 80
@@ -94,7 +98,10 @@ def write_until_killed(server, http, numbers, acknowledged):
 
 def test_servers_that_start_together_migrate_once(tmp_path, database_url):
     with ExitStack() as running, ThreadPoolExecutor(3) as pool:
-        starts = [serving(tmp_path, "--example", database_url=database_url) for _ in range(3)]
+        starts = [
+            serving(tmp_path, "--example", start=ForkedCommand, database_url=database_url)
+            for _ in range(3)
+        ]
         logs = "".join(server.log.read_text() for server in pool.map(running.enter_context, starts))
     assert logs.count("Operator token") == 1
     created = [

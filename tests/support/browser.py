@@ -9,8 +9,13 @@ from tests.support.site import TOKEN
 
 PHONE = {"width": 360, "height": 740}
 DESK = {"width": 1280, "height": 900}
+# As a script of every page, axe is sent and compiled once, but loaded only where it is needed.
+WITH_AXE = f"window.loadAxe = function () {{ {AXE_SCRIPT}\n }}"
 # Handing over the rules that passed would take as long as checking them.
-_RUN_AXE = "axe.run({resultTypes: ['violations']}).then(({violations}) => ({violations}))"
+_RUN_AXE = """async () => {
+    window.axe || loadAxe();
+    return {violations: (await axe.run({resultTypes: ["violations"]})).violations};
+}"""
 
 
 def check_page(page, name):
@@ -23,8 +28,6 @@ def check_page(page, name):
         language, width = page.locator("html").get_attribute("lang"), page.viewport_size["width"]
         page.screenshot(path=Path(folder) / f"{name}-{language}-{width}.png", full_page=True)
     assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth"), name
-    if not page.evaluate("'axe' in window"):
-        page.evaluate(AXE_SCRIPT)
     results = AxeResults(page.evaluate(_RUN_AXE))
     assert results.violations_count == 0, f"{name}: {results.generate_report()}"
 

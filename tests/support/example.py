@@ -6,7 +6,9 @@ from app.base.context import Context
 from app.base.settings import Settings
 from app.console.example.service import EXAMPLE_ID, EXAMPLES, publish_direction
 from app.forecasting.forecasts.baselines import FIG_3, BaselineSpec
+from tests.support.forks import ForkedCommand
 from tests.support.servers import serving
+from tests.support.shortcuts import migrate_quickly, put_off_retention
 
 OUTBOUND = "/api/v1/corridors/tomei-outbound"
 
@@ -17,13 +19,15 @@ def publish_example(context):
 
 
 @contextmanager
-def serving_example(folder, *arguments, **settings):
+def serving_example(folder, *arguments, start=ForkedCommand, **settings):
     """Like `serve --example`, but without the simulated road, whose jobs keep a core busy."""
     url = settings.setdefault("database_url", f"sqlite:///{folder}/peakshift.db")
+    migrate_quickly(url)
     context = Context.open(Settings(database_url=url))
     with closing(context.database):
         publish_example(context)
-    with serving(folder, *arguments, **settings) as server:
+        put_off_retention(context)
+    with serving(folder, *arguments, start=start, **settings) as server:
         yield server
 
 

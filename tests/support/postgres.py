@@ -1,5 +1,6 @@
 """PostgreSQL for tests: a private server, or a schema of its own on a server that is named."""
 
+import atexit
 import os
 import secrets
 import shutil
@@ -8,6 +9,7 @@ import subprocess
 import tempfile
 import time
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 import psycopg
@@ -31,14 +33,13 @@ class PrivateServer:
         self._folder = Path(tempfile.mkdtemp(prefix="peakshift-pg-"))
         # PostgreSQL refuses to run as root.
         self._user = "postgres" if hasattr(os, "geteuid") and os.geteuid() == 0 else None
+        if self._user:
+            shutil.chown(self._folder, self._user)
         self.url = f"postgresql://peakshift@/postgres?host={self._folder}"
 
     def __enter__(self):
-        if self._user:
-            shutil.chown(self._folder, self._user)
-        self._run(
-            "initdb", "--no-sync", "-A", "trust", "-U", "peakshift", "-E", "UTF8", "--no-locale"
-        )
+        copy = ["cp", "-Rp", _empty_cluster(self._programs), self._folder / "data"]
+        subprocess.run(copy, check=True)
         self.start()
         return self
 
@@ -88,6 +89,15 @@ class PrivateServer:
     def _run(self, program, *arguments):
         command = [self._programs / program, "-D", self._folder / "data", *arguments]
         subprocess.run(command, check=True, capture_output=True, user=self._user, cwd=self._folder)
+
+
+@cache
+def _empty_cluster(programs):
+    """Copying one is much quicker than making another."""
+    first = PrivateServer(programs)
+    atexit.register(shutil.rmtree, first._folder)
+    first._run("initdb", "--no-sync", "-A", "trust", "-U", "peakshift", "-E", "UTF8", "--no-locale")
+    return first._folder / "data"
 
 
 def _signal_all(process_ids, number):

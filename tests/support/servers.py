@@ -49,17 +49,22 @@ def free_port():
         return listener.getsockname()[1]
 
 
+def as_typed(command, env, cwd, log):
+    with log.open("w") as output:
+        return subprocess.Popen(
+            command, env=env, cwd=cwd, stdout=output, stderr=output, start_new_session=True
+        )
+
+
 @contextmanager
-def serving(folder, *arguments, **settings):
+def serving(folder, *arguments, start=as_typed, **settings):
     port = free_port()
     log = folder / f"server-{port}.log"
     command = [PEAKSHIFT, "serve", "--port", str(port), *arguments]
     # A zone far from any corridor's shows up code that uses the server's own.
     env = environment(**settings) | {"TZ": "Pacific/Honolulu"}
-    with log.open("w") as output:
-        process = subprocess.Popen(
-            command, env=env, cwd=folder, stdout=output, stderr=output, start_new_session=True
-        )
+    log.touch()
+    process = start(command, env, folder, log)
     server = Server(f"http://127.0.0.1:{port}", process, log)
     try:
         wait_until_up(server)
@@ -75,7 +80,7 @@ def wait_until_up(server):
         with suppress(httpx2.TransportError):
             if httpx2.get(f"{server.url}/healthz", **_PLAIN).is_success:
                 return
-        time.sleep(0.1)
+        time.sleep(0.05)
     raise AssertionError(f"The server did not start:\n{server.log.read_text()}")
 
 

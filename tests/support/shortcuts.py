@@ -1,17 +1,22 @@
 """What every test's application has in common is made once, which saves half a second a test."""
 
 import atexit
+import datetime as dt
 import shutil
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from functools import cache
 from tempfile import TemporaryDirectory
 
 from anyio.from_thread import start_blocking_portal
 from fastapi.testclient import TestClient
-from sqlalchemy import event, inspect
+from sqlalchemy import Engine, event, inspect
+from sqlalchemy.dialects import postgresql, sqlite
 
 from app.base.db.engine import Database
 from app.base.db.migrate import migrate
+from app.base.jobs.queue import keep_scheduled
+from app.console.moderation.retention import RETENTION
 
 _until_exit = ExitStack()
 atexit.register(_until_exit.close)
@@ -26,6 +31,26 @@ def share_stateless_parts(app):
         _until_exit.callback(app.state.compute_pool.close)
     app.router, app.state.compute_pool = _stateless_parts
     return app
+
+
+def share_compiled_statements():
+    """Every test has an engine of its own, which would compile each statement anew."""
+    compiled = {}
+    # The dialect is part of a statement's key.
+    for dialect in (postgresql.dialect, sqlite.dialect):
+        dialect.__eq__ = lambda one, other: type(one) is type(other)
+        dialect.__hash__ = lambda one: hash(type(one))
+
+    @event.listens_for(Engine, "engine_connect")
+    def share(connection):
+        connection.execution_options(compiled_cache=compiled)
+
+
+def put_off_retention(context):
+    """Or a server would begin by starting a process for it."""
+    later = context.now() + dt.timedelta(hours=1)
+    with context.database.write() as session:
+        keep_scheduled(replace(context, now=lambda: later), session, RETENTION)
 
 
 def quick_client(app, **options):

@@ -1,0 +1,18 @@
+"""What every forked process would otherwise load for itself."""
+
+import gc
+
+from sqlalchemy.orm import configure_mappers
+
+from app import cli, main
+from app.base.web.handover import answer_here, app_of_this_process
+from tests.support.shortcuts import share_compiled_statements
+
+cli.load_command("serve")
+configure_mappers()
+share_compiled_statements()
+# A path that no route has makes every route get ready.
+_NOWHERE = {"type": "http", "method": "GET", "path": "/api/-", "query_string": b"", "headers": []}
+answer_here(app_of_this_process(main._with_routes), _NOWHERE, b"")
+gc.collect()
+gc.freeze()
