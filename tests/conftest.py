@@ -1,4 +1,3 @@
-import gc
 import os
 
 import pytest
@@ -8,17 +7,20 @@ from app.base.settings import Settings
 from app.main import build_app
 from tests.support.corridors import PLAIN, TWO_QUEUES, two_heads
 from tests.support.example import publish_fig_3
-from tests.support.forks import forked_jobs
-from tests.support.needs import unavailable
+from tests.support.forks import forked_jobs_and_computations
+from tests.support.needs import tries, unavailable
 from tests.support.postgres import PrivateServer, find_programs, temporary_schema
 from tests.support.shortcuts import (
     migrate_quickly,
     share_compiled_statements,
     share_stateless_parts,
+    spare_the_collector,
 )
 from tests.support.site import SATURDAY, TOKEN, Clock, Site
 
-hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=tries(100)
+)
 hypothesis_settings.load_profile("seeded")
 
 _POSTGRES_URL = os.environ.get("PEAKSHIFT_TEST_POSTGRES_URL")
@@ -28,15 +30,13 @@ for _name in [name for name in os.environ if name.startswith("PEAKSHIFT_")]:
 
 
 def pytest_collection_finish():
-    """The modules and the tests stay for good, so the collector need not look at them again."""
-    gc.collect()
-    gc.freeze()
+    spare_the_collector()
 
 
 @pytest.fixture(scope="session", autouse=True)
 def _shortcuts():
     share_compiled_statements()
-    with forked_jobs():
+    with forked_jobs_and_computations():
         yield
 
 

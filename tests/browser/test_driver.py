@@ -9,13 +9,12 @@ from playwright.sync_api import expect
 
 from tests.support.browser import DESK, check_page
 from tests.support.example import serving_example
-from tests.support.servers import serving
 from tests.support.site import TOMEI, column
 
 
 @pytest.fixture(scope="module")
 def example(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("example"), "--example") as server:
+    with serving_example(tmp_path_factory.mktemp("example")) as server:
         yield server
 
 

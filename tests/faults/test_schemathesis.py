@@ -5,7 +5,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.support.example import serving_example
+from tests.support.needs import IN_CI
 from tests.support.site import TOKEN, TOMEI
 
 CHECKS = (
@@ -13,8 +16,9 @@ CHECKS = (
     "content_type_conformance,response_schema_conformance"
 )
 # Trying every field's boundaries takes minutes, so only CI does.
-EXAMPLES = os.environ.get("PEAKSHIFT_TEST_EXAMPLES", "15" if os.environ.get("CI") else "1")
-PHASES = "examples,coverage,fuzzing" if os.environ.get("CI") else "examples,fuzzing"
+EXAMPLES = os.environ.get("PEAKSHIFT_TEST_EXAMPLES", "15" if IN_CI else "1")
+PHASES = "examples,coverage,fuzzing" if IN_CI else "examples,fuzzing"
+ENGINES = ["sqlite", "postgresql"] if IN_CI else ["sqlite"]
 # Left to chance, nearly every request would stop at an unknown corridor or date.
 CONFIG = """
 [dictionaries.corridors]
@@ -30,6 +34,7 @@ values = ["gotemba", "atsugi", "tokyo"]
 """
 
 
+@pytest.mark.parametrize("database_url", ENGINES, indirect=True)
 def test_no_reply_is_a_server_error_or_outside_its_schema(tmp_path, database_url):
     with (
         serving_example(tmp_path, database_url=database_url, operator_token=TOKEN) as server,

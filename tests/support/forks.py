@@ -4,8 +4,12 @@ import multiprocessing
 import os
 import sys
 import time
+from contextlib import contextmanager
+from functools import partial
 from types import SimpleNamespace
 from unittest.mock import patch
+
+from loky import ProcessPoolExecutor
 
 from app.cli import main
 
@@ -43,11 +47,17 @@ def _run_command(command, env, cwd, log):
         main()
 
 
-def forked_jobs():
-    """For the applications in this process. A server's jobs start as they do for users."""
+@contextmanager
+def forked_jobs_and_computations():
+    """For the applications in this process. A server's own start as they do for users."""
 
     def process(env, **options):
         return _forks.Process(**options)
 
     context = SimpleNamespace(Pipe=_forks.Pipe, Process=process)
-    return patch("app.base.jobs.processes.get_context", return_value=context)
+    pool = partial(ProcessPoolExecutor, context=_forks)
+    with (
+        patch("app.base.jobs.processes.get_context", return_value=context),
+        patch("app.base.web.heavy.ProcessPoolExecutor", pool),
+    ):
+        yield

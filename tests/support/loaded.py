@@ -1,12 +1,10 @@
 """What every forked process would otherwise load for itself."""
 
-import gc
-
 from sqlalchemy.orm import configure_mappers
 
 from app import cli, main
 from app.base.web.handover import answer_here, app_of_this_process
-from tests.support.shortcuts import share_compiled_statements
+from tests.support.shortcuts import share_compiled_statements, spare_the_collector
 
 cli.load_command("serve")
 configure_mappers()
@@ -14,5 +12,4 @@ share_compiled_statements()
 # A path that no route has makes every route get ready.
 _NOWHERE = {"type": "http", "method": "GET", "path": "/api/-", "query_string": b"", "headers": []}
 answer_here(app_of_this_process(main._with_routes), _NOWHERE, b"")
-gc.collect()
-gc.freeze()
+spare_the_collector()

@@ -6,6 +6,7 @@
 import io
 import json
 from contextlib import redirect_stderr
+from functools import cache
 from pathlib import Path
 
 from babel.messages import pofile
@@ -16,6 +17,7 @@ _TAKE_A_TEMPLATE = ["_", "say", "Message", "InputError", "Problem", "BadCell", "
 KEYWORDS = {**dict.fromkeys(_TAKE_A_TEMPLATE), "ngettext": (1, 2)}
 
 
+@cache
 def in_source():
     sources = [
         ("python", p) for folder in ("app", "models") for p in ROOT.glob(f"{folder}/**/*.py")

@@ -2,6 +2,7 @@
 
 import atexit
 import datetime as dt
+import gc
 import shutil
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -44,6 +45,13 @@ def share_compiled_statements():
     @event.listens_for(Engine, "engine_connect")
     def share(connection):
         connection.execution_options(compiled_cache=compiled)
+
+
+def spare_the_collector():
+    """What is loaded by now stays for good, so it need not be looked at again."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def put_off_retention(context):

@@ -83,6 +83,8 @@ def _is_mostly_utf8(sample: bytes) -> bool:
 
 def _japanese_encodings(sample: bytes) -> list[str]:
     """Western accents can be valid Shift_JIS too, but seldom make Japanese words."""
+    if sample.isascii():
+        return []
     words = {e: len(_JAPANESE.findall(sample.decode(e, "replace"))) for e in ("cp932", "euc_jp")}
     return sorted((encoding for encoding in words if words[encoding]), key=lambda e: -words[e])
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import lru_cache
 from itertools import zip_longest
 
 from app.base.files.data_frames import titles_of_levels, with_index_titled
@@ -48,7 +48,7 @@ class HeaderSearch:
     def __init__(self, columns: Sequence[Column], wide: Sequence[Wide] = ()) -> None:
         self.columns, self.wide = columns, wide
         self.nearest, self.has_found = Header([], {}), False
-        self._named: Callable[[str], tuple[str, ...]] = cache(self._columns_named)
+        self._columns_named = _matcher(tuple(columns))
 
     def find(self, head: list[list[str]]) -> Header | None:
         rows = [[tidy(cell) for cell in row[:_MOST_COLUMNS]] for row in head]
@@ -74,9 +74,8 @@ class HeaderSearch:
         best = replace(best, titles=best.titles + list(map(tidy, head[best.top][_MOST_COLUMNS:])))
         return self._with_untitled(best, rows[best.end :])
 
-    def _columns_named(self, title: str) -> tuple[str, ...]:
-        plain = squeezed(title[:200])
-        return tuple(c.name for c in self.columns if plain and re.fullmatch(c.pattern, plain))
+    def _named(self, title: str) -> tuple[str, ...]:
+        return self._columns_named(title[:200])
 
     def _starting_at(self, rows: list[list[str]], top: int) -> Iterator[Header]:
         upper, lower, third = (*rows[top : top + 3], [], [], [])[:3]
@@ -191,6 +190,19 @@ class HeaderSearch:
                 if cells and all(re.fullmatch(column.cells, squeezed(cell)) for cell in cells):
                     found.setdefault(column.name, [place])
         return replace(header, fitting=found)
+
+
+@lru_cache(maxsize=32)
+def _matcher(columns: tuple[Column, ...]) -> Callable[[str], tuple[str, ...]]:
+    """The columns that a title names. Kept, since file after file has the same titles."""
+    patterns = [(column.name, re.compile(column.pattern)) for column in columns]
+
+    @lru_cache(maxsize=4096)
+    def named(title: str) -> tuple[str, ...]:
+        plain = squeezed(title)
+        return tuple(name for name, pattern in patterns if plain and pattern.fullmatch(plain))
+
+    return named
 
 
 def _likeness(header: Header) -> tuple[int, int]:

@@ -155,7 +155,10 @@ def _filled_down(rows: Iterable[Sequence[object]], merges: list[_Merge]) -> Iter
         starting[top].append((bottom, column))
     running: dict[int, tuple[int, str]] = {}
     for number, values in enumerate(rows):
-        row = [_cell_text(value) for value in values]
+        row = list(map(_cell_text, values))
+        if not running and number not in starting:
+            yield row
+            continue
         running = {column: held for column, held in running.items() if held[0] >= number}
         # A row with nothing of its own is only the lower half of a tall one.
         for column, (_, text) in running.items() if any(row) else ():

@@ -1,12 +1,10 @@
-import os
-
 import pytest
 from fastapi.testclient import TestClient
 
 from app.base.settings import Settings
 from app.main import build_app
 from tests.support.damage import damaged
-from tests.support.needs import PUBLIC_DATA
+from tests.support.needs import PUBLIC_DATA, tries
 
 
 @pytest.fixture(scope="session")
@@ -41,10 +39,8 @@ def upload(client):
 
 @pytest.fixture
 def statuses_when_damaged(client):
-    """CI tries five times as many copies."""
-
     def send(operation, content, count):
-        copies = damaged(content.encode(), count * (5 if os.environ.get("CI") else 1))
+        copies = damaged(content.encode(), tries(count))
         url = f"/api/v1/sags/{operation}"
         return {client.post(url, files={"file": ("f", data)}).status_code for data in copies}
 

@@ -222,7 +222,7 @@ def test_a_bad_file_is_refused_with_its_cause(screen, content, cause):
     "content", [landxml(), "station_m,elevation_m,curve_length_m\n" + TABLE], ids=["xml", "table"]
 )
 def test_any_damage_gives_a_result_or_a_refusal(statuses_when_damaged, content):
-    assert statuses_when_damaged("oguchi/screen", content, 60) == {200, 422}
+    assert statuses_when_damaged("oguchi/screen", content, 300) == {200, 422}
 
 
 def test_an_apostrophe_means_feet(screen):

@@ -148,4 +148,4 @@ def test_any_damage_to_trajectories_gives_a_result_or_a_refusal(statuses_when_da
         f"{car},{t},{20 * t - 40 * car + (car * t) % 3}\n" for car in range(5) for t in range(20)
     )
     content = f"vehicle,time_s,position_m\n{''.join(rows)}"
-    assert statuses_when_damaged(route, content, 30) == {200, 422}
+    assert statuses_when_damaged(route, content, 150) == {200, 422}

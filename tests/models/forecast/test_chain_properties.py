@@ -23,8 +23,9 @@ from models.forecast import (
     TravelTimes,
     forecast_chain_day,
 )
+from tests.support.needs import tries
 
-seeds = pytest.mark.parametrize("seed", range(40))
+seeds = pytest.mark.parametrize("seed", range(tries(40)))
 
 
 def random_chain(rng, sign):

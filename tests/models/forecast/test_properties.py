@@ -20,8 +20,9 @@ from models.forecast import (
     TravelTimes,
     forecast_day,
 )
+from tests.support.needs import tries
 
-seeds = pytest.mark.parametrize("seed", range(60))
+seeds = pytest.mark.parametrize("seed", range(tries(60)))
 methods = pytest.mark.parametrize("method", ["conserving", "paper"])
 
 

@@ -7,6 +7,7 @@ from models.forecast import CapacityDrop, MeasuredTimes, QueueLengths
 from models.live.correction import FADED_AFTER_MIN, correct
 from models.live.lessons import DEFAULT_LESSONS
 from models.live.sighting import sight
+from tests.support.needs import tries
 from tests.support.sightings import (
     CHAIN,
     ENDS_KM,
@@ -124,7 +125,7 @@ def test_a_sighting_reaches_across_midnight_both_ways():
     assert early.leaving_now("d", "e", MIDNIGHT + 1450).minutes > 30
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(tries(25)))
 def test_neither_leaving_later_nor_driving_farther_arrives_earlier(seed):
     random = np.random.default_rng(seed)
     slot_minutes, step_min = (int(random.choice([5, 15, 30, 60])) for _ in range(2))

@@ -10,6 +10,7 @@ from tests.support.commands import call_command
 from tests.support.corridors import plain_road, tomei
 from tests.support.damage import damaged
 from tests.support.files import workbook
+from tests.support.needs import tries
 from tests.support.site import TOMEI, fields_at_fault, inputs_of
 
 PAGE = "/operator/corridors/tomei-inbound/calendar"
@@ -148,7 +149,7 @@ def test_a_bad_row_is_named(row, message):
 
 def test_any_damage_gives_a_calendar_or_a_refusal(sqlite_site):
     sample = sqlite_site.console().get(f"{PAGE}/file?sample=true").content
-    files = ({"file": ("f", data)} for data in damaged(sample, 100))
+    files = ({"file": ("f", data)} for data in damaged(sample, tries(100)))
     path = f"{TOMEI}/calendar?replace=true"
     assert {sqlite_site.operator.post(path, files=f).status_code for f in files} == {200, 422}
 

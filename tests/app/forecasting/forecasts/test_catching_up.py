@@ -7,6 +7,7 @@ import pytest
 
 from app.forecasting.corridors.service import get_road
 from app.forecasting.forecasts.inputs import Inputs, load_inputs
+from tests.support.needs import tries
 from tests.support.site import TOMEI, column
 
 DATES = ["2027-08-07", "2027-08-08", "2027-08-14", "2027-08-15"]
@@ -22,13 +23,13 @@ def from_scratch(site, date):
 def test_after_any_run_of_answers(site):
     rng, driver = random.Random(1), site.driver()
     driver.plan()
-    for step in range(150):
+    for step in range(steps := tries(150)):
         chosen = f"{rng.choice(DATES)}T{rng.randrange(14, 24)}:00"
         entry = rng.choice(["gotemba", "atsugi", "numazu"])
         site.respond(f"r{rng.randrange(9)}", chosen=chosen, date=rng.choice(DATES), entry=entry)
         if step % 20 == 7:
             driver.choose(f"{rng.randrange(10, 24)}:00", rng.choice(DATES))
-        if step == 100:
+        if step == steps * 2 // 3:
             site.operator.put(f"{TOMEI}/parameters", json={"gamma": 2})
             driver.client.post(f"{driver.path}/withdraw")
         date = rng.choices(DATES, [20, 20, 5, 1])[0]

@@ -1,12 +1,10 @@
-import os
-
 import pytest
 
 from tests.support.commands import call_command
 from tests.support.corridors import plain_road, queue
 from tests.support.damage import damaged
 from tests.support.databases import on_one_database
-from tests.support.needs import PUBLIC_DATA
+from tests.support.needs import PUBLIC_DATA, tries
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, column, fields_at_fault, inputs_of
 
 CONSOLE = "/operator/corridors/tomei-inbound"
@@ -190,5 +188,5 @@ def test_a_bad_parameter_in_the_console_is_named(sqlite_site):
 def test_any_damage_gives_a_result_or_a_refusal(sqlite_site, kind):
     sample = sqlite_site.operator.get(f"{TOMEI}/samples/{kind}").content
     path = f"{TOMEI}/actuals" if kind == "actuals" else f"{TOMEI}/baselines?preview=true"
-    files = ({"file": ("f", data)} for data in damaged(sample, 150 if os.environ.get("CI") else 50))
+    files = ({"file": ("f", data)} for data in damaged(sample, tries(250)))
     assert {sqlite_site.operator.post(path, files=f).status_code for f in files} == {200, 422}

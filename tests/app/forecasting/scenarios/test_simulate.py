@@ -9,6 +9,7 @@ from app.forecasting.forecasts.baselines import FIG_3
 from app.forecasting.scenarios.schemas import SimulationScenario
 from app.forecasting.scenarios.service import simulate
 from tests.support.corridors import plain_road, queue, tomei
+from tests.support.needs import tries
 from tests.support.site import START, fields_at_fault
 
 FIG_3_DAY = {"corridor": tomei(), "baseline": FIG_3, "entry": "gotemba"}
@@ -61,7 +62,7 @@ def test_a_day_on_which_the_clocks_go_back_has_more_slots():
     assert reply.regimes.two_way.converged
 
 
-@settings(max_examples=25)
+@settings(max_examples=tries(25))
 @given(
     capacity=st.sampled_from([1, 3000]),
     demand=st.lists(st.sampled_from([0, 2900, 100_000]), min_size=24, max_size=24),

@@ -9,13 +9,14 @@ import pytest
 from models.errors import InputError
 from tests.support.corridors import queue
 from tests.support.files import workbook, zipped
+from tests.support.needs import tries
 from tests.support.slot_files import actuals, baselines
 
 DATES = [dt.date(2027, 12, 31), dt.date(2028, 1, 1)]
 MINUTES = [42] * 14 + [45, 75, 90, 105, 111, 111, 102, 90, 84, 60]
 DEMAND = [1200 + 180 * hour for hour in range(24)]
 POINTS = [(13, 0), (18, 20), (23, 8), (25, 0)]
-MIXES = 60
+MIXES = tries(60)
 
 
 def instant(date, hour):

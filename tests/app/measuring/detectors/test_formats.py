@@ -10,6 +10,7 @@ import pytest
 
 from models.errors import InputError
 from tests.support.damage import damaged
+from tests.support.needs import tries
 from tests.support.roads import HEADER, as_csv, read, said
 
 MILE = 1.609344
@@ -260,12 +261,12 @@ def test_a_bad_file_is_refused_with_its_cause(data, reason):
 )
 def test_any_damage_gives_readings_or_an_input_error(files):
     refused = 0
-    for data in damaged(files[0], 300):
+    for data in damaged(files[0], tries(300)):
         try:
             assert not np.isinf(read(data, *files[1:]).readings.flow_vph).any()
         except InputError:
             refused += 1
-    assert 0 < refused < 300
+    assert 0 < refused < tries(300)
 
 
 def test_a_row_without_a_position_is_left_out_with_a_note():

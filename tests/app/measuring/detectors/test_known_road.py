@@ -8,6 +8,7 @@ import pytest
 from models.errors import InputError
 from tests.support.damage import damaged
 from tests.support.known_road import WAYS, Layout, assert_known
+from tests.support.needs import tries
 from tests.support.roads import read
 
 SINGLE = [
@@ -24,7 +25,7 @@ def test_each_layout_is_read(layout):
     assert_known(layout.read())
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(tries(40)))
 def test_a_mix_of_layouts_is_read_unless_it_is_wide_in_both_time_and_place(seed):
     layout = Layout.random(random.Random(seed))
     if layout.times == layout.places == "columns":

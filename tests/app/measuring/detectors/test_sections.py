@@ -7,6 +7,7 @@ import pytest
 
 from models.errors import InputError
 from tests.support.damage import damaged
+from tests.support.needs import tries
 from tests.support.roads import MONDAY, as_csv, read
 
 MILE = 1.609344
@@ -132,9 +133,9 @@ def test_what_is_missing_is_named(files, reason):
 @pytest.mark.parametrize("files", [[SECTIONS], [NPMRDS, TMC], [TMC, NPMRDS]], ids=range(3))
 def test_any_damage_gives_readings_or_an_input_error(files):
     refused = 0
-    for data in damaged(files[0], 200):
+    for data in damaged(files[0], tries(200)):
         try:
             assert not np.isinf(read(data, *files[1:]).readings.speed_kmh).any()
         except InputError:
             refused += 1
-    assert 0 < refused < 200
+    assert 0 < refused < tries(200)
