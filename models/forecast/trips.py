@@ -74,9 +74,10 @@ class ChainForecast:
         """To the post of any interchange or bottleneck."""
         course = self.course(entry)
         row = course.row(end_km)
-        queues = (
-            QueueMet(name, *(np.where(delay[row] >= _NOTICED_MIN, x[row], 0) for x in (km, delay)))
-            for name, (km, delay) in course.queues.items()
+        queues = tuple(
+            QueueMet(name, np.where(is_met, km[row], 0), np.where(is_met, delay_min[row], 0))
+            for name, (km, delay_min) in course.queues.items()
+            if (is_met := delay_min[row] >= _NOTICED_MIN).any()
         )
         # Rounding keeps float noise from showing as a revision.
         baseline_min, revised_min = course.baseline_min[row], course.revised_min[row]
@@ -86,7 +87,7 @@ class ChainForecast:
             revised_min.round(6),
             (revised_min * course.range_factors[0, row]).round(6),
             (revised_min * course.range_factors[1, row]).round(6),
-            tuple(queue for queue in queues if queue.delay_min.any()),
+            queues,
         )
 
     def course(self, entry: str) -> Course:

@@ -8,7 +8,7 @@ from app.base.jobs.requests import runner_of, stored_reply
 from app.base.problems import Problem
 from app.base.web.dependencies import Running
 from app.base.web.rendering import render
-from app.console.jobs.service import all_jobs
+from app.console.jobs.service import all_jobs, find_job
 
 router = console_pages()
 
@@ -23,8 +23,7 @@ def jobs(request: Request, context: Running) -> Response:
 @router.get("/jobs/{job_id}")
 def awaited(request: Request, context: Running, job_id: str) -> Response:
     """Once the job has ended, this is the page that was asked for."""
-    requests = {REQUEST: runner_of(request).kinds[REQUEST]}
-    job = next((each for each in all_jobs(context, requests) if each.id == job_id), None)
+    job = find_job(context, runner_of(request).kinds[REQUEST], job_id)
     if job is None:
         raise Problem("There is no such job. Ended ones are kept for a day.", status=404)
     if job.state in ("done", "failed"):

@@ -42,6 +42,13 @@ def all_jobs(
     return sorted(jobs, key=lambda job: (_ORDER.index(job.state), job.kind, job.subject))
 
 
+def find_job(context: Context, kind: JobKind, job_id: str) -> JobReply | None:
+    with context.database.read() as session:
+        # PostgreSQL fails on a text that holds NUL.
+        row = session.get(JobRow, job_id) if job_id.isalnum() else None
+        return _job(row, kind) if row and row.kind == kind.name else None
+
+
 def _job(row: JobRow, kind: JobKind) -> JobReply:
     own = row.arguments.get("label")
     return JobReply(

@@ -50,6 +50,11 @@ def find_set(context: Context, set_id: str) -> DetectorSet | None:
         return _described(session, row) if row else None
 
 
+def get_set(context: Context, set_id: str) -> DetectorSet:
+    with context.database.read() as session:
+        return _described(session, row_of(session, set_id))
+
+
 def find_row(session: Session, set_id: str, *, lock: bool = False) -> SetRow | None:
     is_valid = re.fullmatch(ID_PATTERN, set_id)
     return session.get(SetRow, set_id, with_for_update=lock or None) if is_valid else None

@@ -45,9 +45,7 @@ def put_detector_set(context: Running, set_id: SetId, request: SetRequest) -> De
 
 @protected.get("/detectors/{set}")
 def get_detector_set(context: Running, set_id: SetId) -> DetectorSet:
-    if found := store.find_set(context, set_id):
-        return found
-    raise store.no_set(set_id)
+    return store.get_set(context, set_id)
 
 
 @protected.get("/detectors/{set}/feed")

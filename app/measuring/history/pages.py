@@ -125,7 +125,6 @@ def _forecast_page(
 
 
 def _roads(context: Context, set_id: str) -> list[Road]:
-    if not (known := store.find_set(context, set_id)):
-        raise store.no_set(set_id)
+    known = store.get_set(context, set_id)
     with context.database.read() as session:
         return [road for road in all_roads(session) if road.spec.timezone == known.timezone]
