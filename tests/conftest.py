@@ -6,7 +6,7 @@ from hypothesis import settings as hypothesis_settings
 from app.base.settings import Settings
 from app.main import build_app
 from tests.support.corridors import PLAIN, TWO_QUEUES, two_heads
-from tests.support.example import publish_fig_3
+from tests.support.example import copy_fig_3
 from tests.support.forks import forked_jobs_and_computations
 from tests.support.needs import tries, unavailable
 from tests.support.postgres import PrivateServer, find_programs, temporary_schema
@@ -56,7 +56,8 @@ def database_url(request, tmp_path):
     if request.param == "sqlite":
         yield f"sqlite:///{tmp_path / 'test.db'}"
     else:
-        with temporary_schema(request.getfixturevalue("postgres_url")) as url:
+        server_url = request.getfixturevalue("postgres_url")
+        with temporary_schema(server_url, drop=bool(_POSTGRES_URL)) as url:
             yield url
 
 
@@ -71,7 +72,7 @@ def open_site():
         migrate_quickly(settings.database_url)
         opened.append(site := Site(share_stateless_parts(build_app(settings, clock)), clock))
         if example:
-            publish_fig_3(site.context)
+            copy_fig_3(site.context)
         return site
 
     yield start

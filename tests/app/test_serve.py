@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from tests.support.commands import call_command
 from tests.support.corridors import tomei
 from tests.support.example import serving_example
 from tests.support.servers import free_port, run_command, serving
@@ -65,7 +66,7 @@ def test_the_rules_hold_across_workers(tmp_path, database_url):
     ],
 )
 def test_a_bad_setting_is_explained(tmp_path, settings, cause):
-    result = run_command("serve", "--port", free_port(), cwd=tmp_path, **settings)
+    result = call_command("serve", "--port", free_port(), cwd=tmp_path, **settings)
     assert result.returncode == 1
     assert cause in result.stderr
     assert "Traceback" not in result.stderr

@@ -34,9 +34,14 @@ def answer(date, number):
     return {"respondent": f"r{number}", "entry": "gotemba", "exit": "tokyo"} | times
 
 
-def test_each_acknowledged_response_counts_once_and_every_worker_knows(tmp_path, settings):
+@pytest.mark.parametrize(
+    ("database_url", "start"),
+    [("sqlite", as_typed), ("postgresql", ForkedCommand)],
+    indirect=["database_url"],
+)
+def test_each_acknowledged_response_counts_once_and_every_worker_knows(tmp_path, settings, start):
     with (
-        serving_example(tmp_path, "--workers", "3", start=as_typed, **settings) as server,
+        serving_example(tmp_path, "--workers", "3", start=start, **settings) as server,
         server.client(headers=AUTHORISED) as http,
         ThreadPoolExecutor(12) as pool,
     ):

@@ -2,15 +2,22 @@
 
 from contextlib import closing, contextmanager
 
+from sqlalchemy import insert, select
+
+from app.base.access.tables import AuditRow
 from app.base.context import Context
 from app.base.settings import Settings
 from app.console.example.service import EXAMPLE_ID, EXAMPLES, publish_direction
+from app.forecasting.corridors.service import all_roads, get_road, touch
+from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.baselines import FIG_3, BaselineSpec
+from app.forecasting.forecasts.tables import BaselineRow
 from tests.support.forks import ForkedCommand
 from tests.support.servers import serving
 from tests.support.shortcuts import migrate_quickly, put_off_retention
 
 OUTBOUND = "/api/v1/corridors/tomei-outbound"
+_fig_3_rows = {}
 
 
 def publish_example(context):
@@ -35,6 +42,28 @@ def publish_fig_3(context):
     """The inbound road alone, with the paper's day on Saturdays too."""
     fig_3 = BaselineSpec(**FIG_3)
     publish_direction(context, EXAMPLES[EXAMPLE_ID]._replace(baseline_of=lambda _: fig_3))
+
+
+def copy_fig_3(context):
+    """What `publish_fig_3` stored in the first empty database, which is quicker than doing it."""
+    with context.database.read() as session:
+        is_empty = not all_roads(session)
+    if not (is_empty and _fig_3_rows):
+        publish_fig_3(context)
+        if is_empty:
+            _keep_fig_3(context)
+        return
+    with context.database.write() as session:
+        for table, rows in _fig_3_rows.items():
+            session.execute(insert(table), rows)
+        touch(session, get_road(session, EXAMPLE_ID))
+
+
+def _keep_fig_3(context):
+    with context.database.read() as session:
+        for table in (CorridorRow.__table__, BaselineRow.__table__, AuditRow.__table__):
+            given = [column for column in table.c if column is not table.autoincrement_column]
+            _fig_3_rows[table] = list(map(dict, session.execute(select(*given)).mappings()))
 
 
 def publish_outbound(context):

@@ -10,6 +10,7 @@ from types import SimpleNamespace
 from unittest.mock import patch
 
 from loky import ProcessPoolExecutor
+from prometheus_client import values as metric_values
 
 from app.cli import main
 
@@ -43,6 +44,9 @@ def _run_command(command, env, cwd, log):
         os.dup2(output.fileno(), 1)
         os.dup2(output.fileno(), 2)
     sys.argv = command
+    if "--workers" in command:
+        # It chooses on import whether workers share their metrics.
+        metric_values.ValueClass = metric_values.MultiProcessValue()
     with patch("uvicorn._subprocess.spawn", multiprocessing.get_context("fork")):
         main()
 

@@ -50,6 +50,7 @@ class PrivateServer:
 
     def start(self):
         options = f"-c listen_addresses='' -c fsync={self._fsync} -k {self._folder}"
+        options += "" if self._fsync else " -c full_page_writes=off -c autovacuum=off"
         self._run("pg_ctl", "start", "--wait", "-l", self._folder / "log", "-o", options)
 
     def stop(self):
@@ -107,8 +108,8 @@ def _signal_all(process_ids, number):
 
 
 @contextmanager
-def temporary_schema(server_url):
-    """A URL under which the server looks empty."""
+def temporary_schema(server_url, *, drop=True):
+    """A URL under which the server looks empty. A server that is thrown away needs no `drop`."""
     name = f"peakshift_test_{secrets.token_hex(6)}"
     with psycopg.connect(server_url, autocommit=True) as connection:
         connection.execute(f"CREATE SCHEMA {name}")
@@ -116,5 +117,6 @@ def temporary_schema(server_url):
     try:
         yield url.render_as_string(hide_password=False)
     finally:
-        with psycopg.connect(server_url, autocommit=True) as connection:
-            connection.execute(f"DROP SCHEMA {name} CASCADE")
+        if drop:
+            with psycopg.connect(server_url, autocommit=True) as connection:
+                connection.execute(f"DROP SCHEMA {name} CASCADE")

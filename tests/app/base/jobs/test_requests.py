@@ -27,3 +27,4 @@ def test_a_request_that_was_waited_for_leaves_no_job(site):
     assert "Learning takes 5 past dates" in site.console().get(LEARNING).text
     assert site.operator.get("/api/v1/jobs").json() == []
     assert site.console().get("/operator/jobs/none").status_code == 404
+    assert site.console().get("/operator/jobs/%00").status_code == 404

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from tests.support.commands import call_command
 from tests.support.needs import PUBLIC_DATA
-from tests.support.servers import run_command
 
 DATA = PUBLIC_DATA / "detectors"
 I15 = DATA / "i15-utah.csv"
@@ -13,7 +13,7 @@ pytestmark = pytest.mark.skipif(not I15.exists(), reason="The public detector da
 
 
 def printed(*arguments):
-    result = run_command("detectors", *arguments, "--json")
+    result = call_command("detectors", *arguments, "--json")
     assert result.returncode == 0, result.stderr
     return json.loads(result.stdout)
 
