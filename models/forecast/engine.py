@@ -115,7 +115,7 @@ class _Season:
         baseline, departures = self._depart(when, overrun_min)
         senders, previous = tuple(self._senders(when)), self._runs.get(yesterday)
         return Causes(
-            baseline, departures, senders, previous, above, day.drops, day.parameters.method
+            baseline, departures, senders, previous, above, tuple(day.drops), day.parameters.method
         )
 
     def _depart(self, when: date, overrun_min: float) -> tuple[BaselineDemand, Departures]:

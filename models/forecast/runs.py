@@ -41,8 +41,9 @@ class Way(NamedTuple):
 
 
 class Causes(NamedTuple):
-    """All that a run follows from. `senders` are other dates, each with the days that it is before.
+    """All that a run follows from.
 
+    `senders` are the dates that send it movers, each with how many days later this one is.
     `above` has the runs of the bottleneck before, on this date and the one before.
     """
 

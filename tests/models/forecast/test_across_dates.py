@@ -5,6 +5,8 @@ import pytest
 
 from app.forecasting.corridors.schemas import CorridorSpec
 from models.forecast import (
+    CapacityDrop,
+    CountTable,
     Day,
     Demand,
     Parameters,
@@ -82,6 +84,16 @@ def test_a_move_into_the_late_evening_lengthens_the_next_mornings_queue(chosen_s
     forecast = forecast_date(PLAIN, {FIRST: moved, SECOND: QUIET}, SECOND)
     change = forecast.revised.travel_min("west") - forecast.baseline.travel_min("west")
     assert change[0] == pytest.approx(forecast_day(PLAIN, moved).beta / 3000 * 60)
+
+
+def test_a_drop_on_the_evening_before_reaches_a_date_that_was_forecast_without_it():
+    def morning_delay_vh(evening):
+        return forecast_date(PLAIN, {FIRST: evening, SECOND: QUIET}, SECOND).revised.total_delay_vh
+
+    answered = replace(LATE_RUSH, counts=CountTable.of([ResponseCount("west", 9, 5)]))
+    before_vh = morning_delay_vh(answered)
+    assert morning_delay_vh(replace(answered, drops=[CapacityDrop(1380, 1430, 500)])) > before_vh
+    assert morning_delay_vh(answered) == before_vh
 
 
 def test_last_nights_queue_does_not_change_what_a_response_stands_for():

@@ -108,6 +108,18 @@ def test_no_answers_returns_the_baseline(seed):
 
 
 @seeds
+def test_writing_over_a_result_changes_no_later_one(seed):
+    chain, day = random_case(seed)
+    first = forecast_chain_day(chain, day)
+    expected = every_trip(first)
+    for course in map(first.course, chain.entries):
+        course.ends_km.clear()
+        for table in (*course[1:-1], *(each for pair in course.queues.values() for each in pair)):
+            table[:] = 0
+    np.testing.assert_equal(every_trip(forecast_chain_day(chain, day)), expected)
+
+
+@seeds
 def test_the_order_of_answers_is_irrelevant(seed):
     chain, day = random_case(seed)
     singly = [count._replace(responses=1) for count in day.counts for _ in range(count.responses)]
