@@ -1,8 +1,9 @@
 """A date's forecast, from its own answers and what other dates send it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import lru_cache
 
 import numpy as np
 
@@ -43,6 +44,12 @@ class Forecast:
     warnings: tuple[Message, ...]
     drops: tuple[CapacityDrop, ...] = ()
     joiners: Traffic | None = None
+    _original: Traffic | None = field(default=None, repr=False)
+
+    @property
+    def _shared_baseline(self) -> Traffic:
+        """One object for every revision of the date, so that what follows from it can be kept."""
+        return self._original or self.baseline
 
 
 def forecast_day(corridor: Corridor, day: Day) -> Forecast:
@@ -141,36 +148,13 @@ class _Season:
 
 
 def _as_forecast(run: Run, *warnings: Message) -> Forecast:
-    grid, departures = run.baseline.grid, run.departures
-    room = run.baseline.statements[0].room
-
-    def traffic(
-        vehicles: Series,
-        delay_min: Series,
-        mainline_delay_min: Series,
-        clock: ServiceClock | None = None,
-    ) -> Traffic:
-        if clock:
-            delay_min = clock.real_wait_min(grid.times_min, delay_min)
-            mainline_delay_min = clock.real_wait_min(grid.times_min, mainline_delay_min)
-        total_vh = summed_delay_vh(vehicles, delay_min)
-        return Traffic(
-            grid.corridor,
-            grid.slots,
-            grid.times_min,
-            vehicles,
-            mainline_delay_min,
-            total_vh,
-            clock,
-            room,
-        )
-
+    grid, departures, queue = run.baseline.grid, run.departures, run.queue
+    # Copies, because the baseline's arrays are cached and shared.
+    vehicles, delay_min = departures.baseline.copy(), run.baseline.delay_min.copy()
+    baseline = _traffic(run.baseline, vehicles, delay_min, delay_min)
     blended = np.interp(
         grid.slots.edges_min, grid.times_min, running_total(departures.planned.sum(axis=0))
     )
-    # Copies, because the baseline's arrays are cached and shared.
-    baseline_delay_min = run.baseline.delay_min.copy()
-    queue = run.queue
     warnings += tuple(
         Message(
             "The revised forecast includes an incident that leaves %(vph).0f vehicles/h.",
@@ -178,18 +162,39 @@ def _as_forecast(run: Run, *warnings: Message) -> Forecast:
         )
         for drop in run.drops
     )
-    baseline = traffic(departures.baseline.copy(), baseline_delay_min, baseline_delay_min)
+    revised = queue.streams.sum(axis=0), queue.delay_min, queue.mainline_delay_min
     is_first = departures.joiners is departures.baseline
     return Forecast(
         respondents=departures.respondents,
         alpha=departures.alpha,
         beta=departures.beta,
         baseline=baseline,
-        revised=traffic(
-            queue.streams.sum(axis=0), queue.delay_min, queue.mainline_delay_min, run.clock
-        ),
+        revised=_traffic(run.baseline, *revised, run.clock),
         blended_vph=60 * np.diff(blended) / grid.slots.lengths_min,
         warnings=run.baseline.warnings + warnings,
         drops=run.drops,
         joiners=None if is_first else replace(baseline, vehicles=departures.joiners.copy()),
+        _original=_baseline_traffic(run.baseline),
+    )
+
+
+@lru_cache(maxsize=128)
+def _baseline_traffic(demand: BaselineDemand) -> Traffic:
+    return _traffic(demand, demand.vehicles, demand.delay_min, demand.delay_min)
+
+
+def _traffic(
+    demand: BaselineDemand,
+    vehicles: Series,
+    delay_min: Series,
+    mainline_min: Series,
+    clock: ServiceClock | None = None,
+) -> Traffic:
+    grid, room = demand.grid, demand.statements[0].room
+    if clock:
+        delay_min = clock.real_wait_min(grid.times_min, delay_min)
+        mainline_min = clock.real_wait_min(grid.times_min, mainline_min)
+    total_vh = summed_delay_vh(vehicles, delay_min)
+    return Traffic(
+        grid.corridor, grid.slots, grid.times_min, vehicles, mainline_min, total_vh, clock, room
     )

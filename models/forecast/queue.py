@@ -62,7 +62,7 @@ def mainline_delay_min(
 
     waiting = np.flatnonzero(backlog > 1e-6)
     place = arrived[waiting] - 1e-9
-    after = np.searchsorted(merged, place).clip(1)
+    after = np.maximum(merged.searchsorted(place), 1)
     share = (place - merged[after - 1]) / np.maximum(merged[after] - merged[after - 1], 1e-12)
     merges_min = grid.times_min.copy()
     merges_min[waiting] = times_min[after - 1] + share * (times_min[after] - times_min[after - 1])

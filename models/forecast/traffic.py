@@ -56,6 +56,8 @@ class Traffic:
 
     def held_min(self, distance_km: ArrayLike) -> Series:
         """The most delay that the road holds from a distance on: Eq 3, or more if stated."""
+        if not self._room.delay_min:
+            return self.corridor.delay_min(distance_km)
         has_room = np.asarray(distance_km) >= self._room.entry_km - SAME_POST_KM
         return self.corridor.delay_min(distance_km) + has_room * self._room.delay_min
 

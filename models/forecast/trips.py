@@ -12,10 +12,11 @@ from models.errors import Message
 from models.forecast.baseline import TravelTimes
 from models.forecast.chain import Chain
 from models.forecast.counts import CountTable
-from models.forecast.courses import Course, measured_course, modelled_course
+from models.forecast.courses import Course, modelled_course
 from models.forecast.day import ChainDay, Day
 from models.forecast.engine import ANY_DATE, Forecast, forecast_links
 from models.forecast.measured import MeasuredTimes
+from models.forecast.measured_courses import measured_course
 from models.forecast.sharing import by_link
 
 _NOTICED_MIN = 0.5
