@@ -2,7 +2,9 @@
 
 import datetime as dt
 
+from app.forecasting.forecasts.schemas import ForecastReply
 from tests.support.corridors import PLAIN, plain_road, queue
+from tests.support.site import checked_against
 
 SET = "/api/v1/detectors/feed"
 TODAY = "2027-08-04"
@@ -34,4 +36,5 @@ def push(site, speeds_kmh=None, minutes=30):
 
 
 def today(site, **ends):
-    return site.anyone.get(f"{PLAIN}/forecasts/{TODAY}", params=ends).raise_for_status().json()
+    reply = site.anyone.get(f"{PLAIN}/forecasts/{TODAY}", params=ends)
+    return checked_against(ForecastReply, reply)

@@ -5,6 +5,7 @@ from html.parser import HTMLParser
 
 from sqlalchemy import select
 
+from app.forecasting.forecasts.schemas import ForecastReply
 from app.forecasting.responses.tables import ResponseRow
 from tests.support.shortcuts import quick_client
 
@@ -48,8 +49,7 @@ class Site:
 
     def forecast(self, date=SATURDAY, entry="gotemba", corridor=TOMEI):
         reply = self.anyone.get(f"{corridor}/forecasts/{date}", params={"entry": entry})
-        assert reply.status_code == 200, reply.text
-        return reply.json()
+        return checked_against(ForecastReply, reply)
 
     def respond(self, respondent="r1", planned="17:00", chosen=None, date=SATURDAY, **changes):
         body = {"respondent": respondent, "entry": "gotemba", "exit": "tokyo"}
@@ -79,6 +79,13 @@ class Driver:
         page = self.client.get(f"{self.path}/compare", params={"date": date})
         form = {"date": date, "slot": slot, "shown": inputs_of(page).get("shown", "")}
         return self.client.post(f"{self.path}/compare", data=form)
+
+
+def checked_against(model, reply):
+    """For the routes that write their JSON themselves: it is just what the model would write."""
+    assert reply.status_code == 200, reply.text
+    assert reply.text == model.model_validate_json(reply.content).model_dump_json()
+    return reply.json()
 
 
 def column(forecast, name="revised_min"):

@@ -3,17 +3,18 @@
 from collections.abc import Callable
 from urllib.parse import urlencode
 
+from cachetools import LRUCache
 from fastapi import APIRouter, Depends, Request, Response
+from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
 from fastapi.security import HTTPBearer
 from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
 
-from app.base.access.partners import valid_key
+from app.base.access.bearers import Bearer
 from app.base.access.sessions import signed_in_as
-from app.base.access.tables import PartnerKeyRow
-from app.base.access.throttle import is_operator_token
 from app.base.jobs.requests import answer_by_job, job_label
-from app.base.problems import Problem
+from app.base.problems import REFUSALS
 from app.base.web.dependencies import act_as, client_address, running
 from app.base.web.handover import is_handed_over
 from app.base.web.middleware import allow_body_of
@@ -24,18 +25,51 @@ SESSION_COOKIE = "peakshift_operator"
 UPLOAD_BYTES = 20_000_000
 
 _bearer = HTTPBearer(auto_error=False, scheme_name="Token")
+_REFUSALS = (*REFUSALS, RequestValidationError, HTTPException)
 
 
-def operator_api(
-    tag: str, *, partners: bool = False, feeds: bool = False, most_bytes: int | None = None
-) -> APIRouter:
-    """With `partners`, a partner's key is let in too. With `feeds`, a key of the path's set is."""
+def operator_api(tag: str, *, feeds: bool = False, most_bytes: int | None = None) -> APIRouter:
+    """With `feeds`, a key of the path's set is let in too."""
 
     def admit(request: Request) -> None:
-        act_as(request, _bearer_of(request, partners, feeds))
+        set_id = request.path_params["set"] if feeds else None
+        act_as(request, bearer_of(request).admit(running(request), partners=False, set_id=set_id))
 
     guarded = _guarded_by(admit, most_bytes)
     return APIRouter(tags=[tag], route_class=guarded, dependencies=[Depends(_bearer)])
+
+
+def partner_api(tag: str) -> APIRouter:
+    """A partner's key is let in too. Its routes must ask `Bearer.is_still_admitted`.
+
+    Partners send one request after another, so a bearer that is known is checked in the route's
+    own transaction, and not in another before it.
+    """
+    actors = LRUCache[Bearer, str](1024)
+
+    async def admit(request: Request, bearer: Bearer) -> str:
+        return await run_in_threadpool(bearer.admit, running(request), partners=True, set_id=None)
+
+    async def guarded(request: Request, handle: Handler) -> Response:
+        bearer = bearer_of(request)
+        known = actors.get(bearer)
+        actors[bearer] = known or await admit(request, bearer)
+        act_as(request, actors[bearer])
+        try:
+            return _unstored(await handle(request))
+        except _REFUSALS:
+            # One who is no longer admitted is told that, whatever else is wrong.
+            if known:
+                actors.pop(bearer, None)
+                actors[bearer] = await admit(request, bearer)
+            raise
+
+    return APIRouter(tags=[tag], route_class=route_class(guarded), dependencies=[Depends(_bearer)])
+
+
+def bearer_of(request: Request) -> Bearer:
+    scheme, _, token = request.headers.get("authorization", "").partition(" ")
+    return Bearer(token.strip() if scheme.lower() == "bearer" else "", client_address(request))
 
 
 def console_pages(*, most_bytes: int = UPLOAD_BYTES) -> APIRouter:
@@ -53,41 +87,14 @@ def _guarded_by(
         if most_bytes:
             allow_body_of(request, most_bytes)
         label = job_label(request)
-        response = await (answer_by_job(request, label) if label else handle(request))
-        response.headers["Cache-Control"] = "private, no-store"
-        return response
+        return _unstored(await (answer_by_job(request, label) if label else handle(request)))
 
     return route_class(guarded)
 
 
-def _bearer_of(request: Request, partners: bool, feeds: bool) -> str:
-    scheme, _, token = request.headers.get("authorization", "").partition(" ")
-    context, token = running(request), token.strip()
-    if scheme.lower() == "bearer" and token:
-        if key := valid_key(context, token):
-            return _holder_of(key, partners, request.path_params["set"] if feeds else None)
-        if is_operator_token(context, token, client_address(request), "api"):
-            return "api"
-    raise Problem(
-        "Send a valid token as “Authorization: Bearer …”.",
-        status=401,
-        field="Authorization",
-        headers={"WWW-Authenticate": "Bearer"},
-    )
-
-
-def _holder_of(key: PartnerKeyRow, partners: bool, set_id: str | None) -> str:
-    if key.role == "operator":
-        return f"api:{key.partner}"
-    if key.role == "partner" and not partners:
-        raise Problem(
-            "A partner's key can only submit responses.", status=403, field="Authorization"
-        )
-    if key.role == "feed" and key.set_id != set_id:
-        raise Problem(
-            "A feed’s key can only send readings to its own set.", status=403, field="Authorization"
-        )
-    return f"{key.role}:{key.partner}"
+def _unstored(response: Response) -> Response:
+    response.headers["Cache-Control"] = "private, no-store"
+    return response
 
 
 def _admit_session(request: Request) -> Response | None:

@@ -3,7 +3,7 @@
 import secrets
 from typing import Literal, NamedTuple
 
-from sqlalchemy import Select, delete, select
+from sqlalchemy import Select, bindparam, delete, select
 from sqlalchemy.orm import Session
 
 from app.base.access import audit
@@ -15,6 +15,7 @@ from app.base.problems import Problem
 from models.errors import Message
 
 _PREFIX = "psk_"
+_VALID = select(PartnerKeyRow).filter_by(digest=bindparam("digest"), revoked_at=None)
 
 
 class Grant(NamedTuple):
@@ -70,7 +71,13 @@ def valid_key(context: Context, key: str) -> PartnerKeyRow | None:
     if not key.startswith(_PREFIX):
         return None
     with context.database.read() as session:
-        return session.scalar(select(PartnerKeyRow).filter_by(digest=digest(key), revoked_at=None))
+        return session.scalar(_VALID, {"digest": digest(key)})
+
+
+def is_valid_key(session: Session, key: str) -> bool:
+    if not key.startswith(_PREFIX):
+        return False
+    return session.connection().scalar(_VALID, {"digest": digest(key)}) is not None
 
 
 def _keys_for(grant: Grant) -> Select[PartnerKeyRow]:

@@ -4,9 +4,11 @@ import datetime as dt
 import hmac
 import math
 import secrets
+from collections.abc import Sequence
 from typing import Literal
 
 from sqlalchemy import bindparam, delete, select
+from sqlalchemy.orm import Session
 
 from app.base.access.tables import FailureRow
 from app.base.access.token import current_digest, digest
@@ -29,11 +31,7 @@ def is_operator_token(context: Context, token: str, network: str, door: Door) ->
     """Past the limit even the right token is refused, or guessing could simply go on."""
     now, origin = context.now(), context.keyed_hash(door, network)
     with context.database.read() as session:
-        failures = (
-            session.connection()
-            .scalars(_RECENT_FAILURES, {"origin": origin, "since": now - _WINDOW})
-            .all()
-        )
+        failures = _recent_failures(session, origin, now)
         expected = current_digest(context, session)
     if len(failures) >= _MOST_FAILURES[door]:
         wait_s = (failures[_MOST_FAILURES[door] - 1] + _WINDOW - now).total_seconds()
@@ -52,3 +50,17 @@ def is_operator_token(context: Context, token: str, network: str, door: Door) ->
         session.execute(delete(FailureRow).where(FailureRow.failed_at <= now - _WINDOW))
         insert_if_absent(session, FailureRow, origin=origin, attempt=attempt, failed_at=now)
     return False
+
+
+def is_still_operator_token(
+    context: Context, session: Session, token: str, network: str, door: Door
+) -> bool:
+    """It counts no wrong guess, so it is only for a token that has been right before."""
+    failures = _recent_failures(session, context.keyed_hash(door, network), context.now())
+    is_right = hmac.compare_digest(digest(token), current_digest(context, session))
+    return is_right and len(failures) < _MOST_FAILURES[door]
+
+
+def _recent_failures(session: Session, origin: str, now: dt.datetime) -> Sequence[dt.datetime]:
+    values = {"origin": origin, "since": now - _WINDOW}
+    return session.connection().scalars(_RECENT_FAILURES, values).all()

@@ -3,6 +3,7 @@
 import hashlib
 import secrets
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.base.access import audit
@@ -11,6 +12,7 @@ from app.base.db.secrets import Secret, keep_first
 from models.errors import InputError, Message
 
 _STORED_AS = "operator_token_sha256"
+_STORED = select(Secret.value).filter_by(name=_STORED_AS)
 
 
 def digest(token: str) -> str:
@@ -40,5 +42,4 @@ def reset_token(context: Context) -> str:
 def current_digest(context: Context, session: Session) -> str:
     if context.settings.operator_token:
         return digest(context.settings.operator_token.get_secret_value())
-    stored = session.get(Secret, _STORED_AS)
-    return stored.value if stored else ""
+    return session.connection().scalar(_STORED) or ""

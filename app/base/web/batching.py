@@ -2,13 +2,14 @@
 
 import asyncio
 from collections.abc import Callable, Hashable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Generic, TypeVar
-
-from starlette.concurrency import run_in_threadpool
 
 Key = TypeVar("Key", bound=Hashable)
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
+
+_MOST_THREADS = 40
 
 
 class Batcher(Generic[Key, Item, Outcome]):
@@ -22,6 +23,8 @@ class Batcher(Generic[Key, Item, Outcome]):
     ) -> None:
         self._work, self._most_items = work, most_items
         self._lines: dict[object, list[tuple[Item, asyncio.Future[Outcome]]]] = {}
+        # Quicker to reach than the routes' pool, and not held up by what fills that.
+        self._threads = ThreadPoolExecutor(_MOST_THREADS, thread_name_prefix="batches")
         self._serving: set[asyncio.Task[None]] = set()
 
     async def __call__(self, key: Key, item: Item) -> Outcome:
@@ -40,8 +43,9 @@ class Batcher(Generic[Key, Item, Outcome]):
         line = self._lines[loop, key]
         try:
             while batch := line[: self._most_items]:
+                items = [item for item, _ in batch]
                 try:
-                    outcomes = await run_in_threadpool(self._work, key, [item for item, _ in batch])
+                    outcomes = await loop.run_in_executor(self._threads, self._work, key, items)
                 except Exception as error:
                     # Those behind would only wait as long again for the same failure.
                     batch, outcomes = line.copy(), [error] * len(line)

@@ -2,6 +2,7 @@
 
 import ipaddress
 from dataclasses import replace
+from functools import lru_cache
 from typing import Annotated
 
 from fastapi import Depends, File, Path, Query, Request, UploadFile
@@ -26,16 +27,20 @@ def act_as(request: Request, actor: str) -> None:
 
 def client_address(request: Request) -> str:
     """An IPv6 subscriber has a whole /64 to choose addresses from, so that counts as one."""
-    return _within(request, ipv4_bits=32, ipv6_bits=64).removesuffix("/32")
+    return _within(_host(request), ipv4_bits=32, ipv6_bits=64).removesuffix("/32")
 
 
 def client_network(request: Request) -> str:
     """The addresses that one household, office or rented server can easily have."""
-    return _within(request, ipv4_bits=24, ipv6_bits=48)
+    return _within(_host(request), ipv4_bits=24, ipv6_bits=48)
 
 
-def _within(request: Request, ipv4_bits: int, ipv6_bits: int) -> str:
-    host = request.client.host if request.client else "unknown"
+def _host(request: Request) -> str:
+    return request.client.host if request.client else "unknown"
+
+
+@lru_cache(maxsize=1024)
+def _within(host: str, ipv4_bits: int, ipv6_bits: int) -> str:
     try:
         address = ipaddress.ip_address(host)
     except ValueError:

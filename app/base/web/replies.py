@@ -8,6 +8,7 @@ from urllib.parse import quote
 
 from fastapi import Request, Response
 from fastapi.responses import RedirectResponse, StreamingResponse
+from pydantic_core import to_json
 
 CSV_REPLY: dict[int | str, dict[str, Any]] = {
     200: {"content": {"text/csv": {"schema": {"type": "string"}}}}
@@ -17,6 +18,11 @@ CSV_REPLY: dict[int | str, dict[str, Any]] = {
 def see_other(path: str) -> Response:
     """After a post, so that a reload repeats nothing."""
     return RedirectResponse(path, status_code=303)
+
+
+def json_reply(document: object) -> Response:
+    """For a reply so frequent that it is not first checked against its route's model."""
+    return Response(to_json(document, inf_nan_mode="null"), media_type="application/json")
 
 
 def attachment(file_name: str) -> dict[str, str]:

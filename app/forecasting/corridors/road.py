@@ -3,27 +3,13 @@
 import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from pydantic_core import from_json
-
 from app.forecasting.corridors.names import Name
+from app.forecasting.corridors.recent import CountChange, changes_in
 from app.forecasting.corridors.schemas import CorridorSpec, ParameterChoices
 from app.forecasting.corridors.timetable import Slot, Timetable, slot_starting_at, timetable
 from models.forecast import Chain, Parameters
-
-
-class CountChange(NamedTuple):
-    """Dates are ordinals, so that it is plain JSON."""
-
-    planned_date: int
-    entry: str
-    planned_slot: int
-    chosen_date: int
-    chosen_slot: int
-    responses: int
-    weight: float
 
 
 @dataclass(frozen=True)
@@ -55,18 +41,12 @@ class Road:
     def bottleneck_names(self) -> dict[str, Name]:
         return {each.id: each.name for each in self.spec.bottlenecks}
 
-    @cached_property
-    def steps(self) -> list[Any]:
-        """The latest changes to counts, each with the stamp from before it."""
-        return list(from_json(self.recent))
-
     def changes_since(self, stamp: str) -> list[CountChange] | None:
         """None if anything but counts has changed since that stamp, or if it is too long ago."""
-        steps = self.steps
-        for index, (before, _) in enumerate(steps):
-            if before == stamp:
-                return [CountChange(*change) for _, changes in steps[index:] for change in changes]
-        return None
+        return changes_in(self.recent, stamp)
+
+    def follows_from(self, stamp: str) -> bool:
+        return stamp == self.stamp or self.changes_since(stamp) is not None
 
     def entry_or_first(self, entry: str | None) -> str:
         """The entry asked for, which must lie before a bottleneck, or else the farthest."""

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from pydantic_core import to_json
 from sqlalchemy import bindparam, select, update
 from sqlalchemy.orm import Session
 
@@ -15,14 +14,14 @@ from app.base.context import Context
 from app.base.db.base import Document
 from app.base.fields import ID_PATTERN
 from app.base.problems import Problem
-from app.forecasting.corridors.road import CountChange, Road
+from app.forecasting.corridors.recent import NO_STEPS, CountChange, with_step
+from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import CorridorSpec, ParameterChoices
 from app.forecasting.corridors.tables import CorridorRow
 
 LOCKED_AT = "locked_at"
 """The key under which a session knows when it began to change a corridor."""
 
-_MOST_RECENT = 80
 # Built once, since building a statement costs more than running it.
 _ROADS = select(CorridorRow.__table__)
 _ROAD = _ROADS.where(CorridorRow.id == bindparam("corridor"))
@@ -56,11 +55,8 @@ def touch(session: Session, road: Road, only: Sequence[CountChange] | None = Non
 
     `only` says that nothing has changed but these counts.
     """
-    steps = [] if only is None else [*road.steps, (road.stamp, only)]
-    size = sum(1 + len(changes) for _, changes in steps)
-    while size > _MOST_RECENT:
-        size -= 1 + len(steps.pop(0)[1])
-    stamp, recent = new_stamp(), to_json(steps).decode()
+    stamp = new_stamp()
+    recent = NO_STEPS if only is None else with_step(road.recent, road.stamp, only)
     changed_at = session.info.get(LOCKED_AT, road.changed_at)
     changes = {"stamp": stamp, "recent": recent, "changed_at": changed_at}
     session.connection().execute(_CHANGE, {"corridor": road.id, **changes})

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo
 
+from pydantic_core import to_jsonable_python
+
 from app.base.fields import check_date
 from models.errors import InputError
 from models.forecast import Slots
@@ -47,6 +49,11 @@ class Timetable:
             tuple(self.elapsed_min(edge) for edge in edges),
             tuple(slot.start.hour for slot in self.slots),
         )
+
+    @cached_property
+    def starts_as_text(self) -> list[str]:
+        """As JSON has them."""
+        return [to_jsonable_python(slot.start) for slot in self.slots]
 
     def elapsed_min(self, moment: dt.datetime) -> float:
         return (moment - self.slots[0].start) / _MINUTE

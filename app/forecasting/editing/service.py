@@ -12,6 +12,7 @@ from app.base.context import Context
 from app.base.db.base import insert_if_absent
 from app.base.fields import check_id
 from app.base.problems import Problem
+from app.forecasting.corridors.recent import NO_STEPS
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import OLDER_FIELDS, CorridorSpec
 from app.forecasting.corridors.service import get_road, new_stamp, touch
@@ -42,7 +43,7 @@ def add_if_absent(context: Context, session: Session, corridor_id: str, spec: Co
         definition=_definition(corridor_id, spec),
         parameters={},
         stamp=new_stamp(),
-        recent="[]",
+        recent=NO_STEPS,
         frozen_through=context.now().astimezone(ZoneInfo(spec.timezone)).date(),
     )
     if is_new:

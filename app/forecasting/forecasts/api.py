@@ -2,12 +2,13 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request, Response
 
+from app.base.db.base import Document
 from app.base.fields import Date
 from app.base.files.csv_writer import csv_bytes
 from app.base.web.dependencies import CorridorId, Entry, Exit, PathDate, Running
-from app.base.web.replies import CSV_REPLY, csv_download, shareable
+from app.base.web.replies import CSV_REPLY, csv_download, json_reply, shareable
 from app.forecasting.corridors.service import get_road
-from app.forecasting.forecasts.replies import forecast_reply
+from app.forecasting.forecasts.replies import forecast_document
 from app.forecasting.forecasts.schemas import ForecastReply, ForecastSlot, PublishedDate
 from app.forecasting.forecasts.service import forecasts_for, get_forecast, published_dates
 
@@ -58,21 +59,22 @@ def read_forecast(
     """Each slot's travel time from the entry to the exit, before and after everyone's answers."""
     with context.database.read() as session:
         road = get_road(session, corridor_id)
-        reply = forecast_reply(
-            get_forecast(session, road, date), *road.trip_ends(entry, exit), context.now()
-        )
+        forecast = get_forecast(session, road, date)
+    document = forecast_document(forecast, *road.trip_ends(entry, exit), context.now())
     if format == "csv" or (not format and request.headers.get("accept", "").startswith("text/csv")):
-        has_unmeasured = any(slot.unmeasured for slot in reply.slots)
-        left_out = {"queues"} if has_unmeasured else {"queues", "unmeasured"}
-        slots = [
-            slot.model_dump(mode="json", exclude_none=True, exclude=left_out)
-            for slot in reply.slots
-        ]
-        names = [name for name in ForecastSlot.model_fields if any(name in slot for slot in slots)]
-        rows = [[slot.get(name) for name in names] for slot in slots]
-        body = csv_bytes([names, *rows], for_excel=False)
-        return shareable(
-            request, csv_download(f"{road.id}-{date}-{reply.entry}.csv", body), "Accept"
-        )
-    json_reply = Response(reply.model_dump_json(), media_type="application/json")
-    return shareable(request, json_reply, "Accept")
+        file_name = f"{road.id}-{date}-{document['entry']}.csv"
+        return shareable(request, csv_download(file_name, _as_csv(document["slots"])), "Accept")
+    return shareable(request, json_reply(document), "Accept")
+
+
+def _as_csv(slots: list[Document]) -> bytes:
+    """Without the columns that would say nothing."""
+    has_unmeasured = any(slot["unmeasured"] for slot in slots)
+    left_out = {"queues"} if has_unmeasured else {"queues", "unmeasured"}
+    names = [
+        name
+        for name in ForecastSlot.model_fields
+        if name not in left_out and any(slot.get(name) is not None for slot in slots)
+    ]
+    rows = [[slot.get(name) for name in names] for slot in slots]
+    return csv_bytes([names, *rows], for_excel=False)

@@ -42,11 +42,16 @@ def changing_together(context: Context, road: Road) -> Iterator[tuple[Session, R
 
 
 def lock_road(context: Context, session: Session, corridor_id: str) -> Road:
-    """Every change starts here, so the first after midnight still finds midnight's forecast.
+    lock_names(session, [f"corridor:{corridor_id!a}"])
+    return lock_row(context, session, corridor_id)
 
+
+def lock_row(context: Context, session: Session, corridor_id: str) -> Road:
+    """Alone, this is enough for a change that leaves drivers' responses and the road as they are.
+
+    Every change starts here, so the first after midnight still finds midnight's forecast.
     Keeping it now needs no scheduler, and works even if the server was down at the time.
     """
-    lock_names(session, [f"corridor:{corridor_id!a}"])
     road = get_road(session, corridor_id, lock=True)
     session.info[LOCKED_AT] = context.now()
     today = road.date_at(context.now())

@@ -6,26 +6,68 @@ from app.base.db.base import Document
 from app.forecasting.forecasts.basis import basis_reply
 from app.forecasting.forecasts.dated import DatedForecast, hundredths, or_none
 from app.forecasting.forecasts.live import TripNow
-from app.forecasting.forecasts.schemas import (
-    BottleneckReply,
-    ForecastReply,
-    NowReply,
-    StandingQueue,
-)
-from models.forecast import Forecast, TripTimes
+from app.forecasting.forecasts.schemas import ForecastReply, NowReply, StandingQueue
+from models.forecast import Traffic, TripTimes
 
 
 def forecast_reply(
     forecast: DatedForecast, entry: str, exit: str | None = None, now: dt.datetime | None = None
 ) -> ForecastReply:
     """`exit` is by default the last interchange."""
+    return ForecastReply(**forecast_document(forecast, entry, exit, now))
+
+
+def forecast_document(
+    forecast: DatedForecast, entry: str, exit: str | None = None, now: dt.datetime | None = None
+) -> Document:
+    """The same fields without their model, which would cost as much again."""
     chain, result = forecast.corridor.model, forecast.result
     exit = forecast.corridor.exit_or_last(entry, exit)
     trip, to_last = forecast.trip(entry, exit), forecast.trip(entry)
+    bottlenecks = {name: _bottleneck(name, forecast) for name in result.bottlenecks}
+    own = bottlenecks[next(iter(chain.passed(entry)), chain.last).id]
+    live = {
+        "measured_until": forecast.measured_until,
+        "now": _now(TripNow.of(forecast, entry, exit, now) if now else None),
+    }
+    return {
+        "corridor": forecast.corridor.id,
+        "date": forecast.date,
+        "entry": entry,
+        "exit": exit,
+        "method": forecast.parameters.method,
+        "example": forecast.example,
+        "respondents": forecast.respondents,
+        "weight": round(result.respondents, 2),
+        "moved_in": forecast.moved_in,
+        "alpha": own["alpha"],
+        "beta": own["beta"],
+        "free_flow_min": round(to_last.free_flow_min, 2),
+        "trip_free_flow_min": round(trip.free_flow_min, 2),
+        "baseline_total_delay_vh": round(result.baseline_total_delay_vh, 1),
+        "total_delay_vh": round(result.total_delay_vh, 1),
+        "bottlenecks": list(bottlenecks.values()),
+        "basis": basis_reply(forecast.history),
+        **{name: value for name, value in live.items() if value},
+        "warnings": [str(warning) for warning in forecast.warnings],
+        "slots": _slots(forecast, entry, trip, to_last),
+    }
+
+
+def _slots(
+    forecast: DatedForecast, entry: str, trip: TripTimes, to_last: TripTimes
+) -> list[Document]:
+    last = forecast.result.bottlenecks[forecast.corridor.model.last.id]
+    before_vph, before_km = _at_bottleneck(last.baseline, entry)
+    demand_vph, queue_km = _at_bottleneck(last.revised, entry)
     columns = {
-        "start": [slot.start for slot in forecast.timetable.slots],
+        "start": forecast.timetable.starts_as_text,
         "baseline_min": hundredths(to_last.baseline_min),
         "revised_min": hundredths(to_last.revised_min),
+        "baseline_demand_vph": before_vph,
+        "demand_vph": demand_vph,
+        "baseline_queue_km": before_km,
+        "queue_km": queue_km,
         "low_min": or_none(to_last.low_min),
         "high_min": or_none(to_last.high_min),
         "baseline_trip_min": hundredths(trip.baseline_min),
@@ -34,34 +76,13 @@ def forecast_reply(
         "trip_high_min": or_none(trip.high_min),
         "queues": _queues(trip),
         "unmeasured": forecast.unmeasured(entry),
-        **_at_bottleneck(result.bottlenecks[chain.last.id], entry),
     }
-    rows = zip(*columns.values(), strict=True)
-    bottlenecks = {name: _bottleneck(name, forecast) for name in result.bottlenecks}
-    own = bottlenecks[next(iter(chain.passed(entry)), chain.last).id]
-    return ForecastReply(
-        corridor=forecast.corridor.id,
-        date=forecast.date,
-        entry=entry,
-        exit=exit,
-        method=forecast.parameters.method,
-        example=forecast.example,
-        respondents=forecast.respondents,
-        weight=round(result.respondents, 2),
-        moved_in=forecast.moved_in,
-        alpha=own.alpha,
-        beta=own.beta,
-        free_flow_min=round(to_last.free_flow_min, 2),
-        trip_free_flow_min=round(trip.free_flow_min, 2),
-        baseline_total_delay_vh=round(result.baseline_total_delay_vh, 1),
-        total_delay_vh=round(result.total_delay_vh, 1),
-        bottlenecks=list(bottlenecks.values()),
-        basis=basis_reply(forecast.history),
-        measured_until=forecast.measured_until,
-        now=_now(TripNow.of(forecast, entry, exit, now) if now else None),
-        warnings=[str(warning) for warning in forecast.warnings],
-        slots=[dict(zip(columns, row, strict=True)) for row in rows],
-    )
+    slots = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    for slot in slots:
+        for range_end in ("low_min", "high_min"):
+            if slot[range_end] is None:
+                del slot[range_end]
+    return slots
 
 
 def _now(trip: TripNow | None) -> NowReply | None:
@@ -80,28 +101,25 @@ def _now(trip: TripNow | None) -> NowReply | None:
     )
 
 
-def _bottleneck(name: str, dated: DatedForecast) -> BottleneckReply:
+def _bottleneck(name: str, dated: DatedForecast) -> Document:
     forecast = dated.result.bottlenecks[name]
-    return BottleneckReply(
-        id=name,
-        respondents=dated.respondents_at(name),
-        weight=round(forecast.respondents, 2),
-        alpha=float(f"{forecast.alpha:.6g}"),
-        beta=float(f"{forecast.beta:.6g}"),
-        baseline_total_delay_vh=round(forecast.baseline.total_delay_vh, 1),
-        total_delay_vh=round(forecast.revised.total_delay_vh, 1),
-    )
+    return {
+        "id": name,
+        "respondents": dated.respondents_at(name),
+        "weight": round(forecast.respondents, 2),
+        "alpha": float(f"{forecast.alpha:.6g}"),
+        "beta": float(f"{forecast.beta:.6g}"),
+        "baseline_total_delay_vh": round(forecast.baseline.total_delay_vh, 1),
+        "total_delay_vh": round(forecast.revised.total_delay_vh, 1),
+    }
 
 
-def _at_bottleneck(forecast: Forecast, entry: str) -> dict[str, list[float]]:
+def _at_bottleneck(traffic: Traffic, entry: str) -> tuple[list[float], list[float]]:
     """An entry past the bottleneck meets no queue, and has the demand of the slots themselves."""
-    columns, is_before = {}, entry in forecast.revised.corridor.entries
-    for prefix, traffic in (("baseline_", forecast.baseline), ("", forecast.revised)):
-        demand_vph = traffic.demand_vph(entry if is_before else None)
-        queue_km = traffic.queue_km(entry) if is_before else 0 * demand_vph
-        columns[f"{prefix}demand_vph"] = list(demand_vph.round(1).tolist())
-        columns[f"{prefix}queue_km"] = hundredths(queue_km)
-    return columns
+    is_before = entry in traffic.corridor.entries
+    demand_vph = traffic.demand_vph(entry if is_before else None)
+    queue_km = traffic.queue_km(entry) if is_before else 0 * demand_vph
+    return demand_vph.round(1).tolist(), hundredths(queue_km)
 
 
 def _queues(trip: TripTimes) -> list[list[Document]]:

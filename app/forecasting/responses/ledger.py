@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, cast
 
@@ -13,16 +13,16 @@ from app.base.context import Context
 from app.base.db.locks import has_one_writer, lock_names
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import get_road, touch
-from app.forecasting.forecasts.changes import changing, changing_together
+from app.forecasting.forecasts.changes import changing, changing_together, lock_row
 from app.forecasting.responses.networks import reweighings
 from app.forecasting.responses.sums import Kind, Sums, kinds_among
 from app.forecasting.responses.tables import Ending, ResponseRow, Status
 
 # By respondent alone, which leaves the database only the index that starts with it.
-_CURRENT = select(ResponseRow.__table__).where(
-    ResponseRow.respondent.in_(bindparam("respondents", expanding=True)),
-    ResponseRow.ended_at.is_(None),
-)
+_CURRENT = select(ResponseRow.__table__).where(ResponseRow.ended_at.is_(None))
+_OF_SEVERAL = _CURRENT.where(ResponseRow.respondent.in_(bindparam("respondents", expanding=True)))
+# A statement with a list is put together anew each time.
+_OF_ONE = _CURRENT.where(ResponseRow.respondent == bindparam("respondent"))
 _NETWORKS = select(ResponseRow.network).where(
     ResponseRow.respondent == bindparam("device"), ResponseRow.ended_at.is_(None)
 )
@@ -72,6 +72,8 @@ class Ledger:
 
     def settle(self, *, lock: bool = False) -> None:
         """Store the responses, share out their networks' weights, and bring the sums into line."""
+        if not (self._added or self._ended or self._restated or self._sums or lock):
+            return
         connection = self.session.connection()
         # First, so that they have left the unique index.
         if self._ended:
@@ -140,6 +142,15 @@ def ledger_of(context: Context, corridor_id: str) -> Iterator[Ledger]:
 
 
 @contextmanager
+def ledger_for_programs(context: Context, corridor_id: str) -> Iterator[Ledger]:
+    """For responses sent over the API. They share no weight, so drivers go on beside them."""
+    with context.database.write() as session:
+        ledger = Ledger(context, session, lock_row(context, session, corridor_id))
+        yield ledger
+        ledger.settle()
+
+
+@contextmanager
 def ledger_for_device(context: Context, road: Road, device: str, network: str) -> Iterator[Ledger]:
     """For one device's own responses. Others on the corridor wait only while the sums are stored.
 
@@ -157,9 +168,12 @@ def ledger_for_device(context: Context, road: Road, device: str, network: str) -
         ledger.settle(lock=not is_alone)
 
 
-def current_responses(session: Session, respondents: Collection[str | None]) -> list[ResponseRow]:
+def current_responses(session: Session, respondents: Sequence[str | None]) -> list[ResponseRow]:
     """From every source and on every corridor, oldest first. They can only be read."""
-    found = session.connection().execute(_CURRENT, {"respondents": list(respondents)})
+    if len(respondents) == 1:
+        found = session.connection().execute(_OF_ONE, {"respondent": respondents[0]})
+    else:
+        found = session.connection().execute(_OF_SEVERAL, {"respondents": respondents})
     return cast(list[ResponseRow], sorted(found, key=lambda row: row.id))
 
 

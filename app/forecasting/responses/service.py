@@ -1,29 +1,28 @@
 """Responses that a trusted program sends on behalf of its own users."""
 
-import datetime as dt
 from collections import Counter
 from collections.abc import Sequence
-from functools import cache
+from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
+from app.base.access.bearers import Bearer, unauthorised
 from app.base.context import Context
 from app.base.db.base import Document
 from app.base.problems import Problem
 from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.dated import hundredths
-from app.forecasting.forecasts.replies import forecast_reply
-from app.forecasting.forecasts.schemas import ForecastReply
+from app.forecasting.forecasts.replies import forecast_document
 from app.forecasting.forecasts.service import forecasts_for, get_forecast
 from app.forecasting.forecasts.trail import Revision
 from app.forecasting.responses.ledger import (
     Ledger,
     current_responses,
     inherit_standing,
-    ledger_of,
+    ledger_for_programs,
 )
 from app.forecasting.responses.receipts import advice_in
-from app.forecasting.responses.schemas import Submission, SubmissionReply
+from app.forecasting.responses.schemas import Submission
 from app.forecasting.responses.tables import ResponseRow, Status
 from app.forecasting.responses.trip import Trip, check_not_past
 from models.errors import InputError
@@ -36,44 +35,53 @@ _NOTICES = {
 }
 
 
+class Sent(NamedTuple):
+    bearer: Bearer
+    source: str
+    submission: Submission
+
+
 def submit_all(
-    context: Context, corridor_id: str, sent: Sequence[tuple[str, Submission]]
-) -> list[SubmissionReply | Refusal]:
-    """Store submissions, each with its source, in one commit and with one revision a date.
+    context: Context, corridor_id: str, batch: Sequence[Sent]
+) -> list[Document | Refusal]:
+    """Store submissions in one commit, with one revision a date. Each gets a `SubmissionReply`.
 
     One that is refused does not affect the others.
     """
-    with ledger_of(context, corridor_id) as ledger:
+    with ledger_for_programs(context, corridor_id) as ledger:
         session, now = ledger.session, ledger.now
-        checked = [_checked(context, session, ledger.road, now, *each) for each in sent]
+        bearers = {sent.bearer for sent in batch}
+        admitted = {each for each in bearers if each.is_still_admitted(context, session)}
+        checked = [
+            _checked(context, ledger, sent) if sent.bearer in admitted else unauthorised()
+            for sent in batch
+        ]
         rows = [row for row in checked if isinstance(row, ResponseRow)]
         _record(ledger, rows)
         ledger.settle()
         answers = Counter(row.planned_date for row in rows)
         dates = {*answers, *(row.chosen_date for row in rows if row.chosen_date)}
         forecasts = forecasts_for(session, ledger.road, dates)
-        for date, forecast in forecasts.items():
+        # In order, as drivers store theirs, so that the two cannot deadlock.
+        for date, forecast in sorted(forecasts.items()):
             Revision.of(ledger.road, forecast, now, answers[date]).store(session)
 
-    @cache
-    def revised(date: dt.date, entry: str, exit: str) -> ForecastReply:
-        return forecast_reply(forecasts[date], entry, exit)
-
-    def reply(row: ResponseRow) -> SubmissionReply:
-        status = Status(row.status)
-        return SubmissionReply(
-            **vars(revised(row.planned_date, row.entry, row.exit)),
-            counted=status == Status.COUNTED,
-            status=status,
-            notice=_NOTICES.get(status),
-        )
-
-    return [reply(each) if isinstance(each, ResponseRow) else each for each in checked]
+    trips = {(row.planned_date, row.entry, row.exit) for row in rows}
+    revised = {trip: forecast_document(forecasts[trip[0]], *trip[1:]) for trip in trips}
+    return [
+        revised[each.planned_date, each.entry, each.exit] | _standing(Status(each.status))
+        if isinstance(each, ResponseRow)
+        else each
+        for each in checked
+    ]
 
 
-def _checked(
-    context: Context, session: Session, road: Road, now: dt.datetime, source: str, given: Submission
-) -> ResponseRow | Refusal:
+def _standing(status: Status) -> Document:
+    return {"counted": status == Status.COUNTED, "status": status, "notice": _NOTICES.get(status)}
+
+
+def _checked(context: Context, ledger: Ledger, sent: Sent) -> ResponseRow | Refusal:
+    session, road, now, given = ledger.session, ledger.road, ledger.now, sent.submission
     try:
         crosses = bool(road.model.passed(given.entry, given.exit))
         planned = road.slot_starting_at(given.planned, "planned")
@@ -85,7 +93,7 @@ def _checked(
         return trip.as_row(
             road,
             now,
-            source=source,
+            source=sent.source,
             respondent=given.respondent,
             advice=advice_in(context, road, trip.entry, given.advice_receipt),
             shown_min=_shown(session, road, trip, given.shown_min) if crosses else {},

@@ -4,7 +4,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from app import routes
-from app.base.access.token import generate_token_if_absent
+from app.base.access.token import generate_token_if_absent, reset_token
 from tests.support.servers import run_command
 from tests.support.site import SATURDAY, TOKEN, TOMEI
 
@@ -76,6 +76,35 @@ def test_a_partners_key_submits_responses_and_nothing_else(site):
     assert site.operator.delete(f"/api/v1/partner-keys/{number}").json()["revoked_at"]
     assert client.post(f"{TOMEI}/responses", json=body).status_code == 401
     assert "psk_" not in site.operator.get("/api/v1/partner-keys").text
+
+
+@pytest.mark.parametrize("changes", [{}, {"entry": "nowhere"}, {"planned": "soon"}])
+def test_a_key_that_has_just_submitted_is_refused_as_soon_as_it_is_revoked(site, changes):
+    number, client = partner(site)
+    body = {"respondent": "r1", "entry": "gotemba", "exit": "tokyo", "planned": f"{SATURDAY}T09:00"}
+    assert client.post(f"{TOMEI}/responses", json=body).status_code == 200
+    site.operator.delete(f"/api/v1/partner-keys/{number}")
+    refusal = client.post(f"{TOMEI}/responses", json=body | {"respondent": "r2"} | changes)
+    assert (refusal.status_code, refusal.headers["www-authenticate"]) == (401, "Bearer")
+    assert len(site.responses()) == 1
+
+
+def test_a_token_that_has_just_submitted_is_refused_after_a_reset(open_site, database_url):
+    site = open_site(database_url, operator_token=None)
+    site.operator.headers["Authorization"] = f"Bearer {generate_token_if_absent(site.context)}"
+    assert site.respond("r1").status_code == 200
+    reset_token(site.context)
+    assert site.respond("r2").status_code == 401
+    assert len(site.responses()) == 1
+
+
+def test_a_token_that_has_just_submitted_waits_with_those_who_guess_at_its_address(site):
+    assert site.respond("r1").status_code == 200
+    for number in range(30):
+        site.anyone.post(f"{TOMEI}/responses", headers={"Authorization": f"Bearer guess-{number}"})
+    assert site.respond("r2").status_code == 429
+    site.clock.advance(minutes=15)
+    assert site.respond("r3").json()["respondents"] == 2
 
 
 def test_a_session_expires(site):

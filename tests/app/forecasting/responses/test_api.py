@@ -1,10 +1,19 @@
 import pytest
 
+from app.base.access.bearers import Bearer
 from app.forecasting.responses import ledger
-from app.forecasting.responses.schemas import Submission
-from app.forecasting.responses.service import submit_all
+from app.forecasting.responses.schemas import Submission, SubmissionReply
+from app.forecasting.responses.service import Sent, submit_all
 from tests.support.databases import counts_equal_a_recount
-from tests.support.site import SATURDAY, SUNDAY, column, fields_at_fault
+from tests.support.site import (
+    SATURDAY,
+    SUNDAY,
+    TOKEN,
+    TOMEI,
+    checked_against,
+    column,
+    fields_at_fault,
+)
 
 
 def test_a_response_revises_the_forecast_at_once(site):
@@ -19,6 +28,14 @@ def test_a_repeat_replaces_the_earlier_response_and_both_are_kept(site):
     site.respond(planned="17:00", chosen="14:00")
     assert site.respond(planned="12:00").json() == expected
     assert [row.ending for row in site.responses()] == ["replaced", "replaced", None]
+
+
+@pytest.mark.parametrize("exit", ["tokyo", "atsugi"])
+def test_the_reply_is_the_forecast_with_the_responses_standing(sqlite_site, exit):
+    reply = checked_against(SubmissionReply, sqlite_site.respond(chosen="13:00", exit=exit))
+    read = sqlite_site.anyone.get(f"{TOMEI}/forecasts/{SATURDAY}?entry=gotemba&exit={exit}").json()
+    assert reply == read | {name: reply[name] for name in ("counted", "status", "notice")}
+    assert reply["counted"] is (exit == "tokyo")
 
 
 def test_a_retry_stores_nothing_new(site):
@@ -95,15 +112,16 @@ def test_a_response_and_its_count_commit_together(site, monkeypatch):
 
 
 def test_submissions_that_share_a_commit_end_as_they_would_one_by_one(site):
-    def sent(respondent, hour, **changes):
+    def sent(respondent, hour, token=TOKEN, **changes):
         body = {"respondent": respondent, "entry": "gotemba", "exit": "tokyo"} | changes
-        return "api", Submission(**body, planned=f"{SATURDAY}T{hour}:00")
+        submission = Submission(**body, planned=f"{SATURDAY}T{hour}:00")
+        return Sent(Bearer(token, "192.0.2.1"), "api", submission)
 
     site.respond("a", planned="09:00")
     batch = [sent("a", 10), sent("b", 11), sent("c", 12, entry="x"), sent("a", 13), sent("b", 11)]
-    outcomes = submit_all(site.context, "tomei-inbound", batch)
-    assert [getattr(each, "respondents", None) for each in outcomes] == [2, 2, None, 2, 2]
-    assert outcomes[2].field == "entry"
+    *outcomes, lapsed = submit_all(site.context, "tomei-inbound", [*batch, sent("d", 14, "old")])
+    assert (outcomes.pop(2).field, lapsed.status) == ("entry", 401)
+    assert [each["respondents"] for each in outcomes] == [2, 2, 2, 2]
     stored = [(row.respondent, row.planned_slot, row.ending) for row in site.responses()]
     assert stored == [("a", 9, "replaced"), ("a", 10, "replaced"), ("b", 11, None), ("a", 13, None)]
     assert counts_equal_a_recount(site.context.settings.database_url)

@@ -3,10 +3,13 @@
 import random
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import numpy as np
 import pytest
 
+from app.base.db.copying import copy_database
+from app.base.db.engine import Database
 from app.console.maintenance.counts import rebuild_sums, wrong_sums
 from app.console.moderation.retention import apply_retention
 from app.forecasting.forecasts.tables import CountRow
@@ -32,7 +35,8 @@ def checked_weights(site):
     load = Counter((row.network, date) for row in counted for date in touched[row])
     weights = [row.weight for row in counted]
     assert weights == [
-        shared_weight(max(load[r.network, d] for d in touched[r]), 2) for r in counted
+        shared_weight(max(load[r.network, d] for d in touched[r]), 2) if r.network else 1
+        for r in counted
     ]
     return weights
 
@@ -110,7 +114,7 @@ def test_weights_follow_any_run_of_answers_withdrawals_and_exclusions(site):
     assert wrong_sums(site.context) == {"tomei-inbound": 0}
 
 
-def test_drivers_and_an_operator_at_once_leave_weights_and_sums_right(site):
+def test_drivers_a_partner_and_an_operator_at_once_leave_weights_and_sums_right(site):
     def visit(number):
         rng, first = random.Random(number), site.driver(f"198.51.{number % 3}.{number}")
         # The same device, a moment later on another network.
@@ -121,6 +125,7 @@ def test_drivers_and_an_operator_at_once_leave_weights_and_sums_right(site):
             for driver, date in ((first, SUNDAY), (second, SATURDAY))
         ]
         replies.append(first.choose(f"{rng.randrange(10, 23)}:00", rng.choice(OTHER_DATES[1:3])))
+        replies.append(site.respond(f"r{number % 4}", "16:00", f"{SUNDAY}T{number:02}:00"))
         if number % 5 == 4:
             made = site.operator.post(f"{TOMEI}/exclusions", json={"date": SATURDAY})
             if made.status_code != 409:
@@ -163,6 +168,17 @@ def test_a_large_move_either_way_is_warned_of_while_it_lasts(site, planned, chos
     )
     site.operator.post(f"{TOMEI}/exclusions", json={"source": "api"})
     assert concerns() == []
+
+
+def test_a_large_move_is_warned_of_again_after_a_backup_from_before_it_is_restored(site, tmp_path):
+    with closing(Database(f"sqlite:///{tmp_path}/backup.db")) as backup:
+        copy_database(site.context.database, backup)
+        for _ in range(2):
+            assert site.operator.get("/api/v1/concerns").json() == []
+            for number in range(15):
+                site.respond(f"r{number}", "16:00", "10:00", SUNDAY)
+            assert len(site.operator.get("/api/v1/concerns").json()) == 1
+            copy_database(backup, site.context.database, replace=True)
 
 
 def test_a_dates_filter_has_those_who_moved_in(site):
