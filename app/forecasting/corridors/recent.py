@@ -4,6 +4,7 @@ They are stored as a JSON list of steps, each `[stamp before it, changes]`. Ever
 step and reads back only that one, so steps are found in the text, without parsing the others.
 """
 
+import datetime as dt
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -26,6 +27,11 @@ class CountChange(NamedTuple):
     chosen_slot: int
     responses: int
     weight: float
+
+
+def dates_of(changes: Sequence[CountChange]) -> set[dt.date]:
+    days = {day for each in changes for day in (each.planned_date, each.chosen_date)}
+    return set(map(dt.date.fromordinal, days))
 
 
 def with_step(recent: str, stamp: str, changes: Sequence[CountChange]) -> str:

@@ -19,6 +19,7 @@ from app.forecasting.corridors.service import get_road, new_stamp, touch
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.editing.records import carry_over
 from app.forecasting.forecasts.changes import lock_road
+from app.forecasting.forecasts.large_moves import mark_after_change
 from app.forecasting.forecasts.tables import FrozenRow
 from models.errors import InputError, Message
 
@@ -30,7 +31,9 @@ def save_corridor(
         if not add_if_absent(context, session, corridor_id, spec):
             if must_be_new:
                 raise Problem("A corridor with this id exists already.", status=409, field="id")
-            _replace(context, session, lock_road(context, session, corridor_id), spec)
+            road = lock_road(context, session, corridor_id)
+            _replace(context, session, road, spec)
+            mark_after_change(session, road, context.now())
         return get_road(session, corridor_id)
 
 

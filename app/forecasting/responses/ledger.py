@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 
 from app.base.context import Context
 from app.base.db.locks import has_one_writer, lock_names
+from app.forecasting.corridors.recent import dates_of
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import get_road, touch
 from app.forecasting.forecasts.changes import changing, changing_together, lock_row
@@ -93,8 +94,7 @@ class Ledger:
         self._sums.store(self.session)
         if changes := self._sums.count_changes:
             self.road = touch(self.session, self.road, only=changes)
-            days = {day for each in changes for day in (each.planned_date, each.chosen_date)}
-            self.changed_dates |= set(map(dt.date.fromordinal, days))
+            self.changed_dates |= dates_of(changes)
         self._begin()
 
     def _begin(self) -> None:
