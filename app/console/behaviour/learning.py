@@ -17,6 +17,7 @@ from app.forecasting.corridors.service import get_road, touch
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.inputs import load_inputs
+from app.forecasting.forecasts.large_moves import mark_after_change
 from app.forecasting.forecasts.tables import DropRow, FrozenRow
 from app.forecasting.responses.tables import SYNTHETIC, ResponseRow, Status
 from app.measuring.actuals.tables import ActualRow
@@ -66,6 +67,7 @@ def adopt_learnt(context: Context, corridor_id: str) -> Learning:
             "Adopted the learnt alpha_max=%(alpha_max)s and gamma=%(gamma)s.", **learnt
         )
         audit.log(context, session, "parameters.learnt", road.id, summary)
+    mark_after_change(context, corridor_id)
     return found
 
 

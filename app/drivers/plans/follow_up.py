@@ -49,8 +49,7 @@ def _note_what_is_shown(context: Context, row: ResponseRow) -> None:
         for date, forecast in sorted(forecasts.items())
     ]
     with context.database.note() as session:
-        # The response before the marks, as in an operator's change, so that they cannot deadlock.
-        if shown:
-            session.connection().execute(_NOTE, {"row": row.id, **shown})
         for revision in revisions:
             revision.store(session)
+        if shown:
+            session.connection().execute(_NOTE, {"row": row.id, **shown})

@@ -31,10 +31,10 @@ def save_corridor(
         if not add_if_absent(context, session, corridor_id, spec):
             if must_be_new:
                 raise Problem("A corridor with this id exists already.", status=409, field="id")
-            road = lock_road(context, session, corridor_id)
-            _replace(context, session, road, spec)
-            mark_after_change(session, road, context.now())
-        return get_road(session, corridor_id)
+            _replace(context, session, lock_road(context, session, corridor_id), spec)
+        road = get_road(session, corridor_id)
+    mark_after_change(context, corridor_id)
+    return road
 
 
 def add_if_absent(context: Context, session: Session, corridor_id: str, spec: CorridorSpec) -> bool:

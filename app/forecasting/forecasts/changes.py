@@ -14,7 +14,6 @@ from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import LOCKED_AT, get_road
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.frozen import frozen
-from app.forecasting.forecasts.large_moves import mark_after_change
 from app.forecasting.forecasts.service import forecasts_for
 from app.forecasting.forecasts.tables import BaselineRow
 
@@ -23,9 +22,7 @@ from app.forecasting.forecasts.tables import BaselineRow
 def changing(context: Context, corridor_id: str) -> Iterator[tuple[Session, Road]]:
     """A transaction in which nobody else changes this corridor. Call `touch` after a change."""
     with context.database.write() as session:
-        road = lock_road(context, session, corridor_id)
-        yield session, road
-        mark_after_change(session, road, context.now())
+        yield session, lock_road(context, session, corridor_id)
 
 
 @contextmanager

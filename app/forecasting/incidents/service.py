@@ -13,6 +13,7 @@ from app.forecasting.corridors.service import touch
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.drops import rows_for
+from app.forecasting.forecasts.large_moves import mark_after_change
 from app.forecasting.forecasts.service import get_forecast
 from app.forecasting.forecasts.tables import DropRow
 from app.forecasting.incidents.schemas import MOST_DROPS_A_DATE, Drop, DropRequest
@@ -79,6 +80,7 @@ def lift_drop(context: Context, corridor_id: str, number: int) -> Drop:
             touch(session, road)
             summary = Message("Lifted incident %(number)s.", number=number)
             audit.log(context, session, "drop.lifted", road.id, summary)
+    mark_after_change(context, corridor_id, [road.date_at(row.starts_at)])
     return _drop(road, row)
 
 

@@ -11,6 +11,7 @@ from app.forecasting.corridors.schemas import ParameterChoices
 from app.forecasting.corridors.service import get_road, touch
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.changes import changing
+from app.forecasting.forecasts.large_moves import mark_after_change
 from app.forecasting.forecasts.tables import BaselineRow
 from app.forecasting.publishing.schemas import ParametersReply
 from app.forecasting.publishing.service import baseline_row
@@ -40,6 +41,7 @@ def set_parameters(
         else:
             summary = Message("Set the corridor’s parameters: %(listed)s", listed=listed)
         audit.log(context, session, "parameters.set", road.id, summary)
+    mark_after_change(context, corridor_id, [date] if date else None)
     return _reply(road, date, choices)
 
 

@@ -12,6 +12,7 @@ from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.inputs import load_inputs
+from app.forecasting.forecasts.large_moves import mark_after_change
 from app.forecasting.forecasts.service import forecasts_for, no_forecast
 from app.forecasting.forecasts.tables import BaselineRow
 from app.forecasting.publishing.drafts import Drafts, Revision, revisions
@@ -43,6 +44,7 @@ def publish(
             store_baseline(context, session, road, date, each.baseline, example=each.keeps_example)
         # Computed before the commit, so that a baseline that does not fit is never stored.
         forecasts = forecasts_for(session, touch(session, road), list(revised))
+    mark_after_change(context, corridor_id, revised)
     return [(forecasts[date], revision) for date, revision in revised.items()]
 
 

@@ -15,6 +15,7 @@ from app.forecasting.corridors.recent import dates_of
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import get_road, touch
 from app.forecasting.forecasts.changes import changing, changing_together, lock_row
+from app.forecasting.forecasts.large_moves import mark_after_change
 from app.forecasting.responses.networks import reweighings
 from app.forecasting.responses.sums import Kind, Sums, kinds_among
 from app.forecasting.responses.tables import Ending, ResponseRow, Status
@@ -139,6 +140,7 @@ def ledger_of(context: Context, corridor_id: str) -> Iterator[Ledger]:
         ledger = Ledger(context, session, road)
         yield ledger
         ledger.settle()
+    mark_after_change(context, corridor_id, ledger.changed_dates)
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import get_road, touch
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.changes import changing
+from app.forecasting.forecasts.large_moves import mark_after_change
 from app.forecasting.forecasts.service import forecasts_for
 from app.forecasting.forecasts.tables import BaselineRow, LiveRow
 from app.measuring.actuals.service import store_actuals
@@ -106,6 +107,7 @@ def _publish(context: Context, studied: Road, found: Study, grounds: str) -> Non
                 count=len(changed),
             )
             audit.log(context, session, "baseline.followed", road.id, summary)
+    mark_after_change(context, road.id, changed)
 
 
 def _may_publish(stored: BaselineRow | None, draft: BaselineSpec, *, was_ours: bool) -> bool:

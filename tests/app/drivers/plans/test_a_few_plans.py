@@ -4,11 +4,13 @@ import re
 
 import pytest
 
+from app.forecasting.corridors.service import touch
 from app.forecasting.editing.default_names import end_of_stretch
+from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.inputs import Inputs
 from tests.support.corridors import PLAIN, plain_road, queue
 from tests.support.example import publish_example
-from tests.support.site import SATURDAY, SUNDAY, TOMEI, inputs_of
+from tests.support.site import SATURDAY, SUNDAY, inputs_of
 
 PLAN = "/routes/tomei-inbound/plan"
 
@@ -40,7 +42,8 @@ def test_pages_compute_only_the_dates_that_they_show(sqlite_site, monkeypatch):
         (driver.client, f"{driver.path}/compare", 4),
         (driver.client, f"/routes/tomei-inbound/forecasts/{SATURDAY}", 4),
     ]:
-        sqlite_site.operator.put(f"{TOMEI}/parameters", json={"gamma": len(path) / 100})
+        with changing(sqlite_site.context, "tomei-inbound") as (session, road):
+            touch(session, road)
         computed.clear()
         client.get(path).raise_for_status()
         assert len(computed) == dates, path

@@ -14,7 +14,7 @@ from app.console.maintenance.counts import rebuild_sums, wrong_sums
 from app.console.moderation.retention import apply_retention
 from app.forecasting.forecasts.tables import CountRow
 from models.influence.weights import shared_weight
-from tests.support.crowds import Answer, script, send
+from tests.support.crowds import Answer, send
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, column
 
 OTHER_DATES = [SATURDAY, "2027-08-14", "2027-08-15", "2027-08-21", "2027-08-22"]
@@ -168,35 +168,6 @@ def test_a_large_move_either_way_is_warned_of_while_it_lasts(site, planned, chos
     )
     site.operator.post(f"{TOMEI}/exclusions", json={"source": "api"})
     assert concerns() == []
-
-
-def large_moves(site):
-    found = site.operator.get("/api/v1/concerns").json()
-    return [each["subject"] for each in found if each["kind"] == "large_move"]
-
-
-def test_a_large_move_is_warned_of_as_soon_as_a_held_group_is_released(site):
-    send(site, script(lambda: (16, 10), answers=14))
-    assert large_moves(site) == []
-    site.operator.post(f"{TOMEI}/releases", json={}).raise_for_status()
-    assert large_moves(site) == [f"tomei-inbound:{SUNDAY}"]
-
-
-@pytest.mark.parametrize("changed", ["parameters", "corridor"])
-def test_a_large_move_is_warned_of_as_soon_as_an_operators_change_brings_it(site, changed):
-    for number in range(6):
-        site.respond(f"r{number}", "10:00", "16:00", SUNDAY)
-    assert large_moves(site) == []
-    if changed == "parameters":
-        reply = site.operator.put(f"{TOMEI}/parameters", json={"expected_responses": 20})
-    else:
-        corridor = site.operator.get(TOMEI).json()
-        corridor["bottlenecks"][0]["background_vph"] = [4900] * 24
-        for older in ("bottleneck", "merge", "background_vph"):
-            del corridor[older]
-        reply = site.operator.put(TOMEI, json=corridor)
-    reply.raise_for_status()
-    assert large_moves(site) == [f"tomei-inbound:{SUNDAY}"]
 
 
 def test_a_large_move_is_warned_of_again_after_a_backup_from_before_it_is_restored(site, tmp_path):

@@ -1,0 +1,101 @@
+"""Large moves that come from an operator's change, with no new response."""
+
+import pytest
+from sqlalchemy.exc import OperationalError
+
+from app.base.db.engine import Database
+from app.forecasting.corridors.service import get_road
+from app.forecasting.forecasts import large_moves as marks
+from app.forecasting.forecasts.baselines import FIG_3
+from app.forecasting.forecasts.inputs import Inputs
+from tests.support.crowds import script, send
+from tests.support.site import SATURDAY, SUNDAY, TOMEI
+
+
+def large_moves(site):
+    found = site.operator.get("/api/v1/concerns").json()
+    return [each["subject"] for each in found if each["kind"] == "large_move"]
+
+
+def test_a_large_move_is_warned_of_as_soon_as_a_held_group_is_released(site):
+    send(site, script(lambda: (16, 10), answers=14))
+    assert large_moves(site) == []
+    site.operator.post(f"{TOMEI}/releases", json={}).raise_for_status()
+    assert large_moves(site) == [f"tomei-inbound:{SUNDAY}"]
+
+
+@pytest.mark.parametrize("changed", ["parameters", "corridor"])
+def test_a_large_move_is_warned_of_as_soon_as_an_operators_change_brings_it(site, changed):
+    for number in range(6):
+        site.respond(f"r{number}", "10:00", "16:00", SUNDAY)
+    assert large_moves(site) == []
+    if changed == "parameters":
+        reply = site.operator.put(f"{TOMEI}/parameters", json={"expected_responses": 20})
+    else:
+        corridor = site.operator.get(TOMEI).json()
+        corridor["bottlenecks"][0]["background_vph"] = [4900] * 24
+        for older in ("bottleneck", "merge", "background_vph"):
+            del corridor[older]
+        reply = site.operator.put(TOMEI, json=corridor)
+    reply.raise_for_status()
+    assert large_moves(site) == [f"tomei-inbound:{SUNDAY}"]
+
+
+def join_the_peak(site):
+    for number in range(12):
+        site.respond(f"r{number}", "10:00", "16:00", SUNDAY)
+
+
+def test_a_large_move_is_warned_of_as_soon_as_a_baseline_brings_it(site):
+    baseline = f"{TOMEI}/baselines/{SUNDAY}"
+    site.operator.put(baseline, json={"demand_vph": [100] * 24}).raise_for_status()
+    join_the_peak(site)
+    assert large_moves(site) == []
+    site.operator.put(baseline, json=FIG_3).raise_for_status()
+    assert large_moves(site) == [f"tomei-inbound:{SUNDAY}"]
+
+
+def test_a_large_move_is_warned_of_as_soon_as_the_incident_that_hid_it_is_lifted(site):
+    incident = {"date": SUNDAY, "start": "03:00", "end": "04:00", "capacity_vph": 3000}
+    number = site.operator.post(f"{TOMEI}/capacity-drops", json=incident).json()["id"]
+    join_the_peak(site)
+    assert large_moves(site) == []
+    site.operator.delete(f"{TOMEI}/capacity-drops/{number}").raise_for_status()
+    assert large_moves(site) == [f"tomei-inbound:{SUNDAY}"]
+
+
+def test_a_change_to_one_date_computes_no_other(sqlite_site, monkeypatch):
+    for date in (SATURDAY, SUNDAY, "2027-08-14"):
+        sqlite_site.respond(date, "10:00", "16:00", date)
+    computed, compute = [], Inputs.forecast
+    monkeypatch.setattr(Inputs, "forecast", lambda i, day: computed.append(day) or compute(i, day))
+    sqlite_site.operator.put(f"{TOMEI}/baselines/{SUNDAY}", json=FIG_3).raise_for_status()
+    assert [str(date) for date in computed] == [SUNDAY]
+
+
+def test_no_driver_waits_while_a_corridors_dates_are_checked(site, database_url, monkeypatch):
+    site.respond("r", "10:00", "16:00", SUNDAY)
+    other_worker, seen, compute = Database(database_url), [], Inputs.forecast
+
+    def take_the_lock_and_compute(inputs, date):
+        with other_worker.write() as session:
+            seen.append(get_road(session, "tomei-inbound", lock=True).parameters.gamma)
+        return compute(inputs, date)
+
+    monkeypatch.setattr(Inputs, "forecast", take_the_lock_and_compute)
+    reply = site.operator.put(f"{TOMEI}/parameters", json={"gamma": 0.25})
+    other_worker.close()
+    assert (reply.status_code, seen) == (200, [0.25])
+
+
+def test_a_stored_change_is_not_called_a_failure_when_its_check_fails(
+    sqlite_site, monkeypatch, caplog
+):
+    def fail(*_):
+        raise OperationalError("SELECT", {}, OSError())
+
+    monkeypatch.setattr(marks, "forecasts_for", fail)
+    reply = sqlite_site.operator.put(f"{TOMEI}/parameters", json={"gamma": 0.25})
+    assert reply.status_code == 200
+    assert sqlite_site.operator.get(f"{TOMEI}/parameters").json()["effective"]["gamma"] == 0.25
+    assert "not checked for large moves" in caplog.text
