@@ -31,3 +31,9 @@ def running_total(per_step: Series) -> Series:
     total = np.zeros(len(per_step) + 1)
     np.add.accumulate(per_step, out=total[1:])
     return total
+
+
+def between_columns(table: Series, places: Series) -> Series:
+    """Linear along the last axis. A gap beside a whole-numbered place does not spread to it."""
+    before, after = (table[..., near(places).astype(np.intp)] for near in (np.floor, np.ceil))
+    return np.asarray(before + (after - before) * (places % 1))

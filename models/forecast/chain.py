@@ -89,10 +89,6 @@ class Chain:
         by_id = {stop.id: stop.km for stop in self.interchanges}
         return {stop: by_id[stop] for stop in self.last.distances_km}
 
-    def post_km(self, interchange: str, field: str = "entry") -> float:
-        self.last.distance_km(interchange, field)
-        return self.posts_km[interchange]
-
     def link(self, bottleneck: str | None, field: str = "bottleneck") -> Link:
         """Without an id, the last."""
         for link in reversed(self.links):

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.arrays import Series
+from models.arrays import Series, between_columns
 from models.errors import InputError
 from models.forecast.slots import Slots
 
@@ -65,7 +65,7 @@ class MeasuredTimes:
             pieces = np.full_like(self._minutes, np.nan) if rows is None else np.array(rows, float)
             whole_min = np.broadcast_to(pieces.sum(axis=0), pieces.shape)
             own_min = np.maximum(self.met(slots, pieces, from_km, to_km, lead_min), 0)
-            all_min = _columns(whole_min[:1], self._vehicles(slots, from_km, lead_min))
+            all_min = between_columns(whole_min[:1], self._vehicles(slots, from_km, lead_min))
             return np.asarray(own_min**self.range_exponent * all_min ** (1 - self.range_exponent))
 
         return width_min(self.below_min), width_min(self.above_min)
@@ -76,7 +76,7 @@ class MeasuredTimes:
         """Like `trip_min`, for any amounts that the vehicles gather piece by piece."""
         totals = _down_the_road(by_piece)
         gathered = self._at(totals, to_km) - self._at(totals, from_km)
-        return _columns(gathered, self._vehicles(slots, from_km, lead_min))
+        return between_columns(gathered, self._vehicles(slots, from_km, lead_min))
 
     def pieces_min(self, slots: Slots) -> Series:
         """`minutes`, except that no vehicle overtakes one that left before it."""
@@ -94,7 +94,7 @@ class MeasuredTimes:
     def _at(self, by_post: Series, km: ArrayLike) -> Series:
         way = np.sign(self.km[-1] - self.km[0])
         places = np.interp(way * np.atleast_1d(km), way * np.array(self.km), range(len(self.km)))
-        return _columns(by_post.T, places).T
+        return between_columns(by_post.T, places).T
 
     @cached_property
     def _hash(self) -> int:
@@ -108,9 +108,3 @@ class MeasuredTimes:
 
 def _down_the_road(by_piece: Series) -> Series:
     return np.vstack([np.zeros(by_piece.shape[1]), np.cumsum(by_piece, axis=0)])
-
-
-def _columns(table: Series, places: Series) -> Series:
-    """Linear between columns. A gap beside a whole-numbered place does not spread to it."""
-    before, after = (table[:, near(places).astype(np.intp)] for near in (np.floor, np.ceil))
-    return np.asarray(before + (after - before) * (places % 1))

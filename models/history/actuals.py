@@ -9,11 +9,11 @@ import numpy as np
 
 from models.arrays import Series
 from models.detectors.days import LocalDay
+from models.detectors.pieces import is_within_reach
 from models.detectors.readings import Readings
 from models.forecast import Chain
 from models.history.following import SpeedField
 from models.history.queues import critical_speeds_kmh, driven_km, standing_km
-from models.history.road import is_within_reach
 
 _SHORTEST_KM = 0.01
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from models.arrays import Series
 from models.detectors.days import LocalDay, day_and_hour
+from models.detectors.pieces import is_within_reach
 from models.detectors.readings import Readings
 from models.detectors.robust import ratio
 from models.forecast import Chain, ChainDay, forecast_chain_day
 from models.forecast.chain import Link
 from models.forecast.demand import NEGLIGIBLE_MIN
-from models.history.road import is_within_reach
 from models.history.typical import Typical
 from models.history.weighing import MIDDLE, band_means
 

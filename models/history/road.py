@@ -9,7 +9,7 @@ import numpy as np
 
 from models.arrays import Series
 from models.detectors.days import DayKind, LocalDay
-from models.detectors.pieces import reach_of
+from models.detectors.pieces import Ends, reached_ends
 from models.detectors.readings import Direction, Readings
 from models.errors import InputError
 from models.history.following import SpeedField
@@ -22,8 +22,6 @@ from models.history.stations import Stations
 
 _SHORTEST_TRIP_KM = 0.05
 _FORECASTERS_KEPT = 3
-
-Ends = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -118,16 +116,8 @@ class RoadHistory:
         return forecaster
 
 
-def is_within_reach(km: float, stations_km: Series) -> bool:
-    """The outermost stations' readings are taken to hold a little way beyond them."""
-    if not len(stations_km):
-        return False
-    reach_km = reach_of(stations_km)
-    return bool(stations_km[0] - reach_km <= km <= stations_km[-1] + reach_km)
-
-
 def _covered(ends_km: Ends, stations_km: Series) -> Series:
-    """The part of a trip that stations speak for. An end out of their reach gives way to one."""
+    """The part of a trip that stations speak for."""
     inner_km = np.clip(ends_km, stations_km[0], stations_km[-1])
     if abs(inner_km[1] - inner_km[0]) < _SHORTEST_TRIP_KM:
         raise InputError(
@@ -137,6 +127,4 @@ def _covered(ends_km: Ends, stations_km: Series) -> Series:
             first=round(float(stations_km[0]), 3),
             last=round(float(stations_km[-1]), 3),
         )
-    return np.where(
-        [is_within_reach(km, stations_km) for km in ends_km], ends_km, inner_km.round(4)
-    )
+    return reached_ends(ends_km, stations_km)

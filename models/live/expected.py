@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Series
+from models.arrays import Series, between_columns
 
 _SHORTEST_MIN = 1e-4
 _SHARP_SLOT_MIN, _LEEWAY_SHARE = 30, 0.5
@@ -79,5 +79,4 @@ class Expected:
 def columns_at(table: Series, columns_min: Series, times_min: Series) -> Series:
     """Linear along the last axis. A gap beside a column does not spread to its own time."""
     places = np.interp(times_min, columns_min, np.arange(len(columns_min))).round(9)
-    before, after = (table[..., near(places).astype(np.intp)] for near in (np.floor, np.ceil))
-    return np.asarray(before + (after - before) * (places % 1))
+    return between_columns(table, places)

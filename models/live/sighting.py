@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from models.detectors.pieces import Ends
 from models.detectors.readings import Readings
 from models.detectors.robust import runs
 from models.live.lessons import DEFAULT_LESSONS, Lessons
 from models.live.screening import QUEUED_KMH
-from models.live.watch import LOOKBACK_MIN, Ends, Views, Watch
+from models.live.watch import LOOKBACK_MIN, Views, Watch
 
 # So that a town's motorway, where 55 km/h is usual, does not stand in a queue all day.
 _QUEUED_SHARE = 0.7

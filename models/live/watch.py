@@ -6,12 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Indices, Mask, Series
-from models.detectors.pieces import posts_between, reach_of, stations_of
+from models.detectors.pieces import Ends, posts_between, reached_ends, stations_of
 from models.detectors.readings import Readings
 from models.detectors.robust import ratio
 from models.live.screening import false_now, latest
-
-Ends = tuple[float, float]
 
 LOOKBACK_MIN = 1440
 _WINDOW_ENDS_MIN = (15, 30, 60, 180)
@@ -95,10 +93,7 @@ class Watch:
 
 
 def _posts(ends_km: Ends, stations_km: Series) -> Series:
-    """The outermost stations' readings hold a little way beyond them, as in the history."""
-    inner_km = np.clip(ends_km, stations_km[0], stations_km[-1])
-    is_near = np.abs(inner_km - ends_km) <= reach_of(stations_km)
-    low_km, high_km = np.sort(np.where(is_near, ends_km, inner_km.round(4)))
+    low_km, high_km = np.sort(reached_ends(ends_km, stations_km))
     if high_km - low_km < _SHORTEST_KM or stations_km[0] > high_km or stations_km[-1] < low_km:
         return np.empty(0)
     posts_km = posts_between(low_km, high_km, stations_km)

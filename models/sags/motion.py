@@ -35,9 +35,9 @@ def strays(time_s: Series, position_m: Series) -> Mask:
         return is_stray
     kept = _longest_rise(position_m.tolist())
     # A leap at either end runs the right way, but still belongs to no journey.
-    for end, step in ((0, 1), (len(kept) - 1, len(kept) - 1)):
-        if len(kept) > 3 and leaps(time_s[kept], position_m[kept])[min(step, len(kept) - 1)]:
-            del kept[min(end, len(kept) - 1)]
+    for end, step in ((0, 1), (-1, -1)):
+        if len(kept) > 3 and leaps(time_s[kept], position_m[kept])[step]:
+            del kept[end]
     is_stray = (
         np.abs(position_m - np.interp(time_s, time_s[kept], position_m[kept])) > MOST_JITTER_M
     )

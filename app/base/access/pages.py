@@ -69,7 +69,7 @@ def create_key(request: Request, context: Running, form: Fields) -> Response:
     try:
         holder = getattr(schema.model_validate({field: form.get(field, "")}), field)
     except ValidationError as error:
-        return _keys_page(request, context, 422, errors=faults_of(error))
+        return _keys_page(request, context, errors=faults_of(error))
     return _keys_page(request, context, created=partners.create_key(context, holder, grant))
 
 
@@ -91,9 +91,7 @@ def _grant_of(request: Request) -> partners.Grant:
     return OPERATOR if "/keys/operators" in request.url.path else PARTNER
 
 
-def _keys_page(
-    request: Request, context: Context, status: int = 200, **outcome: object
-) -> Response:
+def _keys_page(request: Request, context: Context, **outcome: object) -> Response:
     keys = {grant.role: partners.all_keys(context, grant) for grant in (PARTNER, OPERATOR)}
     here = request.url.replace(path="/operator/keys")
-    return render(request, "base/access/keys.html", status=status, here=here, keys=keys, **outcome)
+    return render(request, "base/access/keys.html", status=None, here=here, keys=keys, **outcome)

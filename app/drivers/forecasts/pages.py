@@ -56,7 +56,7 @@ def forecast_page(
     page = render(
         request,
         "drivers/forecasts/day.html",
-        status=404 if not forecast else 422 if errors else 200,
+        status=None if forecast else 404,
         errors=errors,
         road=road,
         date=date,

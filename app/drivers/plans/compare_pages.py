@@ -71,7 +71,7 @@ def post_choice(
         advice = seen.pop("advice", None)
         choose(context, plan, visitor, chosen, seen, advice)
     except InputError as error:
-        return _compare_page(request, context, key, date, status=422, errors=[error])
+        return _compare_page(request, context, key, date, errors=[error])
     return see_other(f"/plans/{key}")
 
 
@@ -81,7 +81,6 @@ def _compare_page(
     key: str,
     date: dt.date | None,
     deadline_clocks: tuple[str, str] = ("", ""),
-    status: int = 200,
     **outcome: object,
 ) -> Response:
     now = context.now()
@@ -115,7 +114,7 @@ def _compare_page(
     page = render(
         request,
         "drivers/plans/compare.html",
-        status=status if date in views else 404,
+        status=None if date in views else 404,
         here=request.url.include_query_params(date=str(date)),
         road=road,
         plan=plan,

@@ -107,7 +107,7 @@ def _trip_or_form_again(
     context = running(request)
     trip = form.read(road, dates, context.now())
     if isinstance(trip, list):
-        return _form_page(request, road, dates, form, status=422, errors=trip)
+        return _form_page(request, road, dates, form, errors=trip)
     if not road.model.passed(trip.entry, trip.exit):
         with context.database.read() as session:
             forecast = get_forecast(session, road, trip.planned.date)
@@ -121,7 +121,6 @@ def _form_page(
     road: Road,
     dates: list[dt.date],
     form: PlanForm,
-    status: int = 200,
     **outcome: object,
 ) -> Response:
     date, now = form.date_among(dates), running(request).now()
@@ -135,7 +134,7 @@ def _form_page(
     page = render(
         request,
         "drivers/plans/form.html",
-        status=status,
+        status=None,
         here=request.url.include_query_params(**form.model_dump(exclude_defaults=True)),
         road=road,
         dates=dates,

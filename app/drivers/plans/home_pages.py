@@ -10,7 +10,7 @@ from app.drivers.forecasts.calendar import calendar_months, dates_to_show
 from app.drivers.forecasts.source import issuer_of, source_of
 from app.drivers.plans.calendar_pages import subscription_url
 from app.drivers.plans.device import known_device, with_device_cookie
-from app.drivers.plans.plan import last_ends, plans_of, plans_on
+from app.drivers.plans.plan import last_ends, plans_of, plans_on, yet_to_end
 from app.drivers.plans.roads import listed_roads
 from app.drivers.plans.views import with_views
 from app.forecasting.corridors.service import get_road
@@ -47,9 +47,9 @@ def route_home(
         first = max(since or today, today)
         dates, later = dates_to_show(published_dates(session, road, first))
         forecasts = forecasts_for(session, road, dates)
-        own = [plan for plan in plans_of(session, device, now) if plan.road.id == road.id]
-        plans = with_views(session, own, language_of(request))
-        ends, source = last_ends(plans_on(session, road, device)), source_of(context, session, road)
+        own = plans_on(session, road, device)
+        plans = with_views(session, yet_to_end(own, now), language_of(request))
+        ends, source = last_ends(own), source_of(context, session, road)
     page = render(
         request,
         "drivers/plans/road.html",

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import bindparam, select
@@ -71,7 +71,11 @@ def plans_of(session: Session, device: str | None, since: dt.datetime) -> list[P
     """A device's current plans on every road, in the order of travel."""
     rows = _current_rows(session, device)
     roads = {name: get_road(session, name) for name in {row.corridor_id for row in rows}}
-    plans = (_plan(roads[row.corridor_id], row) for row in rows)
+    return yet_to_end((_plan(roads[row.corridor_id], row) for row in rows), since)
+
+
+def yet_to_end(plans: Iterable[Plan], since: dt.datetime) -> list[Plan]:
+    """In the order of travel."""
     return sorted((p for p in plans if p.trip.taken.end > since), key=lambda p: p.trip.taken.start)
 
 

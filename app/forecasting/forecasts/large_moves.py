@@ -43,6 +43,8 @@ def mark_after_change(
     Without `dates` it computes every coming date that has responses, which can take seconds.
     So call it after the commit, when no driver waits for the lock.
     """
+    if dates is not None and not dates:
+        return
     try:
         with context.database.read() as session:
             road = get_road(session, corridor_id)

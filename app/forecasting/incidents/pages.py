@@ -33,7 +33,7 @@ def add_incident(
     try:
         apply_drop(context, corridor_id, typed_drop(form, form.get("date", "")))
     except REFUSALS as error:
-        return _page(request, context, corridor_id, form, status=422, errors=faults_of(error))
+        return _page(request, context, corridor_id, form, errors=faults_of(error))
     return _back(corridor_id, "incidents?")
 
 
@@ -67,7 +67,6 @@ def _page(
     context: Context,
     corridor_id: str,
     form: Mapping[str, str],
-    status: int = 200,
     **outcome: object,
 ) -> Response:
     now = context.now()
@@ -78,5 +77,5 @@ def _page(
     usual = {"start": f"{road.local(now):%H:%M}"} if today in dates else {}
     values = {"road": road, "dates": dates, "drops": drops, "now": now, "form": {**usual, **form}}
     return render(
-        request, "forecasting/incidents/list.html", status=status, here=None, **values, **outcome
+        request, "forecasting/incidents/list.html", status=None, here=None, **values, **outcome
     )

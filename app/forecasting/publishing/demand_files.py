@@ -74,7 +74,7 @@ def read_demand(road: Road, table: Table, bottleneck: str) -> dict[dt.date, Queu
     numbers = _counts(table)
     parts = _parts(table)
     slots, row_min = slots_of(road, table, parts)
-    capacity_vph = next(e.capacity_vph for e in road.spec.bottlenecks if e.id == bottleneck)
+    capacity_vph = road.model.link(bottleneck).capacity_vph
     each_slot = road.spec.slot_minutes // row_min
     by_date = rows_by_slot(road, table, slots)
     _check_whole(table, slots, by_date, len(set(parts)) * each_slot)

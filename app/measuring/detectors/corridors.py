@@ -1,8 +1,8 @@
 """A calibration as a corridor: a new one, or one that exists with what its operator made of it."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
+from app.base.db.base import Document
 from app.forecasting.corridors.bottlenecks import ListedBottleneck
 from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.schemas import CorridorSpec, Interchange
@@ -16,7 +16,6 @@ from models.detectors.sections import least_density_vpkm
 from models.errors import Message
 from models.forecast.chain import SOLE_BOTTLENECK
 
-Document = dict[str, Any]
 _MERGE = Name(en="Merge", ja="合流部")
 _SAME_POST_KM = 0.001
 

@@ -52,7 +52,7 @@ def import_files(
         if (progress := progress_of(context, set_id)) and progress.error:
             raise progress.error
     except REFUSALS as error:
-        return sets_page(request, context, form, status=422, errors=faults_of(error))
+        return sets_page(request, context, form, errors=faults_of(error))
     return see_other(f"/operator/detectors/{set_id}/import")
 
 
@@ -106,12 +106,11 @@ def sets_page(
     request: Request,
     context: Context,
     form: Mapping[str, str],
-    status: int = 200,
     **outcome: object,
 ) -> Response:
     values = {"sets": store.all_sets(context), "zones": sorted(known_time_zones()), "form": form}
     return render(
-        request, "measuring/detectors/sets.html", status=status, here=None, **values, **outcome
+        request, "measuring/detectors/sets.html", status=None, here=None, **values, **outcome
     )
 
 

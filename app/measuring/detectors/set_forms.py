@@ -27,5 +27,4 @@ def set_page(
     **values: object,
 ) -> Response:
     values |= {"set_id": set_id, "form": form, "errors": errors}
-    status = 422 if errors else 200
-    return render(request, f"measuring/{name}.html", status=status, here=None, **values)
+    return render(request, f"measuring/{name}.html", status=None, here=None, **values)

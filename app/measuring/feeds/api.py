@@ -40,7 +40,7 @@ StationFiles = Annotated[
 def put_detector_set(context: Running, set_id: SetId, request: SetRequest) -> DetectorSet:
     """Create a set without history, or say how long the readings of an existing one's feed are."""
     save_set(context, set_id, request.timezone, request.interval_min)
-    return get_detector_set(context, set_id)
+    return store.get_set(context, set_id)
 
 
 @protected.get("/detectors/{set}")
@@ -68,9 +68,7 @@ def delete_fetching(context: Running, set_id: SetId) -> None:
 
 @protected.get("/detectors/{set}/stations")
 def get_stations(context: Running, set_id: SetId) -> list[Station]:
-    return listed_stations(
-        station_table.load_stations(context, get_detector_set(context, set_id).id)
-    )
+    return listed_stations(station_table.load_stations(context, store.get_set(context, set_id).id))
 
 
 @uploads.put("/detectors/{set}/stations")

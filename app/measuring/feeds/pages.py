@@ -24,7 +24,7 @@ from app.measuring.detectors.parameters import UPLOAD_BYTES, SetId, uploads_of
 from app.measuring.detectors.sets import save_set
 from app.measuring.detectors.station_table import replace_stations
 from app.measuring.feeds import fetching, keys
-from app.measuring.feeds.api import READING_STATIONS, get_detector_set, listed_stations
+from app.measuring.feeds.api import READING_STATIONS, listed_stations
 from app.measuring.feeds.schemas import INTERVALS_MIN, SetRequest, StationOptions
 from app.measuring.feeds.sources import Source
 from app.measuring.feeds.state import feed_state
@@ -45,7 +45,7 @@ def create_set(request: Request, context: Running, form: Fields) -> Response:
     except REFUSALS as error:
         for fault in (faults := faults_of(error)):
             fault.field = f"new.{fault.field}"
-        return sets_page(request, context, form, status=422, errors=faults)
+        return sets_page(request, context, form, errors=faults)
     return _saved(set_id)
 
 
@@ -56,7 +56,7 @@ def feed(request: Request, context: Running, set_id: SetId) -> Response:
 
 @router.post("/detectors/{set}/feed/interval")
 def save_interval(request: Request, context: Running, set_id: SetId, form: Fields) -> Response:
-    zone = get_detector_set(context, set_id).timezone
+    zone = store.get_set(context, set_id).timezone
     try:
         given = SetRequest.model_validate({"timezone": zone} | filled(form, ["interval_min"]))
         save_set(context, set_id, zone, given.interval_min)

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from app.measuring.detectors.local_days import Calendar
+from models.detectors.pieces import Ends
 from models.errors import Message
 from models.history.outlook import Outlook
-from models.history.road import Ends
 
 AS_DEMAND = Message(
     "As demand, only the queues are kept, and a sharp peak flattens. "

@@ -19,11 +19,12 @@ from app.measuring.history.drafts import draft_baseline
 from app.measuring.history.notes import AS_DEMAND, publishing_notes
 from app.measuring.history.schemas import HistoryOptions
 from models.detectors.days import LocalDay
+from models.detectors.pieces import Ends, is_within_reach
 from models.errors import InputError, Message
 from models.history.actuals import CorridorActuals, covered_trips
 from models.history.demand import Demands
 from models.history.outlook import Outlook
-from models.history.road import Ends, RoadHistory, is_within_reach
+from models.history.road import RoadHistory
 
 
 @dataclass(frozen=True)

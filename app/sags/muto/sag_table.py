@@ -65,7 +65,8 @@ class SagTable:
         return self
 
     def matrix(self, wanted: Sequence[str]) -> Series:
-        columns = [self.having(wanted).features[name] for name in wanted]
+        features = self.having(wanted).features
+        columns = [features[name] for name in wanted]
         return np.array(columns, float).reshape(len(wanted), len(self.names)).T
 
 

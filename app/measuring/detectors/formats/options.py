@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from app.base.fields import Schema
+from app.base.files.times import DateOrder
 from app.forecasting.corridors.schemas import ZoneName
 from models.detectors.readings import Direction
 
@@ -23,7 +24,7 @@ class ReadOptions(Schema):
     position_unit: PositionUnit | None = None
     speed_unit: SpeedUnit | None = None
     flow_unit: FlowUnit | None = Field(default=None, description="Per interval, or per hour.")
-    date_order: Literal["ymd", "mdy", "dmy"] | None = None
+    date_order: DateOrder | None = None
     stamps: Stamps | None = Field(default=None, description="Where in its interval a time is.")
     interval_s: int | None = Field(
         default=None, ge=10, le=3600, description="Of one reading, if the times do not show it."
