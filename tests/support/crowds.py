@@ -57,9 +57,9 @@ def honest_crowd(rng, drivers, *, carriers=5, moving=0.3, spread_h=3, herding=Fa
     return crowd
 
 
-def script(hours, answers=600, networks=40, **dates):
+def script(hours, answers=600, networks=40):
     """It takes its networks in turn. `hours()` gives each answer's planned and chosen hour."""
-    return [Answer(f"script-{n % networks}", *hours(), **dates) for n in range(answers)]
+    return [Answer(f"script-{n % networks}", *hours()) for n in range(answers)]
 
 
 def send(site, answers):

@@ -11,12 +11,12 @@ TODAY = "2027-08-04"
 STATIONS_KM = range(0, 71, 5)
 
 
-def follow_plain_road(site, baseline=None):
+def follow_plain_road(site):
     """It is 09:00 in Tokyo."""
     call = site.operator.put
     call(PLAIN, json=plain_road(timezone="Asia/Tokyo", slot_minutes=30)).raise_for_status()
     clear = queue(("0:00", 0), ("24:00", 0))
-    call(f"{PLAIN}/baselines/{TODAY}", json=baseline or clear).raise_for_status()
+    call(f"{PLAIN}/baselines/{TODAY}", json=clear).raise_for_status()
     call(SET, json={"timezone": "Asia/Tokyo", "interval_min": 5}).raise_for_status()
     call(f"{PLAIN}/following", json={"set": "feed", "days_ahead": 0}).raise_for_status()
 

@@ -208,14 +208,19 @@ def test_gentle_bends_are_kept_apart_and_close_ones_are_summed(post):
         ("station,elevation\n0,100\n800,112\n810,1120\n2000,100\n3000,90\n", "after 800 m"),
         ("station,elevation\n0,100\n800000,112\n2000000,100\n", "another unit"),
         ("km,elevation,length\n0,100,\n0.8,112,0.4\n2,100,0.6\n3,120,\n", "radii of about"),
-        ("station,elevation\nNo.0,100\nNo.4+30,112\n", "how far apart"),
     ],
     ids=lambda value: value[-30:],
 )
 def test_a_bad_file_is_refused_with_its_cause(screen, content, cause):
     (error,) = screen(content, 422)["errors"]
-    assert error["field"] in ("file", "station_pitch_m")
+    assert error["field"] == "file"
     assert cause in error["detail"]
+
+
+def test_numbered_stations_are_refused_without_their_pitch(screen):
+    (error,) = screen("station,elevation\nNo.0,100\nNo.4+30,112\n", 422)["errors"]
+    assert error["field"] == "station_pitch_m"
+    assert "how far apart" in error["detail"]
 
 
 @pytest.mark.parametrize(

@@ -47,3 +47,6 @@ def test_only_a_whole_hour_is_named_by_its_hour():
 
 def test_every_time_zone_has_a_name():
     assert all(wording.zone_name(zone).ja for zone in known_time_zones())
+    # The id stands in for a missing name, which only a zone newer than Babel's data may lack.
+    for zone in ("Asia/Tokyo", "America/Denver", "Europe/Amsterdam", "Asia/Taipei", "UTC"):
+        assert wording.zone_name(zone).ja != zone

@@ -1,8 +1,5 @@
 """Tables in the shapes that counting systems and spreadsheets give them."""
 
-import io
-import zipfile
-
 import pytest
 
 from models.errors import InputError
@@ -166,13 +163,10 @@ def test_the_total_of_both_directions_is_not_the_demand():
 
 
 def test_files_named_for_roads_are_asked_about():
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w") as archive:
-        archive.writestr("東名.csv", ANNOUNCED)
-        archive.writestr("中央道.csv", ANNOUNCED.replace(DAY, "2027-03-05"))
+    data = zipped({"東名.csv": ANNOUNCED, "中央道.csv": ANNOUNCED.replace(DAY, "2027-03-05")})
     with pytest.raises(InputError, match="Say which rows"):
-        baselines(data.getvalue())
-    assert baselines(data.getvalue(), route="東名") == baselines(ANNOUNCED)
+        baselines(data)
+    assert baselines(data, route="東名") == baselines(ANNOUNCED)
 
 
 @pytest.mark.parametrize(

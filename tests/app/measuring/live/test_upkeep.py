@@ -69,12 +69,12 @@ def test_what_an_operator_published_withdrew_or_measured_stays(running):
     call.delete(f"{ROAD}/baselines/2027-08-08").raise_for_status()
     own = {"entry": "west", "exit": "east", "minutes": [99] + [None] * 47}
     call.put(f"{ROAD}/actuals/{TODAY}", json=own).raise_for_status()
-    automatic = call.get(f"{ROAD}/baselines/2027-08-09").json()
+    automatic = call.get(f"{ROAD}/baselines/2027-08-09").raise_for_status().json()
     wait(site, days=1)
     wait(site, minutes=11)
     assert call.get(f"{ROAD}/baselines/2027-08-07").json() == ANNOUNCED
     assert call.get(f"{ROAD}/baselines/2027-08-08").status_code == 404
-    assert call.get(f"{ROAD}/baselines/2027-08-09").json() != automatic
+    assert call.get(f"{ROAD}/baselines/2027-08-09").raise_for_status().json() != automatic
     assert call.get(f"{ROAD}/scores/{TODAY}?exit=east").json()["slots"][0]["actual_min"] == 99
 
 
