@@ -1,6 +1,5 @@
 """What a simulation costs, and what the behaviour models achieve. All drivers are simulated."""
 
-import datetime as dt
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -11,10 +10,8 @@ import numpy as np
 from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
 from app.forecasting.forecasts.baselines import FIG_3
 from benchmarks.measuring import Figure, best_seconds, show
-from models.arrays import Series
 from models.behaviour import Behaviour, simulate
 from models.behaviour.advice import REACH_MIN, advise
-from models.behaviour.learning import PastDate, Trust, error_min, learn
 from models.behaviour.population import Population, slot_vehicles
 from models.behaviour.tolls import suggest_tolls
 from models.forecast import (
@@ -36,11 +33,9 @@ from models.forecast import (
 )
 
 TOMEI = CorridorSpec(**EXAMPLE_CORRIDOR).model.last
-TOMEI_CHAIN = Chain.of(TOMEI)
 ENTRY = "gotemba"
 FIG_3_DAY = Day(Slots.regular(60), TravelTimes(ENTRY, tuple(FIG_3["travel_times"]["minutes"])))
 QUARTERS_DAY = Day(Slots.regular(15), QueueLengths((780, 1080, 1500), (0, 35, 0)))
-DEFAULT_TRUST = Trust(Parameters().alpha_max, Parameters().gamma)
 
 Policy = Callable[[Day, int], int]
 
@@ -49,7 +44,6 @@ def figures() -> Iterator[Figure]:
     yield from _costs()
     yield from _regimes()
     yield from _advice()
-    yield from _learning()
 
 
 def whole_forecast(corridor: Corridor, day: Day) -> ChainForecast:
@@ -119,50 +113,6 @@ def vickrey(slot_minutes: int, scale_per_min: float) -> tuple[float, float]:
     return np.ptp(settled.outcome_min) / 60 / longest_h, settled.traffic.total_delay_vh / total_vh
 
 
-def season(seed: int, dates: int, *, informative: bool) -> list[PastDate]:
-    """Each date's peak comes earlier or later than its baseline says, and is measured with noise.
-
-    Informative respondents know their own plans, but morning drivers answer more readily, and
-    only 40 % of the moves that they state happen. The others answer at random.
-    """
-    rng, slots = np.random.default_rng(seed), FIG_3_DAY.slots
-    hours = slots.middles_min / 60
-
-    def demand(peak_h: float) -> Series:
-        return np.asarray(1500 + 4300 * np.exp(-(((hours - peak_h) / 5) ** 2)))
-
-    found, expected = [], Day(slots, Demand(tuple(demand(16).tolist())))
-    shown_min = forecast_day(TOMEI, expected).baseline.travel_min(ENTRY)
-    shares = Behaviour().shares(slots, shown_min)
-    for week in range(dates):
-        actual = Day(slots, Demand(tuple(demand(16 + rng.normal(0, 1)).tolist())))
-        if informative:
-            vehicles = slot_vehicles(forecast_day(TOMEI, actual).baseline, ENTRY)
-            moves = vehicles[:, None] * shares
-            answers = moves * np.where(hours < 12, 1.3, 1)[:, None]
-            happened = Parameters(alpha_max=0, gamma=0.4)
-            actual = replace(actual, parameters=happened, counts=_counts(moves))
-        else:
-            answers = np.ones_like(shares)
-        sample = rng.multinomial(600, answers.ravel() / answers.sum()).reshape(answers.shape)
-        measured_min = forecast_day(TOMEI, actual).revised.travel_min(ENTRY)
-        date = dt.date(2027, 1, 3) + dt.timedelta(weeks=week)
-        days = {date: ChainDay.of(replace(expected, counts=_counts(sample.astype(float))))}
-        found.append(
-            PastDate(date, days, {(ENTRY, None): measured_min + rng.normal(0, 1, len(slots))})
-        )
-    return found
-
-
-def mean_error_min(dates: list[PastDate], trust: Trust) -> float:
-    return float(np.mean([error_min(TOMEI_CHAIN, past, trust) for past in dates]))
-
-
-def _counts(table: Series) -> tuple[ResponseCount, ...]:
-    cells = np.argwhere(table).tolist()
-    return tuple(ResponseCount(ENTRY, row, column, table[row, column]) for row, column in cells)
-
-
 def _costs() -> Iterator[Figure]:
     for name, day, behaviour in [
         ("Fig 3", FIG_3_DAY, Behaviour()),
@@ -220,30 +170,6 @@ def _advice() -> Iterator[Figure]:
         after_vh = float(np.mean([forecast_day(TOMEI, d).revised.total_delay_vh for d in days]))
         detail = f"{after_vh:,.0f} vh against {before_vh:,.0f} vh; mean of 10 seeds"
         yield Figure(f"Total delay when all take {name}", after_vh / before_vh, detail)
-
-
-def _learning() -> Iterator[Figure]:
-    for name, informative in {"biased": True, "uninformative": False}.items():
-        errors, lessons = [], []
-        for seed in range(30):
-            dates = season(seed, 40, informative=informative)
-            lessons.append(learn(TOMEI_CHAIN, dates[:20], DEFAULT_TRUST))
-            learnt = lessons[-1].learnt
-            errors.append(
-                [mean_error_min(dates[20:], t) for t in (learnt, DEFAULT_TRUST, Trust(0, 0))]
-            )
-        learnt_min, default_min, baseline_min = np.mean(errors, axis=0)
-        fallbacks = sum(lesson.learnt == (0, 0) for lesson in lessons)
-        offers = sum(lesson.is_better for lesson in lessons)
-        wins = sum(row[0] < min(row[1:]) for row in errors)
-        detail = (
-            f"learnt {learnt_min:.2f} min, defaults {default_min:.2f}, baseline {baseline_min:.2f};"
-            f" of 30 seasons, it beat both in {wins}, fell back in {fallbacks},"
-            f" and was offered in {offers}"
-        )
-        yield Figure(
-            f"Error on new dates over the baseline's ({name})", learnt_min / baseline_min, detail
-        )
 
 
 if __name__ == "__main__":
