@@ -64,7 +64,7 @@ def sample_plans(
 
 def answered(corridor: Corridor, day: Day, entry: str, policy: Policy, seed: int) -> Day:
     """A fair sample answers one by one. Eq 4 is off, so only their moves change the day."""
-    day = replace(day, parameters=Parameters(alpha_max=0))
+    day = replace(day, parameters=Parameters(alpha_max=0, gamma=1))
     for planned in sample_plans(corridor, day, entry, seed):
         count = ResponseCount(entry, planned, policy(day, planned))
         day = replace(day, counts=(*day.counts, count))
@@ -72,7 +72,7 @@ def answered(corridor: Corridor, day: Day, entry: str, policy: Policy, seed: int
 
 
 def following_advice(corridor: Corridor, entry: str, nearest_every: int = 0) -> Policy:
-    """Drivers take the first alternative, but every so many of them the nearest good slot."""
+    """Drivers take the first alternative, but every so many of them the best one nearby."""
 
     def choose(day: Day, planned: int) -> int:
         advice = advise(whole_forecast(corridor, day), Behaviour(), entry, None, planned)

@@ -2,21 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from models.arrays import Series
+from models.arrays import Mask, Series
 from models.behaviour.choice import Behaviour
 from models.behaviour.margins import delay_to_others_min
 from models.behaviour.population import slot_vehicles
 from models.forecast import ChainForecast, Forecast, Parameters, Slots, TripTimes
 
 REACH_MIN = 6 * 60
+NEARBY_MIN = 2 * 60
 _LEAST_SAVING_MIN = 5
+_LEAST_SAVING_MIN_PER_H = 5
 _MOST_ALTERNATIVES = 3
 _APART_MIN = 60
-_MOST_OF_THE_SAVING = 0.75
+
+Effect = Literal["helps", "none", "delays"]
 
 
 class Alternative(NamedTuple):
@@ -26,14 +29,22 @@ class Alternative(NamedTuple):
     saves_min: float
     saves_others_min: float
 
+    @property
+    def effect_on_others(self) -> Effect:
+        """The sum rests on the whole day's forecast, so little more than its sign is known."""
+        if abs(self.saves_others_min) < _LEAST_SAVING_MIN:
+            return "none"
+        return "helps" if self.saves_others_min > 0 else "delays"
+
 
 @dataclass(frozen=True)
 class Advice:
     """The alternatives are in order of their worth to everyone.
 
-    `best` is the first of them, unless it does more harm than good. `nearest` gains most of the
-    saving with the least shift. `latest` is the last open slot to meet a deadline, which may be
-    the own one, and `in_time` says whether the own one does.
+    `best` is the first of them, unless it does more harm than good. `nearest` is the quickest
+    within two hours or, where none there is worth a move, the nearest that is. `latest` is the last
+    open slot to meet a deadline, which may be the own one, and `in_time` says whether the own one
+    does.
     """
 
     alternatives: tuple[Alternative, ...]
@@ -53,24 +64,25 @@ def advise(
     spare_min: Series | None = None,
     unmeasured: Sequence[int] = (),
 ) -> Advice:
-    """A move must save the driver time, and everyone together more than the trouble of it.
+    """A move must save the driver five minutes, and five for each hour moved.
 
-    The nearest good slot is offered whatever it costs others. `spare_min` is what each slot leaves
-    before a deadline; for someone who would miss it, any slot that meets it will do. The
-    `unmeasured` slots only look clear, so nobody is sent to them.
+    The best nearby is offered whatever it costs others. The rest must also save everyone together
+    more than the trouble of them. `spare_min` is what each slot leaves before a deadline; someone
+    who would miss it must go to the nearest slot that meets it, and any further move is judged from
+    there. The `unmeasured` slots only look clear, so nobody is sent to them.
     """
     slots = forecast.day.slots
     travel_min, index = forecast.trip(entry, exit).revised_min, np.arange(len(slots))
     in_time = np.full(len(slots), True) if spare_min is None else spare_min >= 0
     usable = in_time & (index >= first_open) & ~np.isin(index, unmeasured)
     latest = int(index[usable][-1]) if spare_min is not None and usable.any() else None
-    possible, must_move = usable & (index != own), not in_time[own]
-    away_min = np.abs(slots.middles_min - slots.middles_min[own])
-    if must_move:
-        possible &= away_min <= away_min[possible].min(initial=np.inf) + REACH_MIN
-    else:
-        possible &= (away_min <= REACH_MIN) & (travel_min <= travel_min[own] - _LEAST_SAVING_MIN)
-    candidates = np.flatnonzero(possible)
+    must_move = not in_time[own]
+    if not usable.any():
+        return Advice((), not must_move)
+    start = latest if must_move and latest is not None else own
+    away_min = np.abs(slots.middles_min - slots.middles_min[start])
+    gains = usable & _is_worth_moving(travel_min, start, away_min)
+    candidates = np.flatnonzero((gains | (index == start)) & (index != own))
     if not candidates.size:
         return Advice((), not must_move, latest=latest)
 
@@ -86,7 +98,7 @@ def advise(
         for i in np.argsort(-worth_min, kind="stable")
     ]
     worthwhile = ranked if must_move else ranked[: (worth_min > 0).sum()]
-    nearest = _nearest(ranked, away_min)
+    nearest = _nearest([each for each in ranked if gains[each.slot]], away_min)
     promised = [each for each in ranked if each.slot in (nearest, latest if must_move else None)]
     picked = _varied(worthwhile, promised, own, slots.middles_min)
     best = worthwhile[0].slot if worthwhile else None
@@ -110,11 +122,22 @@ def latest_arrival_min(slots: Slots, way: TripTimes) -> Series:
     return np.asarray(ends_min + np.maximum(travel_min, at_end_min))
 
 
+def _is_worth_moving(travel_min: Series, start: int, away_min: Series) -> Mask:
+    """Also by the two times as they are printed."""
+    printed_min = travel_min.round()
+    saves_min = np.minimum(travel_min[start] - travel_min, printed_min[start] - printed_min)
+    least_min = np.maximum(_LEAST_SAVING_MIN_PER_H * away_min / 60, _LEAST_SAVING_MIN)
+    return np.asarray((away_min <= REACH_MIN) & (saves_min >= least_min))
+
+
 def _nearest(ranked: list[Alternative], away_min: Series) -> int | None:
-    """Of two that are equally near, the one that is better for everyone."""
-    enough_min = max(_MOST_OF_THE_SAVING * max(e.saves_min for e in ranked), _LEAST_SAVING_MIN)
-    good = [each.slot for each in ranked if each.saves_min >= enough_min]
-    return min(good, key=lambda slot: away_min[slot], default=None)
+    """Of two that are equally quick and near, the one that is better for everyone."""
+
+    def order(each: Alternative) -> tuple[float, float, float]:
+        away = away_min[each.slot]
+        return max(away, NEARBY_MIN), -round(each.saves_min), away
+
+    return min(ranked, key=order).slot if ranked else None
 
 
 def _vehicles_an_answer(forecast: Forecast, parameters: Parameters) -> float:

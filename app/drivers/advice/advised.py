@@ -8,6 +8,7 @@ from app.base.db.base import Document
 from app.drivers.advice.schemas import AlternativeReply
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.forecasts.wording import clock, duration, slot_name
+from models.behaviour.advice import NEARBY_MIN
 from models.errors import Message
 
 
@@ -38,12 +39,23 @@ class Option(NamedTuple):
 
     @property
     def effect_on_others(self) -> Message:
-        total_min = self.figures.saves_others_min
-        if round(total_min) > 0:
-            return Message("Saves others %(duration)s in all", duration=duration(total_min))
-        if round(total_min) < 0:
-            return Message("Costs others %(duration)s in all", duration=duration(-total_min))
-        return Message("No effect on others")
+        return {
+            "helps": Message("Helps other drivers too"),
+            "none": Message("Little effect on other drivers"),
+            "delays": Message("Adds to other drivers’ delay"),
+        }[self.figures.effect_on_others]
+
+    @property
+    def tags(self) -> list[Message]:
+        is_nearby = abs(self.figures.shift_min) <= NEARBY_MIN
+        labels = {
+            "best": Message("Best for everyone"),
+            "nearest": Message("Best within 2 hours")
+            if is_nearby
+            else Message("Nearest good time"),
+            "latest": Message("Latest in time"),
+        }
+        return [labels[reason] for reason in self.figures.reasons]
 
 
 @dataclass(frozen=True)
@@ -102,7 +114,7 @@ class Advised:
             return Message("This time of day was never measured, so there is no advice for it.")
         if self.is_clear:
             return Message("Your time is a good one: no queue is expected.")
-        return Message("Your time is about as good as any nearby.")
+        return Message("Your time is fine: no other would save enough to be worth the change.")
 
     def minutes_saved(self, figures: AlternativeReply) -> int:
         """The difference of the two times as they are printed."""

@@ -5,6 +5,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from models.behaviour.advice import Effect
+
 Reason = Literal["best", "nearest", "latest"]
 
 
@@ -16,15 +18,18 @@ class AlternativeReply(BaseModel):
     travel_min: float = Field(description="To the last bottleneck.")
     trip_min: float = Field(description="To the exit.")
     saves_min: float = Field(description="Negative only where a deadline forces the move.")
-    saves_others_min: float = Field(description="Summed over all other vehicles.")
+    effect_on_others: Effect = Field(description="Against keeping the planned slot.")
+    saves_others_min: float = Field(
+        description="Summed over all other vehicles. It is rough: show `effect_on_others`."
+    )
     passes_by: dt.datetime = Field(
         description="At the trip's last bottleneck, joining at the slot's very end."
     )
     arrives_by: dt.datetime = Field(description="The same, at the exit.")
     shift_min: float = Field(description="From the planned slot. Negative is earlier.")
     reasons: list[Reason] = Field(
-        description="`best` for everyone, the `nearest` that gains most of the saving, "
-        "or the `latest` that meets the deadline."
+        description="`best` for everyone; `nearest`, the quickest within two hours or else the "
+        "nearest that is worth a move; or the `latest` that meets the deadline."
     )
 
 

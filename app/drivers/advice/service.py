@@ -16,7 +16,7 @@ from app.forecasting.corridors.timetable import Slot
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.responses.tables import ResponseRow, Status
 from app.forecasting.responses.trip import Trip
-from models.behaviour.advice import advise, latest_arrival_min, latest_passing_min
+from models.behaviour.advice import Alternative, advise, latest_arrival_min, latest_passing_min
 
 ROWS_SEARCHED = 1000
 
@@ -56,24 +56,24 @@ def advice_for(
         "nearest": advice.nearest,
         "latest": advice.latest,
     }
-    options = [
-        Option(
-            timetable.slots[index],
-            AlternativeReply(
-                start=timetable.slots[index].start,
-                direction="earlier" if index < own.index else "later",
-                travel_min=to_last_min[index],
-                trip_min=minutes[index],
-                saves_min=round(saves_min, 2),
-                saves_others_min=round(saves_others_min, 1),
-                passes_by=timetable.moment_at(math.ceil(passing_min[index])),
-                arrives_by=timetable.moment_at(math.ceil(arrival_min[index])),
-                shift_min=(timetable.slots[index].start - own.start).total_seconds() / 60,
-                reasons=[reason for reason, slot in reasons.items() if slot == index],
-            ),
+
+    def option(each: Alternative) -> Option:
+        index, slot = each.slot, timetable.slots[each.slot]
+        figures = AlternativeReply(
+            start=slot.start,
+            direction="earlier" if index < own.index else "later",
+            travel_min=to_last_min[index],
+            trip_min=minutes[index],
+            saves_min=round(each.saves_min, 2),
+            effect_on_others=each.effect_on_others,
+            saves_others_min=round(each.saves_others_min, 1),
+            passes_by=timetable.moment_at(math.ceil(passing_min[index])),
+            arrives_by=timetable.moment_at(math.ceil(arrival_min[index])),
+            shift_min=(slot.start - own.start).total_seconds() / 60,
+            reasons=[reason for reason, picked in reasons.items() if picked == index],
         )
-        for index, saves_min, saves_others_min in advice.alternatives
-    ]
+        return Option(slot, figures)
+
     return Advised(
         own=own,
         deadline=deadline,
@@ -82,7 +82,7 @@ def advice_for(
         is_measured=own.index not in unmeasured,
         in_time=advice.in_time,
         latest=None if advice.latest is None else timetable.slots[advice.latest],
-        options=options,
+        options=[option(each) for each in advice.alternatives],
     )
 
 

@@ -18,11 +18,20 @@ from benchmarks.behaviour import (
 from models.behaviour import Behaviour
 from models.behaviour.advice import advise, latest_passing_min
 from models.behaviour.margins import delay_to_others_min
-from models.forecast import ChainDay, Day, Demand, Slots, forecast_chain_day, forecast_day
+from models.forecast import (
+    ChainDay,
+    Day,
+    Demand,
+    QueueLengths,
+    Slots,
+    forecast_chain_day,
+    forecast_day,
+)
 from tests.support.corridors import plain_road, two_heads
 
 PLAIN = CorridorSpec(**plain_road()).model.last
 RUSH = Day(Slots.regular(60), Demand((1500,) * 10 + (4500,) * 2 + (1500,) * 12))
+LONG_AND_LOW = Day(Slots.regular(60), QueueLengths((420, 540, 1080, 1200), (0, 9, 9, 0)))
 
 
 def advice_at(own, day=FIG_3_DAY, first_open=0, deadline_min=None):
@@ -43,7 +52,25 @@ def test_the_slot_at_the_front_of_the_queue_is_only_the_nearest_though_it_is_fas
     slots = [each.slot for each in advice.alternatives]
     assert len(slots) == 3
     assert min(slots) < 17 < max(slots)
-    assert (advice.best, advice.nearest) == (slots[0], slots[-1]) == (12, 14)
+    assert (advice.best, advice.nearest) == (slots[0], slots[-1]) == (12, 15)
+
+
+@pytest.mark.parametrize("day", [FIG_3_DAY, QUARTERS_DAY, LONG_AND_LOW])
+def test_every_move_saves_five_minutes_an_hour_and_the_best_within_two_hours_is_among_them(day):
+    minutes = whole_forecast(TOMEI, day).trip(ENTRY).revised_min.round()
+    for own, middle_min in enumerate(day.slots.middles_min):
+        away_h, saves_min = abs(day.slots.middles_min - middle_min) / 60, minutes[own] - minutes
+        offered = [each.slot for each in advice_at(own, day).alternatives]
+        least_min = 5 * np.maximum(away_h, 1)
+        assert (saves_min >= least_min)[offered].all()
+        # A minute's margin, since these times are rounded.
+        if (nearby := (away_h <= 2) & (saves_min >= least_min + 1)).any():
+            best_min = max(saves_min[slot] for slot in offered if away_h[slot] <= 2)
+            assert best_min >= saves_min[nearby].max() - 1
+
+
+def test_a_small_saving_many_hours_away_is_not_offered():
+    assert advice_at(13, LONG_AND_LOW).alternatives == ()
 
 
 def test_a_clear_slot_gets_no_alternative():

@@ -119,13 +119,22 @@ def test_a_returning_driver_sees_the_change_and_can_answer_again(site):
     assert (len(site.responses()), site.forecast()["respondents"]) == (13, 11)
 
 
-def test_the_nearest_good_slot_is_offered_with_its_shift_and_its_cost(sqlite_site):
+def test_the_best_move_within_two_hours_is_offered_with_its_effect_on_others(sqlite_site):
     offers = {each["start"][11:16]: each for each in advice(sqlite_site).json()["alternatives"]}
-    assert (offers["12:00"]["reasons"], offers["14:00"]["reasons"]) == (["best"], ["nearest"])
-    assert offers["14:00"]["shift_min"] == -180
-    assert offers["14:00"]["saves_others_min"] < 0
+    assert (offers["12:00"]["reasons"], offers["15:00"]["reasons"]) == (["best"], ["nearest"])
+    assert offers["15:00"]["shift_min"] == -120
+    assert [offers[time]["effect_on_others"] for time in ("12:00", "15:00")] == ["helps", "delays"]
     page = sqlite_site.driver().plan().text
-    assert re.search(r"3 hours earlier: 1 h \d min, saves [^<]+</span>\s*<small>Costs others", page)
+    assert re.search(r"within 2 hours</b>\s*<span>2 hours earlier[^<]+</span>\s*<small>Adds", page)
+    assert "<small>Helps other drivers too</small>" in page
+
+
+def test_a_time_is_fine_if_no_move_saves_five_minutes_an_hour(sqlite_site):
+    long_and_low = queue(("07:00", 0), ("09:00", 9), ("18:00", 9), ("20:00", 0))
+    sqlite_site.operator.put(f"{TOMEI}/baselines/{SATURDAY}", json=long_and_low).raise_for_status()
+    reply = advice(sqlite_site, planned=f"{SATURDAY}T13:00").json()
+    assert reply["alternatives"] == []
+    assert reply["sentence"].startswith("Your time is fine")
 
 
 def test_the_latest_slot_that_arrives_in_time_is_named(sqlite_site):
