@@ -89,6 +89,10 @@ class Corridor:
         return max(self.upstream_km(section.from_km) for section in self.sections)
 
     @cached_property
+    def best_kmh(self) -> float:
+        return max(section.free_speed_kmh for section in self.sections)
+
+    @cached_property
     def distances_km(self) -> dict[str, float]:
         """Each interchange's distance before the bottleneck, in the order of travel."""
         distances = {stop.id: self.upstream_km(stop.km) for stop in self.interchanges}

@@ -14,6 +14,7 @@ from models.forecast.baseline import is_too_fast
 from models.forecast.chain import Chain, Link
 from models.forecast.demand import NEGLIGIBLE_MIN
 from models.forecast.engine import Forecast
+from models.forecast.queued import Queues, joined
 from models.forecast.slots import Slots
 from models.forecast.traffic import Traffic
 
@@ -29,7 +30,7 @@ class Course(NamedTuple):
     baseline_min: Series
     revised_min: Series
     range_factors: Series
-    queues: dict[str, tuple[Series, Series]]
+    queues: Queues
 
     def row(self, end_km: float) -> int:
         """The entry's own for a post that does not lie after it."""
@@ -42,20 +43,36 @@ def modelled_course(
     forecasts: Mapping[str, Forecast],
     entry: str,
     stated_min: Mapping[str, Sequence[float]],
+    announced: tuple[str, ...],
     also_km: Sequence[float] = (),
 ) -> Course:
-    """`stated_min` are the times from this entry that the baseline states, by bottleneck."""
+    """`stated_min` are the times from this entry that the baseline states, by bottleneck.
+
+    `announced` are the bottlenecks whose baselines are queue lengths.
+    """
     baselines = tuple(
         (forecasts[link.id]._shared_baseline, tuple(stated_min.get(link.id, ())))
         for link in chain.links
     )
-    level = _modelled_level(chain, slots, baselines, entry, tuple(also_km))
+    level = _modelled_level(chain, slots, baselines, announced, entry, tuple(also_km))
     after_min, queues = np.zeros_like(level.minutes), {}
-    for name, free_due_min, entry_km, exits_km in level.approaches:
+    revised = {name: forecasts[name].revised for name in announced}
+    for name, free_due_min, entry_km, exits_km, twice_min in level.approaches:
         traffic, due_min = forecasts[name].revised, free_due_min + after_min
         delay_min = traffic.suffered_min(due_min, entry_km, exits_km)
-        queues[name] = driven_km(traffic, due_min, entry_km, exits_km), delay_min
+        if twice_min.any():
+            # No more than was announced twice: what answers or an incident add is real delay.
+            still_min = _overlap_min(revised, name, due_min, entry_km, exits_km)
+            delay_min = delay_min - np.minimum(twice_min, still_min)
+        km = traffic.queued_km(due_min)
+        queues[name] = km, delay_min * (km > 0)
         after_min = after_min + delay_min
+    driven = {
+        name: (np.maximum(np.minimum(km, way.entry_km) - way.exits_km, 0), delay_min)
+        for way, (name, (km, delay_min)) in zip(
+            level.approaches, joined(chain, queues).items(), strict=True
+        )
+    }
     # Copies, because the level is cached and shared.
     return Course(
         level.ends_km.copy(),
@@ -63,7 +80,7 @@ def modelled_course(
         level.minutes.copy(),
         moved_min(slots, level.minutes, after_min - level.delay_min, level.free_min),
         np.full((2, *level.minutes.shape), np.nan),
-        queues,
+        driven,
     )
 
 
@@ -72,6 +89,7 @@ class _Approach(NamedTuple):
     free_due_min: Series
     entry_km: float
     exits_km: Series
+    twice_min: Series
 
 
 class _Level(NamedTuple):
@@ -87,6 +105,7 @@ def _modelled_level(
     chain: Chain,
     slots: Slots,
     baselines: tuple[tuple[Traffic, tuple[float, ...]], ...],
+    announced: tuple[str, ...],
     entry: str,
     also_km: tuple[float, ...],
 ) -> _Level:
@@ -95,12 +114,14 @@ def _modelled_level(
     free_min = chain.free_flow_min(ends_km[0], ends_km)[:, None]
     delay_min, unqueued_min = np.zeros((2, len(ends_km), len(slots)))
     approaches = []
+    lengths = {name: baselines[chain.links.index(chain.link(name))][0] for name in announced}
     for link in chain.passed(entry):
         traffic, stated_min = baselines[chain.links.index(link)]
         entry_km, exits_km = distances_km(link, ends_km)
         due_min = slots.middles_min + link.free_flow_min(entry_km)
-        approaches.append(_Approach(link.id, due_min, entry_km, exits_km))
-        own_min = traffic.suffered_min(due_min + delay_min, entry_km, exits_km)
+        twice_min = _overlap_min(lengths, link.id, due_min + delay_min, entry_km, exits_km)
+        approaches.append(_Approach(link.id, due_min, entry_km, exits_km, twice_min))
+        own_min = traffic.suffered_min(due_min + delay_min, entry_km, exits_km) - twice_min
         delay_min = delay_min + own_min
         if stated_min:
             # The queue knows neither a delay of a few seconds nor a drive quicker than usual.
@@ -111,6 +132,22 @@ def _modelled_level(
             unqueued_min = unqueued_min + share * holds * (wanted_min - so_far_min[row])
     minutes = _in_order(slots, free_min + delay_min + unqueued_min)
     return _Level(ends_km, free_min, minutes, delay_min, approaches)
+
+
+def _overlap_min(
+    announced: Mapping[str, Traffic], name: str, due_min: Series, entry_km: float, exits_km: Series
+) -> Series:
+    """The delay in that part of an announced queue which one from farther on also covers."""
+    reach_km = np.zeros_like(due_min)
+    if name not in announced:
+        return reach_km
+    own = announced[name]
+    for other in announced.values():
+        if (apart_km := other.corridor.upstream_km(own.corridor.bottleneck_km)) > 0:
+            other_km = other.length_at(due_min + other.corridor.free_flow_min(apart_km))
+            reach_km = np.maximum(reach_km, other_km - apart_km)
+    beyond_min = own.suffered_min(due_min, entry_km, np.maximum(exits_km, reach_km))
+    return np.asarray(own.suffered_min(due_min, entry_km, exits_km) - beyond_min)
 
 
 def moved_min(slots: Slots, level_min: Series, change_min: Series, free_min: Series) -> Series:
@@ -135,7 +172,3 @@ def distances_km(link: Link, ends_km: list[float]) -> tuple[float, Series]:
     """Before the bottleneck: the entry's, and a column of the ends', zero for those past it."""
     before_km = np.array([max(link.upstream_km(km), 0.0) for km in ends_km])
     return float(before_km[0]), before_km[:, None]
-
-
-def driven_km(traffic: Traffic, due_min: Series, entry_km: float, exits_km: Series) -> Series:
-    return np.asarray(np.maximum(np.minimum(traffic.length_at(due_min), entry_km) - exits_km, 0))

@@ -2,24 +2,28 @@
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Series
+from models.arrays import Indices, Series
 from models.forecast.chain import Chain, Link
-from models.forecast.courses import Course, course_ends_km, distances_km, driven_km, moved_min
+from models.forecast.courses import Course, course_ends_km, distances_km, moved_min
 from models.forecast.engine import Forecast
 from models.forecast.measured import MeasuredTimes
+from models.forecast.queued import Queues, parts_of, queues_in
 from models.forecast.sharing import (
     due_at_bottleneck_min,
+    held_by_piece_min,
     lead_min,
     measured_trip_min,
-    queued_by_piece,
 )
 from models.forecast.slots import Slots
 
 _TINY = 1e-9
+# So that an incident's queue shows in a long piece, or where nothing was measured.
+_LONGEST_PIECE_KM = 2
 
 
 def measured_course(
@@ -31,41 +35,50 @@ def measured_course(
     also_km: Sequence[float] = (),
 ) -> Course:
     level = _measured_level(chain, slots, measured, entry, tuple(also_km))
-    change_min, queues = np.zeros_like(level.minutes), {}
-    for link, due_min, seen_min, seen_km in level.queues:
-        forecast, (entry_km, exits_km) = forecasts[link.id], distances_km(link, level.ends_km)
-        moved_due_min = due_min + change_min
-        own_min = _change_min(forecast, due_min, moved_due_min, entry_km, exits_km, seen_min)
-        before_km = driven_km(forecast.baseline, due_min, entry_km, exits_km)
-        after_km = driven_km(forecast.revised, moved_due_min, entry_km, exits_km)
-        left = np.minimum((seen_min + own_min) / np.maximum(seen_min, _TINY), 1)
-        length_km = seen_km * left + np.maximum(after_km - before_km, 0)
-        queues[link.id] = np.minimum(length_km, entry_km - exits_km), seen_min + own_min
-        change_min = change_min + own_min
+    change_min = np.zeros_like(level.minutes)
+    for link, due_min, seen_min, entry_km, exits_km in level.stretches:
+        change_min += _change_min(
+            forecasts[link.id], due_min, due_min + change_min, entry_km, exits_km, seen_min
+        )
+    minutes, free_min = level.minutes[level.rows], level.free_min[level.rows]
     # Copies, because the level is cached and shared.
     return Course(
-        level.ends_km.copy(),
-        level.free_min[:, 0].copy(),
-        level.minutes.copy(),
-        moved_min(slots, level.minutes, change_min, level.free_min),
+        level.posts_km[level.rows].tolist(),
+        free_min[:, 0],
+        minutes,
+        moved_min(slots, minutes, change_min[level.rows], free_min),
         level.range_factors.copy(),
-        queues,
+        level.queues(chain, change_min),
     )
 
 
-class _SeenQueue(NamedTuple):
+def measured_queues(chain: Chain, slots: Slots, measured: MeasuredTimes, entry: str) -> Queues:
+    """Those of the course before any answer."""
+    return _measured_level(chain, slots, measured, entry, ()).queues(chain, 0)
+
+
+class _Stretch(NamedTuple):
     link: Link
     due_min: Series
-    delay_min: Series
-    length_km: Series
+    seen_min: Series
+    entry_km: float
+    exits_km: Series
 
 
 class _Level(NamedTuple):
-    ends_km: list[float]
+    """Its tables have a row for each post, since queues lie between ends. `rows` are the ends'."""
+
+    posts_km: Series
+    rows: Indices
+    parts: Series
     free_min: Series
     minutes: Series
     range_factors: Series
-    queues: list[_SeenQueue]
+    stretches: list[_Stretch]
+
+    def queues(self, chain: Chain, change_min: Series | float) -> Queues:
+        pieces_min = np.diff(self.minutes + change_min, axis=0).T
+        return queues_in(chain, self.posts_km, pieces_min, self.parts)
 
 
 @lru_cache(maxsize=128)
@@ -74,26 +87,35 @@ def _measured_level(
 ) -> _Level:
     """The part of a course that no answer changes, and most of the work."""
     ends_km = course_ends_km(chain, entry, also_km)
-    from_km, to_km = ends_km[0], np.array(ends_km)
+    posts_km = _posts_km(ends_km, measured)
+    from_km, to_km = ends_km[0], np.array(posts_km)
     lead = lead_min(chain, measured, from_km)
-    gathered = np.array(
-        [
-            measured.met(slots, pieces, from_km, to_km, lead)
-            for pieces in queued_by_piece(chain, slots, measured)
-        ]
-    )
-    queues, start = [], 0
+    held_min = measured.met(slots, held_by_piece_min(chain, slots, measured), from_km, to_km, lead)
+    stretches, start = [], 0
     for link in chain.passed(entry):
-        end = ends_km.index(link.bottleneck_km)
-        rows = np.clip(np.arange(len(ends_km)), start, end)
-        seen_min, seen_km = np.maximum(gathered[:, rows] - gathered[:, [start]], 0)
+        end = posts_km.index(link.bottleneck_km)
+        own = np.clip(np.arange(len(posts_km)), start, end)
+        seen_min = np.maximum(held_min[own] - held_min[start], 0)
         due_min = due_at_bottleneck_min(chain, link, slots, measured, from_km)
-        queues.append(_SeenQueue(link, due_min, seen_min, seen_km))
+        stretches.append(_Stretch(link, due_min, seen_min, *distances_km(link, posts_km)))
         start = end
+    rows = np.array([posts_km.index(km) for km in ends_km])
     minutes = measured_trip_min(chain, slots, measured, from_km, to_km)
-    below_min, above_min = measured.range_min(slots, from_km, to_km, lead)
-    factors = np.maximum(1 + np.array([-below_min, above_min]) / np.maximum(minutes, _TINY), 0)
-    return _Level(ends_km, chain.free_flow_min(from_km, to_km)[:, None], minutes, factors, queues)
+    below_min, above_min = measured.range_min(slots, from_km, ends_km, lead)
+    shares = np.array([-below_min, above_min]) / np.maximum(minutes[rows], _TINY)
+    parts, free_min = parts_of(chain, to_km, ends_km), chain.free_flow_min(from_km, to_km)[:, None]
+    return _Level(to_km, rows, parts, free_min, minutes, np.maximum(1 + shares, 0), stretches)
+
+
+def _posts_km(ends_km: list[float], measured: MeasuredTimes) -> list[float]:
+    """The ends and the measured posts between them, with more where those lie far apart."""
+    low_km, high_km = min(ends_km), max(ends_km)
+    known_km = {*ends_km, *(km for km in measured.km if low_km < km < high_km)}
+    posts_km = ends_km[:1]
+    for start, end in pairwise(sorted(known_km, key=lambda km: abs(km - ends_km[0]))):
+        pieces = int(abs(end - start) // _LONGEST_PIECE_KM) + 1
+        posts_km += np.linspace(start, end, pieces + 1)[1:].tolist()
+    return posts_km
 
 
 def _change_min(

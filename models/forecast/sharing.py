@@ -16,7 +16,7 @@ from models.forecast.slots import Slots
 NO_QUEUE = Delays((0.0,), (0.0,))
 
 # Rain, darkness and lorries slow a road too. These are multiples of the free drive.
-_SURELY_FREE, _SURELY_QUEUED = 1.1, 1.3
+_SURELY_FREE, _SURELY_HELD = 1.1, 1.3
 
 
 @lru_cache(maxsize=256)
@@ -39,8 +39,8 @@ def by_link(
     return tuple(shared)
 
 
-def queued_by_piece(chain: Chain, slots: Slots, measured: MeasuredTimes) -> tuple[Series, Series]:
-    """The delay and the length of each piece that are put down to a queue."""
+def held_by_piece_min(chain: Chain, slots: Slots, measured: MeasuredTimes) -> Series:
+    """The delay in each piece that comes of too much traffic, whether it queues or is only slow."""
     posts_km = np.array(measured.km)
     lengths_km = np.diff(chain.along_km(posts_km))[:, None]
     free_min = chain.free_flow_min(posts_km[:-1], posts_km[1:])[:, None]
@@ -50,21 +50,16 @@ def queued_by_piece(chain: Chain, slots: Slots, measured: MeasuredTimes) -> tupl
         )
     minutes = measured.pieces_min(slots)
     slowness = np.divide(minutes, free_min, out=np.zeros_like(minutes), where=free_min > 0)
-    queued = queued_share(slowness)
-    return queued * (minutes - free_min), queued * lengths_km
-
-
-def queued_share(slowness: Series) -> Series:
-    """How surely a time of so many free drives is a queue's."""
-    return np.asarray(np.interp(slowness, (_SURELY_FREE, _SURELY_QUEUED), (0, 1)))
+    held = np.interp(slowness, (_SURELY_FREE, _SURELY_HELD), (0, 1))
+    return np.asarray(held * (minutes - free_min))
 
 
 def _measured_delays(chain: Chain, link: Link, slots: Slots, measured: MeasuredTimes) -> Delays:
-    """All the queueing in a bottleneck's stretch is taken to be its own."""
+    """All such delay in a bottleneck's stretch is taken to be its own."""
     first_km = measured.km[0]
     ends_km = [first_km if link.previous_km is None else link.previous_km, link.bottleneck_km]
     before_min, after_min = measured.met(
-        slots, queued_by_piece(chain, slots, measured)[0], first_km, ends_km
+        slots, held_by_piece_min(chain, slots, measured), first_km, ends_km
     )
     due_min = due_at_bottleneck_min(chain, link, slots, measured, first_km)
     return Delays(tuple(due_min.tolist()), tuple((after_min - before_min).tolist()))

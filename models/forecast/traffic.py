@@ -9,6 +9,7 @@ from models.arrays import Series, running_total
 from models.forecast.baseline import ExtraRoom
 from models.forecast.corridor import SAME_POST_KM, Corridor
 from models.forecast.drops import ServiceClock
+from models.forecast.queued import is_queued
 from models.forecast.slots import Slots
 
 
@@ -68,15 +69,21 @@ class Traffic:
         """The whole length of the queue that vehicles due at these times meet."""
         return self.corridor.queue_km(np.interp(due_min, self.times_min, self.backlog_min))
 
+    def queued_km(self, due_min: Series) -> Series:
+        """Like `length_at`, but zero where that traffic moves too fast to be called a queue."""
+        length_km = self.length_at(due_min)
+        minutes = self.corridor.free_flow_min(length_km) + self.delay_at(due_min)
+        return np.asarray(length_km * is_queued(length_km, minutes, self.corridor.best_kmh))
+
     def queue_km(self, entry: str) -> Series:
         """For each slot, the whole length of the queue that its vehicles meet."""
         return self.length_at(self.slots.middles_min + self._lead_min(entry)).round(6)
 
     def tail_km(self, clock_min: Series) -> Series:
         """The queue's length at real times, when a vehicle meets its tail before it is due."""
-        lengths_km = self.corridor.queue_km(self.backlog_min)
-        met_min = np.maximum.accumulate(self.times_min - self.corridor.free_flow_min(lengths_km))
-        return np.asarray(np.interp(clock_min, met_min, lengths_km))
+        lead_min = self.corridor.free_flow_min(self.corridor.queue_km(self.backlog_min))
+        met_min = np.maximum.accumulate(self.times_min - lead_min)
+        return self.queued_km(np.interp(clock_min, met_min, self.times_min))
 
     def demand_vph(self, entry: str | None = None) -> Series:
         """Mean demand while each slot's vehicles are due at the bottleneck.

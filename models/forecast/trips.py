@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Series
+from models.arrays import Mask, Series
 from models.errors import Message
-from models.forecast.baseline import TravelTimes
+from models.forecast.baseline import QueueLengths, TravelTimes
 from models.forecast.chain import Chain
 from models.forecast.counts import CountTable
 from models.forecast.courses import Course, modelled_course
@@ -19,7 +19,7 @@ from models.forecast.measured import MeasuredTimes
 from models.forecast.measured_courses import measured_course
 from models.forecast.sharing import by_link
 
-_NOTICED_MIN = 0.5
+NOTICED_MIN = 0.5
 
 
 class QueueMet(NamedTuple):
@@ -39,6 +39,13 @@ class TripTimes(NamedTuple):
     low_min: Series
     high_min: Series
     queues: tuple[QueueMet, ...]
+
+    @property
+    def slow_min(self) -> Series:
+        """The delay in traffic that is slow, but no queue."""
+        queued_min = sum(queue.delay_min for queue in self.queues)
+        slow_min = self.revised_min - self.free_flow_min - queued_min
+        return np.where(slow_min >= NOTICED_MIN, slow_min, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +70,11 @@ class ChainForecast:
     def total_delay_vh(self) -> float:
         return sum(each.revised.total_delay_vh for each in self.bottlenecks.values())
 
+    @property
+    def is_live(self) -> Mask:
+        """For each slot, whether live readings have corrected it."""
+        return np.zeros(len(self.day.slots), dtype=bool)
+
     def trip(self, entry: str, exit: str | None = None) -> TripTimes:
         """Without an exit, the trip ends at the last bottleneck, or at once if that is behind."""
         return self.between(entry, self.end_km(entry, exit))
@@ -78,7 +90,7 @@ class ChainForecast:
         queues = tuple(
             QueueMet(name, np.where(is_met, km[row], 0), np.where(is_met, delay_min[row], 0))
             for name, (km, delay_min) in course.queues.items()
-            if (is_met := delay_min[row] >= _NOTICED_MIN).any()
+            if (is_met := delay_min[row] >= NOTICED_MIN).any()
         )
         # Rounding keeps float noise from showing as a revision.
         baseline_min, revised_min = course.baseline_min[row], course.revised_min[row]
@@ -109,7 +121,10 @@ class ChainForecast:
             for name, each in given.items()
             if isinstance(each, TravelTimes) and each.entry == entry
         }
-        return modelled_course(self.chain, slots, self.bottlenecks, entry, stated, posts_km)
+        announced = tuple(name for name, each in given.items() if isinstance(each, QueueLengths))
+        return modelled_course(
+            self.chain, slots, self.bottlenecks, entry, stated, announced, posts_km
+        )
 
 
 def forecast_chain_day(chain: Chain, day: ChainDay) -> ChainForecast:

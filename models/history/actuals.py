@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from models.detectors.pieces import is_within_reach
 from models.detectors.readings import Readings
 from models.forecast import Chain
 from models.history.following import SpeedField
-from models.history.queues import critical_speeds_kmh, driven_km, standing_km
+from models.history.queues import driven_km, last_queue_km
 
 _SHORTEST_KM = 0.01
 
@@ -60,21 +59,14 @@ class CorridorActuals:
         last, from_km = self.chain.last, self.chain.posts_km[entry]
         to_km = self.chain.posts_km[exit] if exit else last.bottleneck_km
         field, behind = SpeedField(self.readings, self.days, from_km, to_km), None
-        counts = np.ones(len(field.stations), dtype=bool)
-        if not exit:
-            counts = np.abs(field.posts_km[1:] - to_km) < last.stretch_km
-            first_km = max(self.readings.km[[0, -1]].tolist(), key=last.upstream_km)
-            before_km = first_km if last.previous_km is None else last.previous_km
-            start_km = min(first_km, before_km, key=last.upstream_km)
-            if last.upstream_km(start_km) > last.upstream_km(from_km) + _SHORTEST_KM:
-                behind = SpeedField(self.readings, self.days, start_km, from_km)
+        first_km = max(self.readings.km[[0, -1]].tolist(), key=last.upstream_km)
+        if not exit and last.upstream_km(first_km) > last.upstream_km(from_km) + _SHORTEST_KM:
+            behind = SpeedField(self.readings, self.days, first_km, from_km)
         for each in field.vehicles(self.days if days is None else days):
-            queue_km = driven_km(field, self._critical_kmh, each) @ counts
-            if behind:
-                queue_km += standing_km(behind, self._critical_kmh, each.entering_min)
+            queue_km = (
+                driven_km(field, each, last.best_kmh)
+                if exit
+                else last_queue_km(self.chain, field, each, behind)
+            )
             both = each.mean(np.stack([each.minutes.sum(axis=2), queue_km], axis=2))
             yield Measured(*both.T)
-
-    @cached_property
-    def _critical_kmh(self) -> Series:
-        return critical_speeds_kmh(self.readings)

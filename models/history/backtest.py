@@ -9,14 +9,15 @@ import numpy as np
 from models.arrays import Mask, Series
 from models.detectors.calibration import Calibration, Layout, calibrate
 from models.detectors.days import LocalDay
+from models.detectors.diagram import split_branches
 from models.detectors.quality import check
 from models.detectors.readings import Readings
 from models.errors import InputError
 from models.history.hindcast import Tested, hindcast
-from models.history.queues import critical_speeds_kmh, driven_km
 from models.history.road import RoadHistory
 from models.history.roles import Marks
 
+_USUAL_CRITICAL_SHARE = 0.7
 CONGESTED = 1.3
 """An hour is congested when its trip took more than this many times that in free flow."""
 
@@ -37,8 +38,8 @@ class Errors:
 class Backtest:
     """A value for each measured hour. The range is NaN where history gives none.
 
-    `median_min` is the plain median of like days, and `measured_queue_min` is Eq 3 fed the queue
-    that was measured. `skipped` are the dates that had no like day to learn from.
+    `median_min` is the plain median of like days, and `measured_queue_min` is Eq 3 fed the length
+    that was congested. `skipped` are the dates that had no like day to learn from.
     """
 
     calibration: Calibration
@@ -93,7 +94,7 @@ def backtest(
     history = RoadHistory(readings, days, marks, 60, ends_km)
     tested = list(hindcast(history, check(readings), later[0].date, lambda _: train_until))
     tables = [np.empty((7, 0))]
-    for each, queue_km in zip(tested, _queues_km(tested), strict=True):
+    for each, queue_km in zip(tested, _congested_km(tested), strict=True):
         if each.outlook:
             columns = [
                 each.day.slot_starts_min,
@@ -114,13 +115,21 @@ def backtest(
     return Backtest(calibration, free_min, skipped, *table)
 
 
-def _queues_km(tested: Sequence[Tested]) -> list[Series]:
-    """With one cut, all dates share one field."""
+def _congested_km(tested: Sequence[Tested]) -> list[Series]:
+    """What was driven below each station's critical speed, since Eq 3 was fitted to that.
+
+    With one cut, all dates share one field.
+    """
     if not tested:
         return []
     field = tested[0].field
-    critical_kmh = critical_speeds_kmh(field.readings)
+    branches = split_branches(field.readings)
+    own_kmh, usual_kmh = (
+        branches.critical_speed_kmh,
+        _USUAL_CRITICAL_SHARE * branches.free_speed_kmh,
+    )
+    critical_min = 60 * field.lengths_km / np.where(own_kmh > 0, own_kmh, usual_kmh)[field.stations]
     return [
-        each.mean(driven_km(field, critical_kmh, each)).sum(axis=1)
+        each.mean((each.minutes > critical_min) * field.lengths_km).sum(axis=1)
         for each in field.vehicles([each.day for each in tested])
     ]

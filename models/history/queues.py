@@ -3,28 +3,24 @@
 import numpy as np
 
 from models.arrays import Series
-from models.detectors.diagram import split_branches
-from models.detectors.readings import Readings
+from models.forecast import Chain
+from models.forecast.queued import heads_of, is_queued
 from models.history.following import SpeedField, Vehicles
 
-_USUAL_CRITICAL_SHARE = 0.7
+
+def driven_km(field: SpeedField, vehicles: Vehicles, best_kmh: float) -> Series:
+    """For each vehicle, all the queues on the field."""
+    return np.asarray(is_queued(field.lengths_km, vehicles.minutes, best_kmh) @ field.lengths_km)
 
 
-def critical_speeds_kmh(readings: Readings) -> Series:
-    """For each station, the speed below which traffic is queued."""
-    branches = split_branches(readings)
-    critical_kmh = branches.critical_speed_kmh
-    return np.where(critical_kmh > 0, critical_kmh, _USUAL_CRITICAL_SHARE * branches.free_speed_kmh)
-
-
-def driven_km(field: SpeedField, critical_kmh: Series, vehicles: Vehicles) -> Series:
-    """For each vehicle and piece: its length, if it was driven below the critical speed."""
-    is_queued = 60 * field.lengths_km < critical_kmh[field.stations] * vehicles.minutes
-    return np.asarray(is_queued * field.lengths_km)
-
-
-def standing_km(field: SpeedField, critical_kmh: Series, times_min: Series) -> Series:
-    """The queue on the whole field at each moment."""
-    return np.asarray(
-        (field.speeds_at(times_min) < critical_kmh[field.stations]) @ field.lengths_km
-    )
+def last_queue_km(
+    chain: Chain, field: SpeedField, vehicles: Vehicles, behind: SpeedField | None
+) -> Series:
+    """For each vehicle, the last bottleneck's queue, with what stood behind it as it entered."""
+    posts_km, minutes = field.posts_km, vehicles.minutes
+    if behind:
+        standing_min = 60 * behind.lengths_km / behind.speeds_at(vehicles.entering_min)
+        posts_km = np.append(behind.posts_km[:-1], posts_km)
+        minutes = np.concatenate([standing_min, minutes], axis=2)
+    is_last = heads_of(chain, posts_km, minutes) == len(chain.links) - 1
+    return np.asarray(is_last @ np.abs(np.diff(posts_km)))

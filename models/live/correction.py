@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Series
+from models.arrays import Mask, Series
 from models.forecast import ChainForecast, MeasuredTimes
 from models.forecast.courses import Course
-from models.forecast.sharing import queued_share
+from models.forecast.queued import Queues, parts_of, queues_in
 from models.live.estimates import Estimate, in_order, live_slots
 from models.live.expected import Expected, columns_at
 from models.live.lessons import ANNOUNCED_LESSONS, Lessons
@@ -17,8 +17,6 @@ from models.live.sighting import Sighting
 from models.live.signs import FADED_AFTER_MIN, Signs
 
 __all__ = ["FADED_AFTER_MIN", "LeavingNow", "LiveForecast", "correct"]
-
-_TINY = 1e-9
 
 
 class LeavingNow(NamedTuple):
@@ -38,6 +36,10 @@ class LiveForecast(ChainForecast):
     sighting: Sighting
     lessons: Lessons
 
+    @property
+    def is_live(self) -> Mask:
+        return live_slots(self.day.slots, self.sighting.until_min - self.midnight_min)
+
     def leaving_now(self, entry: str, exit: str | None, now_min: float) -> LeavingNow:
         """For someone who enters at that moment, in minutes from 1970 in UTC."""
         end_km, day = self.end_km(entry, exit), self.uncorrected.course(entry)
@@ -45,7 +47,7 @@ class LiveForecast(ChainForecast):
         # Through the minutes since the sighting, so that waiting can never bring one in earlier.
         since_min = self.sighting.until_min + np.arange(0, FADED_AFTER_MIN, 5.0)
         entering_min = np.append(since_min[since_min < now_min], now_min)
-        course = self._corrected(entry, _at(day, middles_min, entering_min), entering_min)
+        course, _ = self._corrected(entry, _at(day, middles_min, entering_min), entering_min)
         row = course.row(end_km)
         minutes = float(course.revised_min[row, -1])
         low_min, high_min = (
@@ -57,11 +59,10 @@ class LiveForecast(ChainForecast):
     def _course(self, entry: str) -> Course:
         day, slots = self.uncorrected.course(entry), self.day.slots
         middles_min = self.midnight_min + slots.middles_min
-        is_live = live_slots(slots, self.sighting.until_min - self.midnight_min)
-        if not is_live.any():
+        if not (is_live := self.is_live).any():
             return day
         entering_min = middles_min[is_live]
-        live = self._corrected(entry, _at(day, middles_min, entering_min), entering_min)
+        live, pieces_min = self._corrected(entry, _at(day, middles_min, entering_min), entering_min)
 
         def merged(whole: Series, part: Series) -> Series:
             whole = whole.copy()
@@ -71,53 +72,41 @@ class LiveForecast(ChainForecast):
         return day._replace(
             revised_min=in_order(slots, merged(day.revised_min, live.revised_min), is_live),
             range_factors=merged(day.range_factors, live.range_factors),
-            queues={
-                name: (merged(km, live.queues[name][0]), merged(delay, live.queues[name][1]))
-                for name, (km, delay) in day.queues.items()
-            },
+            queues=self._queues(entry, day, pieces_min),
         )
 
-    def _corrected(self, entry: str, day: Course, entering_min: Series) -> Course:
-        """`day` has a column for each time of entering."""
+    def _corrected(self, entry: str, day: Course, entering_min: Series) -> tuple[Course, Series]:
+        """`day` has a column for each time of entering. With each one's minutes by piece."""
         expected, at_entries_min = self._expected
         drives = expected.drives(entering_min, at_entries_min[entry])
         signs = Signs.of(expected, self.sighting.views, np.zeros(len(entering_min), int), drives)
-        parts, ahead_min = self._parts(day.ends_km), entering_min - self.sighting.until_min
+        parts = parts_of(self.chain, self.sighting.posts_km, day.ends_km)
+        ahead_min = entering_min - self.sighting.until_min
         estimate = Estimate(
             signs, self.lessons, parts, day.revised_min, day.range_factors, ahead_min
         )
         arrivals_min = np.maximum.accumulate(ahead_min + estimate.minutes, axis=1)
-        return day._replace(
-            revised_min=np.maximum.accumulate(arrivals_min - ahead_min, axis=0),
-            range_factors=estimate.factors,
-            queues=self._queues(day, drives.minutes, estimate.pieces_min, parts),
-        )
+        minutes = np.maximum.accumulate(arrivals_min - ahead_min, axis=0)
+        corrected = day._replace(revised_min=minutes, range_factors=estimate.factors)
+        return corrected, estimate.pieces_min
 
-    def _queues(
-        self, day: Course, before_min: Series, after_min: Series, parts: Series
-    ) -> dict[str, tuple[Series, Series]]:
-        """A change in a bottleneck's stretch is put down to its queue."""
-        posts_km = np.array(self.sighting.posts_km)
-        free_min = np.maximum(self.chain.free_flow_min(posts_km[:-1], posts_km[1:]), _TINY)
-        before, after = queued_share(before_min / free_min), queued_share(after_min / free_min)
-        more_km = (after - before) * np.abs(np.diff(posts_km))
-        more_min = after * (after_min - free_min) - before * (before_min - free_min)
-        queues, start = {}, 0
-        for name, (km, delay_min) in day.queues.items():
-            end = day.row(self.chain.link(name).bottleneck_km)
-            own = parts[np.clip(np.arange(len(parts)), start, end)] - parts[start]
-            queues[name] = (
-                np.maximum(km + own @ more_km.T, 0),
-                np.maximum(delay_min + own @ more_min.T, 0),
-            )
-            start = end
+    def _queues(self, entry: str, day: Course, pieces_min: Series) -> Queues:
+        """By the corrected speeds. Beyond the stations, and in other slots, the day's own stay."""
+        chain, posts_km, is_live = self.chain, np.array(self.sighting.posts_km), self.is_live
+        seen = queues_in(chain, posts_km, pieces_min, parts_of(chain, posts_km, day.ends_km))
+        outer_km = posts_km[[0, -1]].tolist()
+        cut = self.uncorrected.course_past(entry, outer_km)
+        first, last = map(cut.row, outer_km)
+        rows = np.clip([cut.row(km) for km in day.ends_km], first, last)
+        queues = {}
+        for name in (link.id for link in chain.links):
+            both = np.zeros((2, *day.revised_min.shape)) + day.queues.get(name, 0)
+            if name in cut.queues:
+                own = np.array(cut.queues[name])
+                both -= (own[:, rows] - own[:, [first]]) * is_live
+            both[..., is_live] += seen.get(name, 0)
+            queues[name] = np.maximum(both[0], 0), np.maximum(both[1], 0)
         return queues
-
-    def _parts(self, ends_km: list[float]) -> Series:
-        """For each end, the share of each piece that lies between the entry and it."""
-        posts_km, along_km = map(self.chain.along_km, (self.sighting.posts_km, ends_km))
-        passed = np.clip((along_km[:, None] - posts_km[:-1]) / np.diff(posts_km), 0, 1)
-        return np.asarray(passed - passed[0])
 
     @cached_property
     def _expected(self) -> tuple[Expected, dict[str, Series]]:
@@ -150,11 +139,11 @@ def correct(
 
 
 def _at(course: Course, middles_min: Series, entering_min: Series) -> Course:
-    """The course of those who enter at other times than the slots' middles."""
+    """The course of those who enter at other times than the slots' middles, but no queues."""
     read = partial(columns_at, columns_min=middles_min, times_min=entering_min)
     return course._replace(
         baseline_min=read(course.baseline_min),
         revised_min=read(course.revised_min),
         range_factors=read(course.range_factors),
-        queues={name: (read(km), read(delay)) for name, (km, delay) in course.queues.items()},
+        queues={},
     )

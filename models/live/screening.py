@@ -5,8 +5,8 @@ import numpy as np
 from models.arrays import Indices, Mask, Series
 from models.detectors.readings import FASTEST_KMH, MOST_VPH, Readings
 from models.detectors.robust import neighbours
+from models.forecast.queued import QUEUED_KMH
 
-QUEUED_KMH = 60
 _STOPPED_KMH, _CRAWLING_KMH, _FLOWING_KMH = 0.5, 5, 80
 # Speeds alone repeat by chance more often than speeds and counts together.
 _STUCK_MIN, _STUCK_WITH_COUNT_MIN, _FROZEN_MIN, _SURELY_STUCK_MIN = 30, 15, 60, 360

@@ -9,12 +9,9 @@ import numpy as np
 from models.detectors.pieces import Ends
 from models.detectors.readings import Readings
 from models.detectors.robust import runs
+from models.forecast.queued import is_queued
 from models.live.lessons import DEFAULT_LESSONS, Lessons
-from models.live.screening import QUEUED_KMH
 from models.live.watch import LOOKBACK_MIN, Views, Watch
-
-# So that a town's motorway, where 55 km/h is usual, does not stand in a queue all day.
-_QUEUED_SHARE = 0.7
 
 
 class StandingQueue(NamedTuple):
@@ -50,18 +47,18 @@ class Sighting:
         """In the order of travel. One station left out does not cut a queue in two."""
         table_kmh = self.views.speeds_kmh[0]
         lengths_km, speeds_kmh = np.abs(np.diff(self.posts_km)), table_kmh[0]
-        limit_kmh = min(_QUEUED_SHARE * max(np.nanmax(table_kmh), QUEUED_KMH), QUEUED_KMH)
         padded_kmh = np.pad(speeds_kmh, 1, constant_values=np.nan)
         between_kmh = np.maximum(padded_kmh[:-2], padded_kmh[2:])
         speeds_kmh = np.where(np.isnan(speeds_kmh), between_kmh, speeds_kmh)
         hours = lengths_km / speeds_kmh
+        queued = is_queued(lengths_km, 60 * hours, np.nanmax(table_kmh))
         return tuple(
             StandingQueue(
                 self.posts_km[first],
                 self.posts_km[end],
                 round(float(lengths_km[first:end].sum() / hours[first:end].sum()), 1),
             )
-            for first, end in zip(*runs(speeds_kmh < limit_kmh), strict=True)
+            for first, end in zip(*runs(queued), strict=True)
         )
 
     def as_json(self) -> dict[str, Any]:

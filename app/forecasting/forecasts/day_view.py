@@ -32,6 +32,7 @@ class SlotRow:
     low_min: float | None = None
     high_min: float | None = None
     queues: tuple[QueueOnTheWay, ...] = ()
+    slow_min: float = 0
 
     @property
     def is_unmeasured(self) -> bool:
@@ -101,9 +102,14 @@ class DayView:
                 low,
                 high,
                 self._queues(slot),
+                slow,
             )
-            for slot, baseline, revised, low, high in zip(
-                self.forecast.timetable.slots, *minutes, *ends, strict=True
+            for slot, baseline, revised, low, high, slow in zip(
+                self.forecast.timetable.slots,
+                *minutes,
+                *ends,
+                hundredths(trip.slow_min),
+                strict=True,
             )
         ]
 

@@ -8,6 +8,7 @@ from app.forecasting.forecasts.dated import DatedForecast, hundredths, or_none
 from app.forecasting.forecasts.live import TripNow
 from app.forecasting.forecasts.schemas import ForecastReply, NowReply, StandingQueue
 from models.forecast import Traffic, TripTimes
+from models.forecast.lengths import last_queue_km
 
 
 def forecast_reply(
@@ -58,16 +59,14 @@ def _slots(
     forecast: DatedForecast, entry: str, trip: TripTimes, to_last: TripTimes
 ) -> list[Document]:
     last = forecast.result.bottlenecks[forecast.corridor.model.last.id]
-    before_vph, before_km = _at_bottleneck(last.baseline, entry)
-    demand_vph, queue_km = _at_bottleneck(last.revised, entry)
     columns = {
         "start": forecast.timetable.starts_as_text,
         "baseline_min": hundredths(to_last.baseline_min),
         "revised_min": hundredths(to_last.revised_min),
-        "baseline_demand_vph": before_vph,
-        "demand_vph": demand_vph,
-        "baseline_queue_km": before_km,
-        "queue_km": queue_km,
+        "baseline_demand_vph": _demand_vph(last.baseline, entry),
+        "demand_vph": _demand_vph(last.revised, entry),
+        "baseline_queue_km": hundredths(last_queue_km(forecast.result, entry, of_baseline=True)),
+        "queue_km": hundredths(last_queue_km(forecast.result, entry)),
         "low_min": or_none(to_last.low_min),
         "high_min": or_none(to_last.high_min),
         "baseline_trip_min": hundredths(trip.baseline_min),
@@ -75,6 +74,7 @@ def _slots(
         "trip_low_min": or_none(trip.low_min),
         "trip_high_min": or_none(trip.high_min),
         "queues": _queues(trip),
+        "slow_min": hundredths(trip.slow_min),
         "unmeasured": forecast.unmeasured(entry),
     }
     slots = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
@@ -114,12 +114,10 @@ def _bottleneck(name: str, dated: DatedForecast) -> Document:
     }
 
 
-def _at_bottleneck(traffic: Traffic, entry: str) -> tuple[list[float], list[float]]:
-    """An entry past the bottleneck meets no queue, and has the demand of the slots themselves."""
+def _demand_vph(traffic: Traffic, entry: str) -> list[float]:
+    """An entry past the bottleneck has the demand of the slots themselves."""
     is_before = entry in traffic.corridor.entries
-    demand_vph = traffic.demand_vph(entry if is_before else None)
-    queue_km = traffic.queue_km(entry) if is_before else 0 * demand_vph
-    return demand_vph.round(1).tolist(), hundredths(queue_km)
+    return list(traffic.demand_vph(entry if is_before else None).round(1).tolist())
 
 
 def _queues(trip: TripTimes) -> list[list[Document]]:

@@ -18,7 +18,7 @@ RangeEnd = Annotated[
 
 
 class QueueMet(BaseModel):
-    bottleneck: str = Field(description="The id of its head.")
+    bottleneck: str = Field(description="The id of the bottleneck nearest to its head.")
     km: float = Field(description="How much of it the trip drives through.")
     delay_min: float
 
@@ -70,7 +70,11 @@ class ForecastSlot(BaseModel):
     trip_min: float = Field(description="The same, revised: the number that a driver sees.")
     trip_low_min: float | None = Field(description="Of its 80 % range. Null where there is none.")
     trip_high_min: float | None
-    queues: list[QueueMet] = Field(description="Those on the way, in the order of travel.")
+    queues: list[QueueMet] = Field(
+        description="Those on the way, in the order of travel: traffic under 60 km/h, and under "
+        "70 % of the road's best speed. They never overlap."
+    )
+    slow_min: float = Field(description="The rest of the delay: slow traffic that is no queue.")
     unmeasured: bool = Field(
         description="History has no reading for this time of day, so the road is taken to be clear."
     )

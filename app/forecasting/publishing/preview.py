@@ -12,6 +12,7 @@ from app.forecasting.corridors.names import Name
 from app.forecasting.forecasts.day_view import DayView, clock_ticks
 from app.forecasting.publishing.drafts import Revision
 from models.arrays import Series
+from models.forecast.lengths import lengths_by_clock_km
 
 _CLOCK_MIN = np.arange(0.0, 32 * 60 + 1, 5)
 _SHORTEST_KM = 0.05
@@ -37,12 +38,9 @@ class DatePreview:
     def queues(self) -> list[QueueShown]:
         """Of the bottlenecks that have one."""
         forecast = self.view.forecast
+        lengths_km = lengths_by_clock_km(forecast.result, _CLOCK_MIN)
         queues = (
-            QueueShown(
-                each.name,
-                forecast.result.bottlenecks[each.id].revised.tail_km(_CLOCK_MIN),
-                each.id in self.revision.kept,
-            )
+            QueueShown(each.name, lengths_km[each.id], each.id in self.revision.kept)
             for each in forecast.corridor.bottlenecks
         )
         return [queue for queue in queues if queue.longest_km >= _SHORTEST_KM]

@@ -66,13 +66,44 @@ def measured(slow_min, **ranges):
 def test_a_trip_pays_for_the_part_of_each_queue_that_it_drives(entry, exit, minutes, queues):
     trip = forecast({"dip": standing(10), "hill": standing(5)}).trip(entry, exit)
     assert trip.revised_min[12] == pytest.approx(minutes)
-    assert {name: (round(km[12], 3), round(m[12], 3)) for name, km, m in trip.queues} == queues
+    assert met_at_noon(trip) == queues
 
 
 def test_a_queue_reaches_back_past_the_bottleneck_before_it():
     assert forecast({"hill": standing(40)}).trip("west", "lake").revised_min[12] == pytest.approx(
         35
     )
+
+
+def met_at_noon(trip):
+    return {
+        name: (round(km[12], 3), round(minutes[12], 3))
+        for name, km, minutes in trip.queues
+        if km[12]
+    }
+
+
+@pytest.mark.parametrize(
+    ("hill_km", "exit", "minutes", "queues"),
+    [
+        (35, "east", 70 + 80, {"hill": (40, 80)}),
+        (50, "east", 70 + 100, {"hill": (50, 100)}),
+        (50, "lake", 25 + 30, {"hill": (15, 30)}),
+        (29, "east", 70 + 78, {"dip": (10, 20), "hill": (29, 58)}),
+    ],
+)
+def test_announced_queues_that_overlap_are_counted_once(hill_km, exit, minutes, queues):
+    trip = forecast({"dip": standing(10), "hill": standing(hill_km)}).trip("west", exit)
+    assert (trip.baseline_min[12], trip.revised_min[12]) == pytest.approx((minutes, minutes))
+    assert met_at_noon(trip) == queues
+
+
+def test_a_closure_inside_another_announced_queue_still_costs_its_hour():
+    both = {"dip": standing(10), "hill": standing(50)}
+    # Otherwise the closure would also let the hill's queue drain.
+    road = replace(ROAD, bottlenecks=(DIP, replace(HILL, through_share=0)))
+    trip = forecast(both, road, drops=(CapacityDrop(750, 810, 0, "dip"),)).trip("west", "lake")
+    assert trip.revised_min[12] - trip.baseline_min[12] == pytest.approx(60, abs=0.01)
 
 
 def test_a_bottleneck_is_met_later_by_the_delay_before_it():
@@ -173,6 +204,33 @@ def test_a_drop_on_a_measured_day_makes_a_queue_where_none_was():
     # Due at 12:50, behind 50 minutes' excess of 500 an hour, served at 1,000 an hour.
     assert trip.revised_min[12] - trip.baseline_min[12] == pytest.approx(25)
     assert [queue.bottleneck for queue in trip.queues] == ["hill"]
+
+
+def steady(*speeds_kmh):
+    """Ten kilometres at each speed, all day. On this road a queue is under 42 km/h."""
+    return MeasuredTimes(tuple(range(0, 71, 10)), tuple((600 / kmh,) * 24 for kmh in speeds_kmh))
+
+
+@pytest.mark.parametrize(
+    ("speeds_kmh", "queues", "slow_min"),
+    [
+        ((50, 50, 48, 60, 60, 50, 60), {}, 8.5),
+        ((60, 48, 20, 60, 60, 50, 60), {"dip": (10, 20)}, 4.5),
+        ((60, 60, 20, 20, 30, 30, 60), {"hill": (40, 60)}, 0),
+        ((60, 60, 20, 20, 60, 60, 60), {"dip": (20, 40)}, 0),
+        ((60, 60, 60, 60, 60, 60, 20), {"hill": (10, 20)}, 0),
+    ],
+)
+def test_measured_pieces_in_a_row_are_one_queue_and_the_rest_is_slow(speeds_kmh, queues, slow_min):
+    trip = forecast(steady(*speeds_kmh)).trip("west", "east")
+    assert (met_at_noon(trip), trip.slow_min[12]) == (queues, pytest.approx(slow_min))
+
+
+def test_a_modelled_queue_that_flows_is_slow_traffic_too():
+    road = replace(ONE_DIP, sections=(Section(0, 75, 100, 40),))
+    trip = forecast({"dip": standing(10)}, road).trip("west", "east")
+    # 3,000 vehicles an hour at 40 a kilometre drive at 75 km/h.
+    assert (trip.queues, trip.slow_min[12]) == ((), pytest.approx(8 - 6))
 
 
 def test_a_road_that_is_a_little_slow_is_not_at_capacity():

@@ -163,3 +163,13 @@ def test_a_bottleneck_is_not_revised_by_those_who_join_after_it(seed):
     first = forecast_chain_day(chain, replace(day, counts=later, drops=())).bottlenecks["b0"]
     assert first.respondents == 0
     assert first.revised.delay_min == pytest.approx(first.baseline.delay_min, abs=1e-4)
+
+
+@seeds
+def test_a_trips_queues_fit_into_it(seed):
+    chain, day = random_case(seed)
+    for (entry, exit), trip in every_trip(forecast_chain_day(chain, day)).items():
+        trip_km = abs(chain.posts_km[exit] - chain.posts_km[entry])
+        assert np.max(sum(queue.km for queue in trip.queues)) <= trip_km + 1e-6
+        for queue in trip.queues:
+            assert ((queue.km > 0) == (queue.delay_min > 0)).all()

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from models.forecast import CapacityDrop, MeasuredTimes, QueueLengths
+from models.forecast.lengths import last_queue_km
 from models.live.correction import FADED_AFTER_MIN, correct
 from models.live.lessons import DEFAULT_LESSONS
 from models.live.sighting import sight
@@ -55,6 +56,26 @@ def test_a_jam_lengthens_the_coming_trips_and_fades():
     (queue,) = trip.queues
     assert (queue.bottleneck, queue.km[AT_NOON]) == ("far", pytest.approx(12, abs=3))
     assert queue.delay_min[AT_NOON] == pytest.approx(extra_min[AT_NOON], abs=1)
+
+
+def test_slow_traffic_is_no_queue_in_the_readings_or_in_the_slots_that_they_correct():
+    live = corrected(forecast(), jammed(readings(), 20, 56, speed_kmh=70, intervals=6))
+    trip = live.trip("a", "e")
+    assert (live.sighting.queues, trip.queues) == ((), ())
+    assert trip.slow_min[AT_NOON] == pytest.approx(trip.revised_min[AT_NOON] - 36)
+    assert trip.slow_min[AT_NOON] > 3
+
+
+def test_the_last_bottlenecks_queue_is_corrected_with_the_trip():
+    live = corrected(forecast(), jammed(readings(), 44, 54, intervals=6))
+    assert last_queue_km(live, "a")[AT_NOON] == live.trip("a").queues[0].km[AT_NOON] > 5
+    assert not last_queue_km(live, "a", of_baseline=True).any()
+
+
+def test_an_announced_queue_beyond_the_stations_stays():
+    day, given = forecast(ANNOUNCED), readings()
+    (queue,) = corrected(day, given.at(given.km < 30)).trip("a", "e").queues
+    assert queue.km == pytest.approx(day.trip("a", "e").queues[0].km)
 
 
 def test_leaving_now_is_near_what_is_measured_and_fades_when_the_feed_is_quiet():

@@ -34,6 +34,33 @@ def test_a_forecast_runs_from_the_first_interchange_to_the_last(two_heads_site):
     ]
 
 
+def test_slow_traffic_is_called_that_in_the_api_and_on_the_page(two_heads_site):
+    def publish(before_bend_min):
+        minutes = [[10] * 24, [before_bend_min] * 24, [48] * 24, [10] * 24]
+        baseline = {"measured": {"km": [0, 10, 20, 60, 70], "minutes": minutes}}
+        two_heads_site.operator.put(f"{PLAIN}/baselines/{SATURDAY}", json=baseline)
+        noon = read(two_heads_site).json()["slots"][12]
+        assert (noon["queue_km"], noon["baseline_queue_km"], noon["slow_min"]) == (0, 0, 8)
+        page = two_heads_site.anyone.get(f"/routes/plain/forecasts/{SATURDAY}").text
+        return noon["queues"], page
+
+    queues, page = publish(10)
+    assert queues == []
+    assert "Slow traffic, but no queue: <span>+8 min" in page
+    queues, page = publish(30)
+    assert queues == [{"bottleneck": "bend", "km": 10, "delay_min": 20}]
+    assert "Slow traffic elsewhere: <span>+8 min" in page
+
+
+def test_queue_km_holds_an_earlier_queue_that_the_last_has_reached(two_heads_site):
+    lengths_km = {"bend": 10, "dip": 45}
+    queues = {name: queue(("0:00", km), ("24:00", km)) for name, km in lengths_km.items()}
+    two_heads_site.operator.put(f"{PLAIN}/baselines/{SATURDAY}", json={"bottlenecks": queues})
+    noon = read(two_heads_site).json()["slots"][12]
+    assert noon["queues"] == [{"bottleneck": "dip", "km": 50, "delay_min": 100}]
+    assert (noon["queue_km"], noon["trip_min"]) == (50, 170)
+
+
 def test_an_exit_ends_the_trip_but_not_the_time_to_the_last_bottleneck(two_heads_site):
     noon = read(two_heads_site, exit="middle").json()["slots"][12]
     assert (noon["trip_min"], noon["revised_min"]) == (50, 110)
