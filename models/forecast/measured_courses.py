@@ -52,6 +52,7 @@ def measured_course(
     )
 
 
+@lru_cache(maxsize=128)
 def measured_queues(chain: Chain, slots: Slots, measured: MeasuredTimes, entry: str) -> Queues:
     """Those of the course before any answer."""
     return _measured_level(chain, slots, measured, entry, ()).queues(chain, 0)

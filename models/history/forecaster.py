@@ -77,9 +77,12 @@ class Forecaster:
         like_rows: list[int] | None = None,
     ) -> Outlook:
         lead, ahead = self._practised_lead(role, known), self._days_ahead(role, known)
+        earlier = self._likeness.same_place(role, known) & self.record.measured(known)
+        used_rows = [
+            row for row in np.flatnonzero(earlier).tolist() if like_rows is None or row in like_rows
+        ]
         if like_rows is None:
             like_rows = typical.rows[self._likeness.same_status(role, known)[typical.rows]].tolist()
-        earlier = self._likeness.same_place(role, known) & self.record.measured(known)
         is_special = bool(role.places) or role.occasion != Occasion.ORDINARY
         is_far_ahead = ahead > max(2 * lead, _SOON_DAYS)
         widening = (ahead / lead) ** _FARTHER_AHEAD_POWER if is_far_ahead else 1
@@ -93,6 +96,7 @@ class Forecaster:
             like_days=tuple(self.record.days[row].date for row in like_rows),
             is_far_ahead=is_far_ahead,
             same_holiday_days=int(earlier.sum()) if is_special else None,
+            same_holiday_dates=tuple(self.record.days[row].date for row in used_rows),
             range=state if np.isfinite(widths_min).any() else "withheld",
         )
         return Outlook(

@@ -19,12 +19,13 @@ class Basis:
     """`is_far_ahead` if the record is too short to have tested a forecast so long after it.
 
     `same_holiday_days` is None for an ordinary date. Otherwise it is how often the record has the
-    same day of the same holiday or period.
+    same day of the same holiday or period. `same_holiday_dates` are those of them that were used.
     """
 
     like_days: tuple[dt.date, ...]
     is_far_ahead: bool
     same_holiday_days: int | None
+    same_holiday_dates: tuple[dt.date, ...]
     range: RangeState
 
 

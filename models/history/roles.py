@@ -63,19 +63,20 @@ def is_near_public_holiday(date: dt.date, marks: Marks) -> bool:
     return any(marks(date + step * _DAY).is_public_holiday for step in (-1, 0, 1))
 
 
-def _occasion(date: dt.date, marks: Marks) -> Occasion:
-    def is_holiday_run(member: dt.date) -> bool:
-        run = _run(member, lambda each: marks(each).is_off)
-        return any(marks(each).holidays for each in run)
+def is_holiday_run(date: dt.date, marks: Marks) -> bool:
+    """Whether it is one of a run of days off that has a holiday in it."""
+    return any(marks(each).holidays for each in _run(date, lambda each: marks(each).is_off))
 
+
+def _occasion(date: dt.date, marks: Marks) -> Occasion:
     if marks(date).is_off:
-        return Occasion.HOLIDAY if is_holiday_run(date) else Occasion.ORDINARY
+        return Occasion.HOLIDAY if is_holiday_run(date, marks) else Occasion.ORDINARY
     working = _run(date, lambda each: not marks(each).is_off)
     if marks(date).holidays or len(working) <= _LONGEST_BRIDGE_DAYS:
         return Occasion.BRIDGE
-    if is_holiday_run(date + _DAY):
+    if is_holiday_run(date + _DAY, marks):
         return Occasion.EVE
-    return Occasion.RETURN if is_holiday_run(date - _DAY) else Occasion.ORDINARY
+    return Occasion.RETURN if is_holiday_run(date - _DAY, marks) else Occasion.ORDINARY
 
 
 def _places(date: dt.date, marks: Marks, reach_days: int) -> frozenset[tuple[str, int]]:

@@ -32,6 +32,7 @@ def list_forecasts(
             example=forecast.example,
             respondents=forecast.respondents,
             worst_delay_min=round(forecast.worst_delay_min, 1),
+            holiday_unmeasured=bool(forecast.never_measured),
         )
         for forecast in forecasts
     ]

@@ -67,6 +67,9 @@ class FromHistory(Schema):
         default=None,
         description="How often the record has this day of this holiday. Absent on ordinary dates.",
     )
+    same_holiday_dates: Annotated[list[Date], Field(max_length=400)] | None = Field(
+        default=None, description="Those of them that it took account of."
+    )
     range: RangeState | None = Field(
         default=None, description="`tested` if it is sized by the errors of like forecasts alone."
     )

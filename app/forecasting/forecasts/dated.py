@@ -7,10 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
+from app.forecasting.corridors.calendar import RoadCalendar
 from app.forecasting.corridors.schemas import CorridorSpec
 from app.forecasting.corridors.timetable import Slot, Timetable
 from app.forecasting.forecasts.baselines import BaselineSpec, FromHistory
-from app.forecasting.forecasts.basis import rests_on
+from app.forecasting.forecasts.basis import Basis
 from models.arrays import Series
 from models.errors import Message
 from models.forecast import CapacityDrop, ChainForecast, Parameters, TripTimes
@@ -61,9 +62,16 @@ class DatedForecast:
     def history(self) -> FromHistory | None:
         return self.baseline.history
 
+    @cached_property
+    def basis(self) -> Basis | None:
+        if not self.history or not self.history.days:
+            return None
+        return Basis(self.history, RoadCalendar.of(self.corridor), self.date)
+
     @property
-    def rests_on(self) -> Message | None:
-        return rests_on(self.history)
+    def never_measured(self) -> Message | None:
+        """The warning for a holiday that history lacks."""
+        return self.basis.never_measured if self.basis else None
 
     def unmeasured(self, entry: str) -> list[bool]:
         """For each slot, whether history knows nothing of the vehicles that enter in it."""

@@ -3,7 +3,6 @@
 import datetime as dt
 
 from app.base.db.base import Document
-from app.forecasting.forecasts.basis import basis_reply
 from app.forecasting.forecasts.dated import DatedForecast, hundredths, or_none
 from app.forecasting.forecasts.live import TripNow
 from app.forecasting.forecasts.schemas import ForecastReply, NowReply, StandingQueue
@@ -48,7 +47,7 @@ def forecast_document(
         "baseline_total_delay_vh": round(result.baseline_total_delay_vh, 1),
         "total_delay_vh": round(result.total_delay_vh, 1),
         "bottlenecks": list(bottlenecks.values()),
-        "basis": basis_reply(forecast.history),
+        "basis": forecast.basis and forecast.basis.reply,
         **{name: value for name, value in live.items() if value},
         "warnings": [str(warning) for warning in forecast.warnings],
         "slots": _slots(forecast, entry, trip, to_last),

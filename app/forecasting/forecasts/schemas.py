@@ -15,6 +15,13 @@ RangeEnd = Annotated[
         description="Of the 80 % range around the revised time. Absent without detector history.",
     ),
 ]
+HolidayUnmeasured = Annotated[
+    bool,
+    Field(
+        description="It is a holiday, its eve or a day of a short period that the record lacks. "
+        "The times come from other days, and may be far too short."
+    ),
+]
 
 
 class QueueMet(BaseModel):
@@ -40,13 +47,15 @@ class BasisReply(BaseModel):
 
     model_config = ConfigDict(title="Basis")
 
-    summary: str = Field(description="The sentence that drivers are shown.")
+    summary: str = Field(description="What drivers are shown.")
     like_days: int
     first_day: dt.date
     last_day: dt.date
     same_holiday_days: int | None = Field(
         description="How often the record has this day of this holiday. Null on ordinary dates."
     )
+    same_holiday_dates: list[dt.date] = Field(description="Those of them that it took account of.")
+    holiday_unmeasured: HolidayUnmeasured
     range: RangeState | None
 
 
@@ -137,3 +146,4 @@ class PublishedDate(BaseModel):
     example: bool
     respondents: int
     worst_delay_min: float = Field(description="Revised, over the whole road.")
+    holiday_unmeasured: HolidayUnmeasured

@@ -4,6 +4,8 @@ from dataclasses import fields
 
 import numpy as np
 
+from app.forecasting.corridors.calendar import RoadCalendar
+from app.forecasting.corridors.schemas import CorridorSpec
 from app.forecasting.forecasts.baselines import (
     BaselineSpec,
     FromHistory,
@@ -12,9 +14,10 @@ from app.forecasting.forecasts.baselines import (
     TravelTimes,
     UsualRange,
 )
+from app.forecasting.forecasts.basis import occasion_of
 from app.forecasting.forecasts.dated import hundredths, or_none
 from app.measuring.history.schemas import HistoryOptions
-from models.forecast import Chain, ChainDay, ChainForecast, Demand, forecast_chain_day
+from models.forecast import ChainDay, ChainForecast, Demand, forecast_chain_day
 from models.history.demand import Demands
 from models.history.outlook import Outlook
 from models.history.sharing import measured_times
@@ -24,9 +27,9 @@ _MOST_RANGES = 100
 
 
 def draft_baseline(
-    chain: Chain, outlook: Outlook, demands: Demands, options: HistoryOptions
+    spec: CorridorSpec, outlook: Outlook, demands: Demands, options: HistoryOptions
 ) -> BaselineSpec:
-    times, slots = measured_times(outlook), outlook.day.slots
+    chain, times, slots = spec.model, measured_times(outlook), outlook.day.slots
     day = ChainDay(slots, times)
     measured = shown = forecast_chain_day(chain, day)
     demand_vph = {
@@ -38,11 +41,13 @@ def draft_baseline(
         shown = forecast_chain_day(chain, ChainDay(slots, queues))
     ranges = (_usual_range(entry, measured, shown) for entry in chain.entries[:_MOST_RANGES])
     is_unmeasured = np.isnan(outlook.measured_min)
+    occasion = occasion_of(RoadCalendar.of(spec), outlook.day.date)
     history = FromHistory(
         days=list(outlook.basis.like_days),
         demand_vph=demand_vph[chain.last.id],
         ranges=[each for each in ranges if any(each.high)],
-        same_holiday_days=outlook.basis.same_holiday_days,
+        same_holiday_days=outlook.basis.same_holiday_days if occasion else None,
+        same_holiday_dates=list(outlook.basis.same_holiday_dates) if occasion else None,
         range=outlook.basis.range,
         unmeasured=is_unmeasured.tolist() if is_unmeasured.any() else None,
     )

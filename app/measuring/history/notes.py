@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from app.forecasting.forecasts.basis import occasion_of, took_account
 from app.measuring.detectors.local_days import Calendar
 from models.detectors.pieces import Ends
 from models.errors import Message
@@ -35,22 +36,27 @@ def publishing_notes(
     doubted = defaultdict[str, list[str]](list)
     doubts = {}
     for outlook in outlooks:
-        for doubt in _doubts(outlook):
-            doubts[doubt.template] = doubt
-            doubted[doubt.template].append(outlook.day.date.isoformat())
-    for template, dates in doubted.items():
+        for doubt in _doubts(outlook, occasion_of(calendar.road, outlook.day.date)):
+            doubts[str(doubt)] = doubt
+            doubted[str(doubt)].append(outlook.day.date.isoformat())
+    for text, dates in doubted.items():
         is_all = len(dates) == len(outlooks) > 1
         named = Message("Every date") if is_all else ", ".join(dates)
-        yield Message("%(dates)s: %(doubt)s", dates=named, doubt=doubts[template])
+        yield Message("%(dates)s: %(doubt)s", dates=named, doubt=doubts[text])
     yield _learnt_from(outlooks)
 
 
-def _doubts(outlook: Outlook) -> Iterator[Message]:
+def _doubts(outlook: Outlook, occasion: Message | None) -> Iterator[Message]:
     basis = outlook.basis
     if len(basis.like_days) < _ROBUST_DAYS:
         yield Message("There are fewer than three like days, so an incident could sway it.")
-    if basis.same_holiday_days == 0:
-        yield Message("The data do not hold this day of this holiday from an earlier year.")
+    if occasion and basis.same_holiday_days == 0:
+        yield Message(
+            "The data do not hold %(occasion)s from an earlier year. Drivers are warned of that.",
+            occasion=occasion,
+        )
+    if occasion and basis.same_holiday_dates:
+        yield took_account(occasion, list(basis.same_holiday_dates))
     if basis.is_far_ahead:
         yield Message("It lies farther past the data than any forecast that could be tested.")
     if basis.range == "widened":

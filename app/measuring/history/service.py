@@ -58,7 +58,7 @@ def drafts_of(
     options: HistoryOptions,
 ) -> dict[dt.date, BaselineSpec]:
     demands = Demands(survey.quality.usable, history.days, road.model)
-    return {each.day.date: draft_baseline(road.model, each, demands, options) for each in outlooks}
+    return {each.day.date: draft_baseline(road.spec, each, demands, options) for each in outlooks}
 
 
 def store_measured(context: Context, survey: Survey, road: Road) -> list[StoredActuals]:

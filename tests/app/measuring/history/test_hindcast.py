@@ -118,7 +118,7 @@ def test_drivers_are_told_what_it_rests_on_and_what_was_never_measured(sqlite_si
     assert column(holiday, "unmeasured") == [not 32 <= slot < 44 for slot in range(48)]
     assert column(holiday, "unmeasured") == [end is None for end in column(holiday, "trip_low_min")]
     page = site.anyone.get("/routes/road/forecasts/2027-08-11").text
-    assert "5 similar days between 2025-06-07 and 2025-06-21, but this holiday" in page
+    assert "5 similar days between 2025-06-07 and 2025-06-21, but this date may differ" in page
     # Each half hour in the table, and each hour in the grid.
     assert (page.count(">No data</span>"), page.count(">No data</button>")) == (36, 18)
 
