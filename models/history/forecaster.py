@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from models.arrays import Mask, Series
+from models.arrays import Indices, Mask, Series
 from models.detectors.days import LocalDay
 from models.history.hints import Hints, Surprises
 from models.history.likeness import Likeness
@@ -78,9 +78,8 @@ class Forecaster:
     ) -> Outlook:
         lead, ahead = self._practised_lead(role, known), self._days_ahead(role, known)
         earlier = self._likeness.same_place(role, known) & self.record.measured(known)
-        used_rows = [
-            row for row in np.flatnonzero(earlier).tolist() if like_rows is None or row in like_rows
-        ]
+        seen_rows = self._mostly_measured(np.flatnonzero(earlier), known, typical)
+        used_rows = [row for row in seen_rows if like_rows is None or row in like_rows]
         if like_rows is None:
             like_rows = typical.rows[self._likeness.same_status(role, known)[typical.rows]].tolist()
         is_special = bool(role.places) or role.occasion != Occasion.ORDINARY
@@ -95,7 +94,7 @@ class Forecaster:
         basis = Basis(
             like_days=tuple(self.record.days[row].date for row in like_rows),
             is_far_ahead=is_far_ahead,
-            same_holiday_days=int(earlier.sum()) if is_special else None,
+            same_holiday_days=len(seen_rows) if is_special else None,
             same_holiday_dates=tuple(self.record.days[row].date for row in used_rows),
             range=state if np.isfinite(widths_min).any() else "withheld",
         )
@@ -107,6 +106,11 @@ class Forecaster:
             known,
             typical,
         )
+
+    def _mostly_measured(self, rows: Indices, known: int, typical: Typical) -> list[int]:
+        """A few hours of a holiday do not tell how it goes."""
+        slots = np.isfinite(self.record.trips(rows, known)).sum(axis=1)
+        return list(rows[2 * slots >= np.isfinite(typical.minutes).sum()].tolist())
 
     def _days_ahead(self, role: Role, known: int) -> int:
         return max(role.date.toordinal() - int(self.record.ordinals[known - 1]), 1)

@@ -35,7 +35,7 @@ _BACKTEST: Rows[Errors] = {
     "Hours": lambda s: str(s.hours),
     "Mean error of the forecast, min": lambda s: _figure(s.forecast_error_min),
     "  of the plain median of like days": lambda s: _figure(s.median_error_min),
-    "  of Eq 3 fed the measured queue": lambda s: _figure(s.measured_queue_error_min),
+    "  of Eq 3 fed the congested length": lambda s: _figure(s.measured_queue_error_min),
     "Within the 80 % range": lambda s: _within(s.share_within_range, s.hours_with_range),
 }
 

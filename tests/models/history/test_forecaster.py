@@ -74,6 +74,14 @@ def test_the_friday_before_a_monday_holiday_is_known_from_the_year_before():
     assert outlook_of(history, "2026-07-10").basis.same_holiday_days is None
 
 
+def test_a_holiday_of_which_only_the_night_was_measured_is_not_known():
+    readings = readings_of(WEEK * 2, dt.date(2025, 7, 14))
+    since_min = readings.starts_min - TOKYO.day(dt.date(2025, 7, 21)).midnight_min
+    history = history_of(readings.during((since_min < 240) | (since_min >= 1440)))
+    basis = outlook_of(history, "2026-07-20").basis
+    assert (basis.same_holiday_days, basis.same_holiday_dates) == (0, ())
+
+
 def test_a_holiday_does_not_pass_for_last_years_on_the_day_that_it_is_observed():
     entries = tuple(
         CalendarEntry(first=date, last=date, name="Fair", kind="days_off")
