@@ -1,7 +1,8 @@
 """A day's informed drivers, and what the forecast engine makes of their choices."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,13 +15,15 @@ from models.forecast import (
     Chain,
     ChainDay,
     ChainForecast,
+    CountTable,
     Parameters,
     ResponseCount,
     Traffic,
     TravelTimes,
-    forecast_chain_day,
+    forecast_chain_date,
 )
 from models.forecast.chain import Link
+from models.forecast.engine import ANY_DATE
 
 TRUE_WITHIN_MIN = 1.0
 
@@ -46,7 +49,8 @@ class Reaction(NamedTuple):
 class Population:
     """The informed share of `entry`'s stream. All of them are taken to join there.
 
-    They mind the time to `exit`, or without one, to the last bottleneck.
+    They mind the time to `exit`, or without one, to the last bottleneck. `before` has the days
+    that may leave this one a queue, the latest first. Nobody responds on those.
     """
 
     chain: Chain
@@ -55,6 +59,7 @@ class Population:
     exit: str | None
     behaviour: Behaviour
     toll_min: Series
+    before: tuple[ChainDay, ...] = ()
 
     @classmethod
     def of(
@@ -65,6 +70,7 @@ class Population:
         behaviour: Behaviour,
         tolls: tuple[float, ...] | None = None,
         exit: str | None = None,
+        before: Sequence[ChainDay] = (),
     ) -> "Population":
         chain.last.entry_distance_km(entry)
         if not chain.passed(entry, exit):
@@ -72,7 +78,8 @@ class Population:
         needed = {entry, exit}
         if entry not in chain.links[0].entries:
             needed.add(chain.entries[0])
-        for baseline in day.baselines.values() if isinstance(day.baselines, Mapping) else ():
+        given = (each.baselines for each in (day, *before))
+        for baseline in (b for each in given if isinstance(each, Mapping) for b in each.values()):
             if isinstance(baseline, TravelTimes):
                 chain.last.entry_distance_km(baseline.entry, "travel_times.entry")
                 needed.add(baseline.entry)
@@ -81,7 +88,8 @@ class Population:
         if tolls is not None:
             day.slots.check_one_each(tolls, "tolls")
         toll_min = behaviour.toll_min(np.array(tolls or [0] * len(day.slots), dtype=float))
-        return cls(replace(chain, interchanges=stops), day, entry, exit, behaviour, toll_min)
+        quiet = tuple(replace(each, counts=CountTable.of(())) for each in before)
+        return cls(replace(chain, interchanges=stops), day, entry, exit, behaviour, toll_min, quiet)
 
     @cached_property
     def link(self) -> Link:
@@ -91,7 +99,7 @@ class Population:
     @cached_property
     def uninformed(self) -> ChainForecast:
         """The day if nobody moves."""
-        return forecast_chain_day(self.chain, replace(self.day, counts=(), parameters=Parameters()))
+        return self._forecast((), Parameters())
 
     @cached_property
     def informed(self) -> Series:
@@ -109,9 +117,13 @@ class Population:
     def react(self, shown_min: Series) -> Reaction:
         shares = self.behaviour.shares(self.day.slots, shown_min + self.toll_min)
         counts = _net_moves(self.entry, self.informed @ shares - self.informed)
-        day = replace(self.day, counts=counts, parameters=self._a_vehicle_each)
-        forecast = forecast_chain_day(self.chain, day)
+        forecast = self._forecast(counts, self._a_vehicle_each)
         return Reaction(shown_min, self.minutes(forecast), shares, forecast)
+
+    def _forecast(self, counts: tuple[ResponseCount, ...], parameters: Parameters) -> ChainForecast:
+        run = replace(self.day, counts=counts, parameters=parameters), *self.before
+        days = {ANY_DATE - timedelta(back): day for back, day in enumerate(run)}
+        return forecast_chain_date(self.chain, days, ANY_DATE)
 
     @cached_property
     def _joiners(self) -> Traffic:
@@ -127,9 +139,10 @@ class Population:
     @cached_property
     def _a_vehicle_each(self) -> Parameters:
         """Under these, Eq 4 does nothing and Eq 5 makes each response one vehicle."""
-        total = max(float(slot_vehicles(self._joiners).sum()), 1e-9)
         voices = float(self.informed.sum()) + 1
-        return Parameters("conserving", 0, voices, informed_share=1, gamma=voices / total)
+        plain = Parameters("conserving", 0, voices, informed_share=1, gamma=1)
+        one = self._forecast((ResponseCount(self.entry, 0, 0),), plain)
+        return replace(plain, gamma=1 / max(one.bottlenecks[self.link.id].beta, 1e-9))
 
 
 def slot_vehicles(traffic: Traffic, entry: str | None = None) -> Series:

@@ -1,6 +1,6 @@
 """A date's forecast, from its own answers and what other dates send it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import lru_cache
@@ -80,6 +80,14 @@ def forecast_links(
     return forecasts
 
 
+def run_up_to(target: date, known: Container[date]) -> list[date]:
+    """The unbroken run of dates that ends at the target and may leave it a queue."""
+    dates = [target]
+    while len(dates) <= LOOKBACK_DAYS and dates[0] - timedelta(1) in known:
+        dates.insert(0, dates[0] - timedelta(1))
+    return dates
+
+
 class _Season:
     def __init__(
         self,
@@ -98,7 +106,7 @@ class _Season:
         self._departed: dict[tuple[date, float], tuple[BaselineDemand, Departures]] = {}
 
     def forecast(self, target: date) -> Forecast:
-        for earlier in self._run_up_to(target)[:-1]:
+        for earlier in run_up_to(target, self._days)[:-1]:
             self._runs[earlier] = run_to_midnight(self._causes(earlier, _OVERRUNS_MIN[0]))
         for overrun_min in _OVERRUNS_MIN:
             run = self._runs[target] = run_date(self._causes(target, overrun_min))
@@ -106,13 +114,6 @@ class _Season:
                 return _as_forecast(run)
         endless = Message("The queue does not clear within four days. Check demand and capacity.")
         return _as_forecast(run, endless)
-
-    def _run_up_to(self, target: date) -> list[date]:
-        """The unbroken run of dates that ends at the target and may leave it a queue."""
-        dates = [target]
-        while len(dates) <= LOOKBACK_DAYS and dates[0] - timedelta(1) in self._days:
-            dates.insert(0, dates[0] - timedelta(1))
-        return dates
 
     def _causes(self, when: date, overrun_min: float) -> Causes:
         day, yesterday, above = self._days[when], when - timedelta(1), None
@@ -136,7 +137,7 @@ class _Season:
         return self._departed[when, overrun_min]
 
     def _baseline(self, when: date, overrun_min: float) -> BaselineDemand:
-        days = (self._days[each] for each in self._run_up_to(when))
+        days = (self._days[each] for each in run_up_to(when, self._days))
         baselines = tuple((day.slots, day.baseline) for day in days)
         return baseline_demand(self._corridor, baselines, overrun_min)
 

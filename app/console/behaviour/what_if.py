@@ -14,22 +14,24 @@ from models.behaviour.population import Population
 from models.behaviour.simulation import compare_regimes
 from models.behaviour.tolls import suggest_tolls
 from models.errors import InputError
+from models.forecast.engine import run_up_to
 
 _SHARES = (0, 0.1, 0.2, 0.3, 0.4, 0.6, 0.8, 1)
 
 
 def what_if(context: Context, corridor_id: str, date: dt.date, wanted: WhatIf) -> WhatIfReply:
-    """Start from the date's baseline and the drops in force. Nothing is stored."""
+    """Start from the baselines and drops of the date and the nights before. Nothing is stored."""
     if wanted.suggest_tolls and wanted.tolls is not None:
         raise InputError("Give tolls or ask for a suggestion, not both.", field="tolls")
     with context.database.read() as session:
         road = get_road(session, corridor_id)
-        day, costs = load_inputs(session, road, [date]).days.get(date), costs_in_use(session, road)
-    if day is None:
+        days, costs = load_inputs(session, road, [date]).days, costs_in_use(session, road)
+    if date not in days:
         raise no_forecast(date)
+    *before, day = (days[each] for each in run_up_to(date, days))
     timetable, entry, tolls = road.timetable(date), road.entry_or_first(wanted.entry), wanted.tolls
     population = population_of(
-        road.model, timetable, day, (entry, wanted.exit), costs.model, wanted
+        road.model, timetable, day, (entry, wanted.exit), costs.model, wanted, before[::-1]
     )
     if wanted.suggest_tolls:
         prices = suggest_tolls(population, wanted.suggest_tolls.cap)

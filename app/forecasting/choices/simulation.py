@@ -1,5 +1,6 @@
 """From assumptions to a simulated day, and from that to a reply."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 
 from app.base.problems import inside
@@ -25,6 +26,7 @@ def population_of(
     ends: tuple[str, str | None],
     usual: Behaviour,
     given: Assumptions,
+    before: Sequence[ChainDay] = (),
 ) -> Population:
     choices = given.behaviour or BehaviourChoices()
     if choices.informed_share is not None:
@@ -35,7 +37,7 @@ def population_of(
         with inside(f"capacity_drops.{index}"):
             day = replace(day, drops=(*day.drops, span.on(chain, timetable)))
     tolls = None if given.tolls is None else tuple(given.tolls)
-    return Population.of(chain, day, ends[0], choices.over(usual), tolls, ends[1])
+    return Population.of(chain, day, ends[0], choices.over(usual), tolls, ends[1], before)
 
 
 def simulation_reply(

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.support.site import SATURDAY, TOMEI, column, fields_at_fault, inputs_of
+from tests.support.corridors import queue
+from tests.support.site import SATURDAY, SUNDAY, TOMEI, column, fields_at_fault, inputs_of
 
 PAGE = "/operator/corridors/tomei-inbound/what-if"
 DROP = {
@@ -78,3 +79,20 @@ def test_a_simulated_drop_is_published_only_when_applied(site):
 def test_a_corridor_without_dates_says_so(sqlite_site):
     sqlite_site.clock.advance(days=60)
     assert "no forecast for the coming dates" in sqlite_site.console().get(PAGE).text
+
+
+@pytest.mark.parametrize("cause", ["baseline", "incident"])
+def test_the_queue_from_the_night_before_is_there(sqlite_site, cause):
+    site = sqlite_site
+    if cause == "baseline":
+        late = queue(("18:00", 0), ("24:00", 40), ("31:00", 0))
+        site.operator.put(f"{TOMEI}/baselines/{SATURDAY}", json=late).raise_for_status()
+    else:
+        drop = {"date": SATURDAY, "start": "20:00", "end": "23:00", "capacity_vph": 0}
+        site.operator.post(f"{TOMEI}/capacity-drops", json=drop).raise_for_status()
+    published = site.forecast(SUNDAY)
+    regimes = site.operator.post(f"{TOMEI}/what-if/{SUNDAY}", json={"entry": "gotemba"}).json()
+    none, two_way = regimes["regimes"]["none"], regimes["regimes"]["two_way"]
+    assert column(published)[0] > 90
+    assert none["outcome_min"] == pytest.approx(column(published), abs=0.05)
+    assert two_way["converged"]
