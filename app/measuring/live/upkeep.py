@@ -3,7 +3,7 @@
 import datetime as dt
 import hashlib
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.base.access import audit
@@ -18,6 +18,7 @@ from app.forecasting.forecasts.large_moves import mark_after_change
 from app.forecasting.forecasts.service import forecasts_for
 from app.forecasting.forecasts.tables import BaselineRow, LiveRow
 from app.measuring.actuals.service import store_actuals
+from app.measuring.actuals.tables import ActualRow
 from app.measuring.detectors.store import row_of
 from app.measuring.live.correcting import correct_corridor
 from app.measuring.live.studying import Study, study
@@ -36,11 +37,11 @@ def keep_up(context: Context, corridor_id: str) -> bool:
         road, row = get_road(session, corridor_id), session.get(FollowingRow, corridor_id)
         if row is None:
             return False
-        grounds = _grounds(context, session, road, row)
+        grounds, first = _grounds(context, session, road, row), _first_to_score(session, row)
     if grounds != row.upkeep.get("grounds"):
         today = road.date_at(context.now())
         dates = [today + dt.timedelta(ahead) for ahead in range(row.days_ahead)]
-        found = study(context, road, row.set_id, dates, _first_to_score(row, today))
+        found = study(context, road, row.set_id, dates, first)
         store_actuals(context, road.id, found.actuals, automatic=True)
         _publish(context, road, found, grounds)
     # Readings may have come by an import, which no batch announced.
@@ -59,10 +60,11 @@ def _grounds(context: Context, session: Session, road: Road, row: FollowingRow) 
     return hashlib.blake2b(repr((parts, road.spec.document)).encode(), digest_size=8).hexdigest()
 
 
-def _first_to_score(row: FollowingRow, today: dt.date) -> dt.date:
-    """From before its last run, however long the server was down."""
-    last_run = dt.date.fromisoformat(row.upkeep.get("date", str(today)))
-    return max(last_run - dt.timedelta(_DAYS_RESCORED), row.since)
+def _first_to_score(session: Session, row: FollowingRow) -> dt.date:
+    """From before the last date scored, however late the readings come or the server starts."""
+    query = select(func.max(ActualRow.date)).filter_by(corridor_id=row.corridor_id, automatic=True)
+    last = session.scalar(query) or row.since
+    return max(last - dt.timedelta(_DAYS_RESCORED - 1), row.since)
 
 
 def _publish(context: Context, studied: Road, found: Study, grounds: str) -> None:
@@ -93,7 +95,6 @@ def _publish(context: Context, studied: Road, found: Study, grounds: str) -> Non
         session.add(live)
         row.upkeep = {
             "grounds": grounds,
-            "date": str(today),
             "published": sorted(ours | {str(date) for date in found.drafts}),
             "notes": [message_as_json(note) for note in found.notes],
         }
