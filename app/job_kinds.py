@@ -2,9 +2,12 @@
 
 from app.console.example.simulated import SIMULATED_FEED, SIMULATED_HISTORY
 from app.console.moderation.retention import RETENTION
+from app.measuring.actuals.learning import LEARNING
 from app.measuring.detectors.folding import FOLD
 from app.measuring.detectors.imports import IMPORT
 from app.measuring.feeds.fetching import FETCH
 from app.measuring.live.upkeep import UPKEEP
 
-JOB_KINDS = (IMPORT, FOLD, FETCH, UPKEEP, RETENTION, SIMULATED_HISTORY, SIMULATED_FEED)
+JOB_KINDS = (IMPORT, FOLD, FETCH, UPKEEP, LEARNING, RETENTION, SIMULATED_HISTORY, SIMULATED_FEED)
+HOURLY_KINDS = (RETENTION, LEARNING)
+"""These run without being asked for."""

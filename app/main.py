@@ -24,13 +24,12 @@ from app.base.web.metrics import Observer
 from app.base.web.middleware import Guards
 from app.base.web.rendering import STATIC, share_with_templates
 from app.console.attention.metrics import Concerns
-from app.console.moderation.retention import RETENTION
 from app.forecasting.corridors.calendar import holiday_name, holiday_note
 from app.forecasting.forecasts import wording
 from app.forecasting.forecasts.levels import level_of, levels_for
 from app.forecasting.forecasts.live import TripNow
 from app.forecasting.forecasts.replay import Replay
-from app.job_kinds import JOB_KINDS
+from app.job_kinds import HOURLY_KINDS, JOB_KINDS
 
 __all__ = ["create_app"]
 
@@ -104,7 +103,8 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
         closing(app.state.jobs),
     ):
         with context.database.write() as session:
-            keep_scheduled(context, session, RETENTION)
+            for kind in HOURLY_KINDS:
+                keep_scheduled(context, session, kind)
         app.state.jobs.start()
         yield
     JobProcess.end_idle(0)

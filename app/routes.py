@@ -12,6 +12,8 @@ from app.console.moderation import api as moderation_api
 from app.console.moderation import pages as moderation_pages
 from app.console.reports import api as reports_api
 from app.console.reports import pages as report_pages
+from app.console.trust import api as trust_api
+from app.console.trust import pages as trust_pages
 from app.drivers.advice import api as advice_api
 from app.drivers.forecasts import pages as forecast_pages
 from app.drivers.plans import calendar_pages as plan_calendars
@@ -54,6 +56,7 @@ API = (
     attention_api.protected,
     jobs_api.protected,
     actuals_api.protected,
+    trust_api.protected,
     live_api.protected,
     moderation_api.protected,
     operators_api.protected,
@@ -84,6 +87,7 @@ PAGES = (
     parameter_pages.router,
     incident_pages.router,
     actuals_pages.router,
+    trust_pages.router,
     live_pages.router,
     moderation_pages.router,
     *detectors.PAGES,

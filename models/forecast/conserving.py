@@ -14,7 +14,6 @@ from models.forecast.revision import (
     Queue,
     Tally,
     blend_planned_slots,
-    blend_weight,
     expansion_factor,
 )
 
@@ -29,8 +28,8 @@ def take_out_movers(
     grid = baseline.grid
     tally = Tally.of(grid, counts)
     respondents = float(tally.responses.sum())
-    alpha = blend_weight(respondents, parameters)
-    blended = blend_planned_slots(baseline, joiners, tally, alpha)
+    alpha = parameters.alpha(respondents)
+    blended = blend_planned_slots(baseline, joiners, tally, parameters)
     voices = max(respondents, parameters.expected_responses) if respondents else 0
     beta = expansion_factor(baseline, joiners, voices, parameters)
 

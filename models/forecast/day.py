@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
+from models.arrays import Series
 from models.forecast.baseline import Baseline, Delays
 from models.forecast.chain import SOLE_BOTTLENECK
 from models.forecast.counts import CountTable, ResponseCount
@@ -23,6 +24,27 @@ class Parameters:
     expected_responses: float = 150
     informed_share: float = 0.3
     gamma: float = 1.0
+
+    @property
+    def never_learnt(self) -> dict[str, Any]:
+        names = "method", "expected_responses", "informed_share"
+        return {name: getattr(self, name) for name in names}
+
+    @property
+    def stated(self) -> "Parameters":
+        """What holds beside an `alpha_max` or `gamma` that someone states."""
+        return self
+
+    def fullness(self, respondents: float) -> float:
+        return min(1.0, respondents / self.expected_responses)
+
+    def alpha(self, respondents: float) -> float:
+        """Eq 4's weight: it grows with the responses until the expected number is reached."""
+        return self.alpha_max * self.fullness(respondents)
+
+    def usual_shape(self, vehicles: Series, times_min: Series, delay_min: Series) -> Series:
+        """The plans that would be no news. Eq 4 takes those who respond for those who drive."""
+        return vehicles
 
 
 @dataclass(frozen=True)

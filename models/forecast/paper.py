@@ -13,7 +13,6 @@ from models.forecast.revision import (
     Queue,
     Tally,
     blend_planned_slots,
-    blend_weight,
     expansion_factor,
 )
 
@@ -26,8 +25,8 @@ def take_out_movers(
     demand = np.where(_steps_past_merge(baseline), ratio, 1) * baseline.vehicles
     tally = Tally.of(grid, counts)
     respondents = float(tally.responses.sum())
-    alpha = blend_weight(respondents, parameters)
-    blended = blend_planned_slots(baseline, demand, tally, alpha)
+    alpha = parameters.alpha(respondents)
+    blended = blend_planned_slots(baseline, demand, tally, parameters)
     beta = expansion_factor(baseline, demand, respondents, parameters)
 
     planned_up = _slots_past_merge(baseline)[tally.entry, tally.planned_slot]

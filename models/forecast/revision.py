@@ -42,6 +42,11 @@ class Tally:
     def moved(self) -> Mask:
         return np.asarray((self.chosen_slot != self.planned_slot) | (self.days_later != 0))
 
+    def plans(self, grid: Grid) -> Series:
+        """Eq 4's R, by step."""
+        planned = grid.spread(self.entry, self.planned_slot, self.responses).sum(axis=0)
+        return np.asarray(planned * grid.before_midnight)
+
 
 class Moves(NamedTuple):
     """Vehicles taken out of their planned slots, as columns, with where each group is going."""
@@ -84,24 +89,18 @@ class Queue(NamedTuple):
     mainline_surplus: Series
 
 
-def blend_weight(respondents: float, parameters: Parameters) -> float:
-    """Eq 4's alpha: it grows with the responses until the expected number is reached."""
-    return parameters.alpha_max * min(1.0, respondents / parameters.expected_responses)
-
-
 def blend_planned_slots(
-    baseline: BaselineDemand, vehicles: Series, tally: Tally, alpha: float
+    baseline: BaselineDemand, vehicles: Series, tally: Tally, parameters: Parameters
 ) -> Series:
-    """Pull the day's shape towards the respondents' plans, keeping its total (Eq 4)."""
-    grid = baseline.grid
-    planned = (
-        grid.spread(tally.entry, tally.planned_slot, tally.responses).sum(axis=0)
-        * grid.before_midnight
-    )
-    if planned.sum() < 1e-9:
+    """Reshape the day by how the plans depart from the usual ones, keeping its total (Eq 4)."""
+    planned, today = tally.plans(baseline.grid), _of_the_date(baseline, vehicles)
+    if min(planned.sum(), today.sum()) < 1e-9:
         return vehicles
-    today = _of_the_date(baseline, vehicles)
-    return np.asarray(vehicles + alpha * (today.sum() * planned / planned.sum() - today))
+    usual = parameters.usual_shape(today, baseline.grid.middles_min, baseline.delay_min[1:])
+    usual = usual * today.sum() / usual.sum()
+    # No step gives up more than it holds.
+    taken = np.minimum(parameters.alpha(float(tally.responses.sum())) * usual, today)
+    return np.asarray(vehicles - taken + taken.sum() * planned / planned.sum())
 
 
 def expansion_factor(

@@ -1,8 +1,9 @@
 """A date's forecast for every trip along a chain of bottlenecks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from models.forecast.chain import Chain
 from models.forecast.counts import CountTable
 from models.forecast.courses import Course, modelled_course
 from models.forecast.day import ChainDay, Day
+from models.forecast.earned import Earned
 from models.forecast.engine import ANY_DATE, Forecast, forecast_links
 from models.forecast.measured import MeasuredTimes
 from models.forecast.measured_courses import measured_course
@@ -56,6 +58,7 @@ class ChainForecast:
     day: ChainDay
     bottlenecks: dict[str, Forecast]
     warnings: tuple[Message, ...]
+    _rival: Callable[[], "ChainForecast"] | None = field(default=None, repr=False)
     _courses: dict[str, Course] = field(default_factory=dict, repr=False)
 
     @property
@@ -109,7 +112,21 @@ class ChainForecast:
         return self._courses[entry]
 
     def _course(self, entry: str) -> Course:
-        return self.course_past(entry, ())
+        course = self.course_past(entry, ())
+        if np.isnan(course.range_factors).all():
+            return course
+        return course._replace(range_factors=course.range_factors * self._doubts(entry, course))
+
+    def doubt(self, entry: str, exit: str | None = None) -> Series:
+        """The factors that stretch a range towards the forecast at the rival trust."""
+        course = self.course(entry)
+        return self._doubts(entry, course)[:, course.row(self.end_km(entry, exit))]
+
+    def _doubts(self, entry: str, course: Course) -> Series:
+        own_min = course.revised_min
+        rival_min = self._rival().course_past(entry, ()).revised_min if self._rival else own_min
+        ratio = np.divide(rival_min, own_min, out=np.ones_like(own_min), where=own_min > 0)
+        return np.array([np.minimum(ratio, 1), np.maximum(ratio, 1)])
 
     def course_past(self, entry: str, posts_km: Sequence[float]) -> Course:
         """With a row for each of these posts too."""
@@ -151,7 +168,21 @@ def forecast_chain_date(chain: Chain, days: Mapping[date, ChainDay], target: dat
     by_links = [{when: each[at] for when, each in split.items()} for at in range(len(chain.links))]
     forecasts = forecast_links(chain.links, by_links, target)
     by_id = {link.id: forecast for link, forecast in zip(chain.links, forecasts, strict=True)}
-    return ChainForecast(chain, days[target], by_id, tuple(warnings))
+    return ChainForecast(chain, days[target], by_id, tuple(warnings), _rival(chain, days, target))
+
+
+def _rival(
+    chain: Chain, days: Mapping[date, ChainDay], target: date
+) -> Callable[[], ChainForecast] | None:
+    """The forecast at the trust that the evidence leaves open. Only a range asks for it."""
+    unsettled = {
+        when: replace(day, parameters=earned.rival)
+        for when, day in days.items()
+        if day.counts and isinstance(earned := day.parameters, Earned) and earned.is_unsettled
+    }
+    if not unsettled:
+        return None
+    return cache(partial(forecast_chain_date, chain, {**days, **unsettled}, target))
 
 
 def _split(chain: Chain, day: ChainDay) -> list[Day]:

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from models.behaviour import Behaviour
-from tests.support.behaviour import live_a_season, store_logit_choices
+from tests.support.behaviour import store_logit_choices
 from tests.support.browser import check_console_page, check_page, sign_in
 from tests.support.servers import serving_in_thread
 from tests.support.site import SATURDAY, TOMEI
@@ -37,8 +37,7 @@ def test_a_driver_takes_advice_and_comes_back(open_page, sqlite_site, locale):
 
 
 @pytest.mark.parametrize("locale", ["en-GB", "ja-JP"])
-def test_an_operator_simulates_fits_and_learns(open_page, sqlite_site, locale):
-    live_a_season(sqlite_site, alpha_max=0.02, gamma=0.5)
+def test_an_operator_simulates_and_fits(open_page, sqlite_site, locale):
     store_logit_choices(sqlite_site, Behaviour(), 1000, date="2027-08-29")
     with serving_in_thread(sqlite_site.app) as server:
         page = open_page(server, locale=locale)
@@ -60,8 +59,3 @@ def test_an_operator_simulates_fits_and_learns(open_page, sqlite_site, locale):
         page.click("form[action$='/fit'] button")
         expect(page.locator("form[action$='/reset']")).to_be_visible()
         check_console_page(page, "behaviour")
-        page.click("a[href$='/learning']")
-        expect(page.locator("tbody tr")).to_have_count(3)
-        check_console_page(page, "learning")
-        page.click("main form button")
-        expect(page.locator("#gamma")).to_have_value("0.5")

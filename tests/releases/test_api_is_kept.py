@@ -2,11 +2,15 @@
 
 import copy
 import json
+import re
 from pathlib import Path
 
 import pytest
 
 SNAPSHOTS = sorted(Path(__file__).parent.glob("*/openapi.json"))
+# A route may go only with its upgrade step: a row of the changelog's table that starts with it.
+_CHANGELOG = (Path(__file__).parents[2] / "CHANGELOG.md").read_text("utf-8")
+WITHDRAWN = "".join(re.findall(r"^\| ([^|]*)", _CHANGELOG, re.MULTILINE))
 
 
 def fields(document, schema, path, seen=()):
@@ -68,7 +72,12 @@ def breaks(old_document, new_document):
 @pytest.mark.parametrize("snapshot", SNAPSHOTS, ids=lambda path: path.parent.name)
 def test_no_route_or_field_has_disappeared(sqlite_site, snapshot):
     current = sqlite_site.anyone.get("/openapi.json").json()
-    assert breaks(json.loads(snapshot.read_text("utf-8")), current) == []
+    released = json.loads(snapshot.read_text("utf-8"))
+    for path, operations in released["paths"].items():
+        for method in list(operations):
+            if f"`{method.upper()} {path.removeprefix('/api/v1')}`" in WITHDRAWN:
+                del operations[method]
+    assert breaks(released, current) == []
 
 
 @pytest.mark.parametrize(

@@ -7,14 +7,15 @@ from sqlalchemy import insert, select
 from app.base.access.tables import AuditRow
 from app.base.context import Context
 from app.base.settings import Settings
-from app.console.example.service import EXAMPLE_ID, EXAMPLES, publish_direction
+from app.console.example.service import EXAMPLE_ID, EXAMPLES, Example, publish_direction
+from app.forecasting.corridors.schemas import AS_IN_THE_PAPER, EXAMPLE_CORRIDOR
 from app.forecasting.corridors.service import all_roads, get_road, touch
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.baselines import FIG_3, BaselineSpec
 from app.forecasting.forecasts.tables import BaselineRow
 from tests.support.forks import ForkedCommand
 from tests.support.servers import serving
-from tests.support.shortcuts import migrate_quickly, put_off_retention
+from tests.support.shortcuts import migrate_quickly, put_off_hourly_jobs
 
 OUTBOUND = "/api/v1/corridors/tomei-outbound"
 _fig_3_rows = {}
@@ -33,15 +34,18 @@ def serving_example(folder, *arguments, start=ForkedCommand, **settings):
     context = Context.open(Settings(database_url=url))
     with closing(context.database):
         publish_example(context)
-        put_off_retention(context)
+        put_off_hourly_jobs(context)
     with serving(folder, *arguments, start=start, **settings) as server:
         yield server
 
 
 def publish_fig_3(context):
-    """The inbound road alone, with the paper's day on Saturdays too."""
+    """The inbound road alone, with the paper's day on Saturdays too, and its trust throughout."""
     fig_3 = BaselineSpec(**FIG_3)
-    publish_direction(context, EXAMPLES[EXAMPLE_ID]._replace(baseline_of=lambda _: fig_3))
+    publish_direction(context, Example(EXAMPLE_CORRIDOR, lambda _: fig_3))
+    with context.database.write() as session:
+        session.get_one(CorridorRow, EXAMPLE_ID).parameters = AS_IN_THE_PAPER
+        touch(session, get_road(session, EXAMPLE_ID))
 
 
 def copy_fig_3(context):

@@ -17,7 +17,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from app.base.db.engine import Database
 from app.base.db.migrate import migrate
 from app.base.jobs.queue import keep_scheduled
-from app.console.moderation.retention import RETENTION
+from app.job_kinds import HOURLY_KINDS
 
 _until_exit = ExitStack()
 atexit.register(_until_exit.close)
@@ -54,11 +54,12 @@ def spare_the_collector():
     gc.set_threshold(20_000)
 
 
-def put_off_retention(context):
-    """Or a server would begin by starting a process for it."""
+def put_off_hourly_jobs(context):
+    """Or a server would begin by starting a process for them."""
     later = context.now() + dt.timedelta(hours=1)
     with context.database.write() as session:
-        keep_scheduled(replace(context, now=lambda: later), session, RETENTION)
+        for kind in HOURLY_KINDS:
+            keep_scheduled(replace(context, now=lambda: later), session, kind)
 
 
 def quick_client(app, **options):

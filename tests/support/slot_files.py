@@ -9,6 +9,7 @@ from app.forecasting.publishing.baseline_files import read_baselines
 from app.forecasting.publishing.schemas import FileOptions
 from app.measuring.actuals.files import read_actuals
 from app.measuring.actuals.schemas import ActualsOptions
+from models.forecast.earned import Earned
 from tests.support.corridors import queue, tomei
 
 _LONG_AFTER = dt.datetime(2030, 1, 1, tzinfo=dt.UTC)
@@ -16,7 +17,7 @@ _LONG_AFTER = dt.datetime(2030, 1, 1, tzinfo=dt.UTC)
 
 def road_of(corridor):
     spec = CorridorSpec(**corridor)
-    return Road(spec.id, spec, ParameterChoices(), "", dt.date.min, "[]", None, None)
+    return Road(spec.id, spec, ParameterChoices(), "", dt.date.min, "[]", None, None, Earned())
 
 
 TOMEI_ROAD = road_of(tomei())

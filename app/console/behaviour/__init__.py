@@ -1,1 +1,1 @@
-"""What-if, the costs of moving, and learning from actuals."""
+"""What-if, and the costs of moving."""

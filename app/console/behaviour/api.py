@@ -1,15 +1,12 @@
 from app.base.access.guards import operator_api
-from app.base.jobs.requests import as_job
 from app.base.web.dependencies import CorridorId, PathDate, Running
-from app.console.behaviour.learning import adopt_learnt, learning
-from app.console.behaviour.schemas import BehaviourReply, Learning, WhatIf, WhatIfReply
+from app.console.behaviour.schemas import BehaviourReply, WhatIf, WhatIfReply
 from app.console.behaviour.what_if import what_if
 from app.drivers.advice.schemas import AdviceGiven
 from app.drivers.advice.service import advice_given
 from app.forecasting.choices.costs import adopt_fit, costs_in_use, forget_fit, latest_fit
 from app.forecasting.choices.schemas import Costs
 from app.forecasting.corridors.service import get_road
-from models.errors import Message
 
 protected = operator_api("Behaviour")
 
@@ -50,17 +47,3 @@ def adopt_fitted_costs(context: Running, corridor_id: CorridorId) -> Costs:
 def reset_costs(context: Running, corridor_id: CorridorId) -> Costs:
     """Go back to the assumed costs."""
     return forget_fit(context, corridor_id)
-
-
-@protected.get("/corridors/{id}/behaviour/learning")
-@as_job(Message("Learning from actuals"))
-def read_learning(context: Running, corridor_id: CorridorId) -> Learning:
-    """What past dates teach about `alpha_max` and `gamma`. 409 with too few dates."""
-    return learning(context, corridor_id)
-
-
-@protected.post("/corridors/{id}/behaviour/learning")
-@as_job(Message("Learning from actuals"))
-def adopt_learnt_parameters(context: Running, corridor_id: CorridorId) -> Learning:
-    """Make the learnt values the corridor's. 409 unless they are offered."""
-    return adopt_learnt(context, corridor_id)

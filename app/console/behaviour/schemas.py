@@ -1,6 +1,5 @@
-"""What-if and learning, as JSON."""
+"""What-if and the fitted costs, as JSON."""
 
-import datetime as dt
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -51,19 +50,3 @@ class BehaviourReply(BaseModel):
     in_use: Costs
     latest_fit: Costs | None = Field(description="From the latest real choices.")
     why_no_fit: Said | None
-
-
-class TrustReply(BaseModel):
-    model_config = ConfigDict(title="Trust")
-
-    alpha_max: float
-    gamma: float
-    mean_error_min: float
-
-
-class Learning(BaseModel):
-    dates: list[dt.date]
-    baseline: TrustReply
-    current: TrustReply
-    learnt: TrustReply = Field(description="Its error is on dates left out of the learning.")
-    offered: bool = Field(description="Whether the learnt values clearly beat the current ones.")

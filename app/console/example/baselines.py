@@ -8,6 +8,8 @@ import datetime as dt
 from calendar import SUNDAY
 from typing import NamedTuple
 
+from app.base.db.base import Document
+from app.forecasting.corridors.schemas import AS_IN_THE_PAPER
 from app.forecasting.forecasts.baselines import FIG_3, BaselineSpec, QueueBaseline
 from app.forecasting.publishing.announcements import announced_queue
 
@@ -50,6 +52,11 @@ def inbound(date: dt.date) -> BaselineSpec:
     if date.weekday() == SUNDAY:
         return BaselineSpec(**FIG_3)
     return BaselineSpec(queue_km=_INBOUND_SATURDAYS[_turn(date)].baseline.queue_km)
+
+
+def inbound_parameters(date: dt.date) -> Document:
+    """Fig 3's day believes responses as the paper does, so that its experiment can be seen."""
+    return dict(AS_IN_THE_PAPER) if date.weekday() == SUNDAY else {}
 
 
 def outbound(date: dt.date) -> BaselineSpec:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from app.base.context import Context
+from app.base.db.base import Document
 from app.console.example import baselines
 from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
 from app.forecasting.corridors.service import touch
@@ -22,12 +23,13 @@ from app.forecasting.publishing.service import store_baseline
 class Example(NamedTuple):
     corridor: dict[str, Any]
     baseline_of: Callable[[dt.date], BaselineSpec]
+    parameters_of: Callable[[dt.date], Document] = lambda _date: {}
 
 
 OUTBOUND_CORRIDOR = json.loads(Path(__file__).with_name("tomei-outbound.json").read_text("utf-8"))
 EXAMPLE_ID: str = EXAMPLE_CORRIDOR["id"]
 EXAMPLES = {
-    EXAMPLE_ID: Example(EXAMPLE_CORRIDOR, baselines.inbound),
+    EXAMPLE_ID: Example(EXAMPLE_CORRIDOR, baselines.inbound, baselines.inbound_parameters),
     OUTBOUND_CORRIDOR["id"]: Example(OUTBOUND_CORRIDOR, baselines.outbound),
 }
 
@@ -45,6 +47,8 @@ def publish_direction(context: Context, example: Example) -> None:
             if session.get(BaselineRow, (road.id, date)) is None:
                 baseline = example.baseline_of(date)
                 store_baseline(context, session, road, date, baseline, example=True)
+                stored = session.get_one(BaselineRow, (road.id, date))
+                stored.parameters = example.parameters_of(date)
         # Fails, and so stores nothing, if the example's days no longer fit an edited corridor.
         forecasts_for(session, touch(session, road), dates)
 

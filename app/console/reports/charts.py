@@ -1,6 +1,7 @@
 """A date's report as charts."""
 
 import math
+from dataclasses import replace
 
 from app.base.web.charts import Chart, Rule, Tick, Trace, round_ticks
 from app.base.web.languages import Language
@@ -8,6 +9,7 @@ from app.console.reports.schemas import BottleneckReport, Report
 from app.forecasting.corridors.timetable import Timetable
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.day_view import clock_ticks
+from app.forecasting.forecasts.schemas import ForecastReply
 
 
 def report_charts(report: Report, timetable: Timetable, language: Language) -> dict[str, Chart]:
@@ -15,6 +17,8 @@ def report_charts(report: Report, timetable: Timetable, language: Language) -> d
         "travel": _travel(report, timetable, language),
         "answers": _answers(report, timetable, language),
     }
+    if report.other_method.method != report.forecast.method:
+        charts["methods"] = _both_methods(charts["travel"], report.other_method, language)
     if report.summary.respondents:
         charts |= {
             "days_ahead": _days_ahead(report, language),
@@ -61,19 +65,22 @@ def measured_chart(
 
 def _travel(report: Report, timetable: Timetable, language: Language) -> Chart:
     say, times, slots = language.say, timetable.model.middles_min.tolist(), report.forecast.slots
-    other = say("By the %(method)s method", method=report.other_method.method)
     traces = [
         Trace(
             say("Baseline"), times, [slot.baseline_trip_min for slot in slots], style="reference"
         ),
         Trace(say("Revised"), times, [slot.trip_min for slot in slots]),
     ]
-    if report.other_method.method != report.forecast.method:
-        minutes = [slot.trip_min for slot in report.other_method.slots]
-        traces.append(Trace(other, times, minutes, style="third"))
     return Chart(
         say("Travel time"), traces, say("Time of joining"), say("Minutes"), clock_ticks(timetable)
     )
+
+
+def _both_methods(travel: Chart, other: ForecastReply, language: Language) -> Chart:
+    label = language.say("By the %(method)s method", method=other.method)
+    minutes = [slot.trip_min for slot in other.slots]
+    trace = Trace(label, travel.traces[0].x, minutes, style="third")
+    return replace(travel, description=label, traces=[*travel.traces, trace])
 
 
 def _demand(report: BottleneckReport, timetable: Timetable, language: Language) -> Chart:

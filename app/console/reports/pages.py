@@ -14,6 +14,7 @@ from app.console.attention.service import concerns
 from app.console.moderation.holds import held_groups
 from app.console.reports.charts import bottleneck_charts, measured_chart, report_charts
 from app.console.reports.service import report, summaries
+from app.console.trust.wording import how_far
 from app.forecasting.corridors.service import all_roads, get_road
 from app.forecasting.forecasts.live import TripNow
 from app.forecasting.forecasts.service import get_forecast, published_dates
@@ -87,6 +88,7 @@ def date_report(
         date=date,
         report=found,
         warnings=forecast.warnings,
+        trust=how_far(forecast.parameters),
         drops=drops,
         groups=groups,
         live=TripNow.of(forecast, *ends, now),

@@ -6,6 +6,7 @@ from pydantic import BaseModel, Field
 
 from app.forecasting.forecasts.schemas import ForecastReply
 from models.forecast import Parameters
+from models.forecast.earned import TrustSource
 
 
 class Peak(BaseModel):
@@ -96,6 +97,7 @@ class Report(BaseModel):
 
     summary: DateSummary
     parameters: Parameters
+    trust: TrustSource
     forecast: ForecastReply
     other_method: ForecastReply = Field(description="With several bottlenecks, the same.")
     bottlenecks: list[BottleneckReport]

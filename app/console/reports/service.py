@@ -27,6 +27,7 @@ from app.forecasting.responses.tables import (
     TotalRow,
 )
 from models.forecast import Forecast, Method
+from models.forecast.earned import trust_source
 
 _TAIL_STEP_MIN = 15
 _TAIL_AT_MOST_MIN = 72 * 60
@@ -97,6 +98,7 @@ def report(
     return schemas.Report(
         summary=summaries(session, road, [date])[0],
         parameters=forecast.parameters,
+        trust=trust_source(forecast.parameters),
         forecast=forecast_reply(forecast, *ends, now),
         other_method=forecast_reply(_by_other_method(session, road, forecast), *ends),
         bottlenecks=bottlenecks,

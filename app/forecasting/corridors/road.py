@@ -10,6 +10,7 @@ from app.forecasting.corridors.recent import CountChange, changes_in
 from app.forecasting.corridors.schemas import CorridorSpec, ParameterChoices
 from app.forecasting.corridors.timetable import Slot, Timetable, slot_starting_at, timetable
 from models.forecast import Chain, Parameters
+from models.forecast.earned import Earned
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Road:
     recent: str
     measured_until: dt.datetime | None
     changed_at: dt.datetime | None
+    earned: Earned
 
     @property
     def model(self) -> Chain:
@@ -29,7 +31,7 @@ class Road:
 
     @property
     def parameters(self) -> Parameters:
-        return self.choices.over(Parameters())
+        return self.choices.over(self.earned)
 
     @cached_property
     def names(self) -> dict[str, Name]:

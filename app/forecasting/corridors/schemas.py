@@ -1,6 +1,7 @@
 """A corridor, and the parameters of its revision, as JSON."""
 
 import json
+from dataclasses import replace
 from functools import cache, cached_property
 from importlib import resources
 from pathlib import Path
@@ -164,12 +165,20 @@ class CorridorSpec(Schema):
         return exit or chain.exits(entry)[-1]
 
 
+AS_IN_THE_PAPER = {"alpha_max": forecast.Parameters.alpha_max, "gamma": forecast.Parameters.gamma}
+
+
 class ParameterChoices(Schema):
-    """Constants of the revision. One that is left out or null keeps its wider value."""
+    """Constants of the revision. One that is left out or null keeps its wider value.
+
+    A stored corridor learns `alpha_max` and `gamma`. Stating either of them ends that for both,
+    and gives the plain equations, which take the respondents for a fair sample of drivers.
+    """
 
     method: forecast.Method | None = Field(default=None, description="Default: conserving.")
     alpha_max: Annotated[float, Field(ge=0, le=1)] | None = Field(
-        default=None, description="The largest weight of the planned slots (Eq 4). Default: 0.1."
+        default=None,
+        description="The largest weight of the planned slots (Eq 4). Unless learnt: 0.1.",
     )
     expected_responses: Annotated[float, Field(ge=1, le=1e8)] | None = Field(
         default=None, description="The responses at which that weight is reached. Default: 150."
@@ -178,8 +187,13 @@ class ParameterChoices(Schema):
         default=None, description="The share of drivers who see the forecast (Eq 5). Default: 0.3."
     )
     gamma: Annotated[float, Field(ge=0, le=10)] | None = Field(
-        default=None, description="An adjustment to Eq 5. Default: 1."
+        default=None, description="An adjustment to Eq 5. Unless learnt: 1."
     )
 
+    @property
+    def states_trust(self) -> bool:
+        return self.alpha_max is not None or self.gamma is not None
+
     def over(self, wider: forecast.Parameters) -> forecast.Parameters:
-        return forecast.Parameters(**vars(wider) | self.model_dump(exclude_none=True))
+        wider = wider.stated if self.states_trust else wider
+        return replace(wider, **self.model_dump(exclude_none=True))

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
+from pydantic import TypeAdapter
 from sqlalchemy import bindparam, select, update
 from sqlalchemy.orm import Session
 
@@ -18,9 +19,12 @@ from app.forecasting.corridors.recent import NO_STEPS, CountChange, with_step
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import CorridorSpec, ParameterChoices
 from app.forecasting.corridors.tables import CorridorRow
+from models.forecast.earned import Earned
 
 LOCKED_AT = "locked_at"
 """The key under which a session knows when it began to change a corridor."""
+
+EARNED = TypeAdapter(Earned)
 
 # Built once, since building a statement costs more than running it.
 _ROADS = select(CorridorRow.__table__)
@@ -76,11 +80,16 @@ def _road(
     recent: str,
     measured_until: dt.datetime | None,
     changed_at: dt.datetime | None,
+    earned: str | None,
 ) -> Road:
     spec, choices = _parsed(definition), ParameterChoices(**parameters)
-    return Road(
-        corridor_id, spec, choices, stamp, frozen_through, recent, measured_until, changed_at
-    )
+    state = stamp, frozen_through, recent, measured_until, changed_at
+    return Road(corridor_id, spec, choices, *state, _earned(earned))
+
+
+@lru_cache(maxsize=512)
+def _earned(stored: str | None) -> Earned:
+    return EARNED.validate_json(stored or "{}")
 
 
 @lru_cache(maxsize=512)

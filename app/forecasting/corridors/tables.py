@@ -16,7 +16,7 @@ class CorridorRow(Base):
     have been kept for scoring. `recent` lists the latest changes that were to counts alone, so that
     a worker which is a little behind can catch up without reading the counts again.
     `measured_until` is set while live readings correct its forecasts. `changed_at` goes with the
-    stamp, and is unknown until the first change.
+    stamp, and is unknown until the first change. `earned` is the trust that it has learnt, as JSON.
     """
 
     __tablename__ = "corridors"
@@ -29,3 +29,4 @@ class CorridorRow(Base):
     recent: Mapped[str]
     measured_until: Mapped[dt.datetime | None]
     changed_at: Mapped[dt.datetime | None]
+    earned: Mapped[str | None]

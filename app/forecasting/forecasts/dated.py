@@ -162,6 +162,7 @@ class DatedForecast:
             # A corridor's slots may have been changed since.
             if usual.entry == entry and len(usual.low) == len(usual.high) == slots:
                 factors = np.array([usual.low, usual.high], dtype=float)
+                factors *= self.uncorrected.result.doubt(entry)
                 widths_min = self.result.trip(entry).revised_min * (factors - 1)
                 # Near now, the correction has a range of its own.
                 own_min = np.array([trip.low_min, trip.high_min])

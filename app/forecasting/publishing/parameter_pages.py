@@ -15,6 +15,7 @@ from app.base.web.replies import see_other
 from app.forecasting.corridors.schemas import ParameterChoices
 from app.forecasting.corridors.service import road_named
 from app.forecasting.publishing.parameters import get_parameters, set_parameters
+from models.forecast.earned import trust_source
 
 router = console_pages()
 
@@ -58,6 +59,8 @@ def _page(
         road=road_named(context, corridor_id),
         date=date,
         inherited=current.inherited,
+        plain=current.inherited.stated,
+        is_earned=trust_source(current.inherited) == "earned",
         form=current.chosen.model_dump(exclude_none=True) if form is None else form,
         errors=errors,
     )

@@ -16,7 +16,7 @@ from app.forecasting.forecasts.tables import BaselineRow
 from app.forecasting.publishing.schemas import ParametersReply
 from app.forecasting.publishing.service import baseline_row
 from models.errors import Message
-from models.forecast import Parameters
+from models.forecast.earned import trust_source
 
 
 def get_parameters(context: Context, corridor_id: str, date: dt.date | None) -> ParametersReply:
@@ -28,7 +28,7 @@ def get_parameters(context: Context, corridor_id: str, date: dt.date | None) -> 
 def set_parameters(
     context: Context, corridor_id: str, date: dt.date | None, choices: ParameterChoices
 ) -> ParametersReply:
-    """Whatever is not chosen falls back: a date's to the corridor's, those to the defaults."""
+    """Whatever is not chosen falls back: a date's to the corridor's, those to what was earned."""
     chosen = choices.model_dump(exclude_none=True)
     listed = ", ".join(f"{name}={value}" for name, value in chosen.items()) or "–"
     with changing(context, corridor_id) as (session, road):
@@ -50,5 +50,8 @@ def _owner(session: Session, road: Road, date: dt.date | None) -> BaselineRow | 
 
 
 def _reply(road: Road, date: dt.date | None, choices: ParameterChoices) -> ParametersReply:
-    inherited = road.parameters if date else Parameters()
-    return ParametersReply(chosen=choices, inherited=inherited, effective=choices.over(inherited))
+    inherited = road.parameters if date else road.earned
+    effective = choices.over(inherited)
+    return ParametersReply(
+        chosen=choices, inherited=inherited, effective=effective, trust=trust_source(effective)
+    )

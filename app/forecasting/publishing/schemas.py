@@ -10,6 +10,7 @@ from app.forecasting.corridors.schemas import ParameterChoices
 from app.forecasting.forecasts.schemas import ForecastReply
 from app.forecasting.slot_files.choices import RowChoices
 from models.forecast import Parameters
+from models.forecast.earned import TrustSource
 
 CLEAR_OTHERS = "Remove a date's queues at the other bottlenecks, which are otherwise kept."
 
@@ -62,3 +63,6 @@ class ParametersReply(BaseModel):
     chosen: ParameterChoices
     inherited: Parameters = Field(description="What holds where nothing is chosen.")
     effective: Parameters
+    trust: TrustSource = Field(
+        description="`stated` trust takes the respondents for a fair sample who do as they say."
+    )

@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 from app.base.access import audit
 from app.base.context import Context
 from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.schemas import AS_IN_THE_PAPER
 from app.forecasting.corridors.service import get_road, touch
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.changes import changing
@@ -64,6 +65,8 @@ def store_baseline(
     else:
         summary = Message("Published the baseline of %(date)s.", date=date)
         row = BaselineRow(corridor_id=road.id, date=date, parameters={})
+    if row.example and not example and row.parameters == AS_IN_THE_PAPER:
+        row.parameters = {}  # The example stated them for its own day, not for a real one.
     row.definition = baseline.stored
     row.example, row.automatic = example, False
     row.published_at = context.now()

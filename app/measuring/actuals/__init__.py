@@ -1,1 +1,1 @@
-"""What really happened, and the forecasts' scores against it."""
+"""What really happened, the forecasts’ scores against it, and the trust that those earn."""

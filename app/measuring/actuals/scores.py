@@ -67,19 +67,27 @@ def all_scores(session: Session, road: Road, *, whole_trips: bool) -> Scores:
     found = {date: _compare(session, road, by_date[date]) for date in sorted(by_date, reverse=True)}
     dates = [each.score for each in found.values() if each]
     return Scores(
-        in_advance=_summary([each for each in dates if each.in_advance]),
-        published_late=_summary([each for each in dates if not each.in_advance]),
+        in_advance=summary_of([each for each in dates if each.in_advance]),
+        published_late=summary_of([each for each in dates if not each.in_advance]),
         by_lead=lead_scores(session, road, (row for rows in by_date.values() for row in rows)),
         dates=dates,
         dates_without_forecast=[date for date, each in found.items() if not each],
     )
 
 
-def kept_summary(session: Session, road: Road, dates: Collection[dt.date]) -> Summary | None:
+def kept_scores(session: Session, road: Road, dates: Collection[dt.date]) -> list[DateScore]:
     """Of the longest trips whose forecasts were kept in advance, on some dates with actuals."""
     by_date = _by_date(session, road, True, ActualRow.date.in_(dates))
     found = (_compare(session, road, by_date[date]) for date in dates if date in by_date)
-    return _summary([each.score for each in found if each and each.score.in_advance])
+    return [each.score for each in found if each and each.score.in_advance]
+
+
+def kept_summary(session: Session, road: Road, dates: Collection[dt.date]) -> Summary | None:
+    return summary_of(kept_scores(session, road, dates))
+
+
+def longest_trip(session: Session, road: Road, date: dt.date) -> ActualRow | None:
+    return next(iter(_by_date(session, road, True, ActualRow.date == date)[date]), None)
 
 
 def _by_date(
@@ -143,7 +151,7 @@ def _slots(road: Road, compared: _Compared) -> list[ScoredSlot]:
     ]
 
 
-def _summary(dates: list[DateScore]) -> Summary | None:
+def summary_of(dates: list[DateScore]) -> Summary | None:
     if not dates:
         return None
     return Summary(

@@ -11,6 +11,7 @@ from app.base.access import audit
 from app.base.context import Context
 from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.changes import changing
+from app.measuring.actuals.learning import learn_after_change
 from app.measuring.actuals.schemas import Actuals, StoredActuals
 from app.measuring.actuals.tables import ActualRow
 from models.errors import InputError, Message
@@ -23,7 +24,7 @@ def store_actuals(
 ) -> list[StoredActuals]:
     """All or none. They replace what was stored for the same date and trip.
 
-    Those that are `automatic` replace only others of their kind.
+    Those that are `automatic` replace only others of their kind. The corridor learns from them.
     """
     stored, rows = [], {}
     with changing(context, corridor_id) as (session, road):
@@ -54,6 +55,7 @@ def store_actuals(
                 count=len(dates),
             )
             audit.log(context, session, "actuals.stored", road.id, summary)
+    learn_after_change(context, corridor_id)
     return stored
 
 
@@ -63,6 +65,7 @@ def delete_actuals(context: Context, corridor_id: str, date: dt.date) -> None:
         if session.connection().execute(removal).rowcount:
             summary = Message("Deleted the actuals of %(date)s.", date=date)
             audit.log(context, session, "actuals.deleted", road.id, summary)
+    learn_after_change(context, corridor_id)
 
 
 def not_yet(date: dt.date, time: str) -> Message:

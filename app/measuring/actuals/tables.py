@@ -1,4 +1,5 @@
 import datetime as dt
+from typing import Any
 
 from sqlalchemy import JSON, ForeignKey, false
 from sqlalchemy.orm import Mapped, mapped_column
@@ -36,3 +37,15 @@ class LeadRow(Base):
     entry: Mapped[str]
     exit: Mapped[str]
     minutes: Mapped[Document]
+
+
+class EvidenceRow(Base):
+    """What a past date tells of the respondents. It is weighed again if its `grounds` change."""
+
+    __tablename__ = "trust_evidence"
+
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"), primary_key=True)
+    date: Mapped[dt.date] = mapped_column(primary_key=True)
+    grounds: Mapped[str]
+    respondents: Mapped[int]
+    evidence: Mapped[list[Any]] = mapped_column(JSON(none_as_null=True))

@@ -3,17 +3,17 @@ from app.base.jobs.runner import Runner
 from tests.support.databases import contents
 from tests.support.site import TOKEN
 
-LEARNING = "/operator/corridors/tomei-inbound/behaviour/learning"
+HINDCAST = "/operator/detectors/none/hindcast"
 
 
 def test_a_long_request_shows_its_progress_and_then_its_page(site, database_url, monkeypatch):
     monkeypatch.setattr(requests, "_PAGE_PATIENCE_S", 0)
     site.app.state.jobs.close()
     console = site.console()
-    waiting = console.get(LEARNING, headers={"Accept-Language": "ja", "Authorization": TOKEN})
+    waiting = console.get(HINDCAST, headers={"Accept-Language": "ja", "Authorization": TOKEN})
     assert waiting.url.path.startswith("/operator/jobs/")
     assert "Waiting for other work" in console.get(waiting.url).text
-    assert "Learning from actuals" in console.get("/operator/jobs").text
+    assert "Hindcast" in console.get("/operator/jobs").text
     assert [job["state"] for job in site.operator.get("/api/v1/jobs").json()] == ["waiting"]
     stored = str(contents(database_url)["jobs"])
     assert not any(secret in stored for secret in (TOKEN, *console.cookies.values()))
@@ -24,7 +24,7 @@ def test_a_long_request_shows_its_progress_and_then_its_page(site, database_url,
 
 
 def test_a_request_that_was_waited_for_leaves_no_job(site):
-    assert "Learning takes 5 past dates" in site.console().get(LEARNING).text
+    assert "There is no detector set" in site.console().get(HINDCAST).text
     assert site.operator.get("/api/v1/jobs").json() == []
     assert site.console().get("/operator/jobs/none").status_code == 404
     assert site.console().get("/operator/jobs/%00").status_code == 404

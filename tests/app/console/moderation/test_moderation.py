@@ -4,6 +4,7 @@ import io
 import pytest
 
 from app.console.moderation.retention import apply_retention
+from app.forecasting.corridors.schemas import AS_IN_THE_PAPER
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, inputs_of
 
 LIST = "/operator/corridors/tomei-inbound/responses"
@@ -106,5 +107,5 @@ def test_retention_removes_what_identifies_and_keeps_the_counts(burst):
     burst.clock.advance(days=22)
     assert apply_retention(burst.context) == 1
     assert {(r.respondent, r.address_hash, r.referrer) for r in burst.responses()} == {(None,) * 3}
-    burst.operator.put(f"{TOMEI}/parameters", json={})
+    burst.operator.put(f"{TOMEI}/parameters", json=AS_IN_THE_PAPER)
     assert burst.forecast() == before

@@ -1,5 +1,6 @@
 import pytest
 
+from app.forecasting.corridors.schemas import AS_IN_THE_PAPER
 from tests.support.corridors import plain_road, queue
 from tests.support.databases import on_one_database
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, column
@@ -67,7 +68,7 @@ def test_the_tail_follows_the_announced_queue_past_midnight(sqlite_site):
 def test_the_other_method_is_what_switching_would_give(site):
     site.respond(chosen="12:00")
     other = report(site, entry="gotemba")["other_method"]
-    site.operator.put(f"{TOMEI}/parameters", json={"method": "paper"})
+    site.operator.put(f"{TOMEI}/parameters", json=AS_IN_THE_PAPER | {"method": "paper"})
     assert other == site.forecast()
 
 

@@ -30,7 +30,7 @@ def test_a_large_move_is_warned_of_as_soon_as_an_operators_change_brings_it(site
         site.respond(f"r{number}", "10:00", "16:00", SUNDAY)
     assert large_moves(site) == []
     if changed == "parameters":
-        reply = site.operator.put(f"{TOMEI}/parameters", json={"expected_responses": 20})
+        reply = site.operator.put(f"{TOMEI}/parameters", json={"gamma": 7.5})
     else:
         corridor = site.operator.get(TOMEI).json()
         corridor["bottlenecks"][0]["background_vph"] = [4900] * 24

@@ -2,6 +2,7 @@
 
 import pytest
 
+from app.forecasting.corridors.schemas import AS_IN_THE_PAPER
 from app.measuring.live.correcting import correct_corridor
 from tests.support.corridors import PLAIN
 from tests.support.databases import on_one_database
@@ -95,6 +96,7 @@ def test_advice_knows_of_the_queue(site):
 
 
 def test_answers_still_move_a_corrected_forecast(site):
+    site.operator.put(f"{PLAIN}/parameters", json=AS_IN_THE_PAPER).raise_for_status()
     push(site, JAM)
     before = today(site)
     for number in range(15):

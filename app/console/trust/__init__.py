@@ -1,0 +1,1 @@
+"""How far a corridor’s responses are believed, and why."""

@@ -1,0 +1,101 @@
+"""Keep each corridor's trust in step with its scored dates, unattended."""
+
+import datetime as dt
+import logging
+
+from sqlalchemy import delete, select, update
+from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy.orm import Session
+
+from app.base.access import audit
+from app.base.context import Context
+from app.base.jobs.kinds import Job, JobKind
+from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.service import EARNED, all_roads, get_road, touch
+from app.forecasting.corridors.tables import CorridorRow
+from app.forecasting.forecasts.changes import changing
+from app.forecasting.forecasts.large_moves import mark_after_change
+from app.measuring.actuals.evidence import evidence_in, grounds_by_date, weigh_date
+from app.measuring.actuals.tables import EvidenceRow
+from models.errors import Message
+from models.forecast.earned import Earned
+from models.trust.learning import Trust
+
+_REMEMBERED = dt.timedelta(days=730)
+# Keeps a large upload short. Older dates weigh little, and the job catches up on them.
+_MOST_DATES_AT_ONCE = 60
+_EVERY = dt.timedelta(hours=1)
+_log = logging.getLogger("peakshift")
+
+
+def learn_after_change(context: Context, corridor_id: str) -> None:
+    """The change itself is stored, so its operator must not be told that it failed."""
+    try:
+        learn(context, corridor_id)
+    except SQLAlchemyError as error:
+        _log.error("Learning from actuals is left to its next job: %s", type(error).__name__)
+
+
+def learn(context: Context, corridor_id: str) -> None:
+    """Weigh the dates whose grounds have changed. That is done before the corridor is locked."""
+    with context.database.read() as session:
+        road = get_road(session, corridor_id)
+        today, known = road.date_at(context.now()), _known_grounds(session, road)
+        grounds = grounds_by_date(session, road, today - _REMEMBERED, today)
+        if grounds == known:
+            return
+        stale = [date for date in grounds if known.get(date) != grounds[date]]
+        due, trust = stale[-_MOST_DATES_AT_ONCE:], Trust()
+        rows = {row.date: row for row in evidence_rows(session, road)}
+        for date in grounds:
+            if date in due:
+                rows[date] = weigh_date(session, road, date, grounds[date], trust)
+            if date in rows:
+                trust = trust.after(evidence_in(rows[date]))
+    earned, outdated = trust.earned, {*due, *(known.keys() - grounds.keys())}
+    with changing(context, corridor_id) as (session, road):
+        if not (is_overtaken := _known_grounds(session, road) != known):
+            removal = delete(EvidenceRow).filter_by(corridor_id=road.id)
+            session.execute(removal.where(EvidenceRow.date.in_(outdated)))
+            session.add_all(rows[date] for date in due)
+            _adopt(context, session, road, earned)
+    if is_overtaken:
+        learn(context, corridor_id)
+    elif earned != road.earned:
+        mark_after_change(context, corridor_id)
+
+
+def evidence_rows(session: Session, road: Road) -> list[EvidenceRow]:
+    query = select(EvidenceRow).filter_by(corridor_id=road.id).order_by(EvidenceRow.date)
+    return list(session.scalars(query))
+
+
+def _known_grounds(session: Session, road: Road) -> dict[dt.date, str]:
+    query = select(EvidenceRow.date, EvidenceRow.grounds).filter_by(corridor_id=road.id)
+    return dict(session.execute(query).all())
+
+
+def _adopt(context: Context, session: Session, road: Road, earned: Earned) -> None:
+    if earned != road.earned:
+        stored = EARNED.dump_json(earned).decode()
+        session.execute(update(CorridorRow).filter_by(id=road.id).values(earned=stored))
+        touch(session, road)
+    if (earned.alpha_max, earned.gamma) != (road.earned.alpha_max, road.earned.gamma):
+        summary = Message(
+            "Adopted the learnt alpha_max=%(alpha_max)s and gamma=%(gamma)s.",
+            alpha_max=earned.alpha_max,
+            gamma=earned.gamma,
+        )
+        audit.log(context, session, "parameters.learnt", road.id, summary)
+
+
+def _catch_up(context: Context, _job: Job) -> dt.datetime:
+    """Dates pass, and incidents and exclusions are entered afterwards, with no new actuals."""
+    with context.database.read() as session:
+        roads = all_roads(session)
+    for road in roads:
+        learn(context, road.id)
+    return context.now() + _EVERY
+
+
+LEARNING = JobKind("learning", Message("Learning from actuals"), _catch_up, retry=_EVERY / 12)
