@@ -4,7 +4,7 @@ import datetime as dt
 
 from pydantic import BaseModel, Field
 
-from app.forecasting.forecasts.schemas import ForecastReply
+from app.forecasting.forecasts.schemas import ForecastReply, HolidayUnmeasured
 from models.forecast import Parameters
 from models.forecast.earned import TrustSource
 
@@ -35,6 +35,7 @@ class DateSummary(BaseModel):
     largest_move_min: float = Field(
         description="The most that answers have added to a slot, or if negative, taken off one."
     )
+    holiday_unmeasured: HolidayUnmeasured
     move_is_large: bool
     baseline_total_delay_vh: float
     total_delay_vh: float

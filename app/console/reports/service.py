@@ -11,7 +11,7 @@ from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from app.console.reports import schemas
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.timetable import Slot, Timetable
+from app.forecasting.corridors.timetable import Slot
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.inputs import load_inputs
 from app.forecasting.forecasts.replies import forecast_reply
@@ -26,8 +26,9 @@ from app.forecasting.responses.tables import (
     Status,
     TotalRow,
 )
-from models.forecast import Forecast, Method
+from models.forecast import Method
 from models.forecast.earned import trust_source
+from models.forecast.lengths import lengths_by_clock_km
 
 _TAIL_STEP_MIN = 15
 _TAIL_AT_MOST_MIN = 72 * 60
@@ -79,6 +80,7 @@ def summaries(
                 and not forecast.drops,
                 largest_move_min=round(forecast.largest_move_min, 2),
                 move_is_large=forecast.has_large_move,
+                holiday_unmeasured=bool(forecast.never_measured),
                 baseline_total_delay_vh=round(forecast.result.baseline_total_delay_vh, 1),
                 total_delay_vh=round(forecast.result.total_delay_vh, 1),
             )
@@ -90,8 +92,8 @@ def report(
     session: Session, road: Road, date: dt.date, ends: tuple[str, str | None], now: dt.datetime
 ) -> schemas.Report:
     forecast = get_forecast(session, road, date)
-    slots, by_id = forecast.timetable.slots, forecast.result.bottlenecks
-    bottlenecks = [_bottleneck(name, own, forecast.timetable) for name, own in by_id.items()]
+    slots = forecast.timetable.slots
+    bottlenecks = [_bottleneck(name, forecast) for name in forecast.result.bottlenecks]
     planned = _counted(session, road, CountRow.planned_date, date, CountRow.planned_slot)
     chosen = _counted(session, road, CountRow.chosen_date, date, CountRow.chosen_slot)
     choices, days_ahead = _choices_and_days_ahead(session, road, date)
@@ -124,7 +126,8 @@ def report(
     )
 
 
-def _bottleneck(name: str, own: Forecast, timetable: Timetable) -> schemas.BottleneckReport:
+def _bottleneck(name: str, forecast: DatedForecast) -> schemas.BottleneckReport:
+    own, timetable = forecast.result.bottlenecks[name], forecast.timetable
     link = own.baseline.corridor
     demand = np.round([own.baseline.demand_vph(), own.blended_vph, own.revised.demand_vph()], 1)
     return schemas.BottleneckReport(
@@ -135,7 +138,7 @@ def _bottleneck(name: str, own: Forecast, timetable: Timetable) -> schemas.Bottl
             schemas.DemandSlot(start=slot.start, baseline_vph=q, planned_vph=q1, revised_vph=q2)
             for slot, (q, q1, q2) in zip(timetable.slots, demand.T.tolist(), strict=True)
         ],
-        tail=_tail(own, timetable),
+        tail=_tail(name, forecast),
     )
 
 
@@ -153,10 +156,12 @@ def _by_other_method(session: Session, road: Road, forecast: DatedForecast) -> D
     return replace(inputs, days=days).forecast(forecast.date)
 
 
-def _tail(own: Forecast, timetable: Timetable) -> list[schemas.TailPoint]:
+def _tail(name: str, forecast: DatedForecast) -> list[schemas.TailPoint]:
     """From midnight until both queues are gone."""
     times_min = np.arange(0.0, _TAIL_AT_MOST_MIN, _TAIL_STEP_MIN)
-    lengths = np.round([t.tail_km(times_min) for t in (own.baseline, own.revised)], 2)
+    result, timetable = forecast.result, forecast.timetable
+    both = (lengths_by_clock_km(result, times_min, of_baseline=side) for side in (True, False))
+    lengths = np.round([each[name] for each in both], 2)
     shown = lengths.any(axis=0) | (times_min < timetable.model.day_min)
     return [
         schemas.TailPoint(

@@ -4,6 +4,7 @@ from app.base.db.base import Document
 from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.dated import DatedForecast, hundredths
 from app.forecasting.forecasts.tables import FrozenRow
+from models.forecast.lengths import last_queue_km
 
 # The pairs grow with the square of the interchanges.
 _MOST_INTERCHANGES_IN_FULL = 25
@@ -26,11 +27,11 @@ def frozen(road: Road, forecast: DatedForecast) -> FrozenRow:
 
 def kept_trip(forecast: DatedForecast, entry: str, exit: str | None) -> Document:
     """The queue is the last bottleneck's whole one, or with an exit, all that is driven through."""
-    trip, last = forecast.uncorrected.trip(entry, exit), forecast.corridor.model.last
+    trip = forecast.uncorrected.trip(entry, exit)
     if exit:
         queue_km = sum((queue.km for queue in trip.queues), 0 * trip.revised_min)
     else:
-        queue_km = forecast.result.bottlenecks[last.id].revised.queue_km(entry)
+        queue_km = last_queue_km(forecast.uncorrected.result, entry)
     return {
         "baseline_min": hundredths(trip.baseline_min),
         "revised_min": hundredths(trip.revised_min),
