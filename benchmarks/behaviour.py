@@ -31,6 +31,7 @@ from models.forecast import (
     forecast_chain_day,
     forecast_day,
 )
+from models.forecast.earned import Earned
 
 TOMEI = CorridorSpec(**EXAMPLE_CORRIDOR).model.last
 ENTRY = "gotemba"
@@ -71,11 +72,17 @@ def answered(corridor: Corridor, day: Day, entry: str, policy: Policy, seed: int
     return day
 
 
-def following_advice(corridor: Corridor, entry: str, nearest_every: int = 0) -> Policy:
-    """Drivers take the first alternative, but every so many of them the best one nearby."""
+def following_advice(
+    corridor: Corridor, entry: str, nearest_every: int = 0, trust: Parameters | None = None
+) -> Policy:
+    """Drivers take the first alternative, but every so many of them the best one nearby.
+
+    With `trust`, the forecast that advises them believes their moves only so far.
+    """
 
     def choose(day: Day, planned: int) -> int:
-        advice = advise(whole_forecast(corridor, day), Behaviour(), entry, None, planned)
+        believed = whole_forecast(corridor, replace(day, parameters=trust or day.parameters))
+        advice = advise(believed, Behaviour(), entry, None, planned)
         if nearest_every and len(day.counts) % nearest_every == 0 and advice.nearest is not None:
             return advice.nearest
         return advice.alternatives[0].slot if advice.alternatives else planned
@@ -154,10 +161,16 @@ def _regimes() -> Iterator[Figure]:
 
 
 def _advice() -> Iterator[Figure]:
+    turns = {
+        "the first advice": 0,
+        "the first and the nearest by turns": 2,
+        "the nearest advice": 1,
+    }
+    trusts = {"fully believed": None, "at starting trust": Earned()}
     policies = {
-        "the first advice": following_advice(TOMEI, ENTRY),
-        "the first and the nearest by turns": following_advice(TOMEI, ENTRY, nearest_every=2),
-        "the nearest advice": following_advice(TOMEI, ENTRY, nearest_every=1),
+        f"{name}, {belief}": following_advice(TOMEI, ENTRY, nearest_every, trust)
+        for belief, trust in trusts.items()
+        for name, nearest_every in turns.items()
     } | {
         f"the fastest static slot within {hours} h": fastest_nearby(
             TOMEI, FIG_3_DAY, ENTRY, 60 * hours

@@ -33,6 +33,12 @@ def running_total(per_step: Series) -> Series:
     return total
 
 
+def columns_at(table: Series, columns_min: Series, times_min: Series) -> Series:
+    """Linear along the last axis. A gap beside a column does not spread to its own time."""
+    places = np.interp(times_min, columns_min, np.arange(len(columns_min))).round(9)
+    return between_columns(table, places)
+
+
 def between_columns(table: Series, places: Series) -> Series:
     """Linear along the last axis. A gap beside a whole-numbered place does not spread to it."""
     before, after = (table[..., near(places).astype(np.intp)] for near in (np.floor, np.ceil))

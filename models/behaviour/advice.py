@@ -6,11 +6,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from models.arrays import Mask, Series
+from models.arrays import Indices, Mask, Series
 from models.behaviour.choice import Behaviour
 from models.behaviour.margins import delay_to_others_min
 from models.behaviour.population import slot_vehicles
-from models.forecast import ChainForecast, Forecast, Parameters, Slots, TripTimes
+from models.forecast import ChainForecast, Forecast, Parameters
 
 REACH_MIN = 6 * 60
 NEARBY_MIN = 2 * 60
@@ -41,7 +41,7 @@ class Alternative(NamedTuple):
 class Advice:
     """The alternatives are in order of their worth to everyone.
 
-    `best` is the first of them, unless it does more harm than good. `nearest` is the quickest
+    `best` is the first of them, unless it delays others. `nearest` is the quickest
     within two hours or, where none there is worth a move, the nearest that is. `latest` is the last
     open slot to meet a deadline, which may be the own one, and `in_time` says whether the own one
     does.
@@ -61,65 +61,80 @@ def advise(
     exit: str | None,
     own: int,
     first_open: int = 0,
-    spare_min: Series | None = None,
+    leave_by_min: float | None = None,
     unmeasured: Sequence[int] = (),
+    cut: Sequence[int] = (),
 ) -> Advice:
     """A move must save the driver five minutes, and five for each hour moved.
 
     The best nearby is offered whatever it costs others. The rest must also save everyone together
-    more than the trouble of them. `spare_min` is what each slot leaves before a deadline; someone
-    who would miss it must go to the nearest slot that meets it, and any further move is judged from
-    there. The `unmeasured` slots only look clear, so nobody is sent to them.
+    more than the trouble of them. Someone whose slot ends after `leave_by_min` must go to the
+    nearest that does not, and any further move is judged from there. The `unmeasured` slots only
+    look clear, so nobody is sent to them, and those `cut` by a closure are quick only for a part.
+
+    While trust is unsettled, a move is worth the less of the forecast and its rival. Otherwise a
+    forecast that responses barely stir would send everyone to one slot.
     """
     slots = forecast.day.slots
     travel_min, index = forecast.trip(entry, exit).revised_min, np.arange(len(slots))
-    in_time = np.full(len(slots), True) if spare_min is None else spare_min >= 0
+    in_time = np.array(slots.edges_min[1:]) <= (np.inf if leave_by_min is None else leave_by_min)
     usable = in_time & (index >= first_open) & ~np.isin(index, unmeasured)
-    latest = int(index[usable][-1]) if spare_min is not None and usable.any() else None
+    latest = int(index[usable][-1]) if leave_by_min is not None and usable.any() else None
     must_move = not in_time[own]
     if not usable.any():
         return Advice((), not must_move)
     start = latest if must_move and latest is not None else own
     away_min = np.abs(slots.middles_min - slots.middles_min[start])
-    gains = usable & _is_worth_moving(travel_min, start, away_min)
+    gains = usable & _is_worth_moving(travel_min, start, away_min) & ~np.isin(index, cut)
     candidates = np.flatnonzero((gains | (index == start)) & (index != own))
     if not candidates.size:
         return Advice((), not must_move, latest=latest)
 
-    others_min = np.zeros(len(candidates) + 1)
-    if passed := forecast.chain.passed(entry, exit):
-        group = _vehicles_an_answer(forecast.bottlenecks[passed[0].id], forecast.day.parameters)
-        others_min = delay_to_others_min(forecast, entry, np.append(candidates, own), group)
-    saves_min = travel_min[own] - travel_min[candidates]
-    saves_others_min = others_min[-1] - others_min[:-1]
-    worth_min = saves_min + saves_others_min - behaviour.inconvenience_min(slots)[own, candidates]
+    both = (each for each in (forecast, forecast.rival) if each)
+    savings_min = np.array([_savings_min(each, entry, exit, own, candidates) for each in both])
+    sure_min = dict(zip(candidates.tolist(), savings_min[:, 0].min(axis=0).tolist(), strict=True))
+    trouble_min = behaviour.inconvenience_min(slots)[own, candidates]
+    worth_min = savings_min.sum(axis=1).min(axis=0) - trouble_min
     ranked = [
-        Alternative(int(candidates[i]), float(saves_min[i]), float(saves_others_min[i]))
+        Alternative(int(candidates[i]), *savings_min[0, :, i].tolist())
         for i in np.argsort(-worth_min, kind="stable")
     ]
     worthwhile = ranked if must_move else ranked[: (worth_min > 0).sum()]
-    nearest = _nearest([each for each in ranked if gains[each.slot]], away_min)
+    # Of two that are equally quick and near, the one that is better for everyone.
+    nearest = min(
+        (each.slot for each in ranked if gains[each.slot]),
+        key=lambda slot: (max(away_min[slot], NEARBY_MIN), -round(sure_min[slot]), away_min[slot]),
+        default=None,
+    )
     promised = [each for each in ranked if each.slot in (nearest, latest if must_move else None)]
     picked = _varied(worthwhile, promised, own, slots.middles_min)
-    best = worthwhile[0].slot if worthwhile else None
+    best = next((each.slot for each in worthwhile[:1] if each.effect_on_others != "delays"), None)
     return Advice(tuple(sorted(picked, key=ranked.index)), not must_move, best, nearest, latest)
 
 
-def latest_passing_min(forecast: ChainForecast, entry: str, exit: str | None) -> Series:
-    """When each slot has passed the trip's last bottleneck, or without one, has arrived."""
-    passed = forecast.chain.passed(entry, exit)
-    way = (
-        forecast.between(entry, passed[-1].bottleneck_km) if passed else forecast.trip(entry, exit)
-    )
-    return latest_arrival_min(forecast.day.slots, way)
+def move_to_other_date(
+    forecast: ChainForecast, own: int, other: ChainForecast, slot: int, entry: str, exit: str | None
+) -> Alternative:
+    """What it saves to take a slot of the `other` forecast instead."""
+    left_min = _costs_min(forecast, entry, exit, np.array([own]))
+    saves_min = (left_min - _costs_min(other, entry, exit, np.array([slot])))[:, 0]
+    return Alternative(int(slot), *saves_min.tolist())
 
 
-def latest_arrival_min(slots: Slots, way: TripTimes) -> Series:
-    """For someone who joins at each slot's very end, by the top of the range where there is one."""
-    travel_min = np.fmax(way.revised_min, way.high_min)
-    ends_min = np.array(slots.edges_min[1:])
-    at_end_min = np.interp(ends_min, slots.middles_min, travel_min)
-    return np.asarray(ends_min + np.maximum(travel_min, at_end_min))
+def _savings_min(
+    forecast: ChainForecast, entry: str, exit: str | None, own: int, slots: Indices
+) -> Series:
+    costs_min = _costs_min(forecast, entry, exit, np.append(slots, own))
+    return np.asarray(costs_min[:, -1:] - costs_min[:, :-1])
+
+
+def _costs_min(forecast: ChainForecast, entry: str, exit: str | None, slots: Indices) -> Series:
+    """Of joining in each slot: a row for the driver, and a row for all others together."""
+    others_min = np.zeros(len(slots))
+    if passed := forecast.chain.passed(entry, exit):
+        group = _vehicles_an_answer(forecast.bottlenecks[passed[0].id], forecast.day.parameters)
+        others_min = delay_to_others_min(forecast, entry, slots, group)
+    return np.array([forecast.trip(entry, exit).revised_min[slots], others_min])
 
 
 def _is_worth_moving(travel_min: Series, start: int, away_min: Series) -> Mask:
@@ -128,16 +143,6 @@ def _is_worth_moving(travel_min: Series, start: int, away_min: Series) -> Mask:
     saves_min = np.minimum(travel_min[start] - travel_min, printed_min[start] - printed_min)
     least_min = np.maximum(_LEAST_SAVING_MIN_PER_H * away_min / 60, _LEAST_SAVING_MIN)
     return np.asarray((away_min <= REACH_MIN) & (saves_min >= least_min))
-
-
-def _nearest(ranked: list[Alternative], away_min: Series) -> int | None:
-    """Of two that are equally quick and near, the one that is better for everyone."""
-
-    def order(each: Alternative) -> tuple[float, float, float]:
-        away = away_min[each.slot]
-        return max(away, NEARBY_MIN), -round(each.saves_min), away
-
-    return min(ranked, key=order).slot if ranked else None
 
 
 def _vehicles_an_answer(forecast: Forecast, parameters: Parameters) -> float:

@@ -3,14 +3,14 @@
 All ends are worked out together, so that a longer trip can never take less time.
 """
 
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Series
-from models.forecast.baseline import is_too_fast
+from models.arrays import Series, columns_at
+from models.forecast.baseline import Baseline, Delays, QueueLengths, TravelTimes, is_too_fast
 from models.forecast.chain import Chain, Link
 from models.forecast.demand import NEGLIGIBLE_MIN
 from models.forecast.engine import Forecast
@@ -37,33 +37,50 @@ class Course(NamedTuple):
         return self.ends_km.index(end_km) if end_km in self.ends_km else 0
 
 
-def modelled_course(
+class _Approach(NamedTuple):
+    bottleneck: str
+    free_due_min: Series
+    entry_km: float
+    exits_km: Series
+    twice_min: Series
+
+
+class Level(NamedTuple):
+    ends_km: list[float]
+    free_min: Series
+    minutes: Series
+    delay_min: Series
+    approaches: list[_Approach]
+    announced: tuple[str, ...]
+
+
+def modelled_level(
     chain: Chain,
     slots: Slots,
     forecasts: Mapping[str, Forecast],
     entry: str,
-    stated_min: Mapping[str, Sequence[float]],
-    announced: tuple[str, ...],
+    given: Mapping[str, Baseline | Delays],
     also_km: Sequence[float] = (),
-) -> Course:
-    """`stated_min` are the times from this entry that the baseline states, by bottleneck.
-
-    `announced` are the bottlenecks whose baselines are queue lengths.
-    """
+) -> Level:
+    """`given` are the baselines, which may state times from this entry or announce queues."""
+    stated_min = {
+        name: each.minutes
+        for name, each in given.items()
+        if isinstance(each, TravelTimes) and each.entry == entry
+    }
+    announced = tuple(name for name, each in given.items() if isinstance(each, QueueLengths))
     baselines = tuple(
         (forecasts[link.id]._shared_baseline, tuple(stated_min.get(link.id, ())))
         for link in chain.links
     )
-    level = _modelled_level(chain, slots, baselines, announced, entry, tuple(also_km))
+    return _modelled_level(chain, slots, baselines, announced, entry, tuple(also_km))
+
+
+def modelled_course(
+    chain: Chain, slots: Slots, forecasts: Mapping[str, Forecast], level: Level
+) -> Course:
     after_min, queues = np.zeros_like(level.minutes), {}
-    revised = {name: forecasts[name].revised for name in announced}
-    for name, free_due_min, entry_km, exits_km, twice_min in level.approaches:
-        traffic, due_min = forecasts[name].revised, free_due_min + after_min
-        delay_min = traffic.suffered_min(due_min, entry_km, exits_km)
-        if twice_min.any():
-            # No more than was announced twice: what answers or an incident add is real delay.
-            still_min = _overlap_min(revised, name, due_min, entry_km, exits_km)
-            delay_min = delay_min - np.minimum(twice_min, still_min)
+    for name, traffic, due_min, delay_min in _delays(level.approaches, forecasts, level.announced):
         km = traffic.queued_km(due_min)
         queues[name] = km, delay_min * (km > 0)
         after_min = after_min + delay_min
@@ -84,20 +101,43 @@ def modelled_course(
     )
 
 
-class _Approach(NamedTuple):
-    bottleneck: str
-    free_due_min: Series
-    entry_km: float
-    exits_km: Series
-    twice_min: Series
+def modelled_min_at(
+    slots: Slots,
+    forecasts: Mapping[str, Forecast],
+    level: Level,
+    end_km: float,
+    entering_min: Series,
+) -> Series:
+    """One row of the course, for any times of entering, and not yet in order."""
+    row = [level.ends_km.index(end_km) if end_km in level.ends_km else 0]
+    read = partial(columns_at, columns_min=slots.middles_min, times_min=entering_min)
+    approaches = [
+        way._replace(
+            free_due_min=entering_min + read(way.free_due_min - slots.middles_min),
+            exits_km=way.exits_km[row],
+            twice_min=read(way.twice_min[row]),
+        )
+        for way in level.approaches
+    ]
+    after_min = sum(delay_min for *_, delay_min in _delays(approaches, forecasts, level.announced))
+    change_min = after_min - read(level.delay_min[row])
+    return np.asarray(changed_min(read(level.minutes[row]), change_min, level.free_min[row])[0])
 
 
-class _Level(NamedTuple):
-    ends_km: list[float]
-    free_min: Series
-    minutes: Series
-    delay_min: Series
-    approaches: list[_Approach]
+def _delays(
+    approaches: list[_Approach], forecasts: Mapping[str, Forecast], announced: tuple[str, ...]
+) -> Iterator[tuple[str, Traffic, Series, Series]]:
+    """At each bottleneck in turn: its revised traffic, when vehicles are due, and their delay."""
+    revised, after_min = {name: forecasts[name].revised for name in announced}, np.zeros(1)
+    for name, free_due_min, entry_km, exits_km, twice_min in approaches:
+        traffic, due_min = forecasts[name].revised, free_due_min + after_min + 0 * exits_km
+        delay_min = traffic.suffered_min(due_min, entry_km, exits_km)
+        if twice_min.any():
+            # No more than was announced twice: what answers or an incident add is real delay.
+            still_min = _overlap_min(revised, name, due_min, entry_km, exits_km)
+            delay_min = delay_min - np.minimum(twice_min, still_min)
+        yield name, traffic, due_min, delay_min
+        after_min = after_min + delay_min
 
 
 @lru_cache(maxsize=128)
@@ -108,7 +148,7 @@ def _modelled_level(
     announced: tuple[str, ...],
     entry: str,
     also_km: tuple[float, ...],
-) -> _Level:
+) -> Level:
     """The part that no answer changes. Each bottleneck has its traffic and any stated times."""
     ends_km = course_ends_km(chain, entry, also_km)
     free_min = chain.free_flow_min(ends_km[0], ends_km)[:, None]
@@ -131,7 +171,7 @@ def _modelled_level(
             share = np.minimum(so_far_min / so_far_min[row], 1)
             unqueued_min = unqueued_min + share * holds * (wanted_min - so_far_min[row])
     minutes = _in_order(slots, free_min + delay_min + unqueued_min)
-    return _Level(ends_km, free_min, minutes, delay_min, approaches)
+    return Level(ends_km, free_min, minutes, delay_min, approaches, announced)
 
 
 def _overlap_min(
@@ -151,8 +191,12 @@ def _overlap_min(
 
 
 def moved_min(slots: Slots, level_min: Series, change_min: Series, free_min: Series) -> Series:
+    return _in_order(slots, changed_min(level_min, change_min, free_min))
+
+
+def changed_min(level_min: Series, change_min: Series, free_min: Series) -> Series:
     """Never quicker than a clear road, unless that was measured."""
-    return _in_order(slots, np.maximum(level_min + change_min, np.minimum(level_min, free_min)))
+    return np.maximum(level_min + change_min, np.minimum(level_min, free_min))
 
 
 def _in_order(slots: Slots, minutes: Series) -> Series:

@@ -1,15 +1,15 @@
 """A course whose level was measured. The engine gives only the change."""
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Indices, Series
+from models.arrays import Indices, Series, columns_at
 from models.forecast.chain import Chain, Link
-from models.forecast.courses import Course, course_ends_km, distances_km, moved_min
+from models.forecast.courses import Course, changed_min, course_ends_km, distances_km, moved_min
 from models.forecast.engine import Forecast
 from models.forecast.measured import MeasuredTimes
 from models.forecast.queued import Queues, parts_of, queues_in
@@ -35,11 +35,7 @@ def measured_course(
     also_km: Sequence[float] = (),
 ) -> Course:
     level = _measured_level(chain, slots, measured, entry, tuple(also_km))
-    change_min = np.zeros_like(level.minutes)
-    for link, due_min, seen_min, entry_km, exits_km in level.stretches:
-        change_min += _change_min(
-            forecasts[link.id], due_min, due_min + change_min, entry_km, exits_km, seen_min
-        )
+    change_min = _all_changes_min(level.stretches, forecasts, level.minutes)
     minutes, free_min = level.minutes[level.rows], level.free_min[level.rows]
     # Copies, because the level is cached and shared.
     return Course(
@@ -50,6 +46,35 @@ def measured_course(
         level.range_factors.copy(),
         level.queues(chain, change_min),
     )
+
+
+def measured_min_at(
+    chain: Chain,
+    slots: Slots,
+    forecasts: Mapping[str, Forecast],
+    entry: str,
+    measured: MeasuredTimes,
+    end_km: float,
+    entering_min: Series,
+) -> Series:
+    """One row of the course, for any times of entering, and not yet in order.
+
+    Only slots were measured, so the level is read between them. The change is each moment's own.
+    """
+    level = _measured_level(chain, slots, measured, entry, ())
+    row = [int((level.posts_km == end_km).argmax())]
+    read = partial(columns_at, columns_min=slots.middles_min, times_min=entering_min)
+    stretches = [
+        each._replace(
+            due_min=entering_min + read(each.due_min - slots.middles_min),
+            seen_min=read(each.seen_min[row]),
+            exits_km=each.exits_km[row],
+        )
+        for each in level.stretches
+    ]
+    level_min = read(level.minutes[row])
+    change_min = _all_changes_min(stretches, forecasts, level_min)
+    return np.asarray(changed_min(level_min, change_min, level.free_min[row])[0])
 
 
 @lru_cache(maxsize=128)
@@ -117,6 +142,17 @@ def _posts_km(ends_km: list[float], measured: MeasuredTimes) -> list[float]:
         pieces = int(abs(end - start) // _LONGEST_PIECE_KM) + 1
         posts_km += np.linspace(start, end, pieces + 1)[1:].tolist()
     return posts_km
+
+
+def _all_changes_min(
+    stretches: list[_Stretch], forecasts: Mapping[str, Forecast], level_min: Series
+) -> Series:
+    change_min = np.zeros_like(level_min)
+    for link, due_min, seen_min, entry_km, exits_km in stretches:
+        change_min += _change_min(
+            forecasts[link.id], due_min, due_min + change_min, entry_km, exits_km, seen_min
+        )
+    return change_min
 
 
 def _change_min(

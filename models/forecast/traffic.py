@@ -1,6 +1,7 @@
 """One course of a day at the bottleneck, and what it means for a driver at each entry."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -63,6 +64,10 @@ class Traffic:
         return self.corridor.delay_min(distance_km) + has_room * self._room.delay_min
 
     def delay_at(self, due_min: Series) -> Series:
+        if self.clock:
+            # The delay leaps when the road closes, but the backlog has no leap to smooth over.
+            backlog_min = np.interp(due_min, self.times_min, self.backlog_min)
+            return self.clock.real_wait_min(due_min, backlog_min)
         return np.asarray(np.interp(due_min, self.times_min, self.delay_min))
 
     def length_at(self, due_min: Series) -> Series:
@@ -94,7 +99,7 @@ class Traffic:
         arrived = np.interp(edges_min, self.times_min, running_total(self.vehicles))
         return np.asarray(60 * np.diff(arrived) / self.slots.lengths_min).round(6)
 
-    @property
+    @cached_property
     def backlog_min(self) -> Series:
         """The vehicles ahead, as the minutes that they would take at full capacity."""
         if self.clock:

@@ -3,22 +3,22 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Mask, Series
+from models.arrays import Mask, Series, columns_at
 from models.errors import Message
-from models.forecast.baseline import QueueLengths, TravelTimes
+from models.forecast.arrivals import Arrivals, entry_moments_min
 from models.forecast.chain import Chain
 from models.forecast.counts import CountTable
-from models.forecast.courses import Course, modelled_course
+from models.forecast.courses import Course, modelled_course, modelled_level, modelled_min_at
 from models.forecast.day import ChainDay, Day
 from models.forecast.earned import Earned
 from models.forecast.engine import ANY_DATE, Forecast, forecast_links
 from models.forecast.measured import MeasuredTimes
-from models.forecast.measured_courses import measured_course
+from models.forecast.measured_courses import measured_course, measured_min_at
 from models.forecast.sharing import by_link
 
 NOTICED_MIN = 0.5
@@ -78,6 +78,11 @@ class ChainForecast:
         """For each slot, whether live readings have corrected it."""
         return np.zeros(len(self.day.slots), dtype=bool)
 
+    @property
+    def rival(self) -> "ChainForecast | None":
+        """While it is unsettled how far responses come true, the forecast at the other trust."""
+        return self._rival() if self._rival else None
+
     def trip(self, entry: str, exit: str | None = None) -> TripTimes:
         """Without an exit, the trip ends at the last bottleneck, or at once if that is behind."""
         return self.between(entry, self.end_km(entry, exit))
@@ -106,6 +111,22 @@ class ChainForecast:
             queues,
         )
 
+    def arrivals(self, entry: str, end_km: float) -> Arrivals:
+        """Like `between`, for any moment of entry."""
+        return _arrivals(self, entry, end_km)
+
+    def times_at(self, entry: str, end_km: float, entering_min: Series) -> tuple[Series, Series]:
+        """A trip's minutes before they are put in order, and the factors that give its range."""
+        given, slots, course = self.day.baselines, self.day.slots, self.course(entry)
+        own = self.chain, slots, self.bottlenecks, entry
+        if isinstance(given, MeasuredTimes):
+            minutes = measured_min_at(*own, given, end_km, entering_min)
+        else:
+            level = modelled_level(*own, given)
+            minutes = modelled_min_at(slots, self.bottlenecks, level, end_km, entering_min)
+        factors = course.range_factors[:, course.row(end_km)]
+        return minutes, columns_at(factors, slots.middles_min, entering_min)
+
     def course(self, entry: str) -> Course:
         if entry not in self._courses:
             self._courses[entry] = self._course(entry)
@@ -124,7 +145,7 @@ class ChainForecast:
 
     def _doubts(self, entry: str, course: Course) -> Series:
         own_min = course.revised_min
-        rival_min = self._rival().course_past(entry, ()).revised_min if self._rival else own_min
+        rival_min = self.rival.course_past(entry, ()).revised_min if self.rival else own_min
         ratio = np.divide(rival_min, own_min, out=np.ones_like(own_min), where=own_min > 0)
         return np.array([np.minimum(ratio, 1), np.maximum(ratio, 1)])
 
@@ -133,15 +154,23 @@ class ChainForecast:
         given, slots = self.day.baselines, self.day.slots
         if isinstance(given, MeasuredTimes):
             return measured_course(self.chain, slots, self.bottlenecks, entry, given, posts_km)
-        stated = {
-            name: each.minutes
-            for name, each in given.items()
-            if isinstance(each, TravelTimes) and each.entry == entry
-        }
-        announced = tuple(name for name, each in given.items() if isinstance(each, QueueLengths))
-        return modelled_course(
-            self.chain, slots, self.bottlenecks, entry, stated, announced, posts_km
-        )
+        level = modelled_level(self.chain, slots, self.bottlenecks, entry, given, posts_km)
+        return modelled_course(self.chain, slots, self.bottlenecks, level)
+
+
+@lru_cache(maxsize=256)
+def _arrivals(forecast: ChainForecast, entry: str, end_km: float) -> Arrivals:
+    """Kept for the trips lately asked about, since every date's would fill the memory."""
+    slots, trip = forecast.day.slots, forecast.between(entry, end_km)
+    minutes, factors = forecast.times_at(entry, end_km, entry_moments_min(slots))
+    return Arrivals.of(
+        slots,
+        minutes,
+        factors[1],
+        trip.revised_min,
+        first_live=int(forecast.is_live.argmax()),
+        reopenings_min=tuple(drop.end_min for drop in forecast.day.drops if not drop.capacity_vph),
+    ).with_range(trip.revised_min, trip.high_min)
 
 
 def forecast_chain_day(chain: Chain, day: ChainDay) -> ChainForecast:
@@ -174,7 +203,7 @@ def forecast_chain_date(chain: Chain, days: Mapping[date, ChainDay], target: dat
 def _rival(
     chain: Chain, days: Mapping[date, ChainDay], target: date
 ) -> Callable[[], ChainForecast] | None:
-    """The forecast at the trust that the evidence leaves open. Only a range asks for it."""
+    """The forecast at the trust that the evidence leaves open. Ranges and advice ask for it."""
     unsettled = {
         when: replace(day, parameters=earned.rival)
         for when, day in days.items()

@@ -1,17 +1,17 @@
 """A date's forecast, corrected for every trip by what the road is doing."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from models.arrays import Mask, Series
-from models.forecast import ChainForecast, MeasuredTimes
+from models.forecast import CapacityDrop, ChainForecast, MeasuredTimes
 from models.forecast.courses import Course
 from models.forecast.queued import Queues, parts_of, queues_in
 from models.live.estimates import Estimate, in_order, live_slots
-from models.live.expected import Expected, columns_at
+from models.live.expected import Expected
 from models.live.lessons import ANNOUNCED_LESSONS, Lessons
 from models.live.sighting import Sighting
 from models.live.signs import FADED_AFTER_MIN, Signs
@@ -40,29 +40,54 @@ class LiveForecast(ChainForecast):
     def is_live(self) -> Mask:
         return live_slots(self.day.slots, self.sighting.until_min - self.midnight_min)
 
+    @cached_property
+    def rival(self) -> ChainForecast | None:
+        rival = self.uncorrected.rival
+        return rival and correct(rival, self.midnight_min, self.sighting, self.lessons)
+
     def leaving_now(self, entry: str, exit: str | None, now_min: float) -> LeavingNow:
         """For someone who enters at that moment, in minutes from 1970 in UTC."""
-        end_km, day = self.end_km(entry, exit), self.uncorrected.course(entry)
-        middles_min = self.midnight_min + self.day.slots.middles_min
-        # Through the minutes since the sighting, so that waiting can never bring one in earlier.
-        since_min = self.sighting.until_min + np.arange(0, FADED_AFTER_MIN, 5.0)
-        entering_min = np.append(since_min[since_min < now_min], now_min)
-        course, _ = self._corrected(entry, _at(day, middles_min, entering_min), entering_min)
-        row = course.row(end_km)
-        minutes = float(course.revised_min[row, -1])
+        end_km, at_min = self.end_km(entry, exit), np.array([now_min - self.midnight_min])
+        minutes = float((self.arrivals(entry, end_km).expected(at_min) - at_min)[0])
         low_min, high_min = (
             round(minutes * factor, 6) if factor == factor else None
-            for factor in course.range_factors[:, row, -1].tolist()
+            for factor in self.times_at(entry, end_km, at_min)[1][:, 0].tolist()
         )
         return LeavingNow(round(minutes, 6), low_min, high_min)
 
+    def times_at(self, entry: str, end_km: float, entering_min: Series) -> tuple[Series, Series]:
+        minutes, factors = self.uncorrected.times_at(entry, end_km, entering_min)
+        until_min = self.sighting.until_min - self.midnight_min
+        since_min = np.array(self.day.slots.edges_min[:-1])[self.is_live].min(initial=until_min)
+        is_live = (entering_min >= since_min) & (entering_min < until_min + FADED_AFTER_MIN)
+        if not is_live.any():
+            return minutes, factors
+        live_min, course = entering_min[is_live], self.uncorrected.course(entry)
+        # Only the trip's end is wanted, and any place on the way where the road is closed.
+        closed_km = [km for km, _ in self._closures]
+        *before_km, last_km = course.ends_km[: course.row(end_km) + 1]
+        ends_km = [course.ends_km[0], *(km for km in before_km if km in closed_km), last_km]
+        rows = [self.uncorrected.times_at(entry, km, live_min) for km in ends_km]
+        day = np.array([row[0] for row in rows]), np.stack([row[1] for row in rows], axis=1)
+        estimate = self._estimate(entry, ends_km, *day, live_min)
+        minutes[is_live] = self._held_min(ends_km, estimate.minutes, live_min)[-1]
+        factors[:, is_live] = estimate.factors[:, -1]
+        return minutes, factors
+
     def _course(self, entry: str) -> Course:
         day, slots = self.uncorrected.course(entry), self.day.slots
-        middles_min = self.midnight_min + slots.middles_min
         if not (is_live := self.is_live).any():
             return day
-        entering_min = middles_min[is_live]
-        live, pieces_min = self._corrected(entry, _at(day, middles_min, entering_min), entering_min)
+        entering_min = slots.middles_min[is_live]
+        own = day.revised_min[:, is_live], day.range_factors[..., is_live]
+        estimate = self._estimate(entry, day.ends_km, *own, entering_min)
+        minutes = self._held_min(day.ends_km, estimate.minutes, entering_min)
+        # The wait at a closure is a queue in the piece that leads up to it.
+        posts_km, ends_km = map(self.chain.along_km, (self.sighting.posts_km, day.ends_km[1:]))
+        leads_up = np.eye(len(posts_km) - 1)[posts_km[1:-1].searchsorted(ends_km)]
+        waits_min = np.maximum(np.diff(minutes - estimate.minutes, axis=0), 0).T @ leads_up
+        arrivals_min = np.maximum.accumulate(entering_min + minutes, axis=1)
+        minutes = np.maximum.accumulate(arrivals_min - entering_min, axis=0)
 
         def merged(whole: Series, part: Series) -> Series:
             whole = whole.copy()
@@ -70,25 +95,50 @@ class LiveForecast(ChainForecast):
             return whole
 
         return day._replace(
-            revised_min=in_order(slots, merged(day.revised_min, live.revised_min), is_live),
-            range_factors=merged(day.range_factors, live.range_factors),
-            queues=self._queues(entry, day, pieces_min),
+            revised_min=in_order(slots, merged(day.revised_min, minutes), is_live),
+            range_factors=merged(day.range_factors, estimate.factors),
+            queues=self._queues(entry, day, estimate.pieces_min + waits_min),
         )
 
-    def _corrected(self, entry: str, day: Course, entering_min: Series) -> tuple[Course, Series]:
-        """`day` has a column for each time of entering. With each one's minutes by piece."""
-        expected, at_entries_min = self._expected
-        drives = expected.drives(entering_min, at_entries_min[entry])
+    def _estimate(
+        self,
+        entry: str,
+        ends_km: list[float],
+        day_min: Series,
+        day_factors: Series,
+        entering_min: Series,
+    ) -> Estimate:
+        """The day's tables have a row for each end and a column for each time of entering."""
+        (expected, at_entries_min), moments_min = self._expected, self.midnight_min + entering_min
+        drives = expected.drives(moments_min, at_entries_min[entry])
         signs = Signs.of(expected, self.sighting.views, np.zeros(len(entering_min), int), drives)
-        parts = parts_of(self.chain, self.sighting.posts_km, day.ends_km)
-        ahead_min = entering_min - self.sighting.until_min
-        estimate = Estimate(
-            signs, self.lessons, parts, day.revised_min, day.range_factors, ahead_min
-        )
-        arrivals_min = np.maximum.accumulate(ahead_min + estimate.minutes, axis=1)
-        minutes = np.maximum.accumulate(arrivals_min - ahead_min, axis=0)
-        corrected = day._replace(revised_min=minutes, range_factors=estimate.factors)
-        return corrected, estimate.pieces_min
+        parts = parts_of(self.chain, self.sighting.posts_km, ends_km)
+        ahead_min = moments_min - self.sighting.until_min
+        return Estimate(signs, self.lessons, parts, day_min, day_factors, ahead_min)
+
+    def _held_min(self, ends_km: list[float], minutes: Series, entering_min: Series) -> Series:
+        """Whatever the readings say, nobody passes a closure until the road reopens."""
+        minutes = minutes.copy()
+        for km, drop in self._closures:
+            if km in ends_km[1:]:
+                row = ends_km.index(km)
+                passing_min = entering_min + minutes[row]
+                rest_min = self.chain.free_flow_min(km, ends_km[row:])[:, None]
+                is_held = (drop.start_min < passing_min) & (passing_min < drop.end_min)
+                least_min = is_held * (drop.end_min + rest_min - entering_min)
+                minutes[row:] = np.maximum(minutes[row:], least_min)
+        return minutes
+
+    @cached_property
+    def _closures(self) -> list[tuple[float, CapacityDrop]]:
+        """With their posts, in the order in which a vehicle can meet them."""
+        drops = sorted(self.day.drops, key=lambda drop: drop.start_min)
+        return [
+            (link.bottleneck_km, drop)
+            for link in self.chain.links
+            for drop in drops
+            if not drop.capacity_vph and self.chain.link(drop.bottleneck) is link
+        ]
 
     def _queues(self, entry: str, day: Course, pieces_min: Series) -> Queues:
         """By the corrected speeds. Beyond the stations, and in other slots, the day's own stay."""
@@ -135,15 +185,4 @@ def correct(
         midnight_min=midnight_min,
         sighting=sighting,
         lessons=lessons if isinstance(forecast.day.baselines, MeasuredTimes) else ANNOUNCED_LESSONS,
-    )
-
-
-def _at(course: Course, middles_min: Series, entering_min: Series) -> Course:
-    """The course of those who enter at other times than the slots' middles, but no queues."""
-    read = partial(columns_at, columns_min=middles_min, times_min=entering_min)
-    return course._replace(
-        baseline_min=read(course.baseline_min),
-        revised_min=read(course.revised_min),
-        range_factors=read(course.range_factors),
-        queues={},
     )

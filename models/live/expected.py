@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Series, between_columns
+from models.arrays import Series, columns_at
 
 _SHORTEST_MIN = 1e-4
 _SHARP_SLOT_MIN, _LEEWAY_SHARE = 30, 0.5
@@ -74,9 +74,3 @@ class Expected:
     def _own(self) -> Drives:
         minutes = np.maximum(np.diff(self.passing_min, axis=0), _SHORTEST_MIN)
         return Drives((self.passing_min[:-1] + minutes / 2).T, minutes.T)
-
-
-def columns_at(table: Series, columns_min: Series, times_min: Series) -> Series:
-    """Linear along the last axis. A gap beside a column does not spread to its own time."""
-    places = np.interp(times_min, columns_min, np.arange(len(columns_min))).round(9)
-    return between_columns(table, places)

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Indices, Series
+from models.arrays import Indices, Series, columns_at
 from models.detectors.days import LocalDay
 from models.detectors.readings import Readings
 from models.history.outlook import Outlook
 from models.history.road import Trip
 from models.history.sharing import measured_times
 from models.live.estimates import Estimate
-from models.live.expected import Expected, columns_at
+from models.live.expected import Expected
 from models.live.lessons import Lessons
 from models.live.signs import Signs
 from models.live.watch import LOOKBACK_MIN, Views, Watch

@@ -4,36 +4,18 @@ import datetime as dt
 import gettext
 import io
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 from typing import Protocol
 
-from babel.dates import format_date
 from babel.messages import Catalog, mofile, pofile
 from fastapi import Request
 
+from app.base.dates import written_date
 from app.base.resources import PACKAGE
 from models.errors import Message
 
 COOKIE = "peakshift_language"
 NAMES = {"en": "English", "ja": "日本語"}
-_DATE_PATTERNS = {
-    "en": {
-        "day": "EEE d MMM",
-        "full": "EEEE d MMMM y",
-        "month": "MMMM y",
-        "weekday": "EEE",
-        "dated": "EEE d MMM y",
-        "yearly": "d MMM",
-    },
-    "ja": {
-        "day": "M月d日（E）",
-        "full": "y年M月d日（E）",
-        "month": "y年M月",
-        "weekday": "E",
-        "dated": "y年M月d日（E）",
-        "yearly": "M月d日",
-    },
-}
 
 
 class Named(Protocol):
@@ -63,7 +45,7 @@ class Language:
         return name.in_language(self.code)
 
     def date(self, date: dt.date, form: str = "day") -> str:
-        return _formatted(date, self.code, form)
+        return written_date(date, self.code, form)
 
 
 def language_of(request: Request) -> Language:
@@ -86,11 +68,6 @@ def _preferred(accept_language: str) -> str:
         if code in NAMES and weight > best_weight:
             best, best_weight = code, weight
     return best
-
-
-@lru_cache(maxsize=4096)
-def _formatted(date: dt.date, code: str, form: str) -> str:
-    return format_date(date, _DATE_PATTERNS[code][form], locale=code)
 
 
 @cache

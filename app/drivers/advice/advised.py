@@ -1,25 +1,15 @@
 """Advice, in words."""
 
-import datetime as dt
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from app.base.db.base import Document
+from app.drivers.advice.deadlines import Deadline, Search
 from app.drivers.advice.schemas import AlternativeReply
 from app.forecasting.corridors.timetable import Slot
-from app.forecasting.forecasts.wording import clock, duration, slot_name
+from app.forecasting.forecasts.wording import duration, slot_name
 from models.behaviour.advice import NEARBY_MIN
 from models.errors import Message
-
-
-class Deadline(NamedTuple):
-    """`by` is for passing the trip's last bottleneck, and `arrive_by` for reaching its exit."""
-
-    by: dt.datetime | None = None
-    arrive_by: dt.datetime | None = None
-
-
-NO_DEADLINE = Deadline()
 
 
 class Option(NamedTuple):
@@ -68,37 +58,19 @@ class Advised:
     in_time: bool
     latest: Slot | None
     options: list[Option]
+    search: Search | None
+    cutoff: Message | None
 
     @property
     def sentence(self) -> Message:
-        if not self.in_time:
-            return self._too_late
-        if self.latest is None:
+        if self.search is None:
             return self._saving
+        if not self.in_time:
+            return self.search.sentence
         return Message(
-            "Your time meets the deadline, and %(time)s is the latest that does. %(advice)s",
-            time=slot_name(self.latest),
+            "Your time meets the deadline. %(limit)s %(advice)s",
+            limit=self.search.sentence,
             advice=self._saving,
-        )
-
-    @property
-    def _too_late(self) -> Message:
-        by, arrive_by = (clock(each, self.own.date) if each else None for each in self.deadline)
-        time = self.latest and slot_name(self.latest)
-        if by and arrive_by:
-            if not time:
-                return Message("No open slot is sure to meet both deadlines.")
-            return Message("To meet both deadlines, join at %(time)s at the latest.", time=time)
-        if by:
-            if not time:
-                return Message("No open slot is sure to pass the bottleneck by %(by)s.", by=by)
-            return Message(
-                "To pass the bottleneck by %(by)s, join at %(time)s instead.", by=by, time=time
-            )
-        if not time:
-            return Message("No open slot is sure to arrive by %(by)s.", by=arrive_by)
-        return Message(
-            "To arrive by %(by)s, join at %(time)s at the latest.", by=arrive_by, time=time
         )
 
     @property
@@ -110,6 +82,8 @@ class Advised:
                 time=slot_name(slot),
                 minutes=self.minutes_saved(figures),
             )
+        if self.cutoff:
+            return self.cutoff
         if not self.is_measured:
             return Message("This time of day was never measured, so there is no advice for it.")
         if self.is_clear:

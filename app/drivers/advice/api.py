@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Request
 from app.base.fields import check_date
 from app.base.web.dependencies import CorridorId, Entry, Exit, Running
 from app.base.web.languages import language_of
-from app.drivers.advice.advised import Deadline
+from app.drivers.advice.deadlines import Deadline
 from app.drivers.advice.schemas import AdviceReply
 from app.drivers.advice.service import advice_for
 from app.forecasting.corridors.road import Road
@@ -52,6 +52,7 @@ def read_advice(
         travel_min=forecast.revised_min(entry)[own.index],
         trip_min=advice.trip_min,
         in_time=advice.in_time,
+        leave_by=advice.search.leave_by if advice.search else None,
         latest=advice.latest.start if advice.latest else None,
         alternatives=[option.figures for option in advice.options],
         receipt=receipt_for(context, road, entry, advice.record),

@@ -28,7 +28,7 @@ class AlternativeReply(BaseModel):
     arrives_by: dt.datetime = Field(description="The same, at the exit.")
     shift_min: float = Field(description="From the planned slot. Negative is earlier.")
     reasons: list[Reason] = Field(
-        description="`best` for everyone; `nearest`, the quickest within two hours or else the "
+        description="`best` for everyone; `nearest`, the best within two hours or else the "
         "nearest that is worth a move; or the `latest` that meets the deadline."
     )
 
@@ -40,7 +40,11 @@ class AdviceReply(BaseModel):
     travel_min: float = Field(description="Of the planned slot, to the last bottleneck.")
     trip_min: float = Field(description="The same, to the exit.")
     in_time: bool = Field(description="Whether the planned slot meets `by` and `arrive_by`.")
-    latest: dt.datetime | None = Field(description="The last open slot that does, if one is given.")
+    leave_by: dt.datetime | None = Field(
+        description="The last minute of joining that does, on the planned date or the day before. "
+        "Null without a deadline, or if no minute that has a forecast and is yet to come meets it."
+    )
+    latest: dt.datetime | None = Field(description="The last open slot that does to its very end.")
     alternatives: list[AlternativeReply] = Field(description="Up to three, the best first.")
     receipt: str = Field(description="Send it as a response's `advice_receipt` to store this.")
 

@@ -1,22 +1,24 @@
 """Advice for one driver, and the record of what was advised."""
 
 import datetime as dt
-import math
 
 import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.base.db.base import Document
-from app.drivers.advice.advised import NO_DEADLINE, Advised, Deadline, Option
+from app.drivers.advice.advised import Advised, Option
+from app.drivers.advice.deadlines import NO_DEADLINE, Deadline, Search, passing
 from app.drivers.advice.schemas import AdviceGiven, AlternativeReply, Reason
 from app.forecasting.choices.costs import costs_in_use, first_open_slot
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.timetable import Slot
+from app.forecasting.forecasts.cutoffs import cutoff_in
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.responses.tables import ResponseRow, Status
 from app.forecasting.responses.trip import Trip
-from models.behaviour.advice import Alternative, advise, latest_arrival_min, latest_passing_min
+from models.behaviour.advice import Alternative, advise, move_to_other_date
+from models.forecast.trips import NOTICED_MIN
 
 ROWS_SEARCHED = 1000
 
@@ -31,16 +33,11 @@ def advice_for(
     now: dt.datetime,
     deadline: Deadline = NO_DEADLINE,
 ) -> Advised:
-    timetable, minutes = forecast.timetable, forecast.revised_min(entry, exit)
-    to_last_min, trip = forecast.revised_min(entry), forecast.trip(entry, exit)
+    timetable, trip = forecast.timetable, forecast.trip(entry, exit)
+    slots, arrivals = timetable.model, forecast.arrivals(entry, exit)
     unmeasured = [index for index, is_so in enumerate(forecast.unmeasured(entry)) if is_so]
-    passing_min = latest_passing_min(forecast.result, entry, exit)
-    arrival_min = latest_arrival_min(timetable.model, trip)
-    spare_min = [
-        timetable.elapsed_min(moment) - reached_min
-        for moment, reached_min in ((deadline.by, passing_min), (deadline.arrive_by, arrival_min))
-        if moment
-    ]
+    ends = entry, exit
+    search = Search.of(session, road, forecast, ends, deadline, now) if any(deadline) else None
     advice = advise(
         forecast.result,
         costs_in_use(session, road).model,
@@ -48,42 +45,78 @@ def advice_for(
         exit,
         own.index,
         first_open_slot(timetable, now),
-        np.min(spare_min, axis=0) if spare_min else None,
+        search.last_min(forecast) if search else None,
         unmeasured,
+        slots.index_at(arrivals.cutoffs_min[arrivals.cutoffs_min >= 0]).tolist(),
     )
     reasons: dict[Reason, int | None] = {
         "best": advice.best,
         "nearest": advice.nearest,
         "latest": advice.latest,
     }
-
-    def option(each: Alternative) -> Option:
-        index, slot = each.slot, timetable.slots[each.slot]
-        figures = AlternativeReply(
-            start=slot.start,
-            direction="earlier" if index < own.index else "later",
-            travel_min=to_last_min[index],
-            trip_min=minutes[index],
-            saves_min=round(each.saves_min, 2),
-            effect_on_others=each.effect_on_others,
-            saves_others_min=round(each.saves_others_min, 1),
-            passes_by=timetable.moment_at(math.ceil(passing_min[index])),
-            arrives_by=timetable.moment_at(math.ceil(arrival_min[index])),
-            shift_min=(slot.start - own.start).total_seconds() / 60,
-            reasons=[reason for reason, picked in reasons.items() if picked == index],
-        )
-        return Option(slot, figures)
-
+    options = [
+        _option(forecast, ends, own, each, [why for why, at in reasons.items() if at == each.slot])
+        for each in advice.alternatives
+    ]
+    latest = None if advice.latest is None else timetable.slots[advice.latest]
+    if search and (option := _on_the_day_before(search, own)):
+        options, latest = [option], option.slot
+    entering_min = np.arange(slots.edges_min[own.index], slots.edges_min[own.index + 1] + 1)
+    slowest_min = (arrivals.expected(entering_min) - entering_min).max()
     return Advised(
         own=own,
         deadline=deadline,
-        trip_min=minutes[own.index],
-        is_clear=minutes[own.index] < trip.free_flow_min + 0.5,
+        trip_min=forecast.revised_min(entry, exit)[own.index],
+        is_clear=slowest_min < trip.free_flow_min + NOTICED_MIN,
         is_measured=own.index not in unmeasured,
         in_time=advice.in_time,
-        latest=None if advice.latest is None else timetable.slots[advice.latest],
-        options=[option(each) for each in advice.alternatives],
+        latest=latest,
+        options=options,
+        search=search,
+        cutoff=cutoff_in(arrivals, timetable, own, now),
     )
+
+
+def _on_the_day_before(search: Search, own: Slot) -> Option | None:
+    if (eve := search.eve) is None:
+        return None
+    ends, timetable = (search.entry, search.exit), eve.timetable
+    first_open, unmeasured = first_open_slot(timetable, search.now), eve.unmeasured(search.entry)
+    in_time = np.array(timetable.model.edges_min[1:]) <= search.last_min(eve)
+    usable = [index for index in np.flatnonzero(in_time)[first_open:] if not unmeasured[index]]
+    if not usable:
+        return None
+    move = move_to_other_date(search.forecast.result, own.index, eve.result, usable[-1], *ends)
+    return _option(eve, ends, own, move, ["latest"])
+
+
+def _option(
+    forecast: DatedForecast,
+    ends: tuple[str, str | None],
+    own: Slot,
+    move: Alternative,
+    reasons: list[Reason],
+) -> Option:
+    timetable = forecast.timetable
+    slot, end_min = timetable.slots[move.slot], timetable.model.edges_min[move.slot + 1]
+    passes_by, arrives_by = (
+        timetable.moment_at(float(way.latest(end_min)))
+        for way in (passing(forecast, *ends), forecast.arrivals(*ends))
+    )
+    figures = AlternativeReply(
+        start=slot.start,
+        direction="earlier" if slot.start < own.start else "later",
+        travel_min=forecast.revised_min(ends[0])[slot.index],
+        trip_min=forecast.revised_min(*ends)[slot.index],
+        saves_min=round(move.saves_min, 2),
+        effect_on_others=move.effect_on_others,
+        saves_others_min=round(move.saves_others_min, 1),
+        passes_by=passes_by,
+        arrives_by=arrives_by,
+        shift_min=(slot.start - own.start).total_seconds() / 60,
+        reasons=reasons,
+    )
+    return Option(slot, figures)
 
 
 def advice_given(session: Session, road: Road) -> list[AdviceGiven]:

@@ -11,8 +11,8 @@ from app.drivers.forecasts.sharing import shared
 from app.drivers.forecasts.source import source_of
 from app.forecasting.corridors.service import get_road
 from app.forecasting.forecasts.day_view import DayView
+from app.forecasting.forecasts.notices import notices_for
 from app.forecasting.forecasts.service import forecasts_for, published_dates
-from app.forecasting.incidents.service import drops_on
 from models.errors import InputError
 
 router = APIRouter()
@@ -36,15 +36,15 @@ def forecast_page(
         columns = grid_dates(dates, date) if date in dates else []
         forecasts = forecasts_for(session, road, columns or [date])
         forecast, source = forecasts.get(date), source_of(context, session, road)
-        drops = drops_on(session, road, forecast)
-    errors = []
-    try:
-        entry, exit = road.trip_ends(entry, exit)
-    except InputError as error:
-        if not {entry, exit} <= road.names.keys():
-            raise
-        # The two lists cannot keep anyone from choosing an exit before their entry.
-        errors, (entry, exit) = [error], road.trip_ends(entry, None)
+        errors = []
+        try:
+            entry, exit = road.trip_ends(entry, exit)
+        except InputError as error:
+            if not {entry, exit} <= road.names.keys():
+                raise
+            # The two lists cannot keep anyone from choosing an exit before their entry.
+            errors, (entry, exit) = [error], road.trip_ends(entry, None)
+        notices = notices_for(session, road, forecast, (entry, exit), now)
     views = {
         day: DayView(each, entry, language, chosen_exit=exit) for day, each in forecasts.items()
     }
@@ -62,7 +62,7 @@ def forecast_page(
         date=date,
         entry=entry,
         exit=exit,
-        drops=drops,
+        notices=notices,
         now=now,
         is_past=date < today,
         around=beyond(dates, columns or [date]),

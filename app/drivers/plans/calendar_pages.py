@@ -15,6 +15,7 @@ from app.base.web.replies import attachment
 from app.drivers.plans.calendar_file import calendar_file, plan_event
 from app.drivers.plans.plan import Plan, get_plan, plans_of
 from app.drivers.plans.views import with_views
+from app.forecasting.forecasts.notices import notices_for
 
 router = APIRouter()
 _PURPOSE = "calendar"
@@ -53,7 +54,10 @@ def read_subscription(request: Request, context: Running, token: str) -> Respons
 
 def _events(request: Request, session: Session, plans: list[Plan]) -> list[Event]:
     language, site = language_of(request), request.url.replace(path="", query="")
-    return [
-        plan_event(plan, view, language, f"{site}/plans/{plan.key}")
-        for plan, view in with_views(session, plans, language)
-    ]
+    events, now = [], running(request).now()
+    for plan, view in with_views(session, plans, language, now=None):
+        trip, forecast = plan.trip, view.forecast if view else None
+        ends = trip.entry, trip.exit
+        notices = notices_for(session, plan.road, forecast, ends, now, trip.taken)
+        events.append(plan_event(plan, view, notices, language, f"{site}/plans/{plan.key}"))
+    return events

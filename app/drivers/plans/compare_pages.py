@@ -14,7 +14,7 @@ from app.base.web.dependencies import Running
 from app.base.web.languages import language_of
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
-from app.drivers.advice.advised import Deadline
+from app.drivers.advice.deadlines import Deadline
 from app.drivers.advice.service import advice_for
 from app.drivers.forecasts.grid import Grid, beyond, grid_dates
 from app.drivers.forecasts.source import source_of
@@ -23,8 +23,8 @@ from app.drivers.plans.plan import get_plan
 from app.drivers.plans.service import check_owner, choose
 from app.drivers.plans.views import trip_view
 from app.forecasting.corridors.timetable import Timetable
+from app.forecasting.forecasts.notices import notices_for
 from app.forecasting.forecasts.service import forecasts_for, published_dates
-from app.forecasting.incidents.service import drops_on
 from app.forecasting.responses.trip import Trip
 from models.errors import InputError
 
@@ -103,10 +103,13 @@ def _compare_page(
             advice = advice_for(
                 session, road, own, trip.entry, trip.exit, trip.taken, now, deadline
             )
-        drops = [drop for each in forecasts.values() for drop in drops_on(session, road, each)]
+        ends, other = (trip.entry, trip.exit), forecasts.get(date)
+        notices = notices_for(session, road, own, ends, now, trip.taken)
+        other_notices = [] if other is own else notices_for(session, road, other, ends, now)
         source = source_of(context, session, road)
 
-    views = {day: trip_view(each, trip, language_of(request)) for day, each in forecasts.items()}
+    language = language_of(request)
+    views = {day: trip_view(each, trip, language, now) for day, each in forecasts.items()}
     shown: Document = {
         str(day): each.revised_min(trip.entry, trip.exit) for day, each in forecasts.items()
     }
@@ -130,7 +133,8 @@ def _compare_page(
         arrive_by=deadline_clocks[1],
         deadlines=_deadlines(timetable, now),
         change_min=plan.change_min(own) if own else None,
-        drops=[drop for index, drop in enumerate(drops) if drop not in drops[:index]],
+        notices=notices,
+        other_notices=other_notices,
         source=source,
         **outcome,
     )

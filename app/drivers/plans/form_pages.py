@@ -111,7 +111,7 @@ def _trip_or_form_again(
     if not road.model.passed(trip.entry, trip.exit):
         with context.database.read() as session:
             forecast = get_forecast(session, road, trip.planned.date)
-        view = trip_view(forecast, trip, language_of(request))
+        view = trip_view(forecast, trip, language_of(request), context.now())
         return _form_page(request, road, dates, form, uncounted=view)
     return trip
 

@@ -24,7 +24,7 @@ def home(request: Request, context: Running) -> Response:
     now, device = context.now(), known_device(request)
     with context.database.read() as session:
         roads = listed_roads(session, now)
-        plans = with_views(session, plans_of(session, device, now), language_of(request))
+        plans = with_views(session, plans_of(session, device, now), language_of(request), now)
     page = render(
         request,
         "drivers/plans/home.html",
@@ -48,7 +48,7 @@ def route_home(
         dates, later = dates_to_show(published_dates(session, road, first))
         forecasts = forecasts_for(session, road, dates)
         own = plans_on(session, road, device)
-        plans = with_views(session, yet_to_end(own, now), language_of(request))
+        plans = with_views(session, yet_to_end(own, now), language_of(request), now)
         ends, source = last_ends(own), source_of(context, session, road)
     page = render(
         request,

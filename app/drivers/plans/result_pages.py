@@ -14,8 +14,8 @@ from app.drivers.plans.plan import get_plan, plans_of
 from app.drivers.plans.roads import way_back
 from app.drivers.plans.service import withdraw
 from app.drivers.plans.views import trip_view
+from app.forecasting.forecasts.notices import notices_for
 from app.forecasting.forecasts.service import forecasts_for
-from app.forecasting.incidents.service import drops_on
 
 router = APIRouter()
 
@@ -29,10 +29,12 @@ def result(request: Request, context: Running, key: str) -> Response:
         dates = dict.fromkeys([trip.taken.date, *([trip.planned.date] if is_owner else [])])
         forecasts = forecasts_for(session, road, dates)
         own = forecasts.get(trip.taken.date)
-        drops, source = drops_on(session, road, own), source_of(context, session, road)
+        notices = notices_for(session, road, own, (trip.entry, trip.exit), now, trip.taken)
+        source = source_of(context, session, road)
         back = way_back(session, road, trip, now) if is_owner else None
         has_return = back and any(p.road.id == back.road.id for p in plans_of(session, device, now))
-    views = {day: trip_view(each, trip, language_of(request)) for day, each in forecasts.items()}
+    language = language_of(request)
+    views = {day: trip_view(each, trip, language, now) for day, each in forecasts.items()}
     page = render(
         request,
         "drivers/plans/result.html" if is_owner else "drivers/plans/shared.html",
@@ -40,7 +42,7 @@ def result(request: Request, context: Running, key: str) -> Response:
         plan=plan,
         views=views,
         change_min=plan.change_min(own) if own else None,
-        drops=drops,
+        notices=notices,
         now=now,
         source=source,
         back=back,

@@ -1,5 +1,7 @@
 """A date's forecast as one driver sees it."""
 
+import datetime as dt
+
 from sqlalchemy.orm import Session
 
 from app.base.web.languages import Language
@@ -10,13 +12,17 @@ from app.forecasting.forecasts.service import find_forecast
 from app.forecasting.responses.trip import Trip
 
 
-def trip_view(forecast: DatedForecast, trip: Trip, language: Language) -> DayView:
-    return DayView(forecast, trip.entry, language, trip.planned, trip.taken, trip.exit)
+def trip_view(
+    forecast: DatedForecast, trip: Trip, language: Language, now: dt.datetime | None
+) -> DayView:
+    return DayView(forecast, trip.entry, language, trip.planned, trip.taken, trip.exit, now)
 
 
 def with_views(
-    session: Session, plans: list[Plan], language: Language
+    session: Session, plans: list[Plan], language: Language, now: dt.datetime | None
 ) -> list[tuple[Plan, DayView | None]]:
     """A plan has no view once its date's forecast has been taken down."""
     found = ((plan, find_forecast(session, plan.road, plan.trip.taken.date)) for plan in plans)
-    return [(plan, trip_view(own, plan.trip, language) if own else None) for plan, own in found]
+    return [
+        (plan, trip_view(own, plan.trip, language, now) if own else None) for plan, own in found
+    ]

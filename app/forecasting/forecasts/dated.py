@@ -15,6 +15,7 @@ from app.forecasting.forecasts.basis import Basis
 from models.arrays import Series
 from models.errors import Message
 from models.forecast import CapacityDrop, ChainForecast, Parameters, TripTimes
+from models.forecast.arrivals import Arrivals
 from models.live.correction import LiveForecast
 
 _LARGE_MOVE_MIN = 15
@@ -171,6 +172,11 @@ class DatedForecast:
                 )
                 return trip._replace(low_min=low_min, high_min=high_min)
         return trip
+
+    def arrivals(self, entry: str, exit: str | None = None) -> Arrivals:
+        """The same trip, for any moment of entry."""
+        trip, end_km = self.trip(entry, exit), self.result.end_km(entry, exit)
+        return self.result.arrivals(entry, end_km).with_range(trip.revised_min, trip.high_min)
 
     def revised_min(self, entry: str, exit: str | None = None) -> list[float]:
         return hundredths(self.result.trip(entry, exit).revised_min)

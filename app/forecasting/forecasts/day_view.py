@@ -10,11 +10,13 @@ from app.base.web.charts import Chart, Pin, Tick, Trace
 from app.base.web.languages import Language
 from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.timetable import Slot, Timetable
+from app.forecasting.forecasts.cutoffs import cutoff_in, left_of
 from app.forecasting.forecasts.dated import DatedForecast, hundredths, or_none
 from app.forecasting.forecasts.levels import UNMEASURED, Level, level_of, levels_for
 from app.forecasting.forecasts.wording import duration, duration_span, slot_name
 from models.errors import Message
 from models.forecast import TripTimes
+from models.forecast.arrivals import Arrivals, to_the_minute
 
 
 class QueueOnTheWay(NamedTuple):
@@ -65,6 +67,7 @@ class DayView:
     planned: Slot | None = None
     taken: Slot | None = None
     chosen_exit: str | None = None
+    now: dt.datetime | None = None
 
     @cached_property
     def exit(self) -> str | None:
@@ -82,11 +85,19 @@ class DayView:
     def levels(self) -> tuple[Level, ...]:
         return levels_for(self.trip.free_flow_min)
 
+    @cached_property
+    def arrivals(self) -> Arrivals:
+        return self.forecast.arrivals(self.entry, self.exit)
+
     def arrival(self, row: SlotRow) -> list[dt.datetime]:
-        """For those who join at the slot's start and at its end."""
-        timetable, minutes = self.forecast.timetable, round(row.revised_min)
-        edges = row.slot.start, row.slot.end
-        return [timetable.moment_at(timetable.elapsed_min(edge) + minutes) for edge in edges]
+        """From joining as soon as one can in the slot, to its very end and the top of the range."""
+        timetable = self.forecast.timetable
+        first_min, last_min = left_of(timetable, row.slot, self.now)
+        ends_min = to_the_minute(self.arrivals.expected(first_min)), self.arrivals.latest(last_min)
+        return [timetable.moment_at(float(each)) for each in ends_min]
+
+    def cutoff(self, slot: Slot) -> Message | None:
+        return cutoff_in(self.arrivals, self.forecast.timetable, slot, self.now)
 
     @cached_property
     def rows(self) -> list[SlotRow]:

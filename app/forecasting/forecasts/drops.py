@@ -7,10 +7,11 @@ from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.timetable import Timetable
 from app.forecasting.forecasts.tables import DropRow
 from models.forecast import CapacityDrop
 
-# Whoever joins just before midnight reaches the bottleneck after it.
+# Whoever joins just before midnight reaches a bottleneck after it, and on a long road hours after.
 _AFTER_MIDNIGHT = dt.timedelta(hours=3)
 _IN_FORCE = (
     select(DropRow)
@@ -36,17 +37,19 @@ def drops_by_date(
     return {date: _on(road, date, rows) if rows else () for date in dates}
 
 
+def as_drop(timetable: Timetable, row: DropRow) -> CapacityDrop:
+    start_min, end_min = timetable.elapsed_min(row.starts_at), timetable.elapsed_min(row.ends_at)
+    return CapacityDrop(start_min, end_min, row.capacity_vph, row.bottleneck)
+
+
 def _on(road: Road, date: dt.date, rows: Sequence[DropRow]) -> tuple[CapacityDrop, ...]:
-    (since, until), elapsed_min = _span(road, date), road.timetable(date).elapsed_min
+    (since, until), timetable = _span(road, date), road.timetable(date)
     return tuple(
-        CapacityDrop(
-            elapsed_min(row.starts_at), elapsed_min(row.ends_at), row.capacity_vph, row.bottleneck
-        )
-        for row in rows
-        if row.ends_at > since and row.starts_at < until
+        as_drop(timetable, row) for row in rows if row.ends_at > since and row.starts_at < until
     )
 
 
 def _span(road: Road, date: dt.date) -> tuple[dt.datetime, dt.datetime]:
-    slots = road.timetable(date).slots
-    return slots[0].start, slots[-1].end + _AFTER_MIDNIGHT
+    slots, last = road.timetable(date).slots, road.model.last
+    drive = dt.timedelta(minutes=float(last.free_flow_min(last.length_km)))
+    return slots[0].start, slots[-1].end + max(_AFTER_MIDNIGHT, 2 * drive)

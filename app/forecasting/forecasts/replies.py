@@ -5,9 +5,12 @@ import datetime as dt
 from app.base.db.base import Document
 from app.forecasting.forecasts.dated import DatedForecast, hundredths, or_none
 from app.forecasting.forecasts.live import TripNow
+from app.forecasting.forecasts.notices import notices_of
 from app.forecasting.forecasts.schemas import ForecastReply, NowReply, StandingQueue
 from models.forecast import Traffic, TripTimes
 from models.forecast.lengths import last_queue_km
+
+_INCIDENT = "The revised forecast includes an incident"
 
 
 def forecast_reply(
@@ -49,9 +52,20 @@ def forecast_document(
         "bottlenecks": list(bottlenecks.values()),
         "basis": forecast.basis and forecast.basis.reply,
         **{name: value for name, value in live.items() if value},
-        "warnings": [str(warning) for warning in forecast.warnings],
+        "warnings": _warnings(forecast, (entry, exit), now),
         "slots": _slots(forecast, entry, trip, to_last),
     }
+
+
+def _warnings(
+    forecast: DatedForecast, ends: tuple[str, str | None], now: dt.datetime | None
+) -> list[str]:
+    """The engine warns of every incident that it was given. A reply tells those of its trip."""
+    others = [text for text in map(str, forecast.warnings) if _INCIDENT not in text]
+    return others + [
+        f"{_INCIDENT} that leaves {notice.drop.capacity_vph:.0f} vehicles/h. {notice.sentence(now)}"
+        for notice in notices_of(forecast, forecast.drops, ends, now)
+    ]
 
 
 def _slots(

@@ -7,6 +7,7 @@ from functools import cache
 
 from babel.dates import get_timezone, get_timezone_location
 
+from app.base.dates import written_date
 from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.schemas import CorridorSpec
 from app.forecasting.corridors.timetable import Slot
@@ -55,7 +56,24 @@ def clock(moment: dt.datetime, date: dt.date) -> Message:
     time = f"{moment:%H:%M}"
     if moment.date() == date + dt.timedelta(days=1):
         return Message("%(time)s the next day", time=time)
+    if moment.date() == date - dt.timedelta(days=1):
+        return Message("%(time)s the day before", time=time)
+    if moment.date() != date:
+        return Message("%(time)s on %(date)s", time=time, date=date_name(moment.date()))
     return Message("%(time)s", time=time)
+
+
+def date_name(date: dt.date) -> Phrase:
+    return Phrase(written_date(date, "en"), written_date(date, "ja"))
+
+
+def period(start: dt.datetime, end: dt.datetime) -> Phrase:
+    def written(code: str, dash: str) -> str:
+        first, last = (date_name(each.date()).in_language(code) for each in (start, end))
+        until = f"{end:%H:%M}" if first == last else f"{last} {end:%H:%M}"
+        return f"{first} {start:%H:%M}{dash}{until}"
+
+    return Phrase(written("en", "–"), written("ja", "～"))
 
 
 def slot_name(slot: Slot) -> Phrase:

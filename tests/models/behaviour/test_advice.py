@@ -16,7 +16,7 @@ from benchmarks.behaviour import (
     whole_forecast,
 )
 from models.behaviour import Behaviour
-from models.behaviour.advice import advise, latest_passing_min
+from models.behaviour.advice import advise
 from models.behaviour.margins import delay_to_others_min
 from models.forecast import (
     ChainDay,
@@ -27,6 +27,7 @@ from models.forecast import (
     forecast_chain_day,
     forecast_day,
 )
+from models.forecast.earned import Earned
 from tests.support.corridors import plain_road, two_heads
 
 PLAIN = CorridorSpec(**plain_road()).model.last
@@ -36,8 +37,10 @@ LONG_AND_LOW = Day(Slots.regular(60), QueueLengths((420, 540, 1080, 1200), (0, 9
 
 def advice_at(own, day=FIG_3_DAY, first_open=0, deadline_min=None):
     forecast = whole_forecast(TOMEI, day)
-    spare_min = deadline_min and deadline_min - latest_passing_min(forecast, ENTRY, None)
-    return advise(forecast, Behaviour(), ENTRY, None, own, first_open, spare_min)
+    leave_by_min = deadline_min and forecast.arrivals(ENTRY, TOMEI.bottleneck_km).leave_by(
+        deadline_min
+    )
+    return advise(forecast, Behaviour(), ENTRY, None, own, first_open, leave_by_min)
 
 
 def test_a_vehicle_delays_others_by_the_time_that_the_queue_still_lasts():
@@ -97,6 +100,9 @@ def test_following_advice_beats_doing_nothing_and_taking_the_fastest_nearby_slot
     rivals = [delay_vh(fastest_nearby(*case, reach_min)) for reach_min in (0, 60, 120, 180, 360)]
     for nearest_every in (0, 1):
         assert delay_vh(following_advice(corridor, entry, nearest_every)) < min(rivals)
+    # At starting trust the forecast barely stirs, though all of them move.
+    assert delay_vh(following_advice(corridor, entry, trust=Earned())) < min(rivals)
+    assert delay_vh(following_advice(corridor, entry, 1, Earned())) < rivals[2]
 
 
 def test_drivers_with_the_same_plan_are_spread_over_several_slots():

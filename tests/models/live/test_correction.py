@@ -143,7 +143,10 @@ def test_a_sighting_reaches_across_midnight_both_ways():
     assert late.revised_min[:9] == pytest.approx(by_day.revised_min[AT_NOON : AT_NOON + 9])
     early = corrected(forecast(), jammed(readings(MIDNIGHT + 1450), 44, 56, intervals=6))
     assert early.trip("d", "e").revised_min == pytest.approx(np.full(48, 12))
-    assert early.leaving_now("d", "e", MIDNIGHT + 1450).minutes > 30
+    next_date = corrected(
+        early, jammed(readings(MIDNIGHT + 1450), 44, 56, intervals=6), MIDNIGHT + 1440
+    )
+    assert next_date.leaving_now("d", "e", MIDNIGHT + 1450).minutes > 30
 
 
 @pytest.mark.parametrize("seed", range(tries(25)))
@@ -170,8 +173,36 @@ def test_neither_leaving_later_nor_driving_farther_arrives_earlier(seed):
             assert not (
                 (trip.low_min > trip.revised_min) | (trip.high_min < trip.revised_min)
             ).any()
+    middles_min, first = day.day.slots.middles_min, live.is_live.argmax()
+    by_slot_min = live.arrivals("a", CHAIN.posts_km["e"]).expected(middles_min) - middles_min
+    assert by_slot_min[first:] == pytest.approx(live.trip("a", "e").revised_min[first:], abs=1e-5)
     arrivals = [x + live.leaving_now("a", "e", until_min + x).minutes for x in range(0, 300, 20)]
     assert (np.diff(arrivals) > -1e-5).all()
+
+
+def test_leaving_now_is_held_by_a_closure_only_if_it_is_due_after_that_begins():
+    day = forecast(slot_minutes=60, drops=(CapacityDrop(760, 940, 0, "far"),))
+    live = corrected(day, readings())
+    assert live.leaving_now("a", "e", NOON).minutes == pytest.approx(36, abs=1)
+    assert 730 + live.leaving_now("a", "e", NOON + 10).minutes > 940
+
+
+@pytest.mark.parametrize("until_min", [700, 770, 800, 860, 920])
+def test_no_correction_lets_anyone_through_a_closed_road(until_min):
+    day = forecast(slot_minutes=60, drops=(CapacityDrop(760, 940, 0, "far"),))
+    live, head_km = corrected(day, readings(MIDNIGHT + until_min)), CHAIN.last.bottleneck_km
+    passing_min = live.arrivals("a", head_km).expected(np.arange(max(until_min, 730), 940))
+    assert passing_min.min() >= 940
+
+
+def test_a_jam_that_makes_a_driver_late_for_a_closure_puts_them_in_its_queue():
+    day = forecast(drops=(CapacityDrop(772, 940, 0, "far"),))
+    assert day.trip("a", "e").revised_min[AT_NOON] == pytest.approx(36)
+    live = corrected(day, jammed(readings(), 10, 24, intervals=6))
+    trip = live.trip("a", "e")
+    assert 735 + trip.revised_min[AT_NOON] > 940
+    assert trip.slow_min[AT_NOON] < 5
+    assert len(live.arrivals("a", 60).cutoffs_min) == 1
 
 
 def test_a_trip_that_starts_past_the_last_bottleneck_and_has_no_exit_takes_no_time():

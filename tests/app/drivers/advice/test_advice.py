@@ -35,9 +35,9 @@ def test_advice_follows_the_latest_answers(sqlite_site):
 
 def test_a_deadline_rules_out_late_slots(sqlite_site):
     reply = advice(sqlite_site, by=f"{SATURDAY}T03:00Z").json()
-    assert reply["sentence"] == "To pass the bottleneck by 12:00, join at 10:00–11:00 instead."
+    assert reply["sentence"] == "To pass the bottleneck by 12:00, leave by 11:20."
     assert max(each["passes_by"] for each in reply["alternatives"]) == f"{SATURDAY}T11:40:00+09:00"
-    assert "No open slot" in advice(sqlite_site, by=f"{SATURDAY}T00:30").json()["sentence"]
+    assert "no forecast for" in advice(sqlite_site, by=f"{SATURDAY}T00:30").json()["sentence"]
 
 
 @pytest.mark.parametrize(
@@ -139,13 +139,14 @@ def test_a_time_is_fine_if_no_move_saves_five_minutes_an_hour(sqlite_site):
 
 def test_the_latest_slot_that_arrives_in_time_is_named(sqlite_site):
     reply = advice(sqlite_site, arrive_by=f"{SATURDAY}T18:00").json()
-    assert reply["sentence"] == "To arrive by 18:00, join at 15:00–16:00 at the latest."
+    assert reply["sentence"] == f"To arrive by 18:00, leave by {reply['leave_by'][11:16]}."
+    assert reply["latest"] == f"{SATURDAY}T15:00:00+09:00"
     (latest,) = (each for each in reply["alternatives"] if "latest" in each["reasons"])
     assert latest["start"] == reply["latest"]
     assert latest["passes_by"] < latest["arrives_by"] <= f"{SATURDAY}T18:00:00+09:00"
     early = advice(sqlite_site, planned=f"{SATURDAY}T06:00", arrive_by=f"{SATURDAY}T18:00").json()
     assert (early["in_time"], early["latest"]) == (True, reply["latest"])
-    assert "15:00–16:00 is the latest" in early["sentence"]
+    assert reply["sentence"] in early["sentence"]
 
 
 def test_a_deadline_goes_by_the_top_of_the_range(sqlite_site):

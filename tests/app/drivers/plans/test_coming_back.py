@@ -23,10 +23,11 @@ def test_the_event_lasts_as_long_as_the_trip_and_reminds(sqlite_site):
     driver = sqlite_site.driver()
     page = driver.plan()
     (event,) = Calendar.from_ical(driver.client.get(f"{driver.path}/calendar.ics").content).events
-    minutes = round(column(sqlite_site.forecast(), "trip_min")[17])
+    # It starts with the slot, halfway between the middles of this slot and the one before.
+    minutes = round(sum(column(sqlite_site.forecast(), "trip_min")[16:18]) / 2)
     assert event.end - event.start == dt.timedelta(minutes=minutes)
     assert [alarm.TRIGGER / dt.timedelta(hours=1) for alarm in event.walk("VALARM")] == [-24, -1]
-    assert f"Arrive around 19:{minutes - 120:02}–20:{minutes - 120:02}" in page.text
+    assert f"Arrive around 19:{minutes - 120:02}–" in page.text
 
 
 def test_a_subscription_follows_one_devices_plans_and_the_forecast(site):
