@@ -83,14 +83,9 @@ def test_a_followed_road_learns_to_trust_its_crowd_and_the_console_says_why(
         trust = call("GET", f"{ROAD}/trust").json()
         gammas.append(trust["effective"]["gamma"])
 
-    print(
-        gammas,
-        trust,
-        [d["date"] for d in call("GET", f"{ROAD}/scores").json()["dates"]],
-        call("GET", "/api/v1/jobs").json(),
-    )
-    assert trust["scored_dates"] >= 20
-    assert max(gammas) > 0.3
+    # Two of the dates fall in a gap of the file.
+    assert trust["scored_dates"] == 3 * WEEKS - 2
+    assert gammas[0] < 0.1 < 0.3 < gammas[-1]
     with serving_in_thread(site.app) as server:
         for locale in ("ja-JP", "en-GB"):
             page = open_page(server, locale=locale)

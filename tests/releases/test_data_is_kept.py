@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 import lzma
+import re
 from contextlib import closing
 from pathlib import Path
 
@@ -49,7 +50,7 @@ def with_stated_times(replies):
 def without_measured_queues(replies):
     """These are computed, not stored, and the releases counted slow traffic as a queue."""
     for path, reply in replies.items():
-        for slot in reply["slots"] if "/measured/forecasts/" in path else ():
+        for slot in reply["slots"] if re.search("/(measured|live)/forecasts/", path) else ():
             for name in ("queue_km", "baseline_queue_km", "queues"):
                 slot.pop(name, None)
 

@@ -150,6 +150,23 @@ def trials(rng, days, responses, kind, *, they_move, movers="logit"):
     return found
 
 
+def scripted_min(rng, trial, parameters):
+    """The most that 80 varied responses move a slot, two from each network so that all count.
+
+    They leave the hours around the peak for the morning, or the other way round.
+    """
+    peak = np.nanargmax(trial.delays.forecast)
+    busy, quiet = (peak + rng.integers(-4, 5, 80)) % len(SLOTS), rng.integers(4, 20, 80)
+    minutes = [
+        forecast_chain_day(CHAIN, day_of(trial.delays.forecast, counts, parameters))
+        .trip(ENTRY)
+        .revised_min
+        for moves in ((), zip(busy, quiet, strict=True), zip(quiet, busy, strict=True))
+        for counts in [(*trial.day.counts, *(ResponseCount(ENTRY, *move) for move in moves))]
+    ]
+    return np.abs(minutes[1:] - minutes[0]).max()
+
+
 def scored(season, trust=None):
     trust = trust or Trust()
     for _, day, truth_min in season:

@@ -13,7 +13,16 @@ from models.trust.learning import GAMMA, Trust
 from models.trust.usual_plans import fit_usual_plans, plans_by_hour
 from tests.support.influence import CHAIN
 from tests.support.needs import PUBLIC_DATA
-from tests.support.replay import CROWDS, ENTRY, judged, made_up_days, real_days, scored, trials
+from tests.support.replay import (
+    CROWDS,
+    ENTRY,
+    judged,
+    made_up_days,
+    real_days,
+    scored,
+    scripted_min,
+    trials,
+)
 
 
 @pytest.fixture(params=["made-up", "real"])
@@ -44,6 +53,12 @@ def test_at_the_start_no_crowd_harms_the_forecast(days, kind):
         outcome = judged(trials(rng, days, responses, kind, they_move=False), Earned())
         assert outcome.ratio <= 1.03
         assert outcome.coverage >= 0.7
+
+
+def test_at_the_start_a_script_moves_no_slot_far(days):
+    rng = np.random.default_rng(1)
+    honest = trials(rng, days, 300, "fair", they_move=False)
+    assert 1 < max(scripted_min(rng, each, Earned()) for each in honest) <= 10
 
 
 def test_stated_trust_does_harm_where_they_only_talk(days):
