@@ -156,13 +156,6 @@ def _as_forecast(run: Run, *warnings: Message) -> Forecast:
     blended = np.interp(
         grid.slots.edges_min, grid.times_min, running_total(departures.planned.sum(axis=0))
     )
-    warnings += tuple(
-        Message(
-            "The revised forecast includes an incident that leaves %(vph).0f vehicles/h.",
-            vph=drop.capacity_vph,
-        )
-        for drop in run.drops
-    )
     revised = queue.streams.sum(axis=0), queue.delay_min, queue.mainline_delay_min
     is_first = departures.joiners is departures.baseline
     return Forecast(

@@ -60,6 +60,7 @@ class Advised:
     options: list[Option]
     search: Search | None
     cutoff: Message | None
+    holiday_warning: Message | None
 
     @property
     def sentence(self) -> Message:
@@ -86,6 +87,8 @@ class Advised:
             return self.cutoff
         if not self.is_measured:
             return Message("This time of day was never measured, so there is no advice for it.")
+        if self.is_clear and self.holiday_warning:
+            return self.holiday_warning
         if self.is_clear:
             return Message("Your time is a good one: no queue is expected.")
         return Message("Your time is fine: no other would save enough to be worth the change.")

@@ -74,6 +74,7 @@ def advice_for(
         options=options,
         search=search,
         cutoff=cutoff_in(arrivals, timetable, own, now),
+        holiday_warning=forecast.never_measured,
     )
 
 

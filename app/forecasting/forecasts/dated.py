@@ -56,6 +56,10 @@ class DatedForecast:
         return self.result.day.parameters
 
     @property
+    def shows_the_experiment(self) -> bool:
+        return self.example and self.parameters == Parameters()
+
+    @property
     def drops(self) -> tuple[CapacityDrop, ...]:
         return self.result.day.drops
 
@@ -119,6 +123,10 @@ class DatedForecast:
 
     @property
     def warnings(self) -> list[Message]:
+        return [*self.model_warnings, *map(incident_warning, self.drops)]
+
+    @property
+    def model_warnings(self) -> list[Message]:
         """Where there are several bottlenecks, each says which it is about."""
         listed, found = self.corridor.bottlenecks, list(self.result.warnings)
         if len(listed) == 1:
@@ -183,6 +191,13 @@ class DatedForecast:
 
     def baseline_min(self, entry: str, exit: str | None = None) -> list[float]:
         return hundredths(self.result.trip(entry, exit).baseline_min)
+
+
+def incident_warning(drop: CapacityDrop) -> Message:
+    return Message(
+        "The revised forecast includes an incident that leaves %(vph).0f vehicles/h.",
+        vph=drop.capacity_vph,
+    )
 
 
 def hundredths(values: Series) -> list[float]:

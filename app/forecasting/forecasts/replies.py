@@ -3,14 +3,12 @@
 import datetime as dt
 
 from app.base.db.base import Document
-from app.forecasting.forecasts.dated import DatedForecast, hundredths, or_none
+from app.forecasting.forecasts.dated import DatedForecast, hundredths, incident_warning, or_none
 from app.forecasting.forecasts.live import TripNow
 from app.forecasting.forecasts.notices import notices_of
 from app.forecasting.forecasts.schemas import ForecastReply, NowReply, StandingQueue
 from models.forecast import Traffic, TripTimes
 from models.forecast.lengths import last_queue_km
-
-_INCIDENT = "The revised forecast includes an incident"
 
 
 def forecast_reply(
@@ -60,12 +58,10 @@ def forecast_document(
 def _warnings(
     forecast: DatedForecast, ends: tuple[str, str | None], now: dt.datetime | None
 ) -> list[str]:
-    """The engine warns of every incident that it was given. A reply tells those of its trip."""
-    others = [text for text in map(str, forecast.warnings) if _INCIDENT not in text]
-    return others + [
-        f"{_INCIDENT} that leaves {notice.drop.capacity_vph:.0f} vehicles/h. {notice.sentence(now)}"
-        for notice in notices_of(forecast, forecast.drops, ends, now)
-    ]
+    """Of the incidents, only those that concern the trip."""
+    notices = notices_of(forecast, forecast.drops, ends, now)
+    told = [f"{incident_warning(each.drop)} {each.sentence(now)}" for each in notices]
+    return [*map(str, forecast.model_warnings), *told]
 
 
 def _slots(
