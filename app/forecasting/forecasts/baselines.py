@@ -10,6 +10,7 @@ from app.base.fields import ClockTime, Date, Flow, Id, Post, Schema, clock_minut
 from app.forecasting.corridors.bottlenecks import MOST_BOTTLENECKS
 from app.forecasting.corridors.timetable import Timetable
 from models import forecast
+from models.detectors.days import DayKind
 from models.errors import InputError
 from models.forecast.baseline import stated_delay
 from models.history.outlook import RangeState
@@ -75,6 +76,14 @@ class FromHistory(Schema):
     )
     unmeasured: Annotated[list[bool], Field(max_length=MOST_SLOTS)] | None = Field(
         default=None, description="For each slot, whether it is only taken to be clear."
+    )
+    set: Id | None = Field(default=None, description="The stored set that it was made from.")
+    like: DayKind | None = Field(default=None, description="The kind of day that was asked for.")
+    picked: Annotated[list[Date], Field(max_length=400)] | None = Field(
+        default=None, description="The days that were asked for."
+    )
+    role: Annotated[str, Field(max_length=200)] | None = Field(
+        default=None, description="What the corridor's calendar made of the date."
     )
 
 

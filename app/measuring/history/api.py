@@ -71,8 +71,8 @@ def put_baseline_from_history(
     options: Annotated[PublishOptions, Query()],
 ) -> schemas.HistoryBaseline:
     """Learn a date's baseline and its 80 % ranges from like days, and publish it."""
-    survey, road = store.load_survey(context, set_id), road_named(context, corridor_id)
-    learnt = service.learn_baselines(survey, road, [date], options)
+    road = road_named(context, corridor_id)
+    learnt = service.learn_baselines(context, road, set_id, [date], options)
     ((forecast, _),) = publish(context, road.id, learnt.drafts, preview=options.preview)
     baseline = learnt.drafts[date]
     return schemas.HistoryBaseline(

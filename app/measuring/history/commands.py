@@ -130,8 +130,8 @@ def publish(
     options = HistoryOptions(like=like, days=[typed_date(d, "day") for d in day or ()], form=form)
     wanted = [typed_date(date, "dates") for date in dates]
     with command_context() as context:
-        survey, road = store.load_survey(context, set_id), road_named(context, corridor)
-        learnt = service.learn_baselines(survey, road, wanted, options)
+        road = road_named(context, corridor)
+        learnt = service.learn_baselines(context, road, set_id, wanted, options)
         publish_and_report(context, corridor, learnt.drafts, learnt.notes, preview=preview)
 
 

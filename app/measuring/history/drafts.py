@@ -1,5 +1,7 @@
 """A forecast from history, as a baseline to publish."""
 
+import datetime as dt
+import zlib
 from dataclasses import fields
 
 import numpy as np
@@ -16,18 +18,31 @@ from app.forecasting.forecasts.baselines import (
 )
 from app.forecasting.forecasts.basis import occasion_of
 from app.forecasting.forecasts.dated import hundredths, or_none
+from app.measuring.detectors.local_days import Calendar
 from app.measuring.history.schemas import HistoryOptions
 from models.forecast import ChainDay, ChainForecast, Demand, forecast_chain_day
 from models.history.demand import Demands
 from models.history.outlook import Outlook
+from models.history.roles import role_of
 from models.history.sharing import measured_times
 
 _MOST_VPH = 100_000
 _MOST_RANGES = 100
 
 
+def role_name(calendar: Calendar, date: dt.date) -> str:
+    """Differs whenever the calendar gives the date another part to play in a forecast."""
+    role = role_of(date, calendar.marks)
+    days = (role.follows_off, role.is_off, role.precedes_off)
+    words = ["-".join("off" if is_off else "work" for is_off in days), role.occasion.name.lower()]
+    if names := [*role.periods, *sorted(role.places)]:
+        # A checksum, since an operator's names may be many and long.
+        words.append(f"{zlib.crc32(repr(names).encode()):08x}")
+    return " ".join(words)
+
+
 def draft_baseline(
-    spec: CorridorSpec, outlook: Outlook, demands: Demands, options: HistoryOptions
+    spec: CorridorSpec, set_id: str, outlook: Outlook, demands: Demands, options: HistoryOptions
 ) -> BaselineSpec:
     chain, times, slots = spec.model, measured_times(outlook), outlook.day.slots
     day = ChainDay(slots, times)
@@ -50,6 +65,10 @@ def draft_baseline(
         same_holiday_dates=list(outlook.basis.same_holiday_dates) if occasion else None,
         range=outlook.basis.range,
         unmeasured=is_unmeasured.tolist() if is_unmeasured.any() else None,
+        set=set_id,
+        like=options.like,
+        picked=options.days or None,
+        role=role_name(Calendar.of(spec), outlook.day.date),
     )
     if options.form == "travel_times":
         entry = chain.entries[0]

@@ -45,17 +45,17 @@ def forecast_form(request: Request, context: Running, set_id: SetId) -> Response
 @router.post("/detectors/{set}/forecast")
 @as_job(Message("Forecasting from history"))
 def forecast(request: Request, context: Running, set_id: SetId, form: Fields) -> Response:
-    survey, action = store.load_survey(context, set_id), form.pop("action", "")
+    action = form.pop("action", "")
     try:
         road = road_named(context, form.get("corridor", ""))
         if action == "actuals":
-            service.store_measured(context, survey, road)
+            service.store_measured(context, store.load_survey(context, set_id), road)
             return see_other(f"/operator/corridors/{road.id}/scores?done=saved")
         picked = [
             typed_date(text, "days") for text in re.findall(r"[^\s,;、，]+", form.get("days", ""))
         ]
         options = options_from(HistoryOptions, form, days=picked)
-        learnt = service.learn_baselines(survey, road, _dates(form), options)
+        learnt = service.learn_baselines(context, road, set_id, _dates(form), options)
         if action != "publish":
             return preview_page(
                 request, context, road.id, learnt.drafts, learnt.notes, form, request.url.path

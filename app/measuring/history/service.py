@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.base.context import Context
+from app.base.problems import Problem
 from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.dated import or_none
@@ -15,6 +16,7 @@ from app.measuring.actuals.service import DatedActuals, store_actuals
 from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.local_days import Calendar
 from app.measuring.detectors.service import check_same_zone
+from app.measuring.detectors.store import load_survey
 from app.measuring.history.drafts import draft_baseline
 from app.measuring.history.notes import AS_DEMAND, publishing_notes
 from app.measuring.history.schemas import HistoryOptions
@@ -29,19 +31,42 @@ from models.history.road import RoadHistory
 
 @dataclass(frozen=True)
 class Learnt:
+    """`refusals` says why each date that has no draft has none."""
+
     drafts: dict[dt.date, BaselineSpec]
     notes: list[Message]
+    refusals: dict[dt.date, InputError | Problem]
 
 
 def learn_baselines(
-    survey: Survey, road: Road, dates: Sequence[dt.date], options: HistoryOptions
+    context: Context, road: Road, set_id: str, dates: Sequence[dt.date], options: HistoryOptions
 ) -> Learnt:
     """Each date is forecast from the readings before it, unless days are picked."""
-    calendar, history = Calendar.of(road.spec), road_history(survey, road)
-    outlooks = [_outlook(history, calendar.day(date), options) for date in sorted(set(dates))]
-    notes = list(publishing_notes(calendar, whole_way_km(road), outlooks))
-    drafts = drafts_of(survey, road, history, outlooks, options)
-    return Learnt(drafts, [AS_DEMAND, *notes] if options.form == "demand" else notes)
+    learnt = drafts_from_set(context, road, set_id, dates, options)
+    if learnt.refusals:
+        raise next(iter(learnt.refusals.values()))
+    return learnt
+
+
+def drafts_from_set(
+    context: Context, road: Road, set_id: str, dates: Sequence[dt.date], options: HistoryOptions
+) -> Learnt:
+    """Leaves out a date that cannot be forecast, which is all of them if the set does not fit."""
+    calendar, dates = Calendar.of(road.spec), sorted(set(dates))
+    try:
+        survey = load_survey(context, set_id)
+        history = road_history(survey, road)
+    except (InputError, Problem) as error:
+        return Learnt({}, [], dict.fromkeys(dates, error))
+    outlooks, refusals = [], dict[dt.date, InputError | Problem]()
+    for date in dates:
+        try:
+            outlooks.append(_outlook(history, calendar.day(date), options))
+        except InputError as error:
+            refusals[date] = error
+    notes = list(publishing_notes(calendar, whole_way_km(road), outlooks)) if outlooks else []
+    drafts = drafts_of(survey, road, set_id, history, outlooks, options)
+    return Learnt(drafts, [AS_DEMAND, *notes] if options.form == "demand" else notes, refusals)
 
 
 def road_history(survey: Survey, road: Road) -> RoadHistory:
@@ -53,12 +78,16 @@ def road_history(survey: Survey, road: Road) -> RoadHistory:
 def drafts_of(
     survey: Survey,
     road: Road,
+    set_id: str,
     history: RoadHistory,
     outlooks: Sequence[Outlook],
     options: HistoryOptions,
 ) -> dict[dt.date, BaselineSpec]:
     demands = Demands(survey.quality.usable, history.days, road.model)
-    return {each.day.date: draft_baseline(road.spec, each, demands, options) for each in outlooks}
+    return {
+        each.day.date: draft_baseline(road.spec, set_id, each, demands, options)
+        for each in outlooks
+    }
 
 
 def store_measured(context: Context, survey: Survey, road: Road) -> list[StoredActuals]:

@@ -42,7 +42,7 @@ def study(
     context.report(Message("Forecasting the coming dates…"))
     outlooks = {date: history.outlook(calendar.day(date), yesterday) for date in dates}
     drafts = drafts_of(
-        survey, road, history, list(filter(None, outlooks.values())), HistoryOptions()
+        survey, road, set_id, history, list(filter(None, outlooks.values())), HistoryOptions()
     )
     notes = []
     if lacking := [date for date, outlook in outlooks.items() if outlook is None]:

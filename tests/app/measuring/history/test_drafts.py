@@ -1,0 +1,25 @@
+import datetime as dt
+
+from app.forecasting.corridors.service import road_named
+from app.measuring.detectors.local_days import Calendar
+from app.measuring.history.drafts import role_name
+from app.measuring.history.schemas import HistoryOptions
+from app.measuring.history.service import drafts_from_set
+from tests.app.measuring.history.test_api import ROAD, calibrated
+
+FIRST, MONDAY = dt.date(2025, 6, 2), dt.date(2025, 6, 16)
+
+
+def test_a_draft_says_what_it_rests_on_and_a_date_without_one_is_left_out(sqlite_site):
+    context = calibrated(sqlite_site).context
+    road, options = road_named(context, "road"), HistoryOptions(like="weekday")
+    learnt = drafts_from_set(context, road, "sim", [FIRST, MONDAY], options)
+    assert (list(learnt.drafts), list(learnt.refusals)) == ([MONDAY], [FIRST])
+    made = learnt.drafts[MONDAY].history
+    assert (made.set, made.like, made.picked) == ("sim", "weekday", None)
+    assert made.role == role_name(Calendar.of(road.spec), MONDAY) == "off-work-work ordinary"
+    assert not drafts_from_set(context, road, "gone", [MONDAY], options).drafts
+
+    off = {"first": str(MONDAY), "last": str(MONDAY), "name": "Fair", "kind": "days_off"}
+    sqlite_site.operator.put(ROAD, json=sqlite_site.anyone.get(ROAD).json() | {"calendar": [off]})
+    assert role_name(Calendar.of(road_named(context, "road").spec), MONDAY) != made.role
