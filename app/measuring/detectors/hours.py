@@ -1,6 +1,6 @@
 """Readings that came in batches, kept at their own stamps in a row for each hour."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -26,9 +26,18 @@ def unpacked(rows: Iterable[bytes]) -> Records:
     return np.frombuffer(b"".join(rows), RECORD)
 
 
-def records_of(session: Session, set_id: str, since_min: int = 0) -> Records:
-    query = select(HourRow.records).filter_by(set_id=set_id).where(HourRow.hour >= since_min // 60)
-    return unpacked(session.scalars(query.order_by(HourRow.hour)))
+def records_of(session: Session, row: SetRow, first_min: int, last_min: int) -> Records:
+    """Of the intervals that start in the span. One may end in the hour after."""
+    is_wanted = HourRow.hour.between(first_min // 60, last_min // 60 + 1)
+    query = select(HourRow.records).filter_by(set_id=row.id).where(is_wanted)
+    records = unpacked(session.scalars(query.order_by(HourRow.hour)))
+    kept: Records = records[in_span(row, records, first_min, last_min)]
+    return kept
+
+
+def in_span(row: SetRow, records: Records, first_min: int, last_min: int) -> Mask:
+    starts_min = _starts_min(row, records)
+    return (first_min <= starts_min) & (starts_min <= last_min)
 
 
 def merged(old: Records, new: Records) -> Records:
@@ -55,7 +64,7 @@ def laid_over(stored: Readings, row: SetRow, records: Records) -> Readings:
 
 def count_added(row: SetRow, records: Records, stored: Readings) -> int:
     records = measured(records)
-    records = records[~_covered(row, records, stored)]
+    records = records[~covered(row, records, stored)]
     return len(set(zip(_starts_min(row, records).tolist(), records["km"].tolist(), strict=True)))
 
 
@@ -64,25 +73,47 @@ def count_again(session: Session, row: SetRow, stored: Readings) -> None:
         hour.added = count_added(row, unpacked([hour.records]), stored)
 
 
-def give_way(session: Session, row: SetRow, imported: Readings, stored: Readings) -> bool:
-    """Drop the records that an import replaces. Returns whether there were any."""
-    first, last = (imported.starts_min[[0, -1]] // 60).tolist()
-    query = select(HourRow).filter_by(set_id=row.id).where(HourRow.hour.between(first, last + 1))
-    has_dropped = False
-    for hour in session.scalars(query).all():
+def revise(
+    session: Session,
+    row: SetRow,
+    number: int,
+    stored: Readings,
+    drops: Callable[[Records], Mask] | None = None,
+) -> None:
+    """After a block has become `stored`: drop some of its records, and count the rest again."""
+    first_min, last_min = blocks.span_of(number)
+    is_wanted = HourRow.hour.between(first_min // 60, last_min // 60 + 1)
+    for hour in session.scalars(select(HourRow).filter_by(set_id=row.id).where(is_wanted)).all():
         records = unpacked([hour.records])
-        if (covered := _covered(row, records, imported)).any():
-            has_dropped, hour.records = True, records[~covered].tobytes()
-            hour.added = count_added(row, records[~covered], stored)
-    return has_dropped
+        if not (is_own := in_span(row, records, first_min, last_min)).any():
+            continue
+        if drops:
+            records = records[~(is_own & drops(records))]
+        hour.records, hour.added = records.tobytes(), count_added(row, records, stored)
+        if not len(records):
+            session.delete(hour)
 
 
-def posts_of(session: Session, row: SetRow) -> Series:
-    """Every station that the set has had a reading from."""
+def sum_up(session: Session, row: SetRow) -> None:
+    """Describe the set again after its blocks have changed, or records have left its hours."""
+    blocks.sum_up(session, row)
+    if not (arrivals := session.get(ArrivalRow, row.id)):
+        return
+    posts, minutes = set[float](), list[int]()
+    query = select(HourRow.records).filter_by(set_id=row.id).execution_options(yield_per=24)
+    for data in session.scalars(query):
+        posts.update(np.unique((records := unpacked([data]))["km"]).tolist())
+        if len(own := measured(records)["minute"]):
+            minutes += int(own.min()), int(own.max())
+    arrivals.posts = {"km": sorted(posts)}
+    arrivals.first_min, arrivals.last_min = min(minutes, default=None), max(minutes, default=None)
+
+
+def posts_of(session: Session, row: SetRow, *, recent: bool = False) -> Series:
+    """Every station that the set has had, or only those of its last two blocks and its hours."""
     arrivals = session.get(ArrivalRow, row.id)
-    return np.union1d(
-        blocks.whole_summary(session, row)["km"], arrivals.posts["km"] if arrivals else []
-    )
+    stored = row.summary["recent_km" if recent else "km"]
+    return np.union1d(stored, arrivals.posts["km"] if arrivals else [])
 
 
 def measured(records: Records) -> Records:
@@ -100,12 +131,10 @@ def _starts_min(row: SetRow, records: Records) -> Indices:
     return np.asarray(minutes - (minutes - phase_min) % step_min)
 
 
-def _covered(row: SetRow, records: Records, readings: Readings) -> Mask:
+def covered(row: SetRow, records: Records, readings: Readings) -> Mask:
+    """Which records are of a station and interval that `readings` has."""
     starts_min, km = _starts_min(row, records), records["km"]
-    covered = np.isin(starts_min, readings.starts_min) & np.isin(km, readings.km)
-    cell = (
-        np.searchsorted(readings.starts_min, starts_min[covered]),
-        np.searchsorted(readings.km, km[covered]),
-    )
-    covered[covered] = np.isfinite(readings.flow_vph[cell]) | np.isfinite(readings.speed_kmh[cell])
-    return covered
+    found = np.isin(starts_min, readings.starts_min) & np.isin(km, readings.km)
+    cell = readings.starts_min.searchsorted(starts_min[found]), readings.km.searchsorted(km[found])
+    found[found] = np.isfinite(readings.flow_vph[cell]) | np.isfinite(readings.speed_kmh[cell])
+    return found

@@ -9,13 +9,11 @@ from sqlalchemy.orm import Session
 from app.base.context import Context
 from app.base.jobs import queue
 from app.measuring.detectors import blocks, hours
-from app.measuring.detectors.folding import FOLD, FOLD_EVERY
-from app.measuring.detectors.store import find_row, row_of
+from app.measuring.detectors.folding import FOLD, FOLD_EVERY, KEPT_FOR
+from app.measuring.detectors.store import changed, dates_of, find_row, row_of
 from app.measuring.detectors.tables import ArrivalRow, HourRow, SetRow
 from models.arrays import Indices, Series
-from models.detectors.readings import Readings, check_size, combined
-
-_NO_END_MIN = 2**31 - 1
+from models.detectors.readings import Readings, check_size
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,21 +48,25 @@ def store_batch(context: Context, session: Session, row: SetRow, batch: Batch) -
 
     The set's row must be locked.
     """
-    row.summary = blocks.whole_summary(session, row)
     records = _records(batch)
     arrivals = _note_arrival(context, session, row, records, batch.interval_s)
-    has_changed = False
+    has_changed, altered_min = False, list[int]()
+    past_min = (context.now() - KEPT_FOR).timestamp() / 60
     records = records[records["minute"].argsort(kind="stable")]
     numbers, firsts = np.unique(records["minute"] // 60, return_index=True)
     for number, own in zip(numbers.tolist(), np.split(records, firsts[1:]), strict=True):
         hour = session.get(HourRow, (row.id, number))
         hour = hour or HourRow(set_id=row.id, hour=number, records=b"")
-        merged = hours.merged(hours.unpacked([hour.records]), own)
+        merged = hours.merged(old := hours.unpacked([hour.records]), own)
         if merged.tobytes() != hour.records:
             stored = blocks.between(session, row, 60 * number - 59, 60 * number + 59)
             hour.records, hour.added = merged.tobytes(), hours.count_added(row, merged, stored)
             has_changed, hour.changed_at = True, context.now()
             session.add(hour)
+            if own["minute"][0] < past_min and _differ(stored, row, old, merged):
+                altered_min += own["minute"][[0, -1]].tolist()
+    if altered_min:
+        changed(context, session, row, *dates_of(row, altered_min[0], altered_min[-1]))
     if has_changed:
         arrivals.revision += 1
         queue.ask(context, session, FOLD, row.id, context.now() + FOLD_EVERY)
@@ -72,29 +74,34 @@ def store_batch(context: Context, session: Session, row: SetRow, batch: Batch) -
 
 
 def recent_readings(
-    session: Session, set_id: str, since_min: int, until_min: int = _NO_END_MIN
+    session: Session, set_id: str, since_min: int, until_min: int = blocks.NO_END_MIN
 ) -> Readings | None:
     """The intervals that start from `since_min` and before `until_min`, batches and imports alike.
 
-    Every station of the set has a column. None if there is no such set or no such reading.
+    Every station still in use has a column. None if there is no such set or no such reading.
     """
     if not (row := find_row(session, set_id)):
         return None
     stored = blocks.between(session, row, since_min, until_min - 1)
-    stored = combined([blocks.nothing(row, hours.posts_of(session, row)), stored])
-    found = hours.laid_over(stored, row, hours.records_of(session, set_id, since_min))
-    found = found.during((since_min <= found.starts_min) & (found.starts_min < until_min))
+    posts = np.union1d(stored.km, hours.posts_of(session, row, recent=True))
+    found = hours.laid_over(stored, row, hours.records_of(session, row, since_min, until_min - 1))
+    found = blocks.on_grid(found, found.starts_min, posts)
     return found if len(found.starts_min) else None
 
 
 def freshness(session: Session, set_id: str) -> Freshness:
     if not (row := find_row(session, set_id)):
         return Freshness(None, None)
-    arrivals, summary = session.get(ArrivalRow, set_id), blocks.whole_summary(session, row)
+    arrivals, summary = session.get(ArrivalRow, set_id), row.summary
     ends = [arrivals.measured_until] if arrivals and arrivals.measured_until else []
     if summary["last_min"]:
         ends.append(_moment(60 * (summary["last_min"] + summary["interval_min"])))
     return Freshness(max(ends, default=None), arrivals.arrived_at if arrivals else None)
+
+
+def _differ(stored: Readings, row: SetRow, old: hours.Records, new: hours.Records) -> bool:
+    """A batch that is sent again after it was folded alters nothing."""
+    return len({blocks.digest(hours.laid_over(stored, row, each)) for each in (old, new)}) > 1
 
 
 def _records(batch: Batch) -> hours.Records:
@@ -110,11 +117,12 @@ def _records(batch: Batch) -> hours.Records:
 def _note_arrival(
     context: Context, session: Session, row: SetRow, records: hours.Records, interval_s: int
 ) -> ArrivalRow:
-    posts = np.union1d(hours.posts_of(session, row), records["km"])
-    check_size(1, len(posts))
     arrivals = session.get(ArrivalRow, row.id) or ArrivalRow(
-        set_id=row.id, started_at=context.now(), revision=0
+        set_id=row.id, started_at=context.now(), revision=0, posts={"km": []}
     )
+    posts = np.union1d(arrivals.posts["km"], records["km"])
+    if len(posts) > len(arrivals.posts["km"]):
+        check_size(1, len(np.union1d(posts, hours.posts_of(session, row, recent=True))))
     arrivals.posts, arrivals.arrived_at = {"km": posts.tolist()}, context.now()
     session.add(arrivals)
     if len(measured := hours.measured(records)):

@@ -4,18 +4,12 @@ from sqlalchemy.orm import Session
 
 from app.base.access import audit
 from app.base.context import Context
-from app.base.db.base import insert_if_absent
-from app.base.fields import check_id
 from app.forecasting.corridors.service import new_stamp
 from app.measuring.detectors import blocks, hours
 from app.measuring.detectors.formats.placing import step_min_for
-from app.measuring.detectors.store import check_fits, check_zone, row_of
+from app.measuring.detectors.store import check_fits, open_row
 from app.measuring.detectors.tables import SetRow
 from models.errors import Message
-
-_EMPTY = {"stations": 0, "readings": 0, "km": [], "is_imported": False} | dict.fromkeys(
-    ["first_date", "last_date", "last_min", "direction"]
-)
 
 
 def save_set(context: Context, set_id: str, timezone: str, interval_min: int) -> None:
@@ -27,10 +21,7 @@ def define_set(
     context: Context, session: Session, set_id: str, timezone: str, interval_s: int
 ) -> SetRow:
     """`interval_s` is that of the feed's readings. A set with a history keeps its own beside it."""
-    values = {"timezone": timezone, "stamp": new_stamp(), "summary": _EMPTY}
-    insert_if_absent(session, SetRow, id=check_id(set_id, "set"), **values)
-    row = row_of(session, set_id, lock=True)
-    check_zone(timezone, row.timezone)
+    row = open_row(session, set_id, timezone)
     step_min = row.summary["interval_min"] if row.summary["readings"] else step_min_for(interval_s)
     check_fits(interval_s, step_min, "interval_min")
     summary = row.summary | {"interval_min": step_min, "feed_interval_s": interval_s}

@@ -1,8 +1,9 @@
 """Sets of readings in the database. A worker keeps the last few that it has unpacked."""
 
+import datetime as dt
 import re
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 from cachetools import LRUCache
 from sqlalchemy import delete, func, select
@@ -16,11 +17,11 @@ from app.base.files.directions import are_opposite
 from app.base.jobs.tables import JobRow
 from app.base.problems import Problem
 from app.forecasting.corridors.service import new_stamp
-from app.measuring.detectors import blocks, hours
+from app.measuring.detectors import blocks, hours, import_log, spans
 from app.measuring.detectors.analysis import Survey
-from app.measuring.detectors.formats.mixing import check_one_road
-from app.measuring.detectors.formats.summary import replacing_notes
+from app.measuring.detectors.formats.summary import loss_notes
 from app.measuring.detectors.local_days import Calendar
+from app.measuring.detectors.merging import merge
 from app.measuring.detectors.schemas import DetectorSet
 from app.measuring.detectors.tables import (
     JOBS_OF_A_SET,
@@ -28,12 +29,14 @@ from app.measuring.detectors.tables import (
     BlockRow,
     HourRow,
     ImportRow,
+    PastImportRow,
     SetRow,
 )
 from models.detectors.readings import Readings, combined
 from models.errors import InputError, Message
 
-_TRIES = 3
+_EMPTY = {"stations": 0, "readings": 0, "km": [], "recent_km": [], "is_imported": False}
+_EMPTY |= dict.fromkeys(["first_date", "last_date", "last_min", "direction"])
 _unpacked: LRUCache[tuple[str, int], Survey] = LRUCache(2)
 _unpacked_lock = threading.Lock()
 
@@ -67,10 +70,58 @@ def row_of(session: Session, set_id: str, *, lock: bool = False) -> SetRow:
     raise no_set(set_id)
 
 
+def open_row(session: Session, set_id: str, timezone: str) -> SetRow:
+    """Locked, and created if need be. The caller gives a new set its interval."""
+    values = {"timezone": timezone, "stamp": new_stamp(), "summary": _EMPTY}
+    insert_if_absent(session, SetRow, id=check_id(set_id, "set"), **values)
+    row = row_of(session, set_id, lock=True)
+    check_zone(timezone, row.timezone)
+    return row
+
+
 def no_set(set_id: str) -> Problem:
     return Problem(
         "There is no detector set “%(name)s”.", status=404, field="set", name=set_id[:64]
     )
+
+
+def changed(
+    context: Context,
+    session: Session,
+    row: SetRow,
+    first_date: dt.date,
+    last_date: dt.date,
+) -> None:
+    """Every change to a set's stored past passes through here, in its own transaction.
+
+    The dates are local, and both count. A set that is being deleted still has its row.
+    """
+    row.stamp = new_stamp()
+
+
+def dates_of(row: SetRow, first_min: int, last_min: int) -> tuple[dt.date, dt.date]:
+    calendar = Calendar(row.timezone)
+    return calendar.moment(first_min).date(), calendar.moment(last_min).date()
+
+
+def load_readings(session: Session, set_id: str, first_min: int, last_min: int) -> Readings:
+    """The intervals that start from `first_min` to `last_min`, imports and batches alike.
+
+    Only intervals and stations with a reading in that span are there, so it may be empty.
+    """
+    row = row_of(session, set_id)
+    parts = spans.by_block(session, row, first_min, last_min)
+    return blocks.joined(row, [blocks.trimmed(part) for part in parts])
+
+
+def block_versions(session: Session, set_id: str) -> dict[int, str]:
+    """For each block with readings, a text that changes with them, and not when they are folded.
+
+    `blocks.span_of` gives a block's minutes.
+    """
+    row = row_of(session, set_id)
+    step_min = row.summary["interval_min"]
+    return {n: f"{step_min}-{digest:016x}" for n, digest in spans.digests(session, row).items()}
 
 
 def load_survey(context: Context, set_id: str) -> Survey:
@@ -80,10 +131,8 @@ def load_survey(context: Context, set_id: str) -> Survey:
         with _unpacked_lock:
             survey = _unpacked.get(version)
         if survey is None:
-            stored = blocks.unpacked(row, blocks.stored(session, set_id))
-            survey = Survey(
-                hours.laid_over(stored, row, hours.records_of(session, set_id)), row.timezone
-            )
+            whole = blocks.joined(row, list(spans.by_block(session, row, 0, blocks.NO_END_MIN)))
+            survey = Survey(whole, row.timezone)
     if not len(survey.readings.starts_min):
         raise Problem(
             "The detector set “%(name)s” has no readings yet. Import a file, or connect a feed.",
@@ -118,31 +167,54 @@ def add_readings(
     new: Readings,
     notes: list[Message] | None = None,
     heading: str = "",
+    files: Sequence[str] = (),
+    prepare: Callable[[Session, SetRow], None] | None = None,
 ) -> bool:
     """New readings replace those of the same station and time, and `notes` are told of that.
 
     Returns whether any changed. The set remembers `heading`, and refuses the opposite one.
+    `prepare` runs first in the same transaction, and is undone with the import.
     """
-    for _ in range(_TRIES):
-        with context.database.read() as session:
-            old, stored = find_row(session, set_id), blocks.stored(session, set_id)
-            parts = [blocks.unpacked(old, stored), new] if old else [new]
-        held = old.summary.get("heading", "") if old else ""
-        if are_opposite(held, heading):
-            raise InputError(
-                "This set is of the direction “%(held)s”, and these files or their names say "
-                "“%(new)s”. Put them in another set.",
-                field="file",
-                held=held,
-                new=heading,
-            )
-        if (
-            changed := _try_to_add(context, set_id, timezone, parts, old, stored, held or heading)
-        ) is not None:
-            if notes is not None:
-                notes += replacing_notes(parts)
-            return changed
-    raise Problem("The set was changed meanwhile. Please import again.", status=409)
+    with context.database.write() as session:
+        row = open_row(session, set_id, timezone)
+        settings = import_log.settings_of(session, row)
+        if prepare:
+            prepare(session, row)
+        _admit(row, new, heading)
+        steps_min = {new.step_min, row.summary["interval_min"]}
+        if len(steps_min) > 1:
+            new = combined([blocks.nothing(row), new])
+        entry = PastImportRow(
+            id=new_stamp(), set_id=set_id, number=0, at=context.now(), summary={}, settings={}
+        )
+        session.add(entry)
+        session.flush()
+        replaced, changed_min = 0, list[int]()
+        for part in merge(session, row, new):
+            marks = import_log.marks_of(part.after)
+            import_log.keep(session, entry.id, part.number, part.before, marks)
+            replaced += part.replaced
+            changed_min += part.after.starts_min[[0, -1]].tolist() * part.has_changed
+        if notes is not None:
+            notes += loss_notes(steps_min, replaced)
+        if not changed_min:
+            session.delete(entry)
+            return False
+        hours.sum_up(session, row)
+        first_date, last_date = dates_of(row, *new.starts_min[[0, -1]].tolist())
+        entry.settings = {"before": settings, "after": import_log.settings_of(session, row)}
+        entry.summary = {
+            "files": list(files),
+            "readings": int(new.present.sum()),
+            "replaced": replaced,
+            "first_date": first_date.isoformat(),
+            "last_date": last_date.isoformat(),
+        }
+        import_log.make_latest(session, entry)
+        changed(context, session, row, *dates_of(row, changed_min[0], changed_min[-1]))
+        done = Message("Imported readings into the detector set “%(name)s”.", name=set_id)
+        audit.log(context, session, "detectors.imported", None, done)
+    return True
 
 
 def check_fits(interval_s: int, step_min: int, field: str) -> None:
@@ -159,6 +231,11 @@ def delete_set(context: Context, set_id: str) -> None:
     """The corridors, baselines and actuals that were made from it stay."""
     with context.database.write() as session:
         row = row_of(session, set_id, lock=True)
+        known, today = (
+            _described(session, row),
+            Calendar(row.timezone).moment(context.now().timestamp() / 60).date(),
+        )
+        changed(context, session, row, known.first_date or today, known.last_date or today)
         for table in (BlockRow, ImportRow):
             session.execute(delete(table).filter_by(set_id=set_id))
         jobs = delete(JobRow).filter_by(subject=set_id).where(JobRow.kind.in_(JOBS_OF_A_SET))
@@ -169,36 +246,26 @@ def delete_set(context: Context, set_id: str) -> None:
         audit.log(context, session, "detectors.deleted", None, summary)
 
 
-def _try_to_add(
-    context: Context,
-    set_id: str,
-    timezone: str,
-    parts: Sequence[Readings],
-    old: SetRow | None,
-    stored: Mapping[int, bytes],
-    heading: str,
-) -> bool | None:
-    """The merging is done before the write lock is taken. None if the blocks changed meanwhile."""
-    new = parts[-1]
-    check_fits(60 * new.step_min, parts[0].step_min, "file")
-    readings, stamp = combined(parts), old.stamp if old else new_stamp()
-    check_one_road(readings, {set_id: parts[0].km})
-    changed = {n: data for n, data in blocks.packed(readings).items() if data != stored.get(n)}
-    summary = blocks.summary_of(readings, timezone) | {"is_imported": True, "heading": heading}
-    with context.database.write() as session:
-        if not old:
-            insert_if_absent(session, SetRow, id=set_id, stamp=stamp, timezone=timezone, summary={})
-        row = find_row(session, set_id, lock=True)
-        if row is None or row.stamp != stamp:
-            return None
-        row.summary = row.summary | summary
-        imported = combined([blocks.nothing(row), new])
-        if not (hours.give_way(session, row, imported, readings) or changed):
-            return False
-        blocks.rewrite(session, row, changed)
-        done = Message("Imported readings into the detector set “%(name)s”.", name=set_id)
-        audit.log(context, session, "detectors.imported", None, done)
-    return True
+def _admit(row: SetRow, new: Readings, heading: str) -> None:
+    """A set with neither readings nor a feed takes on the interval of the files."""
+    held = row.summary.get("heading", "")
+    if are_opposite(held, heading):
+        raise InputError(
+            "This set is of the direction “%(held)s”, and these files or their names say "
+            "“%(new)s”. Put them in another set.",
+            field="file",
+            held=held,
+            new=heading,
+        )
+    is_settled = row.summary["readings"] or "feed_interval_s" in row.summary
+    step_min = row.summary["interval_min"] if is_settled else new.step_min
+    check_fits(60 * new.step_min, step_min, "file")
+    row.summary = row.summary | {
+        "interval_min": step_min,
+        "direction": row.summary["direction"] or new.stated_direction,
+        "heading": held or heading,
+        "is_imported": True,
+    }
 
 
 def _described(session: Session, row: SetRow) -> DetectorSet:

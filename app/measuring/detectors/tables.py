@@ -26,13 +26,14 @@ class SetRow(Base):
 
 
 class BlockRow(Base):
-    """Four weeks of a set's readings, as NumPy arrays. An import rewrites only what it changes."""
+    """Four weeks of a set's readings, as NumPy arrays, with a summary that spares reading them."""
 
     __tablename__ = "detector_blocks"
 
     set_id: Mapped[str] = mapped_column(ForeignKey("detector_sets.id"), primary_key=True)
     number: Mapped[int] = mapped_column(primary_key=True)
     arrays: Mapped[bytes] = mapped_column(LargeBinary)
+    summary: Mapped[Document] = mapped_column(server_default="{}")
 
 
 class HourRow(Base):
@@ -51,7 +52,10 @@ class HourRow(Base):
 
 
 class ArrivalRow(Base):
-    """What a set's batches come to. `revision` counts those that changed anything."""
+    """What a set's batches come to. `revision` counts those that changed anything.
+
+    `posts` are those of the hours that are not yet folded.
+    """
 
     __tablename__ = "detector_arrivals"
 
@@ -89,3 +93,29 @@ class ImportRow(Base):
     rows: Mapped[int]
     outcome: Mapped[Document]
     seen_at: Mapped[dt.datetime]
+
+
+class PastImportRow(Base):
+    """An import that changed a set. `settings` has the set's own before it and after it."""
+
+    __tablename__ = "detector_past_imports"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    set_id: Mapped[str] = mapped_column(ForeignKey("detector_sets.id", ondelete="CASCADE"))
+    number: Mapped[int]
+    at: Mapped[dt.datetime]
+    undone_at: Mapped[dt.datetime | None]
+    summary: Mapped[Document]
+    settings: Mapped[Document]
+
+
+class ReplacedRow(Base):
+    """What an import replaced in one block."""
+
+    __tablename__ = "detector_replaced"
+
+    import_id: Mapped[str] = mapped_column(
+        ForeignKey("detector_past_imports.id", ondelete="CASCADE"), primary_key=True
+    )
+    number: Mapped[int] = mapped_column(primary_key=True)
+    arrays: Mapped[bytes] = mapped_column(LargeBinary)

@@ -46,17 +46,21 @@ def time_notes(files: Sequence[Rows], timezone: str | None) -> Iterator[Message]
 
 def replacing_notes(parts: Sequence[Readings]) -> Iterator[Message]:
     """What is lost when each of these is laid over those before it."""
-    if len({part.step_min for part in parts}) > 1:
-        step_min = max(part.step_min for part in parts)
-        yield Message("Shorter intervals were pooled into %(minutes)s min.", minutes=step_min)
-    count = sum(_replaced(old, new) for n, new in enumerate(parts) for old in parts[:n])
-    if count:
+    count = sum(count_replaced(old, new) for n, new in enumerate(parts) for old in parts[:n])
+    return loss_notes({part.step_min for part in parts}, count)
+
+
+def loss_notes(steps_min: set[int], replaced: int) -> Iterator[Message]:
+    if len(steps_min) > 1:
+        yield Message("Shorter intervals were pooled into %(minutes)s min.", minutes=max(steps_min))
+    if replaced:
         yield Message(
-            "Earlier readings of the same station and time were replaced: %(count)s.", count=count
+            "Earlier readings of the same station and time were replaced: %(count)s.",
+            count=replaced,
         )
 
 
-def _replaced(old: Readings, new: Readings) -> int:
+def count_replaced(old: Readings, new: Readings) -> int:
     rows = np.intersect1d(old.starts_min, new.starts_min, return_indices=True)[1:]
     posts = np.intersect1d(old.km, new.km, return_indices=True)[1:]
     before, after = (np.ix_(*each) for each in zip(rows, posts, strict=True))

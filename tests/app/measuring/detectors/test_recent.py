@@ -6,13 +6,11 @@ from sqlalchemy import func, select
 
 from app.base.jobs.tables import JobRow
 from app.measuring.detectors import store
-from app.measuring.detectors.recent import Batch, add_batch, freshness, recent_readings
+from app.measuring.detectors.recent import freshness, recent_readings
 from app.measuring.detectors.sets import save_set
-from app.measuring.detectors.tables import HourRow, SetRow
-from models.detectors.readings import Readings
+from app.measuring.detectors.tables import HourRow
+from tests.support.sets import NOW_MIN, add, imported
 from tests.support.site import START
-
-NOW_MIN = int(START.timestamp()) // 60
 
 
 @pytest.fixture
@@ -21,24 +19,9 @@ def context(site):
     return site.context
 
 
-def add(context, *readings):
-    """Each is minutes from now, km, flow and speed."""
-    minutes, km, flow, speed = np.array(readings, dtype=float).T
-    return add_batch(
-        context, "road", Batch(60 * (NOW_MIN + minutes.astype(int)), km, flow, speed, 60)
-    )
-
-
 def recent(context, since=-1440):
     with context.database.read() as session:
         return recent_readings(session, "road", NOW_MIN + since)
-
-
-def imported(context, minutes, km, speed):
-    shape = len(minutes), len(km)
-    values = np.full(shape, 1000.0), np.full(shape, float(speed))
-    readings = Readings(NOW_MIN + np.array(minutes), 5, np.array(km, dtype=float), *values)
-    return store.add_readings(context, "road", "Asia/Tokyo", readings)
 
 
 def count(context, table):
@@ -46,12 +29,12 @@ def count(context, table):
         return session.scalar(select(func.count()).select_from(table))
 
 
-def test_minutes_from_separate_batches_are_pooled_and_a_repeat_replaces(context):
+def test_minutes_from_separate_batches_are_pooled_and_a_repeat_replaces(site, context):
     assert recent(context) is None
-    add(context, (-3, 1, 600, 99))
-    add(context, (-5, 1, 1200, 100))
-    assert add(context, (-3, 1, 600, 25))
-    assert not add(context, (-3, 1, 600, 25))
+    add(site, (-3, 1, 600, 99))
+    add(site, (-5, 1, 1200, 100))
+    assert add(site, (-3, 1, 600, 25))
+    assert not add(site, (-3, 1, 600, 25))
     found = recent(context)
     assert found.starts_min.tolist() == [NOW_MIN - 5]
     # 1800 vehicles an hour over densities of 12 and 24.
@@ -61,37 +44,27 @@ def test_minutes_from_separate_batches_are_pooled_and_a_repeat_replaces(context)
     assert ((START - fresh.measured_until).seconds, fresh.arrived_at) == (120, START)
 
 
-def test_imports_and_batches_are_seen_together_and_the_later_holds(context):
-    imported(context, [-50_000, -15, -10], [1, 2, 3], 90)
-    add(context, (-10, 1, 500, 40), (-5, 2, 500, 30))
+def test_imports_and_batches_are_seen_together_and_the_later_holds(site, context):
+    imported(site, [-50_000, -15, -10], [1, 2, 3], 90)
+    add(site, (-10, 1, 500, 40), (-5, 2, 500, 30))
     expected = [[90, 90, 90], [40, 90, 90], [np.nan, 30, np.nan]]
     np.testing.assert_array_equal(recent(context).speed_kmh, expected)
     assert store.find_set(context, "road").readings == 10
-    assert imported(context, [-10], [1], 90)
+    assert imported(site, [-10], [1], 90)
     assert recent(context).speed_kmh[1, 0] == 90
     assert recent(context, -5).km.tolist() == [1, 2, 3]
     assert store.find_set(context, "road").readings == 10
 
 
-def test_a_set_of_the_first_release_takes_batches(context):
-    imported(context, [-10], [1, 2], 90)
-    with context.database.write() as session:
-        row = session.get(SetRow, "road")
-        row.summary = {k: v for k, v in row.summary.items() if k not in ("km", "last_min")}
-    assert recent(context).km.tolist() == [1, 2]
-    add(context, (-5, 2, 500, 30))
-    assert recent(context).present.tolist() == [[True, True], [False, True]]
-
-
-def test_batches_at_the_same_time_lose_nothing(context):
+def test_batches_at_the_same_time_lose_nothing(site, context):
     with ThreadPoolExecutor(6) as pool:
-        list(pool.map(lambda km: add(context, (-5, km, 600, 80)), range(24)))
+        list(pool.map(lambda km: add(site, (-5, km, 600, 80)), range(24)))
     assert recent(context).present.sum() == 24
 
 
 def test_folding_changes_no_reading_and_deleting_leaves_nothing(site, context):
-    imported(context, [-90_000], [1], 90)
-    add(context, *((m, km, 600 + km, 70 + m % 7) for m in (-50_000, -9, -8, -2) for km in (1, 2)))
+    imported(site, [-90_000], [1], 90)
+    add(site, *((m, km, 600 + km, 70 + m % 7) for m in (-50_000, -9, -8, -2) for km in (1, 2)))
     before, described = store.load_survey(context, "road").readings, store.find_set(context, "road")
     for hours_left in (1, 0):
         site.clock.advance(hours=25)
@@ -101,6 +74,6 @@ def test_folding_changes_no_reading_and_deleting_leaves_nothing(site, context):
             np.testing.assert_array_equal(after.speed_kmh, before.speed_kmh)
         assert store.find_set(context, "road") == described
     assert described.readings == before.present.sum() == 7
-    add(context, (0, 1, 600, 80))
+    add(site, (0, 1, 600, 80))
     store.delete_set(context, "road")
     assert count(context, HourRow) == count(context, JobRow) == 0
