@@ -15,7 +15,8 @@ from sqlalchemy import insert
 from app.base.context import Context
 from app.base.settings import Settings
 from app.console.example.service import EXAMPLE_ID, EXAMPLES, publish_direction
-from app.forecasting.corridors.service import touch
+from app.forecasting.changes.service import record_change
+from app.forecasting.changes.tables import Changed
 from app.forecasting.forecasts.baselines import FIG_3, BaselineSpec
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.service import get_forecast, published_dates
@@ -111,7 +112,7 @@ def _fill(url: str, responses: int) -> dt.date:
                 rows = [_row(dates, number, shown, context.now()) for number in numbers]
                 session.connection().execute(insert(ResponseRow), rows)
             Sums.corrections(session, road.id).store(session)
-            touch(session, road)
+            record_change(context, session, road, Changed.RESPONSES)
         if not context.database.is_sqlite:
             with context.database.engine.begin() as connection:
                 connection.exec_driver_sql("ANALYZE")

@@ -8,8 +8,10 @@ from app.base.access.tables import AuditRow
 from app.base.context import Context
 from app.base.settings import Settings
 from app.console.example.service import EXAMPLE_ID, EXAMPLES, Example, publish_direction
+from app.forecasting.changes.service import record_change
+from app.forecasting.changes.tables import Changed
 from app.forecasting.corridors.schemas import AS_IN_THE_PAPER, EXAMPLE_CORRIDOR
-from app.forecasting.corridors.service import all_roads, get_road, touch
+from app.forecasting.corridors.service import all_roads, get_road
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.baselines import FIG_3, BaselineSpec
 from app.forecasting.forecasts.tables import BaselineRow
@@ -45,7 +47,7 @@ def publish_fig_3(context):
     publish_direction(context, Example(EXAMPLE_CORRIDOR, lambda _: fig_3))
     with context.database.write() as session:
         session.get_one(CorridorRow, EXAMPLE_ID).parameters = AS_IN_THE_PAPER
-        touch(session, get_road(session, EXAMPLE_ID))
+        record_change(context, session, get_road(session, EXAMPLE_ID), Changed.PARAMETERS)
 
 
 def copy_fig_3(context):
@@ -60,7 +62,7 @@ def copy_fig_3(context):
     with context.database.write() as session:
         for table, rows in _fig_3_rows.items():
             session.execute(insert(table), rows)
-        touch(session, get_road(session, EXAMPLE_ID))
+        record_change(context, session, get_road(session, EXAMPLE_ID), Changed.PARAMETERS)
 
 
 def _keep_fig_3(context):

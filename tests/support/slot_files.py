@@ -17,7 +17,7 @@ _LONG_AFTER = dt.datetime(2030, 1, 1, tzinfo=dt.UTC)
 
 def road_of(corridor):
     spec = CorridorSpec(**corridor)
-    return Road(spec.id, spec, ParameterChoices(), "", dt.date.min, "[]", None, None, Earned())
+    return Road(spec.id, spec, ParameterChoices(), "", dt.date.min, None, None, Earned(), None)
 
 
 TOMEI_ROAD = road_of(tomei())

@@ -26,16 +26,23 @@ def ask(
     context: Context, session: Session, kind: JobKind, subject: str, at: dt.datetime | None = None
 ) -> None:
     """Make a job due now, or by `at`. One that is running runs once more."""
+    ask_by_name(context, session, kind.name, subject, at)
+
+
+def ask_by_name(
+    context: Context, session: Session, kind: str, subject: str = "", at: dt.datetime | None = None
+) -> None:
+    """For a kind of job that a higher layer defines."""
     at = at or context.now()
     _add(context, session, kind, subject, {}, at)
     is_later = or_(JobRow.due_at.is_(None), JobRow.due_at > at)
-    own = update(JobRow).filter_by(kind=kind.name, subject=subject)
+    own = update(JobRow).filter_by(kind=kind, subject=subject)
     session.execute(own.where(is_later).values(due_at=at))
 
 
 def keep_scheduled(context: Context, session: Session, kind: JobKind, subject: str = "") -> None:
     """Start a job that repeats, unless it has its schedule already."""
-    _add(context, session, kind, subject, {}, context.now())
+    _add(context, session, kind.name, subject, {}, context.now())
 
 
 def ask_with_files(
@@ -46,7 +53,7 @@ def ask_with_files(
         is_over = JobRow.lease.is_(None) & JobRow.due_at.is_(None)
         own = delete(JobRow).filter_by(kind=kind.name, subject=subject)
         session.execute(own.where(is_over))
-        job_id = _add(context, session, kind, subject, arguments, context.now())
+        job_id = _add(context, session, kind.name, subject, arguments, context.now())
         if (row := session.get(JobRow, job_id)) is None:
             return None
         if sum(map(len, files.values())) <= _PART_BYTES:
@@ -110,7 +117,7 @@ def file_of(context: Context, job_id: str, name: str) -> bytes:
 def _add(
     context: Context,
     session: Session,
-    kind: JobKind,
+    kind: str,
     subject: str,
     arguments: Document,
     due_at: dt.datetime,
@@ -120,7 +127,7 @@ def _add(
         session,
         JobRow,
         id=job_id,
-        kind=kind.name,
+        kind=kind,
         subject=subject,
         actor=context.actor if arguments else "system",
         arguments=arguments,

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Literal
@@ -16,13 +15,15 @@ from app.base.fields import Said
 from app.base.jobs.kinds import REQUEST, JobKind
 from app.console.jobs.service import all_jobs
 from app.console.moderation.holds import held_groups
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.road import ANY_ZONE, Road
 from app.forecasting.corridors.service import all_roads
+from app.forecasting.forecasts.large_moves import large_moves
 from app.forecasting.forecasts.live import quiet_after
-from app.forecasting.forecasts.service import forecasts_for, last_dates
-from app.forecasting.forecasts.tables import LargeMoveRow, LiveRow
+from app.forecasting.forecasts.service import last_dates
+from app.forecasting.forecasts.tables import LiveRow
 from app.forecasting.responses.tables import HoldRow
 from app.measuring.feeds.state import feed_states
+from app.measuring.live.renewing import outdated_dates
 from app.measuring.live.tables import FollowingRow
 from models.errors import Message
 
@@ -34,15 +35,13 @@ Kind = Literal[
     "slower_than_forecast",
     "held_answers",
     "large_move",
+    "out_of_date",
 ]
 
 _LEAST_DAYS_PUBLISHED = 3
 # A corridor whose last forecast is older than this is out of use, or between seasons.
 _FORGOTTEN_AFTER_DAYS = 7
 _FAR_SLOWER_SHARE, _FAR_SLOWER_MIN = 0.25, 5
-_MOST_MOVED_DATES = 200
-# A corridor's own date may be behind UTC's.
-_ANY_ZONE = dt.timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -61,6 +60,7 @@ def concerns(context: Context, kinds: Mapping[str, JobKind]) -> list[Concern]:
     with context.database.read() as session:
         roads = {road.id: road for road in all_roads(session)}
         found = [*_slow_roads(session, roads, now), *_feeds(session, now)]
+        found += _outdated(session, roads, now)
         found += [*_held_answers(session, roads, now), *_large_moves(session, roads, now)]
         ending = list(_running_out(session, roads, now))
     return [*found, *_failing_jobs(context, kinds), *ending]
@@ -87,7 +87,7 @@ def _slow_roads(session: Session, roads: Mapping[str, Road], now: dt.datetime) -
 def _held_answers(
     session: Session, roads: Mapping[str, Road], now: dt.datetime
 ) -> Iterator[Concern]:
-    for hold in held_groups(session, roads, HoldRow.date >= now.date() - _ANY_ZONE):
+    for hold in held_groups(session, roads, HoldRow.date >= now.date() - ANY_ZONE):
         road = roads[hold.corridor_id]
         if hold.date >= road.date_at(now):
             message = Message(
@@ -104,23 +104,28 @@ def _held_answers(
 def _large_moves(
     session: Session, roads: Mapping[str, Road], now: dt.datetime
 ) -> Iterator[Concern]:
-    marked = select(LargeMoveRow).where(LargeMoveRow.date >= now.date() - _ANY_ZONE)
-    dates = defaultdict(list)
-    soonest = marked.order_by(LargeMoveRow.date, LargeMoveRow.corridor_id).limit(_MOST_MOVED_DATES)
-    for row in session.scalars(soonest):
-        if row.date >= roads[row.corridor_id].date_at(now):
-            dates[row.corridor_id].append(row.date)
-    for corridor_id, own in dates.items():
-        for date, forecast in forecasts_for(session, roads[corridor_id], own).items():
-            if forecast.has_large_move:
-                message = Message(
-                    "%(name)s, %(date)s: responses have moved a slot by %(minutes)+.0f min.",
-                    name=roads[corridor_id].spec.name,
-                    date=date,
-                    minutes=forecast.largest_move_min,
-                )
-                page = f"/operator/corridors/{corridor_id}/dates/{date}"
-                yield Concern("large_move", f"{corridor_id}:{date}", message, page)
+    for road, forecast in large_moves(session, roads, now):
+        message = Message(
+            "%(name)s, %(date)s: responses have moved a slot by %(minutes)+.0f min.",
+            name=road.spec.name,
+            date=forecast.date,
+            minutes=forecast.largest_move_min,
+        )
+        page = f"/operator/corridors/{road.id}/dates/{forecast.date}"
+        yield Concern("large_move", f"{road.id}:{forecast.date}", message, page)
+
+
+def _outdated(session: Session, roads: Mapping[str, Road], now: dt.datetime) -> Iterator[Concern]:
+    for corridor_id, reasons in outdated_dates(session, roads, now).items():
+        first = min(reasons)
+        message = Message(
+            "%(name)s has dates that are out of date (%(count)s). %(date)s: %(reason)s",
+            name=roads[corridor_id].spec.name,
+            count=len(reasons),
+            date=first,
+            reason=reasons[first],
+        )
+        yield Concern("out_of_date", corridor_id, message, f"/operator/corridors/{corridor_id}")
 
 
 def _feeds(session: Session, now: dt.datetime) -> Iterator[Concern]:

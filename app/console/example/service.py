@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 from app.base.context import Context
 from app.base.db.base import Document
 from app.console.example import baselines
+from app.forecasting.changes.service import record_change
+from app.forecasting.changes.tables import Changed
 from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
-from app.forecasting.corridors.service import touch
 from app.forecasting.editing.service import add_if_absent
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.changes import lock_road
@@ -50,7 +51,9 @@ def publish_direction(context: Context, example: Example) -> None:
                 stored = session.get_one(BaselineRow, (road.id, date))
                 stored.parameters = example.parameters_of(date)
         # Fails, and so stores nothing, if the example's days no longer fit an edited corridor.
-        forecasts_for(session, touch(session, road), dates)
+        forecasts_for(
+            session, record_change(context, session, road, Changed.BASELINE, dates), dates
+        )
 
 
 def _coming_weekends(today: dt.date) -> list[dt.date]:

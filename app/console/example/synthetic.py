@@ -14,7 +14,7 @@ from app.base.problems import Problem
 from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.service import get_forecast, published_dates
-from app.forecasting.forecasts.trail import Revision, is_kept_in_trail
+from app.forecasting.forecasts.trail import is_kept_in_trail, store_points, trail_point
 from app.forecasting.responses.ledger import ledger_of
 from app.forecasting.responses.tables import SYNTHETIC, ResponseRow
 from app.forecasting.responses.trip import Trip
@@ -53,7 +53,7 @@ def add_synthetic_responses(
             if is_kept_in_trail(respondents) or row is rows[-1]:
                 ledger.settle()
                 forecast = get_forecast(session, ledger.road, date)
-                Revision.of(road, forecast, row.received_at).store(session)
+                store_points(session, [trail_point(road, forecast, row.received_at)])
         if rows:
             summary = Message(
                 "Added synthetic responses to %(date)s: %(count)s.", date=date, count=len(rows)

@@ -2,7 +2,9 @@
 
 from app.base.access import audit
 from app.base.context import Context
-from app.forecasting.corridors.service import all_roads, touch
+from app.forecasting.changes.service import record_change
+from app.forecasting.changes.tables import Changed
+from app.forecasting.corridors.service import all_roads
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.responses.sums import Sums
 from models.errors import Message
@@ -21,7 +23,7 @@ def rebuild_sums(context: Context) -> dict[str, int]:
         with changing(context, corridor_id) as (session, road):
             corrections = Sums.corrections(session, road.id)
             corrections.store(session)
-            touch(session, road)
+            record_change(context, session, road, Changed.RESPONSES)
             mended[road.id] = len(corrections)
             summary = Message("Rebuilt the counts (mended: %(count)s).", count=mended[road.id])
             audit.log(context, session, "counts.rebuilt", road.id, summary)

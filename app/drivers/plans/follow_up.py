@@ -9,7 +9,7 @@ from app.base.context import Context
 from app.drivers.advice.service import advice_for
 from app.forecasting.corridors.service import get_road
 from app.forecasting.forecasts.service import forecasts_for
-from app.forecasting.forecasts.trail import Revision
+from app.forecasting.forecasts.trail import store_points, trail_point
 from app.forecasting.responses.holds import screen
 from app.forecasting.responses.ledger import Ledger
 from app.forecasting.responses.tables import ResponseRow
@@ -44,12 +44,9 @@ def _note_what_is_shown(context: Context, row: ResponseRow) -> None:
         if own and not trip.chosen:
             advice = advice_for(session, road, own, trip.entry, trip.exit, trip.planned, now)
             shown |= {"shown_min": {str(own.date): minutes}, "advice": advice.record}
-    revisions = [
-        Revision.of(road, forecast, now, answers=date == trip.planned.date)
-        for date, forecast in sorted(forecasts.items())
-    ]
+    planned = forecasts.get(trip.planned.date)
+    point = trail_point(road, planned, now) if planned else None
     with context.database.note() as session:
-        for revision in revisions:
-            revision.store(session)
+        store_points(session, [point])
         if shown:
             session.connection().execute(_NOTE, {"row": row.id, **shown})

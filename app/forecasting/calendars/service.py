@@ -9,10 +9,12 @@ from app.base.access import audit
 from app.base.context import Context
 from app.base.problems import Problem
 from app.forecasting.calendars.schemas import CalendarSpec
+from app.forecasting.changes.service import record_change
+from app.forecasting.changes.tables import Changed
 from app.forecasting.corridors.calendar import RoadCalendar
 from app.forecasting.corridors.calendar_entries import MOST_ENTRIES, CalendarEntry
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import get_road, touch
+from app.forecasting.corridors.service import get_road
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.changes import changing
 from models.errors import InputError, Message
@@ -53,7 +55,7 @@ def _change(context: Context, corridor_id: str, edit: Callable[[Entries], Entrie
             spec = road.spec.model_copy(update={"calendar": entries})
             definition = json.dumps(spec.document, ensure_ascii=False)
             session.execute(update(CorridorRow).filter_by(id=road.id).values(definition=definition))
-            touch(session, road)
+            record_change(context, session, road, Changed.CALENDAR)
             summary = Message("Changed the calendar. Entries now: %(count)s.", count=len(entries))
             audit.log(context, session, "calendar.changed", road.id, summary)
         return get_road(session, corridor_id)

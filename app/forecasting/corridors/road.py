@@ -6,11 +6,13 @@ from functools import cached_property
 from zoneinfo import ZoneInfo
 
 from app.forecasting.corridors.names import Name
-from app.forecasting.corridors.recent import CountChange, changes_in
 from app.forecasting.corridors.schemas import CorridorSpec, ParameterChoices
 from app.forecasting.corridors.timetable import Slot, Timetable, slot_starting_at, timetable
 from models.forecast import Chain, Parameters
 from models.forecast.earned import Earned
+
+ANY_ZONE = dt.timedelta(days=1)
+"""How far a corridor's own date may be behind UTC's."""
 
 
 @dataclass(frozen=True)
@@ -20,10 +22,10 @@ class Road:
     choices: ParameterChoices
     stamp: str
     frozen_through: dt.date
-    recent: str
     measured_until: dt.datetime | None
     changed_at: dt.datetime | None
     earned: Earned
+    set_id: str | None
 
     @property
     def model(self) -> Chain:
@@ -42,13 +44,6 @@ class Road:
     @cached_property
     def bottleneck_names(self) -> dict[str, Name]:
         return {each.id: each.name for each in self.spec.bottlenecks}
-
-    def changes_since(self, stamp: str) -> list[CountChange] | None:
-        """None if anything but counts has changed since that stamp, or if it is too long ago."""
-        return changes_in(self.recent, stamp)
-
-    def follows_from(self, stamp: str) -> bool:
-        return stamp == self.stamp or self.changes_since(stamp) is not None
 
     def entry_or_first(self, entry: str | None) -> str:
         """The entry asked for, which must lie before a bottleneck, or else the farthest."""

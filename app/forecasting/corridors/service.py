@@ -1,10 +1,8 @@
-"""Finding corridors, and marking one as changed."""
+"""Finding corridors."""
 
 import datetime as dt
 import re
 import secrets
-from collections.abc import Sequence
-from dataclasses import replace
 from functools import lru_cache
 
 from pydantic import TypeAdapter
@@ -15,14 +13,10 @@ from app.base.context import Context
 from app.base.db.base import Document
 from app.base.fields import ID_PATTERN
 from app.base.problems import Problem
-from app.forecasting.corridors.recent import NO_STEPS, CountChange, with_step
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import CorridorSpec, ParameterChoices
 from app.forecasting.corridors.tables import CorridorRow
 from models.forecast.earned import Earned
-
-LOCKED_AT = "locked_at"
-"""The key under which a session knows when it began to change a corridor."""
 
 EARNED = TypeAdapter(Earned)
 
@@ -31,7 +25,6 @@ _ROADS = select(CorridorRow.__table__)
 _ROAD = _ROADS.where(CorridorRow.id == bindparam("corridor"))
 # The weaker of the two locks, which lets others add rows that refer to the corridor.
 _LOCKED_ROAD = _ROAD.with_for_update(key_share=True)
-_CHANGE = update(CorridorRow).where(CorridorRow.id == bindparam("corridor"))
 
 
 def all_roads(session: Session) -> list[Road]:
@@ -54,17 +47,8 @@ def road_named(context: Context, corridor_id: str) -> Road:
         return get_road(session, corridor_id)
 
 
-def touch(session: Session, road: Road, only: Sequence[CountChange] | None = None) -> Road:
-    """Outdate every worker's cached forecasts. Use the road returned from here on.
-
-    `only` says that nothing has changed but these counts.
-    """
-    stamp = new_stamp()
-    recent = NO_STEPS if only is None else with_step(road.recent, road.stamp, only)
-    changed_at = session.info.get(LOCKED_AT, road.changed_at)
-    changes = {"stamp": stamp, "recent": recent, "changed_at": changed_at}
-    session.connection().execute(_CHANGE, {"corridor": road.id, **changes})
-    return replace(road, stamp=stamp, recent=recent, changed_at=changed_at)
+def tie_to_set(session: Session, road: Road, set_id: str | None) -> None:
+    session.execute(update(CorridorRow).filter_by(id=road.id).values(set_id=set_id))
 
 
 def new_stamp() -> str:
@@ -77,14 +61,14 @@ def _road(
     parameters: Document,
     stamp: str,
     frozen_through: dt.date,
-    recent: str,
     measured_until: dt.datetime | None,
     changed_at: dt.datetime | None,
     earned: str | None,
+    set_id: str | None,
 ) -> Road:
     spec, choices = _parsed(definition), ParameterChoices(**parameters)
-    state = stamp, frozen_through, recent, measured_until, changed_at
-    return Road(corridor_id, spec, choices, *state, _earned(earned))
+    state = stamp, frozen_through, measured_until, changed_at
+    return Road(corridor_id, spec, choices, *state, _earned(earned), set_id)
 
 
 @lru_cache(maxsize=512)

@@ -9,12 +9,11 @@ NAMES_INTERCHANGE = {"names": "interchange"}
 
 
 class CorridorRow(Base):
-    """Whoever changes anything of a corridor locks this row, and renews `stamp`.
+    """Whoever changes anything of a corridor locks this row, and renews `stamp` by `record_change`.
 
     The stamp is random, so that a worker's cache can never mistake one state for another,
     not even after a rollback or a restored backup. Forecasts of dates up to `frozen_through`
-    have been kept for scoring. `recent` lists the latest changes that were to counts alone, so that
-    a worker which is a little behind can catch up without reading the counts again.
+    have been kept for scoring. `set_id` is the detector set that measures this road, if one does.
     `measured_until` is set while live readings correct its forecasts. `changed_at` goes with the
     stamp, and is unknown until the first change. `earned` is the trust that it has learnt, as JSON.
     """
@@ -26,7 +25,7 @@ class CorridorRow(Base):
     parameters: Mapped[Document]
     stamp: Mapped[str]
     frozen_through: Mapped[dt.date]
-    recent: Mapped[str]
     measured_until: Mapped[dt.datetime | None]
     changed_at: Mapped[dt.datetime | None]
     earned: Mapped[str | None]
+    set_id: Mapped[str | None]

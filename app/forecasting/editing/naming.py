@@ -13,7 +13,7 @@ from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import CorridorSpec, Interchange
 from app.forecasting.editing.default_names import bottleneck_name, is_default, is_unnamed, new_id
-from app.forecasting.editing.service import save_corridor
+from app.forecasting.editing.service import edit_corridor
 from models.errors import InputError
 
 _SAME_PLACE_KM, AT_AN_END_KM = 0.05, 0.5
@@ -67,7 +67,7 @@ class Extent:
 
 
 def save_names(context: Context, road: Road, names: Names) -> Road:
-    return save_corridor(context, road.id, named(road.spec, names))
+    return edit_corridor(context, road.id, lambda spec: named(spec, names))
 
 
 def named(spec: CorridorSpec, names: Names) -> CorridorSpec:

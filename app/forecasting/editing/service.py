@@ -1,6 +1,7 @@
 """Creating and changing a corridor without changing what stored answers mean."""
 
 import json
+from collections.abc import Callable
 from dataclasses import replace
 from zoneinfo import ZoneInfo
 
@@ -12,29 +13,44 @@ from app.base.context import Context
 from app.base.db.base import insert_if_absent
 from app.base.fields import check_id
 from app.base.problems import Problem
-from app.forecasting.corridors.recent import NO_STEPS
+from app.forecasting.changes.service import record_change
+from app.forecasting.changes.tables import Changed
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import OLDER_FIELDS, CorridorSpec
-from app.forecasting.corridors.service import get_road, new_stamp, touch
+from app.forecasting.corridors.service import get_road, new_stamp, tie_to_set
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.editing.records import carry_over
-from app.forecasting.forecasts.changes import lock_road
-from app.forecasting.forecasts.large_moves import mark_after_change
+from app.forecasting.forecasts.changes import changing, lock_road
 from app.forecasting.forecasts.tables import FrozenRow
 from models.errors import InputError, Message
 
 
 def save_corridor(
-    context: Context, corridor_id: str, spec: CorridorSpec, *, must_be_new: bool = False
+    context: Context,
+    corridor_id: str,
+    spec: CorridorSpec,
+    *,
+    must_be_new: bool = False,
+    set_id: str | None = None,
 ) -> Road:
+    """`set_id` is the detector set that it was calibrated from."""
     with context.database.write() as session:
         if not add_if_absent(context, session, corridor_id, spec):
             if must_be_new:
                 raise Problem("A corridor with this id exists already.", status=409, field="id")
             _replace(context, session, lock_road(context, session, corridor_id), spec)
-        road = get_road(session, corridor_id)
-    mark_after_change(context, corridor_id)
-    return road
+        if set_id:
+            tie_to_set(session, get_road(session, corridor_id), set_id)
+        return get_road(session, corridor_id)
+
+
+def edit_corridor(
+    context: Context, corridor_id: str, edit: Callable[[CorridorSpec], CorridorSpec]
+) -> Road:
+    """Change a part, of the corridor as it is under the lock, so that no other edit is undone."""
+    with changing(context, corridor_id) as (session, road):
+        _replace(context, session, road, edit(road.spec))
+        return get_road(session, corridor_id)
 
 
 def add_if_absent(context: Context, session: Session, corridor_id: str, spec: CorridorSpec) -> bool:
@@ -46,7 +62,6 @@ def add_if_absent(context: Context, session: Session, corridor_id: str, spec: Co
         definition=_definition(corridor_id, spec),
         parameters={},
         stamp=new_stamp(),
-        recent=NO_STEPS,
         frozen_through=context.now().astimezone(ZoneInfo(spec.timezone)).date(),
     )
     if is_new:
@@ -67,11 +82,11 @@ def _replace(context: Context, session: Session, road: Road, spec: CorridorSpec)
     if (spec.timezone, spec.slot_minutes) != (road.spec.timezone, road.spec.slot_minutes):
         # They were never scored, and their slots no longer exist.
         session.execute(delete(FrozenRow).filter_by(corridor_id=road.id))
-    touch(session, road)
+    record_change(context, session, road, Changed.CORRIDOR)
     if changed := [
         name
-        for name, value in spec
-        if name not in ("id", *OLDER_FIELDS) and value != getattr(road.spec, name)
+        for name in CorridorSpec.model_fields
+        if name not in ("id", *OLDER_FIELDS) and getattr(spec, name) != getattr(road.spec, name)
     ]:
         summary = Message("Changed the corridor: %(fields)s.", fields=", ".join(changed))
         audit.log(context, session, "corridor.changed", road.id, summary)

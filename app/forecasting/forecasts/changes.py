@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from app.base.context import Context
 from app.base.db.locks import lock_names
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import LOCKED_AT, get_road
+from app.forecasting.corridors.service import get_road
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.frozen import frozen
 from app.forecasting.forecasts.service import forecasts_for
@@ -20,7 +20,7 @@ from app.forecasting.forecasts.tables import BaselineRow
 
 @contextmanager
 def changing(context: Context, corridor_id: str) -> Iterator[tuple[Session, Road]]:
-    """A transaction in which nobody else changes this corridor. Call `touch` after a change."""
+    """A transaction in which nobody else changes this corridor. Record what is changed."""
     with context.database.write() as session:
         yield session, lock_road(context, session, corridor_id)
 
@@ -31,13 +31,11 @@ def changing_together(context: Context, road: Road) -> Iterator[tuple[Session, R
 
     It must lock the corridor's row before it changes anything that the others may change too.
     """
-    now = context.now()
-    if road.frozen_through < road.date_at(now):
+    if road.frozen_through < road.date_at(context.now()):
         with changing(context, road.id):
             pass
     with context.database.write_briefly() as session:
         lock_names(session, [f"corridor:{road.id!a}"], shared=True)
-        session.info[LOCKED_AT] = now
         yield session, get_road(session, road.id)
 
 
@@ -53,7 +51,6 @@ def lock_row(context: Context, session: Session, corridor_id: str) -> Road:
     Keeping it now needs no scheduler, and works even if the server was down at the time.
     """
     road = get_road(session, corridor_id, lock=True)
-    session.info[LOCKED_AT] = context.now()
     today = road.date_at(context.now())
     if road.frozen_through >= today:
         return road

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.forecasting.corridors.recent import CountChange
+from app.forecasting.changes.steps import CountChange
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import ParameterChoices
 from app.forecasting.forecasts.baselines import BaselineSpec

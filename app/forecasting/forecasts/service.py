@@ -2,7 +2,8 @@
 
 import datetime as dt
 import threading
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from functools import cache, partial
 from typing import NamedTuple
 
 from cachetools import LRUCache
@@ -10,6 +11,7 @@ from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import Session
 
 from app.base.problems import Problem
+from app.forecasting.changes.steps import CountChange, counts_since
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.dated import DatedForecast
@@ -48,7 +50,9 @@ def forecasts_for(
     """Corrected by any live readings. Dates without a baseline are left out."""
     with _computed_lock:
         cached = {date: _computed.get((road.id, date), []) for date in dates}
-    found = {date: fresh for date, old in cached.items() if (fresh := _caught_up(old, road, date))}
+    since = cache(partial(counts_since, session, road))
+    caught_up = {date: _caught_up(old, road, date, since) for date, old in cached.items()}
+    found = {date: fresh for date, fresh in caught_up.items() if fresh}
     if missing := [date for date in dates if date not in found]:
         inputs = load_inputs(session, road, missing)
         found |= {date: _compute(inputs.only_for(date), road, date) for date in missing}
@@ -98,12 +102,17 @@ def _corrected(session: Session, road: Road, forecast: DatedForecast) -> DatedFo
     return live
 
 
-def _caught_up(states: list[_Computed], road: Road, date: dt.date) -> _Computed | None:
+def _caught_up(
+    states: list[_Computed],
+    road: Road,
+    date: dt.date,
+    since: Callable[[str], list[CountChange] | None],
+) -> _Computed | None:
     """Apply the answers that have come in since, so that the work does not grow with the counts."""
     if same := next((state for state in states if state.stamp == road.stamp), None):
         return same
     for state in states:
-        changes = road.changes_since(state.stamp)
+        changes = since(state.stamp)
         inputs = None if changes is None else state.inputs.after(changes)
         if inputs is state.inputs:
             return state._replace(stamp=road.stamp)

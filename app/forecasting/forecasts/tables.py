@@ -7,7 +7,11 @@ from app.base.db.base import Base, Document, RowId
 
 
 class BaselineRow(Base):
-    """One that is `automatic` was published by following, which may replace it."""
+    """One that is `automatic` was published by following, which may replace it.
+
+    `set_id` is the detector set whose history it was made from. If an operator published it,
+    `outdated` is the message that says how history now differs.
+    """
 
     __tablename__ = "baselines"
 
@@ -18,6 +22,17 @@ class BaselineRow(Base):
     example: Mapped[bool]
     published_at: Mapped[dt.datetime]
     automatic: Mapped[bool] = mapped_column(default=False, server_default=false())
+    set_id: Mapped[str | None]
+    outdated: Mapped[Document | None]
+
+
+class WithdrawalRow(Base):
+    """A date that an operator has withdrawn, which following therefore leaves unpublished."""
+
+    __tablename__ = "withdrawals"
+
+    corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"), primary_key=True)
+    date: Mapped[dt.date] = mapped_column(primary_key=True)
 
 
 class LiveRow(Base):

@@ -1,7 +1,7 @@
 """How a date's predicted peak has moved as answers came in."""
 
 import datetime as dt
-from typing import NamedTuple
+from collections.abc import Iterable
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -9,35 +9,20 @@ from sqlalchemy.orm import Session
 from app.base.db.base import Document, insert_or_replace
 from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.dated import DatedForecast
-from app.forecasting.forecasts.large_moves import mark, needs_mark
 from app.forecasting.forecasts.tables import TrailRow
 
 
-class Revision(NamedTuple):
-    """What is kept of a date after some answers: its peak, and a mark if they have moved it far.
+def trail_point(
+    road: Road, forecast: DatedForecast, now: dt.datetime, answers: int = 1
+) -> Document | None:
+    """What is kept of a date after some answers, if anything. It needs no lock."""
+    is_kept = any(is_kept_in_trail(forecast.respondents - back) for back in range(answers))
+    return _point(road, forecast, now) if is_kept else None
 
-    It can be worked out before a lock is taken.
-    """
 
-    road: Road
-    date: dt.date
-    point: Document | None
-    needs_mark: bool
-
-    @classmethod
-    def of(
-        cls, road: Road, forecast: DatedForecast, now: dt.datetime, answers: int = 1
-    ) -> "Revision":
-        respondents = forecast.respondents
-        is_kept = any(is_kept_in_trail(respondents - back) for back in range(answers))
-        point = _point(road, forecast, now) if is_kept else None
-        return cls(road, forecast.date, point, needs_mark(road, forecast))
-
-    def store(self, session: Session) -> None:
-        if self.point:
-            insert_or_replace(session, TrailRow, **self.point)
-        if self.needs_mark:
-            mark(session, self.road, self.date)
+def store_points(session: Session, points: Iterable[Document | None]) -> None:
+    for point in filter(None, points):
+        insert_or_replace(session, TrailRow, **point)
 
 
 def is_kept_in_trail(respondents: int) -> bool:

@@ -8,12 +8,12 @@ from sqlalchemy.orm import Session
 from app.base.access import audit
 from app.base.context import Context
 from app.base.problems import Problem
+from app.forecasting.changes.service import record_change
+from app.forecasting.changes.tables import Changed
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import touch
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.drops import rows_for
-from app.forecasting.forecasts.large_moves import mark_after_change
 from app.forecasting.forecasts.service import get_forecast
 from app.forecasting.forecasts.tables import DropRow
 from app.forecasting.incidents.schemas import MOST_DROPS_A_DATE, Drop, DropRequest
@@ -58,7 +58,7 @@ def apply_drop(context: Context, corridor_id: str, wanted: DropRequest) -> Drop:
         )
         session.add(row)
         session.flush()
-        touch(session, road)
+        record_change(context, session, road, Changed.INCIDENT, _dates(road, row))
         summary = Message(
             "Entered incident %(number)s: %(vph).0f vehicles/h on %(date)s, %(start)s–%(end)s.",
             number=row.id,
@@ -77,10 +77,9 @@ def lift_drop(context: Context, corridor_id: str, number: int) -> Drop:
         row = _row(session, road, number)
         if row.lifted_at is None:
             row.lifted_at = context.now()
-            touch(session, road)
+            record_change(context, session, road, Changed.INCIDENT, _dates(road, row))
             summary = Message("Lifted incident %(number)s.", number=number)
             audit.log(context, session, "drop.lifted", road.id, summary)
-    mark_after_change(context, corridor_id, [road.date_at(row.starts_at)])
     return _drop(road, row)
 
 
@@ -94,7 +93,7 @@ def end_drop(context: Context, corridor_id: str, number: int) -> Drop:
             )
         if now < row.ends_at:
             row.ends_at = now
-            touch(session, road)
+            record_change(context, session, road, Changed.INCIDENT, _dates(road, row))
             summary = Message("Ended incident %(number)s early.", number=number)
             audit.log(context, session, "drop.ended", road.id, summary)
     return _drop(road, row)
@@ -116,6 +115,10 @@ def drops_on(session: Session, road: Road, forecast: DatedForecast | None) -> li
     if forecast is None or not forecast.drops:
         return []
     return [_drop(road, row) for row in rows_for(session, road, forecast.date, forecast.date)]
+
+
+def _dates(road: Road, row: DropRow) -> list[dt.date]:
+    return [road.date_at(row.starts_at), road.date_at(row.ends_at)]
 
 
 def _row(session: Session, road: Road, number: int) -> DropRow:

@@ -6,12 +6,13 @@ from sqlalchemy.orm import Session
 
 from app.base.access import audit
 from app.base.context import Context
+from app.forecasting.changes.service import record_change
+from app.forecasting.changes.tables import Changed
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import ParameterChoices
-from app.forecasting.corridors.service import get_road, touch
+from app.forecasting.corridors.service import get_road
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.changes import changing
-from app.forecasting.forecasts.large_moves import mark_after_change
 from app.forecasting.forecasts.tables import BaselineRow
 from app.forecasting.publishing.schemas import ParametersReply
 from app.forecasting.publishing.service import baseline_row
@@ -33,7 +34,7 @@ def set_parameters(
     listed = ", ".join(f"{name}={value}" for name, value in chosen.items()) or "–"
     with changing(context, corridor_id) as (session, road):
         _owner(session, road, date).parameters = chosen
-        touch(session, road)
+        record_change(context, session, road, Changed.PARAMETERS, [date] if date else ())
         if date:
             summary = Message(
                 "Set the parameters of %(date)s: %(listed)s", date=date, listed=listed
@@ -41,7 +42,6 @@ def set_parameters(
         else:
             summary = Message("Set the corridor’s parameters: %(listed)s", listed=listed)
         audit.log(context, session, "parameters.set", road.id, summary)
-    mark_after_change(context, corridor_id, [date] if date else None)
     return _reply(road, date, choices)
 
 

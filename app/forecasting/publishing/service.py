@@ -2,20 +2,23 @@
 
 import datetime as dt
 
+from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
 from app.base.access import audit
 from app.base.context import Context
+from app.base.db.base import insert_if_absent
+from app.forecasting.changes.service import record_change
+from app.forecasting.changes.tables import Changed
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import AS_IN_THE_PAPER
-from app.forecasting.corridors.service import get_road, touch
+from app.forecasting.corridors.service import get_road, tie_to_set
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.inputs import load_inputs
-from app.forecasting.forecasts.large_moves import mark_after_change
 from app.forecasting.forecasts.service import forecasts_for, no_forecast
-from app.forecasting.forecasts.tables import BaselineRow
+from app.forecasting.forecasts.tables import BaselineRow, WithdrawalRow
 from app.forecasting.publishing.drafts import Drafts, Revision, revisions
 from models.errors import Message
 
@@ -44,8 +47,8 @@ def publish(
         for date, each in revised.items():
             store_baseline(context, session, road, date, each.baseline, example=each.keeps_example)
         # Computed before the commit, so that a baseline that does not fit is never stored.
-        forecasts = forecasts_for(session, touch(session, road), list(revised))
-    mark_after_change(context, corridor_id, revised)
+        road = record_change(context, session, road, Changed.BASELINE, revised)
+        forecasts = forecasts_for(session, road, list(revised))
     return [(forecasts[date], revision) for date, revision in revised.items()]
 
 
@@ -58,27 +61,45 @@ def store_baseline(
     *,
     example: bool = False,
 ) -> None:
-    baseline = _checked(road, date, baseline)
-    row = session.get(BaselineRow, (road.id, date))
-    if row:
+    if session.get(BaselineRow, (road.id, date)):
         summary = Message("Replaced the baseline of %(date)s.", date=date)
     else:
         summary = Message("Published the baseline of %(date)s.", date=date)
-        row = BaselineRow(corridor_id=road.id, date=date, parameters={})
+    baseline = _checked(road, date, baseline)
+    row = put_baseline(context, session, road, date, baseline, example=example)
+    if row.set_id and not road.set_id:
+        tie_to_set(session, road, row.set_id)
+    session.execute(delete(WithdrawalRow).filter_by(corridor_id=road.id, date=date))
+    audit.log(context, session, "baseline.published", road.id, summary)
+
+
+def put_baseline(
+    context: Context,
+    session: Session,
+    road: Road,
+    date: dt.date,
+    baseline: BaselineSpec,
+    *,
+    example: bool = False,
+) -> BaselineRow:
+    row = session.get(BaselineRow, (road.id, date))
+    row = row or BaselineRow(corridor_id=road.id, date=date, parameters={})
     if row.example and not example and row.parameters == AS_IN_THE_PAPER:
         row.parameters = {}  # The example stated them for its own day, not for a real one.
-    row.definition = baseline.stored
-    row.example, row.automatic = example, False
-    row.published_at = context.now()
+    row.definition, row.published_at = baseline.stored, context.now()
+    row.example, row.automatic, row.outdated = example, False, None
+    # Without its measured times, it is an operator's own, whatever it began as.
+    row.set_id = baseline.history.set if baseline.history and baseline.measured else None
     session.add(row)
-    audit.log(context, session, "baseline.published", road.id, summary)
+    return row
 
 
 def withdraw_baseline(context: Context, corridor_id: str, date: dt.date) -> None:
     """The date's responses stay, and count again if it gets a new baseline."""
     with changing(context, corridor_id) as (session, road):
         session.delete(baseline_row(session, road, date))
-        touch(session, road)
+        insert_if_absent(session, WithdrawalRow, corridor_id=road.id, date=date)
+        record_change(context, session, road, Changed.BASELINE, [date])
         summary = Message("Withdrew the baseline of %(date)s.", date=date)
         audit.log(context, session, "baseline.withdrawn", road.id, summary)
 

@@ -11,11 +11,12 @@ from sqlalchemy.orm import Session
 
 from app.base.context import Context
 from app.base.db.locks import has_one_writer, lock_names
-from app.forecasting.corridors.recent import dates_of
+from app.forecasting.changes.service import record_change
+from app.forecasting.changes.steps import dates_of
+from app.forecasting.changes.tables import Changed
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import get_road, touch
+from app.forecasting.corridors.service import get_road
 from app.forecasting.forecasts.changes import changing, changing_together, lock_row
-from app.forecasting.forecasts.large_moves import mark_after_change
 from app.forecasting.responses.networks import reweighings
 from app.forecasting.responses.sums import Kind, Sums, kinds_among
 from app.forecasting.responses.tables import Ending, ResponseRow, Status
@@ -42,7 +43,7 @@ class Ledger:
     def __init__(self, context: Context, session: Session, road: Road) -> None:
         self.session, self.road, self.now = session, road, context.now()
         self.changed_dates: set[dt.date] = set()
-        self._most_weight = context.settings.network_weight
+        self._context, self._most_weight = context, context.settings.network_weight
         self._begin()
 
     def add(self, row: ResponseRow) -> None:
@@ -94,8 +95,11 @@ class Ledger:
             self.road = get_road(self.session, self.road.id, lock=True)
         self._sums.store(self.session)
         if changes := self._sums.count_changes:
-            self.road = touch(self.session, self.road, only=changes)
-            self.changed_dates |= dates_of(changes)
+            dates = dates_of(changes)
+            self.road = record_change(
+                self._context, self.session, self.road, Changed.RESPONSES, dates, changes
+            )
+            self.changed_dates |= dates
         self._begin()
 
     def _begin(self) -> None:
@@ -140,7 +144,6 @@ def ledger_of(context: Context, corridor_id: str) -> Iterator[Ledger]:
         ledger = Ledger(context, session, road)
         yield ledger
         ledger.settle()
-    mark_after_change(context, corridor_id, ledger.changed_dates)
 
 
 @contextmanager

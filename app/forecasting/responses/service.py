@@ -14,7 +14,7 @@ from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.dated import hundredths
 from app.forecasting.forecasts.replies import forecast_document
 from app.forecasting.forecasts.service import forecasts_for, get_forecast
-from app.forecasting.forecasts.trail import Revision
+from app.forecasting.forecasts.trail import store_points, trail_point
 from app.forecasting.responses.ledger import (
     Ledger,
     current_responses,
@@ -60,11 +60,10 @@ def submit_all(
         _record(ledger, rows)
         ledger.settle()
         answers = Counter(row.planned_date for row in rows)
-        dates = {*answers, *(row.chosen_date for row in rows if row.chosen_date)}
-        forecasts = forecasts_for(session, ledger.road, dates)
+        forecasts = forecasts_for(session, ledger.road, answers)
         # In order, as drivers store theirs, so that the two cannot deadlock.
-        for date, forecast in sorted(forecasts.items()):
-            Revision.of(ledger.road, forecast, now, answers[date]).store(session)
+        points = (trail_point(ledger.road, forecasts[d], now, answers[d]) for d in sorted(answers))
+        store_points(session, points)
 
     trips = {(row.planned_date, row.entry, row.exit) for row in rows}
     revised = {trip: forecast_document(forecasts[trip[0]], *trip[1:]) for trip in trips}

@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Session
 
 from app.base.db.base import Base, add_to_counters
-from app.forecasting.corridors.recent import CountChange
+from app.forecasting.changes.steps import CountChange
 from app.forecasting.forecasts.tables import CountRow
 from app.forecasting.responses.tables import Choice, ResponseRow, Status, TotalRow
 

@@ -10,11 +10,12 @@ from sqlalchemy.orm import Session
 from app.base.access import audit
 from app.base.context import Context
 from app.base.jobs.kinds import Job, JobKind
+from app.forecasting.changes.service import record_change
+from app.forecasting.changes.tables import Changed
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import EARNED, all_roads, get_road, touch
+from app.forecasting.corridors.service import EARNED, all_roads, get_road
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.changes import changing
-from app.forecasting.forecasts.large_moves import mark_after_change
 from app.measuring.actuals.evidence import evidence_in, grounds_by_date, weigh_date
 from app.measuring.actuals.tables import EvidenceRow
 from models.errors import Message
@@ -61,8 +62,6 @@ def learn(context: Context, corridor_id: str) -> None:
             _adopt(context, session, road, earned)
     if is_overtaken:
         learn(context, corridor_id)
-    elif earned != road.earned:
-        mark_after_change(context, corridor_id)
 
 
 def evidence_rows(session: Session, road: Road) -> list[EvidenceRow]:
@@ -79,7 +78,7 @@ def _adopt(context: Context, session: Session, road: Road, earned: Earned) -> No
     if earned != road.earned:
         stored = EARNED.dump_json(earned).decode()
         session.execute(update(CorridorRow).filter_by(id=road.id).values(earned=stored))
-        touch(session, road)
+        record_change(context, session, road, Changed.PARAMETERS)
     if (earned.alpha_max, earned.gamma) != (road.earned.alpha_max, road.earned.gamma):
         summary = Message(
             "Adopted the learnt alpha_max=%(alpha_max)s and gamma=%(gamma)s.",

@@ -20,13 +20,18 @@ DatedActuals = Sequence[tuple[dt.date, Actuals]]
 
 
 def store_actuals(
-    context: Context, corridor_id: str, found: DatedActuals, *, automatic: bool = False
+    context: Context,
+    corridor_id: str,
+    found: DatedActuals,
+    *,
+    automatic_since: dt.date | None = None,
 ) -> list[StoredActuals]:
     """All or none. They replace what was stored for the same date and trip.
 
-    Those that are `automatic` replace only others of their kind. The corridor learns from them.
+    With `automatic_since`, they are all that following measured from that date on, and take the
+    place of what it stored before, but not of an operator's. The corridor learns from them.
     """
-    stored, rows = [], {}
+    stored, rows, automatic = [], {}, automatic_since is not None
     with changing(context, corridor_id) as (session, road):
         now, known = context.now(), _known(session, road, {date for date, _ in found})
         for date, actuals in found:
@@ -46,6 +51,10 @@ def store_actuals(
                     replaced=bool(old),
                 )
             )
+        if automatic_since:
+            unmeasured = delete(ActualRow).filter_by(corridor_id=road.id, automatic=True)
+            is_gone = ActualRow.date.not_in({date for date, _ in found})
+            session.execute(unmeasured.where(ActualRow.date >= automatic_since, is_gone))
         if dates := sorted({each.date for each in stored}):
             _replace_rows(session, list(rows.values()))
             summary = Message(

@@ -4,12 +4,13 @@ import datetime as dt
 from dataclasses import replace
 
 import numpy as np
-from sqlalchemy import select, update
+from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from app.base.context import Context
+from app.forecasting.changes.service import record_change
+from app.forecasting.changes.tables import Changed
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import touch
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.dated import DatedForecast
@@ -49,12 +50,23 @@ def correct_corridor(context: Context, corridor_id: str) -> None:
         row.sighting = sighting.as_json()
         until = dt.datetime.fromtimestamp(60 * sighting.until_min, dt.UTC)
         session.execute(update(CorridorRow).filter_by(id=road.id).values(measured_until=until))
-        # Nothing that the day's own forecasts rest on has changed, so they need no new revision.
-        road = touch(session, replace(road, measured_until=until), only=[])
+        road = record_live(context, session, replace(road, measured_until=until))
         row.expected_min = row.measured_min = None
         stops = covered_stops(road.model, np.array(lessons.stations_km or readings.km))
         if stops and stops[-1] in road.model.exits(stops[0]):
             _judge(session, road, row, (stops[0], stops[-1]), until)
+
+
+def forget_readings(context: Context, session: Session, road: Road) -> Road:
+    if not session.connection().execute(delete(LiveRow).filter_by(corridor_id=road.id)).rowcount:
+        return road
+    session.execute(update(CorridorRow).filter_by(id=road.id).values(measured_until=None))
+    return record_live(context, session, replace(road, measured_until=None))
+
+
+def record_live(context: Context, session: Session, road: Road) -> Road:
+    """Nothing that the days' own forecasts rest on has changed, so they need no new revision."""
+    return record_change(context, session, road, Changed.LIVE, corrected_dates(road), counts=[])
 
 
 def _judge(

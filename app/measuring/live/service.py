@@ -2,23 +2,20 @@
 
 import datetime as dt
 
-from sqlalchemy import delete, func, select, update
-from sqlalchemy.orm import Session
+from sqlalchemy import func, select
 
 from app.base.access import audit
 from app.base.context import Context
 from app.base.db.messages import message_from_json
 from app.base.jobs import queue
 from app.base.problems import Problem
-from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import get_road, touch
-from app.forecasting.corridors.tables import CorridorRow
+from app.forecasting.corridors.service import get_road, tie_to_set
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.live import lessons_of
 from app.forecasting.forecasts.tables import BaselineRow, LiveRow
 from app.measuring.detectors.service import check_same_zone
 from app.measuring.detectors.store import row_of
-from app.measuring.live.correcting import correct_corridor
+from app.measuring.live.correcting import correct_corridor, forget_readings
 from app.measuring.live.schemas import Following, FollowingRequest
 from app.measuring.live.tables import FollowingRow
 from app.measuring.live.upkeep import UPKEEP
@@ -32,10 +29,11 @@ def follow(context: Context, corridor_id: str, wanted: FollowingRequest) -> None
         if row and (row.set_id, row.days_ahead) == (wanted.set, wanted.days_ahead):
             return
         if row is None or row.set_id != wanted.set:
-            _forget_readings(session, road)
+            forget_readings(context, session, road)
         row = row or FollowingRow(corridor_id=road.id, since=road.date_at(context.now()), upkeep={})
         row.set_id, row.days_ahead = wanted.set, wanted.days_ahead
         session.add(row)
+        tie_to_set(session, road, wanted.set)
         queue.ask(context, session, UPKEEP, road.id)
         summary = Message(
             "Follows the detector set “%(name)s”, %(days)s days ahead.",
@@ -52,7 +50,7 @@ def stop_following(context: Context, corridor_id: str) -> None:
         if row := session.get(FollowingRow, road.id):
             session.delete(row)
             queue.cancel(session, UPKEEP, road.id)
-            _forget_readings(session, road)
+            forget_readings(context, session, road)
             summary = Message("Stopped following the detector set “%(name)s”.", name=row.set_id)
             audit.log(context, session, "following.stopped", road.id, summary)
 
@@ -90,9 +88,3 @@ def is_busy(context: Context, corridor_id: str) -> bool:
     with context.database.read() as session:
         job = queue.find_job(session, UPKEEP, corridor_id)
     return bool(job and (job.lease or (job.due_at and job.due_at <= context.now())))
-
-
-def _forget_readings(session: Session, road: Road) -> None:
-    session.execute(delete(LiveRow).filter_by(corridor_id=road.id))
-    session.execute(update(CorridorRow).filter_by(id=road.id).values(measured_until=None))
-    touch(session, road, only=[])

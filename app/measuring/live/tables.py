@@ -9,8 +9,7 @@ from app.base.db.base import Base, Document
 class FollowingRow(Base):
     """A corridor that a set of detectors keeps up to date.
 
-    `upkeep` is the job's own record: what it last worked from, the dates that it has published,
-    and its notes.
+    `upkeep` is the job's own record: what it last worked from, when, and its notes.
     """
 
     __tablename__ = "following"

@@ -1,7 +1,8 @@
-"""The job that keeps a following corridor's dates published, and its past dates scored."""
+"""The job that keeps a corridor's dates from history up to date, and scores them if it follows."""
 
 import datetime as dt
 import hashlib
+from collections.abc import Collection, Mapping
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
@@ -10,20 +11,25 @@ from app.base.access import audit
 from app.base.context import Context
 from app.base.db.messages import message_as_json
 from app.base.jobs.kinds import Job, JobKind
+from app.base.problems import Problem
+from app.forecasting.changes.service import record_change
+from app.forecasting.changes.tables import Changed, ChangeRow
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import get_road, touch
+from app.forecasting.corridors.service import get_road, tie_to_set
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.changes import changing
-from app.forecasting.forecasts.large_moves import mark_after_change
 from app.forecasting.forecasts.service import forecasts_for
-from app.forecasting.forecasts.tables import BaselineRow, LiveRow
+from app.forecasting.forecasts.tables import BaselineRow, LiveRow, WithdrawalRow
+from app.forecasting.publishing.service import put_baseline
 from app.measuring.actuals.service import store_actuals
 from app.measuring.actuals.tables import ActualRow
-from app.measuring.detectors.store import row_of
-from app.measuring.live.correcting import correct_corridor
-from app.measuring.live.studying import Study, study
+from app.measuring.detectors.store import find_row
+from app.measuring.detectors.tables import SetRow
+from app.measuring.live.correcting import correct_corridor, forget_readings, record_live
+from app.measuring.live.renewing import flag_outdated, from_history, redrafted
+from app.measuring.live.studying import study
 from app.measuring.live.tables import FollowingRow
-from models.errors import Message
+from models.errors import InputError, Message
 
 _LOOK_EVERY = dt.timedelta(minutes=10)
 # By then yesterday's last vehicles have arrived, and most late readings too.
@@ -32,18 +38,16 @@ _DAYS_RESCORED = 3
 
 
 def keep_up(context: Context, corridor_id: str) -> bool:
-    """Returns whether the corridor still follows a set."""
+    """Returns whether the corridor follows a set."""
     with context.database.read() as session:
         road, row = get_road(session, corridor_id), session.get(FollowingRow, corridor_id)
-        if row is None:
-            return False
-        grounds, first = _grounds(context, session, road, row), _first_to_score(session, row)
+        grounds = _grounds(context, session, road, row) if row else ""
+    if row is None:
+        _keep_up_unfollowed(context, road)
+        return False
     if grounds != row.upkeep.get("grounds"):
-        today = road.date_at(context.now())
-        dates = [today + dt.timedelta(ahead) for ahead in range(row.days_ahead)]
-        found = study(context, road, row.set_id, dates, first)
-        store_actuals(context, road.id, found.actuals, automatic=True)
-        _publish(context, road, found, grounds)
+        flag_outdated(context, road)
+        _keep_up_followed(context, road, row, grounds)
     # Readings may have come by an import, which no batch announced.
     correct_corridor(context, road.id)
     return True
@@ -53,66 +57,131 @@ def _run(context: Context, job: Job) -> dt.datetime | None:
     return context.now() + _LOOK_EVERY if keep_up(context, job.subject) else None
 
 
+def _keep_up_followed(context: Context, studied: Road, row: FollowingRow, grounds: str) -> None:
+    """Dates beyond a window that was shortened are kept up too, until they pass."""
+    began = context.now()
+    today = studied.date_at(began)
+    with context.database.read() as session:
+        ours, first = _automatic_dates(session, studied, today), _first_to_score(session, row)
+    dates = sorted({*ours, *(today + dt.timedelta(ahead) for ahead in range(row.days_ahead))})
+    try:
+        found = study(context, studied, row.set_id, dates, first)
+    except (InputError, Problem):
+        with changing(context, studied.id) as (session, road):
+            _publish(context, session, road, studied, ours, {})
+        raise
+    store_actuals(context, studied.id, found.actuals, automatic_since=first)
+    with changing(context, studied.id) as (session, road):
+        following = session.get(FollowingRow, road.id)
+        if following is None or following.set_id != row.set_id:
+            return
+        live = session.get(LiveRow, road.id) or LiveRow(corridor_id=road.id)
+        live.lessons = found.lessons.as_json()
+        session.add(live)
+        notes = list(map(message_as_json, found.notes))
+        following.upkeep = {"grounds": grounds, "at": began.isoformat(), "notes": notes}
+        _publish(context, session, record_live(context, session, road), studied, ours, found.drafts)
+
+
+def _keep_up_unfollowed(context: Context, studied: Road) -> None:
+    """What following once published still rests on its set, which may even have been deleted."""
+    flag_outdated(context, studied)
+    with context.database.read() as session:
+        rows = from_history(
+            session, studied, studied.date_at(context.now()), BaselineRow.automatic.is_(True)
+        )
+    found = redrafted(context, studied, rows)
+    drafts = {row.date: draft for row, draft in found if isinstance(draft, BaselineSpec)}
+    with changing(context, studied.id) as (session, road):
+        if session.get(FollowingRow, road.id):
+            return
+        if road.set_id and not find_row(session, road.set_id):
+            tie_to_set(session, road, None)
+        road = forget_readings(context, session, road)
+        _publish(context, session, road, studied, [row.date for row in rows], drafts)
+
+
+def _publish(
+    context: Context,
+    session: Session,
+    road: Road,
+    studied: Road,
+    ours: Collection[dt.date],
+    drafts: Mapping[dt.date, BaselineSpec],
+) -> None:
+    """One of `ours` that has no draft is withdrawn. What an operator did is left as it is.
+
+    If the corridor has changed since it was `studied`, that change brings the job back.
+    """
+    if road.spec.document != studied.spec.document:
+        return
+    query = select(BaselineRow).filter_by(corridor_id=road.id)
+    stored = {
+        b.date: b for b in session.scalars(query.where(BaselineRow.date.in_({*ours, *drafts})))
+    }
+    withdrawn = set(session.scalars(select(WithdrawalRow.date).filter_by(corridor_id=road.id)))
+    changed = [
+        date
+        for date, draft in sorted(drafts.items())
+        if date not in withdrawn and _may_replace(stored.get(date), draft)
+    ]
+    lost = [date for date, row in sorted(stored.items()) if row.automatic and date not in drafts]
+    for date in changed:
+        put_baseline(context, session, road, date, drafts[date]).automatic = True
+    for date in lost:
+        session.delete(stored[date])
+    if changed or lost:
+        # Computed before the commit, so that a baseline that does not fit is never stored.
+        road = record_change(context, session, road, Changed.BASELINE, changed + lost)
+        forecasts_for(session, road, changed)
+    if changed:
+        summary = Message(
+            "Published %(first)s to %(last)s from history (dates: %(count)s).", **_span(changed)
+        )
+        audit.log(context, session, "baseline.followed", road.id, summary)
+    if lost:
+        summary = Message(
+            "Withdrew %(first)s to %(last)s, which history can no longer give (dates: %(count)s).",
+            **_span(lost),
+        )
+        audit.log(context, session, "baseline.withdrawn", road.id, summary)
+
+
+def _may_replace(stored: BaselineRow | None, draft: BaselineSpec) -> bool:
+    return stored is None or (stored.automatic and stored.definition != draft.stored)
+
+
+def _span(dates: list[dt.date]) -> dict[str, object]:
+    return {"first": dates[0], "last": dates[-1], "count": len(dates)}
+
+
+def _automatic_dates(session: Session, road: Road, today: dt.date) -> list[dt.date]:
+    query = select(BaselineRow.date).filter_by(corridor_id=road.id, automatic=True)
+    return list(session.scalars(query.where(BaselineRow.date >= today)))
+
+
 def _grounds(context: Context, session: Session, road: Road, row: FollowingRow) -> str:
     """The work is done again when any of these changes, and so at least twice a day."""
     now = road.local(context.now())
-    parts = now.date(), now.hour >= _SETTLED_HOUR, row.days_ahead, row_of(session, row.set_id).stamp
+    used = select(BaselineRow.set_id).filter_by(corridor_id=road.id)
+    is_used = (SetRow.id == row.set_id) | SetRow.id.in_(used.where(BaselineRow.date >= now.date()))
+    stamps = sorted(session.scalars(select(SetRow.stamp).where(is_used)))
+    parts = now.date(), now.hour >= _SETTLED_HOUR, row.days_ahead, row.set_id, stamps
     return hashlib.blake2b(repr((parts, road.spec.document)).encode(), digest_size=8).hexdigest()
 
 
 def _first_to_score(session: Session, row: FollowingRow) -> dt.date:
-    """From before the last date scored, however late the readings come or the server starts."""
+    """From before the last date scored, however late the readings come or the server starts.
+
+    Where the set's past has changed since the last run, from that date.
+    """
     query = select(func.max(ActualRow.date)).filter_by(corridor_id=row.corridor_id, automatic=True)
-    last = session.scalar(query) or row.since
-    return max(last - dt.timedelta(_DAYS_RESCORED - 1), row.since)
-
-
-def _publish(context: Context, studied: Road, found: Study, grounds: str) -> None:
-    """A date that an operator has published, or has withdrawn, is left as it is."""
-    with changing(context, studied.id) as (session, road):
-        row, today = session.get(FollowingRow, road.id), road.date_at(context.now())
-        if row is None or road.spec.document != studied.spec.document:
-            return
-        ours = {date for date in row.upkeep.get("published", []) if date >= str(today)}
-        query = select(BaselineRow).filter_by(corridor_id=road.id)
-        stored = {
-            b.date: b for b in session.scalars(query.where(BaselineRow.date.in_(found.drafts)))
-        }
-        changed = [
-            date
-            for date, draft in found.drafts.items()
-            if _may_publish(stored.get(date), draft, was_ours=str(date) in ours)
-        ]
-        for date in changed:
-            baseline = stored.get(date) or BaselineRow(
-                corridor_id=road.id, date=date, parameters={}
-            )
-            baseline.definition, baseline.published_at = found.drafts[date].stored, context.now()
-            baseline.example, baseline.automatic = False, True
-            session.add(baseline)
-        live = session.get(LiveRow, road.id) or LiveRow(corridor_id=road.id)
-        live.lessons = found.lessons.as_json()
-        session.add(live)
-        row.upkeep = {
-            "grounds": grounds,
-            "published": sorted(ours | {str(date) for date in found.drafts}),
-            "notes": [message_as_json(note) for note in found.notes],
-        }
-        # Computed before the commit, so that a baseline that does not fit is never stored.
-        forecasts_for(session, touch(session, road), changed)
-        if changed:
-            summary = Message(
-                "Published %(first)s to %(last)s from history (dates: %(count)s).",
-                first=changed[0],
-                last=changed[-1],
-                count=len(changed),
-            )
-            audit.log(context, session, "baseline.followed", road.id, summary)
-    mark_after_change(context, road.id, changed)
-
-
-def _may_publish(stored: BaselineRow | None, draft: BaselineSpec, *, was_ours: bool) -> bool:
-    return (stored.automatic and stored.definition != draft.stored) if stored else not was_ours
+    first = (session.scalar(query) or row.since) - dt.timedelta(_DAYS_RESCORED - 1)
+    ran_at = dt.datetime.fromisoformat(row.upkeep.get("at", "2000-01-01T00:00Z"))
+    changed = select(func.min(func.coalesce(ChangeRow.first_date, row.since))).where(
+        ChangeRow.set_id == row.set_id, ChangeRow.at >= ran_at
+    )
+    return max(min(first, session.scalar(changed) or first), row.since)
 
 
 UPKEEP = JobKind(

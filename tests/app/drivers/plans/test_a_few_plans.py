@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from app.forecasting.corridors.service import touch
+from app.forecasting.changes.service import record_change
+from app.forecasting.changes.tables import Changed
 from app.forecasting.editing.default_names import end_of_stretch
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.inputs import Inputs
@@ -43,7 +44,7 @@ def test_pages_compute_only_the_dates_that_they_show(sqlite_site, monkeypatch):
         (driver.client, f"/routes/tomei-inbound/forecasts/{SATURDAY}", 4),
     ]:
         with changing(sqlite_site.context, "tomei-inbound") as (session, road):
-            touch(session, road)
+            record_change(sqlite_site.context, session, road, Changed.BASELINE)
         computed.clear()
         client.get(path).raise_for_status()
         assert len(computed) == dates, path

@@ -1,13 +1,17 @@
 """Large moves that come from an operator's change, with no new response."""
 
 import pytest
-from sqlalchemy.exc import OperationalError
+from sqlalchemy import delete
 
-from app.base.db.engine import Database
+from app.console.maintenance.counts import rebuild_sums
+from app.forecasting.changes.service import record_change
+from app.forecasting.changes.tables import Changed
 from app.forecasting.corridors.service import get_road
-from app.forecasting.forecasts import large_moves as marks
+from app.forecasting.forecasts import service
 from app.forecasting.forecasts.baselines import FIG_3
 from app.forecasting.forecasts.inputs import Inputs
+from app.forecasting.forecasts.tables import CountRow
+from app.measuring.live.review import review
 from tests.support.crowds import script, send
 from tests.support.site import SATURDAY, SUNDAY, TOMEI
 
@@ -73,29 +77,33 @@ def test_a_change_to_one_date_computes_no_other(sqlite_site, monkeypatch):
     assert [str(date) for date in computed] == [SUNDAY]
 
 
-def test_no_driver_waits_while_a_corridors_dates_are_checked(site, database_url, monkeypatch):
-    site.respond("r", "10:00", "16:00", SUNDAY)
-    other_worker, seen, compute = Database(database_url), [], Inputs.forecast
-
-    def take_the_lock_and_compute(inputs, date):
-        with other_worker.write() as session:
-            seen.append(get_road(session, "tomei-inbound", lock=True).parameters.gamma)
-        return compute(inputs, date)
-
-    monkeypatch.setattr(Inputs, "forecast", take_the_lock_and_compute)
-    reply = site.operator.put(f"{TOMEI}/parameters", json={"gamma": 0.25})
-    other_worker.close()
-    assert (reply.status_code, seen) == (200, [0.25])
+def test_a_review_keeps_the_warning_and_then_only_marked_dates_are_computed(site, monkeypatch):
+    join_the_peak(site)
+    site.respond("another", "10:00", "16:00", "2027-08-14")
+    review(site.context)
+    computed, compute = [], Inputs.forecast
+    monkeypatch.setattr(Inputs, "forecast", lambda i, day: computed.append(day) or compute(i, day))
+    monkeypatch.setattr(service, "_computed", {})
+    assert large_moves(site) == [f"tomei-inbound:{SUNDAY}"]
+    assert [str(date) for date in computed] == [SUNDAY]
 
 
-def test_a_stored_change_is_not_called_a_failure_when_its_check_fails(
-    sqlite_site, monkeypatch, caplog
-):
-    def fail(*_):
-        raise OperationalError("SELECT", {}, OSError())
+def test_a_large_move_is_warned_of_that_the_night_before_brings(site):
+    night = {"date": SATURDAY, "start": "22:00", "end": "41:00", "capacity_vph": 4999}
+    number = site.operator.post(f"{TOMEI}/capacity-drops", json=night).json()["id"]
+    join_the_peak(site)
+    review(site.context)
+    assert large_moves(site) == []
+    site.operator.delete(f"{TOMEI}/capacity-drops/{number}").raise_for_status()
+    assert large_moves(site) == [f"tomei-inbound:{SUNDAY}"]
 
-    monkeypatch.setattr(marks, "forecasts_for", fail)
-    reply = sqlite_site.operator.put(f"{TOMEI}/parameters", json={"gamma": 0.25})
-    assert reply.status_code == 200
-    assert sqlite_site.operator.get(f"{TOMEI}/parameters").json()["effective"]["gamma"] == 0.25
-    assert "not checked for large moves" in caplog.text
+
+def test_a_large_move_is_warned_of_that_rebuilding_the_counts_brings(site):
+    join_the_peak(site)
+    with site.context.database.write() as session:
+        session.execute(delete(CountRow))
+        record_change(site.context, session, get_road(session, "tomei-inbound"), Changed.RESPONSES)
+    review(site.context)
+    assert large_moves(site) == []
+    rebuild_sums(site.context)
+    assert large_moves(site) == [f"tomei-inbound:{SUNDAY}"]

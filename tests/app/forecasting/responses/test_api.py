@@ -106,7 +106,7 @@ def test_a_response_and_its_count_commit_together(site, monkeypatch):
         raise RuntimeError
 
     with monkeypatch.context() as patch, pytest.raises(RuntimeError):  # noqa: PT012
-        patch.setattr(ledger, "touch", fail)
+        patch.setattr(ledger, "record_change", fail)
         site.respond("lost")
     assert site.respond("kept").json()["respondents"] == len(site.responses()) == 1
 

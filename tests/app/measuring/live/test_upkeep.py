@@ -78,11 +78,15 @@ def test_what_an_operator_published_withdrew_or_measured_stays(running):
     assert call.get(f"{ROAD}/scores/{TODAY}?exit=east").json()["slots"][0]["actual_min"] == 99
 
 
-def test_deleting_the_set_ends_its_jobs_and_keeps_the_forecasts(running):
+def test_deleting_the_set_ends_its_jobs_and_takes_back_what_rested_on_it(running):
+    running.operator.put(f"{ROAD}/baselines/{TODAY}", json=ANNOUNCED).raise_for_status()
+    wait(running, minutes=6)
+    assert "measured_until" in running.anyone.get(f"{ROAD}/forecasts/{TODAY}").json()
     assert running.operator.delete(f"/api/v1/detectors/{SIMULATED_ID}").status_code == 204
     wait(running, minutes=11)
-    assert running.operator.get("/api/v1/jobs").json() == []
-    assert len(dates(running)) == 7
+    assert {job["kind"] for job in running.operator.get("/api/v1/jobs").json()} <= {"review"}
+    assert dates(running) == [TODAY]
+    assert "measured_until" not in running.anyone.get(f"{ROAD}/forecasts/{TODAY}").json()
 
 
 def test_without_history_it_says_that_it_cannot_publish(sqlite_site):
