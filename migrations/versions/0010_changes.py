@@ -8,8 +8,8 @@ import datetime as dt
 import sqlalchemy as sa
 from alembic import op
 
-revision = "0009"
-down_revision = "0008"
+revision = "0010"
+down_revision = "0009"
 
 _ROW_ID = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 _UNFOLLOWED = "NOT IN (SELECT corridor_id FROM following)"
