@@ -9,6 +9,7 @@ from app.base.context import Context
 from app.base.jobs.requests import as_job, runner_of
 from app.base.web.dependencies import CorridorId, Running
 from app.base.web.replies import CSV_REPLY, csv_download
+from app.forecasting.forecasts.pending import being_renewed
 from app.measuring.detectors import schemas, service, store
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.imports import Progress, progress_of, start_import
@@ -63,9 +64,10 @@ def list_detector_sets(context: Running) -> list[schemas.DetectorSet]:
 
 
 @protected.delete("/detectors/{set}", status_code=204)
-def delete_detector_set(context: Running, set_id: SetId) -> None:
-    """The corridors, baselines and actuals that were made from it stay."""
+def delete_detector_set(request: Request, context: Running, set_id: SetId) -> None:
+    """The dates that following published from it are withdrawn. Corridors and actuals stay."""
     store.delete_set(context, set_id)
+    runner_of(request).wait_until(lambda: not being_renewed(context), 10)
 
 
 @protected.get("/detectors/{set}/check")

@@ -17,6 +17,7 @@ from app.base.web.languages import language_of
 from app.base.web.rendering import render
 from app.base.web.replies import csv_download, see_other
 from app.forecasting.corridors.schemas import known_time_zones
+from app.forecasting.forecasts.pending import being_renewed
 from app.measuring.detectors import plots, store
 from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.formats.options import ReadOptions
@@ -97,8 +98,9 @@ def station_plots(request: Request, context: Running, set_id: SetId) -> Response
 
 
 @router.post("/detectors/{set}/delete")
-def delete(context: Running, set_id: SetId) -> Response:
+def delete(request: Request, context: Running, set_id: SetId) -> Response:
     store.delete_set(context, set_id)
+    runner_of(request).wait_until(lambda: not being_renewed(context), 10)
     return see_other("/operator/detectors?done=saved")
 
 

@@ -16,6 +16,7 @@ from app.base.fields import ID_PATTERN, check_id
 from app.base.files.directions import are_opposite
 from app.base.jobs.tables import JobRow
 from app.base.problems import Problem
+from app.forecasting.changes.service import record_set_change
 from app.forecasting.corridors.service import new_stamp
 from app.measuring.detectors import blocks, hours, import_log, spans
 from app.measuring.detectors.analysis import Survey
@@ -97,6 +98,7 @@ def changed(
     The dates are local, and both count. A set that is being deleted still has its row.
     """
     row.stamp = new_stamp()
+    record_set_change(context, session, row.id, (first_date, last_date))
 
 
 def dates_of(row: SetRow, first_min: int, last_min: int) -> tuple[dt.date, dt.date]:
@@ -228,7 +230,7 @@ def check_fits(interval_s: int, step_min: int, field: str) -> None:
 
 
 def delete_set(context: Context, set_id: str) -> None:
-    """The corridors, baselines and actuals that were made from it stay."""
+    """The dates that following published from it are withdrawn. Corridors and actuals stay."""
     with context.database.write() as session:
         row = row_of(session, set_id, lock=True)
         known, today = (

@@ -3,6 +3,7 @@ from fastapi import Request
 from app.base.access.guards import operator_api
 from app.base.jobs.requests import runner_of
 from app.base.web.dependencies import CorridorId, Running
+from app.forecasting.forecasts.pending import being_renewed
 from app.measuring.live import service
 from app.measuring.live.schemas import Following, FollowingRequest
 
@@ -19,7 +20,7 @@ def put_following(
     The reply waits up to a minute for the first dates to be published.
     """
     service.follow(context, corridor_id, wanted)
-    runner_of(request).wait_until(lambda: not service.is_busy(context, corridor_id), _PATIENCE_S)
+    runner_of(request).wait_until(lambda: corridor_id not in being_renewed(context), _PATIENCE_S)
     return service.get_following(context, corridor_id)
 
 

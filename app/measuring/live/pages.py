@@ -13,6 +13,7 @@ from app.base.web.dependencies import CorridorId, Fields, Running
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
 from app.forecasting.corridors.service import road_named
+from app.forecasting.forecasts.pending import being_renewed
 from app.measuring.detectors.store import all_sets
 from app.measuring.live import service
 from app.measuring.live.schemas import FollowingRequest
@@ -33,7 +34,7 @@ def start(request: Request, context: Running, corridor_id: CorridorId, form: Fie
         service.follow(context, corridor_id, FollowingRequest.model_validate(wanted))
     except REFUSALS as error:
         return _page(request, context, corridor_id, form, errors=faults_of(error))
-    runner_of(request).wait_until(lambda: not service.is_busy(context, corridor_id), _PATIENCE_S)
+    runner_of(request).wait_until(lambda: corridor_id not in being_renewed(context), _PATIENCE_S)
     return see_other(f"/operator/corridors/{corridor_id}/live?done=saved")
 
 

@@ -1,20 +1,16 @@
-"""The job that follows up the table of changes, and what it has yet to do."""
+"""The job that follows up the table of changes."""
 
 import datetime as dt
 
-from sqlalchemy import ColumnElement, delete, func, or_, select, union, update
-from sqlalchemy.orm import Session
+from sqlalchemy import delete, func, select, update
 
 from app.base.context import Context
 from app.base.jobs import queue
 from app.base.jobs.kinds import Job, JobKind
-from app.base.jobs.tables import JobRow
 from app.forecasting.changes.service import REVIEW as REVIEW_NAME
-from app.forecasting.changes.tables import IS_PENDING, OF_HISTORY, ChangeRow
-from app.forecasting.corridors.road import ANY_ZONE
-from app.forecasting.corridors.tables import CorridorRow
+from app.forecasting.changes.tables import IS_PENDING, ChangeRow
 from app.forecasting.forecasts.large_moves import mark_large_moves
-from app.forecasting.forecasts.tables import BaselineRow
+from app.forecasting.forecasts.pending import affected_corridors
 from app.measuring.live.upkeep import UPKEEP
 from models.errors import Message
 
@@ -27,7 +23,10 @@ def review(context: Context) -> None:
     owner = ChangeRow.corridor_id, ChangeRow.set_id
     latest = select(*owner, func.max(ChangeRow.id)).where(IS_PENDING).group_by(*owner)
     with context.database.read() as session:
-        pending, affected = session.execute(latest).all(), _affected(session, context.now())
+        pending, affected = (
+            session.execute(latest).all(),
+            affected_corridors(session, context.now()),
+        )
     if affected:
         with context.database.write() as session:
             for subject in sorted(affected):
@@ -41,32 +40,6 @@ def review(context: Context) -> None:
     old = delete(ChangeRow).where(ChangeRow.is_reviewed, ChangeRow.at < context.now() - _KEPT_FOR)
     with context.database.write() as session:
         session.execute(old)
-
-
-def being_renewed(session: Session, now: dt.datetime) -> set[str]:
-    """The corridors whose forecasts from history have yet to catch up with a change."""
-    is_under_way: ColumnElement[bool] = or_(JobRow.lease.is_not(None), JobRow.due_at <= now)
-    busy = select(JobRow.subject).filter_by(kind=UPKEEP.name).where(is_under_way)
-    return _affected(session, now) | set(session.scalars(busy))
-
-
-def _affected(session: Session, now: dt.datetime) -> set[str]:
-    """The corridors that have a set or a forecast from history on which a pending change bears."""
-    changes = select(ChangeRow.corridor_id, ChangeRow.set_id).distinct()
-    rows = session.execute(changes.where(IS_PENDING, ChangeRow.kind.in_(OF_HISTORY))).all()
-    if not rows:
-        return set()
-    corridors, sets = ({each for each in column if each} for column in zip(*rows, strict=True))
-    tied = select(CorridorRow.id).where(
-        CorridorRow.set_id.is_not(None),
-        CorridorRow.id.in_(corridors) | CorridorRow.set_id.in_(sets),
-    )
-    published = select(BaselineRow.corridor_id).where(
-        BaselineRow.date >= now.date() - ANY_ZONE,
-        BaselineRow.set_id.is_not(None),
-        BaselineRow.corridor_id.in_(corridors) | BaselineRow.set_id.in_(sets),
-    )
-    return set(session.scalars(union(tied, published)))
 
 
 def _run(context: Context, _job: Job) -> dt.datetime:

@@ -81,10 +81,3 @@ def get_following(context: Context, corridor_id: str) -> Following:
     if following := find_following(context, corridor_id):
         return following
     raise Problem("This corridor follows no detector set.", status=404, field="id")
-
-
-def is_busy(context: Context, corridor_id: str) -> bool:
-    """Whether its job is running, or due."""
-    with context.database.read() as session:
-        job = queue.find_job(session, UPKEEP, corridor_id)
-    return bool(job and (job.lease or (job.due_at and job.due_at <= context.now())))

@@ -16,6 +16,7 @@ from app.forecasting.changes.service import record_change
 from app.forecasting.changes.tables import Changed, ChangeRow
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import get_road, tie_to_set
+from app.forecasting.forecasts import pending
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.service import forecasts_for
@@ -185,5 +186,5 @@ def _first_to_score(session: Session, row: FollowingRow) -> dt.date:
 
 
 UPKEEP = JobKind(
-    "upkeep", Message("Publishing and scoring %(subject)s"), _run, retry=_LOOK_EVERY / 2
+    pending.UPKEEP, Message("Publishing and scoring %(subject)s"), _run, retry=_LOOK_EVERY / 2
 )

@@ -101,7 +101,7 @@ def test_bad_input_names_its_field_and_stores_nothing(site, changes, status, fie
 
 
 def test_a_response_and_its_count_commit_together(site, monkeypatch):
-    def fail(*_):
+    def fail(_context, session, *_):
         session.flush()
         raise RuntimeError
 
