@@ -17,7 +17,7 @@ def list_reports(
     with context.database.read() as session:
         road = get_road(session, corridor_id)
         dates = published_dates(session, road, since or road.date_at(context.now()))
-        return summaries(session, road, dates)
+        return summaries(session, road, dates, context.now())
 
 
 @protected.get("/corridors/{id}/reports/{date}")

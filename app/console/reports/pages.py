@@ -17,10 +17,12 @@ from app.console.reports.service import report, summaries
 from app.console.trust.wording import how_far
 from app.forecasting.corridors.service import all_roads, get_road
 from app.forecasting.forecasts.live import TripNow
+from app.forecasting.forecasts.pending import being_renewed
 from app.forecasting.forecasts.service import get_forecast, published_dates
 from app.forecasting.incidents.service import drops_on, hindered_corridors
 from app.forecasting.responses.tables import HoldRow
 from app.measuring.detectors.plots import speed_contour
+from app.measuring.live.renewing import outdated_dates
 from app.measuring.live.today import measured_so_far
 
 router = console_pages()
@@ -37,7 +39,9 @@ def overview(request: Request, context: Running) -> Response:
         roads = all_roads(session)
         for road in roads[:_CORRIDORS_IN_FULL]:
             dates = published_dates(session, road, road.date_at(now), _DATES_IN_OVERVIEW + 1)
-            coming.append((road, summaries(session, road, dates[:_DATES_IN_OVERVIEW]), len(dates)))
+            coming.append(
+                (road, summaries(session, road, dates[:_DATES_IN_OVERVIEW], now), len(dates))
+            )
         hindered = hindered_corridors(session, now)
     return render(
         request,
@@ -45,6 +49,7 @@ def overview(request: Request, context: Running) -> Response:
         coming=coming,
         others=roads[_CORRIDORS_IN_FULL:],
         hindered=hindered,
+        renewing=being_renewed(context),
         concerns=concerns(context, runner_of(request).kinds),
     )
 
@@ -57,10 +62,18 @@ def corridor_dates(
         road = get_road(session, corridor_id)
         since = since or road.date_at(context.now()) - dt.timedelta(weeks=1)
         dates = published_dates(session, road, since, _DATES_A_PAGE + 1)
-        rows = summaries(session, road, dates[:_DATES_A_PAGE])
+        rows = summaries(session, road, dates[:_DATES_A_PAGE], context.now())
+        outdated = outdated_dates(session, {road.id: road}, context.now())[road.id]
     later = dates[_DATES_A_PAGE] if dates[_DATES_A_PAGE:] else None
     return render(
-        request, "console/reports/corridor.html", road=road, rows=rows, since=since, later=later
+        request,
+        "console/reports/corridor.html",
+        road=road,
+        rows=rows,
+        since=since,
+        later=later,
+        outdated=outdated,
+        renewing=being_renewed(context),
     )
 
 
@@ -90,6 +103,7 @@ def date_report(
         warnings=forecast.warnings,
         trust=how_far(forecast.parameters),
         drops=drops,
+        renewing=being_renewed(context),
         groups=groups,
         live=TripNow.of(forecast, *ends, now),
         measured=so_far and measured_chart(forecast, ends, so_far.trip_min, language),

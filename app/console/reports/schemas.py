@@ -4,6 +4,7 @@ import datetime as dt
 
 from pydantic import BaseModel, Field
 
+from app.base.fields import Said
 from app.forecasting.forecasts.schemas import ForecastReply, HolidayUnmeasured
 from models.forecast import Parameters
 from models.forecast.earned import TrustSource
@@ -37,6 +38,7 @@ class DateSummary(BaseModel):
     )
     holiday_unmeasured: HolidayUnmeasured
     move_is_large: bool
+    outdated: Said | None = Field(description="How history now differs from what you published.")
     baseline_total_delay_vh: float
     total_delay_vh: float
 

@@ -26,6 +26,7 @@ from app.forecasting.responses.tables import (
     Status,
     TotalRow,
 )
+from app.measuring.live.renewing import outdated_dates
 from models.forecast import Method
 from models.forecast.earned import trust_source
 from models.forecast.lengths import lengths_by_clock_km
@@ -50,7 +51,7 @@ _TOTALS: Executable = union_all(
 
 
 def summaries(
-    session: Session, road: Road, dates: Collection[dt.date]
+    session: Session, road: Road, dates: Collection[dt.date], now: dt.datetime
 ) -> list[schemas.DateSummary]:
     totals = Counter[tuple[dt.date, str]]()
     for date, status, source, responses in session.execute(
@@ -59,7 +60,7 @@ def summaries(
         sender = PARTNER if source.startswith(PARTNER) else source
         totals[date, sender if status == Status.COUNTED else status] += responses
 
-    found = []
+    found, outdated = [], outdated_dates(session, {road.id: road}, now)[road.id]
     for date, forecast in forecasts_for(session, road, dates).items():
         before, after = _peak(*forecast.peak(of_baseline=True)), _peak(*forecast.peak())
         found.append(
@@ -80,6 +81,7 @@ def summaries(
                 and not forecast.drops,
                 largest_move_min=round(forecast.largest_move_min, 2),
                 move_is_large=forecast.has_large_move,
+                outdated=outdated.get(date),
                 holiday_unmeasured=bool(forecast.never_measured),
                 baseline_total_delay_vh=round(forecast.result.baseline_total_delay_vh, 1),
                 total_delay_vh=round(forecast.result.total_delay_vh, 1),
@@ -98,7 +100,7 @@ def report(
     chosen = _counted(session, road, CountRow.chosen_date, date, CountRow.chosen_slot)
     choices, days_ahead = _choices_and_days_ahead(session, road, date)
     return schemas.Report(
-        summary=summaries(session, road, [date])[0],
+        summary=summaries(session, road, [date], now)[0],
         parameters=forecast.parameters,
         trust=trust_source(forecast.parameters),
         forecast=forecast_reply(forecast, *ends, now),

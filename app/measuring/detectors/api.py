@@ -28,6 +28,7 @@ class ImportOptions(ReadOptions):
 class SaveOptions(schemas.CorridorOptions):
     # Off by default, because clients send the reply back as a corridor, which has no such field.
     warnings: bool = Field(default=False, description="Adds `warnings` to the reply.")
+    replace: bool = Field(default=False, description="Even a corridor of another set or road.")
 
 
 @uploads.post(
@@ -100,7 +101,7 @@ def put_calibrated_corridor(
     draft = service.draft_corridor(
         context, store.load_survey(context, set_id), corridor_id, options
     )
-    saved = service.save_draft(context, corridor_id, draft).spec
+    saved = service.save_draft(context, set_id, corridor_id, draft, replace=options.replace).spec
     warnings = [str(warning) for warning in draft.found.warnings]
     return schemas.SavedCorridor(
         **saved.document, **{"warnings": warnings} if options.warnings else {}

@@ -8,7 +8,7 @@ from fastapi import Request, Response
 from app.base.access.guards import console_pages
 from app.base.context import Context
 from app.base.jobs.requests import as_job
-from app.base.problems import REFUSALS, faults_of
+from app.base.problems import REFUSALS, Problem, faults_of
 from app.base.web.dependencies import Fields, Running
 from app.base.web.replies import see_other
 from app.forecasting.editing.default_names import is_unnamed
@@ -17,6 +17,7 @@ from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.parameters import SetId
 from app.measuring.detectors.schemas import CorridorOptions
 from app.measuring.detectors.set_forms import options_from, set_page
+from app.measuring.detectors.ties import tied_roads
 from models.errors import Message
 
 router = console_pages()
@@ -25,7 +26,9 @@ router = console_pages()
 @router.get("/detectors/{set}/calibration")
 @as_job(Message("Calibration"))
 def calibration(request: Request, context: Running, set_id: SetId) -> Response:
-    return _page(request, context, set_id, {"corridor": set_id, **request.query_params}, [])
+    with context.database.read() as session:
+        own = next((road.id for road in tied_roads(session, set_id)), set_id)
+    return _page(request, context, set_id, {"corridor": own, **request.query_params}, [])
 
 
 @router.post("/detectors/{set}/calibration")
@@ -34,7 +37,16 @@ def save_corridor(request: Request, context: Running, set_id: SetId, form: Field
     survey = store.load_survey(context, set_id)
     try:
         draft = _draft(context, survey, form)
-        road = service.save_draft(context, form["corridor"].strip(), draft)
+        corridor_id = form["corridor"].strip()
+        # The tick names its corridor, so that it cannot answer for an id typed after it.
+        if not draft.is_new and form.get("replace") != corridor_id:
+            raise Problem(
+                "The corridor “%(name)s” exists. Tick the box to change it, or choose another id.",
+                status=409,
+                field="replace",
+                name=corridor_id,
+            )
+        road = service.save_draft(context, set_id, corridor_id, draft, replace=True)
     except REFUSALS as error:
         return _page(request, context, set_id, form, list(faults_of(error)))
     if all(is_unnamed(stop) or stop.id == "merge" for stop in road.spec.interchanges):

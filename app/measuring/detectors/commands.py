@@ -110,6 +110,9 @@ def save_corridor(
     slot_minutes: opt.CorridorSlots = None,
     name: Annotated[str | None, typer.Option(help="By default it stays, or is the id.")] = None,
     example: Annotated[bool, typer.Option("--example", help="Mark it as example data.")] = False,
+    is_replaced: Annotated[
+        bool, typer.Option("--replace", help="Even a corridor of another set or road.")
+    ] = False,
 ) -> None:
     """Calibrate a stored set, and save the whole road as a corridor, new or old."""
     options = CorridorOptions.model_validate(
@@ -121,7 +124,7 @@ def save_corridor(
         )
         if example:
             draft = replace(draft, spec=draft.spec.model_copy(update={"example": True}))
-        road = service.save_draft(context, corridor, draft)
+        road = service.save_draft(context, set_id, corridor, draft, replace=is_replaced)
     places = (
         f"{each.capacity_vph:,.0f} veh/h{' (assumed)' * ('capacity_vph' in each.assumed)} "
         f"at {each.km} km"

@@ -4,15 +4,17 @@ from dataclasses import dataclass, replace
 
 from app.base.context import Context
 from app.base.fields import check_id
+from app.base.problems import Problem
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import CorridorSpec
-from app.forecasting.corridors.service import all_roads
+from app.forecasting.corridors.service import all_roads, road_named
 from app.forecasting.editing.service import save_corridor
 from app.measuring.detectors import corridors
 from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.schemas import CorridorOptions
+from app.measuring.detectors.ties import check_belongs, check_same_zone
 from models.detectors.calibration import Calibration
-from models.errors import InputError, Message
+from models.errors import Message
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Draft:
     spec: CorridorSpec
     found: Calibration
     is_new: bool
+    tied_to: str | None = None
 
 
 def draft_corridor(
@@ -43,18 +46,22 @@ def draft_corridor(
         found = replace(found, direction_reason=Message("As the corridor has it."))
     spec = corridors.recalibrated(old.spec, found, options)
     warnings = (*corridors.lost_bottlenecks(old.spec, spec), *found.warnings)
-    return Draft(spec, replace(found, warnings=warnings), is_new=False)
+    return Draft(spec, replace(found, warnings=warnings), is_new=False, tied_to=old.set_id)
 
 
-def save_draft(context: Context, corridor_id: str, draft: Draft) -> Road:
-    return save_corridor(context, corridor_id, draft.spec, must_be_new=draft.is_new)
-
-
-def check_same_zone(timezone: str, road: Road, field: str = "corridor") -> None:
-    if timezone != road.spec.timezone:
-        raise InputError(
-            "The corridor is in %(corridor)s, but the detectors are in %(detectors)s.",
-            field=field,
-            corridor=road.spec.timezone,
-            detectors=timezone,
-        )
+def save_draft(
+    context: Context, set_id: str, corridor_id: str, draft: Draft, *, replace: bool = False
+) -> Road:
+    """Unless told to `replace` it, a corridor that exists must be of this set's road."""
+    if not (draft.is_new or replace):
+        old = road_named(context, corridor_id)
+        if old.set_id not in (None, set_id):
+            raise Problem(
+                "This corridor belongs to the set “%(name)s”. Choose another id, or say that it is "
+                "to be replaced.",
+                status=409,
+                field="replace",
+                name=old.set_id,
+            )
+        check_belongs(context, old, set_id)
+    return save_corridor(context, corridor_id, draft.spec, must_be_new=draft.is_new, set_id=set_id)

@@ -15,8 +15,8 @@ from app.measuring.actuals.schemas import Actuals, StoredActuals
 from app.measuring.actuals.service import DatedActuals, store_actuals
 from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.local_days import Calendar
-from app.measuring.detectors.service import check_same_zone
 from app.measuring.detectors.store import load_survey
+from app.measuring.detectors.ties import check_same_zone
 from app.measuring.history.drafts import draft_baseline
 from app.measuring.history.notes import AS_DEMAND, publishing_notes
 from app.measuring.history.schemas import HistoryOptions

@@ -1,11 +1,16 @@
+import datetime as dt
+
 from fastapi import Request
 
 from app.base.access.guards import operator_api
-from app.base.jobs.requests import runner_of
+from app.base.fields import Date
+from app.base.jobs.requests import as_job, runner_of
 from app.base.web.dependencies import CorridorId, Running
 from app.forecasting.forecasts.pending import being_renewed
 from app.measuring.live import service
+from app.measuring.live.renewing import renew
 from app.measuring.live.schemas import Following, FollowingRequest
+from models.errors import Message
 
 protected = operator_api("Following")
 _PATIENCE_S = 60
@@ -33,3 +38,15 @@ def get_following(context: Running, corridor_id: CorridorId) -> Following:
 def stop_following(context: Running, corridor_id: CorridorId) -> None:
     """The dates that it has published stay."""
     service.stop_following(context, corridor_id)
+
+
+@protected.post("/corridors/{id}/renewals")
+@as_job(Message("Forecasting from history"))
+def renew_outdated_dates(
+    context: Running, corridor_id: CorridorId, date: Date | None = None
+) -> list[dt.date]:
+    """Publish again from history the `date`, or all, that are flagged as out of date.
+
+    The reply lists those that were renewed. 409 if none can be.
+    """
+    return renew(context, corridor_id, date)

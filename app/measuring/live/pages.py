@@ -6,8 +6,9 @@ from fastapi import Request, Response
 
 from app.base.access.guards import console_pages
 from app.base.context import Context
+from app.base.fields import Date
 from app.base.files.typed import number_or_text
-from app.base.jobs.requests import runner_of
+from app.base.jobs.requests import as_job, runner_of
 from app.base.problems import REFUSALS, Faults, faults_of
 from app.base.web.dependencies import CorridorId, Fields, Running
 from app.base.web.rendering import render
@@ -16,7 +17,9 @@ from app.forecasting.corridors.service import road_named
 from app.forecasting.forecasts.pending import being_renewed
 from app.measuring.detectors.store import all_sets
 from app.measuring.live import service
-from app.measuring.live.schemas import FollowingRequest
+from app.measuring.live.renewing import renew
+from app.measuring.live.schemas import USUAL_DAYS_AHEAD, FollowingRequest
+from models.errors import Message
 
 router = console_pages()
 _PATIENCE_S = 10
@@ -44,6 +47,14 @@ def stop(context: Running, corridor_id: CorridorId) -> Response:
     return see_other(f"/operator/corridors/{corridor_id}/live?done=saved")
 
 
+@router.post("/corridors/{id}/renewals")
+@as_job(Message("Forecasting from history"))
+def renew_dates(context: Running, corridor_id: CorridorId, date: Date | None = None) -> Response:
+    renew(context, corridor_id, date)
+    page = f"/dates/{date}" if date else ""
+    return see_other(f"/operator/corridors/{corridor_id}{page}?done=published")
+
+
 def _page(
     request: Request,
     context: Context,
@@ -52,7 +63,7 @@ def _page(
     errors: Faults = (),
 ) -> Response:
     road, state = road_named(context, corridor_id), service.find_following(context, corridor_id)
-    chosen = state or FollowingRequest(set=road.id)
+    days_ahead = state.days_ahead if state else USUAL_DAYS_AHEAD
     return render(
         request,
         "measuring/live/following.html",
@@ -62,6 +73,6 @@ def _page(
         sets=[
             (each.id, each.id) for each in all_sets(context) if each.timezone == road.spec.timezone
         ],
-        form={"set": chosen.set, "days_ahead": chosen.days_ahead, **form},
+        form={"set": road.set_id or "", "days_ahead": days_ahead, **form},
         errors=errors,
     )

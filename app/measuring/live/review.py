@@ -27,10 +27,11 @@ def review(context: Context) -> None:
             session.execute(latest).all(),
             affected_corridors(session, context.now()),
         )
+        due_at = session.scalar(select(func.min(ChangeRow.at)).where(IS_PENDING))
     if affected:
         with context.database.write() as session:
             for subject in sorted(affected):
-                queue.ask(context, session, UPKEEP, subject)
+                queue.ask(context, session, UPKEEP, subject, due_at)
     for corridor_id, set_id, last_id in pending:
         if corridor_id:
             mark_large_moves(context, corridor_id)
@@ -39,7 +40,8 @@ def review(context: Context) -> None:
             session.execute(own.where(IS_PENDING, ChangeRow.id <= last_id).values(is_reviewed=True))
     old = delete(ChangeRow).where(ChangeRow.is_reviewed, ChangeRow.at < context.now() - _KEPT_FOR)
     with context.database.write() as session:
-        session.execute(old)
+        # The last row stays, or SQLite would use its id again.
+        session.execute(old.where(ChangeRow.id < select(func.max(ChangeRow.id)).scalar_subquery()))
 
 
 def _run(context: Context, _job: Job) -> dt.datetime:

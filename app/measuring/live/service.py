@@ -9,12 +9,12 @@ from app.base.context import Context
 from app.base.db.messages import message_from_json
 from app.base.jobs import queue
 from app.base.problems import Problem
-from app.forecasting.corridors.service import get_road, tie_to_set
+from app.forecasting.corridors.service import get_road, road_named, tie_to_set
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.live import lessons_of
 from app.forecasting.forecasts.tables import BaselineRow, LiveRow
-from app.measuring.detectors.service import check_same_zone
 from app.measuring.detectors.store import row_of
+from app.measuring.detectors.ties import check_belongs
 from app.measuring.live.correcting import correct_corridor, forget_readings
 from app.measuring.live.schemas import Following, FollowingRequest
 from app.measuring.live.tables import FollowingRow
@@ -23,8 +23,9 @@ from models.errors import Message
 
 
 def follow(context: Context, corridor_id: str, wanted: FollowingRequest) -> None:
+    check_belongs(context, road_named(context, corridor_id), wanted.set, "set")
     with changing(context, corridor_id) as (session, road):
-        check_same_zone(row_of(session, wanted.set).timezone, road, "set")
+        row_of(session, wanted.set)
         row = session.get(FollowingRow, road.id)
         if row and (row.set_id, row.days_ahead) == (wanted.set, wanted.days_ahead):
             return

@@ -60,10 +60,10 @@ def _run(context: Context, job: Job) -> dt.datetime | None:
 
 def _keep_up_followed(context: Context, studied: Road, row: FollowingRow, grounds: str) -> None:
     """Dates beyond a window that was shortened are kept up too, until they pass."""
-    began = context.now()
-    today = studied.date_at(began)
+    today = studied.date_at(context.now())
     with context.database.read() as session:
         ours, first = _automatic_dates(session, studied, today), _first_to_score(session, row)
+        seen = session.scalar(select(func.max(ChangeRow.id)).filter_by(set_id=row.set_id))
     dates = sorted({*ours, *(today + dt.timedelta(ahead) for ahead in range(row.days_ahead))})
     try:
         found = study(context, studied, row.set_id, dates, first)
@@ -80,7 +80,7 @@ def _keep_up_followed(context: Context, studied: Road, row: FollowingRow, ground
         live.lessons = found.lessons.as_json()
         session.add(live)
         notes = list(map(message_as_json, found.notes))
-        following.upkeep = {"grounds": grounds, "at": began.isoformat(), "notes": notes}
+        following.upkeep = {"grounds": grounds, "last_change": seen or 0, "notes": notes}
         _publish(context, session, record_live(context, session, road), studied, ours, found.drafts)
 
 
@@ -178,9 +178,8 @@ def _first_to_score(session: Session, row: FollowingRow) -> dt.date:
     """
     query = select(func.max(ActualRow.date)).filter_by(corridor_id=row.corridor_id, automatic=True)
     first = (session.scalar(query) or row.since) - dt.timedelta(_DAYS_RESCORED - 1)
-    ran_at = dt.datetime.fromisoformat(row.upkeep.get("at", "2000-01-01T00:00Z"))
     changed = select(func.min(func.coalesce(ChangeRow.first_date, row.since))).where(
-        ChangeRow.set_id == row.set_id, ChangeRow.at >= ran_at
+        ChangeRow.set_id == row.set_id, ChangeRow.id > row.upkeep.get("last_change", 0)
     )
     return max(min(first, session.scalar(changed) or first), row.since)
 

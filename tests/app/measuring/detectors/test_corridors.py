@@ -72,13 +72,13 @@ def test_a_bottleneck_that_is_gone_is_named_before_it_is_removed(site):
     imported(site, replace(TWO, others=()), "widened")
     page = site.console().get("/operator/detectors/widened/calibration?corridor=road").text
     assert "“km-24.1” at 24.1 km is not found again" in page
-    assert figures(saved(site, "widened"), "id") == [("km-10.1",)]
+    assert figures(saved(site, "widened", replace=True), "id") == [("km-10.1",)]
 
 
 def test_quiet_days_leave_the_bottlenecks_where_they_are(site):
     before = saved(site)
     imported(site, replace(TWO, peak=(17, 1.5, 0.7)), "quiet")
-    assert saved(site, "quiet")["bottlenecks"] == before["bottlenecks"]
+    assert saved(site, "quiet", replace=True)["bottlenecks"] == before["bottlenecks"]
 
 
 def test_a_road_without_a_queue_is_saved_and_its_direction_can_be_mended(sqlite_site):
