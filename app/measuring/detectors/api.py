@@ -23,6 +23,7 @@ uploads = operator_api("Detectors", most_bytes=UPLOAD_BYTES)
 
 class ImportOptions(ReadOptions):
     wait: bool = True
+    far_posts: bool = Field(default=False, description="Take stations far beyond the set's own.")
 
 
 class SaveOptions(schemas.CorridorOptions):
@@ -44,8 +45,8 @@ def import_detector_files(
     response: Response,
 ) -> schemas.ImportReply:
     """Add readings to a set, or create it. With `wait=false`, poll the latest import."""
-    reading = ReadOptions(**options.model_dump(exclude={"wait"}))
-    job_id = start_import(context, set_id, uploads_of(file), reading)
+    reading = ReadOptions(**options.model_dump(exclude={"wait", "far_posts"}))
+    job_id = start_import(context, set_id, uploads_of(file), reading, options.far_posts)
     runner_of(request).wait_for(job_id, math.inf if options.wait else 0)
     progress = _latest(context, set_id)
     if progress.error:

@@ -12,10 +12,11 @@ from app.measuring.detectors import command_options as opt
 from app.measuring.detectors import printing, service, store
 from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.command_options import read_files
+from app.measuring.detectors.imports import store_found
 from app.measuring.detectors.sample import sample_file
 from app.measuring.detectors.schemas import CorridorOptions
-from app.measuring.detectors.station_table import load_stations, save_stations
-from models.errors import Message
+from app.measuring.detectors.station_table import load_stations
+from models.errors import InputError
 
 commands = typer.Typer()
 SetName = Annotated[str, typer.Argument(metavar="SET")]
@@ -84,15 +85,21 @@ def import_files(
     set_id: SetName,
     files: opt.Files,
     timezone: opt.MaybeZone = None,
+    far_posts: Annotated[
+        bool, typer.Option("--far-posts", help="Take stations far beyond the set's own.")
+    ] = False,
 ) -> None:
     """Add readings to a stored set, or create it."""
-    notes: list[Message] = []
     with command_context() as context:
         zone = store.zone_for(context, set_id, timezone)
         listed = load_stations(context, set_id)
         found = read_files(files, given, listed, timezone=zone)
-        changed = store.add_readings(context, set_id, zone, found.readings, notes, found.heading)
-        save_stations(context, set_id, listed)
+        names = [file.name for file in files]
+        try:
+            changed, notes = store_found(context, set_id, zone, found, listed, names, far_posts)
+        except InputError as error:
+            error.field = error.field.replace("far_posts", "--far-posts")
+            raise
     print_notes(notes)
     typer.echo(f"Imported {found.rows:,} rows." if changed else "The set held all of this already.")
 

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, cast
 
+from sqlalchemy.orm import Session
+
 from app.base.context import Context
 from app.base.db.base import Document
 from app.base.db.messages import (
@@ -17,15 +19,20 @@ from app.base.files.upload import Upload
 from app.base.jobs import queue
 from app.base.jobs.kinds import Job, JobKind
 from app.base.problems import Problem
+from app.measuring.detectors.formats.listed import Listed
 from app.measuring.detectors.formats.options import ReadOptions
-from app.measuring.detectors.formats.reading import read_detectors
+from app.measuring.detectors.formats.reading import Found, read_detectors
+from app.measuring.detectors.hours import posts_of
 from app.measuring.detectors.schemas import ImportReply
-from app.measuring.detectors.station_table import load_stations, save_stations
+from app.measuring.detectors.station_table import load_stations, put_stations, stations_of
 from app.measuring.detectors.store import add_readings, zone_for
-from app.measuring.detectors.tables import ImportRow
+from app.measuring.detectors.tables import ImportRow, SetRow
+from models.arrays import Series
 from models.errors import InputError, Message
 
 State = Literal["running", "done", "failed"]
+# Beyond either end of a set. A slip of units or of sets goes further, and a new station seldom.
+_FAR_KM = 5
 
 
 @dataclass(frozen=True)
@@ -44,12 +51,17 @@ class Progress:
 
 
 def start_import(
-    context: Context, set_id: str, uploads: Sequence[Upload], options: ReadOptions
+    context: Context,
+    set_id: str,
+    uploads: Sequence[Upload],
+    options: ReadOptions,
+    far_posts: bool = False,
 ) -> str:
     """Returns the job's id. A set has one import at a time."""
     options = options.model_copy(update={"timezone": zone_for(context, set_id, options.timezone)})
     arguments = {
         "options": options.model_dump(mode="json"),
+        "far_posts": far_posts,
         "files": [[upload.name, upload.most_bytes] for upload in uploads],
     }
     files = {str(number): upload.data for number, upload in enumerate(uploads)}
@@ -77,6 +89,44 @@ def progress_of(context: Context, set_id: str) -> Progress | None:
     )
 
 
+def store_found(
+    context: Context,
+    set_id: str,
+    zone: str,
+    found: Found,
+    listed: Listed,
+    files: Sequence[str],
+    far_posts: bool,
+) -> tuple[bool, list[Message]]:
+    """Readings and station table together. Returns whether readings changed, and what was lost."""
+
+    def prepare(session: Session, row: SetRow) -> None:
+        if not far_posts:
+            _check_near(session, row, found.readings.km)
+        put_stations(context, session, set_id, listed)
+
+    notes: list[Message] = []
+    has_changed = add_readings(
+        context, set_id, zone, found.readings, notes, found.heading, files, prepare
+    )
+    return has_changed, notes
+
+
+def _check_near(session: Session, row: SetRow, km: Series) -> None:
+    known = [*posts_of(session, row), *stations_of(session, row.id).posts.values()]
+    if known and max(min(known) - km[0], km[-1] - max(known)) > _FAR_KM:
+        raise InputError(
+            "These files have stations from %(low)s to %(high)s km, but the set’s are from "
+            "%(first)s to %(last)s km. Check the set and the unit of the positions. "
+            "If they do belong to this road, confirm the far posts.",
+            field="far_posts",
+            low=f"{km[0]:g}",
+            high=f"{km[-1]:g}",
+            first=f"{min(known):g}",
+            last=f"{max(known):g}",
+        )
+
+
 def _import(context: Context, job: Job) -> None:
     """A file that is refused is the import's outcome, and no failure of the job."""
     options, rows = ReadOptions.model_validate(job.arguments["options"]), 0
@@ -94,12 +144,10 @@ def _import(context: Context, job: Job) -> None:
     try:
         listed = load_stations(context, job.subject)
         found = read_detectors(uploads, options, advance, listed)
-        zone = options.timezone or ""
-        changed = add_readings(
-            context, job.subject, zone, found.readings, found.notes, found.heading
-        )
-        save_stations(context, job.subject, listed)
-        notes = [message_as_json(note) for note in found.notes]
+        zone, names = options.timezone or "", [upload.name for upload in uploads]
+        far_posts = job.arguments.get("far_posts", False)
+        changed, losses = store_found(context, job.subject, zone, found, listed, names, far_posts)
+        notes = [message_as_json(note) for note in (*found.notes, *losses)]
         state, rows, outcome = (
             "done",
             found.rows,

@@ -48,7 +48,8 @@ def import_files(
     """A quick import is waited for, so that a mistake comes back with the form as it was."""
     set_id = form.get("set", "").strip()
     try:
-        job_id = start_import(context, set_id, uploads_of(file), options_from(ReadOptions, form))
+        options, far_posts = options_from(ReadOptions, form), bool(form.get("far_posts"))
+        job_id = start_import(context, set_id, uploads_of(file), options, far_posts)
         runner_of(request).wait_for(job_id, _PATIENCE_S)
         if (progress := progress_of(context, set_id)) and progress.error:
             raise progress.error
@@ -99,7 +100,8 @@ def station_plots(request: Request, context: Running, set_id: SetId) -> Response
 
 @router.post("/detectors/{set}/delete")
 def delete(request: Request, context: Running, set_id: SetId) -> Response:
-    store.delete_set(context, set_id)
+    if store.find_set(context, set_id):
+        store.delete_set(context, set_id)
     runner_of(request).wait_until(lambda: not being_renewed(context), 10)
     return see_other("/operator/detectors?done=saved")
 
@@ -111,8 +113,9 @@ def sets_page(
     **outcome: object,
 ) -> Response:
     values = {"sets": store.all_sets(context), "zones": sorted(known_time_zones()), "form": form}
+    here = request.url.replace(path="/operator/detectors")
     return render(
-        request, "measuring/detectors/sets.html", status=None, here=None, **values, **outcome
+        request, "measuring/detectors/sets.html", status=None, here=here, **values, **outcome
     )
 
 

@@ -13,6 +13,7 @@ UPLOAD_BYTES = 200_000_000
 _UNPACKED_BYTES = 1_000_000_000
 
 SetId = Annotated[str, Path(alias="set", examples=["simulated"])]
+ImportId = Annotated[str, Path(alias="import", max_length=64)]
 
 
 def uploads_of(files: list[UploadFile] | None) -> list[Upload]:

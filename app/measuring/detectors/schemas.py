@@ -2,17 +2,18 @@
 
 import datetime as dt
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from app.base.fields import Line, Post, Schema
+from app.base.fields import Date, Line, Post, Schema
 from app.forecasting.corridors.schemas import CorridorSpec, HolidayRegion
 from models.detectors.bottleneck import BottleneckFit
 from models.detectors.calibration import Layout
 from models.detectors.evidence import Estimate
 from models.detectors.readings import MOST_VPH, Direction
 from models.detectors.sections import SectionFit
+from models.errors import InputError
 
 
 def _whole_number(value: object) -> object:
@@ -72,6 +73,53 @@ class ImportReply(BaseModel):
     changed: bool = Field(description="False if the set held all of it already.")
     notes: list[str] = Field(description="What was read and how, and what was passed over.")
     error: str | None
+
+
+class PastImport(BaseModel):
+    id: str
+    at: dt.datetime
+    files: list[str]
+    readings: int
+    replaced: int = Field(description="Earlier readings that had other values.")
+    first_date: dt.date
+    last_date: dt.date
+    undone_at: dt.datetime | None
+    undone: int = Field(default=0, description="Readings that undoing it put back as they were.")
+
+
+class Dates(Schema):
+    """Local to the set. Both are included, and one that is left out sets no limit."""
+
+    first_date: Date | None = None
+    last_date: Date | None = None
+
+    @model_validator(mode="after")
+    def _are_in_order(self) -> Self:
+        if self.first_date and self.last_date and self.last_date < self.first_date:
+            raise InputError(
+                "This must be %(limit)s or later.", field="last_date", limit=self.first_date
+            )
+        return self
+
+
+class Removal(Dates):
+    km: list[Post] = Field(default=[], max_length=1000, description="By default, every station.")
+    confirm: str = Field(default="", max_length=64, description="From the reply that counted them.")
+
+    @model_validator(mode="after")
+    def _is_a_part(self) -> Self:
+        if not (self.first_date or self.last_date or self.km):
+            raise InputError("Give dates, stations or both.", field="first_date")
+        return self
+
+
+class RemovalReply(BaseModel):
+    readings: int
+    km: list[float]
+    first_date: dt.date | None = Field(description="Null if there are no such readings.")
+    last_date: dt.date | None
+    confirm: str = Field(description="Holds while these readings stay as they are.")
+    removed: bool
 
 
 class StationCheck(BaseModel):

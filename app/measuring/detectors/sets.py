@@ -4,10 +4,11 @@ from sqlalchemy.orm import Session
 
 from app.base.access import audit
 from app.base.context import Context
+from app.base.problems import Problem
 from app.forecasting.corridors.service import new_stamp
 from app.measuring.detectors import blocks, hours
 from app.measuring.detectors.formats.placing import step_min_for
-from app.measuring.detectors.store import check_fits, open_row
+from app.measuring.detectors.store import check_fits, find_row, open_row
 from app.measuring.detectors.tables import SetRow
 from models.errors import Message
 
@@ -15,6 +16,23 @@ from models.errors import Message
 def save_set(context: Context, set_id: str, timezone: str, interval_min: int) -> None:
     with context.database.write() as session:
         define_set(context, session, set_id, timezone, 60 * interval_min)
+
+
+def create_set(context: Context, set_id: str, timezone: str, interval_min: int) -> None:
+    """It never changes a set. A repeat finds the set empty and as asked for, which is no fault."""
+    with context.database.write() as session:
+        if not (row := find_row(session, set_id, lock=True)):
+            define_set(context, session, set_id, timezone, 60 * interval_min)
+        elif len(hours.posts_of(session, row)) or (row.timezone, feed_interval_s(row)) != (
+            timezone,
+            60 * interval_min,
+        ):
+            raise Problem(
+                "There is a set “%(name)s” already. Choose another id, or open its Feed page.",
+                status=409,
+                field="set",
+                name=set_id,
+            )
 
 
 def define_set(

@@ -1,14 +1,27 @@
 """A set's readings as they stand: its blocks, with the batches that are not yet folded."""
 
+import datetime as dt
 from collections.abc import Iterator
+from zoneinfo import ZoneInfo
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.measuring.detectors import blocks, hours
 from app.measuring.detectors.blocks import BLOCK_MIN, NO_END_MIN
+from app.measuring.detectors.schemas import Dates
 from app.measuring.detectors.tables import HourRow, SetRow
 from models.detectors.readings import Readings
+
+
+def minutes_of(row: SetRow, dates: Dates) -> tuple[int, int]:
+    def midnight_min(date: dt.date) -> int:
+        return int(dt.datetime.combine(date, dt.time(), ZoneInfo(row.timezone)).timestamp()) // 60
+
+    return (
+        midnight_min(dates.first_date) if dates.first_date else 0,
+        midnight_min(dates.last_date + dt.timedelta(1)) - 1 if dates.last_date else NO_END_MIN,
+    )
 
 
 def numbers(session: Session, row: SetRow, first_min: int, last_min: int) -> list[int]:

@@ -44,15 +44,19 @@ def replace_stations(
 
 
 def save_stations(context: Context, set_id: str, listed: Listed) -> None:
-    """An empty table is none."""
+    with context.database.write() as session:
+        put_stations(context, session, row_of(session, set_id, lock=True).id, listed)
+
+
+def put_stations(context: Context, session: Session, set_id: str, listed: Listed) -> None:
+    """An empty table is none. The set's row must be locked."""
     posts = {
         name: km if (station := listed.station(name)) == Station() else [km, *station]
         for name, km in listed.posts.items()
     }
     sites = {n: list(map(list, site)) for n, site in listed.sites.items() if n in posts}
-    with context.database.write() as session:
-        old = session.get(StationsRow, row_of(session, set_id, lock=True).id)
-        if ((old.posts, old.sites) if old else ({}, {})) != (posts, sites):
-            session.merge(StationsRow(set_id=set_id, posts=posts, sites=sites))
-            summary = Message("Changed the station table of “%(name)s”.", name=set_id)
-            audit.log(context, session, "detectors.stations", None, summary)
+    old = session.get(StationsRow, set_id)
+    if ((old.posts, old.sites) if old else ({}, {})) != (posts, sites):
+        session.merge(StationsRow(set_id=set_id, posts=posts, sites=sites))
+        summary = Message("Changed the station table of “%(name)s”.", name=set_id)
+        audit.log(context, session, "detectors.stations", None, summary)
