@@ -44,7 +44,7 @@ _BODIES = {
 async def post_readings(
     request: Request, context: Running, set_id: SetId, options: Annotated[ReadOptions, Query()]
 ) -> BatchReply | Response:
-    """Add a batch of readings, all or none: JSON, or a file in any format that imports read.
+    """Add a batch's good readings: JSON, or a file in any format that imports read.
 
     Takes the operator token or a key of this set's feed. A reading replaces that of the same
     station and time, so a request is safe to retry. With `timezone`, a missing set is created.

@@ -1,6 +1,8 @@
 """Reading what arrived, and keeping a record of how it fared."""
 
+import datetime as dt
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from sqlalchemy.orm import Session
@@ -12,7 +14,7 @@ from app.base.fields import check_id
 from app.base.files.upload import Upload
 from app.base.problems import Problem
 from app.measuring.detectors.formats.options import ReadOptions
-from app.measuring.detectors.recent import Batch, add_batch
+from app.measuring.detectors.recent import Batch, Freshness, add_batch, freshness
 from app.measuring.detectors.sets import define_set
 from app.measuring.detectors.store import check_zone, find_row, no_set
 from app.measuring.feeds.bodies import rows_in
@@ -24,11 +26,14 @@ from app.measuring.live.correcting import correct_followers
 from models.detectors.readings import check_size
 from models.errors import InputError, Message
 
+_CLEAN_FOR_S = 900
+_SAID = ("notes", "faults")
+
 
 def receive(
     context: Context, set_id: str, uploads: Sequence[Upload], options: ReadOptions
 ) -> BatchReply:
-    """All of it or none. With a time zone in `options`, a set that is missing is created."""
+    """The good readings are taken. With a time zone in `options`, a set that is missing is created."""
     try:
         reply = _take(context, set_id, uploads, options)
     except (InputError, Problem) as refusal:
@@ -36,8 +41,9 @@ def receive(
         raise
     with context.database.write() as session:
         if feed := _feed_to_change(session, set_id):
-            notes = [message_as_json(note) for note in reply.notes]
-            feed.last_batch, feed.refusals = reply.model_dump(mode="json") | {"notes": notes}, 0
+            said = {name: list(map(message_as_json, getattr(reply, name))) for name in _SAID}
+            feed.last_batch, feed.refusals = reply.model_dump(mode="json") | said, 0
+            _note_fault(feed, context.now(), next(iter(reply.faults), None))
     return reply
 
 
@@ -56,10 +62,12 @@ def note_refusal(context: Context, set_id: str, refusal: InputError | Problem) -
         if feed := _feed_to_change(session, set_id):
             feed.refusal, feed.refused_at = refusal_as_json(refusal), context.now()
             feed.refusals += 1
+            _note_fault(feed, context.now(), refusal.message)
 
 
 def stored_batch(stored: Document) -> BatchReply:
-    return BatchReply(**stored | {"notes": [message_from_json(note) for note in stored["notes"]]})
+    said = {name: list(map(message_from_json, stored.get(name, ()))) for name in _SAID}
+    return BatchReply(**stored | said)
 
 
 def _take(
@@ -72,8 +80,8 @@ def _take(
         target = Target(options.timezone, context.now())
     check_zone(options.timezone, target.timezone)
     files, notes = rows_in(uploads, options, target)
-    batch, batch_notes = batch_of(files, target)
-    notes += batch_notes
+    batch, account = batch_of(files, target, partial(_freshness, context, set_id))
+    notes += account.notes
     if target.step_min is None:
         check_size(1, len(np.unique(batch.km)))
         with context.database.write() as session:
@@ -83,6 +91,8 @@ def _take(
     has_changed = take_batch(context, set_id, batch)
     return BatchReply(
         taken=len(batch.km),
+        passed_over=account.passed_over,
+        faults=account.faults,
         stations=len(np.unique(batch.km)),
         first_time=target.moment(batch.starts_s.min()),
         last_time=target.moment(batch.starts_s.max()),
@@ -90,6 +100,20 @@ def _take(
         changed=has_changed,
         notes=notes,
     )
+
+
+def _freshness(context: Context, set_id: str) -> Freshness:
+    with context.database.read() as session:
+        return freshness(session, set_id)
+
+
+def _note_fault(feed: FeedRow, now: dt.datetime, fault: Message | None) -> None:
+    """A clean batch ends a run of faults only after a while, since it may be of other stations."""
+    run = feed.faults or {"since_s": now.timestamp()}
+    if fault:
+        feed.faults = run | {"until_s": now.timestamp(), "fault": message_as_json(fault)}
+    elif feed.faults and now.timestamp() - run["until_s"] > _CLEAN_FOR_S:
+        feed.faults = None
 
 
 def _feed_to_change(session: Session, set_id: str) -> FeedRow | None:

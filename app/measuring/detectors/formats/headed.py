@@ -72,6 +72,7 @@ def read_headed(
         carriageway=place.carriageway or carriageway,
         direction=place.direction,
         parts=[_in_lane(each, lane) for lane in found.lanes for each in parts],
+        unlisted=place.unlisted,
         has_more_lanes="lanes" in table and bool(table.matches("lanes", r"[2-9](\.0)?").all()),
     )
     return with_day_ends(rows, clocks.seconds[clocks.is_24], options)

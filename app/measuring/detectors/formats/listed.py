@@ -46,7 +46,7 @@ class Meaning(NamedTuple):
 class Listed:
     """What the station files and segment tables say, and DATEX II's records of sites.
 
-    With `is_whole`, a table that names any other station is refused. `groups` has the posts
+    With `is_whole`, a table's rows of any other station are counted. `groups` has the posts
     of stations that a column or sheet sets apart, and is not stored.
     """
 

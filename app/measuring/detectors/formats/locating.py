@@ -1,6 +1,7 @@
 """Where each row is: by its post, its section's ends, or its name in another file."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import permutations
@@ -154,11 +155,9 @@ def _by_name(
 ) -> Located:
     km = np.zeros(len(table)) if is_placed else posts_of(table, column, listed)
     cells = table.columns[column]
-    if listed.is_whole and np.isnan(km).any():
-        row = int(np.isnan(km).argmax())
-        raise table.error(row, column, unknown(cells.text(row)))
+    unlisted = Counter(cells.texts[code] for code in cells.codes[np.isnan(km) & listed.is_whole])
     names = cells.reworded(plain)
     left_out, side = on_one_carriageway(table.upload, names.distinct, listed, options, stated)
     km[names.holds(left_out)] = np.nan
     stations = list(map(listed.station, names.texts))
-    return Located(km, np.full(len(km), np.nan), side, column=column, stations=stations)
+    return Located(km, np.full(len(km), np.nan), side, column=column, stations=stations, unlisted=unlisted)

@@ -149,15 +149,20 @@ def distinct(columns: Columns) -> tuple[Mask, Mask]:
 
 def in_utc(columns: Columns, is_second: Mask, zone: ZoneInfo) -> tuple[Columns, Mask, int]:
     """In the hour that comes twice, a station's second row for a time is the later one."""
-    days, day = np.unique(columns.clock_s // DAY_S, return_inverse=True)
-    offsets_s = np.array([_offsets_s(zone, number) for number in days.tolist()])
-    quarter = columns.clock_s % DAY_S // _QUARTER_HOUR_S
-    first, second = (offsets_s[day, fold, quarter] * ~columns.is_utc for fold in (0, 1))
+    first, second = utc_offsets_s(columns, zone)
     columns = columns._replace(clock_s=columns.clock_s - np.where(is_second, second, first))
     is_second, exists = is_second & (first == second), first >= second
     if exists.all():
         return columns, is_second, 0
     return columns.where(exists), is_second[exists], int((~exists).sum())
+
+
+def utc_offsets_s(columns: Columns, zone: ZoneInfo) -> list[Indices]:
+    """Of each row, before any clock change at its time and after it."""
+    days, day = np.unique(columns.clock_s // DAY_S, return_inverse=True)
+    offsets_s = np.array([_offsets_s(zone, number) for number in days.tolist()])
+    quarter = columns.clock_s % DAY_S // _QUARTER_HOUR_S
+    return [offsets_s[day, fold, quarter] * ~columns.is_utc for fold in (0, 1)]
 
 
 def _offsets_s(zone: ZoneInfo, day: int) -> Indices:

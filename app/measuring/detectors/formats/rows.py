@@ -1,8 +1,9 @@
 """A file's rows in common units, before they are put on a grid."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -75,6 +76,7 @@ class Rows:
     parts: Sequence[Part] = (Part(),)
     has_more_lanes: bool = False  # A column says that the road has more than one.
     has_starts: bool = False
+    unlisted: Counter[str] = field(default_factory=Counter)  # Rows left out, by station.
 
     def started(self, interval_s: int) -> Columns:
         """With each time at its interval's start, and posts to the metre."""

@@ -1,7 +1,8 @@
 """Rows that stand for a length of road. Each is kept as a station at its midpoint."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import field, dataclass
 
 import numpy as np
 
@@ -27,6 +28,7 @@ class Located:
     direction: Direction | None = None
     column: str = ""
     stations: Sequence[Station] = ()
+    unlisted: Counter[str] = field(default_factory=Counter)
 
 
 def has_ends(table: Table) -> bool:
