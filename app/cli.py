@@ -19,6 +19,7 @@ _COMMANDS = {
     "detectors": (
         "Check, calibrate and forecast from detectors.",
         "app.measuring.detectors.commands",
+        "app.measuring.detectors.readings_commands",
         "app.measuring.history.commands",
     ),
     "feeds": ("A detector set's live readings, and their keys.", "app.measuring.feeds.commands"),

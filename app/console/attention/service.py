@@ -30,6 +30,7 @@ from models.errors import Message
 Kind = Literal[
     "quiet_feed",
     "failing_feed",
+    "faulty_batches",
     "failing_job",
     "running_out",
     "slower_than_forecast",
@@ -143,6 +144,13 @@ def _feeds(session: Session, now: dt.datetime) -> Iterator[Concern]:
                 "The feed of %(name)s is failing: %(reason)s", name=name, reason=state.reason
             )
             yield Concern("failing_feed", name, message, page)
+        if state.lasting_fault:
+            message = Message(
+                "The feed of %(name)s is taken only in part. %(reason)s",
+                name=name,
+                reason=state.lasting_fault,
+            )
+            yield Concern("faulty_batches", name, message, page)
 
 
 def _failing_jobs(context: Context, kinds: Mapping[str, JobKind]) -> Iterator[Concern]:

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from app.measuring.detectors.formats.listed import unknown
+from app.measuring.detectors.formats.notes import listing
 from app.measuring.detectors.formats.placing import distinct, interval_of, keys_of
 from app.measuring.detectors.formats.pooling import all_lanes
 from app.measuring.detectors.formats.rows import Columns, Rows
 from app.measuring.detectors.recent import Batch, Freshness
 from app.measuring.detectors.store import check_fits
-from app.measuring.detectors.formats.notes import listing
 from app.measuring.feeds.limits import CLOCK_SKEW, MOST_HOURS, MOST_READINGS, too_much
 from app.measuring.feeds.local_times import utc_seconds
 from app.measuring.feeds.target import Target
@@ -72,7 +72,11 @@ def batch_of(
         account.add(unlisted.total(), unknown(min(unlisted)))
         account.passed_over = unlisted.total()
     if not (files := [rows for rows in files if len(rows.columns.km)]):
-        raise account.refusal() if unlisted else InputError("There are no rows of data.", field="file")
+        raise (
+            account.refusal()
+            if unlisted
+            else InputError("There are no rows of data.", field="file")
+        )
     intervals_s = [_interval_s(rows, target) for rows in files]
     parts, skipped = zip(
         *(_in_units(*each, target, freshness) for each in zip(files, intervals_s, strict=True)),
@@ -145,7 +149,9 @@ def _has_moved(given: Series, placed: Series, account: Account) -> Mask:
     moved = new[(np.abs(nearest - new).round(3) <= _FARTHEST_MOVE_KM) & ~np.isin(nearest, placed)]
     if len(moved):
         posts = listing(f"{km:g}" for km in moved)
-        account.notes.append(Message("Stations were taken to have moved to %(posts)s km.", posts=posts))
+        account.notes.append(
+            Message("Stations were taken to have moved to %(posts)s km.", posts=posts)
+        )
     return np.isin(given, moved)
 
 

@@ -39,7 +39,7 @@ def show(set_id: SetName) -> None:
     with command_context() as context:
         state, known = feed_state(context, set_id), keys.all_keys(context, set_id)
         zone = ZoneInfo(zone_for(context, set_id, None))
-    typer.echo(f"Status: {state.status}. {state.reason or ''}".strip())
+    typer.echo(f"Status: {state.status}. {state.reason or state.lasting_fault or ''}".strip())
     if state.measured_until:
         typer.echo(f"Measured until {state.measured_until.astimezone(zone):%Y-%m-%d %H:%M}.")
     for each in known:

@@ -21,7 +21,7 @@ from app.measuring.detectors import store
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.pages import sets_page
 from app.measuring.detectors.parameters import UPLOAD_BYTES, SetId, uploads_of
-from app.measuring.detectors.sets import save_set
+from app.measuring.detectors.sets import create_set, save_set
 from app.measuring.detectors.station_table import replace_stations
 from app.measuring.feeds import fetching, keys
 from app.measuring.feeds.api import READING_STATIONS, listed_stations
@@ -36,12 +36,12 @@ _SECRETS = ("url", "header_value")
 
 
 @router.post("/feeds")
-def create_set(request: Request, context: Running, form: Fields) -> Response:
+def start_with_a_feed(request: Request, context: Running, form: Fields) -> Response:
     """Its fields are named apart from those of the import form on the same page."""
     set_id = form.get("new.set", "").strip()
     try:
         given = SetRequest.model_validate(filled(form, SetRequest.model_fields, "new."))
-        save_set(context, set_id, given.timezone, given.interval_min)
+        create_set(context, set_id, given.timezone, given.interval_min)
     except REFUSALS as error:
         for fault in (faults := faults_of(error)):
             fault.field = f"new.{fault.field}"

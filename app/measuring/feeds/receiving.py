@@ -26,14 +26,14 @@ from app.measuring.live.correcting import correct_followers
 from models.detectors.readings import check_size
 from models.errors import InputError, Message
 
-_CLEAN_FOR_S = 900
+_CLEAN_FOR_S, _LASTING_MIN = 900, 60
 _SAID = ("notes", "faults")
 
 
 def receive(
     context: Context, set_id: str, uploads: Sequence[Upload], options: ReadOptions
 ) -> BatchReply:
-    """The good readings are taken. With a time zone in `options`, a set that is missing is created."""
+    """Take the good readings. With a time zone in `options`, a missing set is created."""
     try:
         reply = _take(context, set_id, uploads, options)
     except (InputError, Problem) as refusal:
@@ -42,8 +42,9 @@ def receive(
     with context.database.write() as session:
         if feed := _feed_to_change(session, set_id):
             said = {name: list(map(message_as_json, getattr(reply, name))) for name in _SAID}
-            feed.last_batch, feed.refusals = reply.model_dump(mode="json") | said, 0
-            _note_fault(feed, context.now(), next(iter(reply.faults), None))
+            run = _run_of_faults(feed.last_batch, context.now(), next(iter(reply.faults), None))
+            feed.last_batch = reply.model_dump(mode="json") | said | {"run_of_faults": run}
+            feed.refusals = 0
     return reply
 
 
@@ -62,12 +63,33 @@ def note_refusal(context: Context, set_id: str, refusal: InputError | Problem) -
         if feed := _feed_to_change(session, set_id):
             feed.refusal, feed.refused_at = refusal_as_json(refusal), context.now()
             feed.refusals += 1
-            _note_fault(feed, context.now(), refusal.message)
+            if feed.last_batch:
+                run = _run_of_faults(feed.last_batch, context.now(), refusal.message)
+                feed.last_batch = feed.last_batch | {"run_of_faults": run}
 
 
 def stored_batch(stored: Document) -> BatchReply:
     said = {name: list(map(message_from_json, stored.get(name, ()))) for name in _SAID}
     return BatchReply(**stored | said)
+
+
+def lasting_fault(stored: Document | None) -> Message | None:
+    """Of a feed whose last batch was taken: why most of that was not, or what keeps going wrong."""
+    if not (stored and (run := stored.get("run_of_faults"))):
+        return None
+    fault = message_from_json(run["fault"])
+    if stored.get("passed_over", 0) >= stored["taken"]:
+        return Message(
+            "Its last batch had %(count)s readings passed over and %(taken)s taken. %(reason)s",
+            count=stored["passed_over"],
+            taken=stored["taken"],
+            reason=fault,
+        )
+    if (minutes := int(run["until_s"] - run["since_s"]) // 60) >= _LASTING_MIN:
+        return Message(
+            "Batches have had faults for %(minutes)s min. %(reason)s", minutes=minutes, reason=fault
+        )
+    return None
 
 
 def _take(
@@ -107,13 +129,13 @@ def _freshness(context: Context, set_id: str) -> Freshness:
         return freshness(session, set_id)
 
 
-def _note_fault(feed: FeedRow, now: dt.datetime, fault: Message | None) -> None:
-    """A clean batch ends a run of faults only after a while, since it may be of other stations."""
-    run = feed.faults or {"since_s": now.timestamp()}
+def _run_of_faults(last: Document | None, now: dt.datetime, fault: Message | None) -> Document:
+    """A clean batch ends it only after a while, since that may be of other stations."""
+    run: Document = (last or {}).get("run_of_faults", {})
+    now_s = now.timestamp()
     if fault:
-        feed.faults = run | {"until_s": now.timestamp(), "fault": message_as_json(fault)}
-    elif feed.faults and now.timestamp() - run["until_s"] > _CLEAN_FOR_S:
-        feed.faults = None
+        return {"since_s": now_s} | run | {"until_s": now_s, "fault": message_as_json(fault)}
+    return run if run and now_s - run["until_s"] <= _CLEAN_FOR_S else {}
 
 
 def _feed_to_change(session: Session, set_id: str) -> FeedRow | None:

@@ -46,11 +46,11 @@ class Reading(Schema):
     station: Annotated[str, Field(max_length=200, coerce_numbers_to_str=True)] | None = Field(
         default=None, description="A name in the set's station table, in place of `km`."
     )
-    speed_kmh: Annotated[float, Field(ge=0, le=FASTEST_KMH), _Number] | None = Field(
-        description="0 or null if the detector gave none."
+    speed_kmh: Annotated[float, _Number] | None = Field(
+        description=f"0 or null if none was measured. Outside 0 to {FASTEST_KMH}, it is a fault."
     )
-    flow_vph: Annotated[float, Field(ge=0, le=MOST_VPH), _Number] | None = Field(
-        default=None, description="Over all lanes."
+    flow_vph: Annotated[float, _Number] | None = Field(
+        default=None, description=f"Over all lanes. Outside 0 to {MOST_VPH}, it is a fault."
     )
 
     @model_validator(mode="after")
@@ -66,6 +66,8 @@ class BatchRequest(Schema):
 
 class BatchReply(BaseModel):
     taken: int = Field(description="Readings, one for each station and time.")
+    passed_over: int = Field(default=0, description="Readings that were not taken.")
+    faults: list[Said] = Field(description="Why those were not, and any flows that were left out.")
     stations: int
     first_time: dt.datetime
     last_time: dt.datetime
@@ -112,6 +114,7 @@ class FeedReply(BaseModel):
     measured_until: dt.datetime | None
     arrived_at: dt.datetime | None
     last_batch: BatchReply | None
+    lasting_fault: Said | None = Field(description="If batches are taken only in part.")
     refused_at: dt.datetime | None
     refusal: Said | None = Field(description="The latest, even if batches were taken since.")
     refusals: int = Field(description="Since a batch was last taken.")

@@ -11,7 +11,7 @@ from app.base.db.messages import refusal_from_json
 from app.forecasting.forecasts.live import quiet_after
 from app.measuring.detectors.store import row_of
 from app.measuring.detectors.tables import ArrivalRow, SetRow
-from app.measuring.feeds.receiving import stored_batch
+from app.measuring.feeds.receiving import lasting_fault, stored_batch
 from app.measuring.feeds.schemas import FeedReply, Fetching, Status
 from app.measuring.feeds.sources import Source
 from app.measuring.feeds.tables import FeedRow, SourceRow
@@ -62,6 +62,7 @@ def _state(
         measured_until=measured_until,
         arrived_at=arrivals.arrived_at if arrivals else None,
         last_batch=stored_batch(feed.last_batch) if feed.last_batch else None,
+        lasting_fault=lasting_fault(feed.last_batch) if status == "live" and not reason else None,
         refused_at=feed.refused_at,
         refusal=refusal,
         refusals=feed.refusals,

@@ -15,7 +15,7 @@ from app.base.files.table import Table
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats import segments, titles
 from app.measuring.detectors.formats.carriageways import choose_carriageway, is_same
-from app.measuring.detectors.formats.listed import Listed, Station, plain, unknown
+from app.measuring.detectors.formats.listed import Listed, Station, plain
 from app.measuring.detectors.formats.notes import listing
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.rows import Part
@@ -160,4 +160,6 @@ def _by_name(
     left_out, side = on_one_carriageway(table.upload, names.distinct, listed, options, stated)
     km[names.holds(left_out)] = np.nan
     stations = list(map(listed.station, names.texts))
-    return Located(km, np.full(len(km), np.nan), side, column=column, stations=stations, unlisted=unlisted)
+    return Located(
+        km, np.full(len(km), np.nan), side, column=column, stations=stations, unlisted=unlisted
+    )

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import field, dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 

@@ -1,4 +1,5 @@
 import datetime as dt
+import io
 import json
 from functools import partial
 
@@ -16,6 +17,23 @@ def run(tmp_path):
     )
     (tmp_path / "sample.csv").write_text(run("sample").stdout)
     return run
+
+
+def test_a_set_is_exported_undone_and_pruned_only_when_confirmed(run, tmp_path, monkeypatch):
+    run("import", "road", "sample.csv", *ZONE)
+    whole = run("export", "road").stdout
+    (tmp_path / "far.csv").write_text("time,km,kmh\n2025-06-02 08:00,99,9\n2025-06-02 08:05,99,9")
+    assert "--far-posts" in run("import", "road", "far.csv").stderr
+    run("import", "road", "far.csv", "--far-posts")
+    monkeypatch.setattr("sys.stdin", io.StringIO("n\nn\n"))
+    latest = run("imports", "road").stdout.split()[0]
+    assert (
+        run("undo", "road", latest).returncode == run("remove", "road", "--km", "1").returncode == 1
+    )
+    assert "as they were: 2." in run("undo", "road", latest, "--yes").stdout
+    assert run("export", "road").stdout == whole
+    run("remove", "road", "--first-date", "2025-06-03", "--km", "1", "--km", "3", "--yes")
+    assert run("export", "road", "--first-date", "2025-06-15").stdout.count("\n") == 1 + 5 * 288
 
 
 def test_the_sample_is_checked_calibrated_and_backtested(run, sqlite_site):

@@ -33,6 +33,8 @@ def test_late_repeated_and_faulty_readings_are_taken_without_an_audit_entry(site
     faults = reading(km=2, speed_kmh=0), reading(km=3, speed_kmh=None, flow_vph=...)
     assert push(site, reading(), reading(), *faults).json() == {
         "taken": 3,
+        "passed_over": 0,
+        "faults": [],
         "stations": 3,
         "first_time": "2027-08-04T08:55:00+09:00",
         "last_time": "2027-08-04T08:55:00+09:00",
@@ -47,22 +49,17 @@ def test_late_repeated_and_faulty_readings_are_taken_without_an_audit_entry(site
     assert site.operator.get("/api/v1/audit").json() == audited
 
 
-def test_a_bad_batch_is_refused_whole_and_the_next_is_taken(road):
+def test_a_malformed_batch_is_refused_whole_and_the_next_is_taken(road):
     put_stations(road, b"station,km\nA,1\n7,2\n").raise_for_status()
     cases = [
         (reading(km=..., station="B"), "readings.1.station", "no “B”"),
         (reading(km=2, station="A"), "readings.1.km", "at 1.0 km"),
         (reading(km=9), "readings.1.km", "no station at 9.0 km"),
         (reading(km=...), "readings.1.km", "km or station"),
-        (reading(speed_kmh=-3), "readings.1.speed_kmh", "0 or more"),
-        (reading(speed_kmh=999), "readings.1.speed_kmh", "200 or less"),
         (reading(speed_kmh=True), "readings.1.speed_kmh", "a number"),
         (reading(speed_kmh=...), "readings.1.speed_kmh", "required"),
         (reading(flow_vph=nan), "readings.1.flow_vph", "finite"),
         (reading() | {"time": "0001-01-01T00:00"}, "readings.1.time", "year"),
-        (reading("09:06"), "readings", "in the future"),
-        (reading(speed_kmh=81), "readings", "twice"),
-        (reading(speed_kmh=81) | {"time": "2027-08-03T23:55Z"}, "readings", "twice"),
     ]
     for bad, field, cause in cases:
         reply = send(road, json.dumps({"readings": [reading(), bad]}))
@@ -71,11 +68,7 @@ def test_a_bad_batch_is_refused_whole_and_the_next_is_taken(road):
         assert cause in state(road)["reason"]
     for body in (b"", b"{", b"[{}]", b"[]", b'{"readings": []}', b"\xff\x00", b'{"a":' * 9999):
         assert send(road, body).status_code == 422
-    assert (
-        "row 2"
-        in send(road, b"time,station,speed_kmh\n2027-08-04 08:55,Z,1\n2027-08-04 08:55,A,1").text
-    )
-    assert "A speed is from 0" in send(road, CSV.replace(b",80,", b",800,")).text
+    assert "A speed is from 0" in push(road, reading(speed_kmh=255)).json()["detail"]
     assert stored(road) is None
     assert push(road, reading(km=..., station=7), reading("09:04", km=1.004)).is_success
     assert stored(road).km.tolist() == [1, 2]
