@@ -1,4 +1,4 @@
-"""A set's Readings page: export, undo and remove."""
+"""A set's Stored data page: export, undo and remove."""
 
 import re
 from collections.abc import Mapping
