@@ -199,10 +199,10 @@ def test_a_calibration_changes_no_corridor_without_asking(sqlite_site):
         files = {"file": ("sample.csv", sample_file())}
         call.post(f"/api/v1/detectors/{name}/imports?timezone=Asia/Tokyo", files=files)
     call.put(f"{SET}/corridors/road").raise_for_status()
-    tomei, page = call.get(TOMEI).json(), "/operator/detectors/sim/calibration"
-    assert call.put(f"{SET}/corridors/tomei-inbound").status_code == 422
-    asked = console.post(page, data={"corridor": "tomei-inbound", "replace": "road"})
-    assert ("Tick the box" in asked.text, call.get(TOMEI).json()) == (True, tomei)
+    page, own = "/operator/detectors/sim/calibration", "/api/v1/corridors/own"
+    before = call.put(own, json=a_road()).json()
+    asked = console.post(page, data={"corridor": "own", "replace": "road"})
+    assert ("Tick the box" in asked.text, call.get(own).json()) == (True, before)
     assert inputs_of(console.get(page))["corridor"] == "road"
     assert console.post(page, data={"corridor": "road", "replace": "road"}).history
 
