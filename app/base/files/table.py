@@ -15,7 +15,7 @@ from app.base.files.cells import Cells
 from app.base.files.numbers import between, decimal_mark_in, number_parser, plain_numbers
 from app.base.files.sheets import Source
 from app.base.files.spelling import BadCell, tidy
-from app.base.files.times import DateOrder, date_order_in, parse_moment
+from app.base.files.times import DateOrder, are_unix_times, date_order_in, parse_moment
 from app.base.files.upload import Upload
 from models.arrays import Indices, Mask, Series
 from models.errors import InputError, Message
@@ -191,7 +191,8 @@ class Table:
     ) -> Callable[[str], dt.datetime]:
         """Unless given, the order of day and month is the one that fits the whole column."""
         order = order or date_order_in(self.columns[name].texts)
-        return lambda text: parse_moment(text, order)
+        unix = are_unix_times(self.columns[name].texts)
+        return lambda text: parse_moment(text, order, unix=unix)
 
     def moments(self, name: str) -> list[dt.datetime]:
         return self.values(name, self.moment_parser(name))

@@ -20,6 +20,8 @@ MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", 
 _ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988}
 _EXCEL_EPOCH = dt.datetime(1899, 12, 30)  # noqa: DTZ001
 _UNIX_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
+_UNIX_TIME = re.compile(r"1\d{9}(\d{3})?")
+_HOUR_BEFORE_2000 = re.compile(r"19\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([01]\d|2[0-4])")
 _WEEKDAY = re.compile(
     r"\([^)]*\)|[月火水木金土日]曜日?|\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?,?"
 )
@@ -30,15 +32,18 @@ _TIME_IN_MOMENT = re.compile(
 )
 
 
-def parse_moment(text: str, order: DateOrder | None = None) -> dt.datetime:
-    """A date, at midnight unless a time follows. It has an offset only if one is written."""
+def parse_moment(text: str, order: DateOrder | None = None, *, unix: bool = False) -> dt.datetime:
+    """A date, at midnight unless a time follows. It has an offset only if one is written.
+
+    1999081512 is an hour in 1999, unless `unix` says that its column holds Unix times.
+    """
     if text[4:5] == "-":
         with suppress(ValueError):
             return _within_range(dt.datetime.fromisoformat(text), text)
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
         seconds = round(86_400 * float(text.replace(",", ".")))
         return _within_range(_EXCEL_EPOCH + dt.timedelta(seconds=seconds), text)
-    if re.fullmatch(r"1\d{9}(\d{3})?", text):
+    if _UNIX_TIME.fullmatch(text) and (unix or not _HOUR_BEFORE_2000.fullmatch(text)):
         milliseconds = int(text.ljust(13, "0"))
         return _within_range(_UNIX_EPOCH + dt.timedelta(milliseconds=milliseconds), text)
     date_text, clock_text, offset = _split_moment(text)
@@ -62,6 +67,13 @@ def date_order_in(texts: Collection[str]) -> DateOrder | None:
     fitting = {order: sum(order in reading for reading in readings) for order in _ORDERS}
     best = [order for order in _ORDERS if fitting[order] == max(fitting.values())]
     return best[0] if len(best) == 1 else None
+
+
+def are_unix_times(texts: Collection[str]) -> bool:
+    """From 2030 to 2033, about one Unix time in a hundred reads as YYYYMMDDHH too."""
+    fitting = list(filter(_UNIX_TIME.fullmatch, texts))
+    hours = sum(bool(_HOUR_BEFORE_2000.fullmatch(text)) for text in fitting)
+    return len(fitting) > 2 * hours
 
 
 def split_zone(text: str) -> tuple[str, dt.tzinfo | None]:

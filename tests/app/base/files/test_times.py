@@ -1,8 +1,10 @@
 import pytest
 
 from app.base.files.clocks import parse_clock, parse_clock_span
+from app.base.files.reader import Column, read_table
 from app.base.files.spelling import BadCell, tidy
 from app.base.files.times import parse_moment
+from app.base.files.upload import Upload
 
 
 @pytest.mark.parametrize(
@@ -55,3 +57,20 @@ def test_spans(text):
 def test_what_is_no_time_or_could_be_two_is_refused(text):
     with pytest.raises(BadCell):
         parse_clock(text)
+
+
+def column_of(*texts):
+    upload = Upload("a.csv", "\n".join(["time,n", *(f"{text},1" for text in texts)]).encode())
+    table = read_table(upload, [Column("time", "time"), Column("n", "n")])
+    return [moment.isoformat() for moment in table.moments("time")]
+
+
+def test_ten_digits_from_before_2000_are_a_date_and_an_hour():
+    assert parse_moment("1999081512").isoformat() == "1999-08-15T12:00:00"
+    assert column_of("1999123123", "2000010100") == ["1999-12-31T23:00:00", "2000-01-01T00:00:00"]
+    with pytest.raises(BadCell):
+        parse_moment("1975081512")
+
+
+def test_a_unix_time_that_looks_like_an_hour_is_read_as_its_column_is():
+    assert column_of("1999081452", "1999081512", "1999081572")[1] == "2033-05-07T12:25:12+00:00"
