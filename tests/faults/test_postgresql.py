@@ -1,6 +1,7 @@
 """PostgreSQL as it is deployed: behind a pooler, with the operator's own limits, or stalling."""
 
 import shutil
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 
@@ -8,6 +9,7 @@ import psycopg
 import pytest
 from sqlalchemy import exc, text
 
+from app.base.db import postgresql
 from app.base.db.engine import Database
 from tests.support.databases import counts_equal_a_recount
 from tests.support.needs import unavailable
@@ -50,6 +52,36 @@ def test_behind_pgbouncer_every_submission_counts_and_a_lock_is_not_waited_out(
     assert site.forecast()["respondents"] == 40
     assert counts_equal_a_recount(pooled_url)
     with psycopg.connect(pooled_url) as neighbour:
+        assert neighbour.execute("SHOW lock_timeout").fetchone() == ("0",)
+
+
+def test_a_full_pool_turns_newcomers_away_but_cuts_off_no_statement(pooled_url):
+    def slow(_):
+        with database.read() as session:
+            return session.scalar(text("SELECT 7 FROM pg_sleep(11)"))
+
+    with closing(Database(pooled_url)) as database, ThreadPoolExecutor(3) as clients:
+        results = clients.map(slow, range(3))
+        time.sleep(1)
+        with pytest.raises(exc.OperationalError):
+            slow(None)
+        assert list(results) == [7, 7, 7]
+
+
+def test_a_stall_behind_a_pooler_is_not_waited_on_for_ever(server, pooled_url, monkeypatch):
+    monkeypatch.setattr(postgresql, "_LONGEST_FULL_POOL_S", 1)
+    with closing(Database(pooled_url)) as database, database.read() as session:
+        session.execute(text("SELECT 1"))
+        with server.stalled(), pytest.raises(exc.OperationalError):
+            session.execute(text("SELECT 2"))
+
+
+def test_the_operators_own_options_hold_behind_a_pooler(pooled_url, monkeypatch):
+    monkeypatch.setenv("PGOPTIONS", r"-c lock_timeout=9s --work-mem=7MB -csearch_path=a,\ b")
+    found = [shown(pooled_url, name) for name in ("lock_timeout", "work_mem", "search_path")]
+    assert found == ["9s", "7MB", "a, b"]
+    assert shown(f"{pooled_url}&options=-c%20work_mem%3D5MB", "work_mem") == "5MB"
+    with psycopg.connect(pooled_url, options="") as neighbour:
         assert neighbour.execute("SHOW lock_timeout").fetchone() == ("0",)
 
 

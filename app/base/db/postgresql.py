@@ -2,10 +2,12 @@
 
 import math
 import os
+import re
 import time
-from collections.abc import Callable
-from contextlib import closing
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from itertools import chain
+from typing import Any, TypeVar, cast
 
 import psycopg
 from psycopg.abc import PQGen
@@ -16,6 +18,8 @@ from sqlalchemy.pool import ConnectionPoolEntry
 _Result = TypeVar("_Result")
 _KEPT_OPEN = 5
 _REST_AFTER_STALL_S = 1
+# As long as PgBouncer lets a client wait for a server, by default.
+_LONGEST_FULL_POOL_S = 120
 
 
 def postgresql_engine(url: URL, patience_s: int, connections: int) -> Engine:
@@ -29,6 +33,7 @@ def postgresql_engine(url: URL, patience_s: int, connections: int) -> Engine:
         connect_args=_unless_given(url, patience_s),
     )
     watch = _StallWatch(patience_s)
+    options = str(url.query.get("options", os.environ.get("PGOPTIONS", "")))
 
     @event.listens_for(engine, "do_connect")
     def connect(
@@ -36,21 +41,26 @@ def postgresql_engine(url: URL, patience_s: int, connections: int) -> Engine:
     ) -> object:
         return watch.connect(keywords)
 
-    @event.listens_for(engine, "connect")
+    # Before SQLAlchemy's own first statements, which would wait on a full pool for minutes.
+    @event.listens_for(engine, "connect", insert=True)
     def configure(connection: "_WatchedConnection", record: ConnectionPoolEntry) -> None:
-        record.info["each_transaction"] = _limit_lock_waits(connection, patience_s)
+        with watch.promptly(connection):
+            record.info["each_transaction"] = _configure(connection, options, patience_s)
 
     @event.listens_for(engine, "checkout")
     def check(connection: "_WatchedConnection", *_: object) -> None:
         try:
-            watch.ping(connection)
+            with watch.promptly(connection):
+                connection.ping()
         except psycopg.Error:
             raise exc.InvalidatePoolError from None
 
     @event.listens_for(engine, "begin")
     def begin(connection: Connection) -> None:
-        if statement := connection.info.get("each_transaction"):
-            connection.exec_driver_sql(statement)
+        if settings := connection.info.get("each_transaction"):
+            calls = ", ".join(["set_config(%s, %s, true)"] * len(settings))
+            with watch.promptly(cast(_WatchedConnection, connection.connection.driver_connection)):
+                connection.exec_driver_sql(f"SELECT {calls}", tuple(chain(*settings.items())))
 
     return engine
 
@@ -68,19 +78,27 @@ def _unless_given(url: URL, patience_s: int) -> dict[str, int]:
     return {name: value for name, value in limits.items() if name not in url.query}
 
 
-def _limit_lock_waits(connection: "_WatchedConnection", patience_s: int) -> str | None:
-    """Returns what each transaction must repeat, since behind a pooler a session keeps nothing."""
+def _configure(
+    connection: "_WatchedConnection", options: str, patience_s: int
+) -> dict[str, str] | None:
+    """Returns what each transaction must set, since behind a pooler a session keeps nothing."""
     found = connection.execute("SELECT pg_backend_pid(), current_setting('lock_timeout')")
     process_id, given_limit = found.fetchall()[0]
     # A pooler greets its clients with a process id of its own making.
-    is_pooled = process_id != connection.info.backend_pid
-    limit = f"lock_timeout = '{patience_s}s'" if given_limit == "0" else None
-    if is_pooled:
+    connection.is_pooled = process_id != connection.info.backend_pid
+    limit = f"{patience_s}s" if given_limit == "0" else given_limit
+    if connection.is_pooled:
         connection.prepare_threshold = None
-    elif limit:
-        connection.execute(f"SET {limit}")
+    elif limit != given_limit:
+        connection.execute(f"SET lock_timeout = '{limit}'")
     connection.commit()
-    return f"SET LOCAL {limit}" if limit and is_pooled else None
+    return {"lock_timeout": limit} | _settings_in(options) if connection.is_pooled else None
+
+
+def _settings_in(options: str) -> dict[str, str]:
+    """libpq's `-c name=value` and `--name=value`, in which a backslash keeps a space."""
+    found = re.findall(r"(?:^|\s)(?:-c\s*|--)([\w.-]+)=((?:\\.|\S)*)", options)
+    return {name.replace("-", "_"): re.sub(r"\\(.)", r"\1", value) for name, value in found}
 
 
 class _WatchedConnection(psycopg.Connection[tuple[Any, ...]]):
@@ -88,6 +106,13 @@ class _WatchedConnection(psycopg.Connection[tuple[Any, ...]]):
 
     silence_s: float
     on_silence: Callable[[], None]
+    is_pooled = False
+    alive_at: float  # When the server last answered, on this connection or another.
+
+    def ping(self) -> None:
+        self.autocommit = True
+        self.execute("SELECT 1", prepare=False)
+        self.autocommit = False
 
     def wait(self, gen: PQGen[_Result], *args: Any, **keywords: Any) -> _Result:  # noqa: ANN401
         try:
@@ -97,13 +122,13 @@ class _WatchedConnection(psycopg.Connection[tuple[Any, ...]]):
             raise
 
     def _watched(self, steps: PQGen[_Result]) -> PQGen[_Result]:
-        heard_at = time.monotonic()
+        heard_at = self.alive_at = time.monotonic()
         try:
             awaited = next(steps)
             while True:
                 ready = yield awaited
                 if ready:
-                    heard_at = time.monotonic()
+                    heard_at = self.alive_at = time.monotonic()
                 elif time.monotonic() - heard_at > self.silence_s:
                     self.on_silence()
                     heard_at = time.monotonic()
@@ -117,43 +142,76 @@ class _StallWatch:
     """A stalled server still acknowledges packets, so only its silence gives it away.
 
     A slow statement is silent too. It may go on for as long as a second connection gets answers.
+    A pooler that is full answers none either, so there the silence must last much longer.
     """
 
     def __init__(self, patience_s: int) -> None:
         self._patience_s = patience_s
         self._stalled_at = -math.inf
+        self._sends_options = True
 
     def connect(self, keywords: dict[str, Any]) -> _WatchedConnection:
         # Or the requests that queued behind a stall would each wait it out again.
         if time.monotonic() - self._stalled_at < _REST_AFTER_STALL_S:
             raise ConnectionTimeout("The database has stalled.")
+        connection = self._open(keywords)
+        # Longer than a lock is waited for.
+        connection.silence_s = self._patience_s + 1
+        connection.on_silence = lambda: self._ask_again(connection, keywords)
+        return connection
+
+    @contextmanager
+    def promptly(self, connection: _WatchedConnection) -> Iterator[None]:
+        """For statements that take no time, once a pooler has found them a server."""
+        usual = connection.silence_s, connection.on_silence
+        connection.silence_s, connection.on_silence = self._patience_s, self._give_up
         try:
-            connection = _WatchedConnection.connect(**keywords)
+            yield
+        finally:
+            connection.silence_s, connection.on_silence = usual
+
+    def _open(self, keywords: dict[str, Any]) -> _WatchedConnection:
+        sends_options = self._sends_options
+        try:
+            return _WatchedConnection.connect(
+                **keywords if sends_options else keywords | {"options": ""}
+            )
         except ConnectionTimeout:
             self._stalled_at = time.monotonic()
             raise
-        # Longer than a lock is waited for.
-        connection.silence_s = self._patience_s + 1
-        connection.on_silence = lambda: self._ask_again(keywords)
-        return connection
+        except psycopg.OperationalError as refusal:
+            if not (sends_options and "unsupported startup parameter" in str(refusal)):
+                raise
+        # PgBouncer's refusal. Each transaction sets them instead.
+        self._sends_options = False
+        return self._open(keywords)
 
-    def ping(self, connection: _WatchedConnection) -> None:
-        usual = connection.silence_s, connection.on_silence
-        connection.silence_s, connection.on_silence = self._patience_s, self._give_up
-        connection.autocommit = True
-        connection.execute("SELECT 1", prepare=False)
-        connection.autocommit = False
-        connection.silence_s, connection.on_silence = usual
-
-    def _ask_again(self, keywords: dict[str, Any]) -> None:
+    def _ask_again(self, first: _WatchedConnection, keywords: dict[str, Any]) -> None:
         try:
-            with closing(self.connect(keywords)) as second:
-                self.ping(second)
+            if first.is_pooled:
+                self._ask_pooler(first, keywords)
+            else:
+                with closing(self.connect(keywords)) as second, self.promptly(second):
+                    second.ping()
         except ConnectionTimeout:
             raise
         except psycopg.OperationalError:
             pass  # A refusal, as for too many connections, is an answer.
 
+    def _ask_pooler(self, first: _WatchedConnection, keywords: dict[str, Any]) -> None:
+        with closing(self._open(keywords)) as second:
+            # Briefly, since the first connection's reply is not heard meanwhile.
+            second.silence_s, second.on_silence = 0.5, _time_out
+            with suppress(ConnectionTimeout):
+                second.ping()
+                first.alive_at = time.monotonic()
+        if time.monotonic() - first.alive_at > _LONGEST_FULL_POOL_S:
+            self._give_up()
+
     def _give_up(self) -> None:
         self._stalled_at = time.monotonic()
-        raise ConnectionTimeout("The database has stalled.")
+        _time_out()
+
+
+def _time_out() -> None:
+    raise ConnectionTimeout("The database has stalled.")
