@@ -2,12 +2,17 @@
 
 import gzip
 import io
+import time
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from openpyxl import Workbook
 
 from tests.support.example import serving_example
+from tests.support.servers import as_typed
 from tests.support.site import AUTHORISED, TOKEN, TOMEI
 
 resource = pytest.importorskip("resource")
@@ -90,3 +95,40 @@ def test_a_deep_or_endless_body_is_refused(http, path):
     deep = http.post(f"/api/v1/{path}", content='{"a":' * 100_000, headers=JSON)
     endless = http.post(f"/api/v1/{path}", content=(b" " * 10**6 for _ in range(60)), headers=JSON)
     assert (deep.status_code, endless.status_code) == (400, 413)
+
+
+HEADER, ROW = b"time,km,speed_kmh,flow_vph", b"\n2027-01-01T00:00,1,1,1"
+BATCHES = {
+    "objects": lambda: b'{"readings":[' + b"{}," * 20_000_000 + b"{}]}",
+    "webtris": lambda: b'{"Rows":[' + b"[]," * 20_000_000 + b"{}]}",
+    "rows": lambda: HEADER + ROW * 2_500_000,
+    "one_row": lambda: b"," * 60_000_000,
+    "padded_rows": lambda: HEADER + b"," * 100_000 + ROW * 5000,
+    "xml": lambda: b"<a b='" + b"c" * 60_000_000,
+}
+
+
+def peak_bytes(process_id):
+    """Of a process and of those that it started, whichever is the most."""
+    folder = Path(f"/proc/{process_id}")
+    with suppress(OSError, IndexError):
+        children = " ".join(path.read_text() for path in folder.glob("task/*/children")).split()
+        own = (folder / "status").read_text().split("VmHWM:")[1].split()[0]
+        return max([1024 * int(own), *map(peak_bytes, children)])
+    return 0
+
+
+def test_no_batch_takes_300_mb_before_its_refusal(tmp_path):
+    with (
+        serving_example(tmp_path, start=as_typed, operator_token=TOKEN) as server,
+        server.client(headers=AUTHORISED) as client,
+        ThreadPoolExecutor(1) as sender,
+    ):
+        for name, make in BATCHES.items():
+            path, body = "/api/v1/detectors/a/readings?timezone=UTC", gzip.compress(make(), 1)
+            reply, peaks = sender.submit(client.post, path, content=body), []
+            while not peaks or not reply.done():
+                peaks.append(peak_bytes(server.process.pid))
+                time.sleep(0.02)
+            assert reply.result().status_code in (413, 422), name
+            assert 0 < max(peaks) < 300_000_000, name

@@ -45,20 +45,20 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Session]:
         """A transaction that is committed, durably, when the block ends without an error."""
-        with self._writing(self._writer) as session:
+        with self._writing(self._writer, is_change=True) as session:
             yield session
 
     @contextmanager
     def write_briefly(self) -> Iterator[Session]:
         """As durable, but SQLite's other writers go on while this one waits for the disk."""
-        with self.note() as session:
+        with self._writing(self._noter, is_change=True) as session:
             yield session
         if self.path:
             flush_log(self.path)
 
     def note(self) -> AbstractContextManager[Session]:
-        """A transaction that a power cut may lose, until the next durable one flushes it too."""
-        return self._writing(self._noter)
+        """For what is no change of a user's. A power cut may lose it, until the next flush."""
+        return self._writing(self._noter, is_change=False)
 
     def is_same_file(self, other: "Database") -> bool:
         return bool(self.path and other.path and self.path.resolve() == other.path.resolve())
@@ -67,7 +67,8 @@ class Database:
         self.engine.dispose()
 
     @contextmanager
-    def _writing(self, engine: Engine) -> Iterator[Session]:
+    def _writing(self, engine: Engine, *, is_change: bool) -> Iterator[Session]:
+        """Every transaction that writes comes through here, for a job to guard."""
         with (
             self._wait_for_turn(),
             Session(engine, expire_on_commit=False) as session,

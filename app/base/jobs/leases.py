@@ -5,7 +5,7 @@ import secrets
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
-from sqlalchemy import delete, or_, select, update
+from sqlalchemy import Engine, delete, or_, select, update
 from sqlalchemy.orm import Session
 
 from app.base.context import Context, system_clock
@@ -83,12 +83,12 @@ class FencedDatabase(Database):
     holder: tuple[Context, Job]
 
     @contextmanager
-    def write(self) -> Iterator[Session]:
-        with super().write() as session:
+    def _writing(self, engine: Engine, *, is_change: bool) -> Iterator[Session]:
+        with super()._writing(engine, is_change=is_change) as session:
             yield session
             context, job = self.holder
             session.flush()
-            hold(context, session, job, has_written=True)
+            hold(context, session, job, **{"has_written": True} if is_change else {})
 
 
 def _close(

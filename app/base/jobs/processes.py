@@ -18,6 +18,7 @@ from app.base.db.base import Document
 from app.base.db.messages import refusal_as_json
 from app.base.jobs.kinds import Job, JobKind
 from app.base.jobs.leases import FencedDatabase, LeaseLostError
+from app.base.jobs.memory import this_process
 from app.base.priority import give_way
 from app.base.problems import Problem
 from app.base.settings import Settings
@@ -32,6 +33,7 @@ class Ended(NamedTuple):
     again_at: dt.datetime | None = None
     refusal: Document | None = None
     fault: str | None = None
+    is_swollen: bool = False
 
 
 class _Order(NamedTuple):
@@ -97,10 +99,12 @@ class JobProcess:
 
 def _serve(parent: Connection) -> None:
     give_way()
+    this_process.runs_jobs = True
     orders: SimpleQueue[_Order] = SimpleQueue()
     threading.Thread(target=_listen, args=(parent, orders.put), daemon=True).start()
     while True:
-        parent.send(_run(orders.get(), parent.send))
+        ended = _run(orders.get(), parent.send)
+        parent.send(ended._replace(is_swollen=this_process.is_swollen))
 
 
 def _listen(parent: Connection, take: Callable[[_Order], None]) -> None:

@@ -21,7 +21,7 @@ from app.base.db.messages import message_as_json, refusal_from_json
 from app.base.jobs import queue
 from app.base.jobs.kinds import REQUEST, Job, JobKind
 from app.base.jobs.runner import Runner
-from app.base.jobs.tables import JobRow
+from app.base.jobs.tables import JobPartRow, JobRow
 from app.base.problems import Problem, too_many_computations
 from app.base.web.dependencies import running
 from app.base.web.handover import SCOPE_KEYS, Reply, answer_here, app_of_this_process
@@ -118,6 +118,10 @@ def _answer(build_app: Callable[[], FastAPI], context: Context, job: Job) -> Non
         "query_string": stored["query_string"].encode("latin-1"),
     }
     status, headers, body = answer_here(app, scope, queue.file_of(context, job.id, "body"))
-    queue.store_file(
-        context, job.id, "reply", json.dumps([status, headers]).encode() + b"\n" + body
-    )
+    _store_reply(context, job, json.dumps([status, headers]).encode() + b"\n" + body)
+
+
+def _store_reply(context: Context, job: Job, reply: bytes) -> None:
+    """As a note, or a preview that is interrupted now would claim to have stored changes."""
+    with context.database.note() as session:
+        session.merge(JobPartRow(job_id=job.id, name="reply", number=0, data=reply))

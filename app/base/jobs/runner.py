@@ -108,7 +108,7 @@ class Runner:
         except (EOFError, ConnectionError):
             _log.error("The process of a job died: %s", kind.name)
         finally:
-            process.put_back(kind) if ended else process.end()
+            process.put_back(kind) if ended and not ended.is_swollen else process.end()
         if ended is None:
             leases.give_up(self._context, job, is_blameless=self._stop.is_set())
         elif ended.fault:

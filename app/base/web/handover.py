@@ -43,6 +43,8 @@ def app_of_this_process(build_app: Callable[[], FastAPI]) -> FastAPI:
 
 def answer_here(app: FastAPI, scope: Scope, body: bytes) -> Reply:
     incoming: list[Message] = [{"type": "http.request", "body": body}]
+    # The route makes a copy, and a large body is not to be held twice.
+    del body
     sent: list[Message] = []
 
     async def receive() -> Message:

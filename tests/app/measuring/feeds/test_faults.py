@@ -65,6 +65,18 @@ def test_unknown_posts_and_stations_in_a_file_are_passed_over(road):
         assert cause in reply["faults"][0]
 
 
+@pytest.mark.parametrize(
+    ("bad", "cause"),
+    [(reading(km=9), "no station at 9.0 km"), (reading(km=..., station="Z"), "no “Z”")],
+)
+def test_unknown_posts_and_stations_in_json_are_passed_over(road, bad, cause):
+    road.operator.put(f"{SET}/stations", files={"file": b"station,km\nA,1\nB,2\n"})
+    reply = push(road, reading(), bad, reading(km=2)).json()
+    assert (reply["taken"], reply["passed_over"]) == (2, 1)
+    assert cause in reply["faults"][0]
+    assert cause in push(road, bad).json()["detail"]
+
+
 def test_stations_that_move_a_little_are_followed_and_the_rest_are_a_concern(road):
     imported(road, [-60], [1, 2, 3], 90)
     reply = send(road, "1.05,90", "2.05,90", "3,90", "3.05,90").json()
