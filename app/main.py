@@ -7,7 +7,6 @@ from importlib.metadata import version
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 from starlette.middleware.gzip import GZipMiddleware
-from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
 from app import routes
 from app.base.context import Clock, Context, system_clock
@@ -22,8 +21,10 @@ from app.base.web.errors import handle_errors
 from app.base.web.heavy import ComputePool
 from app.base.web.metrics import Observer
 from app.base.web.middleware import Guards
+from app.base.web.parameters import KnownParameters
+from app.base.web.proxies import Proxies
 from app.base.web.rendering import STATIC, share_with_templates
-from app.console.attention.metrics import Concerns
+from app.console.attention import metrics
 from app.forecasting.corridors.calendar import holiday_name, holiday_note
 from app.forecasting.forecasts import wording
 from app.forecasting.forecasts.levels import level_of, levels_for
@@ -33,6 +34,7 @@ from app.job_kinds import HOURLY_KINDS, JOB_KINDS
 
 __all__ = ["create_app"]
 
+_API = "/api/v1"
 _DESCRIPTION = """
 A motorway congestion forecast that drivers' responses revise, after Akahane and Katoh.
 
@@ -52,15 +54,14 @@ def build_app(settings: Settings, now: Clock = system_clock) -> FastAPI:
     app.state.context = Context.open(settings, now)
     app.state.compute_pool = ComputePool(settings.compute_processes, _with_routes)
     app.state.jobs = Runner(app.state.context, (request_kind(_with_routes), *JOB_KINDS))
-    app.state.gauges = Concerns(app.state.context, app.state.jobs.kinds)
     app.mount("/static", StaticFiles(directory=STATIC))
     document_api(app)
+    app.add_middleware(KnownParameters, prefix=_API)
     app.add_middleware(GZipMiddleware, minimum_size=2000, compresslevel=4)
     app.add_middleware(Guards, max_body_bytes=settings.max_body_bytes)
     app.add_middleware(Replay, context=app.state.context)
     app.add_middleware(Observer)
-    if settings.trusted_proxies:
-        app.add_middleware(ProxyHeadersMiddleware, trusted_hosts=settings.trusted_proxies)
+    app.add_middleware(Proxies, named=settings.named_proxies)
     return app
 
 
@@ -78,10 +79,11 @@ def _with_routes() -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     for router in routes.API:
-        app.include_router(router, prefix="/api/v1")
+        app.include_router(router, prefix=_API)
     for router in routes.PAGES:
         app.include_router(router, include_in_schema=False)
     app.include_router(health.router)
+    app.include_router(metrics.router)
     share_with_templates(
         holiday_name=holiday_name,
         holiday_note=holiday_note,

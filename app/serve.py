@@ -46,6 +46,8 @@ def serve(
             host=host,
             port=port,
             workers=workers,
+            http="app.base.web.protocol:LimitedProtocol",
+            ws="none",
             # The application reads them itself, so that any server gives the same.
             proxy_headers=False,
             # It would hold addresses and the links to personal plans.

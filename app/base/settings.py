@@ -2,8 +2,10 @@
 
 from typing import Literal
 
-from pydantic import Field, SecretStr
+from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from app.base.addresses import Networks, networks_in
 
 DEFAULT_CONNECTIONS = 15
 
@@ -28,3 +30,13 @@ class Settings(BaseSettings):
     compute_processes: int = Field(default=1, ge=1, le=64)
     job_lease_seconds: float = Field(default=60, ge=2, le=3600)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @property
+    def named_proxies(self) -> Networks | None:
+        return networks_in(self.trusted_proxies) if self.trusted_proxies else None
+
+    @field_validator("trusted_proxies")
+    @classmethod
+    def _check_proxies(cls, text: str) -> str:
+        networks_in(text)
+        return text

@@ -135,9 +135,9 @@ def test_a_stop_lets_a_request_in_flight_finish(tmp_path, settings):
 
 
 @pytest.mark.parametrize(
-    ("proxies", "believed"), [("", False), ("10.0.0.0/8", False), ("127.0.0.1", True)]
+    ("proxies", "believed"), [("", True), ("10.0.0.0/8", False), ("127.0.0.1", True)]
 )
-def test_forwarded_headers_are_believed_only_from_named_proxies(tmp_path, proxies, believed):
+def test_forwarded_headers_are_believed_only_from_trusted_proxies(tmp_path, proxies, believed):
     with serving_example(tmp_path, trusted_proxies=proxies, address_ceiling=1) as server:
         for number in range(2):
             forwarded = {"X-Forwarded-For": f"192.0.2.{number}", "X-Forwarded-Proto": "https"}
@@ -151,6 +151,20 @@ def test_forwarded_headers_are_believed_only_from_named_proxies(tmp_path, proxie
                 )
                 respondents = http.get(f"{TOMEI}/forecasts/{date}").json()["respondents"]
     assert ("Secure" in cookie, respondents) == (believed, 2 if believed else 1)
+
+
+@pytest.mark.parametrize("arguments", [(), ("--workers", "2")])
+def test_an_endless_head_is_refused_before_it_ends(tmp_path, arguments):
+    beginnings = [b"GET /", b"GET / HTTP/1.1\r\nA: ", b"GET / HTTP/1.1\r\n" + b"A: b\r\n" * 20_000]
+    with serving_example(tmp_path, *arguments) as server, server.client() as http:
+        for beginning in beginnings:
+            with socket.create_connection(("127.0.0.1", http.base_url.port), 30) as connection:
+                connection.sendall(beginning + b"a" * 100_000)
+                assert connection.recv(1000).startswith(b"HTTP/1.1 431")
+        assert http.get("/", headers={"A": "a" * 20_000_000}).json()["status"] == 431
+        assert http.get("/", headers={"A": "a" * 60_000}).status_code == 200
+        long_body = http.post("/api/v1/scenarios/revise", json={"a": "a" * 500_000})
+        assert long_body.status_code == 422
 
 
 def test_logs_are_json_and_hold_nothing_personal(tmp_path):

@@ -15,7 +15,7 @@ from app.base.access.bearers import Bearer
 from app.base.access.sessions import signed_in_as
 from app.base.jobs.requests import answer_by_job, job_label
 from app.base.problems import REFUSALS
-from app.base.web.dependencies import act_as, client_address, running
+from app.base.web.dependencies import act_as, running, throttled_address
 from app.base.web.handover import is_handed_over
 from app.base.web.middleware import allow_body_of
 from app.base.web.replies import see_other
@@ -69,7 +69,7 @@ def partner_api(tag: str) -> APIRouter:
 
 def bearer_of(request: Request) -> Bearer:
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
-    return Bearer(token.strip() if scheme.lower() == "bearer" else "", client_address(request))
+    return Bearer(token.strip() if scheme.lower() == "bearer" else "", throttled_address(request))
 
 
 def console_pages(*, most_bytes: int = UPLOAD_BYTES) -> APIRouter:

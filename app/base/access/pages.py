@@ -13,7 +13,7 @@ from app.base.access.partners import OPERATOR, PARTNER
 from app.base.access.schemas import KeyRequest, NamedKeyRequest
 from app.base.context import Context
 from app.base.problems import Problem, faults_of
-from app.base.web.dependencies import Before, Fields, RowNumber, Running, client_address
+from app.base.web.dependencies import Before, Fields, RowNumber, Running, throttled_address
 from app.base.web.rendering import render
 from app.base.web.replies import see_other, set_cookie
 
@@ -35,7 +35,7 @@ def sign_in(
     next: Annotated[str, Form()] = "",
 ) -> Response:
     try:
-        key = sessions.sign_in(context, token.strip(), client_address(request))
+        key = sessions.sign_in(context, token.strip(), throttled_address(request))
     except Problem as refusal:
         values = {"next": next, "unsaved": "", "errors": [refusal]}
         page = render(

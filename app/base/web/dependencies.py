@@ -11,6 +11,7 @@ from starlette import datastructures
 from app.base.context import Context
 from app.base.fields import LARGEST_ROW_ID, Date
 from app.base.files.upload import Upload
+from app.base.web.proxies import origin_of
 from models.errors import InputError
 
 _ACTING = "peakshift.context"
@@ -25,18 +26,19 @@ def act_as(request: Request, actor: str) -> None:
     request.scope[_ACTING] = replace(running(request), actor=actor)
 
 
-def client_address(request: Request) -> str:
+def throttled_address(request: Request) -> str:
+    """Wrong tokens are counted by what their sender cannot have forged."""
+    return address_of(origin_of(request).proven)
+
+
+def address_of(host: str) -> str:
     """An IPv6 subscriber has a whole /64 to choose addresses from, so that counts as one."""
-    return _within(_host(request), ipv4_bits=32, ipv6_bits=64).removesuffix("/32")
+    return _within(host, ipv4_bits=32, ipv6_bits=64).removesuffix("/32")
 
 
-def client_network(request: Request) -> str:
+def network_of(host: str) -> str:
     """The addresses that one household, office or rented server can easily have."""
-    return _within(_host(request), ipv4_bits=24, ipv6_bits=48)
-
-
-def _host(request: Request) -> str:
-    return request.client.host if request.client else "unknown"
+    return _within(host, ipv4_bits=24, ipv6_bits=48)
 
 
 @lru_cache(maxsize=1024)

@@ -8,6 +8,7 @@ from http import HTTPStatus
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.routing import iter_route_contexts
 from pydantic import BaseModel, Field, ValidationError
 from pydantic_core import ErrorDetails
 from sqlalchemy import exc
@@ -84,6 +85,8 @@ def error_reply(request: Request, error: Exception, entries: object = None) -> R
     status, headers = (first.status, first.headers) if isinstance(first, Problem) else (422, {})
     if status == 503:
         headers = {"Retry-After": "5"} | headers
+    if status == 405:
+        headers = headers | {"Allow": ", ".join(sorted(_methods_at(request)))}
     if is_api(request.url.path):
         return _problem_document(status, faults, headers)
     here = None if request.method == "GET" else request.url.replace(path="/", query="")
@@ -98,6 +101,18 @@ def error_reply(request: Request, error: Exception, entries: object = None) -> R
     )
     page.headers.update(headers)
     return page
+
+
+def _methods_at(request: Request) -> set[str]:
+    """The router names only those of the first route that has the path."""
+    methods = {
+        method
+        for route in iter_route_contexts(request.app.routes)
+        if route.methods and route.path_regex.match(request.scope["path"])
+        for method in route.methods
+    }
+    # Static files have no route.
+    return methods | {"GET", "HEAD"} if "GET" in methods or not methods else methods
 
 
 def _faults(error: Exception) -> Sequence[Problem | InputError]:

@@ -1,10 +1,8 @@
-"""Whether the service is up and ready, and its metrics."""
+"""Whether the service is up and ready."""
 
 from typing import Literal
 
-from fastapi import APIRouter, Request
-from fastapi.responses import PlainTextResponse
-from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from fastapi import APIRouter
 from pydantic import BaseModel
 from sqlalchemy import select
 
@@ -12,7 +10,6 @@ from app.base.db.migrate import is_current
 from app.base.db.secrets import Secret
 from app.base.problems import Problem
 from app.base.web.dependencies import Running
-from app.base.web.metrics import exposition
 
 router = APIRouter(tags=["Service"])
 
@@ -39,11 +36,3 @@ def readiness(context: Running) -> Health:
             headers={"Retry-After": "30"},
         )
     return Health(status="ok")
-
-
-@router.get("/metrics", response_class=PlainTextResponse)
-def metrics(request: Request) -> PlainTextResponse:
-    """For Prometheus: requests, summed over the workers, and what needs an operator."""
-    return PlainTextResponse(
-        exposition() + generate_latest(request.app.state.gauges), media_type=CONTENT_TYPE_LATEST
-    )

@@ -100,7 +100,7 @@ def _with_default_headers(scope: Scope, send: Send) -> Send:
             if "etag" in headers and "Accept-Encoding" not in headers.get("vary", ""):
                 headers.add_vary_header("Accept-Encoding")
             is_fingerprinted = scope["path"].startswith("/static/") and scope["query_string"]
-            lasting = is_fingerprinted and message["status"] == 200
+            lasting = is_fingerprinted and message["status"] in (200, 206, 304)
             headers.setdefault(
                 "Cache-Control", "public, max-age=31536000" if lasting else "private, no-cache"
             )

@@ -15,6 +15,7 @@ from app.base.fields import Said
 from app.base.jobs.kinds import REQUEST, JobKind
 from app.console.jobs.service import all_jobs
 from app.console.moderation.holds import held_groups
+from app.console.moderation.proxies import over_ceiling, untrusted_proxies
 from app.forecasting.corridors.road import ANY_ZONE, Road
 from app.forecasting.corridors.service import all_roads
 from app.forecasting.forecasts.large_moves import large_moves
@@ -35,6 +36,8 @@ Kind = Literal[
     "running_out",
     "slower_than_forecast",
     "held_answers",
+    "untrusted_proxy",
+    "crowded_address",
     "large_move",
     "out_of_date",
 ]
@@ -63,6 +66,7 @@ def concerns(context: Context, kinds: Mapping[str, JobKind]) -> list[Concern]:
         found = [*_slow_roads(session, roads, now), *_feeds(session, now)]
         found += _outdated(session, roads, now)
         found += [*_held_answers(session, roads, now), *_large_moves(session, roads, now)]
+        found += _proxies(session, roads, now)
         ending = list(_running_out(session, roads, now))
     return [*found, *_failing_jobs(context, kinds), *ending]
 
@@ -100,6 +104,29 @@ def _held_answers(
             )
             page = f"/operator/corridors/{road.id}/responses?hold={hold.id}"
             yield Concern("held_answers", f"{road.id}:{hold.id}", message, page)
+
+
+def _proxies(session: Session, roads: Mapping[str, Road], now: dt.datetime) -> Iterator[Concern]:
+    for road, proxy, count in untrusted_proxies(session, roads, now):
+        message = Message(
+            "%(name)s: responses forwarded by %(address)s count as one network’s (%(count)s). "
+            "If that is your proxy, name it in PEAKSHIFT_TRUSTED_PROXIES, and release them.",
+            name=road.spec.name,
+            address=proxy,
+            count=count,
+        )
+        page = f"/operator/corridors/{road.id}/responses?proxy={proxy}"
+        yield Concern("untrusted_proxy", f"{road.id}:{proxy}", message, page)
+    for road, count in over_ceiling(session, roads, now):
+        message = Message(
+            "%(name)s: responses are held because too many came from one address (%(count)s). "
+            "If that is your proxy, have it set X-Forwarded-For, and name it in "
+            "PEAKSHIFT_TRUSTED_PROXIES.",
+            name=road.spec.name,
+            count=count,
+        )
+        page = f"/operator/corridors/{road.id}/responses?status=held"
+        yield Concern("crowded_address", road.id, message, page)
 
 
 def _large_moves(

@@ -47,7 +47,10 @@ def list_responses(
 
 @protected.post("/corridors/{id}/releases")
 def release_responses(context: Running, corridor_id: CorridorId, which: ResponseFilter) -> Release:
-    """Let the held responses that fit the filter into the forecast."""
+    """Let the held responses that fit the filter into the forecast.
+
+    Those that came through a proxy get their full weight, if `proxy` or the setting names it.
+    """
     return Release(responses=holds.release(context, corridor_id, which))
 
 

@@ -9,8 +9,10 @@ from app.base.access import audit
 from app.base.context import Context
 from app.base.problems import Problem
 from app.console.moderation.listing import matching
+from app.console.moderation.proxies import believe_proxies
 from app.console.moderation.schemas import Hold, ResponseFilter
 from app.forecasting.corridors.road import Road
+from app.forecasting.responses.holds import screen
 from app.forecasting.responses.ledger import Ledger, ledger_of
 from app.forecasting.responses.reasons import reason_for
 from app.forecasting.responses.tables import HoldRow, ResponseRow, Status
@@ -50,9 +52,15 @@ def held_groups(
 
 
 def release(context: Context, corridor_id: str, wanted: ResponseFilter) -> int:
+    """Those whose proxy the filter or the setting names also get their own networks' weight."""
     with ledger_of(context, corridor_id) as ledger:
-        held = matching(ledger.road, wanted) & (ResponseRow.status == Status.HELD)
-        return _count(context, ledger, held)
+        which = matching(ledger.road, wanted)
+        believed = believe_proxies(context, ledger, which, wanted.proxy)
+        held = ledger.restate(which & (ResponseRow.status == Status.HELD), Status.COUNTED)
+        _log_release(context, ledger, believed + held)
+    for date in sorted(ledger.changed_dates) if believed else ():
+        screen(context, ledger.road, date, at_once=True)
+    return believed + held
 
 
 def release_group(context: Context, corridor_id: str, number: int) -> int:
@@ -62,11 +70,12 @@ def release_group(context: Context, corridor_id: str, number: int) -> int:
         if hold is None or hold.corridor_id != corridor_id:
             raise Problem("There is no such held group.", status=404, field="number")
         hold.released_at = hold.released_at or ledger.now
-        return _count(context, ledger, _IS_HELD & (ResponseRow.hold_id == number))
+        released = ledger.restate(_IS_HELD & (ResponseRow.hold_id == number), Status.COUNTED)
+        _log_release(context, ledger, released)
+    return released
 
 
-def _count(context: Context, ledger: Ledger, held: ColumnElement[bool]) -> int:
-    if released := ledger.restate(held, Status.COUNTED):
+def _log_release(context: Context, ledger: Ledger, released: int) -> None:
+    if released:
         summary = Message("Released held responses: %(count)s.", count=released)
         audit.log(context, ledger.session, "responses.released", ledger.road.id, summary)
-    return released

@@ -37,6 +37,7 @@ def parts_matching(road: Road, wanted: ResponseFilter, *, ended_too: bool = Fals
         row.source: wanted.source,
         row.entry: wanted.entry,
         row.hold_id: wanted.hold,
+        row.proxy: wanted.proxy,
     }
     conditions = [row.corridor_id == road.id, *(c == value for c, value in equal.items() if value)]
     if not ended_too:
@@ -155,4 +156,5 @@ def _record(road: Road, row: Row[Any], language: str) -> dict[str, Any]:
         "network": row.network,
         "weight": round(row.weight, 6),
         "hold": row.hold_id,
+        "proxy": row.proxy,
     }

@@ -71,7 +71,8 @@ def export(request: Request, context: Running, corridor_id: CorridorId) -> Respo
 def release(request: Request, context: Running, corridor_id: CorridorId, form: Fields) -> Response:
     wanted = _conditions(request.query_params) | _conditions(form)
     holds.release(context, corridor_id, ResponseFilter.model_validate(wanted))
-    return _back_to_list(request, corridor_id)
+    # What has been released is no longer listed under its proxy.
+    return _back_to_list(request, corridor_id, without="proxy")
 
 
 @router.post("/corridors/{id}/holds/{number}/release")
@@ -101,6 +102,7 @@ def _conditions(given: Mapping[str, str]) -> dict[str, str]:
     return filled(given, ResponseFilter.model_fields)
 
 
-def _back_to_list(request: Request, corridor_id: str) -> Response:
-    query = urlencode(_conditions(request.query_params) | {"done": "saved"})
+def _back_to_list(request: Request, corridor_id: str, without: str = "") -> Response:
+    kept = {k: v for k, v in _conditions(request.query_params).items() if k != without}
+    query = urlencode(kept | {"done": "saved"})
     return see_other(f"/operator/corridors/{corridor_id}/responses?{query}")

@@ -12,7 +12,7 @@ from app.base.jobs.queue import forget_old
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.service import all_roads
 from app.forecasting.forecasts.changes import changing
-from app.forecasting.responses.tables import DeviceRow, ResponseRow
+from app.forecasting.responses.tables import FORWARDING, DeviceRow, ResponseRow
 from models.errors import Message
 
 _EVERY = dt.timedelta(hours=1)
@@ -62,7 +62,7 @@ def _anonymise(context: Context, road: Road) -> int:
         if not ids:
             break
         with changing(context, road.id) as (session, _):
-            blanks = dict.fromkeys(_IDENTIFYING)
+            blanks = dict.fromkeys((*_IDENTIFYING, *FORWARDING))
             blanking = (
                 update(row).where(row.id.in_(ids), row.respondent.is_not(None)).values(blanks)
             )

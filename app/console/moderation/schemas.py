@@ -23,6 +23,10 @@ class ResponseFilter(Schema):
     entry: Id | None = None
     address_hash: Line | None = Field(default=None, description="The hash, or its beginning.")
     network: Line | None = Field(default=None, description="The hash, or its beginning.")
+    proxy: Line | None = Field(
+        default=None,
+        description="The address of a proxy that was not trusted. A release vouches for it.",
+    )
     hold: RowNumber | None = Field(default=None, description="The id of a held group.")
     referrer: Line | None = Field(default=None, description="A part of it.")
     received_from: Moment | None = None
@@ -64,6 +68,7 @@ class StoredResponse(BaseModel):
     network: str | None = Field(description="A hash of a web answer's IPv4 /24 or IPv6 /48.")
     weight: float = Field(description="What it counts for while it is counted.")
     hold: int | None = Field(description="The group with which it is or was held.")
+    proxy: str | None = Field(description="The untrusted proxy whose weight it shares.")
 
 
 class ResponsePage(BaseModel):

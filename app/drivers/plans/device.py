@@ -8,7 +8,8 @@ from fastapi import Depends, Request, Response
 from itsdangerous import BadData
 
 from app.base.problems import Problem
-from app.base.web.dependencies import client_address, client_network, running
+from app.base.web.dependencies import address_of, network_of, running
+from app.base.web.proxies import origin_of
 from app.base.web.replies import set_cookie
 from app.drivers.plans.visitor import Visitor, outside_referrer
 
@@ -51,14 +52,18 @@ async def _visitor(request: Request) -> Visitor:
             status=403,
         )
     cookie = _after_access(request, cookie)
-    before = cookie["seen_before"]
+    before, origin = cookie["seen_before"], origin_of(request)
+    claimed, hashed = origin.claimed, running(request).keyed_hash
     return Visitor(
         device=cookie["device"],
         visits=cookie["visits"],
         previous_access_at=dt.datetime.fromtimestamp(before, dt.UTC) if before else None,
         referrer=cookie["referrer"],
-        address_hash=running(request).keyed_hash("address", client_address(request)),
-        network=running(request).keyed_hash("network", client_network(request)),
+        address_hash=hashed("address", address_of(origin.address)),
+        network=hashed("network", network_of(origin.address)),
+        proxy=claimed and origin.address,
+        claimed_address_hash=claimed and hashed("address", address_of(claimed)),
+        claimed_network=claimed and hashed("network", network_of(claimed)),
     )
 
 

@@ -148,4 +148,7 @@ def _row(context: Context, road: Road, visitor: Visitor, trip: Trip, key: str) -
         referrer=visitor.referrer,
         address_hash=visitor.address_hash,
         network=visitor.network,
+        proxy=visitor.proxy,
+        claimed_address_hash=visitor.claimed_address_hash,
+        claimed_network=visitor.claimed_network,
     )

@@ -13,6 +13,9 @@ class Visitor:
     referrer: str | None
     address_hash: str
     network: str
+    proxy: str | None = None
+    claimed_address_hash: str | None = None
+    claimed_network: str | None = None
 
 
 def outside_referrer(referrer: str, own_host: str) -> str | None:

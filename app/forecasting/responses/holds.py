@@ -48,12 +48,12 @@ _unscreened = LRUCache[tuple[object, str, dt.date], int](4096)
 _unscreened_lock = threading.Lock()
 
 
-def screen(context: Context, road: Road, date: dt.date) -> None:
+def screen(context: Context, road: Road, date: dt.date, *, at_once: bool = False) -> None:
     """Call it after each web answer, for each date that it touches. Only a find takes the lock."""
     key = context.database, road.id, date
     with _unscreened_lock:
         _unscreened[key] = allowed = _unscreened.get(key, 0) - 1
-    if allowed >= 0:
+    if allowed >= 0 and not at_once:
         return
     with context.database.read() as session:
         rows = _answers_on(session, road.id, date)

@@ -19,7 +19,7 @@ from app.forecasting.corridors.service import get_road
 from app.forecasting.forecasts.changes import changing, changing_together, lock_row
 from app.forecasting.responses.networks import reweighings
 from app.forecasting.responses.sums import Kind, Sums, kinds_among
-from app.forecasting.responses.tables import Ending, ResponseRow, Status
+from app.forecasting.responses.tables import FORWARDING, Ending, ResponseRow, Status
 
 # By respondent alone, which leaves the database only the index that starts with it.
 _CURRENT = select(ResponseRow.__table__).where(ResponseRow.ended_at.is_(None))
@@ -188,6 +188,8 @@ def inherit_standing(row: ResponseRow, earlier: ResponseRow) -> None:
     row.hold_id, row.first_id = earlier.hold_id, earlier.first_id or earlier.id
     row.address_hash, row.weight = earlier.address_hash, earlier.weight
     row.network = earlier.network or row.network
+    for name in FORWARDING:
+        setattr(row, name, getattr(earlier, name))
     if row.status == Status.MISSES_BOTTLENECK:
         return
     if earlier.exclusion_id:

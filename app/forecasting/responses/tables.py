@@ -10,6 +10,7 @@ from app.forecasting.corridors.tables import NAMES_INTERCHANGE
 WEB = "web"
 SYNTHETIC = "synthetic"
 PARTNER = "partner:"
+FORWARDING = ("proxy", "claimed_address_hash", "claimed_network")
 _HAS_NETWORK = "network IS NOT NULL"
 
 
@@ -49,6 +50,7 @@ class ResponseRow(Base):
     the exit if `shown_to_exit`, and otherwise at the trip's last bottleneck.
     A web answer shares its `weight` with the others from its `network`. `first_id` is the answer
     that began its chain. `hold_id` stays after a release, so that it is not held again.
+    `proxy` is the sender's address, if it claimed to forward for another and was not believed.
     """
 
     __tablename__ = "responses"
@@ -71,6 +73,7 @@ class ResponseRow(Base):
             only="chosen_date != planned_date",
         ),
         _index_of_current("ix_responses_hold", "hold_id", "status", only="hold_id IS NOT NULL"),
+        _index_of_current("ix_responses_proxy", "planned_date", "proxy", only="proxy IS NOT NULL"),
         Index("ix_responses_newest", "corridor_id", "id"),
         Index("ix_responses_date", "corridor_id", "planned_date", "id"),
         Index("ix_responses_status", "corridor_id", "status", "id"),
@@ -106,6 +109,9 @@ class ResponseRow(Base):
     weight: Mapped[float] = mapped_column(Double, default=1.0, server_default="1")
     first_id: Mapped[int | None] = mapped_column(RowId)
     hold_id: Mapped[int | None] = mapped_column(RowId)
+    proxy: Mapped[str | None]
+    claimed_address_hash: Mapped[str | None]
+    claimed_network: Mapped[str | None]
 
 
 # Joining nothing on keeps the database from choosing the index of all counted responses.

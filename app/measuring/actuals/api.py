@@ -1,17 +1,14 @@
 from typing import Annotated
 
 from fastapi import Query
-from pydantic import ConfigDict
 
 from app.base.access.guards import UPLOAD_BYTES, operator_api
-from app.base.files.spelling import listed
 from app.base.web.dependencies import CorridorId, Entry, PathDate, Running, TableFile, upload_of
 from app.forecasting.corridors.service import get_road
 from app.measuring.actuals.files import import_actuals
 from app.measuring.actuals.schemas import Actuals, ActualsOptions, ScoredDate, Scores, StoredActuals
 from app.measuring.actuals.scores import all_scores, score_date
 from app.measuring.actuals.service import delete_actuals, store_actuals
-from models.errors import Message
 
 protected = operator_api("Judging", most_bytes=UPLOAD_BYTES)
 MeasuredExit = Annotated[
@@ -24,22 +21,15 @@ WholeTrips = Annotated[
 ]
 
 
-class UploadOptions(ActualsOptions):
-    # This route has always let other parameters pass, such as `lang`.
-    model_config = ConfigDict(extra="allow")
-
-
 @protected.post("/corridors/{id}/actuals")
 def upload_actuals(
     context: Running,
     corridor_id: CorridorId,
     file: TableFile,
-    options: Annotated[UploadOptions, Query()],
+    options: Annotated[ActualsOptions, Query()],
 ) -> list[StoredActuals]:
     """Store measured travel times for any number of past dates."""
     upload = upload_of(file)
-    if unknown := sorted({*(options.model_extra or ())} - {"lang"}):
-        upload.note(Message("Unknown options were passed over: %(names)s.", names=listed(unknown)))
     stored = [each for _, each in import_actuals(context, corridor_id, upload, options)]
     stored[0].notes = upload.notes
     return stored

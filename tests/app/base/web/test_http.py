@@ -140,3 +140,29 @@ def test_the_application_itself_knows_its_proxies(open_site, tmp_path, sender, b
     site = open_site(f"sqlite:///{tmp_path}/test.db", trusted_proxies="10.0.0.0/8")
     page = TestClient(site.app, client=(sender, 1)).get("/", headers={"X-Forwarded-Proto": "https"})
     assert ("Secure" in page.headers["set-cookie"]) == believed
+
+
+def test_a_static_files_304_is_kept_as_long_as_its_200(sqlite_site):
+    whole = sqlite_site.anyone.get(path := "/static/site.css?v=1")
+    again = sqlite_site.anyone.get(path, headers={"If-None-Match": whole.headers["etag"]})
+    assert again.status_code == 304
+    assert again.headers["cache-control"] == whole.headers["cache-control"]
+
+
+@pytest.mark.parametrize(
+    ("path", "allowed"),
+    [
+        (f"{TOMEI}/responses", "GET, HEAD, POST"),
+        ("/api/v1/scenarios/revise", "POST"),
+        ("/routes/tomei-inbound/plan", "GET, HEAD, POST"),
+        ("/static/site.css", "GET, HEAD"),
+    ],
+)
+def test_a_405_names_every_method_of_the_address(sqlite_site, path, allowed):
+    reply = sqlite_site.anyone.patch(path)
+    assert (reply.status_code, reply.headers["allow"]) == (405, allowed)
+
+
+def test_metrics_refuse_a_wrong_token(sqlite_site):
+    reply = sqlite_site.anyone.get("/metrics", headers={"Authorization": "Bearer wrong"})
+    assert reply.status_code == 401

@@ -7,12 +7,13 @@ from tests.support.live import SET, TODAY, follow_plain_road, push
 def concerns(site):
     """The overview, the API and the metrics must agree."""
     found = site.operator.get("/api/v1/concerns").json()
-    page, metrics = site.console().get("/operator").text, site.anyone.get("/metrics").text
+    page, metrics = site.console().get("/operator").text, site.operator.get("/metrics").text
     assert page.count('<li class="warning">') == metrics.count("peakshift_concern{") == len(found)
     for each in found:
         assert (
             f'peakshift_concern{{kind="{each["kind"]}",subject="{each["subject"]}"}} 1' in metrics
         )
+    assert "subject" not in site.anyone.get("/metrics").text
     return {each["kind"]: each["summary"] for each in found}
 
 

@@ -136,14 +136,6 @@ def test_the_entry_option_drops_no_actuals_of_this_corridor():
     assert actuals(both.replace("susono", "Elsewhere"), entry="gotemba") == actuals(ACTUAL)
 
 
-def test_an_upload_of_actuals_lets_other_parameters_pass(sqlite_site):
-    reply = sqlite_site.operator.post(
-        "/api/v1/corridors/tomei-inbound/actuals?lang=en&batch=7",
-        files={"file": ("f.csv", ACTUAL.replace(DAY, "2020-03-04"))},
-    )
-    assert "Unknown options were passed over: batch." in reply.json()[0]["notes"][0]
-
-
 @pytest.mark.parametrize(
     "ways", ["上 下", "東名上り 東名下り", "North South", "Clockwise Anticlockwise"]
 )
