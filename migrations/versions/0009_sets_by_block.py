@@ -16,13 +16,22 @@ _BLOCKS = sa.table(
     sa.column("set_id"),
     sa.column("number"),
     sa.column("arrays", sa.LargeBinary()),
-    sa.column("summary", _JSON),
 )
 
 
 def upgrade() -> None:
-    op.add_column(
-        "detector_blocks", sa.Column("summary", _JSON, nullable=False, server_default="{}")
+    summaries = op.create_table(
+        "detector_block_summaries",
+        sa.Column("set_id", sa.Text(), nullable=False),
+        sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("summary", _JSON, nullable=False),
+        sa.ForeignKeyConstraint(
+            ["set_id"],
+            ["detector_sets.id"],
+            name="fk_detector_block_summaries_set_id",
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("set_id", "number", name="pk_detector_block_summaries"),
     )
     op.create_table(
         "detector_past_imports",
@@ -62,7 +71,9 @@ def upgrade() -> None:
         for number in connection.scalars(numbers).all():
             block = own & (_BLOCKS.c.number == number)
             last = _summary(connection.scalar(sa.select(_BLOCKS.c.arrays).where(block)))
-            connection.execute(sa.update(_BLOCKS).where(block).values(summary=last))
+            connection.execute(
+                summaries.insert().values(set_id=set_id, number=number, summary=last)
+            )
         # Release 0.1.0 stored neither the posts nor the last time. Its last block has both.
         whole = {"km": last["km"], "last_min": last["last_min"]} | summary
         whole["recent_km"] = whole["km"]

@@ -15,11 +15,13 @@ from app.base.db.base import Document
 from app.base.files.clocks import DAY_MIN
 from app.forecasting.corridors.service import new_stamp
 from app.measuring.detectors.local_days import Calendar
-from app.measuring.detectors.tables import BlockRow, SetRow
+from app.measuring.detectors.tables import BlockRow, BlockSummaryRow, SetRow
 from models.arrays import Indices, Series
-from models.detectors.readings import Readings
+from models.detectors.readings import Readings, combined
+from models.errors import InputError
 
 BLOCK_MIN = 28 * DAY_MIN
+MOST_STATIONS = 500
 NO_END_MIN = 2**31 - 1
 _days: LRUCache[tuple[str, int, int], Readings] = LRUCache(
     64_000_000, getsizeof=lambda readings: 2 * readings.flow_vph.nbytes + 2000
@@ -33,8 +35,8 @@ def span_of(number: int) -> tuple[int, int]:
 
 
 def summaries(session: Session, set_id: str) -> dict[int, Document]:
-    query = select(BlockRow.number, BlockRow.summary).filter_by(set_id=set_id)
-    return dict(session.execute(query.order_by(BlockRow.number)).all())
+    query = select(BlockSummaryRow.number, BlockSummaryRow.summary).filter_by(set_id=set_id)
+    return dict(session.execute(query.order_by(BlockSummaryRow.number)).all())
 
 
 def load(session: Session, row: SetRow, number: int) -> Readings:
@@ -45,7 +47,8 @@ def load(session: Session, row: SetRow, number: int) -> Readings:
 def save(session: Session, row: SetRow, number: int, readings: Readings) -> None:
     """Call `sum_up` after the last one."""
     key = {"set_id": row.id, "number": number}
-    session.execute(delete(BlockRow).filter_by(**key))
+    for table in (BlockRow, BlockSummaryRow):
+        session.execute(delete(table).filter_by(**key))
     if (present := readings.present).any():
         starts_min = readings.starts_min[present.any(axis=1)]
         summary = {
@@ -55,7 +58,8 @@ def save(session: Session, row: SetRow, number: int, readings: Readings) -> None
             "first_min": int(starts_min[0]),
             "last_min": int(starts_min[-1]),
         }
-        session.execute(insert(BlockRow), key | {"arrays": packed(readings), "summary": summary})
+        session.execute(insert(BlockRow), key | {"arrays": packed(readings)})
+        session.execute(insert(BlockSummaryRow), key | {"summary": summary})
 
 
 def sum_up(session: Session, row: SetRow) -> None:
@@ -128,6 +132,30 @@ def joined(row: SetRow, parts: Sequence[Readings]) -> Readings:
         cells = slice(first, first := first + len(part.starts_min)), whole.km.searchsorted(part.km)
         whole.flow_vph[cells], whole.speed_kmh[cells] = part.flow_vph, part.speed_kmh
     return whole
+
+
+def overlaid(old: Readings, new: Readings) -> Readings:
+    """As `combined`, but stations that only `old` has do not count towards its limit."""
+    is_shared = np.isin(old.km, new.km)
+    part = combined([old.at(is_shared), new])
+    if is_shared.all():
+        return part
+    whole = on_grid(old, part.starts_min, np.union1d(old.km, new.km))
+    columns = whole.km.searchsorted(part.km)
+    whole.flow_vph[:, columns], whole.speed_kmh[:, columns] = part.flow_vph, part.speed_kmh
+    return whole
+
+
+def check_posts(km: Series) -> None:
+    """There is room for every station of the longest road to move at once."""
+    if len(km) > 2 * MOST_STATIONS:
+        raise InputError(
+            "The set would have %(count)s posts within a few weeks, and can have %(most)s. "
+            "Remove the readings of those that are wrong.",
+            field="file",
+            count=len(km),
+            most=2 * MOST_STATIONS,
+        )
 
 
 def on_grid(readings: Readings, starts_min: Indices, km: Series) -> Readings:

@@ -12,7 +12,7 @@ from app.measuring.detectors import blocks
 from app.measuring.detectors.local_days import Calendar
 from app.measuring.detectors.tables import ArrivalRow, HourRow, SetRow
 from models.arrays import Indices, Mask, Series
-from models.detectors.readings import Readings, combined, gridded
+from models.detectors.readings import Readings, gridded
 
 Records = NDArray[np.void]
 
@@ -53,13 +53,16 @@ def merged(old: Records, new: Records) -> Records:
 def laid_over(stored: Readings, row: SetRow, records: Records) -> Readings:
     """The records are pooled into the set's intervals, and replace what is stored for those."""
     records = measured(records)
-    if not len(records):
-        return stored
-    flow, speed = records["flow"].astype(float), records["speed"].astype(float)
-    pooled = gridded(_starts_min(row, records), stored.step_min, records["km"], flow, speed)
-    # As in the blocks, so that folding changes no figure.
-    flow, speed = (v.astype(np.float32).astype(float) for v in (pooled.flow_vph, pooled.speed_kmh))
-    return combined([stored, replace(pooled, flow_vph=flow, speed_kmh=speed)])
+    posts = np.unique(records["km"])
+    # While stations move, there may be more posts than one grid takes.
+    for first in range(0, len(posts), blocks.MOST_STATIONS):
+        own = records[np.isin(records["km"], posts[first : first + blocks.MOST_STATIONS])]
+        flow, speed = own["flow"].astype(float), own["speed"].astype(float)
+        grid = gridded(_starts_min(row, own), stored.step_min, own["km"], flow, speed)
+        # As in the blocks, so that folding changes no figure.
+        flow, speed = (v.astype(np.float32).astype(float) for v in (grid.flow_vph, grid.speed_kmh))
+        stored = blocks.overlaid(stored, replace(grid, flow_vph=flow, speed_kmh=speed))
+    return stored
 
 
 def count_added(row: SetRow, records: Records, stored: Readings) -> int:

@@ -12,7 +12,7 @@ from app.measuring.detectors import blocks, hours
 from app.measuring.detectors.formats.mixing import check_one_road
 from app.measuring.detectors.formats.summary import count_replaced
 from app.measuring.detectors.tables import SetRow
-from models.detectors.readings import Readings, combined
+from models.detectors.readings import Readings
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +34,12 @@ def merge(session: Session, row: SetRow, new: Readings) -> Iterator[Merged]:
         stored = blocks.trimmed(blocks.load(session, row, number))
         records = hours.records_of(session, row, *part.starts_min[[0, -1]].tolist())
         held = hours.laid_over(stored, row, records)
-        merged = combined([stored, part]) if len(stored.km) else part
+        blocks.check_posts(np.union1d(held.km, part.km))
+        merged = blocks.overlaid(stored, part) if len(stored.km) else part
         shared = np.intersect1d(held.starts_min, part.starts_min)
         if len(shared) >= enough and not np.isin(part.km, held.km).all():
-            both = combined(
-                [each.during(np.isin(each.starts_min, shared)) for each in (held, part)]
+            both = blocks.overlaid(
+                *(one.during(np.isin(one.starts_min, shared)) for one in (held, part))
             )
             check_one_road(blocks.trimmed(both), {row.id: held.km})
         before, after = (

@@ -122,7 +122,8 @@ def _note_arrival(
     )
     posts = np.union1d(arrivals.posts["km"], records["km"])
     if len(posts) > len(arrivals.posts["km"]):
-        check_size(1, len(np.union1d(posts, hours.posts_of(session, row, recent=True))))
+        check_size(1, len(np.unique(records["km"])))
+        blocks.check_posts(np.union1d(posts, hours.posts_of(session, row, recent=True)))
     arrivals.posts, arrivals.arrived_at = {"km": posts.tolist()}, context.now()
     session.add(arrivals)
     if len(measured := hours.measured(records)):

@@ -26,14 +26,23 @@ class SetRow(Base):
 
 
 class BlockRow(Base):
-    """Four weeks of a set's readings, as NumPy arrays, with a summary that spares reading them."""
+    """Four weeks of a set's readings, as NumPy arrays. An import rewrites only what it changes."""
 
     __tablename__ = "detector_blocks"
 
     set_id: Mapped[str] = mapped_column(ForeignKey("detector_sets.id"), primary_key=True)
     number: Mapped[int] = mapped_column(primary_key=True)
     arrays: Mapped[bytes] = mapped_column(LargeBinary)
-    summary: Mapped[Document] = mapped_column(server_default="{}")
+
+
+class BlockSummaryRow(Base):
+    """Apart from the arrays, since SQLite would walk through those to reach a later column."""
+
+    __tablename__ = "detector_block_summaries"
+
+    set_id: Mapped[str] = set_key()
+    number: Mapped[int] = mapped_column(primary_key=True)
+    summary: Mapped[Document]
 
 
 class HourRow(Base):

@@ -1,4 +1,6 @@
+import runpy
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -80,7 +82,17 @@ def test_every_change_to_the_past_is_told_with_its_dates(sqlite_site, monkeypatc
     ]
 
 
-def test_neither_a_sets_size_nor_its_retired_stations_stop_it(sqlite_site, loaded):
+def test_the_upgrade_describes_a_block_as_storing_it_does(sqlite_site):
+    imported(sqlite_site, [-10, -5], [-1.5, 2], 90)
+    migration = runpy.run_path(
+        Path(__file__).parents[4] / "migrations/versions/0009_sets_by_block.py"
+    )
+    with sqlite_site.context.database.read() as session:
+        (summary,) = blocks.summaries(session, "road").values()
+    assert migration["_summary"](blocks.packed(held(sqlite_site))) == summary
+
+
+def test_retired_stations_fill_neither_blocks_nor_limits(sqlite_site, loaded):
     site, posts = sqlite_site, np.arange(100.0)
     for n in range(8):
         imported(site, [FIRST + n * BLOCK_MIN], posts + n / 20, 90)
@@ -92,6 +104,18 @@ def test_neither_a_sets_size_nor_its_retired_stations_stop_it(sqlite_site, loade
     assert held(site, FIRST, FIRST).km.tolist() == posts.tolist()
     with site.context.database.read() as session:
         assert len(recent.recent_readings(session, "road", NOW_MIN - 60).km) == 200
+
+
+def test_every_station_of_a_long_road_can_move_at_once(sqlite_site):
+    site, posts = sqlite_site, np.arange(400.0)
+    imported(site, [-20], posts, 90)
+    add(site, *((-15, km, 500, 40) for km in posts))
+    add(site, *((-10, km + 0.05, 500, 40) for km in posts))
+    imported(site, [-5], posts + 0.05, 90)
+    with pytest.raises(InputError, match="1200 posts"):
+        add(site, *((-5, km + 0.5, 500, 40) for km in posts))
+    fold(site)
+    assert held(site).present.sum(axis=1).tolist() == [400] * 4
 
 
 def test_stations_that_all_moved_overnight_are_not_another_road(sqlite_site):

@@ -24,9 +24,9 @@ def recent(context, since=-1440):
         return recent_readings(session, "road", NOW_MIN + since)
 
 
-def count(context, table):
+def count(context, table, **values):
     with context.database.read() as session:
-        return session.scalar(select(func.count()).select_from(table))
+        return session.scalar(select(func.count()).select_from(table).filter_by(**values))
 
 
 def test_minutes_from_separate_batches_are_pooled_and_a_repeat_replaces(site, context):
@@ -76,4 +76,4 @@ def test_folding_changes_no_reading_and_deleting_leaves_nothing(site, context):
     assert described.readings == before.present.sum() == 7
     add(site, (0, 1, 600, 80))
     store.delete_set(context, "road")
-    assert count(context, HourRow) == count(context, JobRow) == 0
+    assert count(context, HourRow) == count(context, JobRow, kind="fold") == 0
