@@ -26,7 +26,7 @@ def too_much() -> Problem:
 
 def too_large_to_read() -> Problem:
     return Problem(
-        "The batch is too large to read at once. Send it in parts, or import it as files.",
+        "The batch is larger than can be read at once. Send it in parts, or import it as files.",
         status=413,
         field="body",
     )

@@ -80,7 +80,7 @@ def test_a_batch_that_is_too_large_is_refused(road):
     assert "64 MB" in state(road)["reason"]
     hours = [reading() | {"time": 1_700_000_000 + 3600 * n} for n in range(1001)]
     assert push(road, *hours).status_code == 413
-    assert "large" in send(road, gzip.compress(b"0" * 10**6) * 401).json()["detail"]
+    assert "larger than" in send(road, gzip.compress(b"0" * 10**6) * 401).json()["detail"]
 
 
 def test_a_set_is_created_only_when_asked_for_and_by_a_good_batch(sqlite_site):
