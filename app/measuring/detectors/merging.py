@@ -27,7 +27,7 @@ class Merged:
 
 
 def merge(session: Session, row: SetRow, new: Readings) -> Iterator[Merged]:
-    """`new` is on the set's intervals. Call `blocks.sum_up` afterwards."""
+    """`new` is on the set's intervals. Call `hours.sum_up` afterwards."""
     # A few shared intervals, as on the night when stations move, say nothing of the road.
     enough = min(new.steps_in(DAY_MIN), len(new.starts_min) / 2)
     for number, part in blocks.split(new):

@@ -20,13 +20,11 @@ def save_set(context: Context, set_id: str, timezone: str, interval_min: int) ->
 
 def create_set(context: Context, set_id: str, timezone: str, interval_min: int) -> None:
     """It never changes a set. A repeat finds the set empty and as asked for, which is no fault."""
+    asked = timezone, 60 * interval_min
     with context.database.write() as session:
         if not (row := find_row(session, set_id, lock=True)):
-            define_set(context, session, set_id, timezone, 60 * interval_min)
-        elif len(hours.posts_of(session, row)) or (row.timezone, feed_interval_s(row)) != (
-            timezone,
-            60 * interval_min,
-        ):
+            define_set(context, session, set_id, *asked)
+        elif len(hours.posts_of(session, row)) or (row.timezone, feed_interval_s(row)) != asked:
             raise Problem(
                 "There is a set “%(name)s” already. Choose another id, or open its Feed page.",
                 status=409,

@@ -233,10 +233,7 @@ def delete_set(context: Context, set_id: str) -> None:
     """The dates that following published from it are withdrawn. Corridors and actuals stay."""
     with context.database.write() as session:
         row = row_of(session, set_id, lock=True)
-        known, today = (
-            _described(session, row),
-            Calendar(row.timezone).moment(context.now().timestamp() / 60).date(),
-        )
+        known, today = _described(session, row), context.now().date()
         changed(context, session, row, known.first_date or today, known.last_date or today)
         for table in (BlockRow, ImportRow):
             session.execute(delete(table).filter_by(set_id=set_id))
