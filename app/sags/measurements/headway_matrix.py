@@ -41,13 +41,15 @@ def matrix_headways(upload: Upload, options: GridOptions, axis: str) -> Measured
     along = step * np.arange(width - labelled, dtype=float)
     fact = Message("The columns were taken to be %(step)g %(unit)s apart.", step=step, unit=unit)
     titled = _titled_axis(above[labelled:width], width - labelled)
+    axis_row = max((number for number, row in enumerate(head[:top], 1) if any(row)), default=0)
     if _is_axis(first[labelled:width]) and (labelled or _could_be_no_run(first[:width])):
-        titled, top = (axis, _numbers(first[labelled:width])), top + 1
+        titled = axis, _numbers(first[labelled:width])
+        axis_row = top = top + 1
     elif _is_broken_axis([row[labelled:width] for row in head[top : top + 2]]):
         raise InputError("The positions or times must be equally spaced, with none repeated.")
     if titled:
         axis, along = titled
-        fact = Message("Row %(row)s was taken as the columns’ positions or times.", row=top)
+        fact = Message("Row %(row)s was taken as the columns’ positions or times.", row=axis_row)
     _check_not_passing_times([row[labelled:width] for row in head[top:] if _is_numbers(row)])
     most_rows = min(limits.VEHICLES, limits.CELLS // width)
     rows = list(islice(chain(head[top:], sheet.rows), most_rows + 100))

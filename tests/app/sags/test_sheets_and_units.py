@@ -213,3 +213,10 @@ def test_points_with_a_level_for_each_direction_and_a_grade_out_are_ranked_as_a_
     file = upload("station_m,NB elevation,SB elevation,grade out", rows)
     road = read_road(file, ["uphill_index"], AlignmentOptions(), [])
     assert {name.split(" m ")[0] for name in road.names} == {"NB 500", "SB 500"}
+
+
+@pytest.mark.parametrize("axis", ["0 m,10 m,20 m,30 m", "0,10,20,30"])
+def test_a_matrix_names_the_row_of_its_axis(axis):
+    file = Upload("f.csv", f"Site A\n{axis}\n,,,\n\n2.1,2.3,2.2,2\n2,2.4,2.1,2.2\n".encode())
+    read_measurements(file, GridOptions())
+    assert "Row 2 was taken as the columns’" in " ".join(map(str, file.notes))
