@@ -12,6 +12,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -23,12 +24,12 @@ from app.measuring.detectors.recent import Batch, add_batch, recent_readings
 from app.measuring.detectors.store import add_readings
 from benchmarks.measuring import Figure, show
 from models.detectors.readings import Readings
-from tests.support.datex import measured
+from tests.support.datex import measured, site_table
 
 _NOW = dt.datetime(2027, 8, 4, tzinfo=dt.UTC)
 _NOW_MIN = int(_NOW.timestamp()) // 60
 _KM = np.arange(50.0)
-_DAYS, _BATCHES, _SITES = (30, 300), 288, 20_000
+_DAYS, _BATCHES, _SITES = (30, 300), 288, 21_000
 _IMPORT = """
 import resource, sys
 from app.cli import cli
@@ -39,10 +40,12 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit)
 
 
 def _national_file(folder: Path) -> Path:
-    values = [(n, "Speed" if n % 2 else "Flow", 100 + n % 2) for n in range(12)]
-    head, site, tail = re.split(
-        b"(<roa:siteM.*siteMeasurements>)", measured({"NAME": values}, publisher="NLNDW")
-    )
+    """Version 3, with records and values together, and as large as NDW's."""
+    kinds = [(n, "Speed" if n % 2 else "Flow") for n in range(18)]
+    values = measured({"NAME": [(n, kind, 100) for n, kind in kinds]}, 3, publisher="NDWNL")
+    records = site_table({"NAME": [(n, kind, None) for n, kind in kinds]}, 3)
+    head, site, tail = re.split(b"(<roa:siteM.*siteMeasurements>)", values)
+    site += re.split(b"</?measurementSiteTable>", records)[1]
     with gzip.open(path := folder / "national.xml.gz", "wb", compresslevel=1) as file:
         file.write(head)
         file.writelines(site.replace(b"NAME", b"%d" % n) for n in range(_SITES))
@@ -52,7 +55,8 @@ def _national_file(folder: Path) -> Path:
 
 def _memory(folder: Path, path: Path) -> Figure:
     upload = Upload.from_path(path)
-    names = re.findall(rb'SiteReference id="([^"]+)"', upload.head())[:50]
+    start = b"".join(islice(upload.pieces(), 4))
+    names = re.findall(rb'SiteReference [^>]*?id="([^"]+)"', start)[:50]
     lines = [b"%s,%d\n" % (name, km) for km, name in enumerate(names)]
     (stations := folder / "stations.csv").write_bytes(b"".join([b"station,km\n", *lines]))
     began_s = time.monotonic()

@@ -1,4 +1,4 @@
-"""Made-up DATEX II files. Those of version 3 follow its schema, and no real file."""
+"""Made-up DATEX II files."""
 
 TIME = "2027-08-04T08:55:00+09:00"
 _HOLDERS = {
@@ -7,7 +7,7 @@ _HOLDERS = {
 }
 
 
-def measured(sites, version=2, time=TIME, publisher="MADE-UP", meaning=""):
+def measured(sites, version=2, time=TIME, publisher="MADE-UP", meaning="", site_version=1):
     """Each site has values: index, Flow or Speed, the number, and True if it is flagged."""
     tag = "measuredValue" if version == 2 else "physicalQuantity"
 
@@ -21,7 +21,7 @@ def measured(sites, version=2, time=TIME, publisher="MADE-UP", meaning=""):
         stamp = time if version == 2 else f"<timeValue>{time}</timeValue>{meaning}"
         stamp = f"<measurementTimeDefault>{stamp}</measurementTimeDefault>"
         inside = stamp + values if version == 2 else values + stamp
-        reference = f'<roa:measurementSiteReference id="{name}" version="1"/>'
+        reference = f'<roa:measurementSiteReference id="{name}" version="{site_version}"/>'
         return f"<roa:siteMeasurements>{reference}{inside}</roa:siteMeasurements>"
 
     creator = f"<publicationCreator><nationalIdentifier>{publisher}</nationalIdentifier>"
@@ -30,16 +30,16 @@ def measured(sites, version=2, time=TIME, publisher="MADE-UP", meaning=""):
     )
 
 
-def site_table(sites, version=2, period_s=60):
+def site_table(sites, version=2, period_s=60, site_version=1):
     """Each site has meanings: index, Flow or Speed, the lane's number, and the vehicles' type."""
     tag = "measurementSiteRecord" if version == 2 else "measurementSite"
 
     def meaning(index, kind, lane, vehicles="anyVehicle"):
-        lane = f"lane{lane}" if version == 2 else f"<laneNumber>{lane}</laneNumber>"
+        named = f"lane{lane}" if version == 2 else f"<laneNumber>{lane}</laneNumber>"
         return (
             f'<measurementSpecificCharacteristics index="{index}">'
             f"<measurementSpecificCharacteristics><period>{period_s}</period>"
-            f"<specificLane>{lane}</specificLane>"
+            f"{f'<specificLane>{named}</specificLane>' if lane else ''}"
             f"<specificMeasurementValueType>traffic{kind}</specificMeasurementValueType>"
             f"<specificVehicleCharacteristics><vehicleType>{vehicles}</vehicleType>"
             "</specificVehicleCharacteristics>"
@@ -47,7 +47,8 @@ def site_table(sites, version=2, period_s=60):
         )
 
     records = (
-        f'<{tag} id="{name}">{"".join(meaning(*each) for each in meanings)}</{tag}>'
+        f'<{tag} id="{name}" version="{site_version}">'
+        f"{''.join(meaning(*each) for each in meanings)}</{tag}>"
         for name, meanings in sites.items()
     )
     return _publication(f"<measurementSiteTable>{''.join(records)}</measurementSiteTable>", version)

@@ -1,6 +1,7 @@
 import datetime as dt
 import gzip
 from math import nan
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -74,6 +75,45 @@ def test_lanes_and_classes_count_once(version, values, flow, speed):
     assert found == {1: close("2027-08-03 23:55:00", 60, flow, speed)}
 
 
+@pytest.mark.parametrize("has_table", [True, False])
+def test_ndws_version_3_names_no_lanes(has_table):
+    """The values are NDW's (CC0), of 16 October 2026, with most other elements cut."""
+    names = ["stations.csv", "minute.xml", *["sites.xml"] * has_table]
+    found, _ = read(*((Path(__file__).parent / "ndw-v3" / name).read_bytes() for name in names))
+    assert found == {
+        1: close("2027-01-02 12:28:00", 60, 1140, 1140 / (660 / 56 + 480 / 46)),
+        2: close("2027-01-02 12:28:00", 60, 540, 540 / (60 / 62 + 480 / 64)),
+    }
+
+
+@pytest.mark.parametrize(
+    "kinds",
+    [
+        "Flow:1200 Speed:100 Flow:600 Speed:50",
+        "Flow:1200 Flow:600 Speed:100 Speed:50",
+        "Flow:1200 Speed:100 Flow:500:car Flow:100:lorry Flow:600 Speed:50",
+        "Flow:900:car Flow:300:lorry Speed:100 Flow:500:car Flow:100:lorry Speed:50",
+    ],
+)
+def test_unnamed_lanes_may_come_in_any_order(kinds):
+    cells = list(enumerate(each.split(":") for each in kinds.split()))
+    table = site_table({"a": [(n, kind, None, *more) for n, (kind, _, *more) in cells]}, 3)
+    found, _ = read(measured({"a": [(n, *cell[:2]) for n, cell in cells]}, 3), table)
+    assert found[1][2:] == (1800, pytest.approx(75))
+
+
+def test_a_record_serves_only_its_own_version_of_a_site():
+    old = site_table({"a": [(1, "Flow", 1, "car"), (2, "Flow", 1), (3, "Speed", 1)]})
+    new = site_table({"a": [(1, "Flow", 1), (2, "Flow", 2), (3, "Speed", 1)]}, site_version=2)
+    values = {"a": [(1, "Flow", 300), (2, "Flow", 600), (3, "Speed", 80)]}
+    with pytest.raises(InputError, match="without a record that fits"):
+        read(measured(values, site_version=2), old)
+    assert read(measured(values, site_version=2), new, old)[0][1][2] == 900
+    assert read(measured(values), old, new)[0][1][2] == 600
+    found, notes = read(measured(values, site_version=3, publisher="NDWNL"), new)
+    assert (found[1][2], "another version, and were not used: a." in notes) == (600, True)
+
+
 def test_a_stamp_may_be_anywhere_in_its_period():
     table = site_table(TWO_LANES, 3, period_s=120)
     ended = measured({"a": VALUES}, 3, meaning="<timeMeaning>endTime</timeMeaning>")
@@ -114,7 +154,8 @@ def test_an_import_pools_the_minutes_of_many_files():
         (measured({"a": VALUES})[:-40], "broken near line 1"),
         (gzip.compress(measured({"a": VALUES}))[:-20], "damaged"),
         (b'<?xml version="1.0" encoding="Shift_JIS"?><a/>', "as UTF-8"),
-        (b"<html><body>Sign in</body></html>", "no DATEX II"),
+        (b"<html><body>Sign in</body></html>", "a web page"),
+        (b"<Envelope><Body/></Envelope>", "no DATEX II"),
         (measured({"z": VALUES}), "None of its sites"),
         (measured({"a": [(1, "Speed", "NaN")]}), "Site a: “NaN” is not a number"),
         (measured({"a": VALUES}, time="soon"), "Site a"),

@@ -27,6 +27,7 @@ class Measured(NamedTuple):
     """`stamp` and `period_s` are None unless the file states them."""
 
     site: str
+    version: str
     publisher: str
     time: dt.datetime
     stamp: str | None
@@ -35,7 +36,7 @@ class Measured(NamedTuple):
     flagged: int
 
 
-def measured_at(site: str, publisher: str, element: Element) -> Measured:
+def measured_at(site: str, version: str, publisher: str, element: Element) -> Measured:
     values, flagged = [], 0
     for each in element:
         index, data = index_of(each), each.find(".//basicData")
@@ -48,6 +49,7 @@ def measured_at(site: str, publisher: str, element: Element) -> Measured:
     time = text_at(element, "measurementTimeDefault/timeValue")
     return Measured(
         site,
+        version,
         publisher,
         parse_moment(time or text_at(element, "measurementTimeDefault")),
         _STAMPS.get(text_at(element, "measurementTimeDefault/timeMeaning")),

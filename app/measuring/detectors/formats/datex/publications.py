@@ -14,7 +14,7 @@ from app.measuring.detectors.formats.datex import sites
 from app.measuring.detectors.formats.datex.measurements import Measured, measured_at
 from app.measuring.detectors.formats.datex.stream import parts_of, text_at
 from app.measuring.detectors.formats.datex.totals import traffic_at
-from app.measuring.detectors.formats.listed import Listed, plain
+from app.measuring.detectors.formats.listed import Listed, Meaning, plain
 from app.measuring.detectors.formats.locating import on_one_carriageway, part_of
 from app.measuring.detectors.formats.notes import listing
 from app.measuring.detectors.formats.options import STAMP_SHARES, ReadOptions
@@ -22,8 +22,15 @@ from app.measuring.detectors.formats.rows import Columns, Rows, seconds_of
 from models.errors import Message
 
 # Each publisher's period in seconds, and where in it the stamp is.
-_CUSTOMS = {"NLNDW": (60, "start"), "NTIS": (60, "start"), "TIPI": (360, "end")}
+_CUSTOMS = dict.fromkeys([*sites.DUTCH_PUBLISHERS, "NTIS"], (60, "start")) | {"TIPI": (360, "end")}
 _SITES_A_REPORT = 1000
+
+
+def asks_for_site_table(message: Message) -> bool:
+    """Whether a note or a refusal says that a site's record is missing or out of date."""
+    inner = (value for value in message.values.values() if isinstance(value, Message))
+    own = (note(set()).template for note in (_unread_note, _customary_note, _outdated_note))
+    return message.template in own or any(map(asks_for_site_table, inner))
 
 
 @dataclass
@@ -34,6 +41,8 @@ class Publications:
     measured: list[Measured] = field(default_factory=list)
     passed_over: int = 0
     source: Upload | None = None
+    # An import may span several versions of a site, with a table for each.
+    _records: dict[tuple[str, str], sites.Record] = field(default_factory=dict)
 
     def add(self, upload: Upload, progress: Progress | None) -> None:
         seen, publisher, has_sites = 0, "", False
@@ -49,7 +58,9 @@ class Publications:
             if part.tag == "publicationCreator":
                 publisher = text_at(part, "nationalIdentifier").upper()
             elif part.tag in sites.SITE_TAGS:
-                self.listed.sites[plain(part.attrib["id"])] = sites.meanings_in(part)
+                site, stored = plain(part.attrib["id"]), sites.record_in(part)
+                self.listed.sites[site] = stored
+                self._records[site, sites.version_of(part)] = sites.Record.of(stored)
             else:
                 self._add_measured(upload, publisher, part)
                 if (seen := seen + 1) % _SITES_A_REPORT == 0 and progress:
@@ -65,27 +76,33 @@ class Publications:
                 Message("None of its sites is in the station table, which needs station and km.")
             )
         groups = defaultdict[tuple[int | None, str | None], list[tuple[float, ...]]](list)
-        unread, customary = set(), set()
+        unread, customary, outdated = set(), set(), set()
         names = sorted({each.site for each in self.measured})
         left_out, side = on_one_carriageway(self.source, names, self.listed, options)
+        latest = {name: sites.Record.of(self.listed.sites.get(name, [])) for name in names}
         numbers = {name: number for number, name in enumerate(names)}
         # A site that counts one lane is a part of its station, like any detector.
         parts = [part_of(name, self.listed.station(name)) for name in names]
         for each in (each for each in self.measured if each.site not in left_out):
-            if not (meanings := self.listed.sites.get(each.site)) and each.values:
+            record = self._records.get((each.site, each.version), latest[each.site])
+            meanings: list[Meaning] | None = record.meanings
+            if not record.describes(each.version):
+                meanings = None
+                outdated.add(each.site)
+            if not meanings and each.values:
                 meanings = sites.customary_meanings(each.publisher, each.values)
                 customary |= {each.site} if any(m.lane for m in meanings or []) else set()
             if not (meanings and (traffic := traffic_at(each.values, meanings))):
                 unread.add(each.site)
                 continue
             period_s, stamp = _CUSTOMS.get(each.publisher, (None, None))
-            period_s = each.period_s or meanings[0].period_s or period_s
+            period_s = each.period_s or (record.meanings or meanings)[0].period_s or period_s
             time = seconds_of(each.time), each.time.tzinfo is not None
             group = groups[period_s, options.stamps or each.stamp or stamp]
             group.append((*time, self.listed.posts[each.site], numbers[each.site], *traffic))
         if not groups:
             raise self.source.error(_unread_note(unread))
-        for note in self._notes(unread, customary - unread):
+        for note in self._notes(unread, customary - unread, outdated):
             self.source.note(note)
         for (period_s, stamp), group in groups.items():
             clock_s, is_utc, km, part, flow, speed = np.array(group, dtype=float).T
@@ -97,17 +114,16 @@ class Publications:
 
     def _add_measured(self, upload: Upload, publisher: str, part: Element) -> None:
         reference, self.source = part.find("measurementSiteReference"), upload
-        site = "" if reference is None else plain(reference.get("id", ""))
-        if site not in self.listed.posts:
+        if reference is None or (site := plain(reference.get("id", ""))) not in self.listed.posts:
             self.passed_over += 1
             return
         try:
-            self.measured.append(measured_at(site, publisher, part))
+            self.measured.append(measured_at(site, sites.version_of(reference), publisher, part))
         except BadCell as bad:
             reason = Message("Site %(site)s: %(reason)s", site=site, reason=bad.message)
             raise upload.error(reason) from None
 
-    def _notes(self, unread: set[str], customary: set[str]) -> list[Message]:
+    def _notes(self, unread: set[str], customary: set[str], outdated: set[str]) -> list[Message]:
         flagged = sum(each.flagged for each in self.measured)
         notes = (
             self.passed_over
@@ -117,12 +133,8 @@ class Publications:
             ),
             flagged and Message("Faulty values were left out: %(count)s.", count=flagged),
             unread and _unread_note(unread),
-            customary
-            and Message(
-                "Sites without a record were read by their publisher’s usual order of lanes "
-                "and classes: %(count)s. Add the DATEX II site table to be sure.",
-                count=len(customary),
-            ),
+            outdated and _outdated_note(outdated),
+            customary and _customary_note(customary),
         )
         return [note for note in notes if isinstance(note, Message)]
 
@@ -132,4 +144,19 @@ def _unread_note(names: set[str]) -> Message:
         "These sites could not be read without a record that fits their values: %(names)s. "
         "Add the current DATEX II site table.",
         names=listing(names),
+    )
+
+
+def _outdated_note(names: set[str]) -> Message:
+    return Message(
+        "The records of these sites are of another version, and were not used: %(names)s.",
+        names=listing(names),
+    )
+
+
+def _customary_note(names: set[str]) -> Message:
+    return Message(
+        "Sites without a record were read by their publisher’s usual order of lanes "
+        "and classes: %(count)s. Add the DATEX II site table to be sure.",
+        count=len(names),
     )

@@ -1,5 +1,6 @@
 """What each of a site's indexes measures, from its record or from its publisher's custom."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -11,7 +12,12 @@ from app.measuring.detectors.formats.listed import ALL_VEHICLES, WHOLE_ROAD, Mea
 SITE_TAGS = ("measurementSiteRecord", "measurementSite")
 FLOW, SPEED = "flow", "speed"
 QUANTITIES = {"trafficflow": FLOW, "trafficspeed": SPEED}
+# NDW changed its name with version 3.
+DUTCH_PUBLISHERS = ("NLNDW", "NDWNL")
 _ENGLISH_INDEXES_A_LANE = 8
+UNPLACED, _ALL_LANES = "unplaced", "allLanes"
+# A record is stored as a list of meanings. The last may hold its version, in place of a lane.
+_VERSION = "version"
 
 
 class Value(NamedTuple):
@@ -22,9 +28,30 @@ class Value(NamedTuple):
     number: float
 
 
-def meanings_in(record: Element) -> list[Meaning]:
+class Record(NamedTuple):
+    """`version` is empty if it is not known."""
+
+    version: str
+    meanings: list[Meaning]
+
+    @classmethod
+    def of(cls, stored: Sequence[Meaning]) -> "Record":
+        version = next((each.lane for each in stored if each.quantity == _VERSION), "")
+        return cls(version, _with_lanes([each for each in stored if each.quantity != _VERSION]))
+
+    def describes(self, version: str) -> bool:
+        return not (version and self.version) or version == self.version
+
+
+def version_of(element: Element) -> str:
+    version = element.get("version", "").strip()[:100]
+    return "" if version == "latest" else version.removesuffix(".0")
+
+
+def record_in(site: Element) -> list[Meaning]:
+    """As it is stored. `Record.of` reads it."""
     found = []
-    for each in record.iterfind("measurementSpecificCharacteristics"):
+    for each in site.iterfind("measurementSpecificCharacteristics"):
         quantity = QUANTITIES.get(text_at(each, ".//specificMeasurementValueType").lower())
         if quantity and (index := index_of(each)) is not None:
             lane = words_in(each.find(".//specificLane"))
@@ -33,11 +60,30 @@ def meanings_in(record: Element) -> list[Meaning]:
                 Meaning(
                     index,
                     quantity,
-                    WHOLE_ROAD if "allLanes" in lane else lane[:100],
+                    _ALL_LANES if _ALL_LANES in lane else lane[:100],
                     ALL_VEHICLES if vehicles == "anyVehicle" else vehicles[:200],
                     seconds_in(text_at(each, ".//period")),
                 )
             )
+    version = version_of(site)
+    return [*found, Meaning(-1, _VERSION, version)] if found and version else found
+
+
+def _with_lanes(meanings: Sequence[Meaning]) -> list[Meaning]:
+    """Where a record names no lanes, each repeat of a quantity and class is the next lane's."""
+    kinds = {m: (m.quantity, m.vehicles, m.period_s) for m in meanings if not m.lane}
+    counts, seen = Counter(kinds.values()), Counter[object]()
+    found, has_repeats = [], len(counts) < len(kinds)
+    for each in sorted(meanings, key=lambda meaning: meaning.position):
+        lane = WHOLE_ROAD if each.lane == _ALL_LANES else each.lane
+        if each in kinds and has_repeats:
+            seen[kind := kinds[each]] += 1
+            # If only some lanes have a class, nothing says which. Their totals are enough.
+            if counts[kind] < counts[each.quantity, ALL_VEHICLES, each.period_s]:
+                lane = UNPLACED
+            else:
+                lane = f"unnamed {seen[kind]}"
+        found.append(each._replace(lane=lane))
     return found
 
 
@@ -57,7 +103,7 @@ def customary_meanings(publisher: str, values: Sequence[Value]) -> list[Meaning]
         return _english(values)
     if len({value.quantity for value in values}) == len(values):
         return [Meaning(value.position, value.quantity) for value in values]
-    return _dutch(sorted(values)) if publisher == "NLNDW" else None
+    return _dutch(sorted(values)) if publisher in DUTCH_PUBLISHERS else None
 
 
 def _english(values: Sequence[Value]) -> list[Meaning]:

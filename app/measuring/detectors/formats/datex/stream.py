@@ -1,5 +1,6 @@
 """The parts of a large XML file that are wanted, one at a time, without prefixes or entities."""
 
+import re
 from collections.abc import Callable, Iterator
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.sax import SAXParseException
@@ -14,6 +15,10 @@ from models.errors import InputError, Message
 
 _MOST_DEPTH, _MOST_NAMES, _MOST_ELEMENTS = 100, 5000, 50_000
 _MOST_BYTES_OF_A_PART = 5_000_000
+_WEB_PAGE = re.compile(
+    rb"[^<]*(<(\?|!--)[^>]*>\s*)*<(!doctype\s+html|html|head|body|meta|title|script|h1)[\s>]",
+    re.IGNORECASE,
+)
 
 IsWanted = Callable[[str, str | None], bool]
 
@@ -24,6 +29,10 @@ def is_xml(upload: Upload) -> bool:
 
 def parts_of(upload: Upload, is_wanted: IsWanted) -> Iterator[Element]:
     """`is_wanted` is given each element's name and `id`. Namespaces need not be declared."""
+    if _WEB_PAGE.match(upload.head()[:2000]):
+        raise upload.error(
+            Message("This is a web page, not data. Check the address, and whether it needs a key.")
+        )
     parser, handler = DefusedExpatParser(forbid_dtd=True), _Parts(upload, is_wanted)
     parser.setContentHandler(handler)
     try:

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from app.measuring.detectors.formats.datex.sites import FLOW, SPEED, Value
+from app.measuring.detectors.formats.datex.sites import FLOW, SPEED, UNPLACED, Value
 from app.measuring.detectors.formats.listed import ALL_VEHICLES, WHOLE_ROAD, Meaning
 
 Traffic = tuple[float, float]
@@ -18,7 +18,9 @@ def traffic_at(values: Sequence[Value], meanings: Sequence[Meaning]) -> Traffic 
         return None
     lanes = defaultdict[str, dict[str, ByClass]](lambda: {FLOW: {}, SPEED: {}})
     for index, quantity, lane, vehicles, _ in meanings:
-        lanes[lane][quantity][vehicles] = given.get((index, quantity))
+        if lane != UNPLACED:
+            # The first stands for the site's period, and a repeat is over another one.
+            lanes[lane][quantity].setdefault(vehicles, given.get((index, quantity)))
     traffic = {name: _of_a_lane(lane[FLOW], lane[SPEED]) for name, lane in lanes.items()}
     whole_flow, whole_speed = traffic.pop(WHOLE_ROAD, (math.nan, math.nan))
     flow, speed = _together(list(traffic.values()))
