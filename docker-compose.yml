@@ -22,6 +22,14 @@ services:
       PEAKSHIFT_COMPUTE_PROCESSES: ${PEAKSHIFT_COMPUTE_PROCESSES:-}
       PEAKSHIFT_JOB_LEASE_SECONDS: ${PEAKSHIFT_JOB_LEASE_SECONDS:-}
       PEAKSHIFT_LOG_LEVEL: ${PEAKSHIFT_LOG_LEVEL:-}
+      # For fetching feeds. The health check must not go through the proxy.
+      HTTP_PROXY: ${HTTP_PROXY:-${http_proxy:-}}
+      HTTPS_PROXY: ${HTTPS_PROXY:-${https_proxy:-}}
+      ALL_PROXY: ${ALL_PROXY:-${all_proxy:-}}
+      NO_PROXY: 127.0.0.1,${NO_PROXY:-${no_proxy:-}}
+      SSL_CERT_FILE: ${SSL_CERT_FILE:+/etc/peakshift/trusted.pem}
+    volumes:
+      - ${SSL_CERT_FILE:-/dev/null}:/etc/peakshift/trusted.pem:ro
     ports:
       - "127.0.0.1:8000:8000"
     depends_on:

@@ -26,6 +26,12 @@ def test_compose_passes_on_every_setting():
     assert {name.lower() for name in passed_on} == set(Settings.model_fields)
 
 
+def test_compose_passes_on_proxies_and_certificates():
+    text = (ROOT / "docker-compose.yml").read_text()
+    names = ("HTTP_PROXY", "HTTPS_PROXY", "ALL_PROXY", "NO_PROXY", "SSL_CERT_FILE")
+    assert [name for name in names if not re.search(rf" {name}: .*\${{{name}:", text)] == []
+
+
 def test_every_route_is_documented(sqlite_site):
     paths = sqlite_site.anyone.get("/openapi.json").json()["paths"]
     routes = [

@@ -38,9 +38,22 @@ def test_an_operator_connects_a_feed(open_page, sqlite_site, locale):
         assert sqlite_site.operator.post(f"{SET}/readings", content=batch).is_success
 
         page.fill("#url", f"{source.url}/readings?key=1")
+        page.click("details:has(#sites_url) summary")
+        page.fill("#sites_url", f"{source.url}/sites")
+        page.set_input_files("#client_certificate", STATIONS)
+        page.click("#fetch")
+        expect(page.locator("#url-error")).to_contain_text("https://")
+        check_console_page(page, "feed-certificate")
+        page.fill("#url", f"{source.url}/readings?key=1")
+        page.fill("#sites_url", f"{source.url}/sites")
         page.click("#fetch")
         expect(page.locator("#live .warning")).to_contain_text("404")
         check_console_page(page, "feed-failing")
+        page.click("#retire")
+        expect(page.locator("#live .warning")).to_have_count(0)
+        check_console_page(page, "feed-retired")
+        page.click("#watch")
+        expect(page.locator("#retire")).to_be_visible()
 
         page.goto("/operator/keys")
         page.fill("#name", "Night shift")

@@ -1,10 +1,11 @@
 """Copy every row from one database to another, whatever their engines."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from sqlalchemy import JSON, Connection, DateTime, MetaData, Table, event, func, select
 
-from app.base.db.base import Instant
+from app.base.db.base import Document, Instant
 from app.base.db.engine import Database
 from app.base.db.migrate import migrate, revision_of, schema_transaction
 from app.base.db.schema import all_tables
@@ -14,11 +15,16 @@ _ROWS_AT_A_TIME = 500
 # A server that has only been started and signed in to has written these.
 _WRITTEN_BY_STARTING = {"jobs", "secrets", "operator_sessions", "failed_attempts", "audit_log"}
 
+Edit = Callable[[Document], Document]
 
-def copy_database(source: Database, target: Database, *, replace: bool = False) -> int:
+
+def copy_database(
+    source: Database, target: Database, *, replace: bool = False, edits: Mapping[str, Edit] = {}
+) -> int:
     """One moment of the source, stored whole or not at all. Returns the number of rows.
 
-    The target gets the source's own schema, so a backup need not be migrated first.
+    The target gets the source's own schema, so a backup need not be migrated first. `edits`
+    changes the rows of the tables that it names, before they are written.
     """
     revision = revision_of(source)
     if revision is None:
@@ -41,7 +47,8 @@ def copy_database(source: Database, target: Database, *, replace: bool = False) 
             )
         for table in reversed(tables):
             writer.execute(table.delete())
-        return sum(_copy_table(session.connection(), writer, table) for table in tables)
+        reader = session.connection()
+        return sum(_copy_table(reader, writer, t, edits.get(t.name, dict)) for t in tables)
 
 
 def _tables_in(connection: Connection) -> list[Table]:
@@ -62,11 +69,11 @@ def _tables_in(connection: Connection) -> list[Table]:
     return found.sorted_tables
 
 
-def _copy_table(reader: Connection, writer: Connection, table: Table) -> int:
+def _copy_table(reader: Connection, writer: Connection, table: Table, edit: Edit) -> int:
     copied = 0
     rows = reader.execute(select(table), execution_options={"yield_per": _ROWS_AT_A_TIME})
     for batch in rows.mappings().partitions():
-        writer.execute(table.insert(), [dict(row) for row in batch])
+        writer.execute(table.insert(), [edit(dict(row)) for row in batch])
         copied += len(batch)
     if writer.dialect.name == "postgresql" and (column := table.autoincrement_column) is not None:
         # Rows came with their ids, so the counter behind them has not moved.

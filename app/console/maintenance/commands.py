@@ -19,7 +19,7 @@ Replace = Annotated[bool, typer.Option("--replace", help="Delete what the target
 
 @commands.command()
 def backup(file: Path) -> None:
-    """Write everything to one new file. The server may keep running."""
+    """Write everything but feeds' secrets to one new file. The server may keep running."""
     with closing(_existing_database()) as database:
         typer.echo(f"Backed up {backups.back_up(database, file):,} rows to {file}")
 
@@ -29,7 +29,12 @@ def restore(file: Path, replace: Replace = False) -> None:
     """Fill the database from a backup. Stop the server first."""
     with closing(Database(Settings().database_url)) as database:
         rows = backups.restore(file, database, replace=replace)
+        lacking = backups.lacking_secrets(database)
     typer.echo(f"Restored {rows:,} rows to {database.name}")
+    if lacking:
+        typer.echo("Backups hold no secrets of feeds. These are not fetched until you enter again:")
+    for name, fields in sorted(lacking.items()):
+        typer.echo(f"  {name}: {', '.join(fields)}, at /operator/detectors/{name}/feed")
 
 
 @commands.command()

@@ -15,7 +15,7 @@ from app.measuring.detectors.formats.options import PositionUnit, ReadOptions
 from app.measuring.detectors.parameters import UPLOAD_BYTES, SetId, uploads_of
 from app.measuring.detectors.schemas import DetectorSet
 from app.measuring.detectors.sets import save_set
-from app.measuring.feeds import fetching, keys
+from app.measuring.feeds import fetching, keys, retiring
 from app.measuring.feeds.schemas import (
     FeedReply,
     SetRequest,
@@ -64,6 +64,19 @@ def put_fetching(context: Running, set_id: SetId, source: Source) -> FeedReply:
 @protected.delete("/detectors/{set}/fetching", status_code=204)
 def delete_fetching(context: Running, set_id: SetId) -> None:
     fetching.stop_fetching(context, set_id)
+
+
+@protected.put("/detectors/{set}/retirement")
+def retire_feed(context: Running, set_id: SetId) -> FeedReply:
+    """Stop fetching, and raise no concern about this feed until new readings come."""
+    retiring.retire_feed(context, set_id)
+    return get_feed(context, set_id)
+
+
+@protected.delete("/detectors/{set}/retirement", status_code=204)
+def watch_feed(context: Running, set_id: SetId) -> None:
+    """Watch a retired feed again."""
+    retiring.watch_feed(context, set_id)
 
 
 @protected.get("/detectors/{set}/stations")

@@ -10,7 +10,7 @@ from app.base.context import command_context
 from app.base.fields import LARGEST_ROW_ID
 from app.measuring.detectors.commands import SetName
 from app.measuring.detectors.store import zone_for
-from app.measuring.feeds import keys
+from app.measuring.feeds import keys, retiring
 from app.measuring.feeds.state import feed_state
 
 commands = typer.Typer()
@@ -31,6 +31,16 @@ def revoke(
     """Revoke a key. The readings that were sent with it stay."""
     with command_context() as context:
         typer.echo(f"Revoked the key of {keys.revoke_key(context, set_id, number).partner}.")
+
+
+@commands.command()
+def retire(
+    set_id: SetName, undo: Annotated[bool, typer.Option("--undo", help="Watch it again.")] = False
+) -> None:
+    """Stop fetching, and raise no concern about this feed until new readings come."""
+    with command_context() as context:
+        (retiring.watch_feed if undo else retiring.retire_feed)(context, set_id)
+        typer.echo(f"Status: {feed_state(context, set_id).status}.")
 
 
 @commands.command()

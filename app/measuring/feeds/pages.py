@@ -23,16 +23,15 @@ from app.measuring.detectors.pages import sets_page
 from app.measuring.detectors.parameters import UPLOAD_BYTES, SetId, uploads_of
 from app.measuring.detectors.sets import create_set, save_set
 from app.measuring.detectors.station_table import replace_stations
-from app.measuring.feeds import fetching, keys
+from app.measuring.feeds import fetching, keys, retiring
 from app.measuring.feeds.api import READING_STATIONS, listed_stations
 from app.measuring.feeds.schemas import INTERVALS_MIN, SetRequest, StationOptions
-from app.measuring.feeds.sources import Source
+from app.measuring.feeds.sources import SECRETS, Source
 from app.measuring.feeds.state import feed_state
 from app.measuring.feeds.target import Target, target_of
 from models.errors import Message
 
 router = console_pages(most_bytes=UPLOAD_BYTES)
-_SECRETS = ("url", "header_value")
 
 
 @router.post("/feeds")
@@ -81,13 +80,22 @@ def revoke_key(context: Running, set_id: SetId, number: RowNumber) -> Response:
 
 
 @router.post("/detectors/{set}/feed/fetching")
-def start_fetching(request: Request, context: Running, set_id: SetId, form: Fields) -> Response:
-    """Secrets are not shown, so blank ones stay. A new address never gets the old header."""
+def start_fetching(
+    request: Request,
+    context: Running,
+    set_id: SetId,
+    form: Fields,
+    client_certificate: Annotated[list[UploadFile | str] | None, File()] = None,
+) -> Response:
+    """Secrets are not shown, so blank ones stay. A new address never gets the old ones."""
     given: dict[str, object] = {**filled(form, Source.model_fields)}
     given["options"] = filled(form, ReadOptions.model_fields, "options.")
+    files = (each.file.read() for each in client_certificate or [] if not isinstance(each, str))
+    if text := b"\n".join(files).decode("latin-1").strip():
+        given |= {"client_certificate": text, "client_key": None}
     if "url" not in given and (old := fetching.source_of(context, set_id)):
-        kept = old.header_value if "header_name" in given else None
-        given = {"url": old.url, "header_value": kept} | given
+        kept = {name: getattr(old, name) for name in SECRETS}
+        given = kept | ({} if "header_name" in given else {"header_value": None}) | given
     try:
         fetching.start_fetching(context, set_id, Source.model_validate(given))
     except REFUSALS as error:
@@ -98,6 +106,18 @@ def start_fetching(request: Request, context: Running, set_id: SetId, form: Fiel
 @router.post("/detectors/{set}/feed/fetching/stop")
 def stop_fetching(context: Running, set_id: SetId) -> Response:
     fetching.stop_fetching(context, set_id)
+    return _saved(set_id)
+
+
+@router.post("/detectors/{set}/feed/retire")
+def retire_feed(context: Running, set_id: SetId) -> Response:
+    retiring.retire_feed(context, set_id)
+    return _saved(set_id)
+
+
+@router.post("/detectors/{set}/feed/watch")
+def watch_feed(context: Running, set_id: SetId) -> Response:
+    retiring.watch_feed(context, set_id)
     return _saved(set_id)
 
 
@@ -142,7 +162,7 @@ def _page(
         set_id=set_id,
         state=state,
         zone=ZoneInfo(target.timezone),
-        form={name: value for name, value in entries.items() if name not in _SECRETS},
+        form={name: value for name, value in entries.items() if name not in SECRETS},
         intervals=[(minutes, minutes) for minutes in INTERVALS_MIN],
         keys=keys.all_keys(context, set_id),
         stations=listed_stations(target.listed),

@@ -94,16 +94,21 @@ class StationsReply(BaseModel):
 
 class Fetching(BaseModel):
     address: str = Field(description="Without what may be a secret.")
+    sites_address: str | None = Field(description="Of the site table, likewise.")
     header_name: str | None
+    has_client_certificate: bool
+    left_out: list[str] = Field(description="Fields to enter again, after a backup was restored.")
     every_s: int
     timeout_s: float
     tried_at: dt.datetime | None
     next_at: dt.datetime
     failures: int = Field(description="In a row.")
     failure: Said | None
+    sites_tried_at: dt.datetime | None
+    sites_failure: Said | None
 
 
-Status = Literal["none", "waiting", "live", "quiet", "failing"]
+Status = Literal["none", "waiting", "live", "quiet", "failing", "retired"]
 
 
 class FeedReply(BaseModel):

@@ -13,7 +13,7 @@ from app.measuring.detectors.store import row_of
 from app.measuring.detectors.tables import ArrivalRow, SetRow
 from app.measuring.feeds.receiving import lasting_fault, stored_batch
 from app.measuring.feeds.schemas import FeedReply, Fetching, Status
-from app.measuring.feeds.sources import Source
+from app.measuring.feeds.sources import Source, shown
 from app.measuring.feeds.tables import FeedRow, SourceRow
 from models.errors import Message
 
@@ -27,6 +27,10 @@ def feed_state(context: Context, set_id: str) -> FeedReply:
     with context.database.read() as session:
         own = _joined().where(SetRow.id == row_of(session, set_id).id)
         return _state(context.now(), *session.execute(own).one())
+
+
+def is_retired(feed: FeedRow | None, arrivals: ArrivalRow | None) -> bool:
+    return feed is not None and feed.retired_revision == (arrivals.revision if arrivals else 0)
 
 
 def _joined() -> Select[SetRow, ArrivalRow, FeedRow, SourceRow]:
@@ -51,9 +55,11 @@ def _state(
     usual_s = max(60 * row.summary["interval_min"], fetching.every_s if fetching else 0)
     is_quiet = quiet_for is not None and quiet_for > quiet_after(usual_s / 60)
     feed = feed or FeedRow(refusals=0)
-    failure, refusal = fetching.failure if fetching else None, _cause(feed.refusal)
-    reason = failure or (refusal if feed.refusals else None)
+    refusal = _cause(feed.refusal)
+    reason = _why_not_fetched(fetching) or (refusal if feed.refusals else None)
     status: Status = "live" if measured_until else "waiting" if source or arrivals else "none"
+    if is_retired(feed, arrivals):
+        status, reason, is_quiet = "retired", None, False
     return FeedReply(
         status="failing" if reason else "quiet" if is_quiet else status,
         reason=reason,
@@ -73,15 +79,33 @@ def _state(
 def _fetching(row: SourceRow) -> Fetching:
     source = Source.model_validate(row.source)
     return Fetching(
-        address=source.shown_address,
+        address=shown(source.url),
+        sites_address=source.sites_url and shown(source.sites_url),
         header_name=source.header_name,
+        has_client_certificate=bool(source.client_certificate),
+        left_out=source.left_out,
         every_s=source.every_s,
         timeout_s=source.timeout_s,
         tried_at=row.tried_at,
         next_at=row.next_at,
         failures=row.failures,
         failure=_cause(row.failure),
+        sites_tried_at=row.sites_tried_at,
+        sites_failure=_cause(row.sites_failure),
     )
+
+
+def _why_not_fetched(fetching: Fetching | None) -> Message | None:
+    if fetching is None:
+        return None
+    if fetching.left_out:
+        return Message(
+            "It was restored from a backup, which holds no secrets. "
+            "Nothing is fetched until they are entered again."
+        )
+    if fetching.sites_failure and not fetching.failure:
+        return Message("The site table was not renewed. %(reason)s", reason=fetching.sites_failure)
+    return fetching.failure
 
 
 def _cause(stored: Document | None) -> Message | None:

@@ -29,6 +29,12 @@ def webtris_rows(reports: Reports, options: ReadOptions, listed: Listed) -> Rows
         chosen = choose_carriageway(upload, set(sides.values()), options, _DIRECTIONS)
     km, source = _posts(reports, sorted(name for name in sides if sides[name] in chosen), listed)
     upload.note_for_all(source)
+    # Several sites' reports may have the same header, so each must come to a whole multiple.
+    if missing := sum(
+        -came % promised for (promised, *_), came in reports.pages.items() if promised
+    ):
+        fact = Message("Pages of the report are missing, with %(count)s rows.", count=missing)
+        upload.note_for_all(fact)
     blocks = [(km[name], block) for name in km for block in reports.rows[name]]
     post = np.concatenate([np.full(len(block), each) for each, block in blocks])
     clock_s, count, speed_kmh = np.concatenate([block for _, block in blocks]).T

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -40,6 +40,19 @@ _SITE_REPORT = (
 _SITES = tuple(
     Column(name, name) for name in ("id", "name", "description", "latitude", "longitude")
 )
+_NEXT_PAGE = re.compile(rb'\{[^{}]{0,4000}"nextPage"[^{}]{0,4000}\}')
+_LONGEST_LINK = 8020
+
+
+def next_page_in(upload: Upload) -> str | None:
+    """The address in a report's link to its next page, found without parsing its rows."""
+    text = b""
+    for piece in upload.pieces():
+        text = text[-_LONGEST_LINK:] + piece
+        if b'"nextPage"' in text and (link := _NEXT_PAGE.search(text)):
+            with suppress(ValueError, KeyError, RecursionError):
+                return str(json.loads(link[0])["href"])
+    return None
 
 
 def webtris_columns(heads: Sequence[Head]) -> Sequence[Column] | None:
@@ -52,12 +65,16 @@ def webtris_columns(heads: Sequence[Head]) -> Sequence[Column] | None:
 
 @dataclass
 class Reports:
-    """By site: rows of a period's last minute, its count and its speed in km/h, and its place."""
+    """By site: rows of a period's last minute, its count and its speed in km/h, and its place.
+
+    `pages` counts the rows of paged reports, by their headers' number of rows and dates.
+    """
 
     uploads: list[Upload] = field(default_factory=list)
     rows: defaultdict[str, list[Series]] = field(default_factory=lambda: defaultdict(list))
     places: dict[str, tuple[float, float]] = field(default_factory=dict)
     headings: dict[str, str] = field(default_factory=dict)
+    pages: Counter[tuple[int, str, str]] = field(default_factory=Counter)
 
     def add_json(self, upload: Upload) -> None:
         try:
@@ -72,6 +89,7 @@ class Reports:
                     self._add_sites([str(site.get(key)) for key in keys] for site in page["sites"])
                 else:
                     rows += ([str(row[key]) for key in _FIELDS] for row in page["Rows"])
+                    self._count(page.get("Header") or {}, len(page["Rows"]))
         except (KeyError, TypeError, AttributeError):
             raise upload.error(
                 Message("This JSON is neither a WebTRIS daily report nor a list of its sites.")
@@ -99,6 +117,10 @@ class Reports:
                     Message("The lines above the header, with its site, are missing.")
                 )
         self._add(table, options.date_order)
+
+    def _count(self, header: dict[str, object], rows: int) -> None:
+        if header.get("links") and isinstance(promised := header.get("row_count"), int):
+            self.pages[promised, str(header.get("start_date")), str(header.get("end_date"))] += rows
 
     def _add(self, table: Table, order: DateOrder | None) -> None:
         table.require("station")

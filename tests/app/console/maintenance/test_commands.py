@@ -1,4 +1,10 @@
+import lzma
 import os
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
 
 import pytest
 from sqlalchemy import text
@@ -6,8 +12,16 @@ from sqlalchemy import text
 from app.console.maintenance.backups import back_up
 from tests.support.commands import call_command
 from tests.support.databases import contents
+from tests.support.feeds import (
+    BODY,
+    concerns_about_feeds,
+    feed_server,
+    fetch_from,
+    run_after,
+    with_set,
+)
 from tests.support.postgres import temporary_schema
-from tests.support.site import SATURDAY, SUNDAY, TOMEI
+from tests.support.site import SATURDAY, SUNDAY, TOMEI, inputs_of
 
 
 def db(url, *arguments):
@@ -90,3 +104,77 @@ def test_a_backup_goes_into_any_folder_and_is_flushed_as_windows_needs(
     restored = f"sqlite:///{tmp_path}/restored.db"
     assert db(restored, "restore", folder / "backup.db").returncode == 0
     assert (contents(restored), flushed) == (contents(url), [0])
+
+
+def test_a_backup_holds_no_secret_of_a_feed_and_a_restore_says_so(site, open_site, tmp_path):
+    url, file = with_set(site).context.settings.database_url, tmp_path / "backup.db"
+    with feed_server() as server:
+        server.answer = 200, {}, BODY
+        address = server.url.replace("//", "//hush1:hush2@") + "/hush3-0123456789ab/a?key=hush4"
+        form = {"url": address, "header_name": "X-Key", "header_value": "hush5"}
+        fetch_from(site, sites_url=f"{server.url}/sites?hush6", **form)
+        site.operator.put("/api/v1/detectors/open", json={"timezone": "UTC"})
+        site.operator.put("/api/v1/detectors/open/fetching", json={"url": f"{server.url}/open"})
+        before = contents(url)
+        db(url, "backup", file)
+        assert b"hush" not in file.read_bytes()
+
+        # The database that is replaced still has them.
+        assert "again" not in db(url, "restore", file, "--replace").stdout
+        assert contents(url) == before
+
+        said = db(new := f"sqlite:///{tmp_path}/new.db", "restore", file).stdout
+        assert ("road: url, sites_url, header_value" in said, "open:" in said) == (True, False)
+        restored = open_site(new)
+        server.requests.clear()
+        assert "restored from a backup" in run_after(restored, 200)["reason"]
+        assert [path for path, _ in server.requests] == ["/open"]
+        assert "failing_feed" in concerns_about_feeds(restored)
+
+        console, page = restored.console(), "/operator/detectors/road/feed"
+        as_it_stands = inputs_of(shown := console.get(page))
+        assert "restored from a backup" in shown.text
+        assert "Enter it again" in console.post(f"{page}/fetching", data=as_it_stands).text
+        console.post(f"{page}/fetching", data=as_it_stands | form).raise_for_status()
+        assert run_after(restored, 0)["status"] == "live"
+
+
+def test_a_released_databases_secrets_stay_in_use_and_out_of_backups(open_site, tmp_path):
+    sample = Path(__file__).parents[3] / "releases" / "0.2.0" / "sample.db.xz"
+    (old := tmp_path / "old.db").write_bytes(lzma.decompress(sample.read_bytes()))
+    with feed_server() as server:
+        with closing(sqlite3.connect(old)) as connection, connection:
+            change = "UPDATE feed_sources SET source = json_set(source, '$.url', ?)"
+            connection.execute(change, [f"{server.url}/?hush"])
+        assert db(f"sqlite:///{old}", "backup", tmp_path / "b.db").returncode == 0
+        assert b"hush" not in (tmp_path / "b.db").read_bytes()
+        site = open_site(f"sqlite:///{old}", example=False)
+        site.clock.advance(days=30)
+        site.app.state.jobs.run_due()
+        assert server.requests[0][0] == "/?hush"
+
+
+_UNFINISHED = """
+import sys
+from pathlib import Path
+from app.console.maintenance.scratch import scratch_file
+with scratch_file(Path(sys.argv[1]), Path()) as file:
+    file.write_text("half")
+    print(flush=True)
+    input()
+"""
+
+
+def test_the_next_backup_clears_what_a_killed_one_left(sqlite_site, tmp_path):
+    url, folder = sqlite_site.context.settings.database_url, tmp_path / "backups"
+    for name in (".peakshift-abcd1234/backup.db", ".peakshift-notes/mine.txt"):
+        (folder / name).parent.mkdir(parents=True)
+        (folder / name).write_text("text")
+    command, pipe = [sys.executable, "-c", _UNFINISHED, folder], subprocess.PIPE
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe) as running:
+        running.stdout.readline()
+        db(url, "backup", folder / "1.db")
+        assert [file.read_text() for file in folder.glob("*/backup.db")] == ["half"]
+        running.kill()
+    db(url, "backup", folder / "2.db")
+    assert sorted(path.name for path in folder.iterdir()) == [".peakshift-notes", "1.db", "2.db"]
