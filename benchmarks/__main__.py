@@ -11,7 +11,6 @@ _ALL = (
     "million",
     "workers",
     "journey",
-    "lock",
     "overview",
     "influence",
     "trust",

@@ -14,8 +14,10 @@ from app.base.files.upload import Upload
 from app.sags.alignments.alignment import AlignmentOptions
 from app.sags.alignments.building import GOOD_FIT_M
 from app.sags.alignments.reader import read_alignments
-from models.sags import Bend, Profile, Pvi, classify, concave_bends
 from models.sags.levels import fit_profile
+from models.sags.profile import Profile, Pvi
+from models.sags.rule import classify
+from models.sags.screening import Bend, concave_bends
 
 NOISE_M, WITHIN_M, WITHIN_PCT = 0.05, 50, 0.3
 

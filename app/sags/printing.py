@@ -58,7 +58,7 @@ def screening(found: Screening) -> None:
                     _at_least(sag.upstream_length_m, sag.upstream_length_at_least_m, ".0f"),
                     _at_least(sag.downstream_rise_m, sag.downstream_rise_at_least_m, ".1f"),
                     "congests" if sag.congests else "protected",
-                    sag.rank if sag.is_sag else None,
+                    sag.rank,
                 ]
                 for sag in sags
             ],

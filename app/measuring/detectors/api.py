@@ -27,8 +27,6 @@ class ImportOptions(ReadOptions):
 
 
 class SaveOptions(schemas.CorridorOptions):
-    # Off by default, because clients send the reply back as a corridor, which has no such field.
-    warnings: bool = Field(default=False, description="Adds `warnings` to the reply.")
     replace: bool = Field(default=False, description="Even a corridor of another set or road.")
 
 
@@ -104,9 +102,7 @@ def put_calibrated_corridor(
     )
     saved = service.save_draft(context, set_id, corridor_id, draft, replace=options.replace).spec
     warnings = [str(warning) for warning in draft.found.warnings]
-    return schemas.SavedCorridor(
-        **saved.document, **{"warnings": warnings} if options.warnings else {}
-    )
+    return schemas.SavedCorridor(**saved.document, warnings=warnings)
 
 
 @protected.get("/detector-sample", response_class=Response, responses=CSV_REPLY)

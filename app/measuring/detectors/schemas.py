@@ -148,9 +148,7 @@ class CheckReply(BaseModel):
 class SavedCorridor(CorridorSpec):
     model_config = ConfigDict(title="SavedCorridor", json_schema_extra=None)
 
-    warnings: list[str] = Field(
-        default=[], description="What is in doubt, was assumed or was removed."
-    )
+    warnings: list[str] = Field(description="What is in doubt, was assumed or was removed.")
 
 
 class CalibrationReply(BaseModel):

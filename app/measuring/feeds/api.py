@@ -6,12 +6,11 @@ from fastapi import File, Query, UploadFile
 
 from app.base.access.guards import operator_api
 from app.base.access.schemas import NamedKey, NamedKeyRequest, NewNamedKey
-from app.base.context import Context
 from app.base.jobs.requests import as_job
 from app.base.web.dependencies import RowNumber, Running
 from app.measuring.detectors import station_table, store
 from app.measuring.detectors.formats.listed import Listed
-from app.measuring.detectors.formats.options import PositionUnit, ReadOptions
+from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.parameters import UPLOAD_BYTES, SetId, uploads_of
 from app.measuring.detectors.schemas import DetectorSet
 from app.measuring.detectors.sets import save_set
@@ -87,19 +86,12 @@ def get_stations(context: Running, set_id: SetId) -> list[Station]:
 @uploads.put("/detectors/{set}/stations")
 @as_job(READING_STATIONS)
 def put_stations(
-    context: Running, set_id: SetId, file: StationFiles, position_unit: PositionUnit | None = None
-) -> list[Station]:
-    """Replace the station table. Records of sites are kept for the stations that stay."""
-    return _replaced(context, set_id, file, ReadOptions(position_unit=position_unit)).stations
-
-
-@uploads.post("/detectors/{set}/stations/imports")
-@as_job(READING_STATIONS)
-def import_stations(
     context: Running, set_id: SetId, file: StationFiles, options: Annotated[StationOptions, Query()]
 ) -> StationsReply:
-    """Replace the station table, and tell how its files were read."""
-    return _replaced(context, set_id, file, ReadOptions(**dict(options)))
+    """Replace the station table. Records of sites are kept for the stations that stay."""
+    reading = ReadOptions(**dict(options))
+    listed, notes = station_table.replace_stations(context, set_id, uploads_of(file), reading)
+    return StationsReply(stations=listed_stations(listed), notes=notes)
 
 
 @protected.get("/detectors/{set}/keys")
@@ -117,13 +109,6 @@ def create_feed_key(context: Running, set_id: SetId, request: NamedKeyRequest) -
 def revoke_feed_key(context: Running, set_id: SetId, number: RowNumber) -> NamedKey:
     """The readings that were sent with it stay."""
     return NamedKey.of(keys.revoke_key(context, set_id, number))
-
-
-def _replaced(
-    context: Context, set_id: str, files: list[UploadFile], options: ReadOptions
-) -> StationsReply:
-    listed, notes = station_table.replace_stations(context, set_id, uploads_of(files), options)
-    return StationsReply(stations=listed_stations(listed), notes=notes)
 
 
 def listed_stations(listed: Listed) -> list[Station]:

@@ -147,10 +147,9 @@ class SagGeometry(Reply):
 
 class ScreenedSag(SagVerdict, SagGeometry):
     probability: float = Field(description="That it congests. Indicative.")
-    # Release 0.1.0 promised numbers here, so null is never sent. Release 0.2.0's schema allows it.
     rank: int | None = Field(
-        description="As a latent bottleneck, within its profile and direction. Never null: "
-        "the bends that are no sags share a rank after every sag's, and have chances of 0."
+        description="As a latent bottleneck, within its profile and direction. "
+        "Null, like the chances of settling, for a bend that is no sag."
     )
     settling_probability: float | None = Field(description="If the head of a queue reaches it.")
     settling_lower90: float | None

@@ -6,7 +6,6 @@ from app.base.files.upload import Upload
 from app.sags.alignments.alignment import Alignment, Alignments, Points, about
 from app.sags.alignments.building import built
 from app.sags.alignments.reader import read_alignments
-from app.sags.muto.schemas import RankedSag
 from app.sags.muto.service import rank_by_climb
 from app.sags.oguchi import schemas
 from app.sags.oguchi.bottlenecks import check_one_road, placed_m
@@ -109,14 +108,9 @@ def _sags(
 ) -> list[schemas.ScreenedSag]:
     bends = concave_bends(alignment.profile, direction, around)
     ranked = iter(rank_by_climb([bend.grade_out_pct for bend in bends if bend.is_sag]))
-    # Even on a road without sags, rank 1 must not point at a slight bend.
-    last = max(sum(bend.is_sag for bend in bends), 1) + 1
-    unranked = RankedSag(
-        name="", rank=last, probability=0, lower90=0, upper90=0, extrapolated=False
-    )
     sags = []
     for bend in bends:
-        factors, chance = bend.factors, next(ranked) if bend.is_sag else unranked
+        factors, chance = bend.factors, next(ranked) if bend.is_sag else None
         radius_m = factors.upstream_horizontal_radius_m
         sag = schemas.ScreenedSag.of(
             bend,
@@ -128,11 +122,11 @@ def _sags(
             min_curve_length_m=speed and min_curve_length_m(speed, factors.grade_diff_pct),
             upstream_horizontal_radius_m=None if radius_m == math.inf else radius_m,
             probability=indicative_probability(factors),
-            rank=chance.rank,
-            settling_probability=chance.probability,
-            settling_lower90=chance.lower90,
-            settling_upper90=chance.upper90,
-            settling_extrapolated=chance.extrapolated,
+            rank=chance.rank if chance else None,
+            settling_probability=chance.probability if chance else None,
+            settling_lower90=chance.lower90 if chance else None,
+            settling_upper90=chance.upper90 if chance else None,
+            settling_extrapolated=bool(chance and chance.extrapolated),
         )
         sags.append(sag)
     return sags

@@ -1,9 +1,7 @@
 """Made-up files, in ./files, that invite a misreading. Most hold one road or one platoon."""
 
-import json
 from pathlib import Path
 
-import jsonschema
 import numpy as np
 import pytest
 
@@ -85,14 +83,10 @@ def test_a_slight_bend_on_the_climb_is_not_ranked(send):
     assert "3400 m" in told(found)
 
 
-def test_a_client_of_the_first_release_can_read_a_slight_bend(send):
-    found = send("oguchi/screen", "e1")
-    document = json.loads((FILES.parents[2] / "releases/0.1.0/openapi.json").read_text("utf-8"))
-    jsonschema.validate(found, document | {"$ref": "#/components/schemas/Screening"})
-    assert [(s["is_sag"], s["rank"], s["settling_probability"] > 0) for s in found["sags"]] == [
-        (True, 1, True),
-        (False, 2, False),
-    ]
+def test_a_screened_bend_that_is_no_sag_has_no_rank(send):
+    sag, bend = send("oguchi/screen", "e1")["sags"]
+    assert (sag["is_sag"], sag["rank"], sag["settling_probability"] > 0) == (True, 1, True)
+    assert (bend["is_sag"], bend["rank"], bend["settling_probability"]) == (False, None, None)
 
 
 def test_a_stepped_crest_is_one_crest(send):

@@ -11,7 +11,7 @@ from app.sags.muto.service import rank_files
 from app.sags.oguchi.schemas import ScreenOptions
 from app.sags.oguchi.service import screen_file
 from models.errors import InputError
-from models.sags import Profile, Pvi
+from models.sags.profile import Profile, Pvi
 
 PVIS = [(0, 120, 0), (1000, 140, 400), (2500, 110, 600), (4200, 161, 500), (5500, 148, 0)]
 ROAD = Profile(Pvi(*row) for row in PVIS)

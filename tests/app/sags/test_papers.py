@@ -7,7 +7,8 @@ import pytest
 
 from app.sags.muto.sag_table import MAIN_FEATURES
 from app.sags.papers import rows_of
-from models.sags import Factors, classify, geometry, settling
+from models.sags import geometry, settling
+from models.sags.rule import Factors, classify
 
 
 def test_the_rule_gets_34_with_the_papers_two_exceptions_and_29_unseen(client):

@@ -9,7 +9,7 @@ from app.base.files.upload import Upload
 from app.sags.oguchi.schemas import ScreenOptions
 from app.sags.oguchi.service import screen_file
 from models.errors import InputError
-from models.sags import Profile, Pvi
+from models.sags.profile import Profile, Pvi
 from tests.app.sags.layouts import packed
 
 PVIS = [(0, 120, 0), (1005, 140.1, 400), (2505, 110.1, 600), (4210, 161.25, 500), (5500, 148.35, 0)]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.sags import fit_by_sparse_lu, simulated_headways
-from models.sags import decompose, fit_decomposition
+from models.sags.decomposition import decompose, fit_decomposition
 
 
 @pytest.mark.parametrize("shape", [(3, 5), (6, 15), (4, 16)])

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
-from models.sags import HeadwayLaw, Trajectory, measure_roughness, simulate_headways
-from models.sags.generator import time_space_diagram
+from models.sags.generator import simulate_headways, time_space_diagram
+from models.sags.headway_law import HeadwayLaw
+from models.sags.roughness import measure_roughness
+from models.sags.trajectories import Trajectory
 
 PAPER = HeadwayLaw(100, 0.3, 0.9, 1.0)
 

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from benchmarks.levels import made_up_road, tally
-from models.sags import Profile, Pvi, classify, concave_bends
 from models.sags.levels import fit_profile
+from models.sags.profile import Profile, Pvi
+from models.sags.rule import classify
+from models.sags.screening import concave_bends
 
 ROAD = [(0, 120, 0), (1000, 140, 400), (2500, 110, 600), (4200, 161, 500), (5500, 148, 0)]
 

@@ -6,8 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
-from models.sags import Factors, Profile, Pvi, classify, concave_bends
 from models.sags.logistic import fit_logistic, log_mean_logistic
+from models.sags.profile import Profile, Pvi
+from models.sags.rule import Factors, classify
+from models.sags.screening import concave_bends
 
 
 @given(

@@ -109,8 +109,6 @@ def test_an_import_says_what_it_read_and_what_it_replaced(sqlite_site):
 
 def test_saving_a_corridor_gives_its_warnings(sqlite_site):
     upload(sqlite_site, as_csv(rows_of(Truth())[:300]))
-    saved = sqlite_site.operator.put(
-        f"{SET}/corridors/road?direction=increasing&warnings=true"
-    ).json()
+    saved = sqlite_site.operator.put(f"{SET}/corridors/road?direction=increasing").json()
     assert "queue" in " ".join(saved.pop("warnings"))
     assert saved == sqlite_site.anyone.get(ROAD).json()

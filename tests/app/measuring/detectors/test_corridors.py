@@ -20,7 +20,7 @@ def imported(site, truth, name="sim"):
 def saved(site, name="sim", **options):
     reply = site.operator.put(f"/api/v1/detectors/{name}/corridors/road", params=options)
     assert reply.status_code == 200, reply.text
-    return reply.json()
+    return site.anyone.get(ROAD).json()
 
 
 def figures(corridor, *names):

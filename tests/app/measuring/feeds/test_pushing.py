@@ -130,7 +130,7 @@ def test_datex_is_read_by_the_stored_tables(road):
     values = [(1, "Flow", 1200), (2, "Speed", 100), (3, "Flow", 600), (4, "Speed", 25)]
     put_stations(road, "地点名;KP\na;4,5\n".encode("cp932"))
     assert "site table" in send(road, measured({"a": values})).json()["detail"]
-    listed = put_stations(road, site_table({"a": meanings, "b": meanings})).json()
+    listed = put_stations(road, site_table({"a": meanings, "b": meanings})).json()["stations"]
     assert listed == [{"station": "a", "km": 4.5, "has_record": True}]
     assert "passed over: 1." in send(road, measured({"a": values, "b": values})).text
     assert stored(road).speed_kmh.tolist() == [[50]]
@@ -142,7 +142,7 @@ def test_a_station_table_loses_no_row_in_silence(road):
     for row in (b"B,", b"B,n/a", b"B,inf", b",2"):
         assert "row 3" in put_stations(road, b"station,km\nA,1\n%s\nC,3\n" % row).text
     assert "first station" in put_stations(road, b"station,km\nA,\nB,2\n").text
-    listed = put_stations(road, b"station,km\nA,1\nB,2\nTotal,3\n").json()
+    listed = put_stations(road, b"station,km\nA,1\nB,2\nTotal,3\n").json()["stations"]
     assert [each["station"] for each in listed] == ["A", "B"]
 
 
@@ -209,8 +209,8 @@ def test_the_stored_table_adds_up_lanes_and_keeps_carriageways_apart(road):
 
 
 def test_a_station_table_and_a_file_of_readings_say_how_they_were_read(road):
-    path = f"{SET}/stations/imports?carriageway=N"
-    reply = road.operator.post(path, files={"file": ("lanes.csv", LANES)}).json()
+    path = f"{SET}/stations?carriageway=N"
+    reply = road.operator.put(path, files={"file": ("lanes.csv", LANES)}).json()
     assert [each["station"] for each in reply["stations"]] == ["a", "b"]
     assert "lanes.csv: Columns passed over: remark." in reply["notes"]
     notes = send(road, b"time,km,kmh,volume\n2027-08-04 08:55,1,80,100").json()["notes"]
