@@ -16,6 +16,7 @@ _ALL = (
     "trust",
     "detectors",
     "hindcast",
+    "growth",
     "queues",
     "feeds",
     "live",

@@ -14,8 +14,8 @@ from app.measuring.history.schemas import HindcastOptions
 from benchmarks.measuring import Figure, best_seconds, show
 from models.detectors import Readings
 
-_FILE = Path(__file__).parents[2] / "shared" / "data" / "detectors" / "a10-amsterdam.csv.gz"
-_ZONE = "Europe/Amsterdam"
+FILE = Path(__file__).parents[2] / "shared" / "data" / "detectors" / "a10-amsterdam.csv.gz"
+ZONE = "Europe/Amsterdam"
 _OPTIONS = HindcastOptions.model_validate({"from": "2019-01-01", "slot_minutes": 30})
 _PEAK_MEMORY = """
 import resource, sys
@@ -27,11 +27,11 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit)
 
 
 def read() -> Readings:
-    return read_detectors([Upload.from_path(_FILE)], ReadOptions(timezone=_ZONE)).readings
+    return read_detectors([Upload.from_path(FILE)], ReadOptions(timezone=ZONE)).readings
 
 
 def hindcast(readings: Readings) -> str:
-    return run_hindcast(Survey(readings, _ZONE), _OPTIONS).model_dump_json()
+    return run_hindcast(Survey(readings, ZONE), _OPTIONS).model_dump_json()
 
 
 def figures() -> Iterator[Figure]:
@@ -54,7 +54,7 @@ def figures() -> Iterator[Figure]:
 
 
 if __name__ == "__main__":
-    if _FILE.exists():
+    if FILE.exists():
         show(figures())
     else:
         print("Skipped: the public detector data are not here.")

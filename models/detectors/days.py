@@ -27,6 +27,10 @@ class LocalDay:
     clock_slots: tuple[int, ...]
 
     @property
+    def end_min(self) -> int:
+        return self.midnight_min + int(self.slots.day_min)
+
+    @property
     def slot_starts_min(self) -> Series:
         return np.asarray(self.midnight_min + np.array(self.slots.edges_min[:-1], dtype=float))
 

@@ -1,6 +1,7 @@
 """Readings that cannot be true, found by comparing each station with those beside it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +19,19 @@ _LOW_COUNT_SHARE, _LOW_COUNT_MIN = 0.5, 60
 Finding = tuple[Message, Mask]
 
 
-def false_readings(readings: Readings) -> Iterator[Finding]:
+def screened(readings: Readings) -> tuple[Readings, Mask, list[Finding]]:
+    """The readings less the false ones, which those are, and each one's first fault."""
+    false, findings = np.zeros(readings.flow_vph.shape, dtype=bool), []
+    for reason, cells in _false_readings(readings):
+        findings.append((reason, cells & ~false))
+        false |= cells
+    cleaned = readings.without(false)
+    # With no vehicle there is no speed, whatever the detector fills in.
+    speed_kmh = np.where(cleaned.flow_vph == 0, np.nan, cleaned.speed_kmh)
+    return replace(cleaned, speed_kmh=speed_kmh), false, findings
+
+
+def _false_readings(readings: Readings) -> Iterator[Finding]:
     flow, speed = readings.flow_vph, readings.speed_kmh
     impossible = (flow < 0) | (flow > MOST_VPH) | (speed < 0) | (speed > FASTEST_KMH)
     yield Message("The values are impossible."), impossible

@@ -5,9 +5,10 @@ least. The station at an end has only one side, so it is given more room.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from models.arrays import Mask, Series
 from models.detectors.readings import Readings
@@ -20,52 +21,60 @@ _FLOW_LIMITS = (0.7, 0.55)
 _SPEED_LIMITS = (0.75, 0.65)
 _LEAST_COMPARED = 24
 _QUIET_SHARE = 1 / 3
-_SLOWEST_SECTION, _STEADY = 0.3, 0.88
+SLOWEST_SECTION, _STEADY = 0.3, 0.88
 _ROOM_TO_GET_AWAY_KM = 6
+FEW_SHARE, _ENOUGH_MIN = 0.1, 720
+
+Faults = dict[int, Message]
+Test = Callable[[Readings], Iterator[tuple[int, Message]]]
 
 
-def station_faults(readings: Readings, false: Mask) -> dict[int, Message]:
-    """The first fault of each faulty station. `false` marks the readings already taken out."""
-    faults = dict(_without_data(readings, false))
-    clear_kmh, has_flow = quantile(readings.speed_kmh, 0.9), readings.has_flow
-
-    def compare(among: Mask, find: Callable[[Mask], Iterator[tuple[int, Message]]]) -> None:
-        sound = among & np.array([station not in faults for station in range(len(among))], bool)
-        if sound.sum() >= 3:
-            places = np.flatnonzero(sound).tolist()
-            faults.update({places[at]: reason for at, reason in find(sound)})
-
-    every = np.ones_like(has_flow)
-    compare(every, lambda sound: _wrong_speeds(readings, sound, clear_kmh))
-    compare(has_flow, lambda sound: _wrong_counts(readings.at(sound)))
-    compare(has_flow, lambda sound: _erratic(readings.at(sound)))
-    compare(every, lambda sound: _blind(readings, sound, clear_kmh))
+def without_data(readings: Readings, false: Mask) -> Faults:
+    """`false` marks the readings already taken out. A station may be new, or have been removed."""
+    usable, faults = np.isfinite(readings.speed_kmh).sum(axis=0), {}
+    few = (
+        min(FEW_SHARE * float(np.median(usable)), readings.steps_in(_ENOUGH_MIN))
+        if len(usable)
+        else 0
+    )
+    for station, (good, bad) in enumerate(zip(usable, false.sum(axis=0), strict=True)):
+        if bad > max(good, few):
+            faults[station] = Message("Most of its readings are zeros, stuck or impossible.")
+        elif good <= few:
+            faults[station] = Message("It has few or no usable readings.")
     return faults
 
 
-def _without_data(readings: Readings, false: Mask) -> Iterator[tuple[int, Message]]:
-    usable = np.isfinite(readings.speed_kmh).sum(axis=0)
-    for station, (good, bad) in enumerate(zip(usable, false.sum(axis=0), strict=True)):
-        if bad > max(good, 0.1 * np.median(usable)):
-            yield station, Message("Most of its readings are zeros, stuck or impossible.")
-        elif good <= 0.1 * np.median(usable):
-            yield station, Message("It has few or no usable readings.")
+def compared(readings: Readings, test: Test, faults: Container[int]) -> Faults:
+    """Those that fail the test, among the stations that have none of these faults."""
+    sound = is_clear_of(faults, readings) & readings.has_speed
+    if sound.sum() < 3:
+        return {}
+    places = np.flatnonzero(sound).tolist()
+    return {places[at]: reason for at, reason in test(readings.at(sound))}
 
 
-def _wrong_speeds(
-    readings: Readings, sound: Mask, clear_kmh: Series
-) -> Iterator[tuple[int, Message]]:
-    places = np.flatnonzero(sound)
-    for at, share in _out_of_line(clear_kmh[sound], _SPEED_LIMITS):
-        station = int(places[at])
-        beside = readings.speed_kmh[:, places[neighbours(at, len(places))]]
-        own = readings.speed_kmh[:, station]
-        if readings.has_flow[station] or not _is_slow_section(own, beside, share):
+def count_faults(readings: Readings, faults: Faults) -> Faults:
+    """These say nothing against a station's speeds: it may stand between a junction's ramps."""
+    others = {*faults, *np.flatnonzero(~readings.has_flow).tolist()}
+    wrong = compared(readings, _wrong_counts, others)
+    return wrong | compared(readings, _erratic, {*others, *wrong})
+
+
+def is_clear_of(faults: Container[int], readings: Readings) -> Mask:
+    return np.array([station not in faults for station in range(len(readings.km))], dtype=bool)
+
+
+def wrong_speeds(readings: Readings) -> Iterator[tuple[int, Message]]:
+    speed = readings.speed_kmh
+    for station, share in _out_of_line(quantile(speed, 0.9), _SPEED_LIMITS):
+        beside = speed[:, neighbours(station, len(readings.km))]
+        if readings.has_flow[station] or not _is_slow_section(speed[:, station], beside, share):
             reason = Message(
                 "On a clear road its speed is %(percent).0f %% of its neighbours’.",
                 percent=100 * share,
             )
-            yield at, reason
+            yield station, reason
 
 
 def _is_slow_section(own_kmh: Series, beside_kmh: Series, share: float) -> bool:
@@ -75,7 +84,7 @@ def _is_slow_section(own_kmh: Series, beside_kmh: Series, share: float) -> bool:
     if np.isfinite(in_queue).sum() >= _LEAST_COMPARED / 2 and median(in_queue) < math.sqrt(share):
         return False
     is_clear = (beside_kmh > _STEADY * quantile(beside_kmh, 0.9)).all(axis=1)
-    return _SLOWEST_SECTION < share < 1 and median(own_kmh[is_clear]) > _STEADY * clear_kmh
+    return SLOWEST_SECTION < share < 1 and median(own_kmh[is_clear]) > _STEADY * clear_kmh
 
 
 def _wrong_counts(readings: Readings) -> Iterator[tuple[int, Message]]:
@@ -91,20 +100,17 @@ def _wrong_counts(readings: Readings) -> Iterator[tuple[int, Message]]:
 
 def _out_of_line(levels: Series, limits: tuple[float, float]) -> Iterator[tuple[int, float]]:
     """The worst goes first, so that it does not make its neighbours look wrong."""
-    left = np.flatnonzero(levels > 0).tolist()
+    left = np.flatnonzero(levels > 0)
     while len(left) >= 3:
-        found = []
-        for at, station in enumerate(left):
-            sides = left[max(at - _STATIONS_A_SIDE, 0) : at], left[at + 1 :][:_STATIONS_A_SIDE]
-            beside = [median(levels[side]) for side in sides if side]
-            share = levels[station] / np.clip(levels[station], min(beside), max(beside))
-            excess = abs(math.log(share)) + math.log(limits[len(beside) == 1])
-            found.append((excess, station, float(share)))
-        excess, station, share = max(found)
-        if excess <= 0:
+        own, beyond = levels[left], np.full(_STATIONS_A_SIDE, np.nan)
+        sides = quantile(sliding_window_view(np.hstack([beyond, own, beyond]), len(beyond)).T)
+        before, after = sides[: len(own)], sides[-len(own) :]
+        shares = own / np.clip(own, np.fmin(before, after), np.fmax(before, after))
+        excess = np.abs(np.log(shares)) + np.log(np.where(before + after > 0, *limits))
+        if excess[worst := excess.argmax()] <= 0:
             return
-        left.remove(station)
-        yield station, share
+        yield int(left[worst]), float(shares[worst])
+        left = np.delete(left, worst)
 
 
 def _erratic(readings: Readings) -> Iterator[tuple[int, Message]]:
@@ -126,13 +132,14 @@ def _correlation(own: Series, road: Series) -> float:
     return float(np.corrcoef(own[both], road[both])[0, 1]) if np.ptp(own[both]) else 0.0
 
 
-def _blind(readings: Readings, sound: Mask, clear_kmh: Series) -> Iterator[tuple[int, Message]]:
+def blind(readings: Readings) -> Iterator[tuple[int, Message]]:
     """Between two bottlenecks, traffic really does get away. That takes room, and may fail."""
-    speed, km = np.asfortranarray(readings.speed_kmh[:, sound]), readings.km[sound]
-    queued = speed < 0.6 * clear_kmh[sound]
+    speed, km = np.asfortranarray(readings.speed_kmh), readings.km
+    clear_kmh = quantile(speed, 0.9)
+    queued = speed < 0.6 * clear_kmh
     for at in range(1, len(km) - 1):
         if km[at + 1] - km[at - 1] > _ROOM_TO_GET_AWAY_KM or queued[:, at].sum() >= _LEAST_COMPARED:
             continue
         within = speed[queued[:, at - 1] & queued[:, at + 1] & np.isfinite(speed[:, at]), at]
-        if len(within) >= _LEAST_COMPARED and (within < 0.8 * clear_kmh[sound][at]).mean() < 0.05:
+        if len(within) >= _LEAST_COMPARED and (within < 0.8 * clear_kmh[at]).mean() < 0.05:
             yield at, Message("It shows free flow while there is a queue on both sides.")

@@ -1,13 +1,21 @@
 """Which stations and periods to leave out, and why."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from models.arrays import Mask
-from models.detectors.faulty_periods import Finding, false_readings, low_counts
-from models.detectors.faulty_stations import station_faults
+from models.detectors.faulty_periods import Finding, low_counts, screened
+from models.detectors.faulty_spells import faulty_spells
+from models.detectors.faulty_stations import (
+    blind,
+    compared,
+    count_faults,
+    is_clear_of,
+    without_data,
+    wrong_speeds,
+)
 from models.detectors.readings import Readings
 from models.errors import Message
 
@@ -22,11 +30,17 @@ class FaultyPeriod:
 
 @dataclass(frozen=True, eq=False)
 class Quality:
-    """`cleaned` has every station, less its faulty periods. `faults` has an item for each."""
+    """`cleaned` has every station, less its faulty periods. `faults` has an item for each.
+
+    Of the other stations, by their numbers: `count_faults` spoil only the counts, and
+    `late_faults` are the periods that last to a station's latest reading.
+    """
 
     cleaned: Readings
     faults: tuple[Message | None, ...]
     periods: tuple[FaultyPeriod, ...]
+    count_faults: dict[int, Message] = field(default_factory=dict)
+    late_faults: dict[int, FaultyPeriod] = field(default_factory=dict)
 
     @property
     def is_sound(self) -> Mask:
@@ -34,29 +48,40 @@ class Quality:
 
     @property
     def usable(self) -> Readings:
-        return self.cleaned.at(self.is_sound)
+        counting = is_clear_of(self.count_faults, self.cleaned)
+        sound = self.cleaned.at(self.is_sound)
+        return sound if counting.all() else sound.without_counts(~counting[self.is_sound])
 
 
 def check(readings: Readings) -> Quality:
     """Judge from the data alone, with or without flows. Comparing takes three stations."""
-    false = np.zeros(readings.flow_vph.shape, dtype=bool)
-    findings = []
-    for reason, cells in false_readings(readings):
-        findings.append((reason, cells & ~false))
-        false |= cells
-    cleaned = readings.without(false)
-    # With no vehicle there is no speed, whatever the detector fills in.
-    cleaned = replace(cleaned, speed_kmh=np.where(cleaned.flow_vph == 0, np.nan, cleaned.speed_kmh))
-    faults = station_faults(cleaned, false)
+    cleaned, false, findings = screened(readings)
+    faults = without_data(cleaned, false)
+    faults |= compared(cleaned, wrong_speeds, faults)
+    periods = [each for found in findings for each in _periods(readings, found)]
 
-    sound = np.array([station not in faults for station in range(len(readings.km))], dtype=bool)
-    low, counting = np.zeros_like(false), sound & cleaned.has_flow
+    places, late_faults = np.flatnonzero(is_clear_of(faults, readings)).tolist(), {}
+    for at, rows, reason in list(faulty_spells(cleaned.at(is_clear_of(faults, readings)))):
+        station, starts_min = places[at], readings.starts_min[rows].tolist()
+        if np.isnan(cleaned.speed_kmh[rows, station]).all():
+            continue
+        cleaned.speed_kmh[rows, station] = cleaned.flow_vph[rows, station] = np.nan
+        km, end_min = float(readings.km[station]), starts_min[-1] + readings.step_min
+        periods.append(FaultyPeriod(km, starts_min[0], end_min, reason))
+        if np.isnan(cleaned.speed_kmh[rows.stop :, station]).all():
+            late_faults[station] = periods[-1]
+    faults |= compared(cleaned, blind, faults)
+
+    doubted, low = count_faults(cleaned, faults), np.zeros_like(false)
+    counting = is_clear_of(faults | doubted, readings) & cleaned.has_flow
     reason, low[:, counting] = low_counts(cleaned.at(counting))
-    periods = [each for found in (*findings, (reason, low)) for each in _periods(readings, found)]
+    periods += _periods(readings, (reason, low))
     return Quality(
-        cleaned.without(low),
+        cleaned.without_counts(low),
         tuple(faults.get(station) for station in range(len(readings.km))),
         tuple(sorted(periods, key=lambda period: (period.start_min, period.km))),
+        doubted,
+        late_faults,
     )
 
 

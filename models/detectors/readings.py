@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, Protocol
 
 import numpy as np
 
@@ -15,7 +15,8 @@ Direction = Literal["increasing", "decreasing"]
 
 FASTEST_KMH = 200
 MOST_VPH = 25_000
-_MOST_CELLS = 30_000_000
+MOST_CELLS = 30_000_000
+"""In memory at once. A stored set may have any number."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +34,29 @@ class Readings:
     speed_kmh: Series
     stated_direction: Direction | None = None
 
-    def during(self, keep: Mask) -> "Readings":
+    def during(self, keep: Mask | slice) -> "Readings":
         flow, speed = self.flow_vph[keep], self.speed_kmh[keep]
         return replace(self, starts_min=self.starts_min[keep], flow_vph=flow, speed_kmh=speed)
 
     def at(self, keep: Mask) -> "Readings":
         flow, speed = self.flow_vph[:, keep], self.speed_kmh[:, keep]
         return replace(self, km=self.km[keep], flow_vph=flow, speed_kmh=speed)
+
+    def between(self, first_min: float, end_min: float) -> "Readings":
+        """The intervals that start at the first time or later, and before the second."""
+        return self.during(slice(*np.searchsorted(self.starts_min, [first_min, end_min])))
+
+    def on(self, km: Series) -> "Readings":
+        """With a column for each of these posts, and no other."""
+        if np.array_equal(km, self.km):
+            return self
+        _, new, old = np.intersect1d(km, self.km, return_indices=True)
+        flow, speed = np.full((2, len(self.starts_min), len(km)), np.nan)
+        flow[:, new], speed[:, new] = self.flow_vph[:, old], self.speed_kmh[:, old]
+        return replace(self, km=km, flow_vph=flow, speed_kmh=speed)
+
+    def without_counts(self, cells: Mask) -> "Readings":
+        return replace(self, flow_vph=np.where(cells, np.nan, self.flow_vph))
 
     def without(self, cells: Mask) -> "Readings":
         flow, speed = (np.where(cells, np.nan, each) for each in (self.flow_vph, self.speed_kmh))
@@ -55,12 +72,33 @@ class Readings:
         return np.asarray(np.isfinite(self.flow_vph).any(axis=0))
 
     @property
+    def has_speed(self) -> Mask:
+        return np.asarray(np.isfinite(self.speed_kmh).any(axis=0))
+
+    @property
     def follows_on(self) -> Mask:
         """For each row but the first, whether it comes straight after the one before."""
         return np.asarray(np.diff(self.starts_min) == self.step_min)
 
     def steps_in(self, minutes: float, least: int = 1) -> int:
         return max(math.ceil(minutes / self.step_min), least)
+
+
+class Source(Protocol):
+    """Readings that need not all be in memory."""
+
+    def between(self, first_min: float, end_min: float) -> Readings: ...
+
+
+def stacked(parts: Sequence[Readings], km: Series) -> Readings:
+    """Spells that follow one another, at these posts."""
+    parts = [part.on(km) for part in parts]
+    return replace(
+        parts[-1],
+        starts_min=np.concatenate([part.starts_min for part in parts]),
+        flow_vph=np.concatenate([part.flow_vph for part in parts]),
+        speed_kmh=np.concatenate([part.speed_kmh for part in parts]),
+    )
 
 
 def gridded(
@@ -119,7 +157,7 @@ def combined(parts: Sequence[Readings]) -> Readings:
 
 
 def check_size(intervals: int, stations: int) -> tuple[int, int]:
-    if intervals * stations > _MOST_CELLS or stations > 500:
+    if intervals * stations > MOST_CELLS or stations > 500:
         raise InputError(
             "%(stations)s stations over %(intervals)s intervals are too many at once. "
             "Keep to one stretch of one road.",

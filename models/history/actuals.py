@@ -11,7 +11,7 @@ from models.detectors.days import LocalDay
 from models.detectors.pieces import is_within_reach
 from models.detectors.readings import Readings
 from models.forecast import Chain
-from models.history.following import SpeedField
+from models.history.following import SpeedField, spells
 from models.history.queues import driven_km, last_queue_km
 
 _SHORTEST_KM = 0.01
@@ -58,11 +58,21 @@ class CorridorActuals:
         """
         last, from_km = self.chain.last, self.chain.posts_km[entry]
         to_km = self.chain.posts_km[exit] if exit else last.bottleneck_km
-        field, behind = SpeedField(self.readings, self.days, from_km, to_km), None
-        first_km = max(self.readings.km[[0, -1]].tolist(), key=last.upstream_km)
+        wanted = self.days if days is None else days
+        for run, found in spells(self.readings, self.days, wanted, from_km, to_km):
+            if found:
+                yield from self._measured(SpeedField(*found, from_km, to_km), run, exit)
+            else:
+                yield from (Measured(*np.full((2, len(day.slots)), np.nan)) for day in run)
+
+    def _measured(
+        self, field: SpeedField, days: Sequence[LocalDay], exit: str | None
+    ) -> Iterator[Measured]:
+        last, from_km, behind = self.chain.last, field.from_km, None
+        first_km = max(field.readings.km[[0, -1]].tolist(), key=last.upstream_km)
         if not exit and last.upstream_km(first_km) > last.upstream_km(from_km) + _SHORTEST_KM:
-            behind = SpeedField(self.readings, self.days, first_km, from_km)
-        for each in field.vehicles(self.days if days is None else days):
+            behind = SpeedField(field.readings, field.days, first_km, from_km)
+        for each in field.vehicles(days):
             queue_km = (
                 driven_km(field, each, last.best_kmh)
                 if exit

@@ -12,10 +12,11 @@ from models.detectors.days import LocalDay
 from models.detectors.diagram import split_branches
 from models.detectors.quality import check
 from models.detectors.readings import Readings
+from models.detectors.successors import joined
 from models.errors import InputError
+from models.history.following import SpeedField
 from models.history.hindcast import Tested, hindcast
-from models.history.road import RoadHistory
-from models.history.roles import Marks
+from models.history.road import LocalCalendar, RoadHistory
 
 _USUAL_CRITICAL_SHARE = 0.7
 CONGESTED = 1.3
@@ -71,7 +72,11 @@ class Backtest:
 
 
 def backtest(
-    readings: Readings, days: Sequence[LocalDay], marks: Marks, layout: Layout, train_until: dt.date
+    readings: Readings,
+    days: Sequence[LocalDay],
+    calendar: LocalCalendar,
+    layout: Layout,
+    train_until: dt.date,
 ) -> Backtest:
     """`readings` are unchecked, since even the check may not look past the cut.
 
@@ -87,14 +92,15 @@ def backtest(
             last=days[-1].date,
         )
     quality = check(readings.during(readings.starts_min < later[0].midnight_min))
-    calibration = calibrate(quality.usable, earlier, layout)
+    calibration = calibrate(joined(quality.usable), earlier, layout)
     corridor = calibration.corridor
     free_min = float(corridor.free_flow_min(corridor.length_km))
     ends_km = corridor.sections[0].from_km, corridor.bottleneck_km
-    history = RoadHistory(readings, days, marks, 60, ends_km)
-    tested = list(hindcast(history, check(readings), later[0].date, lambda _: train_until))
-    tables = [np.empty((7, 0))]
-    for each, queue_km in zip(tested, _congested_km(tested), strict=True):
+    history = RoadHistory(readings, [day.date for day in days], calendar, ends_km)
+    hindsight = check(readings)
+    tested = list(hindcast(history, hindsight, later[0].date, lambda _: train_until))
+    field, tables = SpeedField(joined(hindsight.usable), days, *ends_km), [np.empty((7, 0))]
+    for each, queue_km in zip(tested, _congested_km(field, tested), strict=True):
         if each.outlook:
             columns = [
                 each.day.slot_starts_min,
@@ -115,14 +121,8 @@ def backtest(
     return Backtest(calibration, free_min, skipped, *table)
 
 
-def _congested_km(tested: Sequence[Tested]) -> list[Series]:
-    """What was driven below each station's critical speed, since Eq 3 was fitted to that.
-
-    With one cut, all dates share one field.
-    """
-    if not tested:
-        return []
-    field = tested[0].field
+def _congested_km(field: SpeedField, tested: Sequence[Tested]) -> list[Series]:
+    """What was driven below each station's critical speed, since Eq 3 was fitted to that."""
     branches = split_branches(field.readings)
     own_kmh, usual_kmh = (
         branches.critical_speed_kmh,

@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from models.arrays import Indices, Mask, Series
 from models.detectors.days import LocalDay
-from models.detectors.pieces import posts_between, stations_of
+from models.detectors.pieces import is_within_reach, posts_between, stations_of
 from models.detectors.readings import Readings
 from models.detectors.robust import quantile, ratio
 
@@ -20,6 +21,7 @@ _LONGEST_TRIP_MIN = 720
 _SLOWEST_KMH = 1
 _CLEAR_ROAD_SHARE = 0.85
 _DAYS_AT_ONCE = 64
+COMPARED_DAYS = 7
 
 
 class Vehicles(NamedTuple):
@@ -124,6 +126,34 @@ class SpeedField:
         usual_kmh = _bridged(clear_kmh)[day[gappy]]
         speeds_kmh[gappy] = usual_kmh * _bridged(ratio(speeds_kmh[gappy], usual_kmh))
         return starts_min[kept].astype(float), np.maximum(speeds_kmh[kept], _SLOWEST_KMH)
+
+
+def has_enough_stations(counts: Sequence[int]) -> bool:
+    """By each day's count up to the one in question. A lasting loss soon becomes the usual."""
+    return counts[-1] >= max(float(np.median(counts[-COMPARED_DAYS:])) / 2, 2)
+
+
+def spells(
+    readings: Readings, days: Sequence[LocalDay], wanted: Sequence[LocalDay], *posts_km: float
+) -> Iterator[tuple[list[LocalDay], tuple[Readings, Sequence[LocalDay]] | None]]:
+    """The wanted days in runs that had the same stations, each with what a field needs.
+
+    That is None if too few stations reported, or if they do not reach one of the posts.
+    """
+    working = [readings.between(day.midnight_min, day.end_min).has_speed for day in days]
+    counts = [int(each.sum()) for each in working]
+    rows = {day.date: row for row, day in enumerate(days)}
+
+    def stations_km(day: LocalDay) -> tuple[float, ...]:
+        km = readings.km[working[row := rows[day.date]]]
+        is_covered = all(is_within_reach(post, km) for post in posts_km)
+        return tuple(km) if is_covered and has_enough_stations(counts[: row + 1]) else ()
+
+    for km, group in groupby(wanted, stations_km):
+        run = list(group)
+        around = days[max(rows[run[0].date] - 1, 0) : rows[run[-1].date] + 2]
+        part = readings.between(around[0].midnight_min, around[-1].end_min)
+        yield run, (part.on(np.array(km)), around) if km else None
 
 
 def _entering_min(day: LocalDay) -> Series:

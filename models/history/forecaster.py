@@ -1,21 +1,21 @@
 """Forecast a date from the days before it, having first practised on each of those."""
 
-import datetime as dt
 import math
-from dataclasses import dataclass, field
-from functools import cache
+from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from models.arrays import Indices, Mask, Series
 from models.detectors.days import LocalDay
+from models.history.daily import DayTimes
 from models.history.hints import Hints, Surprises
 from models.history.likeness import Likeness
 from models.history.outlook import Basis, Outlook, RangeState
 from models.history.ranges import Misses, Spread
-from models.history.record import Record
+from models.history.record import Measurements, Record
 from models.history.roles import Marks, Occasion, Role, role_of
-from models.history.trust import Trust
+from models.history.trust import FIRST_NUMBERS, Trust
 from models.history.typical import Typical
 
 _PRACTISED_DAYS_AHEAD = (1, 3, 10, 30, 100)
@@ -25,50 +25,80 @@ _FARTHER_AHEAD_POWER = 0.1
 _NEW_HOLIDAY_WIDENING = 1.5
 _SOON_DAYS = 7
 _FEW_DAYS, _STALE_DAYS = 5, 90
+_DRAFTS_KEPT = 1000
 
 
-@dataclass
 class _Practice:
-    """Forecasts of past days at one lead. `trusts[n]` is what the first `n` days taught."""
+    """Forecasts of the first `done` days at one lead. `trusts[n]` is what `n` days taught."""
 
-    misses: Misses
-    trust: Trust = field(default_factory=Trust)
-    trusts: list[Series] = field(default_factory=lambda: [Trust().in_hints])
+    def __init__(self, days: int, slots: int) -> None:
+        self.done, self.misses = 0, Misses(days, slots)
+        self.trusts = np.empty((days + 1, len(FIRST_NUMBERS)))
+        self.trusts[0] = FIRST_NUMBERS
+        self.tables = *self.misses.tables, self.trusts[1:]
+
+    def minutes(self, typical: Typical, hints_min: Series, known: int) -> Series:
+        return _hinted(typical, hints_min @ Trust(self.trusts[known]).in_hints)
 
 
 class Forecaster:
     """What it says from `known` days depends on no later day. It keeps what it has worked out."""
 
-    def __init__(self, record: Record, marks: Marks) -> None:
-        self.record, self._marks = record, cache(marks)
-        self._roles = [role_of(day.date, self._marks) for day in record.days]
-        self._likeness, self._surprises = Likeness(self._roles), Surprises(record)
-        self._practices: dict[int, _Practice] = {}
-        self._drafts: dict[tuple[dt.date, int], tuple[Typical, Series] | None] = {}
+    def __init__(self, measurements: Measurements, roles: Sequence[Role], marks: Marks) -> None:
+        self.measurements, self._roles, self._marks = measurements, roles, marks
+        size = len(roles), measurements.slots
+        self._likeness, self._surprises = Likeness(roles), Surprises(*size)
+        self._practices = {lead: _Practice(*size) for lead in _PRACTISED_DAYS_AHEAD}
+        self._draft = lru_cache(_DRAFTS_KEPT)(self._make_draft)
+
+    def learnt(self, first: int, end: int) -> Series:
+        """A row of numbers for each of these days: all that it taught, at every lead."""
+        for lead in self._practices:
+            self._practised(lead, end)
+        return np.hstack([table[first:end].reshape(end - first, -1) for table in self._tables])
+
+    def recall(self, days: Sequence[DayTimes], learnt: Series) -> None:
+        """Take up the next days as they were saved, in place of learning them."""
+        first, column = len(self.measurements.days), 0
+        self.measurements.add(days)
+        for table in self._tables:
+            part, width = table[first : first + len(days)], table[0].size
+            part[:] = learnt[:, column : column + width].reshape(part.shape)
+            column += width
+        for practice in self._practices.values():
+            practice.done = first + len(days)
+
+    @property
+    def _tables(self) -> list[Series]:
+        owners = self._surprises.tables, *(each.tables for each in self._practices.values())
+        return [table for tables in owners for table in tables]
 
     def outlook(self, day: LocalDay, known: int) -> Outlook | None:
         """None if no known day is like it: a day off needs a day off to go by, and so on."""
-        role = role_of(day.date, self._marks)
+        role, record = role_of(day.date, self._marks), self.measurements.record(known)
         self._practised(1, known)
-        if not (draft := self._draft(role, known)):
+        if not (record and (draft := self._draft(role, known))):
             return None
-        lead, (typical, hints_min) = self._practised_lead(role, known), draft
-        minutes = _hinted(typical, hints_min @ self._practised(lead, known).trusts[known])
-        return self._ranged(day, role, known, typical, minutes)
+        minutes = self._practised(self._practised_lead(role, known), known).minutes(*draft, known)
+        return self._ranged(record, day, role, known, draft[0], minutes)
 
     def outlook_from(self, day: LocalDay, chosen: Mask, *, evenly: bool) -> Outlook | None:
         """From the operator's choice among the known days, which no hint overrules."""
         known, role = len(chosen), role_of(day.date, self._marks)
-        if not (weights := 1.0 * chosen * self.record.measured(known)).any():
+        record = self.measurements.record(known)
+        if not (record and (weights := 1.0 * chosen * record.measured(known)).any()):
             return None
         if not evenly:
             weights *= self._likeness.by_time(role, known)
             weights *= self._likeness.by_place_in_week(role, known)
-        typical = Typical.of(self.record, weights)
-        return self._ranged(day, role, known, typical, typical.minutes, typical.rows.tolist())
+        typical = Typical.of(record, weights)
+        return self._ranged(
+            record, day, role, known, typical, typical.minutes, typical.rows.tolist()
+        )
 
     def _ranged(
         self,
+        record: Record,
         day: LocalDay,
         role: Role,
         known: int,
@@ -77,8 +107,8 @@ class Forecaster:
         like_rows: list[int] | None = None,
     ) -> Outlook:
         lead, ahead = self._practised_lead(role, known), self._days_ahead(role, known)
-        earlier = self._likeness.same_place(role, known) & self.record.measured(known)
-        seen_rows = self._mostly_measured(np.flatnonzero(earlier), known, typical)
+        earlier = self._likeness.same_place(role, known) & record.measured(known)
+        seen_rows = _mostly_measured(record, np.flatnonzero(earlier), known, typical)
         used_rows = [row for row in seen_rows if like_rows is None or row in like_rows]
         if like_rows is None:
             like_rows = typical.rows[self._likeness.same_status(role, known)[typical.rows]].tolist()
@@ -92,32 +122,27 @@ class Forecaster:
             widths_min[:] = np.nan
         state: RangeState = "widened" if widening > 1 else "tested"
         basis = Basis(
-            like_days=tuple(self.record.days[row].date for row in like_rows),
+            like_days=tuple(self._roles[row].date for row in like_rows),
             is_far_ahead=is_far_ahead,
             same_holiday_days=len(seen_rows) if is_special else None,
-            same_holiday_dates=tuple(self.record.days[row].date for row in used_rows),
+            same_holiday_dates=tuple(self._roles[row].date for row in used_rows),
             range=state if np.isfinite(widths_min).any() else "withheld",
         )
         return Outlook(
             day,
             *_shown(day, typical, minutes, widths_min, widening),
             basis,
-            self.record,
+            record,
             known,
             typical,
         )
 
-    def _mostly_measured(self, rows: Indices, known: int, typical: Typical) -> list[int]:
-        """A few hours of a holiday do not tell how it goes."""
-        slots = np.isfinite(self.record.trips(rows, known)).sum(axis=1)
-        return list(rows[2 * slots >= np.isfinite(typical.minutes).sum()].tolist())
-
     def _days_ahead(self, role: Role, known: int) -> int:
-        return max(role.date.toordinal() - int(self.record.ordinals[known - 1]), 1)
+        return max(role.date.toordinal() - int(self._likeness.ordinals[known - 1]), 1)
 
     def _practised_lead(self, role: Role, known: int) -> int:
         """The nearest, of those that the record is long enough to have practised."""
-        ordinals, ahead = self.record.ordinals[:known], self._days_ahead(role, known)
+        ordinals, ahead = self._likeness.ordinals[:known], self._days_ahead(role, known)
         possible = [
             lead
             for lead in _PRACTISED_DAYS_AHEAD
@@ -126,39 +151,41 @@ class Forecaster:
         return min(possible, key=lambda lead: abs(math.log(lead / ahead)), default=1)
 
     def _practised(self, lead: int, known: int) -> _Practice:
-        record = self.record
+        practice, ordinals = self._practices[lead], self._likeness.ordinals
         if lead > 1:
             self._practised(1, known)
-        if lead not in self._practices:
-            self._practices[lead] = _Practice(Misses(*record.trips_by_midnight_min.shape))
-        practice = self._practices[lead]
-        for row in range(len(practice.trusts) - 1, known):
-            then = int(np.searchsorted(record.ordinals, record.ordinals[row] - lead, side="right"))
-            if draft := self._draft(self._roles[row], then):
-                (typical, hints_min), actual_min = draft, record.trips_by_midnight_min[row]
-                minutes = _hinted(typical, hints_min @ practice.trusts[then])
+        for row in range(practice.done, known):
+            then = int(np.searchsorted(ordinals, ordinals[row] - lead, side="right"))
+            trust, record = Trust(practice.trusts[row]), self.measurements.record(then)
+            if record and (draft := self._draft(self._roles[row], then)):
+                (typical, hints_min), minutes = draft, practice.minutes(*draft, then)
+                (actual_min,) = record.trips(np.array([row]), row + 1)
                 practice.misses.note(
                     row, then, Spread.around(minutes, typical), actual_min - minutes
                 )
-                practice.trust.learn(
+                trust.learn(
                     hints_min, actual_min - typical.minutes, refit=then >= _LEAST_PRACTICE_DAYS
                 )
                 if lead == 1:
                     self._surprises.note(row, typical, actual_min)
-            practice.trusts.append(practice.trust.in_hints)
+            practice.trusts[row + 1], practice.done = trust.numbers, row + 1
         return practice
 
-    def _draft(self, role: Role, known: int) -> tuple[Typical, Series] | None:
-        if (role.date, known) not in self._drafts:
-            likeness, measured, draft = self._likeness, self.record.measured(known), None
-            if (measured & likeness.same_status(role, known)).any():
-                weights = likeness.by_time(role, known) * likeness.by_status(role, known)
-                weights *= likeness.by_place_in_week(role, known) * measured
-                typical = Typical.of(self.record, weights)
-                hints = Hints(self.record, likeness, self._surprises, role, known, typical)
-                draft = typical, hints.table()
-            self._drafts[role.date, known] = draft
-        return self._drafts[role.date, known]
+    def _make_draft(self, role: Role, known: int) -> tuple[Typical, Series] | None:
+        likeness, record = self._likeness, self.measurements.record(known)
+        measured = self.measurements.measured(known)
+        if not (record and (measured & likeness.same_status(role, known)).any()):
+            return None
+        weights = likeness.by_time(role, known) * likeness.by_status(role, known)
+        weights *= likeness.by_place_in_week(role, known) * measured
+        typical = Typical.of(record, weights)
+        return typical, Hints(record, likeness, self._surprises, role, known, typical).table()
+
+
+def _mostly_measured(record: Record, rows: Indices, known: int, typical: Typical) -> list[int]:
+    """A few hours of a holiday do not tell how it goes."""
+    slots = np.isfinite(record.trips(rows, known)).sum(axis=1)
+    return list(rows[2 * slots >= np.isfinite(typical.minutes).sum()].tolist())
 
 
 def _hinted(typical: Typical, change_min: Series) -> Series:

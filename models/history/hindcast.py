@@ -1,15 +1,17 @@
 """Go through past dates in order, and forecast each from what was known before it."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
 from models.arrays import Series
 from models.detectors.days import LocalDay
 from models.detectors.quality import Quality
-from models.history.following import SpeedField
+from models.detectors.readings import Readings
+from models.history.following import SpeedField, spells
 from models.history.outlook import Outlook
 from models.history.plain import plain_median_min
 from models.history.road import RoadHistory, Trip
@@ -17,21 +19,13 @@ from models.history.road import RoadHistory, Trip
 
 @dataclass(frozen=True, eq=False)
 class Tested:
-    """A date's forecast beside what happened, by slot. NaN marks what is not there.
-
-    `pieces_min` has a column for each piece of the `field`.
-    """
+    """A date's forecast beside what happened, by slot. NaN marks what is not there."""
 
     day: LocalDay
     trip: Trip
     outlook: Outlook | None
-    field: SpeedField
-    pieces_min: Series
+    actual_min: Series
     median_min: Series
-
-    @property
-    def actual_min(self) -> Series:
-        return np.asarray(self.pieces_min.sum(axis=1).round(2))
 
     @property
     def forecast_min(self) -> Series:
@@ -48,38 +42,36 @@ def hindcast(
 
     `hindsight` is the check of all the readings. It only cleans the actual times.
     """
-    days, kinds = history.days, np.array([day.kind for day in history.days])
-    actuals: _Actuals | None = None
+    days = list(map(history.calendar.day, history.dates))
+    kinds, slots = np.array([day.kind for day in days]), 1440 // history.calendar.slot_minutes
+    actuals_of = cache(partial(_actuals, hindsight.usable, days, slots))
     for row, day in enumerate(days):
         known = history.known(through(day.date))
         if day.date < first or not (trip := history.trip(known) or history.trip(len(days))):
             continue
-        if not actuals or actuals.trip != trip:
-            actuals = _Actuals(history, hindsight, trip)
-        median_min = plain_median_min(actuals.by_clock_min[:known], kinds[:known], day.kind)
+        actual_min, by_clock_min = actuals_of(trip.from_km, trip.to_km)
+        median_min = plain_median_min(by_clock_min[:known], kinds[:known], day.kind)
         yield Tested(
             day,
             trip,
             history.outlook(day, through(day.date)),
-            actuals.field,
-            actuals.pieces_min[row],
+            actual_min[row].round(2),
             median_min[list(day.clock_slots)].round(2),
         )
 
 
-class _Actuals:
-    """Of the very trip that was forecast, even if a station at its end failed later."""
-
-    def __init__(self, history: RoadHistory, hindsight: Quality, trip: Trip) -> None:
-        readings, days = hindsight.cleaned, history.days
-        was_sound = np.isin(readings.km, trip.stations_km)
-        # Where most stations fail later, hindsight has nothing better to offer.
-        if 2 * (was_sound & hindsight.is_sound).sum() > was_sound.sum():
-            readings = readings.without(~hindsight.is_sound).at(was_sound | hindsight.is_sound)
+def _actuals(
+    readings: Readings, days: Sequence[LocalDay], slots: int, *ends_km: float
+) -> tuple[list[Series], Series]:
+    """Of the very trip that was forecast: by each day's slots, and by those of the clock."""
+    actual_min: list[Series] = []
+    for run, found in spells(readings, days, days, *ends_km):
+        if found:
+            field = SpeedField(*found, *ends_km)
+            actual_min += (each.mean(each.minutes).sum(axis=1) for each in field.vehicles(run))
         else:
-            readings = readings.at(was_sound)
-        self.trip, self.field = trip, SpeedField(readings, days, trip.from_km, trip.to_km)
-        self.pieces_min = [each.mean(each.minutes) for each in self.field.vehicles(days)]
-        self.by_clock_min = np.full((len(days), 1440 // history.slot_minutes), np.nan)
-        for row, day, pieces_min in zip(self.by_clock_min, days, self.pieces_min, strict=True):
-            row[list(day.clock_slots)] = pieces_min.sum(axis=1)
+            actual_min += (np.full(len(day.slots), np.nan) for day in run)
+    by_clock_min = np.full((len(days), slots), np.nan)
+    for row, day, minutes in zip(by_clock_min, days, actual_min, strict=True):
+        row[list(day.clock_slots)] = minutes
+    return actual_min, by_clock_min

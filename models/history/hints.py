@@ -45,10 +45,10 @@ _NEAR_MIN, _HOUR_MIN, _HOURS_MIN = 30, 60, 240
 class Surprises:
     """How each day departed from what was typical for it the day before. NaN where unknown."""
 
-    def __init__(self, record: Record) -> None:
-        days, slots = record.trips_by_midnight_min.shape
+    def __init__(self, days: int, slots: int) -> None:
         self.near, self.over_hours = np.full((2, days, slots), np.nan)
         self.all_day, self.at_night_min = np.full((2, days), np.nan)
+        self.tables = self.near, self.over_hours, self.all_day, self.at_night_min
 
     def note(self, row: int, typical: Typical, actual_min: Series) -> None:
         surprise = typical.surprise(actual_min)

@@ -27,9 +27,13 @@ class Likeness:
     def __init__(self, roles: Sequence[Role]) -> None:
         self.ordinals: Indices = np.array([role.date.toordinal() for role in roles], dtype=np.intp)
         self.occasions: Indices = np.array([role.occasion for role in roles], dtype=np.intp)
-        self._is_off, self._follows_off, self._precedes_off = np.array(
-            [(role.is_off, role.follows_off, role.precedes_off) for role in roles], dtype=bool
-        ).T
+        self._is_off, self._follows_off, self._precedes_off = (
+            np.array(
+                [(role.is_off, role.follows_off, role.precedes_off) for role in roles], dtype=bool
+            )
+            .reshape(-1, 3)
+            .T
+        )
         self._rows_in = defaultdict[tuple[str | int, ...], list[int]](list)
         for row, role in enumerate(roles):
             for key in (role.periods, *role.places):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Series
+from models.arrays import Indices, Series
 from models.history.typical import QUIET_SHARE, Typical
 from models.history.weighing import effective_days, smoothed
 
@@ -45,34 +45,41 @@ class Misses:
 
     def __init__(self, days: int, slots: int) -> None:
         self._sizes, self._levels = np.full((days, 2, slots), np.nan), np.zeros((days, slots))
-        self._is_noted = np.zeros(days, dtype=bool)
-        self._aims = np.full((days + 1, 2), _PAST_EACH_END)
+        # After each day that was noted.
+        self._aims = np.full((days, 2), np.nan)
+        self.tables = self._sizes, self._levels, self._aims
 
     def note(self, row: int, known: int, spread: Spread, errors_min: Series) -> None:
         """The errors of a forecast that was made from the `known` days."""
         misses_min = np.array([-errors_min, errors_min])
         beyond_min = misses_min - self.widths_min(spread, known)
+        noted = self._noted(row)
+        aim = self._aims[noted[-1]] if len(noted) else np.full(2, _PAST_EACH_END)
         if ranged := np.isfinite(beyond_min[0]).sum():
             excess = (beyond_min > 0).sum(axis=1) / ranged - _PAST_EACH_END
             # News that comes late would make the aim swing.
-            aim = self._aims[row] - _CORRECTION_EACH_DAY * excess / (1 + row - known)
-            self._aims[row + 1 :] = aim.clip(*_AIM_LIMITS)
+            aim = (aim - _CORRECTION_EACH_DAY * excess / (1 + row - known)).clip(*_AIM_LIMITS)
         self._sizes[row], self._levels[row] = misses_min / spread.widths_min, spread.levels
-        self._is_noted[row] = np.isfinite(errors_min).any()
+        if np.isfinite(errors_min).any():
+            self._aims[row] = aim
 
     def widths_min(self, spread: Spread, known: int) -> Series:
         """Below and above, each to be passed one time in ten. NaN if errors are too few."""
-        rows = np.flatnonzero(self._is_noted[:known])[-_LATEST_DAYS:]
+        rows = self._noted(known)[-_LATEST_DAYS:]
         day, slot = np.nonzero(np.isfinite(self._sizes[rows, 0]))
         if len(rows) < _FEWEST_DAYS or len(day) < _FEWEST_ERRORS:
             return np.full_like(spread.widths_min, np.nan)
         nearness = np.maximum(1 - np.abs(self._levels[rows[day], slot] - _LEVELS[:, None]), 0)
         weights = np.exp((day - len(rows)) / _MEMORY_DAYS) * (nearness + _OTHER_LEVEL)
+        by_side = self._sizes[rows[day], :, slot].T
         factors = [
             np.interp(spread.levels, _LEVELS, _upper_end(sizes, weights, aim))
-            for sizes, aim in zip(self._sizes[rows[day], :, slot].T, self._aims[known], strict=True)
+            for sizes, aim in zip(by_side, self._aims[rows[-1]], strict=True)
         ]
         return np.asarray(spread.widths_min * np.maximum(factors, 0))
+
+    def _noted(self, known: int) -> Indices:
+        return np.flatnonzero(self._aims[:known, 0] > 0)
 
 
 def _upper_end(sizes: Series, weights: Series, share: float) -> Series:

@@ -4,29 +4,39 @@ import datetime as dt
 from bisect import bisect_right
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache, partial
+from typing import Protocol
 
 import numpy as np
 
-from models.arrays import Series
 from models.detectors.days import DayKind, LocalDay
-from models.detectors.pieces import Ends, reached_ends
-from models.detectors.readings import Direction, Readings
+from models.detectors.pieces import Ends
+from models.detectors.readings import Direction, Source
 from models.errors import InputError
-from models.history.following import SpeedField
+from models.history.daily import DayTimes, covered_ends, measure_day
+from models.history.following import COMPARED_DAYS
 from models.history.forecaster import Forecaster
 from models.history.outlook import Outlook
 from models.history.plain import like_kinds
-from models.history.record import Record
-from models.history.roles import Marks
+from models.history.record import Measurements
+from models.history.roles import MarkedDay, role_of
 from models.history.stations import Stations
 
-_SHORTEST_TRIP_KM = 0.05
-_FORECASTERS_KEPT = 3
+# A corridor keeps a stretch that has lost its stations for so long.
+REMEMBERED_DAYS = 366
+
+
+class LocalCalendar(Protocol):
+    @property
+    def slot_minutes(self) -> int: ...
+    def day(self, date: dt.date) -> LocalDay: ...
+    def kind(self, date: dt.date) -> DayKind: ...
+    def marks(self, date: dt.date) -> MarkedDay: ...
 
 
 @dataclass(frozen=True)
 class Trip:
-    """Between two posts, by the readings of the stations at these posts."""
+    """Between two posts. The stations are those that last measured it."""
 
     from_km: float
     to_km: float
@@ -35,96 +45,99 @@ class Trip:
 
 
 class RoadHistory:
-    """`days` must hold all the readings' times.
+    """`dates` are those that have readings, which are read a day at a time, and only if needed.
 
     The trip runs from the first sound station to the last, unless `way` gives its two ends.
     """
 
     def __init__(
         self,
-        readings: Readings,
-        days: Sequence[LocalDay],
-        marks: Marks,
-        slot_minutes: int,
+        source: Source,
+        dates: Sequence[dt.date],
+        calendar: LocalCalendar,
         way: Direction | Ends | None = None,
     ) -> None:
-        self.readings, self.days, self.marks, self.slot_minutes = (
-            readings,
-            days,
-            marks,
-            slot_minutes,
-        )
-        self._ends_km = way if isinstance(way, tuple) else None
-        if isinstance(way, tuple):
-            way = "increasing" if way[0] < way[1] else "decreasing"
-        self._stations = Stations(readings, days, way)
-        self._forecasters: dict[Trip, Forecaster] = {}
+        self.source, self.dates, self.calendar, self.way = source, dates, calendar, way
+        self._marks = cache(calendar.marks)
+        self.roles = [role_of(date, self._marks) for date in dates]
+        self.day_at = lru_cache(2 * COMPARED_DAYS)(lambda row: calendar.day(dates[row]))
+        self._stations = Stations(source, self.day_at)
+        self._forecaster_of = cache(self._new_forecaster)
 
     def known(self, through: dt.date) -> int:
         """How many of the days had ended by the end of a date."""
-        return bisect_right(self.days, through, key=lambda day: day.date)
+        return bisect_right(self.dates, through)
+
+    def forecaster(self, known: int) -> Forecaster:
+        """Always the same one, unless the direction is left to the readings."""
+        return self._forecaster_of(self.way or self._stations.direction(known) or "increasing")
+
+    def days(self, known: int) -> list[DayTimes]:
+        measurements = self.forecaster(known).measurements
+        measurements.reach(known)
+        return measurements.days[:known]
 
     def trip(self, known: int) -> Trip | None:
         """None while the readings show no road."""
-        if not (verdict := self._stations.verdict(known)):
+        days = self.days(known)
+        if not (record := self.forecaster(known).measurements.record(known)):
+            self._check_on_the_way(days)
             return None
-        stations_km = self.readings.km[verdict.is_sound]
-        outer_km = stations_km[[-1, 0] if verdict.direction == "decreasing" else [0, -1]]
-        ends_km = _covered(self._ends_km, stations_km) if self._ends_km else outer_km.round(4)
-        from_km, to_km = map(float, ends_km)
-        return Trip(from_km, to_km, tuple(stations_km.tolist()), verdict.direction is not None)
+        latest = next(day for day in reversed(days) if len(day.posts_km))
+        from_km, to_km = record.posts_km[[0, -1]].tolist()
+        has_direction = bool(self.way or self._stations.direction(known))
+        return Trip(from_km, to_km, tuple(latest.stations_km.tolist()), has_direction)
 
     def outlook(
         self, day: LocalDay, through: dt.date, like: DayKind | None = None
     ) -> Outlook | None:
         """From the readings up to the end of `through`. None if they have no day like it."""
-        known = self.known(through)
-        if not (forecaster := self._forecaster(known)):
+        if not self.trip(known := self.known(through)):
             return None
+        forecaster = self.forecaster(known)
         if like is None:
             return forecaster.outlook(day, known)
-        kinds = np.array([each.kind for each in self.days[:known]])
-        chosen = like_kinds(kinds, like, forecaster.record.measured(known))
+        kinds = np.array([self.calendar.kind(date) for date in self.dates[:known]])
+        chosen = like_kinds(kinds, like, forecaster.measurements.measured(known))
         return forecaster.outlook_from(day, chosen, evenly=False)
 
     def outlook_from(self, day: LocalDay, dates: Collection[dt.date]) -> Outlook | None:
         """From dates that the operator picked, whether they lie before the day or not."""
         known = max(
-            self.known(day.date - dt.timedelta(1)), min(self.known(max(dates)) + 1, len(self.days))
+            self.known(day.date - dt.timedelta(1)), min(self.known(max(dates)) + 1, len(self.dates))
         )
-        if not (forecaster := self._forecaster(known)):
+        if not self.trip(known):
             return None
-        rows = np.flatnonzero(forecaster.record.measured(known)).tolist()
-        if missing := sorted(set(dates) - {self.days[row].date for row in rows}):
+        forecaster = self.forecaster(known)
+        rows = np.flatnonzero(forecaster.measurements.measured(known)).tolist()
+        if missing := sorted(set(dates) - {self.dates[row] for row in rows}):
             raise InputError(
                 "No travel time was measured on %(date)s.", field="days", date=missing[0]
             )
-        chosen = np.array([each.date in dates for each in self.days[:known]])
+        chosen = np.array([date in dates for date in self.dates[:known]])
         return forecaster.outlook_from(day, chosen, evenly=True)
 
-    def _forecaster(self, known: int) -> Forecaster | None:
-        """The last few are kept, since learning a correction goes through the days again."""
-        if not (trip := self.trip(known)):
-            return None
-        if not (forecaster := self._forecasters.pop(trip, None)):
-            readings = self._stations.cleaned.at(np.isin(self.readings.km, trip.stations_km))
-            field = SpeedField(readings, self.days, trip.from_km, trip.to_km)
-            forecaster = Forecaster(Record.of(field, self.slot_minutes), self.marks)
-        self._forecasters = dict(
-            [*self._forecasters.items(), (trip, forecaster)][-_FORECASTERS_KEPT:]
+    def _new_forecaster(self, way: Direction | Ends) -> Forecaster:
+        measurements = Measurements(
+            partial(self._measure, way),
+            np.array([role.is_off for role in self.roles], dtype=bool),
+            1440 // self.calendar.slot_minutes,
+            REMEMBERED_DAYS if isinstance(way, tuple) else COMPARED_DAYS,
         )
-        return forecaster
+        return Forecaster(measurements, self.roles, self._marks)
 
+    def _measure(self, way: Direction | Ends, row: int) -> DayTimes:
+        rows = range(max(row - 1, 0), row + 1)
+        days, checked = list(map(self.day_at, rows)), list(map(self._stations.checked, rows))
+        return measure_day(days, checked, way, self.calendar.slot_minutes)
 
-def _covered(ends_km: Ends, stations_km: Series) -> Series:
-    """The part of a trip that stations speak for."""
-    inner_km = np.clip(ends_km, stations_km[0], stations_km[-1])
-    if abs(inner_km[1] - inner_km[0]) < _SHORTEST_TRIP_KM:
-        raise InputError(
-            "The sound stations lie between %(first)s km and %(last)s km, "
-            "which is not on this corridor.",
-            field="corridor",
-            first=round(float(stations_km[0]), 3),
-            last=round(float(stations_km[-1]), 3),
-        )
-    return reached_ends(ends_km, stations_km)
+    def _check_on_the_way(self, days: Sequence[DayTimes]) -> None:
+        km = days[-1].stations_km if days else np.empty(0)
+        if isinstance(self.way, tuple) and len(km) > 1 and not covered_ends(self.way, km):
+            raise InputError(
+                "The sound stations lie between %(first)s km and %(last)s km, "
+                "which is not on this corridor.",
+                field="corridor",
+                first=round(float(km[0]), 3),
+                last=round(float(km[-1]), 3),
+            )

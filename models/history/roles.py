@@ -1,6 +1,7 @@
 """A date's place in the calendar, as far as it shapes traffic."""
 
 import datetime as dt
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
@@ -50,6 +51,16 @@ class Role:
     occasion: Occasion
     periods: tuple[str, ...]
     places: frozenset[tuple[str, int]]
+
+    @property
+    def name(self) -> str:
+        """Differs whenever a calendar gives the date another part to play in a forecast."""
+        days = (self.follows_off, self.is_off, self.precedes_off)
+        words = ["-".join("off" if off else "work" for off in days), self.occasion.name.lower()]
+        if names := [*self.periods, *sorted(self.places)]:
+            # A checksum, since an operator's names may be many and long.
+            words.append(f"{zlib.crc32(repr(names).encode()):08x}")
+        return " ".join(words)
 
 
 def role_of(date: dt.date, marks: Marks) -> Role:

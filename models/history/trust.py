@@ -14,6 +14,9 @@ _SMALL_ERROR_SHARE = 0.5
 # The odds on the fit, and what a day that it wins by the usual margin adds to their logarithm.
 _FIRST_ODDS, _EVIDENCE_EACH_DAY = 4, 0.3
 
+FIRST_NUMBERS = np.append(np.zeros(5 + (len(_FIRST) + 1) * len(_FIRST)), _FIRST)
+"""Five sums, the fit's squares and products, and the fitted trust."""
+
 
 class Trust:
     """A blend of a fitted trust and the steady one, by which has had the smaller errors.
@@ -22,9 +25,14 @@ class Trust:
     has one in all.
     """
 
-    def __init__(self) -> None:
-        self._fit = _Fit()
-        self._lead_min = self._margins_min = self._days = 0.0
+    def __init__(self, numbers: Series = FIRST_NUMBERS) -> None:
+        self._lead_min, self._margins_min, self._days = numbers[:3].tolist()
+        self._fit = _Fit(numbers[3:])
+
+    @property
+    def numbers(self) -> Series:
+        """All that it has learnt."""
+        return np.hstack([self._lead_min, self._margins_min, self._days, self._fit.numbers])
 
     @property
     def in_hints(self) -> Series:
@@ -48,10 +56,15 @@ class Trust:
 class _Fit:
     """A running fit for the least absolute error: squares, each weighted by one over its error."""
 
-    def __init__(self) -> None:
-        self.trust = _FIRST
-        self._squares, self._products = np.zeros((len(_FIRST), len(_FIRST))), np.zeros(len(_FIRST))
-        self._errors_min = self._days = 0.0
+    def __init__(self, numbers: Series) -> None:
+        self._errors_min, self._days = numbers[:2].tolist()
+        rows = numbers[2:].reshape(-1, len(_FIRST))
+        self._squares, self._products, self.trust = rows[:-2], rows[-2], rows[-1]
+
+    @property
+    def numbers(self) -> Series:
+        rows = np.vstack([self._squares, self._products, self.trust])
+        return np.hstack([self._errors_min, self._days, rows.ravel()])
 
     def learn(
         self, hints_min: Series, wanted_min: Series, sizes_min: Series, slot_days: float

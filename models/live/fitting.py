@@ -33,7 +33,18 @@ class Weights:
         self._first = self._weights = first.ravel()
         self._squares, self._products = np.zeros_like(self._pull), np.zeros(first.size)
         self._surprises_min = self._days = self._full_days = 0.0
-        self._seen = 0
+        self._seen = 0.0
+
+    @property
+    def numbers(self) -> Series:
+        sums = self._surprises_min, self._days, self._full_days, self._seen
+        return np.append(sums, np.vstack([self._squares, self._products, self._weights]))
+
+    @numbers.setter
+    def numbers(self, numbers: Series) -> None:
+        self._surprises_min, self._days, self._full_days, self._seen = numbers[:4].tolist()
+        rows = numbers[4:].reshape(-1, self._first.size)
+        self._squares, self._products, self._weights = rows[:-2], rows[-2], rows[-1]
 
     def learn(self, estimate: Estimate, actual_min: Series, days_each: float) -> dict[str, Row]:
         """`actual_min` has a row for each vehicle, which counts as `days_each`."""
@@ -82,6 +93,14 @@ class Widths:
     def __init__(self) -> None:
         self._first = self._widths = np.array([*DEFAULT_LESSONS.widths.values()])
         self._days = 0
+
+    @property
+    def numbers(self) -> Series:
+        return np.append(self._days, self._widths)
+
+    @numbers.setter
+    def numbers(self, numbers: Series) -> None:
+        self._days, self._widths = int(numbers[0]), numbers[1:].reshape(self._first.shape)
 
     def learn(self, estimate: Estimate, actual_min: Series) -> dict[str, tuple[Row, ...]]:
         errors_min, widths_min = actual_min - estimate.minutes[0], estimate.widths_min[:, 0]

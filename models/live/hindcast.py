@@ -63,7 +63,7 @@ def follow(
 
 
 def replay_of(history: RoadHistory, tested: Tested) -> Replay | None:
-    return Replay.of(history.readings, tested.trip, tested.outlook) if tested.outlook else None
+    return Replay.of(history.source, tested.trip, tested.outlook) if tested.outlook else None
 
 
 def follow_day(

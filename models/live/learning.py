@@ -1,6 +1,7 @@
 """Learn a road's lessons by correcting each of its past days in turn."""
 
 import datetime as dt
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -19,11 +20,6 @@ _LEADS_MIN = (0, 30, 60, 120, 180)
 _TRIES_A_DAY = 1440 / _LOOKING_EVERY_MIN * (len(_LEADS_MIN) + 1)
 
 
-def learn_lessons(history: RoadHistory, through: dt.date) -> Lessons:
-    """From the readings up to the end of a date."""
-    return Learner(history).lessons(through)
-
-
 class Learner:
     """Ask for dates in order."""
 
@@ -38,16 +34,27 @@ class Learner:
         for row in range(self._known, known):
             # The first stations of a set may have stood on another stretch of the road.
             with suppress(InputError):
-                is_made = made and made.day.date == history.days[row].date
+                is_made = made and made.day.date == history.dates[row]
                 if replay := made if is_made else self._replay(row):
                     self._learn(replay)
         self._known, trip = known, history.trip(known)
-        return replace(self._lessons, stations_km=trip.stations_km if trip else ())
+        faulty_km = tuple(history.days(known)[-1].faulty_km.tolist()) if known else ()
+        stations_km = tuple(km for km in trip.stations_km if km not in faulty_km) if trip else ()
+        return replace(self._lessons, stations_km=stations_km, faulty_km=faulty_km)
+
+    @property
+    def numbers(self) -> list[Series]:
+        """With its latest lessons, all that it needs in order to go on."""
+        return [self._weights.numbers, self._widths.numbers]
+
+    def resume(self, known: int, lessons: Lessons, numbers: Sequence[Series]) -> None:
+        self._known, self._lessons = known, lessons
+        self._weights.numbers, self._widths.numbers = numbers
 
     def _replay(self, row: int) -> Replay | None:
-        history, day = self._history, self._history.days[row]
+        history, day = self._history, self._history.day_at(row)
         outlook, trip = history.outlook(day, day.date - dt.timedelta(1)), history.trip(row)
-        return Replay.of(history.readings, trip, outlook) if outlook and trip else None
+        return Replay.of(history.source, trip, outlook) if outlook and trip else None
 
     def _learn(self, replay: Replay) -> None:
         day, watch = replay.day, replay.watch
@@ -57,7 +64,7 @@ class Learner:
             return
         views = watch.views(rows)
         moments, entering_min, actual_min = _tries(
-            replay, views.until_min, self._history.slot_minutes
+            replay, views.until_min, self._history.calendar.slot_minutes
         )
         if not len(moments):
             return

@@ -14,13 +14,15 @@ class Lessons:
     """`days` is how many they were learnt from. With none, they are assumed.
 
     Each row has a figure for each horizon. `weights` has a row for each sign, and `widths` one
-    below and one above for each doubt. `stations_km` are those that the history found sound.
+    below and one above for each doubt. `stations_km` are those that the history last found sound,
+    and `faulty_km` those that it left out.
     """
 
     days: int
     weights: Mapping[str, Row]
     widths: Mapping[str, tuple[Row, ...]]
     stations_km: tuple[float, ...] = ()
+    faulty_km: tuple[float, ...] = ()
 
     def __hash__(self) -> int:
         return hash((self.days, self.stations_km, frozenset(self.weights.items())))
@@ -31,20 +33,22 @@ class Lessons:
             "weights": {name: list(row) for name, row in self.weights.items()},
             "widths": {name: list(map(list, rows)) for name, rows in self.widths.items()},
             "stations_km": list(self.stations_km),
+            "faulty_km": list(self.faulty_km),
         }
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Lessons":
         """Those of a release with other signs give way to the defaults, until learnt anew."""
         weights, widths, default = stored["weights"], stored["widths"], DEFAULT_LESSONS
-        stations_km = tuple(stored["stations_km"])
+        stations_km, faulty_km = tuple(stored["stations_km"]), tuple(stored.get("faulty_km", ()))
         if (weights.keys(), widths.keys()) != (default.weights.keys(), default.widths.keys()):
-            return replace(default, stations_km=stations_km)
+            return replace(default, stations_km=stations_km, faulty_km=faulty_km)
         return cls(
             stored["days"],
             {name: tuple(weights[name]) for name in default.weights},
             {name: tuple(map(tuple, widths[name])) for name in default.widths},
             stations_km,
+            faulty_km,
         )
 
 

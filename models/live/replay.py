@@ -6,7 +6,7 @@ import numpy as np
 
 from models.arrays import Indices, Series, columns_at
 from models.detectors.days import LocalDay
-from models.detectors.readings import Readings
+from models.detectors.readings import Source
 from models.history.outlook import Outlook
 from models.history.road import Trip
 from models.history.sharing import measured_times
@@ -28,9 +28,10 @@ class Replay:
     day_factors: Series
 
     @classmethod
-    def of(cls, readings: Readings, trip: Trip, outlook: Outlook) -> "Replay | None":
+    def of(cls, source: Source, trip: Trip, outlook: Outlook) -> "Replay | None":
         day, ends_km = outlook.day, (trip.from_km, trip.to_km)
-        span_min = day.midnight_min - LOOKBACK_MIN, day.midnight_min + day.slots.day_min
+        span_min = day.midnight_min - LOOKBACK_MIN, day.end_min
+        readings = source.between(*span_min)
         if not (watch := Watch.of(readings, ends_km, np.array(trip.stations_km), *span_min)):
             return None
         minutes = measured_times(outlook).trip_min(day.slots, trip.from_km, watch.posts_km)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from models.arrays import Indices, Mask, Series
+from models.detectors.faulty_spells import lone_crawls
 from models.detectors.readings import FASTEST_KMH, MOST_VPH, Readings
 from models.detectors.robust import neighbours
 from models.forecast.queued import QUEUED_KMH
@@ -23,7 +24,8 @@ def false_now(readings: Readings) -> Mask:
     beside = np.array([neighbours(each, stations) for each in range(stations)], dtype=np.intp)
     if stations > 1:
         false |= (speed < _CRAWLING_KMH) & (speed[:, beside] > QUEUED_KMH).all(axis=2)
-    return np.asarray(false | _stuck(readings, beside))
+    false |= _stuck(readings, beside)
+    return np.asarray(false | (lone_crawls(readings.without(false))[1] & np.isfinite(speed)))
 
 
 def _stuck(readings: Readings, beside: Indices) -> Mask:

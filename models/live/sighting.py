@@ -6,12 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from models.arrays import Series
 from models.detectors.pieces import Ends
 from models.detectors.readings import Readings
 from models.detectors.robust import runs
 from models.forecast.queued import is_queued
 from models.live.lessons import DEFAULT_LESSONS, Lessons
 from models.live.watch import LOOKBACK_MIN, Views, Watch
+
+_SENDING_MIN = 30
 
 
 class StandingQueue(NamedTuple):
@@ -83,15 +86,15 @@ def sight(
 
     An interval that is still under way counts, and then the sighting holds until now.
     """
-    stations_km = np.array(lessons.stations_km)
-    if not np.isin(stations_km, readings.km).any():
-        stations_km = readings.km
+    readings = readings.between(now_min - LOOKBACK_MIN, now_min)
+    stations_km = _watched_km(readings, lessons)
     watch = Watch.of(readings, ends_km, stations_km, now_min - LOOKBACK_MIN, now_min)
     if not watch or (rows := watch.rows_by(np.array([np.inf])))[0] < 0:
         return None
     views = watch.views(rows)
     speeds_kmh, own_km = views.speeds_kmh[0], stations_km[watch.stations]
-    along_km = readings.km[(readings.km >= min(ends_km)) & (readings.km <= max(ends_km))]
+    sending_km = _sending_km(readings)
+    along_km = sending_km[(sending_km >= min(ends_km)) & (sending_km <= max(ends_km))]
     left_out_km = np.union1d(own_km[np.isnan(speeds_kmh[0])], np.setdiff1d(along_km, stations_km))
     return Sighting(
         int(min(views.until_min[0], now_min)),
@@ -100,3 +103,17 @@ def sight(
         tuple(tuple(None if x != x else x for x in row) for row in speeds_kmh.tolist()),
         tuple(left_out_km.tolist()),
     )
+
+
+def _watched_km(readings: Readings, lessons: Lessons) -> Series:
+    """Those that the history found sound, unless most of those that send are new to it."""
+    if not lessons.stations_km:
+        return np.setdiff1d(readings.km[readings.present.any(axis=0)], lessons.faulty_km)
+    sending_km = np.setdiff1d(_sending_km(readings), lessons.faulty_km)
+    is_replaced = 2 * np.isin(sending_km, lessons.stations_km).sum() < len(sending_km)
+    return sending_km if is_replaced else np.array(lessons.stations_km)
+
+
+def _sending_km(readings: Readings) -> Series:
+    is_sent = readings.present[-readings.steps_in(_SENDING_MIN) :].any(axis=0)
+    return np.asarray(readings.km[is_sent])

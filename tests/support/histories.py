@@ -31,8 +31,7 @@ def readings_of(delays_min, first=MONDAY, calendar=TOKYO, noise=0.002):
 
 
 def history_of(readings, calendar=TOKYO, way="increasing"):
-    days = calendar.days_of(readings)
-    return RoadHistory(readings, days, calendar.marks, calendar.slot_minutes, way)
+    return RoadHistory(readings, calendar.dates_of(readings), calendar, way)
 
 
 def outlook_of(history, date, calendar=TOKYO, **options):

@@ -47,7 +47,7 @@ def queue_days(survey: Survey, first: dt.date) -> Iterator[QueueDay]:
     chain, calendar = spec.model, Calendar.of(spec)
     days = calendar.days_of(survey.readings)
     ends_km = chain.posts_km["start"], chain.posts_km["end"]
-    history = RoadHistory(survey.readings, days, calendar.marks, 30, ends_km)
+    history = RoadHistory(survey.readings, [day.date for day in days], calendar, ends_km)
     field = SpeedField(survey.quality.usable, days, *ends_km)
     tested = [day for day in days if day.date >= first]
     for day, vehicles in zip(tested, field.vehicles(tested), strict=True):

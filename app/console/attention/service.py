@@ -25,6 +25,7 @@ from app.forecasting.forecasts.tables import LiveRow
 from app.forecasting.responses.tables import HoldRow
 from app.measuring.feeds.state import feed_states
 from app.measuring.live.renewing import outdated_dates
+from app.measuring.live.studying import station_concerns
 from app.measuring.live.tables import FollowingRow
 from models.errors import Message
 
@@ -32,6 +33,8 @@ Kind = Literal[
     "quiet_feed",
     "failing_feed",
     "faulty_batches",
+    "faulty_station",
+    "unmeasured_stretch",
     "failing_job",
     "running_out",
     "slower_than_forecast",
@@ -64,6 +67,7 @@ def concerns(context: Context, kinds: Mapping[str, JobKind]) -> list[Concern]:
     with context.database.read() as session:
         roads = {road.id: road for road in all_roads(session)}
         found = [*_slow_roads(session, roads, now), *_feeds(session, now)]
+        found += _stations(session, roads)
         found += _outdated(session, roads, now)
         found += [*_held_answers(session, roads, now), *_large_moves(session, roads, now)]
         found += _proxies(session, roads, now)
@@ -178,6 +182,12 @@ def _feeds(session: Session, now: dt.datetime) -> Iterator[Concern]:
                 reason=state.lasting_fault,
             )
             yield Concern("faulty_batches", name, message, page)
+
+
+def _stations(session: Session, roads: Mapping[str, Road]) -> Iterator[Concern]:
+    for kind, corridor_id, set_id, fault in station_concerns(session):
+        message = Message("%(name)s: %(fault)s", name=roads[corridor_id].spec.name, fault=fault)
+        yield Concern(kind, corridor_id, message, f"/operator/detectors/{set_id}")
 
 
 def _failing_jobs(context: Context, kinds: Mapping[str, JobKind]) -> Iterator[Concern]:

@@ -46,7 +46,7 @@ class Calendar:
             (60 * start.hour + start.minute) // self.slot_minutes for start in starts
         )
         midnight_min = round(starts[0].timestamp() / 60)
-        return LocalDay(date, self._kind(date), midnight_min, table.model, clock_slots)
+        return LocalDay(date, self.kind(date), midnight_min, table.model, clock_slots)
 
     def dates_of(self, readings: Readings) -> list[dt.date]:
         """Those with any row. Every zone's midnight falls on a quarter of an hour."""
@@ -56,7 +56,7 @@ class Calendar:
     def days_of(self, readings: Readings) -> list[LocalDay]:
         return [self.day(date) for date in self.dates_of(readings)]
 
-    def _kind(self, date: dt.date) -> DayKind:
+    def kind(self, date: dt.date) -> DayKind:
         day = self.road.day(date)
         if day.is_public_holiday:
             return "holiday"

@@ -122,10 +122,16 @@ class RemovalReply(BaseModel):
     removed: bool
 
 
+LeftOut = Literal["all", "lately", "counts"]
+
+
 class StationCheck(BaseModel):
     km: float
     suspect: bool
     reason: str | None
+    left_out: LeftOut | None = Field(
+        description="All its readings, those since it went faulty, or only its counts."
+    )
     usable_readings: int
 
 

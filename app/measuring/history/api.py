@@ -56,8 +56,7 @@ def store_measured_actuals(
     Trips to the last bottleneck and to the last exit are both stored. The reply lists the former,
     one for each date and entry, unless the stations cover none.
     """
-    survey = store.load_survey(context, set_id)
-    stored = service.store_measured(context, survey, road_named(context, corridor_id))
+    stored = service.store_measured(context, road_named(context, corridor_id), set_id)
     return [each for each in stored if whole_trips or not each.exit] or stored
 
 

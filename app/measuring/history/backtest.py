@@ -11,7 +11,7 @@ from models.history.backtest import backtest
 def run_backtest(survey: Survey, options: schemas.BacktestOptions) -> schemas.BacktestReply:
     calendar = replace(survey.calendar, holiday_region=options.holiday_region)
     days = calendar.days_of(survey.readings)
-    found = backtest(survey.readings, days, calendar.marks, options.layout, options.train_until)
+    found = backtest(survey.readings, days, calendar, options.layout, options.train_until)
     names = [name for name in schemas.BacktestSlot.model_fields if name != "start"]
     rows = zip(*(or_none(getattr(found, name)) for name in names), strict=True)
     return schemas.BacktestReply(

@@ -111,8 +111,7 @@ def hindcast(
 def actuals(set_id: SetName, corridor: str) -> None:
     """Store a set's travel times and queue lengths, for the console to score."""
     with command_context() as context:
-        survey = store.load_survey(context, set_id)
-        stored = service.store_measured(context, survey, road_named(context, corridor))
+        stored = service.store_measured(context, road_named(context, corridor), set_id)
     typer.echo(f"Stored actuals for {len({each.date for each in stored})} dates.")
 
 

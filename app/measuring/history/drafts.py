@@ -1,7 +1,6 @@
 """A forecast from history, as a baseline to publish."""
 
 import datetime as dt
-import zlib
 from dataclasses import fields
 
 import numpy as np
@@ -31,14 +30,7 @@ _MOST_RANGES = 100
 
 
 def role_name(calendar: Calendar, date: dt.date) -> str:
-    """Differs whenever the calendar gives the date another part to play in a forecast."""
-    role = role_of(date, calendar.marks)
-    days = (role.follows_off, role.is_off, role.precedes_off)
-    words = ["-".join("off" if is_off else "work" for is_off in days), role.occasion.name.lower()]
-    if names := [*role.periods, *sorted(role.places)]:
-        # A checksum, since an operator's names may be many and long.
-        words.append(f"{zlib.crc32(repr(names).encode()):08x}")
-    return " ".join(words)
+    return role_of(date, calendar.marks).name
 
 
 def draft_baseline(

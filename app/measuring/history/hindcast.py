@@ -9,8 +9,10 @@ import numpy as np
 from app.forecasting.corridors.calendar_entries import CalendarEntry
 from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.dated import or_none
-from app.measuring.detectors.analysis import Survey
+from app.measuring.detectors.analysis import Survey, shortened
 from app.measuring.detectors.local_days import Calendar
+from app.measuring.detectors.ties import check_same_zone
+from app.measuring.history.ends import corridor_ends_km
 from app.measuring.history.schemas import (
     HindcastOptions,
     HindcastReply,
@@ -18,7 +20,6 @@ from app.measuring.history.schemas import (
     LiveSlot,
     TestedTrip,
 )
-from app.measuring.history.service import corridor_ends_km
 from models.arrays import Series
 from models.errors import InputError, Message
 from models.history.hindcast import Tested, hindcast
@@ -42,10 +43,12 @@ def run_hindcast(
         options.holiday_region or usual.holiday_region,
         (*usual.entries, *entries),
     )
-    way = corridor_ends_km(survey, road) if road else options.direction
-    days = calendar.days_of(survey.readings)
-    history = RoadHistory(survey.readings, days, calendar.marks, calendar.slot_minutes, way)
-    if not history.trip(len(days)):
+    if road:
+        check_same_zone(survey.timezone, road)
+    way = corridor_ends_km(survey.readings.km, road) if road else options.direction
+    dates = calendar.dates_of(survey.readings)
+    history = RoadHistory(survey.readings, dates, calendar, way)
+    if not history.trip(len(dates)):
         raise InputError("At least two sound stations are needed.")
     ahead = dt.timedelta(options.days_ahead)
     tested = list(hindcast(history, survey.quality, options.first, lambda date: date - ahead))
@@ -53,8 +56,8 @@ def run_hindcast(
         raise InputError(
             "No trip was measured from this date on. The data run from %(first)s to %(last)s.",
             field="from",
-            first=days[0].date,
-            last=days[-1].date,
+            first=dates[0],
+            last=dates[-1],
         )
     is_near = [is_near_public_holiday(each.day.date, calendar.marks) for each in tested]
     leads = options.minutes_ahead
@@ -68,7 +71,7 @@ def run_hindcast(
         near_holidays=score([each for each, near in zip(tested, is_near, strict=True) if near]),
         other_days=score([each for each, near in zip(tested, is_near, strict=True) if not near]),
         live=[each for each in live_scores if each],
-        notes=list(_notes(calendar, tested)),
+        notes=[*survey.notes, *_shortening(survey, history, tested), *_notes(calendar, tested)],
         slots=[slot for each in followed for slot in _slots(calendar, each, leads)],
     )
 
@@ -105,6 +108,15 @@ def _live_slot(lead: int, minutes: Series) -> LiveSlot:
 def _trips(tested: Sequence[Tested]) -> Iterator[TestedTrip]:
     for (from_km, to_km), run in groupby(tested, lambda each: (each.trip.from_km, each.trip.to_km)):
         yield TestedTrip(first_date=next(run).day.date, from_km=from_km, to_km=to_km)
+
+
+def _shortening(
+    survey: Survey, history: RoadHistory, tested: Sequence[Tested]
+) -> Iterator[Message]:
+    """Of the shortest trip tested, if the corridor or the stations reach farther."""
+    trip = min((each.trip for each in tested), key=lambda trip: abs(trip.to_km - trip.from_km))
+    whole_km = history.way if isinstance(history.way, tuple) else survey.readings.km
+    yield from shortened(whole_km, (trip.from_km, trip.to_km))
 
 
 def _notes(calendar: Calendar, tested: Sequence[Tested]) -> Iterator[Message]:

@@ -7,32 +7,28 @@ import numpy as np
 
 from app.forecasting.forecasts.basis import occasion_of, took_account
 from app.measuring.detectors.local_days import Calendar
-from models.detectors.pieces import Ends
 from models.errors import Message
+from models.history.daily import new_gap_km
 from models.history.outlook import Outlook
+from models.history.road import REMEMBERED_DAYS, RoadHistory
 
 AS_DEMAND = Message(
     "As demand, only the queues are kept, and a sharp peak flattens. "
     "Publish as travel times to show the forecast as it was tested."
 )
 _ROBUST_DAYS = 3
+_UNMEASURED_DAYS = 2
 _SAME_POST_KM = 0.01
 
 
 def publishing_notes(
-    calendar: Calendar, ends_km: Ends, outlooks: Sequence[Outlook]
+    calendar: Calendar, history: RoadHistory, outlooks: Sequence[Outlook]
 ) -> Iterator[Message]:
     """The doubts come first, each once, so that many dates do not bury them."""
     if note := calendar.road.note(outlooks[0].day.date.year):
         yield note
-    first_km, last_km = outlooks[-1].record.posts_km[[0, -1]].tolist()
-    if not np.allclose(ends_km, (first_km, last_km), rtol=0, atol=_SAME_POST_KM):
-        yield Message(
-            "The stations cover only %(first)s km to %(last)s km. "
-            "The rest of the corridor is taken to be clear.",
-            first=first_km,
-            last=last_km,
-        )
+    for notes in (shortening_notes, lost_stretch_notes, fault_notes):
+        yield from notes(history, outlooks[-1].known)
     doubted = defaultdict[str, list[str]](list)
     doubts = {}
     for outlook in outlooks:
@@ -44,6 +40,65 @@ def publishing_notes(
         named = Message("Every date") if is_all else ", ".join(dates)
         yield Message("%(dates)s: %(doubt)s", dates=named, doubt=doubts[text])
     yield _learnt_from(outlooks)
+
+
+def shortening_notes(history: RoadHistory, known: int) -> Iterator[Message]:
+    way, trip = history.way, history.trip(known)
+    if (
+        isinstance(way, tuple)
+        and trip
+        and not np.allclose(way, (trip.from_km, trip.to_km), rtol=0, atol=_SAME_POST_KM)
+    ):
+        yield Message(
+            "The stations cover only %(first)s km to %(last)s km. "
+            "The rest of the corridor is taken to be clear.",
+            first=trip.from_km,
+            last=trip.to_km,
+        )
+
+
+def lost_stretch_notes(history: RoadHistory, known: int) -> Iterator[Message]:
+    """Of any part of the road that earlier days measured, and the latest do not."""
+    if not (record := history.forecaster(known).measurements.record(known)):
+        return
+    latest = np.flatnonzero(record.measured(known))[-1]
+    days = history.days(known)[: latest + 1]
+    if known - latest > _UNMEASURED_DAYS:
+        yield Message(
+            "The readings after %(date)s give no travel time, so the forecast rests on older days.",
+            date=history.dates[latest],
+        )
+    if gap_km := new_gap_km(days[-REMEMBERED_DAYS:]):
+        yield Message(
+            "No sound station is left between %(first)s km and %(last)s km, "
+            "so a queue there may be missed.",
+            first=gap_km[0],
+            last=gap_km[1],
+        )
+    if not record.whole(known)[latest]:
+        first_km, last_km = days[latest].posts_km[[0, -1]].tolist()
+        yield Message(
+            "On %(date)s, sound stations covered only %(first)s km to %(last)s km. "
+            "The rest is forecast from the days on which it was measured.",
+            date=history.dates[latest],
+            first=first_km,
+            last=last_km,
+        )
+
+
+def fault_notes(history: RoadHistory, known: int) -> Iterator[Message]:
+    """Of the stations that were once sound, and were not on the latest day."""
+    days = history.days(known)
+    last_sound = {
+        km: next((row for row in reversed(range(known)) if km in days[row].stations_km), None)
+        for km in (days[-1].faulty_km.tolist() if days else ())
+    }
+    if rows := {km: row for km, row in last_sound.items() if row is not None}:
+        yield Message(
+            "Stations that have gone faulty since %(date)s are left out: %(posts)s km.",
+            date=history.dates[min(rows.values())],
+            posts=", ".join(f"{km:g}" for km in rows),
+        )
 
 
 def _doubts(outlook: Outlook, occasion: Message | None) -> Iterator[Message]:

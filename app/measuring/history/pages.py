@@ -49,7 +49,7 @@ def forecast(request: Request, context: Running, set_id: SetId, form: Fields) ->
     try:
         road = road_named(context, form.get("corridor", ""))
         if action == "actuals":
-            service.store_measured(context, store.load_survey(context, set_id), road)
+            service.store_measured(context, road, set_id)
             return see_other(f"/operator/corridors/{road.id}/scores?done=saved")
         picked = [
             typed_date(text, "days") for text in re.findall(r"[^\s,;、，]+", form.get("days", ""))
@@ -120,7 +120,8 @@ def _dates(form: Mapping[str, str]) -> list[dt.date]:
 def _forecast_page(
     request: Request, context: Context, set_id: str, form: Mapping[str, str], errors: list[object]
 ) -> Response:
-    form, roads = {"corridor": set_id, **form}, _roads(context, set_id)
+    roads = _roads(context, set_id)
+    form = {"corridor": next((road.id for road in roads if road.set_id == set_id), ""), **form}
     return set_page(request, "history/forecast", set_id, form, errors, roads=roads)
 
 

@@ -1,32 +1,39 @@
 """Baselines and actuals for a corridor, from what detectors measured."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from app.base.context import Context
+from app.base.files.clocks import DAY_MIN
 from app.base.problems import Problem
 from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.dated import or_none
 from app.measuring.actuals.schemas import Actuals, StoredActuals
 from app.measuring.actuals.service import DatedActuals, store_actuals
-from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.local_days import Calendar
-from app.measuring.detectors.store import load_survey
-from app.measuring.detectors.ties import check_same_zone
+from app.measuring.detectors.store import get_set, load_readings
+from app.measuring.detectors.ties import check_belongs
 from app.measuring.history.drafts import draft_baseline
+from app.measuring.history.ends import whole_way_km
 from app.measuring.history.notes import AS_DEMAND, publishing_notes
+from app.measuring.history.saved import SavedHistory
 from app.measuring.history.schemas import HistoryOptions
 from models.detectors.days import LocalDay
-from models.detectors.pieces import Ends, is_within_reach
+from models.detectors.quality import check
+from models.detectors.readings import Readings
 from models.errors import InputError, Message
 from models.history.actuals import CorridorActuals, covered_trips
 from models.history.demand import Demands
+from models.history.following import COMPARED_DAYS
 from models.history.outlook import Outlook
 from models.history.road import RoadHistory
+
+__all__ = ["whole_way_km"]
+_DAYS_AT_ONCE = 28
 
 
 @dataclass(frozen=True)
@@ -42,6 +49,7 @@ def learn_baselines(
     context: Context, road: Road, set_id: str, dates: Sequence[dt.date], options: HistoryOptions
 ) -> Learnt:
     """Each date is forecast from the readings before it, unless days are picked."""
+    check_belongs(context, road, set_id)
     learnt = drafts_from_set(context, road, set_id, dates, options)
     if learnt.refusals:
         raise next(iter(learnt.refusals.values()))
@@ -54,95 +62,87 @@ def drafts_from_set(
     """Leaves out a date that cannot be forecast, which is all of them if the set does not fit."""
     calendar, dates = Calendar.of(road.spec), sorted(set(dates))
     try:
-        survey = load_survey(context, set_id)
-        history = road_history(survey, road)
+        saved = SavedHistory(context, road, set_id)
+        saved.learn()
     except (InputError, Problem) as error:
         return Learnt({}, [], dict.fromkeys(dates, error))
     outlooks, refusals = [], dict[dt.date, InputError | Problem]()
     for date in dates:
         try:
-            outlooks.append(_outlook(history, calendar.day(date), options))
+            outlooks.append(_outlook(saved.history, calendar.day(date), options))
         except InputError as error:
             refusals[date] = error
-    notes = list(publishing_notes(calendar, whole_way_km(road), outlooks)) if outlooks else []
-    drafts = drafts_of(survey, road, set_id, history, outlooks, options)
+    notes = list(publishing_notes(calendar, saved.history, outlooks)) if outlooks else []
+    drafts = drafts_of(road, set_id, saved.history, outlooks, options)
     return Learnt(drafts, [AS_DEMAND, *notes] if options.form == "demand" else notes, refusals)
 
 
-def road_history(survey: Survey, road: Road) -> RoadHistory:
-    calendar, ends_km = Calendar.of(road.spec), corridor_ends_km(survey, road)
-    days = calendar.days_of(survey.readings)
-    return RoadHistory(survey.readings, days, calendar.marks, calendar.slot_minutes, ends_km)
-
-
 def drafts_of(
-    survey: Survey,
     road: Road,
     set_id: str,
     history: RoadHistory,
     outlooks: Sequence[Outlook],
     options: HistoryOptions,
 ) -> dict[dt.date, BaselineSpec]:
-    demands = Demands(survey.quality.usable, history.days, road.model)
+    known = max((each.known for each in outlooks), default=0)
+    demands = Demands(history.days(known), road.model)
     return {
         each.day.date: draft_baseline(road.spec, set_id, each, demands, options)
         for each in outlooks
     }
 
 
-def store_measured(context: Context, survey: Survey, road: Road) -> list[StoredActuals]:
+def store_measured(context: Context, road: Road, set_id: str) -> list[StoredActuals]:
     """Travel times and queue lengths from each entry that the stations cover, for the scores."""
-    check_same_zone(survey.timezone, road)
-    if not covered_trips(road.model, survey.quality.usable.km):
+    check_belongs(context, road, set_id)
+    known = get_set(context, set_id)
+    stored, is_covered = [], False
+    for usable, days in _by_month(context, road, set_id, known.first_date, known.last_date):
+        is_covered |= bool(covered_trips(road.model, usable.km))
+        if found := list(_actuals(usable, days, road, context.now())):
+            stored += store_actuals(context, road.id, found)
+    if known.readings and not is_covered:
         raise InputError(
             "No trip of this corridor lies among the sound stations.", field="corridor"
         )
-    if not (found := measured_actuals(survey, road, context.now())):
+    if not stored:
         raise InputError("The data hold no whole trip in the past.", field="corridor")
-    return store_actuals(context, road.id, found)
+    return stored
 
 
 def measured_actuals(
-    survey: Survey,
-    road: Road,
-    now: dt.datetime,
-    first: dt.date = dt.date.min,
-    last: dt.date = dt.date.max,
+    context: Context, road: Road, set_id: str, first: dt.date, last: dt.date
 ) -> DatedActuals:
-    readings = survey.quality.usable
-    days = Calendar.of(road.spec).days_of(readings)
-    wanted = [day for day in days if first <= day.date <= last]
-    actuals, found = CorridorActuals(readings, days, road.model), []
-    for entry, exit in covered_trips(road.model, readings.km):
+    months = _by_month(context, road, set_id, first, last)
+    return [each for month in months for each in _actuals(*month, road, context.now())]
+
+
+def _by_month(
+    context: Context, road: Road, set_id: str, first: dt.date | None, last: dt.date | None
+) -> Iterator[tuple[Readings, list[LocalDay]]]:
+    """A few weeks' days at a time, with the usable readings of those and the days around them."""
+    calendar = Calendar.of(road.spec)
+    while first and last and first <= last:
+        until = min(first + dt.timedelta(_DAYS_AT_ONCE - 1), last)
+        first_min = calendar.day(first).midnight_min - COMPARED_DAYS * DAY_MIN
+        with context.database.read() as session:
+            end_min = calendar.day(until).end_min + DAY_MIN
+            readings = load_readings(session, set_id, first_min, end_min - 1)
+        if days := [day for day in calendar.days_of(readings) if first <= day.date <= until]:
+            yield check(readings).usable, days
+        first = until + dt.timedelta(1)
+
+
+def _actuals(
+    usable: Readings, wanted: Sequence[LocalDay], road: Road, now: dt.datetime
+) -> Iterator[tuple[dt.date, Actuals]]:
+    actuals = CorridorActuals(usable, Calendar.of(road.spec).days_of(usable), road.model)
+    for entry, exit in covered_trips(road.model, usable.km):
         for day, measured in zip(wanted, actuals.measure(entry, exit, wanted), strict=True):
             table = np.where(day.slot_starts_min > now.timestamp() / 60, np.nan, measured)
             if np.isfinite(table).any():
                 minutes, queue_km = map(or_none, table)
-                found.append(
-                    (day.date, Actuals(entry=entry, exit=exit, minutes=minutes, queue_km=queue_km))
-                )
-    return found
-
-
-def corridor_ends_km(survey: Survey, road: Road) -> Ends:
-    """`whole_way_km`, for a set that belongs to this corridor."""
-    check_same_zone(survey.timezone, road)
-    chain, stations_km = road.model, survey.readings.km
-    if not any(is_within_reach(each.km, stations_km) for each in chain.bottlenecks):
-        raise InputError(
-            "The stations lie between %(first)s km and %(last)s km, "
-            "where this corridor has no bottleneck.",
-            field="corridor",
-            first=round(float(stations_km[0]), 3),
-            last=round(float(stations_km[-1]), 3),
-        )
-    return whole_way_km(road)
-
-
-def whole_way_km(road: Road) -> Ends:
-    """From the first interchange to the last, or to the last bottleneck if that lies beyond."""
-    chain, posts_km = road.model, list(road.model.posts_km.values())
-    return posts_km[0], min(posts_km[-1], chain.last.bottleneck_km, key=chain.last.upstream_km)
+                yield day.date, Actuals(entry=entry, exit=exit, minutes=minutes, queue_km=queue_km)
 
 
 def _outlook(history: RoadHistory, day: LocalDay, options: HistoryOptions) -> Outlook:

@@ -27,14 +27,10 @@ def test_sound_stations_are_left_alone(name):
 @pytest.mark.parametrize(
     ("station", "fault", "reason"),
     [
-        (2, {"flow": lambda q: q * 0.6}, "It counts 60 %"),
-        (0, {"flow": lambda q: q * 0.4}, "It counts 40 %"),
-        (5, {"flow": lambda q: q * 2}, "It counts 199 %"),
         (1, {"speed": lambda v: v / 1.609}, "its speed is 62 %"),
         (3, {"flow": lambda q: 0, "speed": lambda v: 0}, "Most of its readings"),
         (3, {"speed": lambda v: 97}, "Most of its readings"),
         (4, {"speed": lambda v: np.nan}, "few or no usable"),
-        (2, {"flow": np.random.default_rng(1).permutation}, "do not rise and fall"),
         (3, {"speed": lambda v: 100 + np.arange(len(v)) % 3}, "queue on both sides"),
     ],
 )
@@ -52,7 +48,6 @@ def test_a_faulty_station_is_named_with_its_fault_and_no_other_is(station, fault
         ({"speed": lambda v: 255}, "impossible"),
         ({"flow": lambda q: -1}, "impossible"),
         ({"flow": lambda q: q[0], "speed": lambda v: v[0]}, "repeated"),
-        ({"flow": lambda q: q * 0.3}, "under half"),
     ],
 )
 def test_a_faulty_period_is_left_out_and_its_station_is_kept(fault, reason):
@@ -61,3 +56,39 @@ def test_a_faulty_period_is_left_out_and_its_station_is_kept(fault, reason):
     assert (period.end_min - period.start_min, quality.is_sound.all()) == (240, True)
     assert reason in str(period.reason)
     assert np.isnan(quality.usable.speed_kmh[MORNING, 2]).all()
+
+
+@pytest.mark.parametrize(
+    ("station", "flow", "reason"),
+    [
+        (2, lambda q: q * 0.6, "It counts 60 %"),
+        (0, lambda q: q * 0.4, "It counts 40 %"),
+        (5, lambda q: q * 2, "It counts 199 %"),
+        (2, np.random.default_rng(1).permutation, "do not rise and fall"),
+    ],
+)
+def test_doubtful_counts_spoil_only_the_counts(station, flow, reason):
+    quality = checked(station, flow=flow)
+    assert (list(quality.count_faults), quality.is_sound.all()) == ([station], True)
+    assert reason in str(quality.count_faults[station])
+    assert np.flatnonzero(~quality.usable.has_flow).tolist() == [station]
+    assert np.isfinite(quality.usable.speed_kmh[:, station]).mean() > 0.95
+
+
+def test_a_spell_of_low_counts_keeps_its_speeds():
+    quality = checked(2, MORNING, flow=lambda q: q * 0.3)
+    (period,) = (each for each in quality.periods if each.km == 5.1)
+    assert (period.end_min - period.start_min, "under half" in str(period.reason)) == (240, True)
+    assert np.isnan(quality.usable.flow_vph[MORNING, 2]).all()
+    assert np.isfinite(quality.usable.speed_kmh[MORNING, 2]).all()
+
+
+@pytest.mark.parametrize(("station", "share"), [(1, 0.2), (2, 0.6), (0, 0.2), (5, 0.5)])
+def test_a_station_that_goes_bad_late_is_left_out_from_then_on(station, share):
+    onset = 3 * 288 + 100
+    quality = checked(station, slice(onset, None), speed=lambda v: share * v)
+    is_kept = np.isfinite(quality.usable.speed_kmh)
+    assert (list(quality.late_faults), quality.is_sound.all()) == ([station], True)
+    assert not is_kept[onset:, station].any()
+    assert is_kept[: onset - 12, station].mean() > 0.98
+    assert np.delete(is_kept, station, axis=1).mean() > 0.98

@@ -35,7 +35,7 @@ def test_stations_that_count_and_stations_that_do_not_are_judged_together():
     flow = simulate(Truth())[0].copy()
     flow[:, [1, 4]], flow[:, 2] = np.nan, flow[:, 2] * 0.5
     quality = check(replace(speeds_of(Truth()), flow_vph=flow))
-    assert np.flatnonzero(~quality.is_sound).tolist() == [2]
+    assert (list(quality.count_faults), quality.is_sound.all()) == ([2], True)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from models.history.hindcast import hindcast
 from models.history.sharing import measured_times
 from models.live.correction import correct
 from models.live.hindcast import follow, follow_day, replay_of, score_lead
-from models.live.learning import learn_lessons
+from models.live.learning import Learner
 from models.live.lessons import DEFAULT_LESSONS, Lessons
 from models.live.sighting import sight
 from tests.support.histories import MONDAY, history_of
@@ -35,6 +35,10 @@ def road(days, lasting_min=120, step_min=10):
     speed[random.random(speed.shape) < 0.03] = np.nan
     starts_min = TOKYO.day(MONDAY).midnight_min + since_min
     return Readings(starts_min, step_min, km, np.full_like(speed, np.nan), speed)
+
+
+def learn_lessons(history, through):
+    return Learner(history).lessons(through)
 
 
 def followed_of(readings, first, calendar=TOKYO, way="increasing"):
@@ -128,7 +132,8 @@ def test_a_first_day_teaches_only_which_stations_are_sound():
     readings = road(1)
     readings.speed_kmh[:, 4] = 0
     lessons = learn_lessons(history_of(readings, TOKYO), MONDAY)
-    assert lessons == replace(DEFAULT_LESSONS, stations_km=(0, 2.5, 5, 7.5, 12.5, 15, 17.5, 20))
+    sound_km = (0, 2.5, 5, 7.5, 12.5, 15, 17.5, 20)
+    assert lessons == replace(DEFAULT_LESSONS, stations_km=sound_km, faulty_km=(10,))
     assert learn_lessons(history_of(readings, TOKYO), MONDAY - DAY) == DEFAULT_LESSONS
 
 
