@@ -20,6 +20,8 @@ State = Literal["waiting", "running", "done", "failed"]
 _PART_BYTES = 4_000_000
 _STORING = "storing"
 _KEPT_FOR = dt.timedelta(days=1)
+# So that a job that is wanted now is due for a worker whose clock is behind.
+_CLOCKS_DIFFER = dt.timedelta(minutes=5)
 
 
 def ask(
@@ -33,7 +35,7 @@ def ask_by_name(
     context: Context, session: Session, kind: str, subject: str = "", at: dt.datetime | None = None
 ) -> None:
     """For a kind of job that a higher layer defines."""
-    at = at or context.now()
+    at = at or context.now() - _CLOCKS_DIFFER
     _add(context, session, kind, subject, {}, at)
     is_later = or_(JobRow.due_at.is_(None), JobRow.due_at > at)
     own = update(JobRow).filter_by(kind=kind, subject=subject)

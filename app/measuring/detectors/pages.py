@@ -95,7 +95,8 @@ def station_plots(request: Request, context: Running, set_id: SetId) -> Response
     survey = store.load_survey(context, set_id)
     charts = plots.station_plots(survey, language_of(request))
     stations = list(zip(survey.readings.km.tolist(), survey.quality.faults, charts, strict=True))
-    return render(request, "measuring/detectors/plots.html", set_id=set_id, stations=stations)
+    values = {"set_id": set_id, "stations": stations, "notes": survey.notes}
+    return render(request, "measuring/detectors/plots.html", status=None, here=None, **values)
 
 
 @router.post("/detectors/{set}/delete")

@@ -33,6 +33,7 @@ from app.measuring.detectors.tables import (
     PastImportRow,
     SetRow,
 )
+from app.measuring.detectors.window import latest_survey
 from models.detectors.readings import Readings, combined
 from models.errors import InputError, Message
 
@@ -133,8 +134,7 @@ def load_survey(context: Context, set_id: str) -> Survey:
         with _unpacked_lock:
             survey = _unpacked.get(version)
         if survey is None:
-            whole = blocks.joined(row, list(spans.by_block(session, row, 0, blocks.NO_END_MIN)))
-            survey = Survey(whole, row.timezone)
+            survey = latest_survey(session, row)
     if not len(survey.readings.starts_min):
         raise Problem(
             "The detector set “%(name)s” has no readings yet. Import a file, or connect a feed.",

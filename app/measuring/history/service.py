@@ -18,7 +18,6 @@ from app.measuring.detectors.local_days import Calendar
 from app.measuring.detectors.store import get_set, load_readings
 from app.measuring.detectors.ties import check_belongs
 from app.measuring.history.drafts import draft_baseline
-from app.measuring.history.ends import whole_way_km
 from app.measuring.history.notes import AS_DEMAND, publishing_notes
 from app.measuring.history.saved import SavedHistory
 from app.measuring.history.schemas import HistoryOptions
@@ -32,7 +31,6 @@ from models.history.following import COMPARED_DAYS
 from models.history.outlook import Outlook
 from models.history.road import RoadHistory
 
-__all__ = ["whole_way_km"]
 _DAYS_AT_ONCE = 28
 
 

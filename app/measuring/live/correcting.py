@@ -19,7 +19,7 @@ from app.forecasting.forecasts.service import forecasts_for
 from app.forecasting.forecasts.tables import LiveRow
 from app.measuring.actuals.leads import note_leads
 from app.measuring.detectors.recent import recent_readings
-from app.measuring.history.service import whole_way_km
+from app.measuring.history.ends import whole_way_km
 from app.measuring.live.tables import FollowingRow
 from models.history.actuals import covered_stops
 from models.live.sighting import sight

@@ -27,11 +27,10 @@ def review(context: Context) -> None:
             session.execute(latest).all(),
             affected_corridors(session, context.now()),
         )
-        due_at = session.scalar(select(func.min(ChangeRow.at)).where(IS_PENDING))
     if affected:
         with context.database.write() as session:
             for subject in sorted(affected):
-                queue.ask(context, session, UPKEEP, subject, due_at)
+                queue.ask(context, session, UPKEEP, subject)
     for corridor_id, set_id, last_id in pending:
         if corridor_id:
             mark_large_moves(context, corridor_id)

@@ -172,8 +172,7 @@ def test_a_trip_that_a_faulty_end_shortens_is_stated(sqlite_site):
 
 def test_a_large_set_is_checked_and_calibrated_on_its_latest_weeks(sqlite_site, monkeypatch):
     monkeypatch.setattr(window, "_MOST_CELLS", 40 * 144 * len(KM))
-    with started(sqlite_site, spell(0, 80)).context.database.read() as session:
-        survey = window.latest_survey(session, store.row_of(session, "road"))
+    survey = store.load_survey(started(sqlite_site, spell(0, 80)).context, "road")
     dates = survey.calendar.dates_of(survey.readings)
     assert (12 <= len(dates) <= 41, dates[-1]) == (True, date_of(79))
     reply = survey.calibration_reply(CorridorOptions(name="Road", direction="increasing"))
