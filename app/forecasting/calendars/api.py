@@ -4,9 +4,8 @@ from fastapi import APIRouter, Query
 
 from app.base.access.guards import UPLOAD_BYTES, operator_api
 from app.base.web.dependencies import CorridorId, Running, TableFile, upload_of
-from app.forecasting.calendars.files import read_calendar
 from app.forecasting.calendars.schemas import CalendarFileOptions, CalendarSpec
-from app.forecasting.calendars.service import add_entries, calendar_of
+from app.forecasting.calendars.service import add_entries, add_file, calendar_of
 from app.forecasting.corridors.service import road_named
 
 public = APIRouter(tags=["Corridors"])
@@ -32,10 +31,7 @@ def upload_calendar(
     file: TableFile,
     options: Annotated[CalendarFileOptions, Query()],
 ) -> CalendarSpec:
-    """Add the entries in a table."""
+    """Add the entries in a table or an iCalendar file."""
     upload = upload_of(file)
-    entries = read_calendar(upload, options.kind)
-    calendar = calendar_of(
-        context, add_entries(context, corridor_id, entries, replace=options.replace)
-    )
+    calendar = calendar_of(context, add_file(context, corridor_id, upload, options))
     return calendar.model_copy(update={"file_notes": [str(note) for note in upload.notes]})

@@ -1,9 +1,10 @@
-"""A calendar as a table: one row for each entry."""
+"""A calendar as a file: a table with one row for each entry, or iCalendar."""
 
 import datetime as dt
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import TypeVar
 
 from pydantic import ValidationError
@@ -18,6 +19,7 @@ from app.base.files.upload import Upload
 from app.base.files.years import YEAR
 from app.base.problems import explain
 from app.forecasting.calendars.date_ranges import last_of_range, with_ranges_apart
+from app.forecasting.calendars.ics import is_ics, read_ics
 from app.forecasting.corridors.calendar_entries import MOST_ENTRIES, CalendarEntry, EntryKind
 from models.errors import InputError, Message
 
@@ -56,19 +58,38 @@ _COLUMNS = (
 )
 _DATE = re.compile(r"\d+[-/.年]\d+[-/.月]\d+|\d{8}|\d [A-Za-z]{3,9},? \d{4}|\d, \d{4}")
 _REGION = "region|state|(bundes)?land|division|county|country|canton|zones?|都道府県名?|地域"
-_FLAG = "(is)?(holiday|dayoff|work(ing)?day)(flag)?|(休日|休業|稼働|出勤|営業)日?(フラグ|区分)?"
+_FLAG = "(is)?(holiday|dayoff|work(ing)?day)(flag)?|是否.*"
+_FLAG += "|(休日|休業|稼働|出勤|営業)日?(フラグ|区分)?"
+_FLAG_CELL = "[012]|y(es)?|no?|true|false|[○〇◯×✕是否休班]|"
+_EXPORTED_FLAG = "allday(event)?|private|reminder.*|終日イベント|プライベート|アラーム.*"
 _YES = "yes|y|true|1|x|yearly|annual|はい|毎年|あり|有|[○〇◯✓✔]"
 _NO = "no|n|false|0|once|いいえ|なし|無|[×✕]"
 
 
-def read_calendar(upload: Upload, kind: EntryKind | None = None) -> list[CalendarEntry]:
-    """`kind` stands in where a row gives none."""
+def read_calendar(upload: Upload, kind: EntryKind | None, now: dt.datetime) -> list[CalendarEntry]:
+    """`kind` stands in where the file gives none. `now` is in the road's time zone."""
+    members = upload.members()
+    if not all(map(is_ics, members)):
+        return _read_rows(upload, kind, now.tzinfo)
+    found = (entry for member in members for entry in read_ics(member, kind, now))
+    entries = list(islice(found, MOST_ENTRIES + 1))
+    _check_count(upload, len(entries))
+    return entries
+
+
+def _check_count(upload: Upload, count: int) -> None:
+    if count > MOST_ENTRIES:
+        reason = Message("A calendar can hold at most %(limit)s entries.", limit=MOST_ENTRIES)
+        raise upload.error(reason)
+
+
+def _read_rows(
+    upload: Upload, kind: EntryKind | None, zone: dt.tzinfo | None
+) -> list[CalendarEntry]:
     table = read_table(upload, _COLUMNS)
     if not (names := [name for name in _NAMES if name in table]):
         raise missing_columns(upload, ["name"], table.passed_over)
-    if len(table) > MOST_ENTRIES:
-        reason = Message("A calendar can hold at most %(limit)s entries.", limit=MOST_ENTRIES)
-        raise upload.error(reason)
+    _check_count(upload, len(table))
     if not kind:
         if "kind" not in table:
             raise InputError("The file has no kind column, so choose the kind.", field="kind")
@@ -78,7 +99,7 @@ def read_calendar(upload: Upload, kind: EntryKind | None = None) -> list[Calenda
         _refuse_other_dates(read_table(replace(upload, notes=[]), _COLUMNS, keep_others=True))
     for name in names:
         table.require_legible(name)
-    spans = _spans(with_ranges_apart(table))
+    spans = _spans(with_ranges_apart(table), zone)
     _check_passed_over(table, spans)
     kinds, yearly = _cells(table, "kind", _kind), _cells(table, "yearly", _is_yes)
     plain, english, japanese = (_cells(table, name, str) for name in _NAMES)
@@ -140,30 +161,60 @@ def _check_passed_over(table: Table, spans: list[tuple[dt.date, dt.date]]) -> No
                 column=title,
             )
             raise table.upload.error(reason)
-        parting = _REGION if "kind" in table else f"{_REGION}|{_FLAG}"
-        if re.fullmatch(parting, squeezed(title)) and len(set(cells.distinct) - {""}) > 1:
+        name, values = squeezed(title), set(cells.distinct)
+        # Under any title, a column of two marks may say which rows are days off.
+        has_marks = len(table) > len(values) == 2 and cells.matches(_FLAG_CELL).all()
+        is_flag = "kind" not in table and not re.fullmatch(_EXPORTED_FLAG, name)
+        is_named = re.fullmatch(f"{_REGION}|{_FLAG}" if is_flag else _REGION, name)
+        if (is_named and len(values - {""}) > 1) or (is_flag and has_marks):
             raise table.upload.error(keep_one(cells))
 
 
-def _spans(table: Table) -> list[tuple[dt.date, dt.date]]:
+def _spans(table: Table, zone: dt.tzinfo | None) -> list[tuple[dt.date, dt.date]]:
     """Both columns show the order of day and month. Without a last date, it is one day."""
     names = filter(table.__contains__, ("first", "last", "until"))
     order = date_order_in([text for name in names for text in table.distinct(name)])
     moment = table.moment_parser("first", order)
 
     def parse(text: str) -> dt.datetime:
-        if (found := moment(text)).utcoffset() == dt.timedelta() and found.time() != dt.time():
+        found = moment(text)
+        if _is_utc_time(found) and found.astimezone(zone).time() != dt.time():
             raise BadCell(
                 "“%(text)s” is in UTC, and may be another date on the road. Write the date alone.",
                 text=text[:40],
             )
         return found
 
-    firsts = [each.date() for each in table.values("first", parse)]
+    starts, ends = table.values("first", parse), _cells(table, "last", parse)
+    if any(map(_is_utc_time, filter(None, starts + ends))):
+        starts, ends = _between_midnights(table.upload, starts, ends, zone)
+    firsts = [each.date() for each in starts]
     if "until" in table:
         return [(each, last_of_range(table, row, each, order)) for row, each in enumerate(firsts)]
-    pairs = zip(firsts, _cells(table, "last", parse), strict=True)
-    return [(first, last.date() if last else first) for first, last in pairs]
+    return [(first, end.date() if end else first) for first, end in zip(firsts, ends, strict=True)]
+
+
+def _is_utc_time(moment: dt.datetime) -> bool:
+    """Midnight in UTC is how many programs write a plain date."""
+    return moment.utcoffset() == dt.timedelta() and moment.time() != dt.time()
+
+
+def _between_midnights(
+    upload: Upload,
+    starts: list[dt.datetime],
+    ends: list[dt.datetime | None],
+    zone: dt.tzinfo | None,
+) -> tuple[list[dt.datetime], list[dt.datetime | None]]:
+    """The road's midnights, written in UTC. An end closes its period, unless it is the start."""
+
+    def on_road(moment: dt.datetime, seconds_before: int = 0) -> dt.datetime:
+        if not moment.tzinfo:
+            return moment
+        return (moment - dt.timedelta(seconds=seconds_before)).astimezone(zone)
+
+    upload.note(Message("Times in UTC were read as the road’s midnights, which close each period."))
+    pairs = zip(starts, ends, strict=True)
+    return list(map(on_road, starts)), [end and on_road(end, end != start) for start, end in pairs]
 
 
 def _cells(table: Table, name: str, parse: Callable[[str], T]) -> list[T | None]:

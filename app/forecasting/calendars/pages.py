@@ -16,9 +16,9 @@ from app.base.web.dependencies import CorridorId, Fields, MaybeFile, Running, up
 from app.base.web.languages import language_of
 from app.base.web.rendering import render
 from app.base.web.replies import csv_download, see_other
-from app.forecasting.calendars.files import calendar_file, read_calendar, sample_calendar
+from app.forecasting.calendars.files import calendar_file, sample_calendar
 from app.forecasting.calendars.schemas import CalendarFileOptions
-from app.forecasting.calendars.service import add_entries, remove_entry
+from app.forecasting.calendars.service import add_entries, add_file, remove_entry
 from app.forecasting.corridors.calendar import RoadCalendar
 from app.forecasting.corridors.calendar_entries import CalendarEntry
 from app.forecasting.corridors.service import road_named
@@ -56,7 +56,7 @@ def add_entry(
 
 
 @router.post("/corridors/{id}/calendar/file")
-def add_file(
+def upload_file(
     request: Request,
     context: Running,
     corridor_id: CorridorId,
@@ -66,8 +66,7 @@ def add_file(
     try:
         options = CalendarFileOptions.model_validate(filled(form, CalendarFileOptions.model_fields))
         upload = upload_of(file)
-        entries = read_calendar(upload, options.kind)
-        add_entries(context, corridor_id, entries, replace=options.replace)
+        add_file(context, corridor_id, upload, options)
     except REFUSALS as error:
         return _page(request, context, corridor_id, form, errors=faults_of(error))
     return _page(request, context, corridor_id, {}, file_notes=upload.notes)

@@ -7,14 +7,16 @@ from sqlalchemy import update
 
 from app.base.access import audit
 from app.base.context import Context
+from app.base.files.upload import Upload
 from app.base.problems import Problem
-from app.forecasting.calendars.schemas import CalendarSpec
+from app.forecasting.calendars.files import read_calendar
+from app.forecasting.calendars.schemas import CalendarFileOptions, CalendarSpec
 from app.forecasting.changes.service import record_change
 from app.forecasting.changes.tables import Changed
 from app.forecasting.corridors.calendar import RoadCalendar
 from app.forecasting.corridors.calendar_entries import MOST_ENTRIES, CalendarEntry
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import get_road, road_named
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.changes import changing
 from models.errors import InputError, Message
@@ -30,6 +32,14 @@ def calendar_of(context: Context, road: Road) -> CalendarSpec:
         holiday_region=calendar.region,
         note=str(note) if note else None,
     )
+
+
+def add_file(
+    context: Context, corridor_id: str, upload: Upload, options: CalendarFileOptions
+) -> Road:
+    now = road_named(context, corridor_id).local(context.now())
+    entries = read_calendar(upload, options.kind, now)
+    return add_entries(context, corridor_id, entries, replace=options.replace)
 
 
 def add_entries(context: Context, corridor_id: str, new: Entries, *, replace: bool = False) -> Road:

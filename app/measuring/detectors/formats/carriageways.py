@@ -61,7 +61,7 @@ def choose_carriageway(
     `directions` are those that a name's last letter stands for. Other letters mark slip roads.
     Where a road changes its name on the way, the options join its names with “+”.
     """
-    wishes = [_fitting(found, each.strip()) for each in options.carriageway.split("+") if each]
+    wishes = wished_for(found, options)
     if wishes and not any(wishes):
         raise NotThisCarriageway(upload, found)
     if not wishes:
@@ -81,6 +81,11 @@ def choose_carriageway(
         )
         upload.note_for_all(fact)
     return fitting
+
+
+def wished_for(found: Collection[str], options: ReadOptions) -> list[list[str]]:
+    """For each name that the options join, those that fit it."""
+    return [_fitting(found, each.strip()) for each in options.carriageway.split("+") if each]
 
 
 def key_of(name: str) -> str:

@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from app.base.files.clocks import DAY_MIN
-from app.base.files.reader import missing_times
+from app.base.files.reader import missing_times, suggesting
 from app.base.files.stamps import TIME_COLUMNS, Stamp, stamps_in, with_dates_told
 from app.base.files.table import Table
 from app.base.files.times import DateOrder, split_zone
 from app.base.files.titles import says_ends
 from app.measuring.detectors.formats.rows import DAY_S, EPOCH, seconds_of
 from models.arrays import Indices, Mask
+from models.errors import Message
 
 _AT_24 = re.compile(r"24(?<![:\d+-]24)(:00|時)")
 _EPOCH_DAY = EPOCH.toordinal()
@@ -73,8 +74,11 @@ def _with_dates(table: Table, *, has_clock: bool) -> Table:
         table = _whole_days(table).without("date")
     if name := next((name for name in ("date", "day") if name in table), None):
         return table.with_columns({"date": table.columns[name]})
-    if not has_clock or "date" not in (table := with_dates_told(table, table.upload.name)):
+    if not has_clock:
         raise missing_times(table)
+    if "date" not in (table := with_dates_told(table, table.upload.name)):
+        reason = Message("It has times, but no date. Add a column “date”.")
+        raise table.upload.error(suggesting(reason, table.passed_over))
     return table
 
 

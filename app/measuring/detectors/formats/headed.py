@@ -44,7 +44,9 @@ def read_headed(
     place = located(table, units, listed, carriageway)
     if not (is_placed := np.isfinite(place.km)).any():
         raise table.upload.error(Message("No row has a position on the main road."))
-    listed.groups |= groups_in(table, place.km)
+    # A segment table that names the road and direction leaves no doubt that they are one.
+    if not (listed.segments and place.carriageway):
+        listed.groups |= groups_in(table, place.km)
     parts, part = _parts(table, place)
     found = measured(table, names, units, place.length_km, any(each.lane for each in parts))
     units.note()
@@ -84,10 +86,14 @@ def note_imputed(table: Table, imputed: Mask) -> None:
 
 
 def _with_times_from(table: Table) -> Table:
-    """“From” and “To” may be an interval's ends, and not a section's."""
-    if "time" in table or "from" not in table or ":" not in table.columns["from"].text(0):
+    """“From” and “To” may be an interval's ends, and not a section's. A slot may be a mere name."""
+    if "time" in table:
         return table
-    return table.with_columns({"time": table.columns["from"]}).without("from").without("to")
+    if "from" in table and ":" in table.columns["from"].text(0):
+        return table.with_columns({"time": table.columns["from"]}).without("from").without("to")
+    if "slot" in table and "hour" not in table and ":" in table.columns["slot"].text(0):
+        return table.with_columns({"time": table.columns["slot"]})
+    return table
 
 
 def _with_lanes_placed(table: Table) -> Table:

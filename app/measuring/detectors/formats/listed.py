@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from models.arrays import Series
 from models.detectors.readings import Direction
-from models.errors import Message
+from models.errors import InputError, Message
 
 WHOLE_ROAD = ALL_VEHICLES = ""
 
@@ -23,13 +23,17 @@ class Station(NamedTuple):
 
 
 class Segment(NamedTuple):
-    """`names` are its id and any other name that readings may call it by."""
+    """`names` are its id and any other name that readings may call it by.
+
+    One that could not be placed has a `fault`, which matters only if its carriageway is read.
+    """
 
     names: tuple[str, ...]
     carriageway: str
     km: float
     length_km: float
     direction: Direction | None
+    fault: InputError | None = None
 
 
 class Meaning(NamedTuple):

@@ -16,7 +16,7 @@ from models.errors import InputError, Message
 Groups = dict[str, Series]
 
 # These explain by themselves why neighbours differ.
-_OF_THE_ROAD = re.compile("(?i)lanes|limit|車線数|規制")
+_OF_THE_ROAD = re.compile("(?i)lanes|limit|speed|車線数|規制|速度")
 _FEWEST_TURNS, _MOST_INTERVALS = 3, 5000
 _LEAST_GAP, _LEAST_RATIO = 0.1, 1.5
 

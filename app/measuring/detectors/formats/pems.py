@@ -58,8 +58,8 @@ def read_pems(
     if not len(table):
         raise upload.error(Message("It has no mainline stations."))
     sides = table.columns["freeway"].paired(table.columns["heading"], "-")
-    name = choose_carriageway(upload, sides.distinct, options, _DIRECTIONS)[0]
-    table = table.where(sides.holds([name]))
+    name, *joined = choose_carriageway(upload, sides.distinct, options, _DIRECTIONS)
+    table = table.where(sides.holds([name, *joined]))
 
     km = posts_of(table, "station", listed)
     flow, speed = table.numbers("flow", whole=True), table.numbers("speed") * KM_PER_MILE

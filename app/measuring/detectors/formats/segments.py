@@ -10,7 +10,12 @@ from app.base.files.reader import Column, missing_columns, read_table
 from app.base.files.table import Table
 from app.base.files.upload import Upload
 from app.measuring.detectors.formats import titles
-from app.measuring.detectors.formats.carriageways import carriageways_in, choose_carriageway, key_of
+from app.measuring.detectors.formats.carriageways import (
+    carriageways_in,
+    choose_carriageway,
+    key_of,
+    wished_for,
+)
 from app.measuring.detectors.formats.heads import Head, first_of_each, header_in
 from app.measuring.detectors.formats.listed import Segment, plain
 from app.measuring.detectors.formats.notes import listing
@@ -19,7 +24,7 @@ from app.measuring.detectors.formats.sections import Located, has_ends
 from app.measuring.detectors.formats.units import Units
 from models.arrays import Series
 from models.detectors.readings import Direction
-from models.errors import Message
+from models.errors import InputError, Message
 
 _ORDER = Column(
     "order",
@@ -51,11 +56,16 @@ def read_segments(upload: Upload, columns: Sequence[Column], options: ReadOption
         Units(upload, options),
     )
     sides = carriageways_in(table)
-    keys = sides.reworded(key_of)
+    # Roads that the options join are one road, with one order and one run of posts.
+    wishes = wished_for(sides.distinct, options)
+    joined = [key_of(name) for names in wishes for name in names] if len(wishes) > 1 else []
+    keys = sides.reworded(lambda side: joined[0] if key_of(side) in joined else key_of(side))
+    spelling = {key_of(side): side for side in sides.texts}
+    table = table.with_columns({"side": sides.reworded(lambda side: spelling[key_of(side)])})
     found = [
         segment
-        for key, side in dict(zip(keys.texts, sides.texts, strict=True)).items()
-        for segment in _carriageway(table.where(keys.holds([key])), side, units)
+        for key in dict.fromkeys(keys.texts)
+        for segment in _carriageway(table.where(keys.holds([key])), units)
     ]
     units.note()
     return found
@@ -80,10 +90,13 @@ def look_up(
     for segment in segments:
         if names.intersection(segment.names):
             sides[segment.carriageway].append(segment)
-    side = next(iter(sides))
-    if len(sides) > 1 or (side and not stated):
-        side = choose_carriageway(table.upload, list(sides), options)[0]
-    places = {name: (each.km, each.length_km) for each in sides[side] for name in each.names}
+    chosen = list(sides)
+    if len(chosen) > 1 or (chosen[0] and not stated):
+        chosen = choose_carriageway(table.upload, chosen, options)
+    road = [segment for side in chosen for segment in sides[side]]
+    if fault := next((each.fault for each in road if each.fault), None):
+        raise fault
+    places = {name: (each.km, each.length_km) for each in road for name in each.names}
     cells, nowhere = table.columns[column], (np.nan, np.nan)
     found = np.array([places.get(plain(text), nowhere) for text in cells.texts])
     if unknown := names - known:
@@ -93,10 +106,10 @@ def look_up(
         )
         table.upload.note_for_all(fact)
     km, length_km = found[:, 0][cells.codes], found[:, 1][cells.codes]
-    return Located(km, length_km, stated or side, sides[side][0].direction)
+    return Located(km, length_km, stated or chosen[0], road[0].direction)
 
 
-def _carriageway(table: Table, side: str, units: Units) -> Iterator[Segment]:
+def _carriageway(table: Table, units: Units) -> Iterator[Segment]:
     """A segment that is listed again, as for a later year's map, takes its last row."""
     ids = [map(plain, table.texts(c.name)) for c in titles.NAMES if c.name in table]
     names = [tuple(filter(None, each)) for each in zip(*ids, strict=True)]
@@ -105,12 +118,17 @@ def _carriageway(table: Table, side: str, units: Units) -> Iterator[Segment]:
         return
     rows = sorted(last_rows.values())
     table = table.where(np.isin(np.arange(len(table)), rows))
-    km, length_km, way = _placed(table, units)
+    labelled = list(zip((names[row] for row in rows), table.texts("side"), strict=True))
+    try:
+        km, length_km, way = _placed(table, units)
+    except InputError as fault:
+        yield from [Segment(*each, np.nan, np.nan, None, fault) for each in labelled]
+        return
     if len(rows) < sum(map(bool, names)):
         table.upload.note(Message("Segments that are listed more than once took their last row."))
-    for row, post, length in zip(rows, km.tolist(), length_km.tolist(), strict=True):
+    for each, post, length in zip(labelled, km.tolist(), length_km.tolist(), strict=True):
         if np.isfinite(post):
-            yield Segment(names[row], side, post, length, way)
+            yield Segment(*each, post, length, way)
 
 
 def _placed(table: Table, units: Units) -> tuple[Series, Series, Direction | None]:

@@ -105,6 +105,7 @@ TIME = Column(
     preferred=".*(start|開始).*|時間コード",
     groups=True,
 )
+SLOT = _optional("slot", "time(slot|band|range|window)")
 DATE = replace(shared.DATE, pattern=f"({shared.DATE.pattern}){ANY_ZONE}")
 TIME_PARTS = tuple(
     Column(name, f"{name}|{word}", required=False, groups=name != "minute")
@@ -136,7 +137,7 @@ TIMES = (TIME, DATE, *TIME_PARTS)
 READINGS = (
     *(SPEED, TRAVEL_TIME, FLOW, LANE_FLOW, *PLACES, *TIMES, LENGTH, LANE, LANES, CLASS),
     *(CARRIAGEWAY, ROAD, ZONE, ITEM, VALUE, UNIT, OBSERVED, IMPUTED, CONFIDENCE),
-    *(LANE_TYPE, shared.HALF_DAY),
+    *(LANE_TYPE, SLOT, shared.HALF_DAY),
 )
 
 

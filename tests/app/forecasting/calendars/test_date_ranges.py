@@ -3,12 +3,12 @@
 import pytest
 
 from app.base.files.upload import Upload
-from app.forecasting.calendars.files import read_calendar
 from models.errors import InputError
+from tests.support.calendars import entries_in
 
 
 def spans(text):
-    return [f"{e.first} {e.last}" for e in read_calendar(Upload("f", text.encode()), "days_off")]
+    return [f"{e.first} {e.last}" for e in entries_in(Upload("f", text.encode()), "days_off")]
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ import re
 import pytest
 
 from app.base.files.upload import Upload
-from app.forecasting.calendars.files import read_calendar
 from models.errors import InputError
+from tests.support.calendars import entries_in
 from tests.support.commands import call_command
 from tests.support.corridors import plain_road, tomei
 from tests.support.damage import damaged
@@ -113,23 +113,23 @@ def test_the_command_reads_a_japanese_table(sqlite_site, tmp_path):
 
 
 def test_either_date_column_can_show_the_order_of_day_and_month():
-    (entry,) = read_calendar(Upload("f", b"name,from,to\nMay,03/05/2027,14/05/2027"), "period")
+    (entry,) = entries_in(Upload("f", b"name,from,to\nMay,03/05/2027,14/05/2027"), "period")
     assert (str(entry.first), entry.days) == ("2027-05-03", 12)
 
 
 def test_kinds_are_known_under_any_title():
     upload = Upload("f", "日付,名称,扱い\n2027/8/13,お盆,休日\n2027/11/3,振替,出勤日".encode())
-    assert [each.kind for each in read_calendar(upload, "period")] == ["days_off", "working_day"]
+    assert [each.kind for each in entries_in(upload, "period")] == ["days_off", "working_day"]
 
 
 def test_a_number_of_days_is_not_passed_over():
     with pytest.raises(InputError, match="“days” is not read"):
-        read_calendar(Upload("f", b"name,start,days\nObon,2027-08-11,6"), "days_off")
+        entries_in(Upload("f", b"name,start,days\nObon,2027-08-11,6"), "days_off")
 
 
 def test_last_dates_under_an_unknown_title_are_not_passed_over():
     with pytest.raises(InputError, match="“Finish” holds dates"):
-        read_calendar(Upload("f", b"name,start,Finish\nMay,2027-05-03,2027-05-14"), "period")
+        entries_in(Upload("f", b"name,start,Finish\nMay,2027-05-03,2027-05-14"), "period")
 
 
 @pytest.mark.parametrize(
@@ -144,7 +144,7 @@ def test_last_dates_under_an_unknown_title_are_not_passed_over():
 )
 def test_a_bad_row_is_named(row, message):
     with pytest.raises(InputError, match=message):
-        read_calendar(Upload("f", f"first,last,name,kind,yearly\n{row}".encode()))
+        entries_in(Upload("f", f"first,last,name,kind,yearly\n{row}".encode()))
 
 
 def test_any_damage_gives_a_calendar_or_a_refusal(sqlite_site):
@@ -175,20 +175,20 @@ def test_an_upload_reads_a_sheet_for_each_year_and_says_so(sqlite_site):
 )
 def test_a_garbled_name_is_never_stored(name, page):
     with pytest.raises(InputError, match="save the file as UTF-8"):
-        read_calendar(Upload("f", f"date,name\n2027-03-04,{name}".encode(page)), "period")
+        entries_in(Upload("f", f"date,name\n2027-03-04,{name}".encode(page)), "period")
 
 
 @pytest.mark.parametrize(
     ("name", "page"), [("Fête nationale", "cp1252"), ("夏季休暇", "cp932"), ("お盆休み", "euc_jp")]
 )
 def test_a_name_in_a_usual_code_page_is_kept(name, page):
-    (entry,) = read_calendar(Upload("f", f"date,name\n2027-03-04,{name}".encode(page)), "period")
+    (entry,) = entries_in(Upload("f", f"date,name\n2027-03-04,{name}".encode(page)), "period")
     assert entry.name.en == name
 
 
 def test_the_cabinet_offices_list_of_holidays_is_read():
     data = "国民の祝日・休日月日,国民の祝日・休日名称\n2027/8/11,山の日\n".encode("cp932")
-    (entry,) = read_calendar(Upload("f", data), "days_off")
+    (entry,) = entries_in(Upload("f", data), "days_off")
     assert (str(entry.first), entry.days, entry.name.ja) == ("2027-08-11", 1, "山の日")
 
 
@@ -202,4 +202,4 @@ def test_the_cabinet_offices_list_of_holidays_is_read():
 )
 def test_a_column_that_changes_what_the_dates_mean_is_not_passed_over(data, reason):
     with pytest.raises(InputError, match=reason):
-        read_calendar(Upload("f", data.encode()), "days_off")
+        entries_in(Upload("f", data.encode()), "days_off")

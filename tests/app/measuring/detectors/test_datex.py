@@ -146,8 +146,8 @@ def test_an_import_pools_the_minutes_of_many_files():
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (b'<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "entities"),
-        (b'<!DOCTYPE a SYSTEM "absent.dtd"><a/>', "entities"),
+        (b'<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "document type"),
+        (b'<!DOCTYPE a SYSTEM "absent.dtd"><a/>', "document type"),
         (b"<a>" * 200, "nests too deep"),
         (b"<a><siteMeasurements>" + b"<b/>" * 60_000, "too many elements"),
         (b'<a b="' + b"c" * 6_000_000, "too many elements"),

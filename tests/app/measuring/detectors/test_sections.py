@@ -139,3 +139,48 @@ def test_any_damage_gives_readings_or_an_input_error(files):
         except InputError:
             refused += 1
     assert 0 < refused < tries(200)
+
+
+def probes(segments, more=lambda at: ""):
+    """A segment table, and readings of each of its segments."""
+    rows = [
+        (MONDAY + dt.timedelta(minutes=5 * step), each[0], 100 - 40 * (at % 2), more(at))
+        for step in range(4)
+        for at, each in enumerate(segments)
+    ]
+    listed = as_csv(segments, "tmc,road,direction,length_km,road_order")
+    return ("r.csv", as_csv(rows, "timestamp,tmc_code,speed_kmh,funclass")), ("s.csv", listed)
+
+
+def test_joined_roads_are_laid_end_to_end():
+    roads = ["W LAKE", "LAKE", "E LAKE", "LAKE"]
+    files = probes([(f"t{n}", road, "EASTBOUND", 2, n) for n, road in enumerate(roads, 1)])
+    found = read(*files, carriageway="E LAKE EB+LAKE EB+W LAKE EB")
+    assert found.readings.km.tolist() == [1, 3, 5, 7]
+
+
+def test_a_fault_in_the_order_matters_only_on_the_carriageway_that_is_read():
+    orders = [("E", 1), ("E", 2), ("W", 1), ("W", 1)]
+    files = probes([(f"t{n}", "I-9", way, 2, order) for n, (way, order) in enumerate(orders)])
+    assert read(*files, carriageway="E").readings.km.tolist() == [1, 3]
+    with pytest.raises(InputError, match="this place in the order"):
+        read(*files, carriageway="W")
+
+
+def test_segments_of_one_named_carriageway_may_differ_by_another_column():
+    files = probes([(f"t{n}", "I-9", "E", 2, n) for n in range(6)], lambda at: "ab"[at % 2])
+    assert len(read(*files).readings.km) == 6
+
+
+@pytest.mark.parametrize("titles", ["date,time_slot", "timestamp,time_band"])
+def test_a_column_of_time_slots_gives_the_times_where_no_other_does(titles):
+    slots = ["06:00-06:30", "06:30-07:00", "07:00-07:30"]
+    days = [f"2026-03-10 {slot[:5] * ('stamp' in titles)}".strip() for slot in slots]
+    rows = [(day, slot, km, 90) for day, slot in zip(days, slots, strict=True) for km in (2, 6)]
+    readings = read(("f.csv", as_csv(rows, f"{titles},km,speed_kmh"))).readings
+    assert (readings.step_min, readings.speed_kmh.shape) == (30, (3, 2))
+
+
+def test_times_without_a_date_are_refused_for_that():
+    with pytest.raises(InputError, match="times, but no date"):
+        read(("f.csv", as_csv([("06:00", 2, 90), ("06:05", 2, 90)], "time,km,speed_kmh")))

@@ -46,7 +46,8 @@ def parts_of(upload: Upload, is_wanted: IsWanted) -> Iterator[Element]:
         parser.close()
         yield from handler.finished
     except DefusedXmlException:
-        raise upload.error(Message("XML with entities is not accepted.")) from None
+        reason = Message("This XML has a document type (DOCTYPE), so it is not read as DATEX II.")
+        raise upload.error(reason) from None
     except SAXParseException as error:
         reason = Message("The XML is broken near line %(line)s.", line=error.getLineNumber())
         raise upload.error(reason) from None
