@@ -12,7 +12,7 @@ from app.measuring.detectors.formats.reading import read_detectors
 from app.measuring.history.hindcast import run_hindcast
 from app.measuring.history.schemas import HindcastOptions
 from benchmarks.measuring import Figure, best_seconds, show
-from models.detectors import Readings
+from models.detectors.readings import Readings
 
 FILE = Path(__file__).parents[2] / "shared" / "data" / "detectors" / "a10-amsterdam.csv.gz"
 ZONE = "Europe/Amsterdam"

@@ -18,8 +18,8 @@ from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.reading import read_detectors
 from app.measuring.detectors.local_days import Calendar
 from app.measuring.history.hindcast import run_hindcast
-from app.measuring.history.plots import Slot, by_date, tested_day
-from app.measuring.history.schemas import HindcastOptions
+from app.measuring.history.plots import by_date, tested_day
+from app.measuring.history.schemas import HindcastOptions, HindcastSlot
 from models.history.roles import is_near_public_holiday
 
 _ZONE, _SLOT_MINUTES = "Asia/Taipei", 30
@@ -54,14 +54,14 @@ _PICTURE = """\
 """
 
 
-def worst_holiday(slots: Sequence[Slot]) -> list[Slot]:
+def worst_holiday(slots: Sequence[HindcastSlot]) -> list[HindcastSlot]:
     """By the longest measured trip alone, so that the forecast has no say in the choice."""
     marks = Calendar(_ZONE).marks
     days = [day for date, day in by_date(slots).items() if is_near_public_holiday(date, marks)]
     return max(days, key=lambda day: max(slot.actual_min for slot in day))
 
 
-def picture(day: Sequence[Slot]) -> str:
+def picture(day: Sequence[HindcastSlot]) -> str:
     chart = tested_day(day, _ZONE, _SLOT_MINUTES, Language("en"))
     chart = replace(
         chart,
@@ -87,7 +87,7 @@ def picture(day: Sequence[Slot]) -> str:
     )
 
 
-def _mean_error(day: Sequence[Slot], column: str) -> float:
+def _mean_error(day: Sequence[HindcastSlot], column: str) -> float:
     return fmean(abs(getattr(slot, column) - slot.actual_min) for slot in day)
 
 

@@ -52,14 +52,6 @@ class Calibration:
     """By its post, the id of each bottleneck that was known before."""
 
 
-def calibrate(readings: Readings, days: Sequence[LocalDay], layout: Layout) -> Calibration:
-    """The road up to its worst bottleneck.
-
-    `readings` must have been checked, and `days` must hold all their times.
-    """
-    return calibrate_road(readings, days, layout, needs_queue=True, to_the_worst=True)
-
-
 def calibrate_road(
     readings: Readings,
     days: Sequence[LocalDay],
@@ -67,10 +59,10 @@ def calibrate_road(
     known: Sequence[Known] = (),
     *,
     needs_queue: bool = False,
-    to_the_worst: bool = False,
 ) -> Calibration:
     """The whole road, with each bottleneck that recurs.
 
+    `readings` must have been checked, and `days` must hold all their times.
     With `needs_queue`, a road that has flows and no queue is refused, since it shows no capacity.
     """
     if len(readings.km) < 2 or readings.km[-1] - readings.km[0] < 0.05:
@@ -95,8 +87,6 @@ def calibrate_road(
     posts_km = [head.km for head in heads if head.recurs]
     if layout.bottleneck_km is not None:
         posts_km = [round(layout.bottleneck_km, 3)]
-    elif to_the_worst:
-        posts_km = posts_km[:1] or [head.km for head in heads[:1]]
     # Quiet days are no reason to move the bottlenecks that a corridor has.
     kept_km = [k.bottleneck.km for k in known if sign * (k.bottleneck.km - start_km) > 0.05]
     if not posts_km:
@@ -115,12 +105,9 @@ def calibrate_road(
         warnings += doubts.doubts_of_place(last, sign * (end_km - last.km))
 
     sections = tuple(fit_sections(evidence, necks, sign))
-    end_km = sections[-1].to_km
-    if to_the_worst:
-        sections = tuple(fit for fit in sections if sign * (last.km - fit.from_km) > 0)
     warnings += doubts.doubts_of_bottlenecks(necks, layout.capacity_vph)
     return Calibration(
-        corridor=_corridor(last, sections, end_km),
+        corridor=_corridor(last, sections),
         direction=direction,
         direction_reason=reason,
         capacity_vph=last.capacity_vph,
@@ -133,7 +120,8 @@ def calibrate_road(
     )
 
 
-def _corridor(last: BottleneckFit, sections: Sequence[SectionFit], end_km: float) -> Corridor:
+def _corridor(last: BottleneckFit, sections: Sequence[SectionFit]) -> Corridor:
+    end_km = sections[-1].to_km
     stops, merge = [Interchange("start", sections[0].from_km), Interchange("end", end_km)], None
     if last.mainline_capacity_vph and last.merge_km is not None:
         merge = Merge(last.merge_km, last.mainline_capacity_vph.value)

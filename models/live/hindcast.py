@@ -49,7 +49,11 @@ class LeadScore:
 
 
 def follow(
-    history: RoadHistory, tested: Sequence[Tested], leads_min: Sequence[int], days_ahead: int = 1
+    history: RoadHistory,
+    tested: Sequence[Tested],
+    leads_min: Sequence[int],
+    days_ahead: int = 1,
+    train_until: dt.date | None = None,
 ) -> Iterator[Followed]:
     """By the intervals that had ended so long before each slot, and the lessons of earlier days."""
     learner, replay = Learner(history), None
@@ -57,7 +61,8 @@ def follow(
         lessons = DEFAULT_LESSONS
         if leads_min:
             made = replay if days_ahead == 1 else None
-            lessons = learner.lessons(each.day.date - dt.timedelta(1), made)
+            through = min(each.day.date - dt.timedelta(1), train_until or each.day.date)
+            lessons = learner.lessons(through, made)
             replay = replay_of(history, each)
         yield follow_day(replay, each, leads_min, lessons)
 

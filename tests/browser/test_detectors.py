@@ -50,7 +50,7 @@ def test_an_operator_goes_from_a_file_to_a_forecast(open_page, sqlite_site, loca
             "check": SET,
             "sets": "/operator/detectors",
             "plots": f"{SET}/plots",
-            "backtest": f"{SET}/backtest?train_until=2025-06-08",
+            "cut": f"{SET}/hindcast?train_until=2025-06-08",
             "hindcast": f"{SET}/hindcast?from=2025-06-08&slot_minutes=30&minutes_ahead=0,30,60",
             "calibration": f"{SET}/calibration",
         }.items():

@@ -1,11 +1,13 @@
 """Made-up records of speeds alone, whose delays are given day by day."""
 
 import datetime as dt
+from types import SimpleNamespace
 
 import numpy as np
 
 from app.measuring.detectors.local_days import Calendar
-from models.detectors import Readings, check
+from models.detectors.quality import check
+from models.detectors.readings import Readings
 from models.history.hindcast import hindcast
 from models.history.road import RoadHistory
 
@@ -42,3 +44,16 @@ def outlook_of(history, date, calendar=TOKYO, **options):
 def hindcast_of(readings, first, calendar=TOKYO, way="increasing", days_ahead=1):
     history, ahead = history_of(readings, calendar, way), dt.timedelta(days_ahead)
     return list(hindcast(history, check(readings), first, lambda date: date - ahead))
+
+
+def congested_score(reply):
+    """Of a hindcast's slots that took over 1.3 times as long as its quick ones."""
+    names = ("actual_min", "forecast_min", "median_min", "low_min", "high_min")
+    table = np.array([[slot[name] for slot in reply["slots"]] for name in names], float)
+    actual, forecast, median, low, high = table[:, table[0] > 1.3 * np.quantile(table[0], 0.25)]
+    return SimpleNamespace(
+        slots_with_range=np.isfinite(low).sum(),
+        forecast_error_min=np.abs(forecast - actual).mean(),
+        median_error_min=np.abs(median - actual).mean(),
+        share_within_range=((low <= actual) & (actual <= high)).mean(),
+    )

@@ -123,7 +123,7 @@ class Survey:
 
     def calibrate(
         self,
-        options: schemas.RoadOptions,
+        options: schemas.CalibrationOptions,
         known: Sequence[Known] = (),
         *,
         needs_queue: bool = False,

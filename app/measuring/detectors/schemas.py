@@ -1,7 +1,6 @@
 """Detector sets and what is learnt from them, as JSON."""
 
 import datetime as dt
-from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -24,7 +23,7 @@ def _whole_number(value: object) -> object:
 SlotMinutes = Annotated[Literal[15, 30, 60], BeforeValidator(_whole_number)]
 
 
-class RoadOptions(Schema):
+class CalibrationOptions(Schema):
     """What is left out is found from the data, except for the merge."""
 
     direction: Direction | None = Field(default=None, description="Of the posts, as traffic goes.")
@@ -33,13 +32,6 @@ class RoadOptions(Schema):
     holiday_region: HolidayRegion | None = Field(
         default=None, description="By default, the time zone's country."
     )
-
-    @property
-    def layout(self) -> Layout:
-        return Layout(self.direction, self.bottleneck_km, self.merge_km)
-
-
-class CalibrationOptions(RoadOptions):
     capacity_vph: Annotated[float, Field(ge=100, le=MOST_VPH)] | None = Field(
         default=None, description="Of each bottleneck at which no flow was counted in a queue."
     )
@@ -49,7 +41,7 @@ class CalibrationOptions(RoadOptions):
 
     @property
     def layout(self) -> Layout:
-        return replace(super().layout, capacity_vph=self.capacity_vph)
+        return Layout(self.direction, self.bottleneck_km, self.merge_km, self.capacity_vph)
 
 
 class CorridorOptions(CalibrationOptions):

@@ -12,7 +12,6 @@ from app.measuring.actuals.schemas import StoredActuals
 from app.measuring.detectors import store
 from app.measuring.detectors.parameters import SetId
 from app.measuring.history import schemas, service
-from app.measuring.history.backtest import run_backtest
 from app.measuring.history.hindcast import run_hindcast
 from models.errors import Message
 
@@ -21,15 +20,6 @@ protected = operator_api("Detectors")
 
 class PublishOptions(schemas.HistoryOptions):
     preview: bool = False
-
-
-@protected.get("/detectors/{set}/backtest")
-@as_job(Message("Backtest"))
-def backtest_detectors(
-    context: Running, set_id: SetId, options: Annotated[schemas.BacktestOptions, Query()]
-) -> schemas.BacktestReply:
-    """Forecast the hours after a date from the days up to it."""
-    return run_backtest(store.load_survey(context, set_id), options)
 
 
 @protected.get("/detectors/{set}/hindcast")

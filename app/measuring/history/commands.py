@@ -2,10 +2,11 @@
 
 from pathlib import Path
 from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
 
 import typer
 
-from app.base.context import command_context
+from app.base.context import command_context, system_clock
 from app.base.files.printing import print_notes
 from app.base.files.typed import typed_date
 from app.base.files.upload import Upload
@@ -19,9 +20,8 @@ from app.measuring.detectors.command_options import read_files
 from app.measuring.detectors.commands import SetName
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.history import printing, service
-from app.measuring.history.backtest import run_backtest
-from app.measuring.history.hindcast import middle_date, run_hindcast
-from app.measuring.history.schemas import BacktestOptions, HindcastOptions, HistoryOptions
+from app.measuring.history.hindcast import run_hindcast
+from app.measuring.history.schemas import HindcastOptions, HistoryOptions
 from models.detectors.days import DayKind
 from models.errors import InputError
 
@@ -30,34 +30,6 @@ MaybeFiles = Annotated[
     list[Path] | None, typer.Argument(help="Readings, and any station or segment table.")
 ]
 StoredSet = Annotated[str, typer.Option("--set", help="A stored set, in place of files.")]
-
-
-@commands.command()
-@opt.reads_files
-def backtest(
-    given: typer.Context,
-    train_until: Annotated[str, typer.Option(metavar="DATE", help="The last date to learn from.")],
-    files: MaybeFiles = None,
-    timezone: opt.MaybeZone = None,
-    set_id: StoredSet = "",
-    direction: opt.Way = None,
-    bottleneck_km: opt.BottleneckKm = None,
-    merge_km: opt.MergeKm = None,
-    holiday_region: opt.Region = None,
-    as_json: opt.AsJson = False,
-) -> None:
-    """Forecast the hours after a date from the days up to it, and compare."""
-    chosen = {name: given.params[name] for name in BacktestOptions.model_fields}
-    road = BacktestOptions.model_validate(
-        chosen | {"train_until": typed_date(train_until, "train_until")}
-    )
-    reply = run_backtest(_survey(given, files, timezone, set_id), road)
-    if skipped := ", ".join(map(str, reply.dates_without_like_days)):
-        typer.echo(f"Note: no like day comes before the cut for {skipped}.", err=True)
-    if as_json:
-        typer.echo(reply.model_dump_json(indent=2))
-    else:
-        printing.print_backtest(reply)
 
 
 @commands.command()
@@ -71,7 +43,13 @@ def hindcast(
         str | None, typer.Option(help="Test its whole trip, with its slots and calendar.")
     ] = None,
     first: Annotated[
-        str, typer.Option("--from", metavar="DATE", help="By default, the middle of the record.")
+        str,
+        typer.Option(
+            "--from", metavar="DATE", help="By default after --train-until, or in mid-record."
+        ),
+    ] = "",
+    train_until: Annotated[
+        str, typer.Option(metavar="DATE", help="Learn from no readings after this date.")
     ] = "",
     slot_minutes: Annotated[
         int | None, typer.Option(help="15, 30 or 60. By default the corridor's, or 60.")
@@ -90,12 +68,15 @@ def hindcast(
     as_json: opt.AsJson = False,
 ) -> None:
     """Forecast each past date from the readings before it, and compare."""
-    own_days = Upload.from_path(calendar) if calendar else None
-    entries = read_calendar(own_days) if own_days else ()
     survey, road = _survey(given, files, timezone, set_id), None
+    own_days = Upload.from_path(calendar) if calendar else None
+    now = system_clock().astimezone(ZoneInfo(survey.timezone))
+    entries = read_calendar(own_days, None, now) if own_days else ()
     chosen = {name: given.params[name] for name in HindcastOptions.model_fields if name != "first"}
-    start = typed_date(first, "from") if first else middle_date(survey)
-    options = HindcastOptions.model_validate(chosen | {"from": start})
+    dates = {"from": first, "train_until": train_until}
+    options = HindcastOptions.model_validate(
+        chosen | {name: typed_date(text, name) if text else None for name, text in dates.items()}
+    )
     if corridor:
         with command_context() as context:
             road = road_named(context, corridor)

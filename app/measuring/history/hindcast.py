@@ -50,22 +50,27 @@ def run_hindcast(
     history = RoadHistory(survey.readings, dates, calendar, way)
     if not history.trip(len(dates)):
         raise InputError("At least two sound stations are needed.")
-    ahead = dt.timedelta(options.days_ahead)
-    tested = list(hindcast(history, survey.quality, options.first, lambda date: date - ahead))
+    ahead, cut = dt.timedelta(options.days_ahead), options.train_until
+
+    def through(date: dt.date) -> dt.date:
+        return min(date - ahead, cut or date)
+
+    tested = list(hindcast(history, survey.quality, _first_date(options, dates), through))
     if not (tested := [each for each in tested if np.isfinite(each.actual_min).any()]):
         raise InputError(
             "No trip was measured from this date on. The data run from %(first)s to %(last)s.",
-            field="from",
+            field="train_until" if cut and not options.first else "from",
             first=dates[0],
             last=dates[-1],
         )
     is_near = [is_near_public_holiday(each.day.date, calendar.marks) for each in tested]
     leads = options.minutes_ahead
-    followed = list(follow(history, tested, leads, options.days_ahead))
+    followed = list(follow(history, tested, leads, options.days_ahead, cut))
     live_scores = (score_lead(followed, at, lead) for at, lead in enumerate(leads))
     return HindcastReply(
         slot_minutes=calendar.slot_minutes,
         days_ahead=options.days_ahead,
+        train_until=cut,
         trips=list(_trips(tested)),
         overall=score(tested),
         near_holidays=score([each for each, near in zip(tested, is_near, strict=True) if near]),
@@ -76,10 +81,17 @@ def run_hindcast(
     )
 
 
-def middle_date(survey: Survey) -> dt.date:
-    """Where a test begins unless it is told."""
-    dates = survey.calendar.dates_of(survey.readings)
-    return dates[(len(dates) - 1) // 2]
+def _first_date(options: HindcastOptions, dates: Sequence[dt.date]) -> dt.date:
+    if not (cut := options.train_until):
+        return options.first or dates[(len(dates) - 1) // 2]
+    if not dates[0] <= cut < dates[-1]:
+        raise InputError(
+            "The cut needs days on both sides. The data run from %(first)s to %(last)s.",
+            field="train_until",
+            first=dates[0],
+            last=dates[-1],
+        )
+    return options.first or cut + dt.timedelta(1)
 
 
 def _slots(calendar: Calendar, followed: Followed, leads: Sequence[int]) -> Iterator[HindcastSlot]:

@@ -9,7 +9,7 @@ from fastapi import Request, Response
 
 from app.base.access.guards import console_pages
 from app.base.context import Context
-from app.base.files.typed import typed_date
+from app.base.files.typed import filled, typed_date
 from app.base.jobs.requests import as_job
 from app.base.problems import REFUSALS, faults_of
 from app.base.web.dependencies import Fields, Running
@@ -23,18 +23,11 @@ from app.measuring.detectors import store
 from app.measuring.detectors.parameters import SetId
 from app.measuring.detectors.set_forms import options_from, set_page
 from app.measuring.history import plots, service
-from app.measuring.history.backtest import run_backtest
-from app.measuring.history.hindcast import middle_date, run_hindcast
-from app.measuring.history.schemas import (
-    MOST_DATES_AT_ONCE,
-    BacktestOptions,
-    HindcastOptions,
-    HistoryOptions,
-)
+from app.measuring.history.hindcast import run_hindcast
+from app.measuring.history.schemas import MOST_DATES_AT_ONCE, HindcastOptions, HistoryOptions
 from models.errors import InputError, Message
 
 router = console_pages()
-_DRAWN_DATES = 14
 
 
 @router.get("/detectors/{set}/forecast")
@@ -73,35 +66,16 @@ def hindcast(request: Request, context: Running, set_id: SetId) -> Response:
     page = partial(
         set_page, request, "history/hindcast", set_id, form, roads=_roads(context, set_id)
     )
-    if "from" not in form:
-        form["from"] = middle_date(survey).isoformat()
+    if not (dates := [name for name in ("from", "train_until") if name in form]):
         return page([], reply=None)
     try:
-        first = typed_date(form["from"], "from")
-        options = options_from(HindcastOptions, form, **{"from": first})
+        typed = {name: typed_date(text, name) for name, text in filled(form, dates).items()}
+        options = options_from(HindcastOptions, form, **typed)
         road = road_named(context, options.corridor) if options.corridor else None
         reply = run_hindcast(survey, options, road)
     except REFUSALS as error:
         return page(list(faults_of(error)), reply=None)
     charts = plots.HindcastCharts(reply, survey.timezone, language_of(request))
-    return page([], reply=reply, charts=charts)
-
-
-@router.get("/detectors/{set}/backtest")
-@as_job(Message("Backtest"))
-def backtest(request: Request, context: Running, set_id: SetId) -> Response:
-    survey, form = store.load_survey(context, set_id), dict(request.query_params)
-    page = partial(set_page, request, "history/backtest", set_id, form)
-    if "train_until" not in form:
-        form["train_until"] = middle_date(survey).isoformat()
-        return page([], reply=None)
-    try:
-        cut = typed_date(form["train_until"], "train_until")
-        reply = run_backtest(survey, options_from(BacktestOptions, form, train_until=cut))
-    except REFUSALS as error:
-        return page(list(faults_of(error)), reply=None)
-    dates = list(plots.by_date(reply.slots).values())[:_DRAWN_DATES]
-    charts = [plots.tested_day(each, survey.timezone, 60, language_of(request)) for each in dates]
     return page([], reply=reply, charts=charts)
 
 

@@ -13,18 +13,19 @@ from app.base.web.charts import Chart, Tick, Trace
 from app.base.web.languages import Language
 from app.forecasting.corridors.timetable import timetable
 from app.forecasting.forecasts.day_view import clock_ticks
-from app.measuring.history.schemas import BacktestSlot, HindcastReply, HindcastSlot
+from app.measuring.history.schemas import HindcastReply, HindcastSlot
 
-Slot = BacktestSlot | HindcastSlot
 _DRAWN_DATES = 6
 _MOST_POINTS, _DATE_TICKS = 60, 4
 
 
-def by_date(slots: Sequence[Slot]) -> dict[dt.date, list[Slot]]:
+def by_date(slots: Sequence[HindcastSlot]) -> dict[dt.date, list[HindcastSlot]]:
     return {date: list(run) for date, run in groupby(slots, lambda slot: slot.start.date())}
 
 
-def tested_day(slots: Sequence[Slot], zone: str, slot_minutes: int, language: Language) -> Chart:
+def tested_day(
+    slots: Sequence[HindcastSlot], zone: str, slot_minutes: int, language: Language
+) -> Chart:
     date, say = slots[0].start.date(), language.say
     table = timetable(zone, slot_minutes, date)
     by_start = {slot.start.timestamp(): slot for slot in slots}
@@ -109,7 +110,7 @@ class HindcastCharts:
         return {date: pairs for date, pairs in found.items() if pairs}
 
 
-def _errors(slots: Sequence[Slot]) -> list[tuple[float, float]]:
+def _errors(slots: Sequence[HindcastSlot]) -> list[tuple[float, float]]:
     """Of the forecast and of the plain median, where there are both."""
     return [
         (abs(slot.forecast_min - slot.actual_min), abs(slot.median_min - slot.actual_min))

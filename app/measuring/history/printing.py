@@ -4,8 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from app.measuring.detectors.printing import table_of, terminal
-from app.measuring.history.schemas import BacktestReply, HindcastReply
-from models.history.backtest import Errors
+from app.measuring.history.schemas import HindcastReply
 from models.history.scores import HindcastScore
 from models.live.hindcast import LeadScore
 
@@ -31,20 +30,15 @@ _LEADS: Rows[LeadScore] = {
     "Within the 80 % range": lambda s: _figure(s.share_within_range, ".0%"),
     "Days with an error of 30 min or more": lambda s: _figure(s.share_of_days_far_off, ".1%"),
 }
-_BACKTEST: Rows[Errors] = {
-    "Hours": lambda s: str(s.hours),
-    "Mean error of the forecast, min": lambda s: _figure(s.forecast_error_min),
-    "  of the plain median of like days": lambda s: _figure(s.median_error_min),
-    "  of Eq 3 fed the congested length": lambda s: _figure(s.measured_queue_error_min),
-    "Within the 80 % range": lambda s: _within(s.share_within_range, s.hours_with_range),
-}
 
 
 def print_hindcast(reply: HindcastReply) -> None:
     say = terminal().print
     for trip in reply.trips:
         say(f"From {trip.first_date}: the trip from {trip.from_km} km to {trip.to_km} km.")
-    say(f"Days ahead: {reply.days_ahead}. Slots of {reply.slot_minutes} min.")
+    cut = reply.train_until
+    ahead = f"Learnt from days up to {cut}" if cut else f"Days ahead: {reply.days_ahead}"
+    say(f"{ahead}. Slots of {reply.slot_minutes} min.")
     groups = {
         "All days": reply.overall,
         "Around public holidays": reply.near_holidays,
@@ -53,12 +47,6 @@ def print_hindcast(reply: HindcastReply) -> None:
     _print_table(_HINDCAST, groups)
     if reply.live:
         _print_table(_LEADS, {str(s.minutes_ahead): s for s in reply.live}, "Minutes ahead")
-
-
-def print_backtest(reply: BacktestReply) -> None:
-    way = f"From {reply.from_km} km to {reply.bottleneck_km} km"
-    terminal().print(f"{way}: {reply.free_flow_min} min in free flow.")
-    _print_table(_BACKTEST, {"Congested hours": reply.congested, "All hours": reply.overall})
 
 
 def _print_table(rows: Rows[Score], scores: Mapping[str, Score | None], corner: str = "") -> None:

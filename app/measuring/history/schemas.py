@@ -11,23 +11,26 @@ from app.base.fields import Date, Id, Said, Schema
 from app.forecasting.corridors.schemas import HolidayRegion
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.schemas import ForecastReply
-from app.measuring.detectors.schemas import RoadOptions, SlotMinutes
+from app.measuring.detectors.schemas import SlotMinutes
 from models.detectors.days import DayKind
 from models.detectors.readings import Direction
 from models.errors import InputError
-from models.history.backtest import Errors
 from models.history.scores import HindcastScore
 from models.live.hindcast import LeadScore
 
 MOST_DATES_AT_ONCE = 62
 
 
-class BacktestOptions(RoadOptions):
-    train_until: Date = Field(description="The last date to learn from.")
-
-
 class HindcastOptions(Schema):
-    first: Date = Field(alias="from", description="The first date to forecast.")
+    first: Date | None = Field(
+        default=None,
+        alias="from",
+        description="The first date to forecast. By default the one after `train_until`, "
+        "or else the middle of the record.",
+    )
+    train_until: Date | None = Field(
+        default=None, description="Learn from no readings after this date."
+    )
     days_ahead: int = Field(
         default=1, ge=1, le=366, description="Readings end with the date this many days earlier."
     )
@@ -66,27 +69,6 @@ class HistoryOptions(Schema):
     )
 
 
-class BacktestSlot(BaseModel):
-    start: dt.datetime
-    actual_min: float
-    forecast_min: float
-    low_min: float | None
-    high_min: float | None
-    median_min: float = Field(description="The plain median of the same hour on like days.")
-
-
-class BacktestReply(BaseModel):
-    """From the first sound station to the bottleneck."""
-
-    from_km: float
-    bottleneck_km: float
-    free_flow_min: float
-    congested: Errors | None = Field(description="Hours above 1.3 times the free-flow time.")
-    overall: Errors | None
-    dates_without_like_days: list[dt.date]
-    slots: list[BacktestSlot]
-
-
 class LiveSlot(BaseModel):
     minutes_ahead: int
     forecast_min: float | None = Field(description="Null where nothing earlier can give one.")
@@ -113,6 +95,7 @@ class TestedTrip(BaseModel):
 class HindcastReply(BaseModel):
     slot_minutes: int
     days_ahead: int
+    train_until: dt.date | None = Field(default=None, exclude_if=lambda date: date is None)
     trips: list[TestedTrip] = Field(
         description="More than one if a station at an end was found faulty, or sound, on the way."
     )

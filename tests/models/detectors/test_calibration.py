@@ -5,14 +5,16 @@ import pytest
 
 from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.sample import SAMPLE_ROAD, sample_file
-from app.measuring.detectors.schemas import RoadOptions
+from app.measuring.detectors.schemas import CalibrationOptions
 from models.errors import InputError
 from tests.support.roads import ROADS, Truth, read, rows_of, simulate, survey_of
 
 
 def calibrated(truth, rows=None, **options):
     merge_km = truth.merge_km and truth.post_km(truth.merge_km)
-    return survey_of(rows or rows_of(truth)).calibrate(RoadOptions(merge_km=merge_km, **options))
+    return survey_of(rows or rows_of(truth)).calibrate(
+        CalibrationOptions(merge_km=merge_km, **options)
+    )
 
 
 @pytest.mark.parametrize("name", [name for name in ROADS if name != "hours"])
@@ -46,7 +48,9 @@ def test_hourly_data_give_the_capacity_and_the_density_where_queues_last():
 
 def test_the_sample_is_labelled_and_gives_back_what_it_was_made_from():
     assert sample_file().startswith(b"# SIMULATED")
-    found = Survey(read(sample_file()).readings, "Asia/Tokyo").calibrate(RoadOptions()).corridor
+    found = (
+        Survey(read(sample_file()).readings, "Asia/Tokyo").calibrate(CalibrationOptions()).corridor
+    )
     assert found.bottleneck_km == SAMPLE_ROAD.bottleneck_km
     assert found.capacity_vph == pytest.approx(SAMPLE_ROAD.capacity_vph, rel=0.05)
     for name in ("free_speed_kmh", "queue_density_vpkm"):
@@ -58,7 +62,7 @@ def test_the_sample_is_labelled_and_gives_back_what_it_was_made_from():
 def test_without_congestion_there_is_no_capacity(noise):
     survey = survey_of(rows_of(Truth(peak=(17, 1.5, 0.8), noise=noise)))
     with pytest.raises(InputError, match="Capacity cannot be estimated"):
-        survey.calibrate(RoadOptions(), needs_queue=True)
+        survey.calibrate(CalibrationOptions(), needs_queue=True)
 
 
 def test_gaps_and_half_days_still_calibrate_and_what_is_assumed_says_so():
@@ -73,7 +77,7 @@ def test_gaps_and_half_days_still_calibrate_and_what_is_assumed_says_so():
 
 def test_an_unnamed_merge_leaves_the_travel_times_right():
     truth = ROADS["a merge"]
-    named, unnamed = calibrated(truth), survey_of(rows_of(truth)).calibrate(RoadOptions())
+    named, unnamed = calibrated(truth), survey_of(rows_of(truth)).calibrate(CalibrationOptions())
     assert unnamed.corridor.delay_min(9) == pytest.approx(named.corridor.delay_min(9), rel=0.02)
 
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from models.detectors import Readings, check
+from models.detectors.quality import check
+from models.detectors.readings import Readings
 from tests.support.roads import ROADS, Truth, simulate
 
 MORNING = slice(9 * 12, 13 * 12)

@@ -8,9 +8,8 @@ import pytest
 
 from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.schemas import CalibrationOptions
-from models.detectors import Layout, calibrate
 from models.errors import InputError
-from tests.support.roads import ROADS, Truth, rows_of, survey_of
+from tests.support.roads import Truth, rows_of, survey_of
 
 LONG = Truth(stations_km=tuple(n + 0.1 for n in range(1, 30, 2)), days=4)
 TWO = replace(LONG, others=((24, 3000),), ramps=((14, 0.3, 0), (18, 0, 0.2)))
@@ -122,11 +121,3 @@ def test_a_given_bottleneck_is_the_only_one_and_a_merge_goes_to_the_next():
     found = calibrated(TWO, False, merge_km=18)
     assert [fit.merge_km for fit in found.bottlenecks] == [None, 18]
     assert "the mainline is assumed" in said(found)
-
-
-def test_the_public_function_gives_the_road_up_to_one_bottleneck():
-    for truth in (ROADS["plain"], TWO):
-        own = survey(truth, True)
-        found = calibrate(own.quality.usable, own.calendar.days_of(own.readings), Layout())
-        assert found.corridor.sections[-1].to_km == found.corridor.bottleneck_km == 10.1
-        assert found.capacity_vph.value == pytest.approx(3400, rel=0.05)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from models.detectors import check
+from models.detectors.quality import check
 from models.detectors.successors import joined
 from models.live.learning import Learner
 from models.live.sighting import sight

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from app.measuring.detectors.local_days import Calendar
-from models.detectors import Readings
+from models.detectors.readings import Readings
 from models.forecast import Bottleneck, Chain, Interchange, Section
 from models.history.actuals import CorridorActuals, covered_trips
 from models.history.following import SpeedField

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.measuring.history.backtest import run_backtest
-from app.measuring.history.schemas import BacktestOptions
+from app.measuring.history.hindcast import run_hindcast
+from app.measuring.history.schemas import HindcastOptions
 from tests.support.histories import MONDAY, TOKYO, hindcast_of
 from tests.support.roads import Truth, rows_of, survey_of
 
@@ -62,14 +62,23 @@ def test_no_earlier_forecast_changes(honest, alter, days_ahead):
     assert not np.array_equal(before[-1].forecast_min, after[-1].forecast_min)
 
 
-def test_a_backtest_learns_nothing_from_after_the_cut():
-    rows, options = rows_of(Truth(days=12)), BacktestOptions(train_until="2025-06-08")
+def test_a_hindcast_learns_nothing_from_after_the_cut():
+    rows, options = rows_of(Truth(days=12)), HindcastOptions(train_until="2025-06-08")
     spoilt = [
         (t, km, q / 3 if km == 5.1 else q, v / 2) if t.day > 8 else (t, km, q, v)
         for t, km, q, v in rows
     ]
-    honest, other = (run_backtest(survey_of(each), options).slots for each in (rows, spoilt))
+    honest, other = (run_hindcast(survey_of(each), options).slots for each in (rows, spoilt))
     assert honest[0].start.isoformat() == "2025-06-09T00:00:00+09:00"
     for a, b in zip(honest, other, strict=True):
         assert (a.forecast_min, a.low_min, a.high_min) == (b.forecast_min, b.low_min, b.high_min)
         assert a.actual_min < b.actual_min
+
+
+def test_the_correction_learns_nothing_from_after_the_cut_either():
+    rows = rows_of(Truth(days=14))
+    spoilt = [(t, km, q, v / 2 if t.day in (11, 12) else v) for t, km, q, v in rows]
+    options = HindcastOptions(train_until="2025-06-10", minutes_ahead=[30])
+    honest, other = (run_hindcast(survey_of(each), options).slots for each in (rows, spoilt))
+    assert honest[-48:] == other[-48:]
+    assert honest[:48] != other[:48]

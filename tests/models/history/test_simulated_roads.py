@@ -3,16 +3,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.measuring.history.backtest import run_backtest
-from app.measuring.history.schemas import BacktestOptions
+from app.measuring.history.hindcast import run_hindcast
+from app.measuring.history.schemas import HindcastOptions
+from tests.support.histories import congested_score
 from tests.support.roads import ROADS, rows_of, survey_of
 
 
 @pytest.fixture(scope="module")
 def results():
     truths = [replace(truth, days=21, seed=seed) for seed, truth in enumerate(ROADS.values())]
-    options = BacktestOptions(train_until="2025-06-11")
-    return [run_backtest(survey_of(rows_of(truth)), options).congested for truth in truths]
+    options = HindcastOptions(train_until="2025-06-11")
+    return [
+        congested_score(run_hindcast(survey_of(rows_of(t)), options).model_dump()) for t in truths
+    ]
 
 
 def test_over_many_simulated_roads_the_range_holds_in_congested_hours(results):

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from app.measuring.detectors.local_days import Calendar
-from models.detectors import Readings, check
+from models.detectors.quality import check
+from models.detectors.readings import Readings
 from models.forecast import Bottleneck, Chain, ChainDay, Interchange, Section, forecast_chain_day
 from models.history.hindcast import hindcast
 from models.history.sharing import measured_times

@@ -93,8 +93,8 @@ def test_what_does_not_fit_is_refused_with_its_field(sqlite_site):
         ("PUT", f"corridors/road/baselines/{MONDAY}?days=2024-01-01", "days"),
         ("PUT", "corridors/road/baselines/2020-01-06", "days"),
         ("GET", "calibration?merge_km=12.5", "merge_km"),
-        ("GET", "backtest?train_until=2025-01-01", "train_until"),
-        ("GET", "backtest?train_until=2025-06-08&holiday_region=JP-XX", "holiday_region"),
+        ("GET", "hindcast?train_until=2025-01-01", "train_until"),
+        ("GET", "hindcast?train_until=2025-06-08&holiday_region=JP-XX", "holiday_region"),
     ]:
         assert fields_at_fault(sqlite_site.operator.request(method, f"{SET}/{path}")) == [field]
 

@@ -36,14 +36,14 @@ def test_a_set_is_exported_undone_and_pruned_only_when_confirmed(run, tmp_path, 
     assert run("export", "road", "--first-date", "2025-06-15").stdout.count("\n") == 1 + 5 * 288
 
 
-def test_the_sample_is_checked_calibrated_and_backtested(run, sqlite_site):
+def test_the_sample_is_checked_calibrated_and_tested(run, sqlite_site):
     assert run("check", "sample.csv").stdout.count("Sound") == 7
     calibrated = run("calibrate", "sample.csv", *ZONE, "--direction", "increasing")
     assert "intervals" in calibrated.stderr
     corridor = json.loads(calibrated.stdout)
     assert sqlite_site.operator.put("/api/v1/corridors/new", json=corridor).status_code == 200
     assert (corridor["bottleneck"]["km"], corridor["merge"]) == (12, None)
-    table = run("backtest", "sample.csv", *ZONE, "--train-until", "2025-06-08").stdout
+    table = run("hindcast", "sample.csv", *ZONE, "--train-until", "2025-06-08").stdout
     assert "plain median" in table
 
 
@@ -61,7 +61,7 @@ def test_errors_go_to_standard_error(run):
     for arguments, reason in {
         ("calibrate", "sample.csv", "--timezone", "Mars"): "no time zone",
         ("calibrate", "sample.csv", *ZONE, "--bottleneck-km", "nan"): "finite",
-        ("backtest", "sample.csv", *ZONE, "--train-until", "2025-06-15"): "days on both sides",
+        ("hindcast", "sample.csv", *ZONE, "--train-until", "2025-06-15"): "days on both sides",
         ("check", "absent.csv"): "cannot be opened",
     }.items():
         result = run(*arguments)

@@ -233,7 +233,7 @@ def test_webtris_takes_posts_from_names_or_from_the_map():
     [
         (as_csv([*ROWS, (START, 1, "many", 1), *ROWS]), "row 20, column “flow_vph”"),
         (b"time,speed_kmh\n2025-06-02 07:00,90", "these columns: km"),
-        (b"time,km,vph,kmh\n07:00,1,90,90", "no column for the date"),
+        (b"time,km,vph,kmh\n07:00,1,90,90", "times, but no date"),
         (b"time,km,count,kmh\n2025-06-02,1,9,90\n2025-06-03,1,9,90", "no regular interval"),
         (as_csv([(t, km, 4000, v) for t, km, _, v in ROWS], "time,km,volume,kmh"), "per hour"),
         (pems().replace(b"ML", b"M.L", 1), "row 1, column “6”"),

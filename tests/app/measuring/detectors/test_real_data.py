@@ -5,6 +5,7 @@ import json
 import pytest
 
 from tests.support.commands import call_command
+from tests.support.histories import congested_score
 from tests.support.needs import PUBLIC_DATA
 
 DATA = PUBLIC_DATA / "detectors"
@@ -25,12 +26,12 @@ def test_the_two_faulty_stations_of_i15_are_flagged_and_no_other():
 
 
 def test_the_forecast_of_i15_is_no_worse_than_the_median_and_its_range_holds():
-    found = printed("backtest", I15, "--timezone", "America/Denver", "--train-until", "2019-08-10")
-    congested = found["congested"]
+    found = printed("hindcast", I15, "--timezone", "America/Denver", "--train-until", "2019-08-10")
+    congested = congested_score(found)
     assert len(found["slots"]) == 7 * 24
-    assert congested["forecast_error_min"] <= congested["median_error_min"]
-    assert congested["hours_with_range"] == congested["hours"] > 20
-    assert 0.65 <= congested["share_within_range"] <= 0.95
+    assert congested.forecast_error_min <= congested.median_error_min
+    assert congested.slots_with_range > 20
+    assert 0.65 <= congested.share_within_range <= 0.95
 
 
 def test_real_webtris_replies_are_read():

@@ -177,7 +177,7 @@ def test_a_feed_that_repeats_itself_goes_quiet(road):
 def test_a_set_with_next_to_nothing_gives_clear_answers(sqlite_site):
     site, console = with_set(sqlite_site), sqlite_site.console()
     assert "no readings yet" in site.operator.get(f"{SET}/check").json()["detail"]
-    corridor, until = f"{SET}/corridors/tomei-inbound", "backtest?train_until=2027-08-03"
+    corridor, until = f"{SET}/corridors/tomei-inbound", "hindcast?train_until=2027-08-03"
     for given in (None, reading(speed_kmh=None, flow_vph=None), reading(speed_kmh=0), reading()):
         if given:
             push(site, given).raise_for_status()
@@ -188,7 +188,7 @@ def test_a_set_with_next_to_nothing_gives_clear_answers(sqlite_site):
             site.operator.put(f"{corridor}/baselines/2027-08-07"),
             *(
                 console.get(f"/operator/detectors/road{part}")
-                for part in ("", "/plots", "/calibration", "/forecast", "/backtest", f"/{until}")
+                for part in ("", "/plots", "/calibration", "/forecast", "/hindcast", f"/{until}")
             ),
         ]
         assert [reply.url for reply in replies if reply.status_code >= 500] == []

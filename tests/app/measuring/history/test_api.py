@@ -89,7 +89,7 @@ def test_the_commands_test_a_stored_set_as_they_do_its_file(sqlite_site, tmp_pat
     calibrated(sqlite_site)
     (tmp_path / "f.csv").write_bytes(sample_file())
     for command in (
-        "backtest --train-until 2025-06-12",
+        "hindcast --train-until 2025-06-12",
         "hindcast --from 2025-06-09 --slot-minutes 30",
     ):
         table = run(f"{command} --set sim").stdout

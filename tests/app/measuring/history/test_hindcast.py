@@ -68,7 +68,7 @@ def test_the_scores_are_those_of_the_slots_and_follow_the_corridors_calendar(sql
 def test_what_does_not_fit_is_refused_with_its_field(sqlite_site):
     upload(sqlite_site, rows_of(Truth(days=2)))
     for query, field in {
-        "": "from",
+        "train_until=2024-01-01": "train_until",
         "from=2026-01-01": "from",
         "from=2025-06-03&days_ahead=0": "days_ahead",
         "from=2025-06-03&slot_minutes=7": "slot_minutes",
@@ -77,10 +77,12 @@ def test_what_does_not_fit_is_refused_with_its_field(sqlite_site):
         assert fields_at_fault(sqlite_site.operator.get(f"{SET}/hindcast?{query}")) == [field]
 
 
-def test_the_page_offers_a_date_shows_the_scores_and_keeps_a_refused_form(sqlite_site):
+def test_the_page_needs_no_date_shows_the_scores_and_keeps_a_refused_form(sqlite_site):
     upload(sqlite_site, rows_of(Truth()))
     console, path = sqlite_site.console(), "/operator/detectors/sim/hindcast"
-    assert 'value="2025-06-04"' in console.get(path).text
+    assert 'id="errors"' not in console.get(path).text
+    assert 'id="errors"' in console.get(f"{path}?from=&train_until=").text
+    assert "days on both sides" in console.get(f"{path}?from=&train_until=2030-01-01").text
     assert 'id="errors"' in console.get(f"{path}?from=2025-06-04&corridor=&days_ahead=").text
     refused = console.get(f"{path}?from=2025-06-04&days_ahead=soon")
     assert (refused.status_code, 'id="days_ahead-error"' in refused.text) == (422, True)
