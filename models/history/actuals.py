@@ -11,8 +11,8 @@ from models.detectors.days import LocalDay
 from models.detectors.pieces import is_within_reach
 from models.detectors.readings import Readings
 from models.forecast import Chain
-from models.history.following import SpeedField, spells
 from models.history.queues import driven_km, last_queue_km
+from models.history.trajectories import SpeedField, spells
 
 _SHORTEST_KM = 0.01
 

@@ -11,8 +11,8 @@ from models.detectors.days import LocalDay, day_and_hour
 from models.detectors.pieces import Ends, reached_ends
 from models.detectors.readings import Direction, Readings, stacked
 from models.detectors.robust import ratio
-from models.history.following import SpeedField
 from models.history.stations import CheckedDay
+from models.history.trajectories import SpeedField
 
 Table = NDArray[np.float32]
 

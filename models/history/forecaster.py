@@ -8,14 +8,14 @@ import numpy as np
 
 from models.arrays import Indices, Mask, Series
 from models.detectors.days import LocalDay
+from models.history.coefficients import FIRST_NUMBERS, Coefficients
 from models.history.daily import DayTimes
-from models.history.hints import Hints, Surprises
+from models.history.features import Features, Surprises
 from models.history.likeness import Likeness
 from models.history.outlook import Basis, Outlook, RangeState
 from models.history.ranges import Misses, Spread
 from models.history.record import Measurements, Record
 from models.history.roles import Marks, Occasion, Role, role_of
-from models.history.trust import FIRST_NUMBERS, Trust
 from models.history.typical import Typical
 
 _PRACTISED_DAYS_AHEAD = (1, 3, 10, 30, 100)
@@ -29,16 +29,16 @@ _DRAFTS_KEPT = 1000
 
 
 class _Practice:
-    """Forecasts of the first `done` days at one lead. `trusts[n]` is what `n` days taught."""
+    """Forecasts of the first `done` days at one lead. `fits[n]` is what `n` days taught."""
 
     def __init__(self, days: int, slots: int) -> None:
         self.done, self.misses = 0, Misses(days, slots)
-        self.trusts = np.empty((days + 1, len(FIRST_NUMBERS)))
-        self.trusts[0] = FIRST_NUMBERS
-        self.tables = *self.misses.tables, self.trusts[1:]
+        self.fits = np.empty((days + 1, len(FIRST_NUMBERS)))
+        self.fits[0] = FIRST_NUMBERS
+        self.tables = *self.misses.tables, self.fits[1:]
 
-    def minutes(self, typical: Typical, hints_min: Series, known: int) -> Series:
-        return _hinted(typical, hints_min @ Trust(self.trusts[known]).in_hints)
+    def minutes(self, typical: Typical, features_min: Series, known: int) -> Series:
+        return _with_features(typical, features_min @ Coefficients(self.fits[known]).blended)
 
 
 class Forecaster:
@@ -83,7 +83,7 @@ class Forecaster:
         return self._ranged(record, day, role, known, draft[0], minutes)
 
     def outlook_from(self, day: LocalDay, chosen: Mask, *, evenly: bool) -> Outlook | None:
-        """From the operator's choice among the known days, which no hint overrules."""
+        """From the operator's choice among the known days, which no feature overrules."""
         known, role = len(chosen), role_of(day.date, self._marks)
         record = self.measurements.record(known)
         if not (record and (weights := 1.0 * chosen * record.measured(known)).any()):
@@ -156,19 +156,19 @@ class Forecaster:
             self._practised(1, known)
         for row in range(practice.done, known):
             then = int(np.searchsorted(ordinals, ordinals[row] - lead, side="right"))
-            trust, record = Trust(practice.trusts[row]), self.measurements.record(then)
+            coefficients, record = Coefficients(practice.fits[row]), self.measurements.record(then)
             if record and (draft := self._draft(self._roles[row], then)):
-                (typical, hints_min), minutes = draft, practice.minutes(*draft, then)
+                (typical, features_min), minutes = draft, practice.minutes(*draft, then)
                 (actual_min,) = record.trips(np.array([row]), row + 1)
                 practice.misses.note(
                     row, then, Spread.around(minutes, typical), actual_min - minutes
                 )
-                trust.learn(
-                    hints_min, actual_min - typical.minutes, refit=then >= _LEAST_PRACTICE_DAYS
+                coefficients.learn(
+                    features_min, actual_min - typical.minutes, refit=then >= _LEAST_PRACTICE_DAYS
                 )
                 if lead == 1:
                     self._surprises.note(row, typical, actual_min)
-            practice.trusts[row + 1], practice.done = trust.numbers, row + 1
+            practice.fits[row + 1], practice.done = coefficients.numbers, row + 1
         return practice
 
     def _make_draft(self, role: Role, known: int) -> tuple[Typical, Series] | None:
@@ -179,7 +179,7 @@ class Forecaster:
         weights = likeness.by_time(role, known) * likeness.by_status(role, known)
         weights *= likeness.by_place_in_week(role, known) * measured
         typical = Typical.of(record, weights)
-        return typical, Hints(record, likeness, self._surprises, role, known, typical).table()
+        return typical, Features(record, likeness, self._surprises, role, known, typical).table()
 
 
 def _mostly_measured(record: Record, rows: Indices, known: int, typical: Typical) -> list[int]:
@@ -188,8 +188,8 @@ def _mostly_measured(record: Record, rows: Indices, known: int, typical: Typical
     return list(rows[2 * slots >= np.isfinite(typical.minutes).sum()].tolist())
 
 
-def _hinted(typical: Typical, change_min: Series) -> Series:
-    """No hint promises a trip quicker than the like days' quiet ones, or than a clear road."""
+def _with_features(typical: Typical, change_min: Series) -> Series:
+    """No feature promises a trip quicker than the like days' quiet ones, or than a clear road."""
     return np.maximum(typical.minutes + change_min, np.minimum(typical.low_min, typical.clear_min))
 
 

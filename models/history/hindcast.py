@@ -11,10 +11,10 @@ from models.arrays import Series
 from models.detectors.days import LocalDay
 from models.detectors.quality import Quality
 from models.detectors.readings import Readings
-from models.history.following import SpeedField, spells
 from models.history.outlook import Outlook
 from models.history.plain import plain_median_min
 from models.history.road import RoadHistory, Trip
+from models.history.trajectories import SpeedField, spells
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,11 +1,11 @@
-"""How much queue the followed vehicles met."""
+"""How much queue the traced vehicles met."""
 
 import numpy as np
 
 from models.arrays import Series
 from models.forecast import Chain
 from models.forecast.queued import heads_of, is_queued
-from models.history.following import SpeedField, Vehicles
+from models.history.trajectories import SpeedField, Vehicles
 
 
 def driven_km(field: SpeedField, vehicles: Vehicles, best_kmh: float) -> Series:

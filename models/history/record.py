@@ -8,7 +8,7 @@ import numpy as np
 from models.arrays import Indices, Mask, Series, columns_at
 from models.detectors.robust import quantile
 from models.history.daily import DayTimes
-from models.history.following import COMPARED_DAYS
+from models.history.trajectories import COMPARED_DAYS
 
 _SAME_POST_KM = 0.01
 _RECORDS_KEPT = 3

@@ -14,13 +14,13 @@ from models.detectors.pieces import Ends
 from models.detectors.readings import Direction, Source
 from models.errors import InputError
 from models.history.daily import DayTimes, covered_ends, measure_day
-from models.history.following import COMPARED_DAYS
 from models.history.forecaster import Forecaster
 from models.history.outlook import Outlook
 from models.history.plain import like_kinds
 from models.history.record import Measurements
 from models.history.roles import MarkedDay, role_of
 from models.history.stations import Stations
+from models.history.trajectories import COMPARED_DAYS
 
 # A corridor keeps a stretch that has lost its stations for so long.
 REMEMBERED_DAYS = 366

@@ -26,7 +26,7 @@ from models.detectors.quality import check
 from models.detectors.readings import Direction, Readings, Source, stacked
 from models.detectors.successors import joined
 from models.errors import InputError
-from models.history.following import COMPARED_DAYS, has_enough_stations
+from models.history.trajectories import COMPARED_DAYS, has_enough_stations
 
 _LEADING_BITS = 4
 _DIRECTION_DAYS = 120

@@ -10,11 +10,11 @@ from models.arrays import Mask, Series
 from models.forecast import CapacityDrop, ChainForecast, MeasuredTimes
 from models.forecast.courses import Course
 from models.forecast.queued import Queues, parts_of, queues_in
+from models.live.coefficients import ANNOUNCED_COEFFICIENTS, Coefficients
 from models.live.estimates import Estimate, in_order, live_slots
 from models.live.expected import Expected
-from models.live.lessons import ANNOUNCED_LESSONS, Lessons
-from models.live.sighting import Sighting
-from models.live.signs import FADED_AFTER_MIN, Signs
+from models.live.features import FADED_AFTER_MIN, Features
+from models.live.observation import Observation
 
 __all__ = ["FADED_AFTER_MIN", "LeavingNow", "LiveForecast", "correct"]
 
@@ -29,21 +29,21 @@ class LeavingNow(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LiveForecast(ChainForecast):
-    """Slots that had ended by the sighting keep their forecast, as far as the order allows."""
+    """Slots that had ended by the observation keep their forecast, as far as the order allows."""
 
     uncorrected: ChainForecast
     midnight_min: float
-    sighting: Sighting
-    lessons: Lessons
+    observation: Observation
+    coefficients: Coefficients
 
     @property
     def is_live(self) -> Mask:
-        return live_slots(self.day.slots, self.sighting.until_min - self.midnight_min)
+        return live_slots(self.day.slots, self.observation.until_min - self.midnight_min)
 
     @cached_property
     def rival(self) -> ChainForecast | None:
         rival = self.uncorrected.rival
-        return rival and correct(rival, self.midnight_min, self.sighting, self.lessons)
+        return rival and correct(rival, self.midnight_min, self.observation, self.coefficients)
 
     def leaving_now(self, entry: str, exit: str | None, now_min: float) -> LeavingNow:
         """For someone who enters at that moment, in minutes from 1970 in UTC."""
@@ -57,7 +57,7 @@ class LiveForecast(ChainForecast):
 
     def times_at(self, entry: str, end_km: float, entering_min: Series) -> tuple[Series, Series]:
         minutes, factors = self.uncorrected.times_at(entry, end_km, entering_min)
-        until_min = self.sighting.until_min - self.midnight_min
+        until_min = self.observation.until_min - self.midnight_min
         since_min = np.array(self.day.slots.edges_min[:-1])[self.is_live].min(initial=until_min)
         is_live = (entering_min >= since_min) & (entering_min < until_min + FADED_AFTER_MIN)
         if not is_live.any():
@@ -83,7 +83,7 @@ class LiveForecast(ChainForecast):
         estimate = self._estimate(entry, day.ends_km, *own, entering_min)
         minutes = self._held_min(day.ends_km, estimate.minutes, entering_min)
         # The wait at a closure is a queue in the piece that leads up to it.
-        posts_km, ends_km = map(self.chain.along_km, (self.sighting.posts_km, day.ends_km[1:]))
+        posts_km, ends_km = map(self.chain.along_km, (self.observation.posts_km, day.ends_km[1:]))
         leads_up = np.eye(len(posts_km) - 1)[posts_km[1:-1].searchsorted(ends_km)]
         waits_min = np.maximum(np.diff(minutes - estimate.minutes, axis=0), 0).T @ leads_up
         arrivals_min = np.maximum.accumulate(entering_min + minutes, axis=1)
@@ -111,10 +111,12 @@ class LiveForecast(ChainForecast):
         """The day's tables have a row for each end and a column for each time of entering."""
         (expected, at_entries_min), moments_min = self._expected, self.midnight_min + entering_min
         drives = expected.drives(moments_min, at_entries_min[entry])
-        signs = Signs.of(expected, self.sighting.views, np.zeros(len(entering_min), int), drives)
-        parts = parts_of(self.chain, self.sighting.posts_km, ends_km)
-        ahead_min = moments_min - self.sighting.until_min
-        return Estimate(signs, self.lessons, parts, day_min, day_factors, ahead_min)
+        features = Features.of(
+            expected, self.observation.views, np.zeros(len(entering_min), int), drives
+        )
+        parts = parts_of(self.chain, self.observation.posts_km, ends_km)
+        ahead_min = moments_min - self.observation.until_min
+        return Estimate(features, self.coefficients, parts, day_min, day_factors, ahead_min)
 
     def _held_min(self, ends_km: list[float], minutes: Series, entering_min: Series) -> Series:
         """Whatever the readings say, nobody passes a closure until the road reopens."""
@@ -142,7 +144,7 @@ class LiveForecast(ChainForecast):
 
     def _queues(self, entry: str, day: Course, pieces_min: Series) -> Queues:
         """By the corrected speeds. Beyond the stations, and in other slots, the day's own stay."""
-        chain, posts_km, is_live = self.chain, np.array(self.sighting.posts_km), self.is_live
+        chain, posts_km, is_live = self.chain, np.array(self.observation.posts_km), self.is_live
         seen = queues_in(chain, posts_km, pieces_min, parts_of(chain, posts_km, day.ends_km))
         outer_km = posts_km[[0, -1]].tolist()
         cut = self.uncorrected.course_past(entry, outer_km)
@@ -161,7 +163,7 @@ class LiveForecast(ChainForecast):
     @cached_property
     def _expected(self) -> tuple[Expected, dict[str, Series]]:
         """With the times at which its vehicles pass each interchange."""
-        stops_km, posts_km = self.chain.posts_km, self.sighting.posts_km
+        stops_km, posts_km = self.chain.posts_km, self.observation.posts_km
         course = self.uncorrected.course_past(next(iter(stops_km)), posts_km)
         passing_min = self.midnight_min + self.day.slots.middles_min + course.revised_min
         expected = Expected(np.array(posts_km), passing_min[[course.row(km) for km in posts_km]])
@@ -169,11 +171,14 @@ class LiveForecast(ChainForecast):
 
 
 def correct(
-    forecast: ChainForecast, midnight_min: float, sighting: Sighting, lessons: Lessons
+    forecast: ChainForecast,
+    midnight_min: float,
+    observation: Observation,
+    coefficients: Coefficients,
 ) -> LiveForecast:
     """`midnight_min` is the start of the forecast's date. Trips are worked out when asked for.
 
-    A road's lessons are of its measured forecasts, so any other baseline gets assumed ones.
+    A road's coefficients are of its measured forecasts, so any other baseline gets assumed ones.
     """
     forecast = forecast.uncorrected if isinstance(forecast, LiveForecast) else forecast
     return LiveForecast(
@@ -183,6 +188,8 @@ def correct(
         forecast.warnings,
         uncorrected=forecast,
         midnight_min=midnight_min,
-        sighting=sighting,
-        lessons=lessons if isinstance(forecast.day.baselines, MeasuredTimes) else ANNOUNCED_LESSONS,
+        observation=observation,
+        coefficients=coefficients
+        if isinstance(forecast.day.baselines, MeasuredTimes)
+        else ANNOUNCED_COEFFICIENTS,
     )

@@ -1,4 +1,4 @@
-"""What is assumed until a road has taught otherwise. docs/live.md says where it comes from.
+"""The coefficients until a road has its own. docs/live.md says where they come from.
 
 Each row has a figure for 0, 20, 45, 80 and 140 minutes after the latest readings.
 """

@@ -3,8 +3,8 @@
 import numpy as np
 
 from models.arrays import Series
+from models.live.coefficients import DEFAULT_COEFFICIENTS, Row
 from models.live.estimates import Estimate
-from models.live.lessons import DEFAULT_LESSONS, Row
 
 _KEPT_EACH_DAY = 0.995
 # The pull towards the defaults in days of errors, and its part that is not for smoothness.
@@ -26,10 +26,10 @@ class Weights:
     """For the least absolute error: squares, each weighted by one over its error."""
 
     def __init__(self) -> None:
-        first = np.array([*DEFAULT_LESSONS.weights.values()])
-        signs, horizons = first.shape
+        first = np.array([*DEFAULT_COEFFICIENTS.weights.values()])
+        features, horizons = first.shape
         steps = np.diff(np.eye(horizons), axis=0)
-        self._pull = np.kron(np.eye(signs), _PULL_OF_LEVEL * np.eye(horizons) + steps.T @ steps)
+        self._pull = np.kron(np.eye(features), _PULL_OF_LEVEL * np.eye(horizons) + steps.T @ steps)
         self._first = self._weights = first.ravel()
         self._squares, self._products = np.zeros_like(self._pull), np.zeros(first.size)
         self._surprises_min = self._days = self._full_days = 0.0
@@ -48,12 +48,12 @@ class Weights:
 
     def learn(self, estimate: Estimate, actual_min: Series, days_each: float) -> dict[str, Row]:
         """`actual_min` has a row for each vehicle, which counts as `days_each`."""
-        signs, names = estimate.signs, list(DEFAULT_LESSONS.weights)
-        table_min = np.stack([signs.minutes[name] for name in names], axis=1)
+        features, names = estimate.features, list(DEFAULT_COEFFICIENTS.weights)
+        table_min = np.stack([features.minutes[name] for name in names], axis=1)
         cuts = np.linspace(0, actual_min.shape[1], _PARTS + 1).round().astype(int)
         parts = list(map(slice, cuts, cuts[1:]))
-        given = np.array([table_min[:, :, part] @ signs.horizons[:, part] for part in parts])
-        wanted = np.array([(actual_min - signs.drives.minutes)[:, p].sum(axis=1) for p in parts])
+        given = np.array([table_min[:, :, part] @ features.horizons[:, part] for part in parts])
+        wanted = np.array([(actual_min - features.drives.minutes)[:, p].sum(axis=1) for p in parts])
         given_min = np.vstack([given.sum(axis=0), *given]).reshape(-1, self._first.size)
         wanted_min = np.hstack([wanted.sum(axis=0), *wanted])
         self._seen += 1
@@ -91,7 +91,7 @@ class Widths:
     """Each grows or shrinks by how often the ranges that it helped to make were passed."""
 
     def __init__(self) -> None:
-        self._first = self._widths = np.array([*DEFAULT_LESSONS.widths.values()])
+        self._first = self._widths = np.array([*DEFAULT_COEFFICIENTS.widths.values()])
         self._days = 0
 
     @property
@@ -114,4 +114,4 @@ class Widths:
             self._first * _MOST_FACTOR,
         )
         tables = (tuple(map(tuple, rows)) for rows in self._widths.round(5).tolist())
-        return dict(zip(DEFAULT_LESSONS.widths, tables, strict=True))
+        return dict(zip(DEFAULT_COEFFICIENTS.widths, tables, strict=True))

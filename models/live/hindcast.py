@@ -10,15 +10,15 @@ from models.arrays import Mask, Series
 from models.forecast import LARGE_ERROR_MIN
 from models.history.hindcast import Tested
 from models.history.road import RoadHistory
+from models.live.coefficients import DEFAULT_COEFFICIENTS, Coefficients
 from models.live.estimates import in_order, live_slots
 from models.live.learning import Learner
-from models.live.lessons import DEFAULT_LESSONS, Lessons
 from models.live.replay import Replay
 from models.live.watch import Views
 
 
 @dataclass(frozen=True, eq=False)
-class Followed:
+class CorrectedDay:
     """The tables' last axes are the leads and the slots. NaN marks what is not there.
 
     `forecast_min` has the forecast, and the low and the high end of its range.
@@ -48,37 +48,37 @@ class LeadScore:
     share_of_days_far_off: float
 
 
-def follow(
+def correct_days(
     history: RoadHistory,
     tested: Sequence[Tested],
     leads_min: Sequence[int],
     days_ahead: int = 1,
     train_until: dt.date | None = None,
-) -> Iterator[Followed]:
-    """By the intervals that had ended so long before each slot, and the lessons of earlier days."""
+) -> Iterator[CorrectedDay]:
+    """By the intervals that had ended so long before each slot, and earlier days' coefficients."""
     learner, replay = Learner(history), None
     for each in tested:
-        lessons = DEFAULT_LESSONS
+        coefficients = DEFAULT_COEFFICIENTS
         if leads_min:
             made = replay if days_ahead == 1 else None
             through = min(each.day.date - dt.timedelta(1), train_until or each.day.date)
-            lessons = learner.lessons(through, made)
+            coefficients = learner.coefficients(through, made)
             replay = replay_of(history, each)
-        yield follow_day(replay, each, leads_min, lessons)
+        yield correct_day(replay, each, leads_min, coefficients)
 
 
 def replay_of(history: RoadHistory, tested: Tested) -> Replay | None:
     return Replay.of(history.source, tested.trip, tested.outlook) if tested.outlook else None
 
 
-def follow_day(
-    replay: Replay | None, tested: Tested, leads_min: Sequence[int], lessons: Lessons
-) -> Followed:
+def correct_day(
+    replay: Replay | None, tested: Tested, leads_min: Sequence[int], coefficients: Coefficients
+) -> CorrectedDay:
     day, slots = tested.day, tested.day.slots
     forecast_min = np.repeat(tested.forecast_min[:, None], len(leads_min), axis=1)
     persistence_min = np.full(forecast_min.shape[1:], np.nan)
     if not replay:
-        return Followed(tested, forecast_min, persistence_min)
+        return CorrectedDay(tested, forecast_min, persistence_min)
     rows = replay.watch.rows_by(day.slot_starts_min - np.array(leads_min)[:, None])
     lead, slot = np.nonzero((rows >= 0) & np.isfinite(tested.actual_min))
     if len(slot):
@@ -89,22 +89,22 @@ def follow_day(
         last = np.zeros(len(looked), dtype=np.intp)
         np.maximum.at(last, moment, slot)
         table_min = _corrected(
-            replay, lessons, views, is_live & (np.arange(len(slots)) <= last[:, None])
+            replay, coefficients, views, is_live & (np.arange(len(slots)) <= last[:, None])
         )
         is_shown = is_live[moment, slot] | np.isfinite(forecast_min[0, lead, slot])
         forecast_min[:, lead, slot] = np.where(is_shown, table_min[:, moment, slot], np.nan)
         persistence_min[lead, slot] = _as_it_stands_min(replay, views)[moment]
-    return Followed(tested, forecast_min.round(2), persistence_min.round(2))
+    return CorrectedDay(tested, forecast_min.round(2), persistence_min.round(2))
 
 
-def _corrected(replay: Replay, lessons: Lessons, views: Views, is_live: Mask) -> Series:
+def _corrected(replay: Replay, coefficients: Coefficients, views: Views, is_live: Mask) -> Series:
     """The forecast and its range's ends, with a row for each view."""
     day, (moment, slot) = replay.day, np.nonzero(is_live)
     minutes = np.tile(replay.day_min, (len(is_live), 1))
     factors = np.repeat(replay.day_factors[:, None], len(is_live), axis=1)
     if len(slot):
         entering_min = day.midnight_min + day.slots.middles_min[slot]
-        estimate = replay.estimate(lessons, views, moment, entering_min)
+        estimate = replay.estimate(coefficients, views, moment, entering_min)
         minutes[is_live], factors[:, is_live] = estimate.minutes[0], estimate.factors[:, 0]
     minutes = in_order(day.slots, minutes, is_live)
     return np.array([minutes, *(factors * minutes)]).round(6)
@@ -119,7 +119,9 @@ def _as_it_stands_min(replay: Replay, views: Views) -> Series:
     return np.asarray(np.array(paces) @ lengths_km)
 
 
-def score_lead(followed: Sequence[Followed], lead: int, minutes_ahead: int) -> LeadScore | None:
+def score_lead(
+    corrected: Sequence[CorrectedDay], lead: int, minutes_ahead: int
+) -> LeadScore | None:
     tables = [
         np.array(
             [
@@ -130,7 +132,7 @@ def score_lead(followed: Sequence[Followed], lead: int, minutes_ahead: int) -> L
                 *each.forecast_min[:, lead],
             ]
         )
-        for each in followed
+        for each in corrected
     ]
     tables = [table[:, np.isfinite(table[:5]).all(axis=0)] for table in tables]
     if not (tables := [table for table in tables if table.size]):

@@ -1,4 +1,4 @@
-"""Learn a road's lessons by correcting each of its past days in turn."""
+"""Learn a road's coefficients by correcting each of its past days in turn."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -9,10 +9,10 @@ import numpy as np
 
 from models.arrays import Indices, Series
 from models.errors import InputError
-from models.history.following import SpeedField
 from models.history.road import RoadHistory
+from models.history.trajectories import SpeedField
+from models.live.coefficients import DEFAULT_COEFFICIENTS, Coefficients
 from models.live.fitting import Weights, Widths
-from models.live.lessons import DEFAULT_LESSONS, Lessons
 from models.live.replay import Replay
 
 _LOOKING_EVERY_MIN, _ENTERING_EVERY_MIN = 20, 5
@@ -26,9 +26,9 @@ class Learner:
     def __init__(self, history: RoadHistory) -> None:
         self._history = history
         self._weights, self._widths = Weights(), Widths()
-        self._lessons, self._known = DEFAULT_LESSONS, 0
+        self._coefficients, self._known = DEFAULT_COEFFICIENTS, 0
 
-    def lessons(self, through: dt.date, made: Replay | None = None) -> Lessons:
+    def coefficients(self, through: dt.date, made: Replay | None = None) -> Coefficients:
         """`made` is the replay of a day-ahead forecast, which need not be made again."""
         history, known = self._history, self._history.known(through)
         for row in range(self._known, known):
@@ -40,15 +40,15 @@ class Learner:
         self._known, trip = known, history.trip(known)
         faulty_km = tuple(history.days(known)[-1].faulty_km.tolist()) if known else ()
         stations_km = tuple(km for km in trip.stations_km if km not in faulty_km) if trip else ()
-        return replace(self._lessons, stations_km=stations_km, faulty_km=faulty_km)
+        return replace(self._coefficients, stations_km=stations_km, faulty_km=faulty_km)
 
     @property
     def numbers(self) -> list[Series]:
-        """With its latest lessons, all that it needs in order to go on."""
+        """With its latest coefficients, all that it needs in order to go on."""
         return [self._weights.numbers, self._widths.numbers]
 
-    def resume(self, known: int, lessons: Lessons, numbers: Sequence[Series]) -> None:
-        self._known, self._lessons = known, lessons
+    def resume(self, known: int, coefficients: Coefficients, numbers: Sequence[Series]) -> None:
+        self._known, self._coefficients = known, coefficients
         self._weights.numbers, self._widths.numbers = numbers
 
     def _replay(self, row: int) -> Replay | None:
@@ -68,9 +68,9 @@ class Learner:
         )
         if not len(moments):
             return
-        estimate = replay.estimate(self._lessons, views, moments, entering_min)
-        self._lessons = Lessons(
-            self._lessons.days + 1,
+        estimate = replay.estimate(self._coefficients, views, moments, entering_min)
+        self._coefficients = Coefficients(
+            self._coefficients.days + 1,
             self._weights.learn(estimate, actual_min, 1 / _TRIES_A_DAY),
             self._widths.learn(estimate, actual_min.sum(axis=1)),
         )
@@ -80,24 +80,24 @@ def _tries(replay: Replay, until_min: Series, slot_minutes: int) -> tuple[Indice
     """From each moment, one who leaves at once and a slot's vehicles at each lead.
 
     Gives the moment, the mean time of entering and the actual minutes in each piece, for those
-    that were forecast and could be followed through the date's own readings.
+    that were forecast and could be traced through the date's own readings.
     """
     day, readings, posts_km = replay.day, replay.watch.readings, replay.watch.posts_km
     readings = readings.during(readings.starts_min >= day.midnight_min)
     every_min = np.arange(_ENTERING_EVERY_MIN / 2, day.slots.day_min, _ENTERING_EVERY_MIN)
     is_forecast = np.isfinite(replay.day_factors[0]) | np.isnan(replay.day_factors).all()
-    minutes = SpeedField(readings, [day], posts_km[0], posts_km[-1]).follow(
+    minutes = SpeedField(readings, [day], posts_km[0], posts_km[-1]).trace(
         day.midnight_min + every_min
     )
-    is_followed = np.isfinite(minutes).all(axis=1) & is_forecast[day.slots.index_at(every_min)]
+    is_traced = np.isfinite(minutes).all(axis=1) & is_forecast[day.slots.index_at(every_min)]
     totals = np.cumsum(np.insert(np.nan_to_num(minutes), 0, 0, axis=0), axis=0)
-    followed = np.cumsum(np.insert(is_followed, 0, False))
+    traced = np.cumsum(np.insert(is_traced, 0, False))
 
     counts = np.array([1, *[max(slot_minutes // _ENTERING_EVERY_MIN, 1)] * len(_LEADS_MIN)])
     starts_min = until_min[:, None] - day.midnight_min + np.array([0, *_LEADS_MIN])
     firsts = np.ceil(starts_min / _ENTERING_EVERY_MIN).astype(np.intp)
     first, end = (each.clip(0, len(every_min)) for each in (firsts, firsts + counts))
-    moments, kinds = np.nonzero(followed[end] - followed[first] == counts)
+    moments, kinds = np.nonzero(traced[end] - traced[first] == counts)
     first, end = first[moments, kinds], end[moments, kinds]
     entering_min = day.midnight_min + _ENTERING_EVERY_MIN * (first + end) / 2
     return moments, entering_min, (totals[end] - totals[first]) / counts[kinds, None]

@@ -10,10 +10,10 @@ from models.detectors.readings import Source
 from models.history.outlook import Outlook
 from models.history.road import Trip
 from models.history.sharing import measured_times
+from models.live.coefficients import Coefficients
 from models.live.estimates import Estimate
 from models.live.expected import Expected
-from models.live.lessons import Lessons
-from models.live.signs import Signs
+from models.live.features import Features
 from models.live.watch import LOOKBACK_MIN, Views, Watch
 
 
@@ -40,14 +40,14 @@ class Replay:
         return cls(day, watch, expected, outlook.minutes, factors)
 
     def estimate(
-        self, lessons: Lessons, views: Views, moments: Indices, entering_min: Series
+        self, coefficients: Coefficients, views: Views, moments: Indices, entering_min: Series
     ) -> Estimate:
         """Of the whole trip, for vehicles that each have one of the views to go by."""
         middles_min = self.day.midnight_min + self.day.slots.middles_min
         drives = self.expected.drives(entering_min, middles_min)
         return Estimate(
-            Signs.of(self.expected, views, moments, drives),
-            lessons,
+            Features.of(self.expected, views, moments, drives),
+            coefficients,
             np.ones((1, len(self.expected.lengths_km))),
             columns_at(self.day_min[None], middles_min, entering_min),
             columns_at(self.day_factors[:, None], middles_min, entering_min),

@@ -14,9 +14,9 @@ from app.measuring.detectors.local_days import Calendar
 from app.measuring.detectors.schemas import CorridorOptions
 from models.arrays import Series
 from models.forecast import ChainDay, ChainForecast, forecast_chain_day
-from models.history.following import SpeedField
 from models.history.road import RoadHistory
 from models.history.sharing import measured_times
+from models.history.trajectories import SpeedField
 from tests.support.needs import PUBLIC_DATA
 
 # Each file's time zone, and the first date that docs/history.md scores.

@@ -82,7 +82,7 @@ def _slow_roads(session: Session, roads: Mapping[str, Road], now: dt.datetime) -
     )
     for row in session.scalars(select(LiveRow).where(is_far_slower)):
         road, until = roads[row.corridor_id], roads[row.corridor_id].measured_until
-        if until and row.sighting and now - until <= quiet_after(row.sighting["step_min"]):
+        if until and row.observation and now - until <= quiet_after(row.observation["step_min"]):
             message = Message(
                 "%(name)s takes %(measured).0f min now, where %(expected).0f were forecast.",
                 name=road.spec.name,

@@ -49,7 +49,7 @@ class DatedForecast:
     def measured_until(self) -> dt.datetime | None:
         if not isinstance(result := self.result, LiveForecast):
             return None
-        return self.timetable.moment_at(result.sighting.until_min - result.midnight_min)
+        return self.timetable.moment_at(result.observation.until_min - result.midnight_min)
 
     @property
     def parameters(self) -> Parameters:

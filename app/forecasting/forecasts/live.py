@@ -11,9 +11,9 @@ from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.tables import LiveRow
+from models.live.coefficients import DEFAULT_COEFFICIENTS, Coefficients
 from models.live.correction import FADED_AFTER_MIN, LeavingNow, LiveForecast, correct
-from models.live.lessons import DEFAULT_LESSONS, Lessons
-from models.live.sighting import Sighting
+from models.live.observation import Observation
 
 _FADED_AFTER = dt.timedelta(minutes=FADED_AFTER_MIN)
 
@@ -23,8 +23,12 @@ def quiet_after(interval_min: float) -> dt.timedelta:
     return dt.timedelta(minutes=max(3 * interval_min, 15))
 
 
-def lessons_of(row: LiveRow | None) -> Lessons:
-    return Lessons.from_json(row.lessons) if row and row.lessons else DEFAULT_LESSONS
+def coefficients_of(row: LiveRow | None) -> Coefficients:
+    return (
+        Coefficients.from_json(row.coefficients)
+        if row and row.coefficients
+        else DEFAULT_COEFFICIENTS
+    )
 
 
 def corrected_dates(road: Road) -> set[dt.date]:
@@ -35,12 +39,12 @@ def corrected_dates(road: Road) -> set[dt.date]:
 
 def corrected(session: Session, road: Road, forecast: DatedForecast) -> DatedForecast:
     row = session.get(LiveRow, road.id)
-    if row is None or row.sighting is None:
+    if row is None or row.observation is None:
         return forecast
     midnight_min = forecast.timetable.slots[0].start.timestamp() / 60
-    sighting = Sighting.from_json(row.sighting)
+    observation = Observation.from_json(row.observation)
     return replace(
-        forecast, result=correct(forecast.result, midnight_min, sighting, lessons_of(row))
+        forecast, result=correct(forecast.result, midnight_min, observation, coefficients_of(row))
     )
 
 
@@ -85,7 +89,7 @@ class TripNow:
 
     @property
     def is_quiet(self) -> bool:
-        return self.now - self.measured_until > quiet_after(self.live.sighting.step_min)
+        return self.now - self.measured_until > quiet_after(self.live.observation.step_min)
 
     @property
     def has_faded(self) -> bool:
@@ -106,7 +110,7 @@ class TripNow:
         stops_km = chain.along_km([stop.km for stop in stops])
         ends_km = chain.posts_km[self.entry], self.live.end_km(self.entry, self.exit)
         first_km, last_km = chain.along_km(ends_km)
-        for queue in () if self.is_quiet else self.live.sighting.queues:
+        for queue in () if self.is_quiet else self.live.observation.queues:
             tail_km, head_km = chain.along_km([queue.from_km, queue.to_km])
             if tail_km < last_km and head_km > first_km:
                 after = stops[max(int(stops_km.searchsorted(tail_km, "right")) - 1, 0)]

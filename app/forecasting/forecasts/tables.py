@@ -44,8 +44,8 @@ class LiveRow(Base):
     __tablename__ = "live_states"
 
     corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"), primary_key=True)
-    sighting: Mapped[Document | None]
-    lessons: Mapped[Document | None]
+    observation: Mapped[Document | None] = mapped_column("sighting")
+    coefficients: Mapped[Document | None] = mapped_column("lessons")
     expected_min: Mapped[float | None] = mapped_column(Double)
     measured_min: Mapped[float | None] = mapped_column(Double)
 

@@ -26,7 +26,7 @@ from models.history.hindcast import Tested, hindcast
 from models.history.road import RoadHistory
 from models.history.roles import is_near_public_holiday
 from models.history.scores import score
-from models.live.hindcast import Followed, follow, score_lead
+from models.live.hindcast import CorrectedDay, correct_days, score_lead
 
 
 def run_hindcast(
@@ -65,8 +65,8 @@ def run_hindcast(
         )
     is_near = [is_near_public_holiday(each.day.date, calendar.marks) for each in tested]
     leads = options.minutes_ahead
-    followed = list(follow(history, tested, leads, options.days_ahead, cut))
-    live_scores = (score_lead(followed, at, lead) for at, lead in enumerate(leads))
+    corrected = list(correct_days(history, tested, leads, options.days_ahead, cut))
+    live_scores = (score_lead(corrected, at, lead) for at, lead in enumerate(leads))
     return HindcastReply(
         slot_minutes=calendar.slot_minutes,
         days_ahead=options.days_ahead,
@@ -77,7 +77,7 @@ def run_hindcast(
         other_days=score([each for each, near in zip(tested, is_near, strict=True) if not near]),
         live=[each for each in live_scores if each],
         notes=[*survey.notes, *_shortening(survey, history, tested), *_notes(calendar, tested)],
-        slots=[slot for each in followed for slot in _slots(calendar, each, leads)],
+        slots=[slot for each in corrected for slot in _slots(calendar, each, leads)],
     )
 
 
@@ -94,8 +94,10 @@ def _first_date(options: HindcastOptions, dates: Sequence[dt.date]) -> dt.date:
     return options.first or cut + dt.timedelta(1)
 
 
-def _slots(calendar: Calendar, followed: Followed, leads: Sequence[int]) -> Iterator[HindcastSlot]:
-    tested, by_slot = followed.tested, followed.forecast_min.T
+def _slots(
+    calendar: Calendar, corrected: CorrectedDay, leads: Sequence[int]
+) -> Iterator[HindcastSlot]:
+    tested, by_slot = corrected.tested, corrected.forecast_min.T
     columns = (tested.actual_min, *tested.forecast_min, tested.median_min)
     for start_min, by_lead, actual, forecast, low, high, median in zip(
         tested.day.slot_starts_min.tolist(), by_slot, *map(or_none, columns), strict=True

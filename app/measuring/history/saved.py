@@ -28,8 +28,8 @@ from app.measuring.history.source import StoredReadings, digests_by_date
 from app.measuring.history.tables import LearntRow, Part
 from models.errors import Message
 from models.history.road import RoadHistory
+from models.live.coefficients import Coefficients
 from models.live.learning import Learner
-from models.live.lessons import Lessons
 
 # Raise it with any change to what is learnt, or to how that is packed. So does each release.
 _METHOD = 1
@@ -90,19 +90,19 @@ class SavedHistory:
             self._save("days", [row], LearntRow.number >= number, known=end)
         self._recalled = known
 
-    def lessons(self, through: dt.date) -> Lessons:
+    def coefficients(self, through: dt.date) -> Coefficients:
         """Of the correction, from the days up to a date."""
         known, learner = self.history.known(through), Learner(self.history)
         done = self._resume(learner, known)
         for count in range(done + 1, known + 1):
             if count % _DAYS_A_ROW == 0 or count >= known - _UNSETTLED_DAYS:
-                lessons = learner.lessons(self.history.dates[count - 1])
-                about = {"key": self._keys[count - 1], "lessons": lessons.as_json()}
+                coefficients = learner.coefficients(self.history.dates[count - 1])
+                about = {"key": self._keys[count - 1], "lessons": coefficients.as_json()}
                 row = self._row("correction", count, about, packing.packed(learner.numbers))
                 number = LearntRow.number
                 is_passed = (number % _DAYS_A_ROW != 0) & (number < count - _UNSETTLED_DAYS)
                 self._save("correction", [row], (number >= count) | is_passed, known=count)
-        return learner.lessons(through)
+        return learner.coefficients(through)
 
     def keep_concerns(self, about: Document) -> None:
         self._save("concerns", [self._row("concerns", 0, about)])
@@ -132,7 +132,9 @@ class SavedHistory:
         # Another job may have saved it meanwhile.
         if not row or row.about["key"] != self._keys[done - 1]:
             return 0
-        learner.resume(done, Lessons.from_json(row.about["lessons"]), packing.unpacked(row.arrays))
+        learner.resume(
+            done, Coefficients.from_json(row.about["lessons"]), packing.unpacked(row.arrays)
+        )
         return done
 
     def _rows(self, part: Part) -> Select[LearntRow]:

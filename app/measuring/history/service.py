@@ -27,9 +27,9 @@ from models.detectors.readings import Readings
 from models.errors import InputError, Message
 from models.history.actuals import CorridorActuals, covered_trips
 from models.history.demand import Demands
-from models.history.following import COMPARED_DAYS
 from models.history.outlook import Outlook
 from models.history.road import RoadHistory
+from models.history.trajectories import COMPARED_DAYS
 
 _DAYS_AT_ONCE = 28
 

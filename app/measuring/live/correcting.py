@@ -14,7 +14,7 @@ from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.dated import DatedForecast
-from app.forecasting.forecasts.live import TripNow, corrected_dates, lessons_of
+from app.forecasting.forecasts.live import TripNow, coefficients_of, corrected_dates
 from app.forecasting.forecasts.service import forecasts_for
 from app.forecasting.forecasts.tables import LiveRow
 from app.measuring.actuals.leads import note_leads
@@ -22,7 +22,7 @@ from app.measuring.detectors.recent import recent_readings
 from app.measuring.history.ends import whole_way_km
 from app.measuring.live.tables import FollowingRow
 from models.history.actuals import covered_stops
-from models.live.sighting import sight
+from models.live.observation import observe
 from models.live.watch import LOOKBACK_MIN
 
 
@@ -34,25 +34,25 @@ def correct_followers(context: Context, set_id: str) -> None:
 
 
 def correct_corridor(context: Context, corridor_id: str) -> None:
-    """Safe to repeat. Without usable readings, the last sighting stays and fades."""
+    """Safe to repeat. Without usable readings, the last observation stays and fades."""
     with changing(context, corridor_id) as (session, road):
         if not (following := session.get(FollowingRow, road.id)):
             return
         now_min, row = int(context.now().timestamp() // 60), session.get(LiveRow, road.id)
-        lessons = lessons_of(row)
+        coefficients = coefficients_of(row)
         readings = recent_readings(session, following.set_id, now_min - LOOKBACK_MIN, now_min + 1)
-        sighting = readings and sight(readings, whole_way_km(road), now_min, lessons)
-        # The same sighting is judged again if today had no forecast when it came.
-        judged = row.sighting if row and row.expected_min is not None else None
-        if not (readings and sighting) or judged == sighting.as_json():
+        observation = readings and observe(readings, whole_way_km(road), now_min, coefficients)
+        # The same observation is judged again if today had no forecast when it came.
+        judged = row.observation if row and row.expected_min is not None else None
+        if not (readings and observation) or judged == observation.as_json():
             return
         session.add(row := row or LiveRow(corridor_id=road.id))
-        row.sighting = sighting.as_json()
-        until = dt.datetime.fromtimestamp(60 * sighting.until_min, dt.UTC)
+        row.observation = observation.as_json()
+        until = dt.datetime.fromtimestamp(60 * observation.until_min, dt.UTC)
         session.execute(update(CorridorRow).filter_by(id=road.id).values(measured_until=until))
         road = record_live(context, session, replace(road, measured_until=until))
         row.expected_min = row.measured_min = None
-        stops = covered_stops(road.model, np.array(lessons.stations_km or readings.km))
+        stops = covered_stops(road.model, np.array(coefficients.stations_km or readings.km))
         if stops and stops[-1] in road.model.exits(stops[0]):
             _judge(session, road, row, (stops[0], stops[-1]), until)
 

@@ -11,7 +11,7 @@ from app.base.jobs import queue
 from app.base.problems import Problem
 from app.forecasting.corridors.service import get_road, road_named, tie_to_set
 from app.forecasting.forecasts.changes import changing
-from app.forecasting.forecasts.live import lessons_of
+from app.forecasting.forecasts.live import coefficients_of
 from app.forecasting.forecasts.tables import BaselineRow, LiveRow
 from app.measuring.detectors.store import row_of
 from app.measuring.detectors.ties import check_belongs
@@ -72,8 +72,8 @@ def find_following(context: Context, corridor_id: str) -> Following | None:
         error=message_from_json(job.error["message"]) if job and job.error else None,
         published_until=last,
         measured_until=road.measured_until and road.local(road.measured_until),
-        left_out_km=live.sighting["left_out_km"] if live and live.sighting else [],
-        learnt_days=lessons_of(live).days,
+        left_out_km=live.observation["left_out_km"] if live and live.observation else [],
+        learnt_days=coefficients_of(live).days,
         notes=[message_from_json(note) for note in row.upkeep.get("notes", [])],
     )
 

@@ -23,7 +23,7 @@ from app.measuring.history.service import drafts_of, measured_actuals
 from app.measuring.history.tables import LearntRow
 from app.measuring.live.tables import FollowingRow
 from models.errors import Message
-from models.live.lessons import DEFAULT_LESSONS, Lessons
+from models.live.coefficients import DEFAULT_COEFFICIENTS, Coefficients
 
 StationConcern = Literal["faulty_station", "unmeasured_stretch"]
 
@@ -37,7 +37,7 @@ _NO_HISTORY = Message(
 class Study:
     drafts: dict[dt.date, BaselineSpec] = field(default_factory=dict)
     actuals: DatedActuals = ()
-    lessons: Lessons = DEFAULT_LESSONS
+    coefficients: Coefficients = DEFAULT_COEFFICIENTS
     notes: list[Message] = field(default_factory=list)
 
 
@@ -76,7 +76,7 @@ def study(
         )
     context.report(Message("Learning the correction…"))
     actuals = measured_actuals(context, road, set_id, first_to_score, yesterday)
-    return Study(drafts, actuals, saved.lessons(yesterday), notes)
+    return Study(drafts, actuals, saved.coefficients(yesterday), notes)
 
 
 def station_concerns(session: Session) -> Iterator[tuple[StationConcern, str, str, Message]]:

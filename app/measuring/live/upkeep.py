@@ -77,7 +77,7 @@ def _keep_up_followed(context: Context, studied: Road, row: FollowingRow, ground
         if following is None or following.set_id != row.set_id:
             return
         live = session.get(LiveRow, road.id) or LiveRow(corridor_id=road.id)
-        live.lessons = found.lessons.as_json()
+        live.coefficients = found.coefficients.as_json()
         session.add(live)
         notes = list(map(message_as_json, found.notes))
         following.upkeep = {"grounds": grounds, "last_change": seen or 0, "notes": notes}

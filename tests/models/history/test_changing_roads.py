@@ -6,7 +6,7 @@ import pytest
 from models.detectors.quality import check
 from models.detectors.successors import joined
 from models.live.learning import Learner
-from models.live.sighting import sight
+from models.live.observation import observe
 from tests.support.changing_roads import (
     CLEAR_MIN,
     KM,
@@ -64,8 +64,8 @@ def test_a_station_that_goes_bad_late_shows_no_queue(km):
         assert outlook_after(readings, days).minutes[[6, 24]] == pytest.approx(CLEAR_MIN, rel=0.05)
     for each in hindcast_of(readings, date_of(28), TOKYO, ENDS):
         assert each.actual_min[24] == pytest.approx(CLEAR_MIN, rel=0.05)
-    lessons = Learner(history_of(readings, TOKYO, ENDS)).lessons(date_of(29))
-    assert (lessons.faulty_km, km in lessons.stations_km) == ((km,), False)
+    coefficients = Learner(history_of(readings, TOKYO, ENDS)).coefficients(date_of(29))
+    assert (coefficients.faulty_km, km in coefficients.stations_km) == ((km,), False)
 
 
 def test_a_mended_station_is_used_again_from_its_second_good_day():
@@ -76,8 +76,8 @@ def test_a_mended_station_is_used_again_from_its_second_good_day():
 
 def live_after(days, change):
     readings = in_turn(spell(0, 7), change)
-    lessons = Learner(history_of(readings, TOKYO, ENDS)).lessons(date_of(6))
-    return sight(readings, ENDS, TOKYO.day(date_of(0)).midnight_min + 1440 * days, lessons)
+    coefficients = Learner(history_of(readings, TOKYO, ENDS)).coefficients(date_of(6))
+    return observe(readings, ENDS, TOKYO.day(date_of(0)).midnight_min + 1440 * days, coefficients)
 
 
 def test_a_lone_crawl_is_a_queue_at_first_and_a_fault_the_same_day():
@@ -86,8 +86,8 @@ def test_a_lone_crawl_is_a_queue_at_first_and_a_fault_the_same_day():
 
 
 def test_moved_stations_correct_the_forecast_on_their_first_day():
-    sighting = live_after(7.75, spell(7, 8, KM + 0.05))
-    assert (sighting.queues[0][:2], sighting.left_out_km) == ((9.05, 17.05), ())
+    observation = live_after(7.75, spell(7, 8, KM + 0.05))
+    assert (observation.queues[0][:2], observation.left_out_km) == ((9.05, 17.05), ())
 
 
 def test_a_station_takes_over_the_readings_of_the_one_that_it_replaced():

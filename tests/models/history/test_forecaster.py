@@ -146,7 +146,7 @@ def test_the_range_holds_about_eight_times_in_ten_at_the_peak_as_well(days_ahead
     )
 
 
-def test_where_days_differ_only_by_chance_the_hints_lose_their_trust():
+def test_where_days_differ_only_by_chance_the_features_lose_their_weight():
     delays = np.random.default_rng(4).lognormal(2.3, 0.3, 300)
     tested = hindcast_of(readings_of(delays), MONDAY + dt.timedelta(150), Calendar("UTC"))
     assert score(tested).error_ratio < 1.05

@@ -5,11 +5,11 @@ import pytest
 
 from models.forecast import CapacityDrop, MeasuredTimes, QueueLengths
 from models.forecast.lengths import last_queue_km
+from models.live.coefficients import DEFAULT_COEFFICIENTS
 from models.live.correction import FADED_AFTER_MIN, correct
-from models.live.lessons import DEFAULT_LESSONS
-from models.live.sighting import sight
+from models.live.observation import observe
 from tests.support.needs import tries
-from tests.support.sightings import (
+from tests.support.observations import (
     CHAIN,
     ENDS_KM,
     MIDNIGHT,
@@ -25,8 +25,8 @@ ANNOUNCED = {"far": QueueLengths((480, 720, 1080), (0, 12, 0))}
 
 
 def corrected(day, given, midnight_min=MIDNIGHT):
-    sighting = sight(given, ENDS_KM, given.starts_min[-1] + given.step_min)
-    return correct(day, midnight_min, sighting, DEFAULT_LESSONS)
+    observation = observe(given, ENDS_KM, given.starts_min[-1] + given.step_min)
+    return correct(day, midnight_min, observation, DEFAULT_COEFFICIENTS)
 
 
 def measured(slots=48):
@@ -61,7 +61,7 @@ def test_a_jam_lengthens_the_coming_trips_and_fades():
 def test_slow_traffic_is_no_queue_in_the_readings_or_in_the_slots_that_they_correct():
     live = corrected(forecast(), jammed(readings(), 20, 56, speed_kmh=70, intervals=6))
     trip = live.trip("a", "e")
-    assert (live.sighting.queues, trip.queues) == ((), ())
+    assert (live.observation.queues, trip.queues) == ((), ())
     assert trip.slow_min[AT_NOON] == pytest.approx(trip.revised_min[AT_NOON] - 36)
     assert trip.slow_min[AT_NOON] > 3
 
@@ -134,7 +134,7 @@ def test_a_forecast_without_a_range_gets_one_only_near_now_and_where_stations_ar
     assert live.leaving_now("d", "e", NOON).high_min
 
 
-def test_a_sighting_reaches_across_midnight_both_ways():
+def test_an_observation_reaches_across_midnight_both_ways():
     late, by_day = (
         corrected(forecast(), jammed(readings(at - 10), 44, 56, intervals=6)).trip("d", "e")
         for at in (MIDNIGHT, NOON)

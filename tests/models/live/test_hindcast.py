@@ -11,11 +11,11 @@ from models.detectors.readings import Readings
 from models.forecast import Bottleneck, Chain, ChainDay, Interchange, Section, forecast_chain_day
 from models.history.hindcast import hindcast
 from models.history.sharing import measured_times
+from models.live.coefficients import DEFAULT_COEFFICIENTS, Coefficients
 from models.live.correction import correct
-from models.live.hindcast import follow, follow_day, replay_of, score_lead
+from models.live.hindcast import correct_day, correct_days, replay_of, score_lead
 from models.live.learning import Learner
-from models.live.lessons import DEFAULT_LESSONS, Lessons
-from models.live.sighting import sight
+from models.live.observation import observe
 from tests.support.histories import MONDAY, history_of
 
 TOKYO = Calendar("Asia/Tokyo", 30)
@@ -38,14 +38,14 @@ def road(days, lasting_min=120, step_min=10):
     return Readings(starts_min, step_min, km, np.full_like(speed, np.nan), speed)
 
 
-def learn_lessons(history, through):
-    return Learner(history).lessons(through)
+def learn_coefficients(history, through):
+    return Learner(history).coefficients(through)
 
 
 def followed_of(readings, first, calendar=TOKYO, way="increasing"):
     history = history_of(readings, calendar, way)
     tested = list(hindcast(history, check(readings), first, lambda date: date - DAY))
-    return list(follow(history, tested, LEADS))
+    return list(correct_days(history, tested, LEADS))
 
 
 @pytest.mark.parametrize(
@@ -60,13 +60,13 @@ def test_drivers_get_the_very_figures_that_the_hindcast_scores(slot_minutes, ste
     readings.speed_kmh[(hours > 16) & (hours < 18), 5] = 0
     readings.speed_kmh[(hours > 19) & (hours < 20), 3:] /= 8
     readings = readings.during((hours < 11) | (hours > 13))
-    (followed,) = followed_of(readings, day.date, calendar, way)
+    (corrected,) = followed_of(readings, day.date, calendar, way)
 
-    # As in service: nothing of the day is known when the lessons and the forecast are made.
+    # As in service: nothing of the day is known when the coefficients and the forecast are made.
     history = history_of(readings.during(readings.starts_min < day.midnight_min), calendar, way)
-    stored = json.dumps(learn_lessons(history, day.date - DAY).as_json())
-    lessons = Lessons.from_json(json.loads(stored))
-    assert lessons.days > 5
+    stored = json.dumps(learn_coefficients(history, day.date - DAY).as_json())
+    coefficients = Coefficients.from_json(json.loads(stored))
+    assert coefficients.days > 5
     ends_km = (0, 20) if way == "increasing" else (20, 0)
     chain = Chain(
         (Bottleneck("sag", 12, 3000, (1500,) * 24),),
@@ -75,17 +75,17 @@ def test_drivers_get_the_very_figures_that_the_hindcast_scores(slot_minutes, ste
     )
     measured = measured_times(history.outlook(day, day.date - DAY))
     forecast = forecast_chain_day(chain, ChainDay(day.slots, measured))
-    slots = np.flatnonzero(np.isfinite(followed.tested.actual_min))
+    slots = np.flatnonzero(np.isfinite(corrected.tested.actual_min))
     assert len(slots) > 20
     for lead, minutes in enumerate(LEADS):
         for slot in slots[lead % 2 :: 2]:
             now_min = day.slot_starts_min[slot] - minutes
             come = readings.during(readings.starts_min + step_min <= now_min)
-            sighting = sight(come, ends_km, now_min, lessons)
-            trip = correct(forecast, day.midnight_min, sighting, lessons).trip("in", "out")
+            observation = observe(come, ends_km, now_min, coefficients)
+            trip = correct(forecast, day.midnight_min, observation, coefficients).trip("in", "out")
             shown = [each[slot] for each in (trip.revised_min, trip.low_min, trip.high_min)]
             # The hindcast gives hundredths.
-            assert shown == pytest.approx(followed.forecast_min[:, lead, slot], abs=0.00501)
+            assert shown == pytest.approx(corrected.forecast_min[:, lead, slot], abs=0.00501)
 
 
 @pytest.mark.parametrize(
@@ -114,13 +114,13 @@ def test_no_forecast_changes_with_the_readings_after_it(alter, cut_min):
 
 def test_a_road_teaches_how_long_its_surprises_last():
     readings = road(40, lasting_min=600)
-    followed = followed_of(readings, MONDAY + 28 * DAY)
+    corrected = followed_of(readings, MONDAY + 28 * DAY)
     history = history_of(readings, TOKYO)
     assumed = [
-        follow_day(replay_of(history, each.tested), each.tested, LEADS, DEFAULT_LESSONS)
-        for each in followed
+        correct_day(replay_of(history, each.tested), each.tested, LEADS, DEFAULT_COEFFICIENTS)
+        for each in corrected
     ]
-    learnt, default = (score_lead(each, 2, 60) for each in (followed, assumed))
+    learnt, default = (score_lead(each, 2, 60) for each in (corrected, assumed))
     assert learnt.forecast_error_min < 0.9 * default.forecast_error_min
     assert default.forecast_error_min < default.day_ahead_error_min
     assert 0.7 < learnt.share_within_range < 0.9
@@ -132,14 +132,16 @@ def test_a_road_teaches_how_long_its_surprises_last():
 def test_a_first_day_teaches_only_which_stations_are_sound():
     readings = road(1)
     readings.speed_kmh[:, 4] = 0
-    lessons = learn_lessons(history_of(readings, TOKYO), MONDAY)
+    coefficients = learn_coefficients(history_of(readings, TOKYO), MONDAY)
     sound_km = (0, 2.5, 5, 7.5, 12.5, 15, 17.5, 20)
-    assert lessons == replace(DEFAULT_LESSONS, stations_km=sound_km, faulty_km=(10,))
-    assert learn_lessons(history_of(readings, TOKYO), MONDAY - DAY) == DEFAULT_LESSONS
+    assert coefficients == replace(DEFAULT_COEFFICIENTS, stations_km=sound_km, faulty_km=(10,))
+    assert learn_coefficients(history_of(readings, TOKYO), MONDAY - DAY) == DEFAULT_COEFFICIENTS
 
 
 def test_a_corridor_learns_although_its_stations_came_later_than_others():
     readings = road(20)
     readings.speed_kmh[: 144 * 4, 3:] = np.nan
-    lessons = learn_lessons(history_of(readings, TOKYO, way=(10.0, 20.0)), MONDAY + 19 * DAY)
-    assert 5 < lessons.days < 16
+    coefficients = learn_coefficients(
+        history_of(readings, TOKYO, way=(10.0, 20.0)), MONDAY + 19 * DAY
+    )
+    assert 5 < coefficients.days < 16

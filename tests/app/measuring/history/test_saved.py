@@ -109,7 +109,7 @@ def test_only_the_days_from_a_change_on_are_learnt_again(sqlite_site, measured, 
         session.execute(delete(LearntRow))
     afresh = studied(site, DAYS + 1)
     assert len(found.drafts) == 3
-    assert (found.drafts, found.lessons) == (afresh.drafts, afresh.lessons)
+    assert (found.drafts, found.coefficients) == (afresh.drafts, afresh.coefficients)
 
 
 @on_one_database

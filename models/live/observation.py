@@ -11,7 +11,7 @@ from models.detectors.pieces import Ends
 from models.detectors.readings import Readings
 from models.detectors.robust import runs
 from models.forecast.queued import is_queued
-from models.live.lessons import DEFAULT_LESSONS, Lessons
+from models.live.coefficients import DEFAULT_COEFFICIENTS, Coefficients
 from models.live.watch import LOOKBACK_MIN, Views, Watch
 
 _SENDING_MIN = 30
@@ -26,7 +26,7 @@ class StandingQueue(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sighting:
+class Observation:
     """`until_min` is the end of the latest interval used, in minutes from 1970 in UTC.
 
     `speeds_kmh` has a row for that interval and for a few ever longer spells before it, and a
@@ -69,7 +69,7 @@ class Sighting:
         return asdict(self) | lists | {"speeds_kmh": list(map(list, self.speeds_kmh))}
 
     @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> "Sighting":
+    def from_json(cls, stored: Mapping[str, Any]) -> "Observation":
         return cls(
             stored["until_min"],
             stored["step_min"],
@@ -79,15 +79,18 @@ class Sighting:
         )
 
 
-def sight(
-    readings: Readings, ends_km: Ends, now_min: float, lessons: Lessons = DEFAULT_LESSONS
-) -> Sighting | None:
+def observe(
+    readings: Readings,
+    ends_km: Ends,
+    now_min: float,
+    coefficients: Coefficients = DEFAULT_COEFFICIENTS,
+) -> Observation | None:
     """From the unchecked readings of the last day. None if nothing usable covers the corridor.
 
-    An interval that is still under way counts, and then the sighting holds until now.
+    An interval that is still under way counts, and then the observation holds until now.
     """
     readings = readings.between(now_min - LOOKBACK_MIN, now_min)
-    stations_km = _watched_km(readings, lessons)
+    stations_km = _watched_km(readings, coefficients)
     watch = Watch.of(readings, ends_km, stations_km, now_min - LOOKBACK_MIN, now_min)
     if not watch or (rows := watch.rows_by(np.array([np.inf])))[0] < 0:
         return None
@@ -96,7 +99,7 @@ def sight(
     sending_km = _sending_km(readings)
     along_km = sending_km[(sending_km >= min(ends_km)) & (sending_km <= max(ends_km))]
     left_out_km = np.union1d(own_km[np.isnan(speeds_kmh[0])], np.setdiff1d(along_km, stations_km))
-    return Sighting(
+    return Observation(
         int(min(views.until_min[0], now_min)),
         readings.step_min,
         tuple(watch.posts_km.tolist()),
@@ -105,13 +108,13 @@ def sight(
     )
 
 
-def _watched_km(readings: Readings, lessons: Lessons) -> Series:
+def _watched_km(readings: Readings, coefficients: Coefficients) -> Series:
     """Those that the history found sound, unless most of those that send are new to it."""
-    if not lessons.stations_km:
-        return np.setdiff1d(readings.km[readings.present.any(axis=0)], lessons.faulty_km)
-    sending_km = np.setdiff1d(_sending_km(readings), lessons.faulty_km)
-    is_replaced = 2 * np.isin(sending_km, lessons.stations_km).sum() < len(sending_km)
-    return sending_km if is_replaced else np.array(lessons.stations_km)
+    if not coefficients.stations_km:
+        return np.setdiff1d(readings.km[readings.present.any(axis=0)], coefficients.faulty_km)
+    sending_km = np.setdiff1d(_sending_km(readings), coefficients.faulty_km)
+    is_replaced = 2 * np.isin(sending_km, coefficients.stations_km).sum() < len(sending_km)
+    return sending_km if is_replaced else np.array(coefficients.stations_km)
 
 
 def _sending_km(readings: Readings) -> Series:

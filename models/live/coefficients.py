@@ -1,4 +1,4 @@
-"""What a road has taught about how its surprises go on."""
+"""The correction's coefficients, fitted to a road or assumed."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -10,10 +10,10 @@ Row = tuple[float, ...]
 
 
 @dataclass(frozen=True)
-class Lessons:
+class Coefficients:
     """`days` is how many they were learnt from. With none, they are assumed.
 
-    Each row has a figure for each horizon. `weights` has a row for each sign, and `widths` one
+    Each row has a figure for each horizon. `weights` has a row for each feature, and `widths` one
     below and one above for each doubt. `stations_km` are those that the history last found sound,
     and `faulty_km` those that it left out.
     """
@@ -37,9 +37,9 @@ class Lessons:
         }
 
     @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> "Lessons":
-        """Those of a release with other signs give way to the defaults, until learnt anew."""
-        weights, widths, default = stored["weights"], stored["widths"], DEFAULT_LESSONS
+    def from_json(cls, stored: Mapping[str, Any]) -> "Coefficients":
+        """Those of a release with other features give way to the defaults, until learnt anew."""
+        weights, widths, default = stored["weights"], stored["widths"], DEFAULT_COEFFICIENTS
         stations_km, faulty_km = tuple(stored["stations_km"]), tuple(stored.get("faulty_km", ()))
         if (weights.keys(), widths.keys()) != (default.weights.keys(), default.widths.keys()):
             return replace(default, stations_km=stations_km, faulty_km=faulty_km)
@@ -52,8 +52,8 @@ class Lessons:
         )
 
 
-DEFAULT_LESSONS = Lessons(0, defaults.WEIGHTS, defaults.WIDTHS)
+DEFAULT_COEFFICIENTS = Coefficients(0, defaults.WEIGHTS, defaults.WIDTHS)
 """Assumed, for a road with no history."""
 
-ANNOUNCED_LESSONS = Lessons(0, defaults.ANNOUNCED_WEIGHTS, defaults.ANNOUNCED_WIDTHS)
+ANNOUNCED_COEFFICIENTS = Coefficients(0, defaults.ANNOUNCED_WEIGHTS, defaults.ANNOUNCED_WIDTHS)
 """Assumed, for a baseline that was not measured: no history tells how such a one errs."""

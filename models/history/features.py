@@ -1,6 +1,6 @@
 """The second step of a forecast: reasons to depart from the typical time.
 
-Each hint is in minutes by slot. The forecast adds them up, each times the trust that it has earned.
+Each feature is in minutes by slot. The forecast adds them up, each times its coefficient.
 """
 
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from models.history.roles import Occasion, Role
 from models.history.typical import Typical
 from models.history.weighing import MIDDLE, Band, band_means, heaviest, shrunk_mean, smoothed
 
-FIRST_TRUST = {
+PRIOR_COEFFICIENTS = {
     "quieter_days": 0.0,
     "any_weekday": 0.0,
     "usual_shape": 0.5,
@@ -29,7 +29,7 @@ FIRST_TRUST = {
     "last_night": 0.3,
 }
 """Before a road's own errors have had their say."""
-STEADY_TRUST = {"any_weekday": 1.0, "same_holiday": 1.0}
+STEADY_COEFFICIENTS = {"any_weekday": 1.0, "same_holiday": 1.0}
 """For a road whose ordinary days differ only by chance."""
 
 _PARTS = 4
@@ -37,7 +37,7 @@ _PARTS = 4
 _STEADY_BAND: Band = (0.2, 0.7)
 # An incident says no more about tomorrow than a day with twice the usual delay.
 _LARGEST_SURPRISE = 0.7
-# Two standard deviations from an ordinary day earn half of the trust.
+# Two standard deviations from an ordinary day earn half of the weight.
 _BEYOND_CHANCE = 2**2
 _NEAR_MIN, _HOUR_MIN, _HOURS_MIN = 30, 60, 240
 
@@ -66,7 +66,7 @@ class Surprises:
 
 
 @dataclass(frozen=True, eq=False)
-class Hints:
+class Features:
     record: Record
     likeness: Likeness
     surprises: Surprises
@@ -75,10 +75,10 @@ class Hints:
     typical: Typical
 
     def table(self) -> Series:
-        """A column for each of `FIRST_TRUST`."""
-        hints = self._other_views() | self._past_errors()
-        hints |= {"same_holiday": self._same_holiday(), "last_night": self._last_night()}
-        return np.nan_to_num(np.array([hints[name] for name in FIRST_TRUST]).T)
+        """A column for each of `PRIOR_COEFFICIENTS`."""
+        features = self._other_views() | self._past_errors()
+        features |= {"same_holiday": self._same_holiday(), "last_night": self._last_night()}
+        return np.nan_to_num(np.array([features[name] for name in PRIOR_COEFFICIENTS]).T)
 
     def _other_views(self) -> dict[str, Series]:
         typical, role, known = self.typical, self.role, self.known
@@ -137,9 +137,9 @@ class Hints:
         runner_up = np.sort(np.append(np.nan_to_num(levels[around]), 0))[-2]
         as_a_rule = np.quantile(np.append(np.nan_to_num(levels[~is_ordinary & ~earlier]), 0), 0.75)
         evidence = earlier.sum() * min(level, max(runner_up, as_a_rule, 0)) ** 2
-        trust = evidence / (evidence + _BEYOND_CHANCE * chance) if evidence else 0
+        weight = evidence / (evidence + _BEYOND_CHANCE * chance) if evidence else 0
         minutes = self._middle_min(earlier * likeness.by_place_in_week(role, known))
-        return np.asarray(trust * smoothed(minutes - self.typical.minutes, _NEAR_MIN))
+        return np.asarray(weight * smoothed(minutes - self.typical.minutes, _NEAR_MIN))
 
     def _last_night(self) -> Series:
         """What slowed the last trips before midnight fades over the next hours."""

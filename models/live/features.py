@@ -21,11 +21,11 @@ _LEAST_SHARE_OF_CLEAR = 0.95
 
 
 @dataclass(frozen=True, eq=False)
-class Signs:
+class Features:
     """The tables' first axes are the vehicles and the pieces.
 
-    `minutes` has a table for each sign. `horizons` shares each passage between the two
-    horizons around it, and leaves out the last, at which nothing is left of any sign.
+    `minutes` has a table for each feature. `horizons` shares each passage between the two
+    horizons around it, and leaves out the last, at which nothing is left of any feature.
     """
 
     drives: Drives
@@ -36,7 +36,7 @@ class Signs:
     is_seen: Mask
 
     @classmethod
-    def of(cls, expected: Expected, views: Views, moments: Indices, drives: Drives) -> "Signs":
+    def of(cls, expected: Expected, views: Views, moments: Indices, drives: Drives) -> "Features":
         """`moments` says which of the views each drive is forecast from."""
         measured_min = 60 * expected.lengths_km / views.speeds_kmh
         usual_min = expected.nearest_to(measured_min, views.until_min[:, None] - views.ages_min)
@@ -68,7 +68,7 @@ def _surprises(
 ) -> tuple[dict[str, Series], dict[str, Series], dict[str, Series]]:
     """Minutes as they stand, factors of the time to come, and factors of the delay to come.
 
-    `logs` are those of measured over forecast. No sign looks more than 10 km down the road.
+    `logs` are those of measured over forecast. No feature looks more than 10 km down the road.
     """
     now, just_before, earlier = logs[:, :3].swapaxes(0, 1)
     above, below = (_mean_over(expected, *km) for km in ((_BESIDE_KM, 0), (0, _BESIDE_KM)))

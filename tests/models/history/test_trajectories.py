@@ -9,7 +9,7 @@ from app.measuring.detectors.local_days import Calendar
 from models.detectors.readings import Readings
 from models.forecast import Bottleneck, Chain, Interchange, Section
 from models.history.actuals import CorridorActuals, covered_trips
-from models.history.following import SpeedField
+from models.history.trajectories import SpeedField
 
 DAYS = [Calendar("UTC").day(dt.date(1970, 1, 1))]
 
@@ -24,27 +24,27 @@ def readings_with(changes, missing_rows=()):
     return readings.during(~np.isin(np.arange(96), missing_rows))
 
 
-def follow(changes, entering_min, ends_km=(0, 8), missing_rows=()):
+def trace(changes, entering_min, ends_km=(0, 8), missing_rows=()):
     field = SpeedField(readings_with(changes, missing_rows), DAYS, *ends_km)
-    return field.follow(np.array([entering_min]))[0]
+    return field.trace(np.array([entering_min]))[0]
 
 
 def test_a_vehicle_meets_the_speeds_of_the_time_at_which_it_gets_there():
     # It is at 5 km when the queue forms at minute 5, and drives 1 km of it at 12 km/h.
-    assert follow([(slice(1, 12), 1, 12)], 0) == pytest.approx([2, 3 + 5, 2], abs=1e-4)
+    assert trace([(slice(1, 12), 1, 12)], 0) == pytest.approx([2, 3 + 5, 2], abs=1e-4)
     # The queue clears at minute 60, after 1.6 km of it.
-    assert follow([(slice(1, 12), 1, 12)], 50) == pytest.approx([2, 8 + 2.4, 2], abs=1e-4)
+    assert trace([(slice(1, 12), 1, 12)], 50) == pytest.approx([2, 8 + 2.4, 2], abs=1e-4)
 
 
 def test_a_trip_may_run_either_way_between_any_two_posts():
-    assert follow([(slice(0, 12), 2, 30)], 0, (7, 1)) == pytest.approx([2, 4, 1], abs=1e-4)
+    assert trace([(slice(0, 12), 2, 30)], 0, (7, 1)) == pytest.approx([2, 4, 1], abs=1e-4)
 
 
 def test_small_gaps_are_bridged_and_large_ones_give_no_time():
-    assert follow([(slice(0, 4), 1, np.nan)], 0, missing_rows=[1]).sum() == pytest.approx(8)
-    assert np.isnan(follow([], 10, missing_rows=range(1, 9))).all()
-    assert np.isnan(follow([(slice(0, 9), slice(0, 2), np.nan)], 10)).all()
-    assert np.isnan(follow([], 485)).all()
+    assert trace([(slice(0, 4), 1, np.nan)], 0, missing_rows=[1]).sum() == pytest.approx(8)
+    assert np.isnan(trace([], 10, missing_rows=range(1, 9))).all()
+    assert np.isnan(trace([(slice(0, 9), slice(0, 2), np.nan)], 10)).all()
+    assert np.isnan(trace([], 485)).all()
 
 
 def test_an_entry_inside_the_queue_drives_part_of_it_and_reports_all_at_the_bottleneck():

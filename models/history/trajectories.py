@@ -1,4 +1,4 @@
-"""Actual travel times: vehicles followed through the measured speeds."""
+"""Actual travel times: vehicles traced through the measured speeds."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ class Vehicles(NamedTuple):
     minutes: Series
 
     def mean(self, values: Series, until_min: float = np.inf) -> Series:
-        """For each slot, if most of its vehicles can be followed, and arrive by then."""
+        """For each slot, if most of its vehicles can be traced, and arrive by then."""
         arrived = self.entering_min + self.minutes.sum(axis=2) <= until_min
         counts = arrived.sum(axis=1, keepdims=True)
         totals = np.where(arrived[:, :, None], values, 0).sum(axis=1)
@@ -74,12 +74,12 @@ class SpeedField:
         """For each day, vehicles spread evenly over each slot."""
         for first in range(0, len(days), _DAYS_AT_ONCE):
             entering = [_entering_min(day) for day in days[first : first + _DAYS_AT_ONCE]]
-            minutes = self.follow(np.concatenate([each.ravel() for each in entering]))
+            minutes = self.trace(np.concatenate([each.ravel() for each in entering]))
             parts = np.split(minutes, np.cumsum([each.size for each in entering[:-1]], dtype=int))
             for entering_min, part in zip(entering, parts, strict=True):
                 yield Vehicles(entering_min, part.reshape(*entering_min.shape, -1))
 
-    def follow(self, entering_min: Series) -> Series:
+    def trace(self, entering_min: Series) -> Series:
         """A row for each vehicle, with its minutes in each piece."""
         starts_min, speeds_kmh = self._filled
         minutes = np.full((len(entering_min), len(self.stations)), np.nan)
