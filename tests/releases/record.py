@@ -1,7 +1,7 @@
-"""Record what a release promises: `python -m tests.releases.record NAME`.
+"""Record what a release stores: `python -m tests.releases.record NAME`.
 
-It writes a database with synthetic data in every table, what the API says of that data, and the
-OpenAPI document. A recorded folder is never changed.
+It writes a database with synthetic data in every table, and what the API reads back of that data.
+A recorded database is never changed.
 """
 
 import datetime as dt
@@ -29,23 +29,21 @@ from tests.support.live import SET, STATIONS_KM, push
 from tests.support.site import SATURDAY, SUNDAY, TOKEN, TOMEI, Clock, Site
 
 API = "/api/v1"
+_BASELINE = ("start", "baseline_min", "baseline_trip_min")
 READS = [
     f"{API}/corridors",
     f"{API}/audit",
     f"{API}/partner-keys",
     f"{API}/detectors",
-    f"{API}/detectors/sample/check",
     f"{API}/corridors/measured/baselines/2027-08-15",
     f"{API}/corridors/measured/forecasts/2027-08-15",
     f"{API}/corridors/plain/forecasts/2027-11-07",
     f"{API}/corridors/plain/responses",
     f"{TOMEI}/parameters/{SUNDAY}",
-    f"{TOMEI}/reports/{SATURDAY}",
     f"{TOMEI}/forecasts/{SUNDAY}",
     f"{TOMEI}/responses?ended_too=true&limit=20",
     f"{TOMEI}/exclusions",
     f"{TOMEI}/holds",
-    f"{API}/concerns",
     f"{SET}/feed",
     f"{API}/corridors/live/following",
     f"{API}/corridors/live/forecasts/{SUNDAY}",
@@ -54,6 +52,17 @@ READS = [
     f"{TOMEI}/behaviour",
     f"{TOMEI}/scores/{SATURDAY}",
 ]
+
+
+def stored_part(path, reply):
+    """Without what a later release may compute better."""
+    if "/forecasts/" in path:
+        slots = [
+            {name: value for name, value in slot.items() if name in _BASELINE}
+            for slot in reply["slots"]
+        ]
+        return {name: reply[name] for name in ("entry", "respondents")} | {"slots": slots}
+    return {"in_use": reply["in_use"]} if path.endswith("/behaviour") else reply
 
 
 def use_everything(site):
@@ -134,7 +143,7 @@ def record(folder, scratch):
     )
     promised = use_everything(site) | {"now": clock.now.isoformat()}
     promised["replies"] = {
-        path: site.operator.get(path).raise_for_status().json() for path in READS
+        path: stored_part(path, site.operator.get(path).raise_for_status().json()) for path in READS
     }
     site.app.state.jobs.close()
     left_waiting = Upload("readings.csv", b"time,km,speed_kmh\n")
@@ -144,9 +153,8 @@ def record(folder, scratch):
     back_up(site.context.database, scratch / "sample.db")
     folder.mkdir()
     (folder / "sample.db.xz").write_bytes(lzma.compress((scratch / "sample.db").read_bytes()))
-    for name, document in {"sample": promised, "openapi": site.app.openapi()}.items():
-        text = json.dumps(document, ensure_ascii=False, separators=(",", ":"))
-        (folder / f"{name}.json").write_text(text + "\n", "utf-8")
+    text = json.dumps(promised, ensure_ascii=False, separators=(",", ":"))
+    (folder / "sample.json").write_text(text + "\n", "utf-8")
 
 
 if __name__ == "__main__":

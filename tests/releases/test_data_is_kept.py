@@ -1,20 +1,16 @@
-"""What a release stored opens whole, on either engine."""
+"""What a release stored opens whole, and means the same, on either engine."""
 
 import datetime as dt
 import json
 import lzma
-import re
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 from fastapi.testclient import TestClient
-from sqlalchemy import select
 
 from app.base.db.copying import copy_database
 from app.base.db.engine import Database
-from app.forecasting.corridors.schemas import AS_IN_THE_PAPER, ParameterChoices
-from app.forecasting.corridors.tables import CorridorRow
 from tests.support.databases import contents, counts_equal_a_recount
 from tests.support.site import TOMEI
 
@@ -34,35 +30,6 @@ def differences(old, new, path):
         yield f"{path}: {old!r} became {new!r}"
 
 
-def with_stated_times(replies):
-    """Release 0.1.0 showed a stated time within half a minute of a clear road's as the latter."""
-    for path, baseline in replies.items():
-        forecast = replies.get(path.replace("/baselines/", "/forecasts/"))
-        if "/baselines/" in path and forecast and not forecast["respondents"]:
-            minutes = baseline["travel_times"]["minutes"]
-            for slot, stated_min in zip(forecast["slots"], minutes, strict=True):
-                scale = stated_min / slot["baseline_min"]
-                for name in slot.keys() & {"baseline_min", "revised_min", "low_min", "high_min"}:
-                    slot[name] *= scale
-    return replies
-
-
-def without_measured_queues(replies):
-    """These are computed, not stored, and the releases counted slow traffic as a queue."""
-    for path, reply in replies.items():
-        for slot in reply["slots"] if re.search("/(measured|live)/forecasts/", path) else ():
-            for name in ("queue_km", "baseline_queue_km", "queues"):
-                slot.pop(name, None)
-
-
-def state_the_releases_trust(context):
-    """By default they believed responses as the paper does. What they stated is left alone."""
-    with context.database.write() as session:
-        for row in session.scalars(select(CorridorRow)):
-            if not ParameterChoices(**row.parameters).states_trust:
-                row.parameters = row.parameters | AS_IN_THE_PAPER
-
-
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_a_released_database_opens_whole(release, open_site, database_url, tmp_path):
     promised = json.loads((release / "sample.json").read_text("utf-8"))
@@ -76,13 +43,9 @@ def test_a_released_database_opens_whole(release, open_site, database_url, tmp_p
     site = open_site(database_url, example=False)
     site.clock.now = dt.datetime.fromisoformat(promised["now"])
 
-    state_the_releases_trust(site.context)
     rows = {name: len(rows) for name, rows in contents(database_url).items()}
     replies = {path: site.operator.get(path).json() for path in promised["replies"]}
     assert list(differences(promised["rows"], rows, "rows")) == []
-    without_measured_queues(promised["replies"])
-    if release.name == "0.1.0":
-        with_stated_times(promised["replies"])
     assert list(differences(promised["replies"], replies, "")) == []
     assert counts_equal_a_recount(database_url)
 
