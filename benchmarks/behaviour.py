@@ -10,14 +10,11 @@ import numpy as np
 from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
 from app.forecasting.forecasts.baselines import FIG_3
 from benchmarks.measuring import Figure, best_seconds, show
-from models.behaviour import Behaviour, simulate
+from models.behaviour import Behaviour
 from models.behaviour.advice import REACH_MIN, advise
-from models.behaviour.population import Population, slot_vehicles
+from models.behaviour.population import slot_vehicles
 from models.behaviour.tolls import suggest_tolls
 from models.forecast import (
-    Chain,
-    ChainDay,
-    ChainForecast,
     Corridor,
     Day,
     Demand,
@@ -28,10 +25,10 @@ from models.forecast import (
     Section,
     Slots,
     TravelTimes,
-    forecast_chain_day,
-    forecast_day,
 )
 from models.forecast.earned import Earned
+from models.forecast.engine import forecast_day
+from tests.support.single import HEAD, population_on, simulate, travel_min, whole_forecast
 
 TOMEI = CorridorSpec(**EXAMPLE_CORRIDOR).model.last
 ENTRY = "gotemba"
@@ -45,14 +42,6 @@ def figures() -> Iterator[Figure]:
     yield from _costs()
     yield from _regimes()
     yield from _advice()
-
-
-def whole_forecast(corridor: Corridor, day: Day) -> ChainForecast:
-    return forecast_chain_day(Chain.of(corridor), ChainDay.of(day))
-
-
-def population_on(corridor: Corridor, day: Day, entry: str, behaviour: Behaviour) -> Population:
-    return Population.of(Chain.of(corridor), ChainDay.of(day), entry, behaviour)
 
 
 def sample_plans(
@@ -82,7 +71,7 @@ def following_advice(
 
     def choose(day: Day, planned: int) -> int:
         believed = whole_forecast(corridor, replace(day, parameters=trust or day.parameters))
-        advice = advise(believed, Behaviour(), entry, None, planned)
+        advice = advise(believed, Behaviour(), entry, HEAD, planned)
         if nearest_every and len(day.counts) % nearest_every == 0 and advice.nearest is not None:
             return advice.nearest
         return advice.alternatives[0].slot if advice.alternatives else planned
@@ -92,7 +81,7 @@ def following_advice(
 
 def fastest_nearby(corridor: Corridor, day: Day, entry: str, reach_min: float) -> Policy:
     """By the static forecast. Of equally fast slots, the nearest."""
-    minutes = forecast_day(corridor, day).baseline.travel_min(entry).round()
+    minutes = travel_min(forecast_day(corridor, day).baseline, entry).round()
 
     def choose(day: Day, planned: int) -> int:
         away_min = np.abs(day.slots.middles_min - day.slots.middles_min[planned])

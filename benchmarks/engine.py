@@ -9,7 +9,9 @@ from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
 from app.forecasting.forecasts.baselines import FIG_3
 from benchmarks.measuring import Figure, best_seconds, show
 from models.arrays import Series, running_total
-from models.forecast import Day, ResponseCount, Slots, Traffic, TravelTimes, forecast_day
+from models.forecast import Day, ResponseCount, Slots, Traffic, TravelTimes
+from models.forecast.engine import forecast_day
+from tests.support.single import travel_min
 
 _ROAD = CorridorSpec(**EXAMPLE_CORRIDOR).model.last
 _KEEPING = (6, 6, 8, 9, 10, 14, 18, 14, 12, 9, 8, 7, 5, 4)
@@ -41,7 +43,7 @@ def figures() -> Iterator[Figure]:
 
 
 def _revise() -> Series:
-    return forecast_day(_ROAD, _DAY).revised.travel_min("gotemba")
+    return np.asarray(travel_min(forecast_day(_ROAD, _DAY).revised, "gotemba"))
 
 
 def _simulate(revised: Traffic, seed: int) -> Series:
@@ -94,11 +96,11 @@ def _streams(revised: Traffic, due_min: Series) -> tuple[Series, Series]:
 def _slot_travel_min(world: uxsim.World) -> Series:
     above, below = world.get_link("above"), world.get_link("below")
 
-    def travel_min(entered_s: float) -> float:
+    def trip_min(entered_s: float) -> float:
         first_s = above.actual_travel_time(entered_s)
         return float(first_s + below.actual_travel_time(entered_s + first_s)) / 60
 
-    return np.array([travel_min(3600 * (hour + 0.5)) for hour in range(24 - _FIRST_HOUR)])
+    return np.array([trip_min(3600 * (hour + 0.5)) for hour in range(24 - _FIRST_HOUR)])
 
 
 if __name__ == "__main__":

@@ -42,8 +42,15 @@ _CORRIDOR = {
     "name": "Road",
     "timezone": _ZONE,
     "slot_minutes": 30,
-    "bottleneck": {"name": "Head", "km": _ROAD.bottleneck_km, "capacity_vph": 3600},
-    "background_vph": [2000] * 24,
+    "bottlenecks": [
+        {
+            "id": "bottleneck",
+            "name": "Head",
+            "km": _ROAD.bottleneck_km,
+            "capacity_vph": 3600,
+            "background_vph": [2000] * 24,
+        }
+    ],
     "sections": [{"from_km": 0, "to_km": 99, "free_speed_kmh": 95, "queue_density_vpkm": 120}],
     "interchanges": [{"id": f"ic{km}", "name": "IC", "km": km} for km in range(0, 100, 11)],
 }

@@ -81,8 +81,15 @@ def _follow(site: Site, name: str, days: int) -> Readings:
         "name": name,
         "timezone": "Asia/Tokyo",
         "slot_minutes": 30,
-        "bottleneck": {"name": "Head", "km": _ROAD.bottleneck_km, "capacity_vph": 3600},
-        "background_vph": [2000] * 24,
+        "bottlenecks": [
+            {
+                "id": "head",
+                "name": "Head",
+                "km": _ROAD.bottleneck_km,
+                "capacity_vph": 3600,
+                "background_vph": [2000] * 24,
+            }
+        ],
         "sections": [{"from_km": 0, "to_km": 98, "free_speed_kmh": 95, "queue_density_vpkm": 120}],
         "interchanges": [{"id": f"ic{km}", "name": "IC", "km": km} for km in range(0, 99, 14)],
     }

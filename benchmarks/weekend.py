@@ -106,7 +106,7 @@ def _fill(url: str, responses: int) -> dt.date:
         publish_direction(context, EXAMPLES[EXAMPLE_ID]._replace(baseline_of=lambda _: fig_3))
         with changing(context, EXAMPLE_ID) as (session, road):
             dates = published_dates(session, road, road.date_at(context.now()))[-2:]
-            shown = get_forecast(session, road, dates[0]).revised_min("gotemba")
+            shown = get_forecast(session, road, dates[0]).revised_min("gotemba", "tokyo")
             for start in range(0, responses, 10_000):
                 numbers = range(start, min(start + 10_000, responses))
                 rows = [_row(dates, number, shown, context.now()) for number in numbers]

@@ -87,5 +87,6 @@ def test_the_console_keeps_to_the_glossarys_words():
         if "drivers" not in path.parts and other_words.search(str(text))
     }
     on_drivers_pages = {"Before answers", "Before any answers", "('%(num)s answer has gon"}
-    # The others name a file's column, and an outside service.
-    assert found - on_drivers_pages == {"Only this route", "A partner, such as a rou"}
+    # The others name a file's column, an outside service, and a route of the API.
+    others = {"Only this route", "A partner, such as a rou", "There is no query parame"}
+    assert found - on_drivers_pages == others

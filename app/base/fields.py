@@ -78,6 +78,8 @@ def clock_text(minutes: float) -> str:
 Date = Annotated[dt.date, AfterValidator(check_date)]
 Moment = Annotated[dt.datetime, AfterValidator(_check_year)]
 Id = Annotated[str, StringConstraints(min_length=1, max_length=64), AfterValidator(check_id)]
+ExitId = Annotated[str, StringConstraints(min_length=1, max_length=80)]
+EXIT_MEANS = "An interchange's or a bottleneck's id. By default, the last interchange."
 Line = Annotated[
     str,
     StringConstraints(strip_whitespace=True, min_length=1, max_length=200),

@@ -58,7 +58,7 @@ def advise(
     forecast: ChainForecast,
     behaviour: Behaviour,
     entry: str,
-    exit: str | None,
+    exit: str,
     own: int,
     first_open: int = 0,
     leave_by_min: float | None = None,
@@ -113,7 +113,7 @@ def advise(
 
 
 def move_to_other_date(
-    forecast: ChainForecast, own: int, other: ChainForecast, slot: int, entry: str, exit: str | None
+    forecast: ChainForecast, own: int, other: ChainForecast, slot: int, entry: str, exit: str
 ) -> Alternative:
     """What it saves to take a slot of the `other` forecast instead."""
     left_min = _costs_min(forecast, entry, exit, np.array([own]))
@@ -122,13 +122,13 @@ def move_to_other_date(
 
 
 def _savings_min(
-    forecast: ChainForecast, entry: str, exit: str | None, own: int, slots: Indices
+    forecast: ChainForecast, entry: str, exit: str, own: int, slots: Indices
 ) -> Series:
     costs_min = _costs_min(forecast, entry, exit, np.append(slots, own))
     return np.asarray(costs_min[:, -1:] - costs_min[:, :-1])
 
 
-def _costs_min(forecast: ChainForecast, entry: str, exit: str | None, slots: Indices) -> Series:
+def _costs_min(forecast: ChainForecast, entry: str, exit: str, slots: Indices) -> Series:
     """Of joining in each slot: a row for the driver, and a row for all others together."""
     others_min = np.zeros(len(slots))
     if passed := forecast.chain.passed(entry, exit):

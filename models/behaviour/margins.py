@@ -1,23 +1,24 @@
 """What a few more vehicles in a slot would do, read from one forecast of the day."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from models.arrays import Indices, Series, running_total
 from models.forecast import ChainForecast, Traffic
+from models.forecast.chain import Link
 
 _QUEUED_MIN = 1e-6
 
 
-def delay_slopes(forecast: ChainForecast, entry: str, exit: str | None = None) -> Series:
+def delay_slopes(forecast: ChainForecast, entry: str, exit: str) -> Series:
     """About how many minutes each row's slot loses to one more vehicle in a column's slot.
 
     The next bottleneck feels that vehicle at once only if no queue has held it back.
     """
     slots = forecast.day.slots
     slopes, arriving = np.zeros((len(slots), len(slots))), np.ones(len(slots))
-    for traffic, share in _on_the_way(forecast, entry, exit):
+    for traffic, share in _on_the_way(forecast, forecast.chain.passed(entry, exit)):
         arriving *= share
         slopes += _slopes_at(traffic, entry) * arriving
         arriving *= traffic.queue_km(entry) == 0
@@ -35,7 +36,7 @@ def delay_to_others_min(
     # A row for each slot: how many of the group have got this far, by their time of joining.
     joining_min = np.array(day.edges_min, dtype=float)
     come = vehicles * (joining_min > joining_min[slots, None])
-    for traffic, share in _on_the_way(forecast, entry, None):
+    for traffic, share in _on_the_way(forecast, forecast.chain.ahead(entry)):
         corridor = traffic.corridor
         lead_min = corridor.free_flow_min(corridor.entry_distance_km(entry))
         before_min, joining_min = joining_min, traffic.times_min - lead_min
@@ -52,11 +53,9 @@ def delay_to_others_min(
     return lost_min / vehicles
 
 
-def _on_the_way(
-    forecast: ChainForecast, entry: str, exit: str | None
-) -> Iterator[tuple[Traffic, float]]:
+def _on_the_way(forecast: ChainForecast, links: Iterable[Link]) -> Iterator[tuple[Traffic, float]]:
     """Each bottleneck's traffic, and the share of those from the one before that come to it."""
-    for index, link in enumerate(forecast.chain.passed(entry, exit)):
+    for index, link in enumerate(links):
         yield forecast.bottlenecks[link.id].revised, link.through_share if index else 1.0
 
 

@@ -49,14 +49,14 @@ class Reaction(NamedTuple):
 class Population:
     """The informed share of `entry`'s stream. All of them are taken to join there.
 
-    They mind the time to `exit`, or without one, to the last bottleneck. `before` has the days
-    that may leave this one a queue, the latest first. Nobody responds on those.
+    They mind the time to `exit`. `before` has the days that may leave this one a queue, the
+    latest first. Nobody responds on those.
     """
 
     chain: Chain
     day: ChainDay
     entry: str
-    exit: str | None
+    exit: str
     behaviour: Behaviour
     toll_min: Series
     before: tuple[ChainDay, ...] = ()
@@ -67,15 +67,16 @@ class Population:
         chain: Chain,
         day: ChainDay,
         entry: str,
+        exit: str,
         behaviour: Behaviour,
         tolls: tuple[float, ...] | None = None,
-        exit: str | None = None,
         before: Sequence[ChainDay] = (),
     ) -> "Population":
         chain.last.entry_distance_km(entry)
         if not chain.passed(entry, exit):
             raise InputError("This trip does not pass the bottleneck.", field="exit")
-        needed = {entry, exit}
+        # An interchange that shares a bottleneck's id decides that one's name as an exit.
+        needed = {entry, exit, *(link.id for link in chain.links)}
         if entry not in chain.links[0].entries:
             needed.add(chain.entries[0])
         given = (each.baselines for each in (day, *before))
@@ -94,7 +95,7 @@ class Population:
     @cached_property
     def link(self) -> Link:
         """The first bottleneck on their way."""
-        return self.chain.passed(self.entry)[0]
+        return self.chain.ahead(self.entry)[0]
 
     @cached_property
     def uninformed(self) -> ChainForecast:

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Series
-from models.behaviour.choice import Behaviour
 from models.behaviour.equilibrium import settle
 from models.behaviour.population import TRUE_WITHIN_MIN, Population, Reaction
-from models.forecast import Chain, ChainDay, ChainForecast, Corridor, Day, Traffic
+from models.forecast import ChainForecast, Traffic
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +24,11 @@ class Regime:
     earlier: float
     later: float
     steps: int
-    forecast: ChainForecast | None = None
+    forecast: ChainForecast
 
     @property
     def total_delay_vh(self) -> float:
-        return (self.forecast or self.traffic).total_delay_vh
+        return self.forecast.total_delay_vh
 
     @property
     def error_min(self) -> float:
@@ -47,22 +46,9 @@ class Regimes(NamedTuple):
     two_way: Regime
 
 
-def simulate(
-    corridor: Corridor,
-    day: Day,
-    entry: str,
-    behaviour: Behaviour | None = None,
-    tolls: tuple[float, ...] | None = None,
-) -> Regimes:
-    """Start from the day's baseline and drops; of the rest, only `informed_share` is used.
-
-    Only the informed know of tolls. A negative toll is a reward.
-    """
-    road = Chain.of(corridor), ChainDay.of(day)
-    return compare_regimes(Population.of(*road, entry, behaviour or Behaviour(), tolls))
-
-
 def compare_regimes(population: Population) -> Regimes:
+    """Only the informed know of tolls. A negative toll is a reward."""
+
     def regime(reaction: Reaction, steps: int) -> Regime:
         flows = population.informed[:, None] * reaction.shares
         moved = float(np.tril(flows, -1).sum()), float(np.triu(flows, 1).sum())

@@ -6,7 +6,7 @@ from models.forecast.corridor import Corridor, Interchange, Merge, Section
 from models.forecast.counts import CountTable, ResponseCount
 from models.forecast.day import ChainDay, Day, Method, Parameters
 from models.forecast.drops import CapacityDrop
-from models.forecast.engine import LOOKBACK_DAYS, Forecast, forecast_date, forecast_day
+from models.forecast.engine import LOOKBACK_DAYS, Forecast
 from models.forecast.measured import MeasuredTimes
 from models.forecast.scoring import LARGE_ERROR_MIN, Score, score
 from models.forecast.slots import Slots
@@ -42,7 +42,5 @@ __all__ = [
     "TripTimes",
     "forecast_chain_date",
     "forecast_chain_day",
-    "forecast_date",
-    "forecast_day",
     "score",
 ]

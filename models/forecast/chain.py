@@ -11,9 +11,6 @@ from models.arrays import Polyline, Series, running_total
 from models.errors import InputError
 from models.forecast.corridor import SAME_POST_KM, Corridor, Interchange, Merge, Section
 
-SOLE_BOTTLENECK = "bottleneck"
-"""The id of a bottleneck that was given without one."""
-
 THROUGH_SHARE = 0.8
 """Assumed, where nobody has counted."""
 
@@ -63,13 +60,6 @@ class Chain:
         for index, link in enumerate(self.links):
             _check_place(link, self.links[:index])
 
-    @classmethod
-    def of(cls, corridor: Corridor) -> "Chain":
-        """The same road, with its one bottleneck."""
-        figures = corridor.bottleneck_km, corridor.capacity_vph, corridor.background_vph
-        only = Bottleneck(SOLE_BOTTLENECK, *figures, corridor.merge)
-        return cls((only,), corridor.sections, corridor.interchanges)
-
     @cached_property
     def links(self) -> tuple[Link, ...]:
         return tuple(self._link(index) for index in range(len(self.bottlenecks)))
@@ -106,14 +96,68 @@ class Chain:
         distances_km, entry_km = self.last.distances_km, self.last.distance_km(entry)
         return tuple(stop for stop, km in distances_km.items() if km < entry_km)
 
-    def passed(self, entry: str, exit: str | None = None) -> tuple[Link, ...]:
-        """The bottlenecks that a trip passes. Without an exit, all those after the entry."""
+    @cached_property
+    def bottleneck_exits(self) -> dict[str, Link]:
+        """Each bottleneck by its name as an exit: its id, unless an interchange has that too."""
+        return {
+            f"{link.id}:bottleneck" if link.id in self.posts_km else link.id: link
+            for link in self.links
+        }
+
+    @cached_property
+    def last_bottleneck_exit(self) -> str:
+        return list(self.bottleneck_exits)[-1]
+
+    @cached_property
+    def exits_km(self) -> dict[str, float]:
+        """The post of every interchange and bottleneck, in the order of travel."""
+        heads_km = {name: link.bottleneck_km for name, link in self.bottleneck_exits.items()}
+        posts = (heads_km | self.posts_km).items()
+        return dict(sorted(posts, key=lambda post: -self.last.upstream_km(post[1])))
+
+    @cached_property
+    def whole_road(self) -> tuple[str, str]:
+        """The longest trip, which passes every bottleneck that follows its entry."""
+        last = list(self.posts_km)[-1]
+        return self.entries[0], self.last_bottleneck_exit if last in self.entries else last
+
+    def exit_or_last(self, entry: str, exit: str | None) -> str:
+        """By default the last interchange, or the last bottleneck if none follows the entry."""
+        if exit:
+            self.end_km(entry, exit)
+            return exit
+        if later := self.exits(entry):
+            return later[-1]
+        if entry in self.entries:
+            return self.last_bottleneck_exit
+        raise InputError("The corridor ends at “%(name)s”.", field="entry", name=entry)
+
+    def end_km(self, entry: str, exit: str) -> float:
+        """The exit's post. Refuses a pair that is no trip."""
         entry_km = self.last.distance_km(entry)
-        if exit is not None and self.last.distance_km(exit, "exit") >= entry_km:
+        if exit not in self.exits_km:
+            raise InputError(
+                "There is no exit “%(name)s”. This corridor has: %(known)s.",
+                field="exit",
+                name=exit,
+                known=", ".join(self.exits_km),
+            )
+        link = self.bottleneck_exits.get(exit)
+        if self.last.upstream_km(self.exits_km[exit]) >= entry_km or (
+            link and entry not in link.entries
+        ):
             raise InputError("The exit must come after the entry.", field="exit")
-        return tuple(
-            link for link in self.links if entry in link.entries and exit not in link.entries
-        )
+        return self.exits_km[exit]
+
+    def ahead(self, entry: str) -> tuple[Link, ...]:
+        """The bottlenecks after an entry."""
+        self.last.distance_km(entry)
+        return tuple(link for link in self.links if entry in link.entries)
+
+    def passed(self, entry: str, exit: str) -> tuple[Link, ...]:
+        """The bottlenecks that a trip passes, or ends at."""
+        end_km = self.end_km(entry, exit)
+        return tuple(link for link in self.ahead(entry) if link.upstream_km(end_km) <= SAME_POST_KM)
 
     def along_km(self, km: ArrayLike) -> Series:
         """How far posts lie after the start of the first section."""

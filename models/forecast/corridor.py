@@ -129,12 +129,6 @@ class Corridor:
             )
         return distance_km
 
-    def crosses_bottleneck(self, entry: str, exit: str) -> bool:
-        entry_km, exit_km = self.distance_km(entry), self.distance_km(exit, "exit")
-        if exit_km >= entry_km:
-            raise InputError("The exit must come after the entry.", field="exit")
-        return entry in self.entries and exit not in self.entries
-
     def joins_from_side(self, entry: str) -> bool:
         """Whether an entry lies at or below the merge, and so belongs to the side road."""
         if self.merge is None:

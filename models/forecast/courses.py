@@ -155,7 +155,7 @@ def _modelled_level(
     delay_min, unqueued_min = np.zeros((2, len(ends_km), len(slots)))
     approaches = []
     lengths = {name: baselines[chain.links.index(chain.link(name))][0] for name in announced}
-    for link in chain.passed(entry):
+    for link in chain.ahead(entry):
         traffic, stated_min = baselines[chain.links.index(link)]
         entry_km, exits_km = distances_km(link, ends_km)
         due_min = slots.middles_min + link.free_flow_min(entry_km)
@@ -207,7 +207,7 @@ def _in_order(slots: Slots, minutes: Series) -> Series:
 
 def course_ends_km(chain: Chain, entry: str, also_km: Sequence[float]) -> list[float]:
     posts = {chain.posts_km[stop] for stop in chain.exits(entry)}
-    posts |= {link.bottleneck_km for link in chain.passed(entry)}
+    posts |= {link.bottleneck_km for link in chain.ahead(entry)}
     posts |= {km for km in also_km if chain.last.upstream_km(km) < chain.last.distances_km[entry]}
     return [chain.posts_km[entry], *sorted(posts, key=chain.last.upstream_km, reverse=True)]
 

@@ -6,7 +6,6 @@ from typing import Any, Literal
 
 from models.arrays import Series
 from models.forecast.baseline import Baseline, Delays
-from models.forecast.chain import SOLE_BOTTLENECK
 from models.forecast.counts import CountTable, ResponseCount
 from models.forecast.drops import CapacityDrop
 from models.forecast.measured import MeasuredTimes
@@ -67,9 +66,3 @@ class ChainDay:
     parameters: Parameters = Parameters()
     counts: tuple[ResponseCount, ...] | CountTable = ()
     drops: tuple[CapacityDrop, ...] = ()
-
-    @classmethod
-    def of(cls, day: Day) -> "ChainDay":
-        """The same day, for `Chain.of` its corridor."""
-        baselines = {SOLE_BOTTLENECK: day.baseline}
-        return cls(day.slots, baselines, day.parameters, day.counts, day.drops)

@@ -53,17 +53,8 @@ class Forecast:
 
 
 def forecast_day(corridor: Corridor, day: Day) -> Forecast:
-    """Revise a day that stands alone. Those who move to another date just leave it."""
-    return forecast_date(corridor, {ANY_DATE: day}, ANY_DATE)
-
-
-def forecast_date(corridor: Corridor, days: Mapping[date, Day], target: date) -> Forecast:
-    """Revise `days[target]`, with the queue and the movers that the other days send it.
-
-    The result depends on the `LOOKBACK_DAYS` dates before the target, on the dates that send
-    movers to any of these, and on the baselines of the `LOOKBACK_DAYS` dates before all those.
-    """
-    return _Season(corridor, days).forecast(target)
+    """One bottleneck by itself, on a day that stands alone."""
+    return _Season(corridor, {ANY_DATE: day}).forecast(ANY_DATE)
 
 
 def forecast_links(

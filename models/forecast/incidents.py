@@ -12,7 +12,7 @@ def is_met(
     forecast: ChainForecast,
     drop: CapacityDrop,
     entry: str,
-    exit: str | None,
+    exit: str,
     entering_min: Series,
     now_min: float,
 ) -> bool:
@@ -23,8 +23,8 @@ def is_met(
     traffic = forecast.bottlenecks[link.id].revised
     passing_min = forecast.arrivals(entry, link.bottleneck_km).expected(entering_min)
     passing_min = passing_min[passing_min >= max(drop.start_min, now_min)]
-    exit_km = max(link.upstream_km(forecast.end_km(entry, exit)), 0)
-    if exit not in link.entries and (passing_min < drop.end_min).any():
+    exit_km = max(link.upstream_km(forecast.chain.end_km(entry, exit)), 0)
+    if link in forecast.chain.passed(entry, exit) and (passing_min < drop.end_min).any():
         return True
     served_min = np.maximum.accumulate(traffic.times_min + traffic.delay_min)
     due_min = np.interp(passing_min, served_min, traffic.times_min)

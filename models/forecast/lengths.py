@@ -3,7 +3,7 @@
 import numpy as np
 
 from models.arrays import Series
-from models.forecast.chain import Chain
+from models.forecast.chain import Chain, Link
 from models.forecast.measured import MeasuredTimes
 from models.forecast.measured_courses import measured_queues
 from models.forecast.queued import joined
@@ -28,27 +28,25 @@ def lengths_by_clock_km(
     return lengths
 
 
-def last_queue_km(forecast: ChainForecast, entry: str, *, of_baseline: bool = False) -> Series:
-    """For each slot, the queue before the last bottleneck, with any of it behind the entry."""
+def whole_queue_km(
+    forecast: ChainForecast, entry: str, link: Link, *, of_baseline: bool = False
+) -> Series:
+    """For each slot, the queue before a bottleneck, with any of it behind the entry."""
     chain, middles_min = forecast.chain, forecast.day.slots.middles_min
-    if entry not in chain.entries:
+    if entry not in link.entries:
         return 0 * middles_min
     is_driven = isinstance(forecast.day.baselines, MeasuredTimes) | (
         forecast.is_live & (not of_baseline)
     )
     drives_min = chain.free_flow_min(chain.posts_km[entry], [each.km for each in chain.bottlenecks])
     ways = zip(_traffic(forecast, of_baseline), drives_min, strict=True)
-    km = _joined_km(chain, [each.queued_km(middles_min + lead) for each, lead in ways])[
-        chain.last.id
-    ]
+    km = _joined_km(chain, [each.queued_km(middles_min + lead) for each, lead in ways])[link.id]
     if not is_driven.any():
         return km
     course = forecast.course(chain.entries[0])
     minutes = course.baseline_min if of_baseline else course.revised_min
     passing_min = middles_min + minutes[course.row(chain.posts_km[entry])]
-    driven_km = _driven_km(
-        forecast, chain.last.id, course.row(chain.last.bottleneck_km), of_baseline
-    )
+    driven_km = _driven_km(forecast, link.id, course.row(link.bottleneck_km), of_baseline)
     return np.where(is_driven, np.interp(middles_min, passing_min, driven_km), km)
 
 

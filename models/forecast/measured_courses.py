@@ -118,7 +118,7 @@ def _measured_level(
     lead = lead_min(chain, measured, from_km)
     held_min = measured.met(slots, held_by_piece_min(chain, slots, measured), from_km, to_km, lead)
     stretches, start = [], 0
-    for link in chain.passed(entry):
+    for link in chain.ahead(entry):
         end = posts_km.index(link.bottleneck_km)
         own = np.clip(np.arange(len(posts_km)), start, end)
         seen_min = np.maximum(held_min[own] - held_min[start], 0)

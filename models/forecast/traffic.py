@@ -32,14 +32,6 @@ class Traffic:
     clock: ServiceClock | None = None
     _room: ExtraRoom = ExtraRoom()
 
-    def travel_min(self, entry: str) -> Series:
-        """For each slot, the time from the entry to the bottleneck, entering in its middle."""
-        distance_km = self.corridor.entry_distance_km(entry)
-        free_min = self.corridor.free_flow_min(distance_km)
-        delay_min = self.suffered_min(self.slots.middles_min + free_min, distance_km)
-        # Rounding keeps float noise from showing as a revision.
-        return np.asarray(free_min + delay_min).round(6)
-
     def suffered_min(self, due_min: Series, entry_km: float, exit_km: ArrayLike = 0) -> Series:
         """The delay between two distances before the bottleneck, for vehicles due there then."""
         corridor, clock = self.corridor, self.clock

@@ -83,13 +83,9 @@ class ChainForecast:
         """While it is unsettled how far responses come true, the forecast at the other trust."""
         return self._rival() if self._rival else None
 
-    def trip(self, entry: str, exit: str | None = None) -> TripTimes:
-        """Without an exit, the trip ends at the last bottleneck, or at once if that is behind."""
-        return self.between(entry, self.end_km(entry, exit))
-
-    def end_km(self, entry: str, exit: str | None) -> float:
-        self.chain.passed(entry, exit)
-        return self.chain.last.bottleneck_km if exit is None else self.chain.posts_km[exit]
+    def trip(self, entry: str, exit: str) -> TripTimes:
+        """The exit is an interchange or a bottleneck."""
+        return self.between(entry, self.chain.end_km(entry, exit))
 
     def between(self, entry: str, end_km: float) -> TripTimes:
         """To the post of any interchange or bottleneck."""
@@ -138,11 +134,6 @@ class ChainForecast:
             return course
         return course._replace(range_factors=course.range_factors * self._doubts(entry, course))
 
-    def doubt(self, entry: str, exit: str | None = None) -> Series:
-        """The factors that stretch a range towards the forecast at the rival trust."""
-        course = self.course(entry)
-        return self._doubts(entry, course)[:, course.row(self.end_km(entry, exit))]
-
     def _doubts(self, entry: str, course: Course) -> Series:
         own_min = course.revised_min
         rival_min = self.rival.course_past(entry, ()).revised_min if self.rival else own_min
@@ -174,12 +165,16 @@ def _arrivals(forecast: ChainForecast, entry: str, end_km: float) -> Arrivals:
 
 
 def forecast_chain_day(chain: Chain, day: ChainDay) -> ChainForecast:
-    """Like `forecast_day`, for any number of bottlenecks."""
+    """Revise a day that stands alone. Those who move to another date just leave it."""
     return forecast_chain_date(chain, {ANY_DATE: day}, ANY_DATE)
 
 
 def forecast_chain_date(chain: Chain, days: Mapping[date, ChainDay], target: date) -> ChainForecast:
-    """Like `forecast_date`, for any number of bottlenecks."""
+    """Revise `days[target]`, with the queue and the movers that the other days send it.
+
+    The result depends on the `LOOKBACK_DAYS` dates before the target, on the dates that send
+    movers to any of these, and on the baselines of the `LOOKBACK_DAYS` dates before all those.
+    """
     warnings = []
     if len(chain.links) > 1:
         if days[target].parameters.method == "paper":

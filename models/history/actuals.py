@@ -11,7 +11,7 @@ from models.detectors.days import LocalDay
 from models.detectors.pieces import is_within_reach
 from models.detectors.readings import Readings
 from models.forecast import Chain
-from models.history.queues import driven_km, last_queue_km
+from models.history.queues import driven_km, whole_queue_km
 from models.history.trajectories import SpeedField, spells
 
 _SHORTEST_KM = 0.01
@@ -29,15 +29,15 @@ def covered_stops(chain: Chain, stations_km: Series) -> list[str]:
     return [stop for stop, km in posts_km.items() if is_within_reach(km, stations_km)]
 
 
-def covered_trips(chain: Chain, stations_km: Series) -> list[tuple[str, str | None]]:
-    """From each entry among the stations: to the last bottleneck, and to the last such exit."""
+def covered_trips(chain: Chain, stations_km: Series) -> list[tuple[str, str]]:
+    """From each entry among the stations to the last such interchange.
+
+    If that lies before the last bottleneck, the trips to that bottleneck are there too.
+    """
     stops = covered_stops(chain, stations_km)
-    trips: list[tuple[str, str | None]] = []
-    for entry in stops:
-        if entry in chain.entries and is_within_reach(chain.last.bottleneck_km, stations_km):
-            trips.append((entry, None))
-        if stops[-1] in chain.exits(entry):
-            trips.append((entry, stops[-1]))
+    trips = [(entry, stops[-1]) for entry in stops if stops[-1] in chain.exits(entry)]
+    if {*stops} <= {*chain.entries} and is_within_reach(chain.last.bottleneck_km, stations_km):
+        trips += [(entry, chain.last_bottleneck_exit) for entry in stops]
     return trips
 
 
@@ -50,14 +50,13 @@ class CorridorActuals:
     chain: Chain
 
     def measure(
-        self, entry: str, exit: str | None, days: Sequence[LocalDay] | None = None
+        self, entry: str, exit: str, days: Sequence[LocalDay] | None = None
     ) -> Iterator[Measured]:
         """For all days, or some.
 
-        Without an exit, the queue is the last bottleneck's, with any of it behind the entry.
+        For a trip to a bottleneck, the queue is that one's, with any of it behind the entry.
         """
-        last, from_km = self.chain.last, self.chain.posts_km[entry]
-        to_km = self.chain.posts_km[exit] if exit else last.bottleneck_km
+        from_km, to_km = self.chain.posts_km[entry], self.chain.end_km(entry, exit)
         wanted = self.days if days is None else days
         for run, found in spells(self.readings, self.days, wanted, from_km, to_km):
             if found:
@@ -66,17 +65,18 @@ class CorridorActuals:
                 yield from (Measured(*np.full((2, len(day.slots)), np.nan)) for day in run)
 
     def _measured(
-        self, field: SpeedField, days: Sequence[LocalDay], exit: str | None
+        self, field: SpeedField, days: Sequence[LocalDay], exit: str
     ) -> Iterator[Measured]:
         last, from_km, behind = self.chain.last, field.from_km, None
         first_km = max(field.readings.km[[0, -1]].tolist(), key=last.upstream_km)
-        if not exit and last.upstream_km(first_km) > last.upstream_km(from_km) + _SHORTEST_KM:
+        link = self.chain.bottleneck_exits.get(exit)
+        if link and last.upstream_km(first_km) > last.upstream_km(from_km) + _SHORTEST_KM:
             behind = SpeedField(field.readings, field.days, first_km, from_km)
         for each in field.vehicles(days):
             queue_km = (
-                driven_km(field, each, last.best_kmh)
-                if exit
-                else last_queue_km(self.chain, field, each, behind)
+                whole_queue_km(self.chain, link, field, each, behind)
+                if link
+                else driven_km(field, each, last.best_kmh)
             )
             both = each.mean(np.stack([each.minutes.sum(axis=2), queue_km], axis=2))
             yield Measured(*both.T)

@@ -45,9 +45,9 @@ class LiveForecast(ChainForecast):
         rival = self.uncorrected.rival
         return rival and correct(rival, self.midnight_min, self.observation, self.coefficients)
 
-    def leaving_now(self, entry: str, exit: str | None, now_min: float) -> LeavingNow:
+    def leaving_now(self, entry: str, exit: str, now_min: float) -> LeavingNow:
         """For someone who enters at that moment, in minutes from 1970 in UTC."""
-        end_km, at_min = self.end_km(entry, exit), np.array([now_min - self.midnight_min])
+        end_km, at_min = self.chain.end_km(entry, exit), np.array([now_min - self.midnight_min])
         minutes = float((self.arrivals(entry, end_km).expected(at_min) - at_min)[0])
         low_min, high_min = (
             round(minutes * factor, 6) if factor == factor else None

@@ -24,7 +24,7 @@ class Actual(NamedTuple):
     """One trip's measured times. NaN marks a slot that has none."""
 
     entry: str
-    exit: str | None
+    exit: str
     minutes: Series
 
 

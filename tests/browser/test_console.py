@@ -14,7 +14,8 @@ from tests.support.site import SATURDAY, SUNDAY, TOMEI
 
 CHUO = {
     "name.en": "Chuo Expressway", "name.ja": "中央道 上り", "id": "chuo",
-    "bottleneck.name.en": "Kobotoke", "bottleneck.km": "40", "bottleneck.capacity_vph": "3000",
+    "bottlenecks.0.name.en": "Kobotoke", "bottlenecks.0.km": "40",
+    "bottlenecks.0.capacity_vph": "3000",
     "sections.0.from_km": "100", "sections.0.to_km": "40",
     "sections.0.free_speed_kmh": "60", "sections.0.queue_density_vpkm": "150",
     "interchanges.0.name.en": "Katsunuma", "interchanges.0.km": "100",
@@ -59,8 +60,8 @@ def test_an_operator_runs_a_holiday(open_page, site):
         sign_in(page)
         page.goto("/operator/corridors/chuo/scores")
         # Due at 18:30, the first slot meets a tail of 34.48 km: 60 + 2 × 34.48 = 129.0 min.
-        rows = "2027/8/7,17時,Katsunuma,160\n2027/8/7,18時,Katsunuma,120\n"
-        upload(page, f"日付,時間帯,流入IC,所要時間\n{rows}")
+        rows = "2027/8/7,17時,Katsunuma,Kobotoke,160\n2027/8/7,18時,Katsunuma,Kobotoke,120\n"
+        upload(page, f"日付,時間帯,流入IC,流出IC,所要時間\n{rows}")
         expect(page.get_by_role("heading", name="Forecasts made in advance")).to_be_visible()
         page.get_by_role("link", name="Saturday 7 August 2027").click()
         largest = page.locator("#errors tr", has_text="Largest error").locator("td")

@@ -51,7 +51,7 @@ def test_a_driver_answers_without_javascript(open_page, tmp_path, database_url):
         rest = f"{TOMEI}/forecasts/{date}?entry=gotemba"
         forecast = page.request.get(rest).json()
         assert forecast["respondents"] == 1
-        assert column(forecast)[18] < column(forecast, "baseline_min")[18] - 1
+        assert column(forecast)[18] < column(forecast, "baseline_trip_min")[18] - 1
 
         page.get_by_role("button", name="Withdraw my plan").click()
         expect(page.get_by_role("heading", level=1)).to_have_text("Your plan is withdrawn")

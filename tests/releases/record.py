@@ -29,7 +29,7 @@ from tests.support.live import SET, STATIONS_KM, push
 from tests.support.site import SATURDAY, SUNDAY, TOKEN, TOMEI, Clock, Site
 
 API = "/api/v1"
-_BASELINE = ("start", "baseline_min", "baseline_trip_min")
+_BASELINE = ("start", "baseline_trip_min")
 READS = [
     f"{API}/corridors",
     f"{API}/audit",
@@ -61,7 +61,7 @@ def stored_part(path, reply):
             {name: value for name, value in slot.items() if name in _BASELINE}
             for slot in reply["slots"]
         ]
-        return {name: reply[name] for name in ("entry", "respondents")} | {"slots": slots}
+        return {name: reply[name] for name in ("entry", "exit", "respondents")} | {"slots": slots}
     return {"in_use": reply["in_use"]} if path.endswith("/behaviour") else reply
 
 

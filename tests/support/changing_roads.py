@@ -16,8 +16,15 @@ CORRIDOR = {
     "name": "Road",
     "timezone": "Asia/Tokyo",
     "slot_minutes": 30,
-    "bottleneck": {"name": "Head", "km": 17, "capacity_vph": 3600},
-    "background_vph": [2000] * 24,
+    "bottlenecks": [
+        {
+            "id": "bottleneck",
+            "name": "Head",
+            "km": 17,
+            "capacity_vph": 3600,
+            "background_vph": [2000] * 24,
+        }
+    ],
     "sections": [{"from_km": 0, "to_km": 20, "free_speed_kmh": 100, "queue_density_vpkm": 120}],
     "interchanges": [{"id": "in", "name": "In", "km": 0}, {"id": "out", "name": "Out", "km": 20}],
 }

@@ -3,12 +3,18 @@
 import copy
 
 from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
+from app.forecasting.forecasts.baselines import FIG_3
 
 TOMEI_MODEL = CorridorSpec(**EXAMPLE_CORRIDOR).model.last
 
 
 def tomei(**changes):
     return copy.deepcopy(EXAMPLE_CORRIDOR) | changes
+
+
+def dip(**changes):
+    figures = {"km": 60, "capacity_vph": 3000, "background_vph": [1500] * 24}
+    return {"id": "bottleneck", "name": {"en": "The dip"}, **figures} | changes
 
 
 def plain_road(**changes):
@@ -18,15 +24,13 @@ def plain_road(**changes):
         "name": {"en": "Plain road", "ja": "平野道"},
         "timezone": "America/New_York",
         "slot_minutes": 60,
-        "bottleneck": {"name": {"en": "The dip"}, "km": 60, "capacity_vph": 3000},
-        "merge": None,
+        "bottlenecks": [dip()],
         "sections": [{"from_km": 0, "to_km": 60, "free_speed_kmh": 60, "queue_density_vpkm": 150}],
         "interchanges": [
             {"id": "west", "name": {"en": "West"}, "km": 0},
             {"id": "middle", "name": {"en": "Middle"}, "km": 30},
             {"id": "east", "name": {"en": "East"}, "km": 70},
         ],
-        "background_vph": [1500] * 24,
     } | changes
 
 
@@ -34,18 +38,18 @@ def queue(*points):
     return {"queue_km": [{"time": time, "km": km} for time, km in points]}
 
 
-def older_form(corridor):
-    """A reply, less what a corridor with one bottleneck need not give."""
-    return {k: v for k, v in corridor.items() if k not in ("bottlenecks", "bottleneck_checksum")}
+def fig_3_measured(low=1, high=1):
+    """The paper's times as a measured baseline, with these factors as their range."""
+    minutes = FIG_3["travel_times"]["minutes"]
+    below, above = ([[abs(factor - 1) * each for each in minutes]] for factor in (low, high))
+    pieces = {"km": [83.7, 30.51], "minutes": [minutes], "below_min": below, "above_min": above}
+    return {"measured": pieces}
 
 
 def two_heads(**changes):
     """The plain road with a second bottleneck, between west and middle."""
-    road = plain_road()
-    dip = road.pop("bottleneck") | {"id": "dip", "background_vph": road.pop("background_vph")}
-    bend = dip | {"id": "bend", "name": {"en": "The bend", "ja": "大曲"}, "km": 20}
-    del road["merge"]
-    return road | {"bottlenecks": [bend, dip]} | changes
+    bend = dip(id="bend", name={"en": "The bend", "ja": "大曲"}, km=20)
+    return plain_road(bottlenecks=[bend, dip(id="dip")]) | changes
 
 
 PLAIN = "/api/v1/corridors/plain"

@@ -20,7 +20,9 @@ KEYWORDS = {**dict.fromkeys(_TAKE_A_TEMPLATE), "ngettext": (1, 2)}
 @cache
 def in_source():
     sources = [
-        ("python", p) for folder in ("app", "models") for p in ROOT.glob(f"{folder}/**/*.py")
+        ("python", p)
+        for folder in ("app", "models", "migrations")
+        for p in ROOT.glob(f"{folder}/**/*.py")
     ]
     sources += [("jinja2.ext:babel_extract", p) for p in ROOT.glob("templates/**/*.html")]
     # Babel remarks on every f-string among a message's values.

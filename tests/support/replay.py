@@ -27,6 +27,7 @@ from models.forecast.engine import ANY_DATE
 from models.trust.learning import Actual, Trust
 from tests.support.influence import CHAIN
 from tests.support.needs import PUBLIC_DATA
+from tests.support.single import HEAD
 
 # The other two public roads have no day with so long a delay.
 ROADS = {
@@ -145,7 +146,7 @@ def trials(rng, days, responses, kind, *, they_move, movers="logit"):
     for delays in days:
         counts = crowd_of(rng, delays, responses, kind, movers)
         happened = forecast_chain_day(CHAIN, day_of(delays.actual, counts if they_move else ()))
-        truth_min = happened.trip(ENTRY).revised_min + 0 * (delays.actual + delays.forecast)
+        truth_min = happened.trip(ENTRY, HEAD).revised_min + 0 * (delays.actual + delays.forecast)
         found.append(Trial(delays, day_of(delays.forecast, counts, Parameters()), truth_min))
     return found
 
@@ -159,7 +160,7 @@ def scripted_min(rng, trial, parameters):
     busy, quiet = (peak + rng.integers(-4, 5, 80)) % len(SLOTS), rng.integers(4, 20, 80)
     minutes = [
         forecast_chain_day(CHAIN, day_of(trial.delays.forecast, counts, parameters))
-        .trip(ENTRY)
+        .trip(ENTRY, HEAD)
         .revised_min
         for moves in ((), zip(busy, quiet, strict=True), zip(quiet, busy, strict=True))
         for counts in [(*trial.day.counts, *(ResponseCount(ENTRY, *move) for move in moves))]
@@ -170,7 +171,7 @@ def scripted_min(rng, trial, parameters):
 def scored(season, trust=None):
     trust = trust or Trust()
     for _, day, truth_min in season:
-        actual = Actual(ENTRY, None, truth_min)
+        actual = Actual(ENTRY, HEAD, truth_min)
         trust = trust.after(trust.weigh(CHAIN, {ANY_DATE: day}, ANY_DATE, actual))
     return trust
 
@@ -182,9 +183,11 @@ def judged(season, parameters):
 def _outcome(trial, parameters):
     delays, day, truth_min = trial
     forecast = forecast_chain_day(CHAIN, replace(day, parameters=parameters))
-    trip = forecast.trip(ENTRY)
+    trip = forecast.trip(ENTRY, HEAD)
     factors = 1 + (np.array([delays.low, delays.high]) - delays.forecast) / trip.baseline_min
-    low_min, high_min = trip.revised_min * factors * forecast.doubt(ENTRY)
+    # As in a measured range, each end reaches out to the forecast at the rival trust.
+    both_min = [trip.revised_min, (forecast.rival or forecast).trip(ENTRY, HEAD).revised_min]
+    low_min, high_min = np.sort(both_min, axis=0) * factors
     return Outcome(
         np.nansum(np.abs(trip.revised_min - truth_min)),
         np.nansum(np.abs(trip.baseline_min - truth_min)),

@@ -47,8 +47,8 @@ class Site:
         assert client.post("/operator/sign-in", data={"token": TOKEN}).url.path == "/operator"
         return client
 
-    def forecast(self, date=SATURDAY, entry="gotemba", corridor=TOMEI):
-        reply = self.anyone.get(f"{corridor}/forecasts/{date}", params={"entry": entry})
+    def forecast(self, date=SATURDAY, entry="gotemba", corridor=TOMEI, **query):
+        reply = self.anyone.get(f"{corridor}/forecasts/{date}", params={"entry": entry, **query})
         return checked_against(ForecastReply, reply)
 
     def respond(self, respondent="r1", planned="17:00", chosen=None, date=SATURDAY, **changes):
@@ -88,7 +88,7 @@ def checked_against(model, reply):
     return reply.json()
 
 
-def column(forecast, name="revised_min"):
+def column(forecast, name="trip_min"):
     return [slot[name] for slot in forecast["slots"]]
 
 

@@ -9,7 +9,7 @@ from fastapi import Depends, File, Path, Query, Request, UploadFile
 from starlette import datastructures
 
 from app.base.context import Context
-from app.base.fields import LARGEST_ROW_ID, Date
+from app.base.fields import EXIT_MEANS, LARGEST_ROW_ID, Date
 from app.base.files.upload import Upload
 from app.base.web.proxies import origin_of
 from models.errors import InputError
@@ -84,8 +84,6 @@ Before = Annotated[
 Entry = Annotated[
     str | None, Query(max_length=64, description="An interchange's id. By default, the farthest.")
 ]
-Exit = Annotated[
-    str | None, Query(max_length=64, description="An interchange's id. By default, the last.")
-]
+Exit = Annotated[str | None, Query(max_length=80, description=EXIT_MEANS)]
 TableFile = Annotated[UploadFile, File(description="CSV, TSV, xlsx, xls, or a zip of them.")]
 MaybeFile = Annotated[UploadFile | None, File()]

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from app.base.fields import Id, Said, Schema
+from app.base.fields import EXIT_MEANS, ExitId, Id, Said, Schema
 from app.forecasting.choices.schemas import Assumptions, Costs, Simulation
 
 
@@ -28,9 +28,7 @@ class WhatIf(Assumptions):
     )
 
     entry: Id | None = Field(default=None, description="By default, the farthest.")
-    exit: Id | None = Field(
-        default=None, description="Without one, times end at the last bottleneck."
-    )
+    exit: ExitId | None = Field(default=None, description=EXIT_MEANS)
     suggest_tolls: TollWish | None = Field(default=None, description="In place of `tolls`.")
 
 

@@ -29,10 +29,9 @@ def what_if(context: Context, corridor_id: str, date: dt.date, wanted: WhatIf) -
     if date not in days:
         raise no_forecast(date)
     *before, day = (days[each] for each in run_up_to(date, days))
-    timetable, entry, tolls = road.timetable(date), road.entry_or_first(wanted.entry), wanted.tolls
-    population = population_of(
-        road.model, timetable, day, (entry, wanted.exit), costs.model, wanted, before[::-1]
-    )
+    timetable, tolls = road.timetable(date), wanted.tolls
+    ends = road.trip_ends(road.entry_or_first(wanted.entry), wanted.exit)
+    population = population_of(road.model, timetable, day, ends, costs.model, wanted, before[::-1])
     if wanted.suggest_tolls:
         prices = suggest_tolls(population, wanted.suggest_tolls.cap)
         if wanted.suggest_tolls.as_reward:

@@ -99,7 +99,7 @@ def _read(form: Mapping[str, str], road: Road, timetable: Timetable) -> WhatIf:
     entry, exit = road.trip_ends(form.get("entry"), form.get("exit"))
     wanted: dict[str, object] = {
         "entry": entry,
-        "exit": exit if form.get("exit") or road.model.passed(entry, exit) else None,
+        "exit": exit if form.get("exit") else road.model.whole_road[1],
         "behaviour": numbers("behaviour.", *BehaviourChoices.model_fields),
         "capacity_drops": [drop] if (drop := span_fields(form, _DROP)) else [],
     }

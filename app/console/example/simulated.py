@@ -8,6 +8,7 @@ import numpy as np
 from app.base.context import Context
 from app.base.jobs import queue
 from app.base.jobs.kinds import Job, JobKind
+from app.forecasting.corridors.bottlenecks import SOLE_BOTTLENECK
 from app.forecasting.corridors.schemas import CorridorSpec
 from app.forecasting.corridors.service import get_road
 from app.forecasting.editing.service import add_if_absent
@@ -92,6 +93,7 @@ def _readings(start_min: int, end_min: int) -> Readings:
 
 def _corridor() -> CorridorSpec:
     hourly_vph = commuter_demand_vph(_ROAD.capacity_vph, 1, 0).reshape(24, 60).mean(axis=1)
+    background_vph = hourly_vph.clip(max=0.95 * _ROAD.capacity_vph).round()
     figures = {
         "free_speed_kmh": _ROAD.free_speed_kmh,
         "queue_density_vpkm": _ROAD.queue_density_vpkm,
@@ -102,12 +104,15 @@ def _corridor() -> CorridorSpec:
             "example": True,
             "timezone": _ZONE,
             "slot_minutes": 30,
-            "bottleneck": {
-                "name": {"en": "Simulated tunnel", "ja": "模擬トンネル"},
-                "km": _ROAD.bottleneck_km,
-                "capacity_vph": _ROAD.capacity_vph,
-            },
-            "background_vph": hourly_vph.clip(max=0.95 * _ROAD.capacity_vph).round().tolist(),
+            "bottlenecks": [
+                {
+                    "id": SOLE_BOTTLENECK,
+                    "name": {"en": "Simulated tunnel", "ja": "模擬トンネル"},
+                    "km": _ROAD.bottleneck_km,
+                    "capacity_vph": _ROAD.capacity_vph,
+                    "background_vph": background_vph.tolist(),
+                }
+            ],
             "sections": [{"from_km": 0, "to_km": _ROAD.stations_km[-1], **figures}],
             "interchanges": [
                 {"id": stop, "name": {"en": en, "ja": ja}, "km": km} for stop, en, ja, km in _STOPS

@@ -68,9 +68,9 @@ def _rows(
     rng, slots = np.random.default_rng(seed), forecast.timetable.slots
     last = min(now, slots[0].start)
     ages_days = np.sort(rng.triangular(0, _ANSWERING_DAYS / 4, _ANSWERING_DAYS, count))[::-1]
-    entries, last_exit = road.model.entries, list(road.names)[-1]
-    shown = {entry: forecast.baseline_min(entry) for entry in entries}
-    first = {e: forecast.result.bottlenecks[road.model.passed(e)[0].id] for e in entries}
+    entries, last_exit = road.model.entries, road.model.whole_road[1]
+    shown = {entry: forecast.baseline_min(entry, last_exit) for entry in entries}
+    first = {e: forecast.result.bottlenecks[road.model.ahead(e)[0].id] for e in entries}
     demand = {entry: first[entry].baseline.demand_vph(entry) ** 2 + 1 for entry in entries}
     rows = []
     for number, age_days in enumerate(ages_days.tolist()):

@@ -62,8 +62,8 @@ class StoredResponse(BaseModel):
     respondent: str | None
     address_hash: str | None
     referrer: str | None
-    shown_to_exit: bool = Field(
-        description="Whether the times shown end at the exit, or at the trip's last bottleneck."
+    shown_to: str = Field(
+        description="Where the times shown end: at the exit, or at a bottleneck before it."
     )
     network: str | None = Field(description="A hash of a web answer's IPv4 /24 or IPv6 /48.")
     weight: float = Field(description="What it counts for while it is counted.")

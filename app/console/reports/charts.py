@@ -35,7 +35,7 @@ def bottleneck_charts(
 
 def measured_chart(
     forecast: DatedForecast,
-    ends: tuple[str, str | None],
+    ends: tuple[str, str],
     measured_min: list[float | None],
     language: Language,
 ) -> Chart:

@@ -96,18 +96,12 @@ class BottleneckReport(BaseModel):
 
 
 class Report(BaseModel):
-    """`capacity_vph`, `merge_km`, `demand` and `tail` repeat those of the last bottleneck."""
-
     summary: DateSummary
     parameters: Parameters
     trust: TrustSource
     forecast: ForecastReply
     other_method: ForecastReply = Field(description="With several bottlenecks, the same.")
     bottlenecks: list[BottleneckReport]
-    capacity_vph: float
-    merge_km: float | None = Field(description="The length of a queue that reaches the merge.")
-    demand: list[DemandSlot]
-    tail: list[TailPoint]
     answers: list[SlotAnswers]
     choices: Choices
     days_ahead: list[DaysAhead]

@@ -91,7 +91,7 @@ def summaries(
 
 
 def report(
-    session: Session, road: Road, date: dt.date, ends: tuple[str, str | None], now: dt.datetime
+    session: Session, road: Road, date: dt.date, ends: tuple[str, str], now: dt.datetime
 ) -> schemas.Report:
     forecast = get_forecast(session, road, date)
     slots = forecast.timetable.slots
@@ -106,7 +106,6 @@ def report(
         forecast=forecast_reply(forecast, *ends, now),
         other_method=forecast_reply(_by_other_method(session, road, forecast), *ends),
         bottlenecks=bottlenecks,
-        **{name: value for name, value in bottlenecks[-1] if name != "id"},
         answers=[
             schemas.SlotAnswers(start=s.start, planned=planned[s.index], chosen=chosen[s.index])
             for s in slots

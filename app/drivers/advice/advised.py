@@ -1,10 +1,11 @@
 """Advice, in words."""
 
+import datetime as dt
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from app.base.db.base import Document
-from app.drivers.advice.deadlines import Deadline, Search
+from app.drivers.advice.deadlines import Search
 from app.drivers.advice.schemas import AlternativeReply
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.forecasts.wording import duration, slot_name
@@ -51,7 +52,7 @@ class Option(NamedTuple):
 @dataclass(frozen=True)
 class Advised:
     own: Slot
-    deadline: Deadline
+    deadline: dt.datetime | None
     trip_min: float
     is_clear: bool
     is_measured: bool
@@ -101,7 +102,7 @@ class Advised:
     def record(self) -> Document:
         return {
             "own": self.own.start.isoformat(),
-            **{name: at and at.isoformat() for name, at in self.deadline._asdict().items()},
+            "arrive_by": self.deadline and self.deadline.isoformat(),
             "alternatives": [
                 {"start": slot.start.isoformat(), "saves_min": figures.saves_min}
                 for slot, figures in self.options

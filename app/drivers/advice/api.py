@@ -7,7 +7,6 @@ from fastapi import APIRouter, Query, Request
 from app.base.fields import check_date
 from app.base.web.dependencies import CorridorId, Entry, Exit, Running
 from app.base.web.languages import language_of
-from app.drivers.advice.deadlines import Deadline
 from app.drivers.advice.schemas import AdviceReply
 from app.drivers.advice.service import advice_for
 from app.forecasting.corridors.road import Road
@@ -30,10 +29,6 @@ def read_advice(
     ],
     entry: Entry = None,
     exit: Exit = None,
-    by: Annotated[
-        SlotStart | None,
-        Query(description="The driver must pass the trip's last bottleneck by then."),
-    ] = None,
     arrive_by: Annotated[
         SlotStart | None, Query(description="The driver must reach the exit by then.")
     ] = None,
@@ -44,12 +39,11 @@ def read_advice(
         road = get_road(session, corridor_id)
         (entry, exit), own = road.trip_ends(entry, exit), road.slot_starting_at(planned, "planned")
         check_not_past(own, now, "planned")
-        deadline = Deadline(_local(road, by, "by"), _local(road, arrive_by, "arrive_by"))
+        deadline = _local(road, arrive_by, "arrive_by")
         forecast = get_forecast(session, road, own.date, "planned")
         advice = advice_for(session, road, forecast, entry, exit, own, now, deadline)
     return AdviceReply(
         sentence=language_of(request).say(advice.sentence),
-        travel_min=forecast.revised_min(entry)[own.index],
         trip_min=advice.trip_min,
         in_time=advice.in_time,
         leave_by=advice.search.leave_by if advice.search else None,

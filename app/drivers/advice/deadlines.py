@@ -4,7 +4,6 @@ import datetime as dt
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
@@ -13,34 +12,8 @@ from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.service import find_forecast
 from app.forecasting.forecasts.wording import clock, date_name
 from models.errors import Message
-from models.forecast.arrivals import Arrivals
 
 _DAY = dt.timedelta(days=1)
-
-
-class Deadline(NamedTuple):
-    """`by` is for passing the trip's last bottleneck, and `arrive_by` for reaching its exit."""
-
-    by: dt.datetime | None = None
-    arrive_by: dt.datetime | None = None
-
-    def goal(self, date: dt.date) -> Message:
-        by, arrive_by = (clock(each, date) if each else None for each in self)
-        if by and arrive_by:
-            return Message("meet both deadlines")
-        if by:
-            return Message("pass the bottleneck by %(time)s", time=by)
-        return Message("arrive by %(time)s", time=arrive_by)
-
-
-NO_DEADLINE = Deadline()
-
-
-def passing(forecast: DatedForecast, entry: str, exit: str | None) -> Arrivals:
-    """At the trip's last bottleneck, or without one, at its end."""
-    if passed := forecast.corridor.model.passed(entry, exit):
-        return forecast.result.arrivals(entry, passed[-1].bottleneck_km)
-    return forecast.arrivals(entry, exit)
 
 
 @dataclass(frozen=True)
@@ -50,8 +23,8 @@ class Search:
     forecast: DatedForecast
     eve: DatedForecast | None
     entry: str
-    exit: str | None
-    deadline: Deadline
+    exit: str
+    deadline: dt.datetime
     now: dt.datetime
 
     @classmethod
@@ -60,8 +33,8 @@ class Search:
         session: Session,
         road: Road,
         forecast: DatedForecast,
-        ends: tuple[str, str | None],
-        deadline: Deadline,
+        ends: tuple[str, str],
+        deadline: dt.datetime,
         now: dt.datetime,
     ) -> "Search":
         search, timetable = cls(forecast, None, *ends, deadline, now), forecast.timetable
@@ -75,12 +48,8 @@ class Search:
 
     def last_min(self, forecast: DatedForecast) -> float:
         """The last minute of that date's that is in time, or minus infinity."""
-        ways = (way(forecast, self.entry, self.exit) for way in (passing, DatedForecast.arrivals))
-        return min(
-            way.leave_by(forecast.timetable.elapsed_min(moment))
-            for way, moment in zip(ways, self.deadline, strict=True)
-            if moment
-        )
+        arrivals = forecast.arrivals(self.entry, self.exit)
+        return arrivals.leave_by(forecast.timetable.elapsed_min(self.deadline))
 
     @property
     def leave_by(self) -> dt.datetime | None:
@@ -88,7 +57,8 @@ class Search:
 
     @property
     def sentence(self) -> Message:
-        goal, date = self.deadline.goal(self.forecast.date), self.forecast.date
+        date = self.forecast.date
+        goal = Message("arrive by %(time)s", time=clock(self.deadline, date))
         if self._found is None:
             return self._refusal(goal)
         forecast, moment = self._found

@@ -15,17 +15,13 @@ class AlternativeReply(BaseModel):
 
     start: dt.datetime
     direction: Literal["earlier", "later"]
-    travel_min: float = Field(description="To the last bottleneck.")
     trip_min: float = Field(description="To the exit.")
     saves_min: float = Field(description="Negative only where a deadline forces the move.")
     effect_on_others: Effect = Field(description="Against keeping the planned slot.")
     saves_others_min: float = Field(
         description="Summed over all other vehicles. It is rough: show `effect_on_others`."
     )
-    passes_by: dt.datetime = Field(
-        description="At the trip's last bottleneck, joining at the slot's very end."
-    )
-    arrives_by: dt.datetime = Field(description="The same, at the exit.")
+    arrives_by: dt.datetime = Field(description="At the exit, joining at the slot's very end.")
     shift_min: float = Field(description="From the planned slot. Negative is earlier.")
     reasons: list[Reason] = Field(
         description="`best` for everyone; `nearest`, the best within two hours or else the "
@@ -37,9 +33,8 @@ class AdviceReply(BaseModel):
     model_config = ConfigDict(title="Advice")
 
     sentence: str = Field(description="In English or Japanese, by `Accept-Language`.")
-    travel_min: float = Field(description="Of the planned slot, to the last bottleneck.")
-    trip_min: float = Field(description="The same, to the exit.")
-    in_time: bool = Field(description="Whether the planned slot meets `by` and `arrive_by`.")
+    trip_min: float = Field(description="Of the planned slot, to the exit.")
+    in_time: bool = Field(description="Whether the planned slot meets `arrive_by`.")
     leave_by: dt.datetime | None = Field(
         description="The last minute of joining that does, on the planned date or the day before. "
         "Null without a deadline, or if no minute that has a forecast and is yet to come meets it."
@@ -57,8 +52,10 @@ class AdvisedSlot(BaseModel):
 class AdviceGiven(BaseModel):
     response: int = Field(description="The response's id.")
     own: dt.datetime = Field(description="The slot that the person had when advised.")
-    by: dt.datetime | None
-    arrive_by: dt.datetime | None = None
+    arrive_by: dt.datetime | None
+    deadlines_on_the_way: dict[str, dt.datetime] = Field(
+        default={}, description="Any that were recorded for a bottleneck before the exit."
+    )
     alternatives: list[AdvisedSlot]
     chosen: dt.datetime | None
     followed: bool

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from app.base.db.base import Document
 from app.drivers.advice.advised import Advised, Option
-from app.drivers.advice.deadlines import NO_DEADLINE, Deadline, Search, passing
+from app.drivers.advice.deadlines import Search
 from app.drivers.advice.schemas import AdviceGiven, AlternativeReply, Reason
 from app.forecasting.choices.costs import costs_in_use, first_open_slot
 from app.forecasting.corridors.road import Road
@@ -28,16 +28,16 @@ def advice_for(
     road: Road,
     forecast: DatedForecast,
     entry: str,
-    exit: str | None,
+    exit: str,
     own: Slot,
     now: dt.datetime,
-    deadline: Deadline = NO_DEADLINE,
+    deadline: dt.datetime | None = None,
 ) -> Advised:
     timetable, trip = forecast.timetable, forecast.trip(entry, exit)
     slots, arrivals = timetable.model, forecast.arrivals(entry, exit)
     unmeasured = [index for index, is_so in enumerate(forecast.unmeasured(entry)) if is_so]
     ends = entry, exit
-    search = Search.of(session, road, forecast, ends, deadline, now) if any(deadline) else None
+    search = Search.of(session, road, forecast, ends, deadline, now) if deadline else None
     advice = advise(
         forecast.result,
         costs_in_use(session, road).model,
@@ -93,27 +93,21 @@ def _on_the_day_before(search: Search, own: Slot) -> Option | None:
 
 def _option(
     forecast: DatedForecast,
-    ends: tuple[str, str | None],
+    ends: tuple[str, str],
     own: Slot,
     move: Alternative,
     reasons: list[Reason],
 ) -> Option:
     timetable = forecast.timetable
     slot, end_min = timetable.slots[move.slot], timetable.model.edges_min[move.slot + 1]
-    passes_by, arrives_by = (
-        timetable.moment_at(float(way.latest(end_min)))
-        for way in (passing(forecast, *ends), forecast.arrivals(*ends))
-    )
     figures = AlternativeReply(
         start=slot.start,
         direction="earlier" if slot.start < own.start else "later",
-        travel_min=forecast.revised_min(ends[0])[slot.index],
         trip_min=forecast.revised_min(*ends)[slot.index],
         saves_min=round(move.saves_min, 2),
         effect_on_others=move.effect_on_others,
         saves_others_min=round(move.saves_others_min, 1),
-        passes_by=passes_by,
-        arrives_by=arrives_by,
+        arrives_by=timetable.moment_at(float(forecast.arrivals(*ends).latest(end_min))),
         shift_min=(slot.start - own.start).total_seconds() / 60,
         reasons=reasons,
     )

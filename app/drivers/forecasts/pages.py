@@ -40,14 +40,12 @@ def forecast_page(
         try:
             entry, exit = road.trip_ends(entry, exit)
         except InputError as error:
-            if not {entry, exit} <= road.names.keys():
+            if entry not in road.names or exit not in road.exit_names:
                 raise
             # The two lists cannot keep anyone from choosing an exit before their entry.
             errors, (entry, exit) = [error], road.trip_ends(entry, None)
         notices = notices_for(session, road, forecast, (entry, exit), now)
-    views = {
-        day: DayView(each, entry, language, chosen_exit=exit) for day, each in forecasts.items()
-    }
+    views = {day: DayView(each, entry, exit, language) for day, each in forecasts.items()}
     view, grid = views.get(date), None
     if view and columns:
         # A day without a queue is shown around noon.

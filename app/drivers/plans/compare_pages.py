@@ -14,7 +14,6 @@ from app.base.web.dependencies import Running
 from app.base.web.languages import language_of
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
-from app.drivers.advice.deadlines import Deadline
 from app.drivers.advice.service import advice_for
 from app.drivers.forecasts.grid import Grid, beyond, grid_dates
 from app.drivers.forecasts.source import source_of
@@ -40,10 +39,9 @@ def compare(
     context: Running,
     key: str,
     date: Date | None = None,
-    by: ClockTime | Literal[""] = "",
     arrive_by: ClockTime | Literal[""] = "",
 ) -> Response:
-    return _compare_page(request, context, key, date, (by, arrive_by))
+    return _compare_page(request, context, key, date, arrive_by)
 
 
 @router.post("/plans/{key}/compare")
@@ -80,7 +78,7 @@ def _compare_page(
     context: Context,
     key: str,
     date: dt.date | None,
-    deadline_clocks: tuple[str, str] = ("", ""),
+    arrive_by: str = "",
     **outcome: object,
 ) -> Response:
     now = context.now()
@@ -99,7 +97,7 @@ def _compare_page(
             road.timetable(trip.taken.date),
         )
         if own and date == trip.taken.date and trip.taken.end > now:
-            deadline = Deadline(*(_moment(timetable, text) for text in deadline_clocks))
+            deadline = _moment(timetable, arrive_by)
             advice = advice_for(
                 session, road, own, trip.entry, trip.exit, trip.taken, now, deadline
             )
@@ -130,7 +128,7 @@ def _compare_page(
         shown=_signer(context, key, trip).dumps(shown),
         now=now,
         advice=advice,
-        arrive_by=deadline_clocks[1],
+        arrive_by=arrive_by,
         deadlines=_deadlines(timetable, now),
         change_min=plan.change_min(own) if own else None,
         notices=notices,

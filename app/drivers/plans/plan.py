@@ -40,11 +40,10 @@ class Plan:
 
     def change_min(self, forecast: DatedForecast) -> int | None:
         """How far the taken slot's time has moved since the answer, as the figures are printed."""
-        if self.answered_min is None:
+        exit = self.row.shown_to or self.trip.exit
+        if self.answered_min is None or exit not in self.road.exit_names:
             return None
-        minutes = forecast.revised_min(
-            self.trip.entry, self.trip.exit if self.row.shown_to_exit else None
-        )
+        minutes = forecast.revised_min(self.trip.entry, exit)
         return round(minutes[self.trip.taken.index]) - round(self.answered_min)
 
     @property

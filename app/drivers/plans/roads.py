@@ -50,6 +50,6 @@ def way_back(session: Session, road: Road, trip: Trip, now: dt.datetime) -> WayB
 
 
 def _namesake(road: Road, stop: str, other: Road) -> str | None:
-    name = road.names[stop]
+    name = road.exit_names[stop]
     texts = {name.en, name.ja} - {None}
     return next((key for key, each in other.names.items() if texts & {each.en, each.ja}), None)

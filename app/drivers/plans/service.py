@@ -91,7 +91,7 @@ def choose(
                 field="slot",
             )
         inherit_standing(row, own.row)
-        seen = (own.row.shown_min if own.row.shown_to_exit else {}) | shown
+        seen = ({} if own.row.shown_to else own.row.shown_min) | shown
         row.shown_min = {str(date): seen[str(date)] for date in dates if str(date) in seen}
         row.advice = advice or own.row.advice
         ledger.end(own.row)
@@ -142,7 +142,6 @@ def _row(context: Context, road: Road, visitor: Visitor, trip: Trip, key: str) -
         source=WEB,
         respondent=visitor.device,
         plan_key=key,
-        shown_to_exit=True,
         previous_access_at=visitor.previous_access_at,
         visits=visitor.visits,
         referrer=visitor.referrer,

@@ -15,7 +15,7 @@ from app.forecasting.responses.trip import Trip
 def trip_view(
     forecast: DatedForecast, trip: Trip, language: Language, now: dt.datetime | None
 ) -> DayView:
-    return DayView(forecast, trip.entry, language, trip.planned, trip.taken, trip.exit, now)
+    return DayView(forecast, trip.entry, trip.exit, language, trip.planned, trip.taken, now)
 
 
 def with_views(

@@ -80,7 +80,7 @@ class Simulation(BaseModel):
     simulated: Literal[True] = True
     date: dt.date
     entry: str
-    exit: str | None = Field(description="Without one, times end at the last bottleneck.")
+    exit: str
     starts: list[dt.datetime]
     behaviour: BehaviourChoices = Field(description="The values that were used.")
     tolls: list[float] | None

@@ -23,7 +23,7 @@ def population_of(
     chain: Chain,
     timetable: Timetable,
     day: ChainDay,
-    ends: tuple[str, str | None],
+    ends: tuple[str, str],
     usual: Behaviour,
     given: Assumptions,
     before: Sequence[ChainDay] = (),
@@ -37,7 +37,7 @@ def population_of(
         with inside(f"capacity_drops.{index}"):
             day = replace(day, drops=(*day.drops, span.on(chain, timetable)))
     tolls = None if given.tolls is None else tuple(given.tolls)
-    return Population.of(chain, day, ends[0], choices.over(usual), tolls, ends[1], before)
+    return Population.of(chain, day, *ends, choices.over(usual), tolls, before)
 
 
 def simulation_reply(

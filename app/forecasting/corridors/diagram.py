@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from app.forecasting.corridors.bottlenecks import ListedBottleneck
+from app.forecasting.corridors.bottlenecks import Bottleneck
 from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.road import Road
 
@@ -12,7 +12,7 @@ class Stop:
     kind: str
     name: Name
     km: float
-    bottleneck: ListedBottleneck | None = None
+    bottleneck: Bottleneck | None = None
 
 
 def route_stops(road: Road) -> list[Stop]:

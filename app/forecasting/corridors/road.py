@@ -45,6 +45,15 @@ class Road:
     def bottleneck_names(self) -> dict[str, Name]:
         return {each.id: each.name for each in self.spec.bottlenecks}
 
+    @cached_property
+    def exit_names(self) -> dict[str, Name]:
+        """The interchanges and bottlenecks, in the order of travel."""
+        heads = self.model.bottleneck_exits
+        return {
+            exit: self.bottleneck_names[heads[exit].id] if exit in heads else self.names[exit]
+            for exit in self.model.exits_km
+        }
+
     def entry_or_first(self, entry: str | None) -> str:
         """The entry asked for, which must lie before a bottleneck, or else the farthest."""
         if not entry:
@@ -52,10 +61,10 @@ class Road:
         self.model.last.entry_distance_km(entry)
         return entry
 
-    def trip_ends(self, entry: str | None, exit: str | None) -> tuple[str, str | None]:
-        """Any two interchanges in the order of travel. By default, the first and the last."""
+    def trip_ends(self, entry: str | None, exit: str | None) -> tuple[str, str]:
+        """By default, from the first interchange to the last."""
         entry = entry or self.model.entries[0]
-        return entry, self.spec.exit_or_last(entry, exit)
+        return entry, self.model.exit_or_last(entry, exit)
 
     def local(self, moment: dt.datetime) -> dt.datetime:
         return moment.astimezone(ZoneInfo(self.spec.timezone))

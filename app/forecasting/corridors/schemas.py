@@ -8,27 +8,16 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import holidays
-from pydantic import AfterValidator, ConfigDict, Field, GetJsonSchemaHandler, model_validator
-from pydantic.json_schema import JsonSchemaValue
-from pydantic_core import CoreSchema
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
 from app.base.fields import Id, Post, Schema
-from app.forecasting.corridors.bottlenecks import (
-    MOST_BOTTLENECKS,
-    Background,
-    Bottleneck,
-    ListedBottleneck,
-    Merge,
-    OlderForm,
-    reconciled,
-)
+from app.forecasting.corridors.bottlenecks import MOST_BOTTLENECKS, Bottleneck
 from app.forecasting.corridors.calendar_entries import CalendarEntries
 from app.forecasting.corridors.names import Name
 from models import forecast
 from models.errors import InputError
 
 EXAMPLE_CORRIDOR = json.loads(Path(__file__).with_name("tomei-inbound.json").read_text("utf-8"))
-OLDER_FIELDS = (*OlderForm._fields, "bottleneck_checksum")
 
 
 @cache
@@ -76,11 +65,7 @@ class Interchange(Schema):
 
 
 class CorridorSpec(Schema):
-    """One direction of a road. Posts may rise or fall with the traffic.
-
-    Give `bottlenecks`, or for a single one, `bottleneck`, `merge` and `background_vph`.
-    Replies have both forms, the second for the last bottleneck.
-    """
+    """One direction of a road. Posts may rise or fall with the traffic."""
 
     model_config = ConfigDict(title="Corridor", json_schema_extra={"examples": [EXAMPLE_CORRIDOR]})
 
@@ -88,19 +73,11 @@ class CorridorSpec(Schema):
     name: Name
     timezone: ZoneName
     slot_minutes: Literal[15, 30, 60] = 60
-    bottlenecks: list[ListedBottleneck] = Field(
-        default=[], max_length=MOST_BOTTLENECKS, description="In the order of travel."
+    bottlenecks: list[Bottleneck] = Field(
+        min_length=1, max_length=MOST_BOTTLENECKS, description="In the order of travel."
     )
-    bottleneck: Bottleneck | None = None
-    merge: Merge | None = None
     sections: list[Section] = Field(min_length=1, max_length=500)
     interchanges: list[Interchange] = Field(min_length=1, max_length=100)
-    background_vph: Background | None = None
-    bottleneck_checksum: str | None = Field(
-        default=None,
-        max_length=64,
-        description="Send it back as it was read. It tells which of the two forms was changed.",
-    )
     holiday_region: HolidayRegion | None = Field(
         default=None,
         description="Whose public holidays to mark, such as JP or US-UT. "
@@ -113,38 +90,13 @@ class CorridorSpec(Schema):
 
     @model_validator(mode="after")
     def _is_a_road(self) -> Self:
-        was_listed = bool(self.bottlenecks)
-        given = OlderForm(self.bottleneck, self.merge, self.background_vph)
-        listed = reconciled(self.bottlenecks, given, self.bottleneck_checksum)
-        older = OlderForm.of(listed[-1])
-        both = {"bottlenecks": listed, **older._asdict(), "bottleneck_checksum": older.checksum}
-        # The model is frozen, so this is the way to complete it.
-        vars(self).update(both)
-        self.model_fields_set.update(both)
-        try:
-            _ = self.model
-        except InputError as error:
-            error.field = error.field if was_listed else error.field.removeprefix("bottlenecks.0.")
-            raise
+        _ = self.model
         return self
-
-    @classmethod
-    def __get_pydantic_json_schema__(
-        cls, core: CoreSchema, handler: GetJsonSchemaHandler
-    ) -> JsonSchemaValue:
-        schema = handler(core)
-        if handler.mode == "serialization":
-            own = handler.resolve_ref_schema(schema)
-            own["required"] = sorted({*own["required"], "bottlenecks", *OlderForm._fields})
-            for name in ("bottleneck", "background_vph"):
-                field = own["properties"][name]
-                own["properties"][name] = field.get("anyOf", [field])[0]
-        return schema
 
     @property
     def document(self) -> dict[str, Any]:
-        """What was given, with the bottlenecks in one form only: to store, or to change."""
-        return self.model_dump(mode="json", exclude_unset=True, exclude=set(OLDER_FIELDS))
+        """What was given: to store, or to change."""
+        return self.model_dump(mode="json", exclude_unset=True)
 
     @cached_property
     def model(self) -> forecast.Chain:
@@ -153,16 +105,6 @@ class CorridorSpec(Schema):
             tuple(forecast.Section(**section.model_dump()) for section in self.sections),
             tuple(forecast.Interchange(stop.id, stop.km) for stop in self.interchanges),
         )
-
-    def exit_or_last(self, entry: str, exit: str | None) -> str | None:
-        """None where the last interchange is the entry: that trip ends at the last bottleneck."""
-        chain = self.model
-        if not exit and not chain.exits(entry):
-            if entry in chain.entries:
-                return None
-            raise InputError("The corridor ends at “%(name)s”.", field="entry", name=entry)
-        chain.passed(entry, exit or None)
-        return exit or chain.exits(entry)[-1]
 
 
 AS_IN_THE_PAPER = {"alpha_max": forecast.Parameters.alpha_max, "gamma": forecast.Parameters.gamma}

@@ -4,8 +4,8 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from app.base.db.base import Base, Document
 
-NAMES_INTERCHANGE = {"names": "interchange"}
-"""Marks a column whose interchanges must outlive any change to their corridor."""
+NAMES_PLACE = {"names": "place"}
+"""Marks a column whose entries or exits must outlive any change to their corridor."""
 
 
 class CorridorRow(Base):

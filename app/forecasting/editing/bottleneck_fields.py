@@ -8,30 +8,14 @@ from typing import Any, get_args
 
 from app.base.files.spelling import tidy
 from app.base.files.typed import number_or_text
-from app.forecasting.corridors.bottlenecks import Assumable, ListedBottleneck
+from app.forecasting.corridors.bottlenecks import SOLE_BOTTLENECK, Assumable, Bottleneck
 from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR
 from app.forecasting.editing.form_fields import Fields, as_text, flattened, named_part, with_ids
-from models.forecast.chain import SOLE_BOTTLENECK
 
 _ASSUMABLE: tuple[str, ...] = get_args(Assumable)
-_BESIDE_THE_BOTTLENECK = ("merge.", "background_vph")
 
 
-def name_on_page(path: str) -> str:
-    """The first bottleneck's fields are named as in a corridor that has only one."""
-    if (own := path.removeprefix("bottlenecks.0.")) == path:
-        return path
-    return own if own.startswith(_BESIDE_THE_BOTTLENECK) else f"bottleneck.{own}"
-
-
-def path_of(name: str, row: int = 0) -> str:
-    """The other way round."""
-    if name.startswith(("bottleneck.", *_BESIDE_THE_BOTTLENECK)):
-        return f"bottlenecks.{row}.{name.removeprefix('bottleneck.')}"
-    return name
-
-
-def fields_of(bottleneck: ListedBottleneck) -> dict[str, str]:
+def fields_of(bottleneck: Bottleneck) -> dict[str, str]:
     document = bottleneck.model_dump(exclude_none=True, exclude_unset=True, exclude={"assumed"})
     document["background_vph"] = " ".join(map(as_text, bottleneck.background_vph))
     fields = flattened(document)
@@ -80,7 +64,7 @@ def _background(row: Fields, capacity_vph: object) -> list[object]:
         spaced = re.split(r"[,;、]?\s+", text)
         values = spaced if len(spaced) == 24 else re.split(r"[\s,;、]+", text)
         return [number_or_text(value) for value in values if value]
-    example_vph = EXAMPLE_CORRIDOR["bottleneck"]["capacity_vph"]
+    (example,) = EXAMPLE_CORRIDOR["bottlenecks"]
     is_usable = isinstance(capacity_vph, float) and 0 < capacity_vph <= 100_000
-    scale = capacity_vph / example_vph if is_usable else 0
-    return [round(scale * vph) for vph in EXAMPLE_CORRIDOR["background_vph"]]
+    scale = capacity_vph / example["capacity_vph"] if is_usable else 0
+    return [round(scale * vph) for vph in example["background_vph"]]

@@ -12,11 +12,7 @@ _ENDS = {
     "start": ("Start of the stretch", "区間の起点"),
     "end": ("End of the stretch", "区間の終点"),
 }
-# With the names that earlier releases gave them.
-_UNNAMED_END = re.compile(
-    r"(Start|End) of the (route|stretch) \(km .+\)|区間の[起終]点（.+キロポスト）"
-    "|First station|End of the stretch|最上流の感知器|区間の終点"
-)
+_UNNAMED_END = re.compile(r"(Start|End) of the stretch \(km .+\)|区間の[起終]点（.+キロポスト）")
 
 
 def end_of_stretch(end: str, km: float) -> Interchange:

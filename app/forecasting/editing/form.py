@@ -34,19 +34,14 @@ class CorridorForm:
         return cls.posted(flattened(document))
 
     @classmethod
-    def posted(cls, given: Fields, stored: CorridorSpec | None = None) -> "CorridorForm":
-        """`stored` is the corridor that is being edited."""
-        entered = filled(_by_path(given, stored))
+    def posted(cls, given: Fields) -> "CorridorForm":
+        entered = filled(given)
         tables = {table: rows_of(entered, table) for table in _TABLES}
         tables["bottlenecks"] = bottleneck_fields.in_order_of_travel(
             tables["bottlenecks"], next(iter(tables["sections"]), {})
         )
         others = {n: text for n, text in entered.items() if n.partition(".")[0] not in _TABLES}
         return cls(others | flattened(tables))
-
-    @property
-    def on_page(self) -> dict[str, str]:
-        return {bottleneck_fields.name_on_page(path): text for path, text in self.fields.items()}
 
     def rows(self, table: str) -> int:
         return len(rows_of(self.fields, table))
@@ -60,14 +55,3 @@ class CorridorForm:
             "example": "example" in self.fields,
         }
         return CorridorSpec.model_validate(document)
-
-
-def _by_path(given: Fields, stored: CorridorSpec | None) -> dict[str, str]:
-    """A post that knows of only one bottleneck changes the last, and leaves what it cannot say."""
-    knows_several = any(name.startswith(("bottlenecks.", "bottleneck.id")) for name in given)
-    if knows_several or stored is None:
-        return {bottleneck_fields.path_of(name): text for name, text in given.items()}
-    *earlier, last = (bottleneck_fields.fields_of(each) for each in stored.bottlenecks)
-    unsaid = {n: text for n, text in last.items() if n.startswith(("id", "through_", "assumed."))}
-    said = {bottleneck_fields.path_of(name, len(earlier)): text for name, text in given.items()}
-    return flattened([*earlier, unsaid], "bottlenecks") | said

@@ -15,7 +15,6 @@ from app.forecasting.corridors.diagram import route_stops
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec, known_time_zones
 from app.forecasting.corridors.service import road_named
-from app.forecasting.editing import bottleneck_fields
 from app.forecasting.editing.form import CorridorForm
 from app.forecasting.editing.service import save_corridor
 from models.errors import InputError, Message
@@ -61,7 +60,7 @@ def edit_corridor(
 def _save(
     request: Request, context: Context, road: Road | None, fields: dict[str, str]
 ) -> Response:
-    form = CorridorForm.posted(fields, road.spec if road else None)
+    form = CorridorForm.posted(fields)
     if "more" in fields:
         return _page(request, road, form, spare=_MORE_ROWS)
     try:
@@ -91,8 +90,7 @@ def _page(
         "forecasting/editing/form.html",
         road=road,
         stops=route_stops(road) if road else [],
-        form=form.on_page,
-        name_on_page=bottleneck_fields.name_on_page,
+        form=form.fields,
         bottleneck_rows=max(form.rows("bottlenecks"), 1),
         through_share=THROUGH_SHARE,
         note=_holiday_note(form, running(request).now().year),
@@ -115,4 +113,4 @@ def _field_on_page(path: str) -> str:
         path += ".en"
     elif re.fullmatch(r"sections\.\d+", path):
         path += ".from_km"
-    return bottleneck_fields.name_on_page(path)
+    return path

@@ -1,15 +1,15 @@
 """What is stored of a corridor must mean the same after the corridor has changed."""
 
-from sqlalchemy import select
+from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from app.base.db.schema import all_tables
 from app.base.problems import Problem
 from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import CorridorSpec
-from app.forecasting.corridors.tables import NAMES_INTERCHANGE
+from app.forecasting.corridors.tables import NAMES_PLACE
 from app.forecasting.forecasts.baselines import BaselineSpec
-from app.forecasting.forecasts.tables import BaselineRow, DropRow
+from app.forecasting.forecasts.tables import BaselineRow, DropRow, FrozenRow
 from models.errors import InputError
 from models.forecast import Chain, ChainDay, forecast_chain_day
 
@@ -18,6 +18,7 @@ def carry_over(session: Session, road: Road, changed: Road) -> None:
     """Refuses a change that they cannot survive."""
     heirs = _heirs(road.model, changed.model)
     _check_interchanges(session, road, changed.spec, heirs)
+    _carry_exits(session, road, changed.model, heirs)
     for row in session.scalars(select(BaselineRow).filter_by(corridor_id=road.id)):
         _carry_baseline(row, road, changed, heirs)
     for drop in session.scalars(select(DropRow).filter_by(corridor_id=road.id)):
@@ -48,7 +49,7 @@ def _check_interchanges(
         (select(stop).where(table.c.corridor_id == road.id).limit(1), stop)
         for table in all_tables().tables.values()
         for stop in table.columns
-        if stop.info == NAMES_INTERCHANGE
+        if stop.info == NAMES_PLACE
     ]
     for field in ("timezone", "slot_minutes"):
         is_changed = getattr(spec, field) != getattr(road.spec, field)
@@ -70,6 +71,43 @@ def _check_interchanges(
                 field="interchanges",
                 name=name,
             )
+
+
+def _carry_exits(session: Session, road: Road, new: Chain, heirs: dict[str, str]) -> None:
+    """A trip that ends at a bottleneck follows it, if its name as an exit changes."""
+    named = {link.id: exit for exit, link in new.bottleneck_exits.items()}
+    moves = {
+        exit: heir
+        for exit, link in road.model.bottleneck_exits.items()
+        if (heir := named.get(heirs.get(link.id, ""))) != exit
+    }
+    if not moves:
+        return
+    responses, actuals = (all_tables().tables[name] for name in ("responses", "actuals"))
+    for exit, heir in moves.items():
+        if not heir:
+            # Following measures its own again.
+            own = delete(actuals).filter_by(corridor_id=road.id, exit=exit, automatic=True)
+            session.execute(own)
+        for column in responses.c.exit, responses.c.shown_to, actuals.c.exit:
+            is_named = (column.table.c.corridor_id == road.id) & (column == exit)
+            if heir:
+                session.execute(update(column.table).where(is_named).values({column: heir}))
+            elif column.info == NAMES_PLACE and session.scalar(
+                select(column).where(is_named).limit(1)
+            ):
+                raise Problem(
+                    "Stored responses or actuals end at the bottleneck “%(name)s”, so it cannot "
+                    "be removed. Create a new corridor instead.",
+                    status=409,
+                    field="bottlenecks",
+                    name=exit,
+                )
+    for row in session.scalars(select(FrozenRow).filter_by(corridor_id=road.id)):
+        row.entries = {
+            entry: {heir: trip for exit, trip in trips.items() if (heir := moves.get(exit, exit))}
+            for entry, trips in row.entries.items()
+        }
 
 
 def _is_altered(stop: str, old: Chain, new: Chain, heirs: dict[str, str]) -> bool:

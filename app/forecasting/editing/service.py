@@ -16,7 +16,7 @@ from app.base.problems import Problem
 from app.forecasting.changes.service import record_change
 from app.forecasting.changes.tables import Changed
 from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.schemas import OLDER_FIELDS, CorridorSpec
+from app.forecasting.corridors.schemas import CorridorSpec
 from app.forecasting.corridors.service import get_road, new_stamp, tie_to_set
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.editing.records import carry_over
@@ -86,7 +86,7 @@ def _replace(context: Context, session: Session, road: Road, spec: CorridorSpec)
     if changed := [
         name
         for name in CorridorSpec.model_fields
-        if name not in ("id", *OLDER_FIELDS) and getattr(spec, name) != getattr(road.spec, name)
+        if name != "id" and getattr(spec, name) != getattr(road.spec, name)
     ]:
         summary = Message("Changed the corridor: %(fields)s.", fields=", ".join(changed))
         audit.log(context, session, "corridor.changed", road.id, summary)

@@ -3,7 +3,6 @@
 from functools import cached_property
 from typing import Annotated, Any, Self
 
-import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
 from app.base.fields import ClockTime, Date, Flow, Id, Post, Schema, clock_minutes
@@ -18,7 +17,6 @@ from models.history.outlook import RangeState
 MOST_SLOTS = 104
 Minutes = Annotated[float, Field(ge=0, le=1440)]
 MOST_PIECES = 200
-_SAME_TIME_MIN = 0.06
 
 # Akahane and Katoh, Fig 3: Gotemba to the Ayase bus stop on 20 August 2000.
 FIG_3: dict[str, Any] = {
@@ -48,22 +46,10 @@ class QueuePoint(Schema):
     km: float = Field(ge=0, le=500)
 
 
-class UsualRange(Schema):
-    """The factors that turn each slot's travel time into its 80 % range, or null without one."""
-
-    entry: Id
-    low: list[Annotated[float, Field(ge=0, le=1)] | None] = Field(max_length=MOST_SLOTS)
-    high: list[Annotated[float, Field(ge=1, le=1000)] | None] = Field(max_length=MOST_SLOTS)
-
-
 class FromHistory(Schema):
     """What a baseline that was made from detector data keeps of its making."""
 
     days: list[Date] = Field(max_length=400, description="The like days that it was learnt from.")
-    demand_vph: list[Flow] = Field(
-        max_length=MOST_SLOTS, description="The same baseline as demand."
-    )
-    ranges: list[UsualRange] = Field(max_length=100)
     same_holiday_days: Annotated[int, Field(ge=0, le=10_000)] | None = Field(
         default=None,
         description="How often the record has this day of this holiday. Absent on ordinary dates.",
@@ -171,15 +157,12 @@ class BaselineSpec(QueueBaseline):
     bottlenecks: Annotated[dict[Id, QueueBaseline], Field(max_length=MOST_BOTTLENECKS)] | None = (
         Field(default=None, description="By id. One that is left out has no queue.")
     )
-    measured: MeasuredTimes | None = Field(
-        default=None, description="`travel_times` may repeat it. Where they differ, those hold."
-    )
+    measured: MeasuredTimes | None = None
     history: FromHistory | None = None
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:
-        is_measured_alone = self.measured is not None and self.travel_times is None
-        if self._forms + (self.bottlenecks is not None) + is_measured_alone != 1:
+        if self._forms + (self.bottlenecks is not None) + (self.measured is not None) != 1:
             raise InputError(
                 "Give exactly one of travel_times, queue_km and demand_vph, "
                 "or else bottlenecks or measured."
@@ -206,9 +189,10 @@ class BaselineSpec(QueueBaseline):
         }
         return {chain.last.id: QueueBaseline(**forms)}
 
-    def entry_on(self, chain: forecast.Chain) -> str:
-        """The entry from which to show this baseline: its own, or else the farthest."""
-        return self.travel_times.entry if self.travel_times else chain.entries[0]
+    def trip_on(self, chain: forecast.Chain) -> tuple[str, str]:
+        """The trip by which to show this baseline: from its own entry, or else the farthest."""
+        entry = self.travel_times.entry if self.travel_times else chain.entries[0]
+        return entry, chain.exit_or_last(entry, None)
 
     def on(
         self, chain: forecast.Chain, timetable: Timetable
@@ -221,15 +205,3 @@ class BaselineSpec(QueueBaseline):
         # Checked here, where a fault can be named without a bottleneck's id.
         stated_delay(chain.last, timetable.model, queue)
         return {chain.last.id: queue}
-
-    def settled(self, chain: forecast.Chain, timetable: Timetable) -> "BaselineSpec":
-        """Without `measured`, if someone has changed the travel times that stood beside it."""
-        if not (self.measured and self.travel_times):
-            return self
-        stated = self.travel_times
-        chain.last.entry_distance_km(stated.entry, "travel_times.entry")
-        timetable.model.check_one_each(stated.minutes, "travel_times.minutes")
-        day = forecast.ChainDay(timetable.model, self.measured.model)
-        minutes = forecast.forecast_chain_day(chain, day).trip(stated.entry).baseline_min
-        is_changed = np.abs(minutes - stated.minutes).max() > _SAME_TIME_MIN
-        return self.model_copy(update={"measured": None}) if is_changed else self

@@ -147,9 +147,7 @@ class DatedForecast:
 
     @property
     def whole_road(self) -> TripTimes:
-        chain = self.corridor.model
-        first, last = chain.entries[0], list(chain.posts_km)[-1]
-        return self.result.trip(first, None if last in chain.entries else last)
+        return self.result.trip(*self.corridor.model.whole_road)
 
     @property
     def worst_delay_min(self) -> float:
@@ -162,34 +160,17 @@ class DatedForecast:
         delay_min = max(float(minutes.max()) - trip.free_flow_min, 0)
         return delay_min, self.timetable.slots[int(minutes.argmax())] if delay_min >= 0.5 else None
 
-    def trip(self, entry: str, exit: str | None = None) -> TripTimes:
-        """Without an exit, to the last bottleneck."""
-        trip, slots = self.result.trip(entry, exit), len(self.timetable.slots)
-        if self.baseline.measured or exit in self.corridor.model.entries:
-            return trip
-        for usual in self.history.ranges if self.history else ():
-            # A corridor's slots may have been changed since.
-            if usual.entry == entry and len(usual.low) == len(usual.high) == slots:
-                factors = np.array([usual.low, usual.high], dtype=float)
-                factors *= self.uncorrected.result.doubt(entry)
-                widths_min = self.result.trip(entry).revised_min * (factors - 1)
-                # Near now, the correction has a range of its own.
-                own_min = np.array([trip.low_min, trip.high_min])
-                low_min, high_min = np.where(
-                    np.isnan(own_min), trip.revised_min + widths_min, own_min
-                )
-                return trip._replace(low_min=low_min, high_min=high_min)
-        return trip
+    def trip(self, entry: str, exit: str) -> TripTimes:
+        return self.result.trip(entry, exit)
 
-    def arrivals(self, entry: str, exit: str | None = None) -> Arrivals:
+    def arrivals(self, entry: str, exit: str) -> Arrivals:
         """The same trip, for any moment of entry."""
-        trip, end_km = self.trip(entry, exit), self.result.end_km(entry, exit)
-        return self.result.arrivals(entry, end_km).with_range(trip.revised_min, trip.high_min)
+        return self.result.arrivals(entry, self.corridor.model.end_km(entry, exit))
 
-    def revised_min(self, entry: str, exit: str | None = None) -> list[float]:
+    def revised_min(self, entry: str, exit: str) -> list[float]:
         return hundredths(self.result.trip(entry, exit).revised_min)
 
-    def baseline_min(self, entry: str, exit: str | None = None) -> list[float]:
+    def baseline_min(self, entry: str, exit: str) -> list[float]:
         return hundredths(self.result.trip(entry, exit).baseline_min)
 
 

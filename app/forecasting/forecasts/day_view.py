@@ -56,22 +56,15 @@ class SlotRow:
 
 @dataclass(frozen=True)
 class DayView:
-    """`planned` and `taken` are the viewer's own slots, which may be on other dates.
-
-    The trip ends at `chosen_exit`, or else at the last interchange.
-    """
+    """`planned` and `taken` are the viewer's own slots, which may be on other dates."""
 
     forecast: DatedForecast
     entry: str
+    exit: str
     language: Language
     planned: Slot | None = None
     taken: Slot | None = None
-    chosen_exit: str | None = None
     now: dt.datetime | None = None
-
-    @cached_property
-    def exit(self) -> str | None:
-        return self.forecast.corridor.exit_or_last(self.entry, self.chosen_exit)
 
     @cached_property
     def trip(self) -> TripTimes:

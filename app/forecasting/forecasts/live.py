@@ -69,12 +69,12 @@ class TripNow:
     forecast: DatedForecast
     live: LiveForecast
     entry: str
-    exit: str | None
+    exit: str
     now: dt.datetime
 
     @classmethod
     def of(
-        cls, forecast: DatedForecast | None, entry: str, exit: str | None, now: dt.datetime
+        cls, forecast: DatedForecast | None, entry: str, exit: str, now: dt.datetime
     ) -> "TripNow | None":
         """None unless the forecast is today's, and corrected."""
         if forecast is None or not isinstance(forecast.result, LiveForecast):
@@ -108,7 +108,7 @@ class TripNow:
             self.forecast.corridor.interchanges, key=lambda s: float(chain.along_km(s.km))
         )
         stops_km = chain.along_km([stop.km for stop in stops])
-        ends_km = chain.posts_km[self.entry], self.live.end_km(self.entry, self.exit)
+        ends_km = chain.posts_km[self.entry], chain.end_km(self.entry, self.exit)
         first_km, last_km = chain.along_km(ends_km)
         for queue in () if self.is_quiet else self.live.observation.queues:
             tail_km, head_km = chain.along_km([queue.from_km, queue.to_km])

@@ -69,7 +69,7 @@ def notices_for(
     session: Session,
     road: Road,
     forecast: DatedForecast | None,
-    ends: tuple[str, str | None],
+    ends: tuple[str, str],
     now: dt.datetime,
     slot: Slot | None = None,
 ) -> list[Notice]:
@@ -87,7 +87,7 @@ def notices_for(
 def notices_of(
     forecast: DatedForecast,
     drops: Sequence[CapacityDrop],
-    ends: tuple[str, str | None],
+    ends: tuple[str, str],
     now: dt.datetime | None,
     slot: Slot | None = None,
 ) -> list[Notice]:

@@ -8,25 +8,23 @@ from app.forecasting.forecasts.live import TripNow
 from app.forecasting.forecasts.notices import notices_of
 from app.forecasting.forecasts.schemas import ForecastReply, NowReply, StandingQueue
 from models.forecast import Traffic, TripTimes
-from models.forecast.lengths import last_queue_km
+from models.forecast.lengths import whole_queue_km
 
 
 def forecast_reply(
-    forecast: DatedForecast, entry: str, exit: str | None = None, now: dt.datetime | None = None
+    forecast: DatedForecast, entry: str, exit: str, now: dt.datetime | None = None
 ) -> ForecastReply:
-    """`exit` is by default the last interchange."""
     return ForecastReply(**forecast_document(forecast, entry, exit, now))
 
 
 def forecast_document(
-    forecast: DatedForecast, entry: str, exit: str | None = None, now: dt.datetime | None = None
+    forecast: DatedForecast, entry: str, exit: str, now: dt.datetime | None = None
 ) -> Document:
     """The same fields without their model, which would cost as much again."""
     chain, result = forecast.corridor.model, forecast.result
-    exit = forecast.corridor.exit_or_last(entry, exit)
-    trip, to_last = forecast.trip(entry, exit), forecast.trip(entry)
+    trip = forecast.trip(entry, exit)
     bottlenecks = {name: _bottleneck(name, forecast) for name in result.bottlenecks}
-    own = bottlenecks[next(iter(chain.passed(entry)), chain.last).id]
+    own = bottlenecks[next(iter(chain.ahead(entry)), chain.last).id]
     live = {
         "measured_until": forecast.measured_until,
         "now": _now(TripNow.of(forecast, entry, exit, now) if now else None),
@@ -43,7 +41,6 @@ def forecast_document(
         "moved_in": forecast.moved_in,
         "alpha": own["alpha"],
         "beta": own["beta"],
-        "free_flow_min": round(to_last.free_flow_min, 2),
         "trip_free_flow_min": round(trip.free_flow_min, 2),
         "baseline_total_delay_vh": round(result.baseline_total_delay_vh, 1),
         "total_delay_vh": round(result.total_delay_vh, 1),
@@ -51,33 +48,27 @@ def forecast_document(
         "basis": forecast.basis and forecast.basis.reply,
         **{name: value for name, value in live.items() if value},
         "warnings": _warnings(forecast, (entry, exit), now),
-        "slots": _slots(forecast, entry, trip, to_last),
+        "slots": _slots(forecast, entry, exit, trip),
     }
 
 
-def _warnings(
-    forecast: DatedForecast, ends: tuple[str, str | None], now: dt.datetime | None
-) -> list[str]:
+def _warnings(forecast: DatedForecast, ends: tuple[str, str], now: dt.datetime | None) -> list[str]:
     """Of the incidents, only those that concern the trip."""
     notices = notices_of(forecast, forecast.drops, ends, now)
     told = [f"{incident_warning(each.drop)} {each.sentence(now)}" for each in notices]
     return [*map(str, forecast.model_warnings), *told]
 
 
-def _slots(
-    forecast: DatedForecast, entry: str, trip: TripTimes, to_last: TripTimes
-) -> list[Document]:
-    last = forecast.result.bottlenecks[forecast.corridor.model.last.id]
+def _slots(forecast: DatedForecast, entry: str, exit: str, trip: TripTimes) -> list[Document]:
+    chain, result = forecast.corridor.model, forecast.result
+    link = (chain.passed(entry, exit) or chain.links)[-1]
+    last = result.bottlenecks[link.id]
     columns = {
         "start": forecast.timetable.starts_as_text,
-        "baseline_min": hundredths(to_last.baseline_min),
-        "revised_min": hundredths(to_last.revised_min),
         "baseline_demand_vph": _demand_vph(last.baseline, entry),
         "demand_vph": _demand_vph(last.revised, entry),
-        "baseline_queue_km": hundredths(last_queue_km(forecast.result, entry, of_baseline=True)),
-        "queue_km": hundredths(last_queue_km(forecast.result, entry)),
-        "low_min": or_none(to_last.low_min),
-        "high_min": or_none(to_last.high_min),
+        "baseline_queue_km": hundredths(whole_queue_km(result, entry, link, of_baseline=True)),
+        "queue_km": hundredths(whole_queue_km(result, entry, link)),
         "baseline_trip_min": hundredths(trip.baseline_min),
         "trip_min": hundredths(trip.revised_min),
         "trip_low_min": or_none(trip.low_min),
@@ -86,12 +77,7 @@ def _slots(
         "slow_min": hundredths(trip.slow_min),
         "unmeasured": forecast.unmeasured(entry),
     }
-    slots = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    for slot in slots:
-        for range_end in ("low_min", "high_min"):
-            if slot[range_end] is None:
-                del slot[range_end]
-    return slots
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _now(trip: TripNow | None) -> NowReply | None:

@@ -8,13 +8,6 @@ from pydantic import BaseModel, ConfigDict, Field
 from models import forecast
 from models.history.outlook import RangeState
 
-RangeEnd = Annotated[
-    float | None,
-    Field(
-        exclude_if=lambda minutes: minutes is None,
-        description="Of the 80 % range around the revised time. Absent without detector history.",
-    ),
-]
 HolidayUnmeasured = Annotated[
     bool,
     Field(
@@ -63,18 +56,14 @@ class ForecastSlot(BaseModel):
     """What a vehicle meets that enters in the middle of this slot."""
 
     start: dt.datetime
-    baseline_min: float = Field(
-        description="From the entry to the last bottleneck, or 0 past it, before any answer."
-    )
-    revised_min: float = Field(description="The same, revised by all counted answers.")
     baseline_demand_vph: float
-    demand_vph: float = Field(description="Revised, while this slot is due at the bottleneck.")
+    demand_vph: float = Field(
+        description="Revised, while this slot is due at the trip's last bottleneck."
+    )
     baseline_queue_km: float
     queue_km: float = Field(
-        description="The last bottleneck's: revised, and whole, even where it passes the entry."
+        description="That bottleneck's: revised, and whole, even where it passes the entry."
     )
-    low_min: RangeEnd = None
-    high_min: RangeEnd = None
     baseline_trip_min: float = Field(description="From the entry to the exit, before any answer.")
     trip_min: float = Field(description="The same, revised: the number that a driver sees.")
     trip_low_min: float | None = Field(description="Of its 80 % range. Null where there is none.")
@@ -111,7 +100,7 @@ class ForecastReply(BaseModel):
     corridor: str | None
     date: dt.date
     entry: str
-    exit: str | None = Field(description="Null if no interchange follows the entry.")
+    exit: str
     method: forecast.Method
     example: bool = Field(description="Whether the corridor or the baseline is example data.")
     respondents: int = Field(description="The counted responses that planned on this date.")
@@ -123,7 +112,6 @@ class ForecastReply(BaseModel):
         description="The weight of the planned slots (Eq 4), at the entry's first bottleneck."
     )
     beta: float = Field(description="The vehicles that one response stands for (Eq 5).")
-    free_flow_min: float = Field(description="To the last bottleneck.")
     trip_free_flow_min: float
     baseline_total_delay_vh: float
     total_delay_vh: float

@@ -86,6 +86,8 @@ def short_slot_name(slot: Slot) -> Phrase:
 
 def stop_name(corridor: CorridorSpec, stop: str) -> Phrase:
     """In Japan, 御殿場 is written 御殿場IC. A name that says what it is stays as it is."""
+    if link := corridor.model.bottleneck_exits.get(stop):
+        return head_name(next(each.name for each in corridor.bottlenecks if each.id == link.id))
     name = next(each.name for each in corridor.interchanges if each.id == stop)
     return interchange_name(corridor, name)
 

@@ -45,7 +45,7 @@ def put_baseline(
 ) -> ForecastReply:
     """Publish or replace a date's baseline. Its responses are kept. Read the `warnings`."""
     ((forecast, _),) = service.publish(context, corridor_id, {date: baseline}, preview=preview)
-    return forecast_reply(forecast, baseline.entry_on(forecast.corridor.model))
+    return forecast_reply(forecast, *baseline.trip_on(forecast.corridor.model))
 
 
 @protected.get("/corridors/{id}/baselines/{date}", response_model_exclude_none=True)
@@ -141,6 +141,6 @@ def put_date_parameters(
 
 
 def _reply(forecast: DatedForecast, revision: Revision) -> ForecastReply:
-    reply = forecast_reply(forecast, revision.baseline.entry_on(forecast.corridor.model))
+    reply = forecast_reply(forecast, *revision.baseline.trip_on(forecast.corridor.model))
     reply.warnings += map(str, revision.warnings)
     return reply

@@ -153,7 +153,7 @@ def preview_page(
         back=f"{form_url.path}?{form_url.query}",
         road=road,
         dates=[
-            DatePreview(DayView(forecast, each.baseline.entry_on(road.model), language), each)
+            DatePreview(DayView(forecast, *each.baseline.trip_on(road.model), language), each)
             for forecast, each in revised
         ],
         keep_others=keep_others,

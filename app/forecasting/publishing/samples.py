@@ -42,6 +42,11 @@ def _rows(road: Road, kind: SampleKind, date: dt.date, link: Link, forecast: Cha
     if kind == "demand":
         demand = zip(times, forecast.bottlenecks[link.id].baseline.demand_vph(), strict=True)
         return [["date", "time", "demand_vph"], *([date, t, round(vph)] for t, vph in demand)]
+    if kind == "actuals":
+        ends = road.trip_ends(None, None)
+        trips = zip(times, forecast.trip(*ends).baseline_min, strict=True)
+        titles: Rows = [["date", "time", "entry", "exit", "minutes"]]
+        return titles + [[date, time, *ends, round(value, 1)] for time, value in trips]
     entry = link.entries[0]
     minutes = zip(times, forecast.between(entry, link.bottleneck_km).baseline_min, strict=True)
     rows: Rows = [[date, time, entry, round(value, 1)] for time, value in minutes]

@@ -39,8 +39,10 @@ def publish(
         with context.database.read() as session:
             road = get_road(session, corridor_id)
             revised = revisions(session, road, drafts, keep_others=keep_others)
-            checked = {date: _checked(road, date, each.baseline) for date, each in revised.items()}
-            inputs = load_inputs(session, road, drafts, checked)
+            baselines = {date: each.baseline for date, each in revised.items()}
+            for date, baseline in baselines.items():
+                _check(road, date, baseline)
+            inputs = load_inputs(session, road, drafts, baselines)
         return [(inputs.only_for(date).forecast(date), each) for date, each in revised.items()]
     with changing(context, corridor_id) as (session, road):
         revised = revisions(session, road, drafts, keep_others=keep_others)
@@ -65,7 +67,7 @@ def store_baseline(
         summary = Message("Replaced the baseline of %(date)s.", date=date)
     else:
         summary = Message("Published the baseline of %(date)s.", date=date)
-    baseline = _checked(road, date, baseline)
+    _check(road, date, baseline)
     row = put_baseline(context, session, road, date, baseline, example=example)
     if row.set_id and not road.set_id:
         tie_to_set(session, road, row.set_id)
@@ -110,14 +112,6 @@ def baseline_row(session: Session, road: Road, date: dt.date) -> BaselineRow:
     raise no_forecast(date)
 
 
-def _checked(road: Road, date: dt.date, baseline: BaselineSpec) -> BaselineSpec:
-    if baseline.history:
-        slots = road.timetable(date).model
-        slots.check_one_each(baseline.history.demand_vph, "history.demand_vph")
-        if baseline.history.unmeasured is not None:
-            slots.check_one_each(baseline.history.unmeasured, "history.unmeasured")
-        for index, usual in enumerate(baseline.history.ranges):
-            road.model.last.entry_distance_km(usual.entry, f"history.ranges.{index}.entry")
-            slots.check_one_each(usual.low, f"history.ranges.{index}.low")
-            slots.check_one_each(usual.high, f"history.ranges.{index}.high")
-    return baseline.settled(road.model, road.timetable(date))
+def _check(road: Road, date: dt.date, baseline: BaselineSpec) -> None:
+    if baseline.history and (flags := baseline.history.unmeasured) is not None:
+        road.timetable(date).model.check_one_each(flags, "history.unmeasured")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from app.base.fields import Id, Line, Schema
+from app.base.fields import ExitId, Id, Line, Schema
 from app.forecasting.forecasts.baselines import MOST_SLOTS, Minutes
 from app.forecasting.forecasts.schemas import ForecastReply
 from app.forecasting.responses.tables import Status
@@ -41,14 +41,14 @@ class Submission(Schema):
 
     respondent: Line = Field(description="Your own stable, anonymous id for this person.")
     entry: Id
-    exit: Id
+    exit: ExitId = Field(description="An interchange's or a bottleneck's id.")
     planned: SlotStart
     chosen: SlotStart | None = Field(
         default=None, description="After seeing the forecast. It may be on another date."
     )
     shown_min: Annotated[list[Minutes], Field(max_length=MOST_SLOTS)] | None = Field(
         default=None,
-        description="The travel times that the person saw, one for each slot of the planned "
+        description="The times to the exit that the person saw, one for each slot of the planned "
         "date. By default, the forecast as it stood before this response.",
     )
     advice_receipt: Annotated[str, Field(max_length=2000)] | None = Field(

@@ -11,7 +11,6 @@ from app.base.context import Context
 from app.base.db.base import Document
 from app.base.problems import Problem
 from app.forecasting.corridors.road import Road
-from app.forecasting.forecasts.dated import hundredths
 from app.forecasting.forecasts.replies import forecast_document
 from app.forecasting.forecasts.service import forecasts_for, get_forecast
 from app.forecasting.forecasts.trail import store_points, trail_point
@@ -126,10 +125,8 @@ def _voice(row: ResponseRow) -> object:
 def _shown(session: Session, road: Road, trip: Trip, given: list[float] | None) -> Document:
     if given is None:
         forecasts = forecasts_for(session, road, {trip.planned.date, trip.taken.date})
-        end_km = road.model.passed(trip.entry, trip.exit)[-1].bottleneck_km
         return {
-            str(date): hundredths(each.result.between(trip.entry, end_km).revised_min)
-            for date, each in forecasts.items()
+            str(date): each.revised_min(trip.entry, trip.exit) for date, each in forecasts.items()
         }
     road.timetable(trip.planned.date).model.check_one_each(given, "shown_min")
     return {str(trip.planned.date): given}

@@ -1,11 +1,11 @@
 import datetime as dt
 from enum import StrEnum
 
-from sqlalchemy import ColumnElement, Double, ForeignKey, Index, false, text
+from sqlalchemy import ColumnElement, Double, ForeignKey, Index, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.base.db.base import Base, Document, RowId
-from app.forecasting.corridors.tables import NAMES_INTERCHANGE
+from app.forecasting.corridors.tables import NAMES_PLACE
 
 WEB = "web"
 SYNTHETIC = "synthetic"
@@ -47,7 +47,7 @@ class ResponseRow(Base):
     `was_held` lets an exclusion be undone without releasing what was held before it.
     `advice` is what was advised, if that is known. `answered_min` is the slot's travel time as the
     driver's result page first showed it, with their own answer counted. Both kinds of time end at
-    the exit if `shown_to_exit`, and otherwise at the trip's last bottleneck.
+    the exit, unless `shown_to` names a bottleneck before it.
     A web answer shares its `weight` with the others from its `network`. `first_id` is the answer
     that began its chain. `hold_id` stays after a release, so that it is not held again.
     `proxy` is the sender's address, if it claimed to forward for another and was not believed.
@@ -84,8 +84,8 @@ class ResponseRow(Base):
     source: Mapped[str]
     respondent: Mapped[str | None]
     plan_key: Mapped[str | None] = mapped_column(index=True)
-    entry: Mapped[str] = mapped_column(info=NAMES_INTERCHANGE)
-    exit: Mapped[str] = mapped_column(info=NAMES_INTERCHANGE)
+    entry: Mapped[str] = mapped_column(info=NAMES_PLACE)
+    exit: Mapped[str] = mapped_column(info=NAMES_PLACE)
     planned_date: Mapped[dt.date]
     planned_slot: Mapped[int]
     chosen_date: Mapped[dt.date | None]
@@ -93,7 +93,7 @@ class ResponseRow(Base):
     shown_min: Mapped[Document]
     advice: Mapped[Document | None]
     answered_min: Mapped[float | None] = mapped_column(Double)
-    shown_to_exit: Mapped[bool] = mapped_column(default=False, server_default=false())
+    shown_to: Mapped[str | None]
     status: Mapped[str]
     exclusion_id: Mapped[int | None] = mapped_column(RowId, ForeignKey("exclusions.id"))
     was_held: Mapped[bool] = mapped_column(default=False)

@@ -35,8 +35,7 @@ class Trip:
         return (self.entry, self.exit, self.planned) == (other.entry, other.exit, other.planned)
 
     def as_row(self, road: Road, now: dt.datetime, **columns: object) -> ResponseRow:
-        defaults = {"status": Status.COUNTED, "shown_min": {}, "weight": 1.0}
-        defaults |= {"was_held": False, "shown_to_exit": False}
+        defaults = {"status": Status.COUNTED, "shown_min": {}, "weight": 1.0, "was_held": False}
         return ResponseRow(
             corridor_id=road.id,
             entry=self.entry,

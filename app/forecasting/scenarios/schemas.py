@@ -2,7 +2,7 @@
 
 from pydantic import ConfigDict, Field, model_validator
 
-from app.base.fields import ClockTime, Date, Id, Schema
+from app.base.fields import EXIT_MEANS, ClockTime, Date, ExitId, Id, Schema
 from app.forecasting.choices.schemas import Assumptions
 from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec, ParameterChoices
 from app.forecasting.forecasts.baselines import FIG_3, BaselineSpec
@@ -15,7 +15,7 @@ class ResponseGroup(Schema):
     """Respondents who all gave the same answer."""
 
     entry: Id
-    exit: Id | None = Field(default=None, description="By default, past every bottleneck.")
+    exit: ExitId | None = Field(default=None, description="By default, past every bottleneck.")
     planned: ClockTime
     chosen: ClockTime | None = Field(default=None, description="By default, as planned.")
     days_later: int = Field(
@@ -28,10 +28,7 @@ class Scenario(Schema):
     corridor: CorridorSpec
     baseline: BaselineSpec
     entry: Id
-    exit: Id | None = Field(
-        default=None,
-        description="By default, the last interchange, or in a simulation the last bottleneck.",
-    )
+    exit: ExitId | None = Field(default=None, description=EXIT_MEANS)
     date: Date | None = Field(
         default=None, description="By default, the first day from today that has 24 hours."
     )

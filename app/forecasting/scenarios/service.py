@@ -25,23 +25,23 @@ from models.forecast import ChainDay, Parameters, ResponseCount, forecast_chain_
 
 def revise(scenario: RevisionScenario, now: dt.datetime) -> ForecastReply:
     spec, slots = scenario.corridor, scenario_timetable(scenario, now)
-    spec.exit_or_last(scenario.entry, scenario.exit)
+    chain = spec.model
+    exit = chain.exit_or_last(scenario.entry, scenario.exit)
     counts, bypassing = [], 0
     for index, group in enumerate(scenario.responses):
         with inside(f"responses.{index}"):
             count = _count(slots, group)
-            if spec.model.passed(group.entry, group.exit):
+            if chain.passed(group.entry, group.exit) if group.exit else chain.ahead(group.entry):
                 counts.append(count)
             else:
                 bypassing += group.count
 
     parameters = (scenario.parameters or ParameterChoices()).over(Parameters())
     with inside("baseline"):
-        baseline = scenario.baseline.settled(spec.model, slots)
-        day = ChainDay(slots.model, baseline.on(spec.model, slots), parameters, tuple(counts))
-        result = forecast_chain_day(spec.model, day)
-    forecast = DatedForecast(spec, slots, baseline, result, spec.example)
-    reply = forecast_reply(forecast, scenario.entry, scenario.exit)
+        day = ChainDay(slots.model, scenario.baseline.on(chain, slots), parameters, tuple(counts))
+        result = forecast_chain_day(chain, day)
+    forecast = DatedForecast(spec, slots, scenario.baseline, result, spec.example)
+    reply = forecast_reply(forecast, scenario.entry, exit)
     if bypassing:
         note = Message("Trips that miss the bottleneck are not counted: %(n)s.", n=bypassing)
         reply.warnings.append(str(note))
@@ -51,9 +51,9 @@ def revise(scenario: RevisionScenario, now: dt.datetime) -> ForecastReply:
 def simulate(scenario: SimulationScenario, now: dt.datetime) -> Simulation:
     chain, slots = scenario.corridor.model, scenario_timetable(scenario, now)
     with inside("baseline"):
-        day = ChainDay(slots.model, scenario.baseline.settled(chain, slots).on(chain, slots))
+        day = ChainDay(slots.model, scenario.baseline.on(chain, slots))
         forecast_chain_day(chain, day)
-    ends = scenario.entry, scenario.exit
+    ends = scenario.entry, chain.exit_or_last(scenario.entry, scenario.exit)
     population = population_of(chain, slots, day, ends, Behaviour(), scenario)
     return simulation_reply(population, slots, scenario.tolls)
 

@@ -1,6 +1,6 @@
 """The interchanges that a file's rows name."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import partial
 
 from app.base.files.choosing import must_choose, note_choice
@@ -10,7 +10,14 @@ from app.forecasting.corridors.road import Road
 from models.errors import InputError
 
 
-def rows_through(road: Road, table: Table, name: str, chosen: str) -> Table:
+def stop_named(road: Road, text: str) -> str:
+    """An interchange's id. What names none stays as it is, for the model to refuse."""
+    return _named(road, road.names, text) or text
+
+
+def rows_through(
+    road: Road, table: Table, name: str, chosen: str, named: Callable[[Road, str], str] = stop_named
+) -> Table:
     """Those of the `chosen` entry or exit, if the file's rows or its sheets name any."""
     is_by_sheet = all(_named(road, road.names, sheet) for sheet in table.sheet_names)
     if name == "entry" and name not in table and is_by_sheet:
@@ -18,18 +25,13 @@ def rows_through(road: Road, table: Table, name: str, chosen: str) -> Table:
     if not chosen or name not in table:
         return table
     table.require(name)
-    wanted, found = stop_named(road, chosen), table.distinct(name)
-    fitting = [text for text in found if stop_named(road, text) == wanted]
+    wanted, found = named(road, chosen), table.distinct(name)
+    fitting = [text for text in found if named(road, text) == wanted]
     if not fitting:
         raise must_choose(table, name, name)
     if fitting != found:
         note_choice(table, name, fitting, (text for text in found if text not in fitting))
     return table.where(table.holds(name, fitting))
-
-
-def stop_named(road: Road, text: str) -> str:
-    """An interchange's id. What names none stays as it is, for the model to refuse."""
-    return _named(road, road.names, text) or text
 
 
 def entries_of(road: Road, table: Table, chosen: str) -> list[str]:

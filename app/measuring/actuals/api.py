@@ -3,7 +3,15 @@ from typing import Annotated
 from fastapi import Query
 
 from app.base.access.guards import UPLOAD_BYTES, operator_api
-from app.base.web.dependencies import CorridorId, Entry, PathDate, Running, TableFile, upload_of
+from app.base.web.dependencies import (
+    CorridorId,
+    Entry,
+    Exit,
+    PathDate,
+    Running,
+    TableFile,
+    upload_of,
+)
 from app.forecasting.corridors.service import get_road
 from app.measuring.actuals.files import import_actuals
 from app.measuring.actuals.schemas import Actuals, ActualsOptions, ScoredDate, Scores, StoredActuals
@@ -11,14 +19,6 @@ from app.measuring.actuals.scores import all_scores, score_date
 from app.measuring.actuals.service import delete_actuals, store_actuals
 
 protected = operator_api("Judging", most_bytes=UPLOAD_BYTES)
-MeasuredExit = Annotated[
-    str | None,
-    Query(max_length=64, description="An interchange's id. Empty is the last bottleneck."),
-]
-WholeTrips = Annotated[
-    bool,
-    Query(description="Score the longest trip, even where the way to the bottleneck was measured."),
-]
 
 
 @protected.post("/corridors/{id}/actuals")
@@ -48,12 +48,10 @@ def remove_actuals(context: Running, corridor_id: CorridorId, date: PathDate) ->
 
 
 @protected.get("/corridors/{id}/scores")
-def read_scores(
-    context: Running, corridor_id: CorridorId, whole_trips: WholeTrips = False
-) -> Scores:
+def read_scores(context: Running, corridor_id: CorridorId) -> Scores:
     """Every date that has actuals, and the share with an error of 30 minutes or more."""
     with context.database.read() as session:
-        return all_scores(session, get_road(session, corridor_id), whole_trips=whole_trips)
+        return all_scores(session, get_road(session, corridor_id))
 
 
 @protected.get("/corridors/{id}/scores/{date}")
@@ -62,11 +60,8 @@ def read_score(
     corridor_id: CorridorId,
     date: PathDate,
     entry: Entry = None,
-    exit: MeasuredExit = None,
-    whole_trips: WholeTrips = False,
+    exit: Exit = None,
 ) -> ScoredDate:
     """Baseline, revised and actual together, as the forecast stood when the date began."""
     with context.database.read() as session:
-        return score_date(
-            session, get_road(session, corridor_id), date, entry, exit, whole_trips=whole_trips
-        )
+        return score_date(session, get_road(session, corridor_id), date, entry, exit)

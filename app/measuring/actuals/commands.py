@@ -21,7 +21,7 @@ def import_actuals(
     corridor: str,
     file: Path,
     entry: Annotated[str, typer.Option(help="The rows' entry, if the file names none.")] = "",
-    exit: Annotated[str, typer.Option(help="Likewise. Without any, the last bottleneck.")] = "",
+    exit: Annotated[str, typer.Option(help="Likewise. Without any, the last interchange.")] = "",
     direction: shared.DirectionOption = "",
     route: shared.RouteOption = "",
     head: shared.HeadOption = "",
@@ -38,5 +38,5 @@ def import_actuals(
     for actuals, stored in found:
         minutes = [value for value in actuals.minutes if value is not None]
         mean = sum(minutes) / len(minutes)
-        way = f"{actuals.entry} to {actuals.exit}" if actuals.exit else actuals.entry
+        way = f"{stored.entry} to {stored.exit}"
         typer.echo(f"{stored.date} from {way}: {len(minutes)} slots, mean {mean:.2f} min")

@@ -67,7 +67,7 @@ def weigh_date(
         when: replace(day, counts=CountTable.of(counts[when])) for when, day in inputs.days.items()
     }
     row = longest_trip(session, road, date) if respondents else None
-    actual = Actual(row.entry, row.exit or None, np.array(row.minutes, float)) if row else None
+    actual = Actual(row.entry, row.exit, np.array(row.minutes, float)) if row else None
     evidence = trust.weigh(road.model, days, date, actual)
     return EvidenceRow(
         corridor_id=road.id,

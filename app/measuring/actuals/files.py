@@ -8,7 +8,7 @@ from functools import partial
 from app.base.context import Context
 from app.base.files.choosing import one_of
 from app.base.files.reader import Column, missing_columns
-from app.base.files.spelling import listed
+from app.base.files.spelling import BadCell, listed
 from app.base.files.table import Table
 from app.base.files.upload import Upload
 from app.forecasting.corridors.road import Road
@@ -18,7 +18,6 @@ from app.forecasting.slot_files import measures, places
 from app.forecasting.slot_files.averages import mean_of, slots_to_average
 from app.forecasting.slot_files.choices import one_part, one_road
 from app.forecasting.slot_files.columns import (
-    passing_over,
     read_slot_table,
     renamed,
     time_column,
@@ -86,7 +85,7 @@ def read_actuals(
             date,
             Actuals(
                 entry=trip[0],
-                exit=trip[1] or None,
+                exit=trip[1],
                 minutes=by_slot(minutes, date, trip),
                 queue_km=None if queue is None else by_slot(queue, date, trip),
             ),
@@ -111,8 +110,6 @@ def _chosen_rows(road: Road, upload: Upload, options: ActualsOptions) -> Table:
     if "exit" in table and table.matches("exit", r"\d.*[:時].*|").all():
         # Beside "from", "to" may be the slot's end.
         table = renamed(table, "exit", "end")
-    elif "exit" in table and _are_last_bottleneck(road, table.distinct("exit")):
-        table = passing_over(table, "exit")
     if "minutes" not in table:
         raise missing_columns(upload, ["minutes"], table.passed_over)
     table = one_road(road, table, options)
@@ -120,16 +117,27 @@ def _chosen_rows(road: Road, upload: Upload, options: ActualsOptions) -> Table:
     if options.head or not (options.exit or "exit" in table):
         table, _ = one_of(table, "head", options.head, key=place_of)
     table = _rows_of_entry(road, one_part(table, options.lane), options.entry)
-    return places.rows_through(road, table, "exit", options.exit)
+    return places.rows_through(road, table, "exit", options.exit, _exit_named)
 
 
-def _are_last_bottleneck(road: Road, exits: list[str]) -> bool:
-    """That is where times end without an exit. An interchange of the same name is an exit."""
-    names = road.bottleneck_names
-    return all(
-        places.stop_named(road, text) not in road.names
-        and bottlenecks_named(names, text) == [*names][-1:]
-        for text in exits
+def _exit_named(road: Road, text: str) -> str:
+    """An interchange comes before a bottleneck of the same name. What names neither stays."""
+    if text in road.exit_names:
+        return text
+    if (stop := places.stop_named(road, text)) in road.names:
+        return stop
+    heads = {exit: road.exit_names[exit] for exit in road.model.bottleneck_exits}
+    fitting = bottlenecks_named(heads, text)
+    return fitting[0] if len(fitting) == 1 else text
+
+
+def _known_exit(road: Road, text: str) -> str:
+    if (exit := _exit_named(road, text)) in road.exit_names:
+        return exit
+    raise BadCell(
+        "“%(text)s” is none of the interchanges or bottlenecks: %(known)s.",
+        text=text[:40],
+        known=", ".join(road.exit_names),
     )
 
 
@@ -144,29 +152,26 @@ def _rows_of_entry(road: Road, table: Table, chosen: str) -> Table:
 
 
 def _length_km(road: Road, entry: str, exit: str) -> float:
-    if not exit:
-        return road.model.last.entry_distance_km(entry)
-    return abs(road.model.posts_km[exit] - road.model.posts_km[entry])
+    return abs(road.model.exits_km[exit] - road.model.posts_km[entry])
 
 
 def _trips(road: Road, table: Table, options: ActualsOptions) -> list[tuple[str, str]]:
-    """Each row's entry and exit. An empty exit is the last bottleneck."""
-    entry, exit = (places.stop_named(road, each) for each in (options.entry, options.exit))
-    if "exit" not in table and not exit:
-        return [(each, "") for each in places.entries_of(road, table, entry)]
-    if "entry" not in table and not entry:
+    """Each row's entry and exit."""
+    if "entry" not in table and not options.entry:
         raise InputError("The file has no entry column, so choose the entry.", field="entry")
-    named = partial(places.interchange_named, road)
     entries, exits = (
-        table.values(name, named) if name in table else [chosen] * len(table)
-        for name, chosen in (("entry", entry), ("exit", exit))
+        table.values(name, partial(named, road)) if name in table else [chosen] * len(table)
+        for name, named, chosen in (
+            ("entry", places.interchange_named, places.stop_named(road, options.entry)),
+            ("exit", _known_exit, _exit_named(road, options.exit)),
+        )
     )
-    trips = list(zip(entries, exits, strict=True))
-    for trip in dict.fromkeys(trips):
+    given, trips = list(zip(entries, exits, strict=True)), {}
+    for trip in dict.fromkeys(given):
         try:
-            road.model.passed(*trip)
+            trips[trip] = road.trip_ends(*trip)
         except InputError as error:
             if error.field in table:
-                raise table.error(trips.index(trip), error.field, error.message) from None
+                raise table.error(given.index(trip), error.field, error.message) from None
             raise
-    return trips
+    return [trips[trip] for trip in given]

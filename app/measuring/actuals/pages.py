@@ -13,6 +13,7 @@ from app.base.web.charts import Chart, Trace
 from app.base.web.dependencies import (
     CorridorId,
     Entry,
+    Exit,
     Fields,
     MaybeFile,
     PathDate,
@@ -25,7 +26,6 @@ from app.base.web.replies import see_other
 from app.forecasting.corridors.service import get_road
 from app.forecasting.corridors.timetable import Timetable
 from app.forecasting.forecasts.day_view import clock_ticks
-from app.measuring.actuals.api import MeasuredExit
 from app.measuring.actuals.files import import_actuals
 from app.measuring.actuals.schemas import ActualsOptions, ScoredDate
 from app.measuring.actuals.scores import all_scores, score_date
@@ -64,11 +64,11 @@ def date_score(
     corridor_id: CorridorId,
     date: PathDate,
     entry: Entry = None,
-    exit: MeasuredExit = None,
+    exit: Exit = None,
 ) -> Response:
     with context.database.read() as session:
         road = get_road(session, corridor_id)
-        scored = score_date(session, road, date, entry, exit, whole_trips=True)
+        scored = score_date(session, road, date, entry, exit)
     charts = _charts(scored, road.timetable(date), language_of(request))
     return render(request, "measuring/actuals/date.html", road=road, scored=scored, charts=charts)
 
@@ -89,7 +89,7 @@ def _scores_page(
 ) -> Response:
     with context.database.read() as session:
         road = get_road(session, corridor_id)
-        scores = all_scores(session, road, whole_trips=True)
+        scores = all_scores(session, road)
     return render(
         request,
         "measuring/actuals/scores.html",

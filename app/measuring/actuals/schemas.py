@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field
 
-from app.base.fields import Id, Said, Schema
+from app.base.fields import EXIT_MEANS, ExitId, Id, Said, Schema
 from app.forecasting.forecasts.baselines import MOST_SLOTS, Minutes
 from app.forecasting.slot_files.choices import RowChoices
 from models.forecast import Score
@@ -17,21 +17,19 @@ class Actuals(Schema):
     """One value for each slot of the date, or null where nothing was measured."""
 
     entry: Id
-    exit: Id | None = Field(
-        default=None, description="Without one, times end at the last bottleneck."
-    )
+    exit: ExitId | None = Field(default=None, description=EXIT_MEANS)
     minutes: list[Minutes | None] = Field(max_length=MOST_SLOTS)
     queue_km: Annotated[list[QueueKm | None], Field(max_length=MOST_SLOTS)] | None = Field(
         default=None,
-        description="The length of the queue that each slot's vehicles met. "
-        "With an exit, all the queueing that they drove through.",
+        description="All the queueing that each slot's vehicles drove through. "
+        "For a trip to a bottleneck, the whole length of its queue.",
     )
 
 
 class StoredActuals(BaseModel):
     date: dt.date
     entry: str
-    exit: str | None
+    exit: str
     slots: int = Field(description="How many were measured.")
     replaced: bool = Field(description="Whether this date and trip had actuals already.")
     notes: list[Said] = Field(
@@ -44,7 +42,7 @@ class ActualsOptions(RowChoices):
     exit: str = Field(
         default="",
         max_length=200,
-        description="Read only trips to here. Without any exit, times end at the last bottleneck.",
+        description="Read only trips to here. Without any, times end at the last interchange.",
     )
 
 
@@ -60,7 +58,7 @@ class ScoredSlot(BaseModel):
 class DateScore(BaseModel):
     date: dt.date
     entry: str
-    exit: str | None
+    exit: str
     in_advance: bool = Field(
         description="Whether this is the forecast as it stood when the date began. "
         "If none stood then, the one published later is scored, which is no fair test."
@@ -84,7 +82,7 @@ class LeadScore(BaseModel):
 
 class MeasuredTrip(BaseModel):
     entry: str
-    exit: str | None
+    exit: str
 
 
 class ScoredDate(DateScore):

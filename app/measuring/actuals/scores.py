@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from app.base.db.base import Document
 from app.base.problems import Problem
 from app.forecasting.corridors.road import Road
-from app.forecasting.forecasts.frozen import find_kept_trip, kept_trip
+from app.forecasting.forecasts.frozen import kept_trip
 from app.forecasting.forecasts.service import find_forecast, no_forecast
 from app.forecasting.forecasts.tables import FrozenRow
 from app.measuring.actuals.leads import lead_scores
@@ -36,18 +36,12 @@ class _Compared(NamedTuple):
 
 
 def score_date(
-    session: Session,
-    road: Road,
-    date: dt.date,
-    entry: str | None,
-    exit: str | None,
-    *,
-    whole_trips: bool,
+    session: Session, road: Road, date: dt.date, entry: str | None, exit: str | None
 ) -> ScoredDate:
-    """The first of the measured trips that fit. An empty `exit` is the last bottleneck."""
-    rows = _by_date(session, road, whole_trips, ActualRow.date == date).get(date, [])
+    """The longest of the measured trips that fit."""
+    rows = _by_date(session, road, ActualRow.date == date).get(date, [])
     fitting = [
-        row for row in rows if (not entry or row.entry == entry) and exit in (None, row.exit)
+        row for row in rows if (entry or row.entry, exit or row.exit) == (row.entry, row.exit)
     ]
     if not fitting:
         raise Problem("There are no actuals for %(date)s.", status=404, field="date", date=date)
@@ -56,14 +50,14 @@ def score_date(
     return ScoredDate(
         **dict(compared.score),
         measured_entries=list(dict.fromkeys(row.entry for row in rows)),
-        measured_trips=[MeasuredTrip(entry=row.entry, exit=row.exit or None) for row in rows],
+        measured_trips=[MeasuredTrip(entry=row.entry, exit=row.exit) for row in rows],
         by_lead=lead_scores(session, road, rows),
         slots=_slots(road, compared),
     )
 
 
-def all_scores(session: Session, road: Road, *, whole_trips: bool) -> Scores:
-    by_date = _by_date(session, road, whole_trips)
+def all_scores(session: Session, road: Road) -> Scores:
+    by_date = _by_date(session, road)
     found = {date: _compare(session, road, by_date[date]) for date in sorted(by_date, reverse=True)}
     dates = [each.score for each in found.values() if each]
     return Scores(
@@ -77,7 +71,7 @@ def all_scores(session: Session, road: Road, *, whole_trips: bool) -> Scores:
 
 def kept_scores(session: Session, road: Road, dates: Collection[dt.date]) -> list[DateScore]:
     """Of the longest trips whose forecasts were kept in advance, on some dates with actuals."""
-    by_date = _by_date(session, road, True, ActualRow.date.in_(dates))
+    by_date = _by_date(session, road, ActualRow.date.in_(dates))
     found = (_compare(session, road, by_date[date]) for date in dates if date in by_date)
     return [each.score for each in found if each and each.score.in_advance]
 
@@ -87,17 +81,17 @@ def kept_summary(session: Session, road: Road, dates: Collection[dt.date]) -> Su
 
 
 def longest_trip(session: Session, road: Road, date: dt.date) -> ActualRow | None:
-    return next(iter(_by_date(session, road, True, ActualRow.date == date)[date]), None)
+    return next(iter(_by_date(session, road, ActualRow.date == date)[date]), None)
 
 
 def _by_date(
-    session: Session, road: Road, whole_trips: bool, *which: ColumnElement[bool]
+    session: Session, road: Road, *which: ColumnElement[bool]
 ) -> dict[dt.date, list[ActualRow]]:
-    """From the farthest entry, the longest. But for `whole_trips`, times to the bottleneck lead."""
-    before_km = road.model.last.distances_km
+    """From the farthest entry, the longest."""
+    order = {place: at for at, place in enumerate(road.model.exits_km)}
 
-    def rank(row: ActualRow) -> tuple[bool, float, float]:
-        return bool(row.exit) and not whole_trips, -before_km[row.entry], before_km.get(row.exit, 0)
+    def rank(row: ActualRow) -> tuple[int, int]:
+        return order[row.entry], -order[row.exit]
 
     query, found = select(ActualRow).filter_by(corridor_id=road.id).where(*which), defaultdict(list)
     for row in sorted(session.scalars(query), key=rank):
@@ -111,13 +105,13 @@ def _compare(session: Session, road: Road, fitting: list[ActualRow]) -> _Compare
     fair = [
         (row, trip, kept.respondents)
         for row in fitting
-        if kept and (trip := find_kept_trip(kept, row.entry, row.exit))
+        if kept and (trip := kept.entries.get(row.entry, {}).get(row.exit))
     ]
     if fair:
         actual, forecast, respondents = fair[0]
     elif current := find_forecast(session, road, fitting[0].date):
         actual, respondents = fitting[0], current.respondents
-        forecast = kept_trip(current, actual.entry, actual.exit or None)
+        forecast = kept_trip(current, actual.entry, actual.exit)
     else:
         return None
 
@@ -128,7 +122,7 @@ def _compare(session: Session, road: Road, fitting: list[ActualRow]) -> _Compare
     scored = DateScore(
         date=actual.date,
         entry=actual.entry,
-        exit=actual.exit or None,
+        exit=actual.exit,
         in_advance=bool(fair),
         respondents=respondents,
         baseline=score(times, np.array(forecast["baseline_min"]), minutes),
@@ -145,7 +139,7 @@ def _slots(road: Road, compared: _Compared) -> list[ScoredSlot]:
             start=slot.start,
             actual_min=actual.minutes[slot.index],
             actual_queue_km=actual.queue_km[slot.index] if actual.queue_km else None,
-            **{name: values[slot.index] for name, values in forecast.items() if name != "trips"},
+            **{name: values[slot.index] for name, values in forecast.items()},
         )
         for slot in road.timetable(actual.date).slots
     ]

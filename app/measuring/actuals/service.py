@@ -35,20 +35,17 @@ def store_actuals(
     with changing(context, corridor_id) as (session, road):
         now, known = context.now(), _known(session, road, {date for date, _ in found})
         for date, actuals in found:
-            key = date, actuals.entry, actuals.exit or ""
+            exit = road.model.exit_or_last(actuals.entry, actuals.exit)
+            key = date, actuals.entry, exit
             old = known.get(key)
             if automatic and old and (not old.automatic or old.minutes == actuals.minutes):
                 continue
             slots = _measured_slots(road, date, actuals, now)
             ours = {"corridor_id": road.id, "stored_at": now, "automatic": automatic}
-            rows[key] = dict(actuals) | ours | {"date": date, "exit": actuals.exit or ""}
+            rows[key] = dict(actuals) | ours | {"date": date, "exit": exit}
             stored.append(
                 StoredActuals(
-                    date=date,
-                    entry=actuals.entry,
-                    exit=actuals.exit,
-                    slots=slots,
-                    replaced=bool(old),
+                    date=date, entry=actuals.entry, exit=exit, slots=slots, replaced=bool(old)
                 )
             )
         if automatic_since:
@@ -100,10 +97,6 @@ def _replace_rows(session: Session, rows: list[dict[str, object]]) -> None:
 
 
 def _measured_slots(road: Road, date: dt.date, actuals: Actuals, now: dt.datetime) -> int:
-    if actuals.exit:
-        road.model.passed(actuals.entry, actuals.exit)
-    else:
-        road.model.last.entry_distance_km(actuals.entry)
     timetable = road.timetable(date)
     timetable.model.check_one_each(actuals.minutes, "minutes")
     if actuals.queue_km is not None:

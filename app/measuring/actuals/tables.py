@@ -5,13 +5,12 @@ from sqlalchemy import JSON, ForeignKey, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.base.db.base import Base, Document
-from app.forecasting.corridors.tables import NAMES_INTERCHANGE
+from app.forecasting.corridors.tables import NAMES_PLACE
 
 
 class ActualRow(Base):
     """Measured values for each slot of a date, with None where there is none.
 
-    They run from the entry to the exit, or where that is empty, to the last bottleneck.
     Those that are `automatic` were stored by following, which may replace them.
     """
 
@@ -19,8 +18,8 @@ class ActualRow(Base):
 
     corridor_id: Mapped[str] = mapped_column(ForeignKey("corridors.id"), primary_key=True)
     date: Mapped[dt.date] = mapped_column(primary_key=True)
-    entry: Mapped[str] = mapped_column(primary_key=True, info=NAMES_INTERCHANGE)
-    exit: Mapped[str] = mapped_column(primary_key=True, server_default="", info=NAMES_INTERCHANGE)
+    entry: Mapped[str] = mapped_column(primary_key=True, info=NAMES_PLACE)
+    exit: Mapped[str] = mapped_column(primary_key=True, info=NAMES_PLACE)
     minutes: Mapped[list[float | None]] = mapped_column(JSON)
     queue_km: Mapped[list[float | None] | None] = mapped_column(JSON(none_as_null=True))
     stored_at: Mapped[dt.datetime]

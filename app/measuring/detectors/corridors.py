@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from app.base.db.base import Document
-from app.forecasting.corridors.bottlenecks import ListedBottleneck
+from app.forecasting.corridors.bottlenecks import SOLE_BOTTLENECK, Bottleneck
 from app.forecasting.corridors.names import Name
 from app.forecasting.corridors.schemas import CorridorSpec, Interchange
 from app.forecasting.editing import default_names
@@ -14,7 +14,6 @@ from models.detectors.places import Known
 from models.detectors.readings import Direction, Readings
 from models.detectors.sections import least_density_vpkm
 from models.errors import Message
-from models.forecast.chain import SOLE_BOTTLENECK
 
 _MERGE = Name(en="Merge", ja="合流部")
 _SAME_POST_KM = 0.001
@@ -124,7 +123,7 @@ def _bottlenecks(
         }
 
 
-def _merge(fit: BottleneckFit, old: Sequence[ListedBottleneck]) -> Document | None:
+def _merge(fit: BottleneckFit, old: Sequence[Bottleneck]) -> Document | None:
     if fit.merge_km is None or fit.mainline_capacity_vph is None:
         return None
     merge_km, merges = fit.merge_km, [each.merge for each in old if each.merge]

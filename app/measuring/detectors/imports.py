@@ -79,8 +79,7 @@ def progress_of(context: Context, set_id: str) -> Progress | None:
     if job:
         rows = job.progress["values"]["count"] if job.progress else 0
         return Progress("running", rows, False, [], None)
-    # Release 0.1.0 could leave one that was running for ever.
-    if row is None or row.state == "running":
+    if row is None:
         return None
     error = refusal_from_json(row.outcome["error"]) if "error" in row.outcome else None
     notes = [message_from_json(note) for note in row.outcome.get("notes", [])]

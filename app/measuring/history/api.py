@@ -36,18 +36,10 @@ def hindcast_detectors(
 @protected.post("/detectors/{set}/corridors/{id}/actuals")
 @as_job(Message("Measuring past trips"))
 def store_measured_actuals(
-    context: Running,
-    set_id: SetId,
-    corridor_id: CorridorId,
-    whole_trips: Annotated[bool, Query(description="List the trips to the last exit too.")] = False,
+    context: Running, set_id: SetId, corridor_id: CorridorId
 ) -> list[StoredActuals]:
-    """Store the measured travel times and queue lengths, for the scores.
-
-    Trips to the last bottleneck and to the last exit are both stored. The reply lists the former,
-    one for each date and entry, unless the stations cover none.
-    """
-    stored = service.store_measured(context, road_named(context, corridor_id), set_id)
-    return [each for each in stored if whole_trips or not each.exit] or stored
+    """Store the measured travel times and queue lengths, from each entry, for the scores."""
+    return service.store_measured(context, road_named(context, corridor_id), set_id)
 
 
 @protected.put("/detectors/{set}/corridors/{id}/baselines/{date}")
@@ -68,5 +60,5 @@ def put_baseline_from_history(
         published=not options.preview,
         notes=learnt.notes,
         baseline=baseline,
-        forecast=forecast_reply(forecast, baseline.entry_on(road.model)),
+        forecast=forecast_reply(forecast, *baseline.trip_on(road.model)),
     )

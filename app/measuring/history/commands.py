@@ -1,7 +1,7 @@
 """The `detectors` commands that forecast from history."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 from zoneinfo import ZoneInfo
 
 import typer
@@ -103,11 +103,10 @@ def publish(
     dates: list[str],
     like: Annotated[DayKind | None, typer.Option(help="By default, each date's own kind.")] = None,
     day: Annotated[list[str] | None, typer.Option(help="Learn from this day. Repeat it.")] = None,
-    form: Literal["travel_times", "demand"] = "travel_times",
     preview: Annotated[bool, typer.Option("--preview", help="Store nothing.")] = False,
 ) -> None:
     """Learn baselines and their 80 % ranges from like days, and publish them."""
-    options = HistoryOptions(like=like, days=[typed_date(d, "day") for d in day or ()], form=form)
+    options = HistoryOptions(like=like, days=[typed_date(d, "day") for d in day or ()])
     wanted = [typed_date(date, "dates") for date in dates]
     with command_context() as context:
         road = road_named(context, corridor)

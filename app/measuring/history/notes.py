@@ -12,10 +12,6 @@ from models.history.daily import new_gap_km
 from models.history.outlook import Outlook
 from models.history.road import REMEMBERED_DAYS, RoadHistory
 
-AS_DEMAND = Message(
-    "As demand, only the queues are kept, and a sharp peak flattens. "
-    "Publish as travel times to show the forecast as it was tested."
-)
 _ROBUST_DAYS = 3
 _UNMEASURED_DAYS = 2
 _SAME_POST_KM = 0.01

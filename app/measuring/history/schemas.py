@@ -3,7 +3,6 @@
 import datetime as dt
 import re
 import unicodedata
-from typing import Literal
 
 from pydantic import BaseModel, Field, field_validator
 
@@ -64,9 +63,6 @@ class HindcastOptions(Schema):
 class HistoryOptions(Schema):
     like: DayKind | None = Field(default=None, description="By default, the date's own kind.")
     days: list[Date] = Field(default=[], max_length=60, description="Learn from these instead.")
-    form: Literal["travel_times", "demand"] = Field(
-        default="travel_times", description="Which to publish. Demand keeps only the queues."
-    )
 
 
 class LiveSlot(BaseModel):

@@ -18,7 +18,7 @@ from app.measuring.detectors.local_days import Calendar
 from app.measuring.detectors.store import get_set, load_readings
 from app.measuring.detectors.ties import check_belongs
 from app.measuring.history.drafts import draft_baseline
-from app.measuring.history.notes import AS_DEMAND, publishing_notes
+from app.measuring.history.notes import publishing_notes
 from app.measuring.history.saved import SavedHistory
 from app.measuring.history.schemas import HistoryOptions
 from models.detectors.days import LocalDay
@@ -26,7 +26,6 @@ from models.detectors.quality import check
 from models.detectors.readings import Readings
 from models.errors import InputError, Message
 from models.history.actuals import CorridorActuals, covered_trips
-from models.history.demand import Demands
 from models.history.outlook import Outlook
 from models.history.road import RoadHistory
 from models.history.trajectories import COMPARED_DAYS
@@ -71,23 +70,13 @@ def drafts_from_set(
         except InputError as error:
             refusals[date] = error
     notes = list(publishing_notes(calendar, saved.history, outlooks)) if outlooks else []
-    drafts = drafts_of(road, set_id, saved.history, outlooks, options)
-    return Learnt(drafts, [AS_DEMAND, *notes] if options.form == "demand" else notes, refusals)
+    return Learnt(drafts_of(road, set_id, outlooks, options), notes, refusals)
 
 
 def drafts_of(
-    road: Road,
-    set_id: str,
-    history: RoadHistory,
-    outlooks: Sequence[Outlook],
-    options: HistoryOptions,
+    road: Road, set_id: str, outlooks: Sequence[Outlook], options: HistoryOptions
 ) -> dict[dt.date, BaselineSpec]:
-    known = max((each.known for each in outlooks), default=0)
-    demands = Demands(history.days(known), road.model)
-    return {
-        each.day.date: draft_baseline(road.spec, set_id, each, demands, options)
-        for each in outlooks
-    }
+    return {each.day.date: draft_baseline(road.spec, set_id, each, options) for each in outlooks}
 
 
 def store_measured(context: Context, road: Road, set_id: str) -> list[StoredActuals]:

@@ -55,9 +55,7 @@ def study(
     history = saved.history
     context.report(Message("Forecasting the coming dates…"))
     outlooks = {date: history.outlook(calendar.day(date), yesterday) for date in dates}
-    drafts = drafts_of(
-        road, set_id, history, list(filter(None, outlooks.values())), HistoryOptions()
-    )
+    drafts = drafts_of(road, set_id, list(filter(None, outlooks.values())), HistoryOptions())
     days = history.known(yesterday)
     concerns = {
         "faulty_station": list(fault_notes(history, days)),

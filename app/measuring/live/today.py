@@ -26,7 +26,7 @@ class SoFar:
 
 
 def measured_so_far(
-    session: Session, road: Road, date: dt.date, ends: tuple[str, str | None]
+    session: Session, road: Road, date: dt.date, ends: tuple[str, str]
 ) -> SoFar | None:
     following, calendar = session.get(FollowingRow, road.id), Calendar.of(road.spec)
     day = calendar.day(date)

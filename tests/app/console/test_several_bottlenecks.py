@@ -10,7 +10,6 @@ def test_a_dates_report_covers_each_bottleneck(two_heads_site):
     found = two_heads_site.operator.get(f"{PLAIN}/reports/{SATURDAY}").json()
     longest_km = {b["id"]: max(p["revised_km"] for p in b["tail"]) for b in found["bottlenecks"]}
     assert longest_km == {"bend": 10, "dip": 15}
-    assert found["tail"] == found["bottlenecks"][1]["tail"]
     assert found["summary"]["revised_peak"]["delay_min"] == 50
     page = two_heads_site.console().get(f"/operator/corridors/plain/dates/{SATURDAY}").text
     assert all(f"{name}: The queue’s tail" in page for name in ("The bend", "The dip"))

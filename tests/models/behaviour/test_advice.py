@@ -13,7 +13,6 @@ from benchmarks.behaviour import (
     answered,
     fastest_nearby,
     following_advice,
-    whole_forecast,
 )
 from models.behaviour import Behaviour
 from models.behaviour.advice import advise
@@ -25,10 +24,11 @@ from models.forecast import (
     QueueLengths,
     Slots,
     forecast_chain_day,
-    forecast_day,
 )
 from models.forecast.earned import Earned
+from models.forecast.engine import forecast_day
 from tests.support.corridors import plain_road, two_heads
+from tests.support.single import HEAD, whole_forecast
 
 PLAIN = CorridorSpec(**plain_road()).model.last
 RUSH = Day(Slots.regular(60), Demand((1500,) * 10 + (4500,) * 2 + (1500,) * 12))
@@ -40,7 +40,7 @@ def advice_at(own, day=FIG_3_DAY, first_open=0, deadline_min=None):
     leave_by_min = deadline_min and forecast.arrivals(ENTRY, TOMEI.bottleneck_km).leave_by(
         deadline_min
     )
-    return advise(forecast, Behaviour(), ENTRY, None, own, first_open, leave_by_min)
+    return advise(forecast, Behaviour(), ENTRY, HEAD, own, first_open, leave_by_min)
 
 
 def test_a_vehicle_delays_others_by_the_time_that_the_queue_still_lasts():
@@ -60,7 +60,7 @@ def test_the_slot_at_the_front_of_the_queue_is_only_the_nearest_though_it_is_fas
 
 @pytest.mark.parametrize("day", [FIG_3_DAY, QUARTERS_DAY, LONG_AND_LOW])
 def test_every_move_saves_five_minutes_an_hour_and_the_best_within_two_hours_is_among_them(day):
-    minutes = whole_forecast(TOMEI, day).trip(ENTRY).revised_min.round()
+    minutes = whole_forecast(TOMEI, day).trip(ENTRY, HEAD).revised_min.round()
     for own, middle_min in enumerate(day.slots.middles_min):
         away_h, saves_min = abs(day.slots.middles_min - middle_min) / 60, minutes[own] - minutes
         offered = [each.slot for each in advice_at(own, day).alternatives]

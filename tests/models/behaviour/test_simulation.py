@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from app.forecasting.corridors.schemas import CorridorSpec
-from benchmarks.behaviour import ENTRY, FIG_3_DAY, QUARTERS_DAY, TOMEI, population_on, vickrey
-from models.behaviour import Behaviour, simulate
+from benchmarks.behaviour import ENTRY, FIG_3_DAY, QUARTERS_DAY, TOMEI, vickrey
+from models.behaviour import Behaviour
 from models.behaviour.equilibrium import settle
 from models.behaviour.population import slot_vehicles
 from models.behaviour.tolls import suggest_tolls
@@ -16,9 +16,10 @@ from models.forecast import (
     Parameters,
     ResponseCount,
     Slots,
-    forecast_day,
 )
+from models.forecast.engine import forecast_day
 from tests.support.corridors import plain_road
+from tests.support.single import population_on, simulate, travel_min
 
 PLAIN = CorridorSpec(**plain_road()).model.last
 RUSH = Day(Slots.regular(30), Demand((1500,) * 20 + (4200,) * 6 + (2200,) * 22))
@@ -50,7 +51,7 @@ def test_the_fixed_point_holds_when_every_choice_is_fed_to_the_engine(name, beha
     counts = tuple(ResponseCount(entry, *cell, n) for cell, n in np.ndenumerate(flows))
     share = 0.3 * corridor.mainline_share * flows.sum() / slot_vehicles(none.traffic).sum()
     answered = replace(day, counts=counts, parameters=Parameters(alpha_max=0, informed_share=share))
-    outcome_min = forecast_day(corridor, answered).revised.travel_min(entry)
+    outcome_min = travel_min(forecast_day(corridor, answered).revised, entry)
     assert two_way.converged
     assert outcome_min == pytest.approx(two_way.shown_min, abs=1)
     assert slot_vehicles(two_way.traffic, entry).sum() == pytest.approx(flows.sum())

@@ -14,10 +14,10 @@ from models.forecast import (
     ResponseCount,
     Slots,
     TravelTimes,
-    forecast_date,
-    forecast_day,
 )
+from models.forecast.engine import forecast_day
 from tests.support.corridors import TOMEI_MODEL, plain_road
+from tests.support.single import forecast_date, travel_min
 
 PLAIN = CorridorSpec(**plain_road()).model.last
 HOURS = Slots.regular(60)
@@ -55,7 +55,7 @@ def test_another_date_gets_no_more_than_the_slot_held():
 def test_a_backlog_at_midnight_drains_against_the_next_dates_demand():
     # 6,000 wait at midnight, and 2,000 an hour leave 1,000 spare: 20 minutes less each hour.
     days = {FIRST: LATE_RUSH, SECOND: replace(QUIET, baseline=Demand((2000,) * 24))}
-    minutes = forecast_date(PLAIN, days, SECOND).baseline.travel_min("west")
+    minutes = travel_min(forecast_date(PLAIN, days, SECOND).baseline, "west")
     assert minutes[:6] == pytest.approx([150, 130, 110, 90, 70, 60])
 
 
@@ -75,14 +75,16 @@ def test_a_queue_that_both_dates_state_counts_once():
     same_queue = replace(QUIET, baseline=QueueLengths((0, 5 * 60), (25, 0)))
     together = forecast_date(PLAIN, {FIRST: LATE_QUEUE, SECOND: same_queue}, SECOND)
     alone = forecast_day(PLAIN, same_queue)
-    assert together.baseline.travel_min("west") == pytest.approx(alone.baseline.travel_min("west"))
+    assert travel_min(together.baseline, "west") == pytest.approx(
+        travel_min(alone.baseline, "west")
+    )
 
 
 @pytest.mark.parametrize("chosen_slot", [22, 23])
 def test_a_move_into_the_late_evening_lengthens_the_next_mornings_queue(chosen_slot):
     moved = replace(LATE_RUSH, counts=(ResponseCount("west", 5, chosen_slot),))
     forecast = forecast_date(PLAIN, {FIRST: moved, SECOND: QUIET}, SECOND)
-    change = forecast.revised.travel_min("west") - forecast.baseline.travel_min("west")
+    change = travel_min(forecast.revised, "west") - travel_min(forecast.baseline, "west")
     assert change[0] == pytest.approx(forecast_day(PLAIN, moved).beta / 3000 * 60)
 
 

@@ -49,10 +49,11 @@ def forecasts():
 @pytest.mark.parametrize("forecast", list(forecasts()))
 def test_every_trip_agrees_with_its_slots_and_never_arrives_earlier_for_entering_later(forecast):
     chain, middles_min = forecast.chain, forecast.day.slots.middles_min
-    for entry, exit in ((a, b) for a in chain.posts_km for b in (*chain.exits(a), None)):
+    heads = [(a, b) for b, link in chain.bottleneck_exits.items() for a in link.entries]
+    for entry, exit in heads + [(a, b) for a in chain.posts_km for b in chain.exits(a)]:
         trip, arrivals = (
             forecast.trip(entry, exit),
-            forecast.arrivals(entry, forecast.end_km(entry, exit)),
+            forecast.arrivals(entry, forecast.chain.end_km(entry, exit)),
         )
         assert arrivals.expected(middles_min) == pytest.approx(middles_min + trip.revised_min)
         assert np.diff(arrivals.expected(MOMENTS_MIN)).min() > -1e-9

@@ -15,9 +15,10 @@ from models.forecast import (
     ResponseCount,
     Slots,
     TravelTimes,
-    forecast_day,
 )
+from models.forecast.engine import forecast_day
 from tests.support.corridors import TOMEI_MODEL, plain_road
+from tests.support.single import travel_min
 
 PLAIN = CorridorSpec(**plain_road()).model.last
 HOURS = Slots.regular(60)
@@ -44,7 +45,7 @@ def test_a_section_that_holds_the_merge_is_split_there():
 def test_two_hours_of_excess_demand_make_a_triangle_of_delay():
     # 1,500 too many an hour for two hours, then 1,500 spare: an hour's delay, gone at 14:00.
     result = forecast_day(PLAIN, Day(HOURS, demand(h10=4500, h11=4500))).baseline
-    assert result.travel_min("west")[8:14] == pytest.approx([60, 75, 105, 105, 75, 60])
+    assert travel_min(result, "west")[8:14] == pytest.approx([60, 75, 105, 105, 75, 60])
     assert result.queue_km("west")[10] == pytest.approx(22.5)
     assert result.total_delay_vh == pytest.approx(3000 * 4 / 2)
 
@@ -81,7 +82,7 @@ def test_a_delay_that_falls_too_fast_drains_at_capacity_with_a_warning():
     minutes = [60] * 24
     minutes[10] = 170
     forecast = forecast_day(PLAIN, Day(HOURS, TravelTimes("west", tuple(minutes))))
-    assert forecast.baseline.travel_min("west")[10:13] == pytest.approx([170, 110, 60])
+    assert travel_min(forecast.baseline, "west")[10:13] == pytest.approx([170, 110, 60])
     assert "faster than one minute" in str(forecast.warnings[0])
 
 

@@ -160,7 +160,7 @@ DENSE = stated(60, 110, 160, 200, 200, 150, 100, 50)
 
 def test_stated_times_are_shown_as_they_are():
     # A queue that reaches the entry would take 90 min at the section's density.
-    trip = forecast({"dip": DENSE}, ONE_DIP).trip("west")
+    trip = forecast({"dip": DENSE}, ONE_DIP).trip("west", "dip")
     assert trip.revised_min == pytest.approx(DENSE.minutes)
 
 
@@ -175,7 +175,7 @@ def test_answers_move_a_stated_time_whose_queue_is_past_the_entry(planned, chose
 def test_a_time_stated_through_an_earlier_queue_does_not_count_it_twice():
     minutes = (80,) * 8 + (95, 110, 95) + (80,) * 13
     day = forecast({"dip": standing(10), "hill": TravelTimes("west", minutes)})
-    assert day.trip("west").revised_min[:23] == pytest.approx(minutes[:23])
+    assert day.trip("west", "hill").revised_min[:23] == pytest.approx(minutes[:23])
     assert day.bottlenecks["hill"].baseline.delay_min.max() == pytest.approx(30)
 
 

@@ -18,9 +18,10 @@ from models.forecast import (
     Section,
     Slots,
     TravelTimes,
-    forecast_day,
 )
+from models.forecast.engine import forecast_day
 from tests.support.needs import tries
+from tests.support.single import travel_min
 
 seeds = pytest.mark.parametrize("seed", range(tries(60)))
 methods = pytest.mark.parametrize("method", ["conserving", "paper"])
@@ -82,8 +83,8 @@ def test_the_order_of_responses_is_irrelevant(seed, method):
     corridor, day = random_case(seed, method)
     singly = [count._replace(responses=1) for count in day.counts for _ in range(count.responses)]
     shuffled = tuple(singly[n] for n in np.random.default_rng(seed).permutation(len(singly)))
-    expected = forecast_day(corridor, day).revised.travel_min("ic0")
-    found = forecast_day(corridor, replace(day, counts=shuffled)).revised.travel_min("ic0")
+    expected = travel_min(forecast_day(corridor, day).revised, "ic0")
+    found = travel_min(forecast_day(corridor, replace(day, counts=shuffled)).revised, "ic0")
     assert found == pytest.approx(expected, abs=1e-5)
 
 
@@ -91,8 +92,8 @@ def test_the_order_of_responses_is_irrelevant(seed, method):
 @methods
 def test_rising_and_falling_posts_give_the_same_forecast(seed, method):
     rising, falling = (forecast_day(*random_case(seed, method, sign)) for sign in (1, -1))
-    expected = rising.revised.travel_min("ic0")
-    assert falling.revised.travel_min("ic0") == pytest.approx(expected, abs=1e-4)
+    expected = travel_min(rising.revised, "ic0")
+    assert travel_min(falling.revised, "ic0") == pytest.approx(expected, abs=1e-4)
 
 
 @seeds
@@ -109,4 +110,4 @@ def test_leaving_later_never_arrives_earlier(seed):
     revised = forecast_day(corridor, day).revised
     assert np.diff(revised.times_min + revised.delay_min).min() > -1e-6
     for entry in corridor.entries:
-        assert np.diff(day.slots.middles_min + revised.travel_min(entry)).min() > -1e-5
+        assert np.diff(day.slots.middles_min + travel_min(revised, entry)).min() > -1e-5

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from app.measuring.detectors.local_days import Calendar
-from models.forecast.lengths import last_queue_km, lengths_by_clock_km
+from models.forecast.lengths import lengths_by_clock_km, whole_queue_km
 from models.history.actuals import CorridorActuals
 from tests.support.needs import PUBLIC_DATA
 from tests.support.queue_lengths import REAL_ROADS, queue_days, real_survey
@@ -38,7 +38,7 @@ def test_the_forecast_and_the_actuals_have_the_simulated_queue(simulated):
     assert (day.listed_km < usual_km.max(axis=1) + 1).all()
     days = Calendar("Asia/Tokyo", 30).days_of(survey.readings)
     actuals = CorridorActuals(survey.quality.usable, days, day.forecast.chain)
-    for exit in ("end", None):
+    for exit in ("end", "bottleneck"):
         measured_km = np.array([each.queue_km for each in actuals.measure("start", exit)])
         assert measured_km == pytest.approx(true_km.mean(axis=2), abs=1)
 
@@ -47,9 +47,11 @@ def test_the_preview_and_queue_km_have_the_trips_length(simulated):
     _, day, _ = simulated
     (by_clock_km,) = lengths_by_clock_km(day.forecast, np.arange(0, 1440, 5)).values()
     assert by_clock_km.max() == day.listed_km.max()
-    to_head_km = day.forecast.trip("start").queues[0].km
+    to_head_km = day.forecast.trip("start", day.forecast.chain.last.id).queues[0].km
     for of_baseline in (False, True):
-        whole_km = last_queue_km(day.forecast, "start", of_baseline=of_baseline)
+        whole_km = whole_queue_km(
+            day.forecast, "start", day.forecast.chain.last, of_baseline=of_baseline
+        )
         assert whole_km == pytest.approx(to_head_km)
 
 

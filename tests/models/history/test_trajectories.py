@@ -1,6 +1,7 @@
 """Trips that can be worked by hand."""
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -51,12 +52,9 @@ def test_an_entry_inside_the_queue_drives_part_of_it_and_reports_all_at_the_bott
     stops = Interchange("a", 0), Interchange("b", 5), Interchange("c", 8), Interchange("far", 30)
     chain = Chain((Bottleneck("x", 7, 3000, (1000,) * 24),), (Section(0, 8, 60, 150),), stops)
     actuals = CorridorActuals(readings_with([(slice(0, 24), slice(1, 3), 20)]), DAYS, chain)
-    assert covered_trips(actuals.chain, actuals.readings.km) == [
-        ("a", None),
-        ("a", "c"),
-        ("b", None),
-        ("b", "c"),
-    ]
-    (to_bottleneck,), (to_exit,) = actuals.measure("b", None), actuals.measure("b", "c")
+    assert covered_trips(actuals.chain, actuals.readings.km) == [("a", "c"), ("b", "c")]
+    short_of_c = covered_trips(replace(chain, interchanges=stops[:2]), actuals.readings.km)
+    assert short_of_c == [("a", "b"), ("a", "x"), ("b", "x")]
+    (to_bottleneck,), (to_exit,) = actuals.measure("b", "x"), actuals.measure("b", "c")
     assert np.array(to_bottleneck)[:, 0] == pytest.approx([6, 5], abs=1e-4)
     assert np.array(to_exit)[:, 0] == pytest.approx([9, 3], abs=1e-4)

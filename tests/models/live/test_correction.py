@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from models.forecast import CapacityDrop, MeasuredTimes, QueueLengths
-from models.forecast.lengths import last_queue_km
+from models.forecast.lengths import whole_queue_km
 from models.live.coefficients import DEFAULT_COEFFICIENTS
 from models.live.correction import FADED_AFTER_MIN, correct
 from models.live.observation import observe
@@ -68,8 +68,12 @@ def test_slow_traffic_is_no_queue_in_the_readings_or_in_the_slots_that_they_corr
 
 def test_the_last_bottlenecks_queue_is_corrected_with_the_trip():
     live = corrected(forecast(), jammed(readings(), 44, 54, intervals=6))
-    assert last_queue_km(live, "a")[AT_NOON] == live.trip("a").queues[0].km[AT_NOON] > 5
-    assert not last_queue_km(live, "a", of_baseline=True).any()
+    assert (
+        whole_queue_km(live, "a", live.chain.last)[AT_NOON]
+        == live.trip("a", live.chain.last.id).queues[0].km[AT_NOON]
+        > 5
+    )
+    assert not whole_queue_km(live, "a", live.chain.last, of_baseline=True).any()
 
 
 def test_an_announced_queue_beyond_the_stations_stays():
@@ -203,12 +207,6 @@ def test_a_jam_that_makes_a_driver_late_for_a_closure_puts_them_in_its_queue():
     assert 735 + trip.revised_min[AT_NOON] > 940
     assert trip.slow_min[AT_NOON] < 5
     assert len(live.arrivals("a", 60).cutoffs_min) == 1
-
-
-def test_a_trip_that_starts_past_the_last_bottleneck_and_has_no_exit_takes_no_time():
-    live = corrected(forecast(), jammed(readings(), 44, 60))
-    assert not live.trip("e").revised_min.any()
-    assert live.leaving_now("e", None, NOON).minutes == 0
 
 
 def test_with_hourly_slots_a_queue_that_begins_on_the_hour_is_not_thought_late():

@@ -116,7 +116,9 @@ def test_the_usual_lean_of_a_crowd_is_no_news(kind):
     usual = fit_usual_plans([plans_by_hour(forecast_chain_day(CHAIN, day))[0] for day in others])
 
     def moved_min(parameters):
-        trip = forecast_chain_day(CHAIN, replace(today, parameters=parameters)).trip(ENTRY)
+        trip = forecast_chain_day(CHAIN, replace(today, parameters=parameters)).trip(
+            ENTRY, "bottleneck"
+        )
         return np.abs(trip.revised_min - trip.baseline_min).max()
 
     blind = Earned(alpha_max=0.1, gamma=0)

@@ -94,7 +94,7 @@ def test_the_export_opens_in_excel_with_japanese_and_without_formulas(site):
     (row,) = csv.DictReader(io.StringIO(data.decode("utf-8-sig")))
     assert list(row) == list(listed(site)[0])
     assert (row["entry_name"], row["respondent"]) == ("御殿場", '\'=HYPERLINK("x")')
-    assert (row["planned"], row["shown_planned_min"]) == (f"{SATURDAY} 17:00:00", "105.0")
+    assert (row["planned"], row["shown_planned_min"]) == (f"{SATURDAY} 17:00:00", "127.88")
 
 
 def test_retention_removes_what_identifies_and_keeps_the_counts(burst):

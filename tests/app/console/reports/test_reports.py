@@ -34,7 +34,7 @@ def test_choices_slots_and_days_ahead(site):
 
 def test_the_trail_holds_each_peak_as_it_was_forecast(site):
     replies = [site.respond(f"r{n}", entry="numazu", chosen="09:00").json() for n in range(4)]
-    peaks = [max(column(reply)) - reply["free_flow_min"] for reply in replies]
+    peaks = [max(column(reply)) - reply["trip_free_flow_min"] for reply in replies]
     assert [p["peak"]["delay_min"] for p in report(site)["peak_trail"]] == pytest.approx(
         peaks, abs=0.02
     )
@@ -53,7 +53,7 @@ def test_a_worse_peak_is_warned_of(site):
 def test_the_tail_follows_the_announced_queue_past_midnight(sqlite_site):
     baseline = queue(("13:00", 0), ("18:00", 35), ("25:00", 0))
     sqlite_site.operator.put(f"{TOMEI}/baselines/{SATURDAY}", json=baseline)
-    found = report(sqlite_site)
+    (found,) = report(sqlite_site)["bottlenecks"]
     tail = {point["time"][8:16]: point["baseline_km"] for point in found["tail"]}
     assert [tail[time] for time in ("07T13:00", "07T18:00", "08T00:00", "08T01:00")] == [
         0,
@@ -75,7 +75,7 @@ def test_the_other_method_is_what_switching_would_give(site):
 @on_one_database
 def test_each_step_of_demand_keeps_the_days_total(site):
     site.respond(chosen="12:00")
-    demand = report(site)["demand"]
+    demand = report(site)["bottlenecks"][0]["demand"]
     totals = [
         sum(slot[name] for slot in demand)
         for name in ("baseline_vph", "planned_vph", "revised_vph")

@@ -11,6 +11,7 @@ from app.forecasting.forecasts.baselines import FIG_3
 from app.forecasting.responses.tables import SYNTHETIC
 from app.measuring.actuals import learning
 from tests.support.behaviour import store_choices
+from tests.support.corridors import fig_3_measured
 from tests.support.crowds import honest_crowd, script, send
 from tests.support.example import publish_example
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, column
@@ -31,7 +32,7 @@ def trust(site):
 
 def moved_min(site, date=SATURDAY):
     forecast = site.forecast(date)
-    return np.abs(np.subtract(column(forecast), column(forecast, "baseline_min"))).max()
+    return np.abs(np.subtract(column(forecast), column(forecast, "baseline_trip_min"))).max()
 
 
 def live_through(site, dates, gamma, source="api"):
@@ -197,20 +198,14 @@ def test_only_the_examples_fig_3_days_state_the_papers_trust(open_site, tmp_path
     assert source(SUNDAY) == "earned"
 
 
-@pytest.mark.parametrize("form", ["measured", "travel_times"])
-def test_the_range_reaches_towards_the_forecast_in_which_they_move(sqlite_site, form):
-    site, minutes = sqlite_site, FIG_3["travel_times"]["minutes"]
-    usual = {"entry": "gotemba", "low": [0.95] * 24, "high": [1.05] * 24}
-    widths = [[each / 20 for each in minutes]]
-    measured = {"km": [83.7, 30.51], "minutes": [minutes], "below_min": widths, "above_min": widths}
-    history = {"days": [], "demand_vph": [0] * 24, "ranges": [usual]}
-    baseline = {"measured": {"measured": measured}, "travel_times": FIG_3 | {"history": history}}
-    site.operator.put(f"{TOMEI}/baselines/{SATURDAY}", json=baseline[form]).raise_for_status()
+def test_the_range_reaches_towards_the_forecast_in_which_they_move(sqlite_site):
+    site, baseline = sqlite_site, fig_3_measured(0.95, 1.05)
+    site.operator.put(f"{TOMEI}/baselines/{SATURDAY}", json=baseline).raise_for_status()
     store_choices(site, SATURDAY, CROWD)
     state(site, alpha_max=0.002)
-    moved = site.forecast()["slots"][18]
+    moved = site.forecast(exit="bottleneck")["slots"][18]
     state(site)
-    doubted = site.forecast()["slots"][18]
-    assert moved["high_min"] < doubted["revised_min"]
-    assert doubted["low_min"] == pytest.approx(moved["low_min"], abs=0.1)
-    assert doubted["high_min"] == pytest.approx(1.05 * doubted["revised_min"], abs=0.1)
+    doubted = site.forecast(exit="bottleneck")["slots"][18]
+    assert moved["trip_high_min"] < doubted["trip_min"]
+    assert doubted["trip_low_min"] == pytest.approx(moved["trip_low_min"], abs=0.1)
+    assert doubted["trip_high_min"] == pytest.approx(1.05 * doubted["trip_min"], abs=0.1)

@@ -2,8 +2,7 @@ import re
 
 import pytest
 
-from app.forecasting.forecasts.baselines import FIG_3
-from tests.support.corridors import plain_road, queue
+from tests.support.corridors import fig_3_measured, plain_road, queue
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, fields_at_fault, inputs_of
 
 
@@ -34,10 +33,13 @@ def test_advice_follows_the_latest_answers(sqlite_site):
 
 
 def test_a_deadline_rules_out_late_slots(sqlite_site):
-    reply = advice(sqlite_site, by=f"{SATURDAY}T03:00Z").json()
-    assert reply["sentence"] == "To pass the bottleneck by 12:00, leave by 11:20."
-    assert max(each["passes_by"] for each in reply["alternatives"]) == f"{SATURDAY}T11:40:00+09:00"
-    assert "no forecast for" in advice(sqlite_site, by=f"{SATURDAY}T00:30").json()["sentence"]
+    reply = advice(sqlite_site, exit="bottleneck", arrive_by=f"{SATURDAY}T03:00Z").json()
+    assert reply["sentence"] == "To arrive by 12:00, leave by 11:20."
+    assert max(each["arrives_by"] for each in reply["alternatives"]) == f"{SATURDAY}T11:40:00+09:00"
+    assert (
+        "no forecast for"
+        in advice(sqlite_site, exit="bottleneck", arrive_by=f"{SATURDAY}T00:30").json()["sentence"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -75,14 +77,17 @@ def test_the_page_preselects_nothing_and_stores_what_it_showed(site):
         page
     )
 
-    page = driver.client.get(f"{driver.path}/compare", params={"by": "11:00"})
+    page = driver.client.get(f"{driver.path}/compare", params={"arrive_by": "11:30"})
     for number in range(10):
         site.respond(f"r{number}", chosen="09:00")
     form = {"date": SATURDAY, "slot": offered(page)[0], "shown": inputs_of(page)["shown"]}
     driver.client.post(f"{driver.path}/compare", data=form)
     row = site.responses()[-1]
     assert [each["start"][11:16] for each in row.advice["alternatives"]] == offered(page)
-    assert (row.advice["by"], list(row.shown_min)) == (f"{SATURDAY}T11:00:00+09:00", [SATURDAY])
+    assert (row.advice["arrive_by"], list(row.shown_min)) == (
+        f"{SATURDAY}T11:30:00+09:00",
+        [SATURDAY],
+    )
     assert not offered(driver.client.get(f"{driver.path}/compare", params={"date": SUNDAY}))
 
 
@@ -143,15 +148,14 @@ def test_the_latest_slot_that_arrives_in_time_is_named(sqlite_site):
     assert reply["latest"] == f"{SATURDAY}T15:00:00+09:00"
     (latest,) = (each for each in reply["alternatives"] if "latest" in each["reasons"])
     assert latest["start"] == reply["latest"]
-    assert latest["passes_by"] < latest["arrives_by"] <= f"{SATURDAY}T18:00:00+09:00"
+    assert latest["arrives_by"] <= f"{SATURDAY}T18:00:00+09:00"
     early = advice(sqlite_site, planned=f"{SATURDAY}T06:00", arrive_by=f"{SATURDAY}T18:00").json()
     assert (early["in_time"], early["latest"]) == (True, reply["latest"])
     assert reply["sentence"] in early["sentence"]
 
 
 def test_a_deadline_goes_by_the_top_of_the_range(sqlite_site):
-    ranges = [{"entry": "gotemba", "low": [1] * 24, "high": [1.5] * 24}]
-    baseline = FIG_3 | {"history": {"days": [], "demand_vph": [0] * 24, "ranges": ranges}}
+    baseline = fig_3_measured(high=1.5)
     sqlite_site.operator.put(f"{TOMEI}/baselines/{SATURDAY}", json=baseline).raise_for_status()
     reply = advice(sqlite_site, arrive_by=f"{SATURDAY}T18:00").json()
     assert reply["latest"] == f"{SATURDAY}T14:00:00+09:00"

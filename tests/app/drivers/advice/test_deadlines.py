@@ -6,8 +6,7 @@ import re
 import pytest
 from icalendar import Calendar
 
-from app.forecasting.forecasts.baselines import FIG_3
-from tests.support.corridors import PLAIN, plain_road, queue
+from tests.support.corridors import PLAIN, fig_3_measured, plain_road, queue
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, inputs_of
 
 CLEAR = queue(("0:00", 0), ("24:00", 0))
@@ -67,8 +66,7 @@ def test_nobody_is_sent_to_a_slot_that_is_quick_only_until_a_closure(site):
 @pytest.mark.parametrize("top", [1, 1.3])
 @pytest.mark.parametrize("slot", ["09:00", "15:00", "17:00", "20:00"])
 def test_the_headline_ends_at_the_earliest_deadline_that_the_slot_meets(site, slot, top):
-    ranges = [{"entry": "gotemba", "low": [1] * 24, "high": [top] * 24}]
-    baseline = FIG_3 | {"history": {"days": [], "demand_vph": [0] * 24, "ranges": ranges}}
+    baseline = fig_3_measured(high=top)
     site.operator.put(f"{TOMEI}/baselines/{SATURDAY}", json=baseline).raise_for_status()
     last = re.search(r"Arrive around \S+–(\d\d:\d\d)", site.driver().plan(slot=slot).text)[1]
     last = dt.datetime.fromisoformat(f"{SATURDAY}T{last}")
@@ -130,12 +128,7 @@ def test_an_evening_without_a_forecast_is_named(site):
 
 
 def test_a_time_that_was_never_measured_is_said_to_assume_a_clear_road(site):
-    history = {
-        "days": [],
-        "demand_vph": [0] * 24,
-        "ranges": [],
-        "unmeasured": [True] * 6 + [False] * 18,
-    }
+    history = {"days": [], "unmeasured": [True] * 6 + [False] * 18}
     baseline = CLEAR | {"history": history}
     site.operator.put(f"{PLAIN}/baselines/{SATURDAY}", json=baseline).raise_for_status()
     reply = advice(site, f"{SATURDAY}T09:00", f"{SATURDAY}T05:00")

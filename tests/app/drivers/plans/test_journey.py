@@ -21,7 +21,7 @@ def test_a_change_shows_the_minutes_saved(site):
     minutes = column(site.forecast())
     assert f"Your change saves 1 h {round(minutes[17]) - round(minutes[12]) - 60} min." in page.text
     assert "1 answer has gone into" in page.text
-    assert minutes[18] < 110
+    assert column(site.forecast(exit="bottleneck"))[18] < 110
 
 
 def test_a_change_for_the_worse_says_so(site):

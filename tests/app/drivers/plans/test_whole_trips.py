@@ -32,6 +32,16 @@ def test_every_page_of_a_plan_ends_at_its_exit(two_heads_site):
     assert f"About {minutes} min from West to Middle" in event
 
 
+def test_a_plan_may_end_at_a_bottleneck(two_heads_site):
+    driver = two_heads_site.driver()
+    compare = driver.plan(route="plain", entry="west", exit="bend", slot="12:00")
+    pages = [compare, driver.choose("06:00"), driver.client.get("/")]
+    pages.append(driver.client.get(f"/routes/plain/forecasts/{SATURDAY}?exit=bend"))
+    assert all("The bend" in page.raise_for_status().text for page in pages)
+    assert "from West to The bend" in driver.client.get(f"{driver.path}/calendar.ics").text
+    assert '"bend" selected' in driver.client.get(f"/routes/plain/plan?date={SATURDAY}").text
+
+
 def test_a_trip_that_is_not_counted_still_gets_its_time(sqlite_site):
     page = sqlite_site.driver().plan(date=SUNDAY, entry="yokohama-machida")
     assert '<p class="figure">About 15 min</p>' in page.text
@@ -41,7 +51,8 @@ def test_a_trip_that_is_not_counted_still_gets_its_time(sqlite_site):
 def test_a_plan_that_was_shown_to_the_bottleneck_does_not_seem_to_have_slowed(sqlite_site):
     driver = sqlite_site.driver()
     driver.plan(date=SUNDAY)
-    as_released = {"shown_to_exit": False, "answered_min": column(sqlite_site.forecast(SUNDAY))[17]}
+    minutes = column(sqlite_site.forecast(SUNDAY, exit="bottleneck"))
+    as_released = {"shown_to": "bottleneck", "answered_min": minutes[17]}
     with sqlite_site.context.database.write() as session:
         session.execute(update(ResponseRow).values(as_released))
     sqlite_site.clock.advance(hours=1)
@@ -57,4 +68,3 @@ def test_advice_weighs_the_queues_of_the_trip_alone(two_heads_site):
     assert (short["trip_min"], short["alternatives"]) == (30, [])
     best = long["alternatives"][0]
     assert best["saves_min"] == round(long["trip_min"] - best["trip_min"], 2) > 5
-    assert best["trip_min"] == best["travel_min"] + 10

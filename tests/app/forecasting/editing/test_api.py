@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.corridors import older_form, plain_road, tomei
+from tests.support.corridors import plain_road, tomei
 from tests.support.databases import on_one_database
 from tests.support.site import TOMEI, fields_at_fault
 
@@ -18,11 +18,8 @@ def edited(path, value):
 
 def test_a_corridor_comes_back_as_it_was_given(site):
     assert site.operator.put(PLAIN, json=plain_road()).status_code == 200
-    assert older_form(site.anyone.get(PLAIN).json()) == plain_road()
-    assert list(map(older_form, site.anyone.get("/api/v1/corridors").json())) == [
-        plain_road(),
-        tomei(),
-    ]
+    assert site.anyone.get(PLAIN).json() == plain_road()
+    assert site.anyone.get("/api/v1/corridors").json() == [plain_road(), tomei()]
 
 
 @pytest.mark.parametrize("name", ["nowhere", "a%00b"])
@@ -38,11 +35,16 @@ def test_an_unknown_corridor_is_404(site, name):
         ("sections.1.to_km", 31, "sections", "lead up to the bottleneck"),
         ("sections.1.to_km", 50, "sections.1", "same direction"),
         ("sections.1.queue_density_vpkm", 50, "sections.1.queue_density_vpkm", "62.5"),
-        ("merge.km", 20, "merge.km", "before the bottleneck"),
-        ("merge.mainline_capacity_vph", 6000, "merge.mainline_capacity_vph", "no more than"),
+        ("bottlenecks.0.merge.km", 20, "bottlenecks.0.merge.km", "before the bottleneck"),
+        (
+            "bottlenecks.0.merge.mainline_capacity_vph",
+            6000,
+            "bottlenecks.0.merge.mainline_capacity_vph",
+            "no more than",
+        ),
         ("interchanges.0.km", 200, "interchanges.0.km", "before the first section"),
         ("interchanges.1.id", "numazu", "interchanges.1.id", "Two interchanges"),
-        ("bottleneck.capacity_vph", 0, "bottleneck.capacity_vph", "1 or more"),
+        ("bottlenecks.0.capacity_vph", 0, "bottlenecks.0.capacity_vph", "1 or more"),
         ("timezone", "Mars/Olympus", "timezone", "no time zone"),
         ("holiday_region", "XX", "holiday_region", "No holidays"),
         ("slot_minutes", 20, "slot_minutes", "15, 30 or 60"),
@@ -54,14 +56,14 @@ def test_a_bad_corridor_is_refused_and_changes_nothing(sqlite_site, path, value,
     reply = sqlite_site.operator.put(TOMEI, json=edited(path, value))
     assert (reply.status_code, fields_at_fault(reply)) == (422, [field])
     assert cause in reply.json()["detail"]
-    assert older_form(sqlite_site.anyone.get(TOMEI).json()) == tomei()
+    assert sqlite_site.anyone.get(TOMEI).json() == tomei()
 
 
 def test_an_edit_revises_the_forecast_and_keeps_the_responses(site):
     before = site.respond().json()
     assert site.operator.put(TOMEI, json=edited("sections.0.free_speed_kmh", 100)).is_success
     assert site.forecast()["respondents"] == 1
-    assert site.forecast()["free_flow_min"] < before["free_flow_min"]
+    assert site.forecast()["trip_free_flow_min"] < before["trip_free_flow_min"]
 
 
 @pytest.mark.parametrize(

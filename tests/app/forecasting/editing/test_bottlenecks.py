@@ -1,8 +1,12 @@
-"""The two forms of a corridor's bottlenecks, and what is stored when they change."""
+"""A corridor's bottlenecks, and what is stored when they change."""
+
+import datetime as dt
 
 import pytest
 
-from tests.support.corridors import PLAIN, TWO_QUEUES, plain_road, two_heads
+from app.measuring.actuals.schemas import Actuals
+from app.measuring.actuals.service import store_actuals
+from tests.support.corridors import PLAIN, TWO_QUEUES, dip, plain_road, two_heads
 from tests.support.site import SATURDAY, column, fields_at_fault
 
 DROP = {"date": SATURDAY, "start": "02:00", "end": "03:00", "capacity_vph": 100}
@@ -13,29 +17,43 @@ def stored(sqlite_site):
     return sqlite_site.operator.put(PLAIN, json=two_heads()).json()
 
 
-def test_a_reply_has_both_forms(sqlite_site, stored):
-    assert stored["bottlenecks"] == two_heads()["bottlenecks"]
-    assert {name: stored[name] for name in plain_road()} == plain_road()
-    assert sqlite_site.operator.put(PLAIN, json=stored).json() == stored
+def test_a_corridor_needs_a_bottleneck(sqlite_site):
+    refusal = sqlite_site.operator.put(PLAIN, json=plain_road(bottlenecks=[]))
+    assert fields_at_fault(refusal) == ["bottlenecks"]
 
 
-@pytest.mark.parametrize("form", ["older", "listed"])
-def test_whichever_form_was_changed_holds(sqlite_site, stored, form):
-    (stored["bottleneck"] if form == "older" else stored["bottlenecks"][1])["capacity_vph"] = 3300
-    found = sqlite_site.operator.put(PLAIN, json=stored).json()
-    assert [each["capacity_vph"] for each in found["bottlenecks"]] == [3000, 3300]
-    assert found["bottleneck"]["capacity_vph"] == 3300
+def test_a_trip_to_a_bottleneck_follows_it_through_new_names(site):
+    call = site.operator
+    call.put(PLAIN, json=plain_road())
+    call.put(f"{PLAIN}/baselines/{SATURDAY}", json=TWO_QUEUES["bottlenecks"]["dip"])
+    trip = {"entry": "west", "exit": "bottleneck"}
+    call.post(f"{PLAIN}/responses", json=trip | {"respondent": "r", "planned": f"{SATURDAY}T09:00"})
+    site.clock.advance(days=5)
+    call.put(f"{PLAIN}/actuals/{SATURDAY}", json=trip | {"minutes": [70] * 24})
+    before = call.get(f"{PLAIN}/scores/{SATURDAY}").json()
+
+    stops = plain_road()["interchanges"]
+    namesake = {"id": "dip", "name": "Dip", "km": 65}
+    for exit, interchanges in ("dip", stops), ("dip:bottleneck", [*stops, namesake]):
+        road = plain_road(bottlenecks=[dip(id="dip")], interchanges=interchanges)
+        call.put(PLAIN, json=road).raise_for_status()
+        after = call.get(f"{PLAIN}/scores/{SATURDAY}").json()
+        assert (after["exit"], after["in_advance"]) == (exit, True)
+        assert after["slots"] == before["slots"]
+        assert call.get(f"{PLAIN}/responses").json()["responses"][0]["exit"] == exit
 
 
-def test_forms_that_contradict_each_other_are_refused(sqlite_site, stored):
-    stored["bottleneck"]["capacity_vph"], stored["bottlenecks"][1]["km"] = 3300, 59
-    assert fields_at_fault(sqlite_site.operator.put(PLAIN, json=stored)) == ["bottlenecks"]
-
-
-@pytest.mark.parametrize("field", ["bottleneck", "background_vph"])
-def test_the_older_form_must_be_whole(sqlite_site, field):
-    body = {name: value for name, value in plain_road().items() if name != field}
-    assert fields_at_fault(sqlite_site.operator.put(PLAIN, json=body)) == [field]
+@pytest.mark.parametrize(("automatic", "status"), [(False, 409), (True, 200)])
+def test_only_an_operators_own_actuals_keep_their_bottleneck(
+    sqlite_site, stored, automatic, status
+):
+    sqlite_site.clock.advance(days=5)
+    date, call = dt.date.fromisoformat(SATURDAY), sqlite_site.operator
+    found = [(date, Actuals(entry="west", exit="dip", minutes=[70] * 24))]
+    store_actuals(sqlite_site.context, "plain", found, automatic_since=date if automatic else None)
+    without_dip = two_heads(bottlenecks=stored["bottlenecks"][:1])
+    assert call.put(PLAIN, json=without_dip).status_code == status
+    assert len(call.get(f"{PLAIN}/scores").json()["dates_without_forecast"]) == (not automatic)
 
 
 def test_a_baseline_and_a_drop_stay_with_their_bottleneck_when_another_is_added(site):
@@ -44,10 +62,9 @@ def test_a_baseline_and_a_drop_stay_with_their_bottleneck_when_another_is_added(
     site.operator.post(f"{PLAIN}/capacity-drops", json=DROP)
     before = site.forecast(entry="west", corridor=PLAIN)
 
-    dip = two_heads()["bottlenecks"][1]
-    later = dip | {"id": "later", "km": 65, "capacity_vph": 6000}
+    later = dip(id="later", km=65, capacity_vph=6000)
     sections = [plain_road()["sections"][0] | {"to_km": 70}]
-    longer = two_heads(bottlenecks=[dip, later], sections=sections)
+    longer = two_heads(bottlenecks=[dip(id="dip"), later], sections=sections)
     assert site.operator.put(PLAIN, json=longer).is_success
     after = site.forecast(entry="west", corridor=PLAIN)
     assert column(after, "trip_min") == column(before, "trip_min")

@@ -41,19 +41,23 @@ def test_saving_the_form_untouched_changes_nothing(outbound):
 
 
 def test_a_figure_that_is_typed_or_confirmed_is_no_longer_assumed(outbound):
-    changes = {"bottleneck.capacity_vph": "5100"}
+    changes = {"bottlenecks.0.capacity_vph": "5100"}
     save(outbound, changes, without=["bottlenecks.1.assumed.through_share"])
     assumed = [each["assumed"] for each in listed(outbound)]
     assert assumed == [["background_vph"], ["capacity_vph", "background_vph"]]
 
 
 def test_a_new_bottleneck_takes_its_place_and_can_be_removed(outbound):
-    merge = {"merge.name.en": "Side", "merge.km": "20", "merge.mainline_capacity_vph": "4000"}
+    merge = {
+        "merge.name.en": "Side",
+        "merge.km": "20",
+        "merge.mainline_capacity_vph": "4000",
+    }
     save(outbound, row(2, YAMATO | merge))
     yamato, ayase, _ = listed(outbound)
     assert (yamato["id"], yamato["merge"]["km"], ayase["id"]) == ("yamato-tunnel", 20, "ayase")
     assert (yamato["assumed"], ayase["assumed"][-1]) == (["background_vph"], "through_share")
-    save(outbound, {"bottleneck.remove": "true"})
+    save(outbound, {"bottlenecks.0.remove": "true"})
     assert [each["id"] for each in listed(outbound)] == ["ayase", "hadano-nakai"]
 
 
@@ -78,20 +82,10 @@ def test_a_bottleneck_with_a_published_queue_cannot_be_removed(outbound):
         ("bottlenecks.1.background_vph", "1 x " * 12, "Enter a number."),
         ("bottlenecks.1.id", "ayase", "Two bottlenecks have the id"),
         ("bottlenecks.1.km", "28.8", "a post of its own"),
-        ("bottleneck.km", "", "This is required."),
+        ("bottlenecks.0.km", "", "This is required."),
     ],
 )
 def test_a_mistake_links_to_its_field(outbound, name, text, message):
     page = save(outbound, {name: text})
     assert message in page.text.partition(f'<a href="#{name}">')[2].partition("</a>")[0]
     assert form_of(page)[name] == text.strip()
-
-
-def test_a_post_of_the_form_for_one_bottleneck_changes_only_the_last(outbound):
-    console, before = outbound.console(), listed(outbound)
-    form = {n: t for n, t in form_of(console.get(EDIT)).items() if not n.startswith("bottleneck")}
-    form |= {"bottleneck.name.en": "H", "bottleneck.km": "50", "bottleneck.capacity_vph": "4700"}
-    assert "Saved." in console.post(EDIT, data=form).text
-    first, last = listed(outbound)
-    assert (first, last["id"], last["capacity_vph"]) == (before[0], "hadano-nakai", 4700)
-    assert last["assumed"] == ["through_share"]

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.corridors import older_form, tomei
+from tests.support.corridors import tomei
 from tests.support.site import TOMEI, inputs_of
 
 EDIT = "/operator/corridors/tomei-inbound/edit"
@@ -8,23 +8,27 @@ EDIT = "/operator/corridors/tomei-inbound/edit"
 
 def form_of(page):
     background = page.text.partition("<textarea")[2].partition(">")[2].partition("<")[0]
-    return inputs_of(page) | {"background_vph": background}
+    return inputs_of(page) | {"bottlenecks.0.background_vph": background}
 
 
 def test_saving_the_form_untouched_changes_nothing(sqlite_site):
     console = sqlite_site.console()
     assert "Saved." in console.post(EDIT, data=form_of(console.get(EDIT))).text
-    assert older_form(sqlite_site.anyone.get(TOMEI).json()) == tomei()
+    assert sqlite_site.anyone.get(TOMEI).json() == tomei()
 
 
 def test_a_copy_gets_ids_and_an_assumed_background(sqlite_site):
     console = sqlite_site.console()
     form = form_of(console.get("/operator/new-corridor?like=example"))
     form = {
-        name: "" if name.startswith("merge") or name.endswith(".id") else text
+        name: "" if ".merge." in name or name.endswith(".id") else text
         for name, text in form.items()
     }
-    form |= {"id": "copy", "background_vph": "", "bottleneck.capacity_vph": "２,５００"}
+    form |= {
+        "id": "copy",
+        "bottlenecks.0.background_vph": "",
+        "bottlenecks.0.capacity_vph": "２,５００",
+    }
     form |= {"interchanges.0.name.en": "", "interchanges.1.name.en": "Gotemba"}
     console.post("/operator/new-corridor", data=form)
     copy = sqlite_site.anyone.get("/api/v1/corridors/copy").json()
@@ -34,7 +38,8 @@ def test_a_copy_gets_ids_and_an_assumed_background(sqlite_site):
         "gotemba-2",
         "oi-matsuda",
     ]
-    assert (copy["merge"], copy["background_vph"][0]) == (None, 650)
+    (only,) = copy["bottlenecks"]
+    assert (only.get("merge"), only["background_vph"][0]) == (None, 650)
 
 
 def test_a_new_corridor_never_overwrites_another(sqlite_site):
@@ -48,8 +53,8 @@ def test_a_new_corridor_never_overwrites_another(sqlite_site):
     [
         ("sections.0.to_km", "40", "gap or overlap"),
         ("interchanges.3.km", "far", "Enter a number."),
-        ("merge.km", "", "This is required."),
-        ("background_vph", "1 2 3", "Give at least 24."),
+        ("bottlenecks.0.merge.km", "", "This is required."),
+        ("bottlenecks.0.background_vph", "1 2 3", "Give at least 24."),
     ],
 )
 def test_a_mistake_links_to_its_field_and_keeps_the_entries(sqlite_site, name, text, message):

@@ -49,7 +49,7 @@ def test_a_table_names_the_interchanges_and_through_them_the_bottleneck(site):
         "stops.csv: Rows read: 4. Columns: name, name_ja, km.",
     ]
     assert reply["corridor"]["sections"][0]["from_km"] == 80.2
-    assert reply["corridor"]["bottleneck"]["name"] == {
+    assert reply["corridor"]["bottlenecks"][-1]["name"] == {
         "en": "Near River (km 60.0)",
         "ja": "川付近（60.0キロポスト）",
     }
@@ -112,7 +112,7 @@ def test_any_damage_is_read_or_refused(site):
 def test_the_route_changes_only_what_it_is_given(site):
     names = {"name": {"ja": "山道"}, "bottlenecks": {"sag": "The sag"}}
     assert site.operator.put(f"{ROAD}/names", json=names).json()["name"] == {"ja": "山道"}
-    assert upload(site, TABLE).json()["corridor"]["bottleneck"]["name"]["en"] == "The sag"
+    assert upload(site, TABLE).json()["corridor"]["bottlenecks"][-1]["name"]["en"] == "The sag"
     for field, body in {
         "bottlenecks.none": {"bottlenecks": {"none": "A"}},
         "interchanges.1.km": {"interchanges": [{"name": "A", "km": 70}, {"name": "B", "km": 5}]},
@@ -155,4 +155,4 @@ def test_the_command_names_everything_and_prints_the_route(site, tmp_path):
     )
     assert ("Far" in result.stderr, result.stdout.split()[:3]) == (True, ["Hill", "80.20", "km"])
     corridor = site.anyone.get(ROAD).json()
-    assert (corridor["name"]["ja"], corridor["bottleneck"]["name"]["ja"]) == ("山", "Sag")
+    assert (corridor["name"]["ja"], corridor["bottlenecks"][-1]["name"]["ja"]) == ("山", "Sag")

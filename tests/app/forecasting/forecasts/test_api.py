@@ -13,7 +13,7 @@ ANNOUNCED = queue(("13:00", 0), ("18:00", 35), ("28:00", 0))
 
 
 def test_the_example_is_the_papers_table_and_is_marked(site):
-    forecast = site.forecast()
+    forecast = site.forecast(exit="bottleneck")
     assert [round(m) for m in column(forecast)] == FIG_3["travel_times"]["minutes"]
     assert forecast["example"] is True
     assert forecast["slots"][0]["start"] == f"{SATURDAY}T00:00:00+09:00"

@@ -17,7 +17,7 @@ def from_scratch(site, date):
     day = dt.date.fromisoformat(date)
     with site.context.database.read() as session:
         inputs = load_inputs(session, get_road(session, "tomei-inbound"), [day])
-    return inputs.forecast(day).revised_min("gotemba")
+    return inputs.forecast(day).revised_min("gotemba", "tokyo")
 
 
 def test_after_any_run_of_answers(site):

@@ -38,8 +38,6 @@ def test_a_large_move_is_warned_of_as_soon_as_an_operators_change_brings_it(site
     else:
         corridor = site.operator.get(TOMEI).json()
         corridor["bottlenecks"][0]["background_vph"] = [4900] * 24
-        for older in ("bottleneck", "merge", "background_vph"):
-            del corridor[older]
         reply = site.operator.put(TOMEI, json=corridor)
     reply.raise_for_status()
     assert large_moves(site) == [f"tomei-inbound:{SUNDAY}"]

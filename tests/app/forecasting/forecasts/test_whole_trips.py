@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.corridors import PLAIN, TWO_QUEUES, queue, tomei
+from tests.support.corridors import PLAIN, TWO_QUEUES, queue, tomei, two_heads
 from tests.support.site import SATURDAY, SUNDAY, TOMEI, column, fields_at_fault
 
 MEASURED = {
@@ -27,7 +27,7 @@ def test_a_forecast_runs_from_the_first_interchange_to_the_last(two_heads_site):
     found = read(two_heads_site).json()
     noon = found["slots"][12]
     assert (found["entry"], found["exit"], found["trip_free_flow_min"]) == ("west", "east", 70)
-    assert (noon["trip_min"], noon["revised_min"], noon["trip_low_min"]) == (120, 110, None)
+    assert (noon["trip_min"], noon["trip_low_min"]) == (120, None)
     assert noon["queues"] == [
         {"bottleneck": "bend", "km": 10, "delay_min": 20},
         {"bottleneck": "dip", "km": 15, "delay_min": 30},
@@ -61,9 +61,24 @@ def test_queue_km_holds_an_earlier_queue_that_the_last_has_reached(two_heads_sit
     assert (noon["queue_km"], noon["trip_min"]) == (50, 170)
 
 
-def test_an_exit_ends_the_trip_but_not_the_time_to_the_last_bottleneck(two_heads_site):
-    noon = read(two_heads_site, exit="middle").json()["slots"][12]
-    assert (noon["trip_min"], noon["revised_min"]) == (50, 110)
+@pytest.mark.parametrize(
+    ("exit", "minutes", "queue_km"), [("bend", 40, 10), ("middle", 50, 10), ("dip", 110, 15)]
+)
+def test_a_trip_ends_at_an_interchange_or_a_bottleneck(two_heads_site, exit, minutes, queue_km):
+    found = respond(two_heads_site, "west", exit) | read(two_heads_site, exit=exit).json()
+    assert (found["exit"], found["counted"]) == (exit, True)
+    noon = found["slots"][12]
+    assert (noon["baseline_trip_min"], noon["baseline_queue_km"]) == (minutes, queue_km)
+    assert two_heads_site.responses()[0].shown_min[SATURDAY][12] == minutes
+
+
+def test_an_interchange_keeps_an_id_that_a_bottleneck_shares(two_heads_site):
+    stops = [*two_heads()["interchanges"], {"id": "dip", "name": "Dip", "km": 65}]
+    two_heads_site.operator.put(PLAIN, json=two_heads(interchanges=stops)).raise_for_status()
+    for exit, minutes in ("dip", 115), ("dip:bottleneck", 110):
+        assert column(read(two_heads_site, exit=exit).json())[12] == minutes
+        what_if = two_heads_site.operator.post(f"{PLAIN}/what-if/{SATURDAY}", json={"exit": exit})
+        assert what_if.json()["regimes"]["none"]["outcome_min"][12] == minutes
 
 
 def test_gotemba_to_tokyo_goes_on_past_the_bottleneck(sqlite_site):
@@ -74,7 +89,6 @@ def test_gotemba_to_tokyo_goes_on_past_the_bottleneck(sqlite_site):
 def test_a_trip_past_every_bottleneck_has_a_time(sqlite_site):
     found = read(sqlite_site, TOMEI, SUNDAY, entry="yokohama-machida").json()
     assert column(found, "trip_min") == pytest.approx([19.7 / 80 * 60] * 24, abs=0.01)
-    assert column(found) == [0] * 24
 
 
 @pytest.mark.parametrize(
@@ -82,6 +96,7 @@ def test_a_trip_past_every_bottleneck_has_a_time(sqlite_site):
     [
         ({"entry": "tokyo"}, "entry"),
         ({"exit": "nowhere"}, "exit"),
+        ({"entry": "yokohama-machida", "exit": "bottleneck"}, "exit"),
         ({"entry": "atsugi", "exit": "gotemba"}, "exit"),
     ],
 )
@@ -92,7 +107,8 @@ def test_a_trip_that_cannot_be_driven_is_refused(sqlite_site, ends, field):
 def test_a_stated_time_comes_back_however_long(sqlite_site):
     minutes = [40] * 10 + [80, 130, 170, 200, 200, 160, 110, 70] + [40] * 6
     baseline = {"travel_times": {"entry": "gotemba", "minutes": minutes}}
-    found = sqlite_site.operator.put(f"{TOMEI}/baselines/2027-09-15", json=baseline).json()
+    sqlite_site.operator.put(f"{TOMEI}/baselines/2027-09-15", json=baseline)
+    found = sqlite_site.forecast("2027-09-15", exit="bottleneck")
     assert (column(found), found["warnings"]) == (minutes, [])
 
 
@@ -156,17 +172,14 @@ def test_a_bad_baseline_is_refused_by_name(two_heads_site, baseline, field):
     assert read(two_heads_site, date=SUNDAY).status_code == 404
 
 
-def test_measured_times_hold_until_someone_changes_the_times_beside_them(two_heads_site):
+def test_measured_times_have_a_range_and_stand_alone(two_heads_site):
     path, put = f"{PLAIN}/baselines/{SUNDAY}", two_heads_site.operator.put
     found = put(path, json={"measured": MEASURED}).json()
     noon = found["slots"][12]
     assert (noon["trip_low_min"], noon["trip_min"], noon["trip_high_min"]) == (93, 97, 109)
 
     both = {"measured": MEASURED, "travel_times": {"entry": "west", "minutes": column(found)}}
-    assert put(path, json=both).json()["slots"] == found["slots"]
-    both["travel_times"]["minutes"][12] += 10
-    assert column(put(path, json=both).json())[12] == pytest.approx(noon["revised_min"] + 10)
-    assert "measured" not in two_heads_site.operator.get(path).json()
+    assert put(path, json=both).status_code == 422
 
 
 def test_the_papers_method_says_that_it_is_for_one_bottleneck(two_heads_site):
@@ -180,6 +193,6 @@ def test_a_corridor_that_ends_before_its_bottleneck_still_has_a_forecast(sqlite_
     corridor = tomei(interchanges=tomei()["interchanges"][2:3])
     assert sqlite_site.operator.put(TOMEI, json=corridor).is_success
     found = read(sqlite_site, TOMEI, SUNDAY).json()
-    assert (found["exit"], column(found, "trip_min")) == (None, column(found))
+    assert (found["exit"], column(found)[18]) == ("bottleneck", 110)
     for page in ("/routes/tomei-inbound/forecasts", "/operator/corridors/tomei-inbound/dates"):
         assert "Gotemba to Ayase" in sqlite_site.console().get(f"{page}/{SUNDAY}").text

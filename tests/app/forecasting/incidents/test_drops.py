@@ -17,7 +17,7 @@ def test_a_drop_revises_the_forecast_until_it_is_lifted(site):
     assert apply(site).json()["id"] == number
     during = site.forecast()
     assert column(during)[9] > column(before)[9] + 20
-    assert column(during, "baseline_min") == column(before, "baseline_min")
+    assert column(during, "baseline_trip_min") == column(before, "baseline_trip_min")
     assert "includes an incident" in during["warnings"][0]
     assert [drop["start"] for drop in site.operator.get(DROPS).json()] == [
         f"{SATURDAY}T09:00:00+09:00"
@@ -47,7 +47,7 @@ def test_ending_keeps_the_queue_and_the_forecast_kept_at_midnight_never_sees_it(
     assert site.operator.post(f"{DROPS}/{number}/end").json()["end"] == f"{SATURDAY}T10:00:00+09:00"
     assert clear[9] < column(site.forecast())[9] < closed[9]
     with site.context.database.read() as session:
-        assert session.query(FrozenRow).one().entries["gotemba"]["revised_min"] == clear
+        assert session.query(FrozenRow).one().entries["gotemba"]["tokyo"]["revised_min"] == clear
 
 
 @pytest.mark.parametrize(

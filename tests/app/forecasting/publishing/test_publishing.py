@@ -81,7 +81,7 @@ def test_every_sample_file_can_be_uploaded_as_it_is(sqlite_site, kind, date):
     sample = sqlite_site.operator.get(f"{road}/samples/{kind}", params={"date": date}).content
     forecast = upload(sqlite_site, sample, road).json()["forecasts"][0]
     assert (forecast["date"], forecast["warnings"]) == (date, [])
-    assert max(column(forecast)) == pytest.approx(120, abs=4)
+    assert max(column(forecast)) == pytest.approx(120 + 10, abs=4)
 
 
 @on_one_database

@@ -17,10 +17,10 @@ from tests.support.site import (
 
 
 def test_a_response_revises_the_forecast_at_once(site):
-    reply = site.respond(planned="17:00", chosen="14:00").json()
+    reply = site.respond(planned="17:00", chosen="14:00", exit="bottleneck").json()
     assert (reply["respondents"], reply["counted"]) == (1, True)
     assert column(reply)[15] == pytest.approx(77.2, abs=0.2)
-    assert reply["slots"] == site.forecast()["slots"]
+    assert reply["slots"] == site.forecast(exit="bottleneck")["slots"]
 
 
 def test_a_repeat_replaces_the_earlier_response_and_both_are_kept(site):
@@ -56,7 +56,7 @@ def test_a_time_with_an_offset_is_the_same_slot_in_local_time(site):
 def test_a_move_to_another_date_eases_one_and_loads_the_other(site):
     before = column(site.forecast("2027-08-15"))
     left = site.respond(planned="16:00", chosen="2027-08-15T16:00").json()
-    assert column(left)[19] < column(left, "baseline_min")[19]
+    assert column(left)[19] < column(left, "baseline_trip_min")[19]
     moved_min = left["beta"] / 4000 * 60
     assert column(site.forecast("2027-08-15"))[19] == pytest.approx(
         before[19] + moved_min, abs=0.02

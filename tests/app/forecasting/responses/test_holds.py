@@ -24,7 +24,7 @@ def scripted(site):
 
 def test_those_already_counted_are_held_too_and_the_operator_is_told_why(scripted):
     forecast = scripted.forecast(SUNDAY)
-    assert column(forecast) == column(forecast, "baseline_min")
+    assert column(forecast) == column(forecast, "baseline_trip_min")
     (hold,) = holds(scripted)
     assert (hold["date"], hold["responses"], hold["networks"]) == (SUNDAY, 10, 10)
     assert hold["reason"].startswith("Too many move from 17:00–18:00 to 12:00–13:00.")

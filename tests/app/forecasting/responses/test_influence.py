@@ -22,7 +22,7 @@ OTHER_DATES = [SATURDAY, "2027-08-14", "2027-08-15", "2027-08-21", "2027-08-22"]
 
 def moved_min(site, date=SUNDAY):
     forecast = site.forecast(date)
-    return np.abs(np.subtract(column(forecast), column(forecast, "baseline_min"))).max()
+    return np.abs(np.subtract(column(forecast), column(forecast, "baseline_trip_min"))).max()
 
 
 def summary(site, date=SUNDAY):

@@ -14,8 +14,8 @@ REVISE = "/api/v1/scenarios/revise"
 
 
 def revise(site, **changes):
-    body = {"corridor": tomei(), "baseline": FIG_3, "entry": "gotemba"} | changes
-    return site.anyone.post(REVISE, json=body)
+    body = {"corridor": tomei(), "baseline": FIG_3, "entry": "gotemba", "exit": "bottleneck"}
+    return site.anyone.post(REVISE, json=body | changes)
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
@@ -25,8 +25,8 @@ def test_reference_case(sqlite_site, case):
     assert found["respondents"] == expected["respondents"]
     for name in ("alpha", "beta"):
         assert found[name] == pytest.approx(expected[name], rel=0.01)
-    for name in ("baseline_min", "revised_min"):
-        assert column(found, name) == pytest.approx(expected[name], abs=tolerance_min)
+    for field, name in ("baseline_trip_min", "baseline_min"), ("trip_min", "revised_min"):
+        assert column(found, field) == pytest.approx(expected[name], abs=tolerance_min)
     if "uxsim_min_from_07" in case:
         assert column(found)[7:] == pytest.approx(case["uxsim_min_from_07"], abs=1.3)
 
@@ -69,7 +69,7 @@ def test_without_a_date_the_day_has_24_hours(sqlite_site):
     ("changes", "field"),
     [
         ({"entry": "nowhere"}, "entry"),
-        ({"entry": "tokyo"}, "entry"),
+        ({"entry": "tokyo", "exit": None}, "entry"),
         ({"responses": [{"entry": "nowhere", "planned": "10:00"}]}, "responses.0.entry"),
         ({"responses": [{"entry": "gotemba", "planned": "10:30"}]}, "responses.0.planned"),
         (

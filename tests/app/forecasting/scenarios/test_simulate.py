@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from app.forecasting.forecasts.baselines import FIG_3
 from app.forecasting.scenarios.schemas import SimulationScenario
 from app.forecasting.scenarios.service import simulate
-from tests.support.corridors import plain_road, queue, tomei
+from tests.support.corridors import dip, plain_road, queue, tomei
 from tests.support.needs import tries
 from tests.support.site import START, fields_at_fault
 
@@ -73,7 +73,7 @@ def test_a_day_on_which_the_clocks_go_back_has_more_slots():
 )
 def test_extreme_input_gets_a_finite_and_honest_reply(capacity, demand, cost, scale, toll, closed):
     reply = simulated(
-        corridor=plain_road(bottleneck={"name": "b", "km": 60, "capacity_vph": capacity}),
+        corridor=plain_road(bottlenecks=[dip(capacity_vph=capacity)]),
         baseline={"demand_vph": demand},
         entry="west",
         behaviour={"informed_share": 1, "earlier_min_per_h": cost, "scale_per_min": scale},

@@ -116,7 +116,7 @@ def test_parts_add_up_and_a_total_wins(data):
         (actuals, f"Speeds\ndate,entry,0:00,1:00\n{DAY},gotemba,80,90", "Say what the numbers"),
         (actuals, f"date,hour,minutes,travel time\n{DAY},18,30,90", "could both be"),
         (actuals, ACTUAL.replace("90", "5400"), r"seconds, add \(s\)"),
-        (actuals, ACTUAL.replace("gotemba,90", "atsugi,240"), "1.3 km/h"),
+        (actuals, ACTUAL.replace("gotemba,90", "yokohama-machida,900"), "1.3 km/h"),
         (actuals, ACTUAL.replace("90", "1.5"), "seconds or hours"),
         (actuals, ACTUAL.replace("90", "1:30"), "hours and minutes, or"),
         (actuals, ACTUAL.replace("18:00", "12:59.0"), "not a time"),

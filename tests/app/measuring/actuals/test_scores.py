@@ -9,12 +9,12 @@ FIG_3_MIN = FIG_3["travel_times"]["minutes"]
 
 
 def put_actuals(site, date=SATURDAY, minutes=FIG_3_MIN, **more):
-    body = {"entry": "gotemba", "minutes": minutes} | more
+    body = {"entry": "gotemba", "exit": "bottleneck", "minutes": minutes} | more
     return site.operator.put(f"{TOMEI}/actuals/{date}", json=body)
 
 
-def upload(site, data):
-    return site.operator.post(f"{TOMEI}/actuals", files={"file": ("f.csv", data)})
+def upload(site, data, **options):
+    return site.operator.post(f"{TOMEI}/actuals", files={"file": ("f.csv", data)}, params=options)
 
 
 def scored(site, date=SATURDAY):
@@ -31,7 +31,7 @@ def test_a_score_worked_by_hand():
 def test_the_forecast_is_scored_as_it_stood_before_the_day_began(site):
     site.respond("in time", chosen="13:00")
     site.clock.advance(days=2, hours=14, minutes=59)
-    at_midnight = site.respond("just in time", chosen="13:00").json()
+    at_midnight = site.respond("just in time", chosen="13:00", exit="bottleneck").json()
     site.clock.advance(minutes=1)
     site.respond("on the day", chosen="12:00")
     site.operator.put(f"{TOMEI}/baselines/{SATURDAY}", json={"demand_vph": [0] * 24})
@@ -39,8 +39,8 @@ def test_the_forecast_is_scored_as_it_stood_before_the_day_began(site):
     put_actuals(site)
     found = scored(site)
     assert (found["in_advance"], found["respondents"]) == (True, 2)
-    for name in ("baseline_min", "revised_min"):
-        assert column(found, name) == column(at_midnight, name)
+    for name, field in ("baseline_min", "baseline_trip_min"), ("revised_min", "trip_min"):
+        assert column(found, name) == column(at_midnight, field)
     assert found["baseline"]["largest_error_min"] < 0.2 < found["revised"]["largest_error_min"]
 
 
@@ -61,7 +61,9 @@ def test_a_file_may_have_gaps_several_entries_and_queue_lengths(site):
     site.clock.advance(days=4)
     rows = ["17:00,gotemba,100,30", "18:00,gotemba,0,", "19:00,gotemba,,", "17:00,厚木,12,"]
     data = "date,time,entry,minutes,queue_km\n" + "".join(f"{SATURDAY},{row}\n" for row in rows)
-    assert [(each["entry"], each["slots"]) for each in upload(site, data).json()] == [
+    assert [
+        (each["entry"], each["slots"]) for each in upload(site, data, exit="bottleneck").json()
+    ] == [
         ("atsugi", 1),
         ("gotemba", 1),
     ]

@@ -73,16 +73,16 @@ def test_a_long_import_shows_progress_and_outlives_its_worker(site):
 
 def test_calibrating_again_keeps_what_the_operator_added(sqlite_site):
     corridor = calibrated(sqlite_site).anyone.get(ROAD).json()
-    measured = dict(corridor["bottleneck"])
+    measured = dict(corridor["bottlenecks"][-1])
     corridor["interchanges"].append({"id": "middle", "name": {"en": "Middle"}, "km": 6})
     corridor["sections"][0]["from_km"] = -5
-    corridor["bottleneck"] |= {"name": {"en": "The tunnel"}, "capacity_vph": 3000}
+    corridor["bottlenecks"][-1] |= {"name": {"en": "The tunnel"}, "capacity_vph": 3000}
     sqlite_site.operator.put(ROAD, json=corridor | {"slot_minutes": 15})
     again = sqlite_site.operator.put(f"{SET}/corridors/road").json()
     assert [each["from_km"] for each in again["sections"][:3]] == [-5, 1, 2]
-    assert again["bottleneck"] == measured | {"name": {"en": "The tunnel"}}
+    assert again["bottlenecks"][-1] == measured | {"name": {"en": "The tunnel"}}
     sqlite_site.operator.put(f"{SET}/corridors/road/baselines/{MONDAY}")
-    highs = column(sqlite_site.forecast(MONDAY, "middle", ROAD), "high_min")
+    highs = column(sqlite_site.forecast(MONDAY, "middle", ROAD), "trip_high_min")
     assert (len(highs), None in highs) == (96, False)
 
 

@@ -42,7 +42,7 @@ def test_the_sample_is_checked_calibrated_and_tested(run, sqlite_site):
     assert "intervals" in calibrated.stderr
     corridor = json.loads(calibrated.stdout)
     assert sqlite_site.operator.put("/api/v1/corridors/new", json=corridor).status_code == 200
-    assert (corridor["bottleneck"]["km"], corridor["merge"]) == (12, None)
+    assert (corridor["bottlenecks"][-1]["km"], corridor["bottlenecks"][-1]["merge"]) == (12, None)
     table = run("hindcast", "sample.csv", *ZONE, "--train-until", "2025-06-08").stdout
     assert "plain median" in table
 

@@ -42,7 +42,7 @@ def test_speeds_alone_make_a_whole_road_whose_assumptions_are_labelled(site):
         ("km-10.1", ["capacity_vph", "background_vph"]),
         ("km-24.1", ["capacity_vph", "background_vph", "through_share"]),
     ]
-    assert (corridor["slot_minutes"], corridor["bottleneck"]["km"]) == (30, 24.1)
+    assert (corridor["slot_minutes"], corridor["bottlenecks"][-1]["km"]) == (30, 24.1)
     assert saved(site) == corridor
     reply = site.operator.get(f"{SET}/calibration").json()
     assert reply["capacity_vph"] == reply["bottlenecks"][-1]["capacity_vph"]
@@ -90,4 +90,4 @@ def test_a_road_without_a_queue_is_saved_and_its_direction_can_be_mended(sqlite_
     assert "/corridors/road/names" in console.post(path, data=form).url.path
     corridor = saved(sqlite_site, direction="increasing")
     assert [each["km"] for each in corridor["interchanges"]] == [1.1, 11.1]
-    assert corridor["bottleneck"]["km"] == 11.1
+    assert corridor["bottlenecks"][-1]["km"] == 11.1

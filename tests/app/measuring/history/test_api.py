@@ -5,6 +5,7 @@ import pytest
 from app.forecasting.forecasts.wording import duration_span
 from app.measuring.detectors.sample import sample_file
 from tests.support.commands import call_command
+from tests.support.corridors import fig_3_measured
 from tests.support.databases import on_one_database
 from tests.support.site import SATURDAY, TOMEI, column, fields_at_fault
 
@@ -27,21 +28,24 @@ def test_a_baseline_from_history_brings_its_range_to_drivers(site):
     assert len(site.operator.put(path).json()["baseline"]["history"]["days"]) == 10
     forecast = site.forecast(MONDAY, "start", ROAD)
     assert forecast == previewed["forecast"]
-    peak = max(forecast["slots"], key=lambda slot: slot["revised_min"])
+    peak = max(forecast["slots"], key=lambda slot: slot["trip_min"])
     assert (
-        1.3 * forecast["free_flow_min"] < peak["low_min"] < peak["revised_min"] < peak["high_min"]
+        1.3 * forecast["trip_free_flow_min"]
+        < peak["trip_low_min"]
+        < peak["trip_min"]
+        < peak["trip_high_min"]
     )
     table = site.anyone.get(f"{ROAD}/forecasts/{MONDAY}?format=csv").text
-    assert f",{peak['low_min']},{peak['high_min']}" in table
+    assert f",{peak['trip_low_min']},{peak['trip_high_min']}" in table
     page = site.anyone.get(f"/routes/road/forecasts/{MONDAY}").text
     assert f"usually {duration_span(peak['trip_low_min'], peak['trip_high_min'])}" in page
 
     site.operator.put(f"{ROAD}/baselines/{MONDAY}", json={"demand_vph": [1000] * 24})
-    assert "'high_min'" not in str(site.forecast(MONDAY, "start", ROAD))
+    assert not any(column(site.forecast(MONDAY, "start", ROAD), "trip_high_min"))
 
 
 def test_without_history_there_is_no_range(sqlite_site):
-    assert "'high_min'" not in str(sqlite_site.forecast())
+    assert not any(column(sqlite_site.forecast(), "trip_high_min"))
     assert (
         "usually" not in sqlite_site.anyone.get(f"/routes/tomei-inbound/forecasts/{SATURDAY}").text
     )
@@ -49,35 +53,29 @@ def test_without_history_there_is_no_range(sqlite_site):
 
 def test_a_range_moves_with_the_revised_time_and_must_fit_the_date(sqlite_site):
     path = f"{TOMEI}/baselines/{SATURDAY}"
-    usual = {"entry": "gotemba", "low": [0.8] * 24, "high": [1.5] * 24}
-    history = {"days": [], "demand_vph": [0] * 24, "ranges": [usual]}
-    baseline = sqlite_site.operator.get(path).json() | {"history": history}
+    baseline = fig_3_measured(0.8, 1.5)
     sqlite_site.operator.put(path, json=baseline)
-    slot = sqlite_site.respond(planned="17:00", chosen="15:00").json()["slots"][16]
-    assert slot["revised_min"] != slot["baseline_min"]
-    assert slot["high_min"] == pytest.approx(1.5 * slot["revised_min"], abs=0.01)
-    usual["low"].pop()
-    assert fields_at_fault(sqlite_site.operator.put(path, json=baseline)) == [
-        "history.ranges.0.low"
+    slot = sqlite_site.respond(planned="17:00", chosen="15:00", exit="bottleneck").json()["slots"][
+        16
     ]
+    assert slot["trip_min"] != slot["baseline_trip_min"]
+    assert slot["trip_high_min"] == pytest.approx(1.5 * slot["trip_min"], abs=0.01)
+    baseline["measured"]["below_min"][0].pop()
+    (field,) = fields_at_fault(sqlite_site.operator.put(path, json=baseline))
+    assert field.startswith("measured.below_min")
 
 
 def test_measured_times_and_queues_feed_the_scores(site):
-    calibrated(site).operator.put(
-        f"{SET}/corridors/road/baselines/2025-06-12", params={"form": "demand"}
-    )
+    calibrated(site).operator.put(f"{SET}/corridors/road/baselines/2025-06-12")
     path = f"{SET}/corridors/road/actuals"
-    # As release 0.1.0 replied, which knew only the way to the bottleneck.
     assert [(each["date"], each["exit"]) for each in site.operator.post(path).json()] == [
-        (f"2025-06-{day:02}", None) for day in range(2, 16)
+        (f"2025-06-{day:02}", "end") for day in range(2, 16)
     ]
-    again = site.operator.post(path, params={"whole_trips": True}).json()
-    assert [each["replaced"] for each in again] == [True] * 2 * 14
-    whole = site.operator.get(f"{ROAD}/scores/2025-06-12?exit=end").json()
-    assert column(whole, "actual_min")[3] == pytest.approx(60 * 12 / 95, rel=0.02)
-    scored = site.operator.get(f"{ROAD}/scores/2025-06-12?exit=").json()
+    again = site.operator.post(path).json()
+    assert [each["replaced"] for each in again] == [True] * 14
+    scored = site.operator.get(f"{ROAD}/scores/2025-06-12").json()
     assert scored["revised"]["slots"] == 24
-    assert column(scored, "actual_min")[3] == pytest.approx(60 * 11 / 95, rel=0.02)
+    assert column(scored, "actual_min")[3] == pytest.approx(60 * 12 / 95, rel=0.02)
     assert column(scored, "actual_queue_km")[3] == 0 < column(scored, "actual_queue_km")[8]
 
 

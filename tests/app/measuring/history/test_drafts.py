@@ -30,7 +30,7 @@ def test_a_corridor_that_runs_the_other_way_is_neither_offered_nor_published(sql
     site, ends = calibrated(sqlite_site), {"from_km": 20, "to_km": 0}
     other = CORRIDOR | {"sections": [CORRIDOR["sections"][0] | ends]}
     other["interchanges"] = [CORRIDOR["interchanges"][0] | {"km": 20}]
-    other["bottleneck"] = CORRIDOR["bottleneck"] | {"km": 5}
+    other["bottlenecks"] = [CORRIDOR["bottlenecks"][0] | {"km": 5}]
     site.operator.put("/api/v1/corridors/back", json=other).raise_for_status()
     page = site.console().get("/operator/detectors/sim/forecast").text
     assert ('value="road" selected' in page, 'value="back" selected' in page) == (True, False)

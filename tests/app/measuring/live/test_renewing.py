@@ -6,7 +6,7 @@ import pytest
 
 from app.measuring.detectors.sample import sample_file
 from app.measuring.detectors.store import add_readings
-from tests.support.corridors import plain_road
+from tests.support.corridors import dip, plain_road
 from tests.support.databases import on_one_database
 from tests.support.histories import MONDAY, readings_of
 from tests.support.site import TOMEI, column, fields_at_fault, inputs_of
@@ -23,7 +23,7 @@ def a_road(km=(0, 16)):
     return plain_road(
         id=None,
         timezone="Asia/Tokyo",
-        bottleneck={"name": {"en": "The dip"}, "km": 10, "capacity_vph": 3000},
+        bottlenecks=[dip(km=10)],
         sections=[{"from_km": km[0], "to_km": km[1], **figures}],
         interchanges=stops,
     )
@@ -168,7 +168,7 @@ def test_scores_follow_a_corrected_import(site):
         readings = readings_of([delay_min] + [0] * 6, first=TODAY)
         add_readings(site.context, "sim", "Asia/Tokyo", readings)
         settle(site)
-        scored = site.operator.get(f"{ROAD}/scores/{TODAY}?whole_trips=true").json()
+        scored = site.operator.get(f"{ROAD}/scores/{TODAY}").json()
         assert round(max(column(scored, "actual_min")) - 16) == delay_min
 
 
