@@ -9,7 +9,7 @@ from models.detectors.bottleneck import BottleneckFit, Neck, fit_bottleneck, no_
 from models.detectors.days import LocalDay, day_and_hour
 from models.detectors.diagram import split_branches
 from models.detectors.direction import find_direction
-from models.detectors.evidence import Estimate, Evidence
+from models.detectors.evidence import Evidence
 from models.detectors.heads import find_heads
 from models.detectors.places import Known, recognised, with_merges
 from models.detectors.readings import Direction, Readings
@@ -34,7 +34,7 @@ class Layout:
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """`corridor`, the capacities and the background are those of the last of the `bottlenecks`.
+    """`corridor` has only the last of the `bottlenecks`.
 
     The corridor's interchanges are its ends, "start" and "end", and any "merge".
     """
@@ -42,10 +42,7 @@ class Calibration:
     corridor: Corridor
     direction: Direction
     direction_reason: Message
-    capacity_vph: Estimate
-    mainline_capacity_vph: Estimate | None
     sections: tuple[SectionFit, ...]
-    background_vph: tuple[Estimate, ...]
     warnings: tuple[Message, ...]
     bottlenecks: tuple[BottleneckFit, ...] = ()
     found_again: dict[float, str] = field(default_factory=dict)
@@ -110,10 +107,7 @@ def calibrate_road(
         corridor=_corridor(last, sections),
         direction=direction,
         direction_reason=reason,
-        capacity_vph=last.capacity_vph,
-        mainline_capacity_vph=last.mainline_capacity_vph,
         sections=sections,
-        background_vph=last.background_vph,
         warnings=(*warnings, *doubts.doubts_of_sections(sections)),
         bottlenecks=tuple(neck.fit for neck in necks),
         found_again={each.km: each.known.bottleneck.id for each in places if each.known},

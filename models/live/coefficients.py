@@ -1,7 +1,7 @@
 """The correction's coefficients, fitted to a road or assumed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from models.live import defaults
@@ -38,17 +38,13 @@ class Coefficients:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Coefficients":
-        """Those of a release with other features give way to the defaults, until learnt anew."""
         weights, widths, default = stored["weights"], stored["widths"], DEFAULT_COEFFICIENTS
-        stations_km, faulty_km = tuple(stored["stations_km"]), tuple(stored.get("faulty_km", ()))
-        if (weights.keys(), widths.keys()) != (default.weights.keys(), default.widths.keys()):
-            return replace(default, stations_km=stations_km, faulty_km=faulty_km)
         return cls(
             stored["days"],
             {name: tuple(weights[name]) for name in default.weights},
             {name: tuple(map(tuple, widths[name])) for name in default.widths},
-            stations_km,
-            faulty_km,
+            tuple(stored["stations_km"]),
+            tuple(stored["faulty_km"]),
         )
 
 

@@ -69,8 +69,9 @@ def read_ics(upload: Upload, kind: EntryKind | None, now: dt.datetime) -> Iterat
 def _events(upload: Upload) -> list[Event]:
     # A line may be folded in the middle of a character, so it is joined before it is decoded.
     text = replace(upload, data=re.sub(rb"\r?\n[ \t]", b"", upload.unpacked())).text()
+    lines = "\r\n".join(line.rstrip() for line in re.split(r"[\r\n]+", text.strip()))
     try:
-        calendars = Calendar.from_ical(text.strip().encode(), multiple=True)
+        calendars = Calendar.from_ical(lines.encode(), multiple=True)
     except _DAMAGE:
         calendars = []
     if not calendars:

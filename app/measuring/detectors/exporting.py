@@ -26,7 +26,7 @@ def export_readings(context: Context, set_id: str, dates: Dates) -> Iterator[byt
 def _pieces(
     context: Context, row: SetRow, numbers: list[int], span_min: tuple[int, int]
 ) -> Iterator[bytes]:
-    heading, calendar = row.summary.get("heading"), Calendar(row.timezone)
+    heading, calendar = row.summary["heading"], Calendar(row.timezone)
     yield b"time,km,flow_vph,speed_kmh" + (b",direction\n" if heading else b"\n")
     ending = f",{heading}\n" if heading else "\n"
     for number in numbers:

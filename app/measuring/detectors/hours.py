@@ -127,7 +127,7 @@ def measured(records: Records) -> Records:
 def _starts_min(row: SetRow, records: Records) -> Indices:
     """Intervals keep step with the history, or without any, with the local clock."""
     minutes, step_min = records["minute"].astype(np.intp), row.summary["interval_min"]
-    phase_min = row.summary.get("last_min")
+    phase_min = row.summary["last_min"]
     if phase_min is None:
         offset = Calendar(row.timezone).moment(int(minutes.max(initial=0))).utcoffset()
         phase_min = -int(offset.total_seconds()) // 60 if offset and step_min > 15 else 0

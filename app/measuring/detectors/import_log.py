@@ -61,8 +61,8 @@ def settings_of(session: Session, row: SetRow) -> Document:
     """What an import may change besides readings."""
     table = session.get(StationsRow, row.id)
     return {
-        "heading": row.summary.get("heading", ""),
+        "heading": row.summary["heading"],
         "direction": row.summary["direction"],
-        "is_imported": row.summary.get("is_imported", True),
+        "is_imported": row.summary["is_imported"],
         "table": {"posts": table.posts if table else {}, "sites": table.sites if table else {}},
     }

@@ -144,7 +144,7 @@ def _import(context: Context, job: Job) -> None:
         listed = load_stations(context, job.subject)
         found = read_detectors(uploads, options, advance, listed)
         zone, names = options.timezone or "", [upload.name for upload in uploads]
-        far_posts = job.arguments.get("far_posts", False)
+        far_posts = job.arguments["far_posts"]
         changed, losses = store_found(context, job.subject, zone, found, listed, names, far_posts)
         notes = [message_as_json(note) for note in (*found.notes, *losses)]
         state, rows, outcome = (

@@ -9,7 +9,6 @@ from app.base.fields import Date, Line, Post, Schema
 from app.forecasting.corridors.schemas import CorridorSpec, HolidayRegion
 from models.detectors.bottleneck import BottleneckFit
 from models.detectors.calibration import Layout
-from models.detectors.evidence import Estimate
 from models.detectors.readings import MOST_VPH, Direction
 from models.detectors.sections import SectionFit
 from models.errors import InputError
@@ -150,18 +149,12 @@ class SavedCorridor(CorridorSpec):
 
 
 class CalibrationReply(BaseModel):
-    """Each estimate has the intervals and days behind it. One with none is assumed or given.
-
-    The capacities and the background that stand outside `bottlenecks` are those of the last.
-    """
+    """Each estimate has the intervals and days behind it. One with none is assumed or given."""
 
     corridor: CorridorSpec
     direction: Direction
     direction_reason: str
-    capacity_vph: Estimate
-    mainline_capacity_vph: Estimate | None
     sections: list[SectionFit]
-    background_vph: list[Estimate]
     bottlenecks: list[BottleneckFit] = Field(description="In the order of travel.")
     left_out_km: list[float] = Field(description="The suspect stations.")
     warnings: list[str]

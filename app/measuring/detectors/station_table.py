@@ -20,11 +20,9 @@ def stations_of(session: Session, set_id: str) -> Listed:
     if not (row := session.get(StationsRow, set_id)):
         return Listed()
     sites = {name: [Meaning(*each) for each in site] for name, site in row.sites.items()}
-    entries = {name: each if isinstance(each, list) else [each] for name, each in row.posts.items()}
-    posts = {name: km for name, (km, *_) in entries.items()}
-    return Listed(
-        posts, {name: Station(*more) for name, (_, *more) in entries.items()}, sites=sites
-    )
+    posts = {name: km for name, (km, *_) in row.posts.items()}
+    stations = {name: Station(*more) for name, (_, *more) in row.posts.items()}
+    return Listed(posts, stations, sites=sites)
 
 
 def load_stations(context: Context, set_id: str) -> Listed:
@@ -50,10 +48,7 @@ def save_stations(context: Context, set_id: str, listed: Listed) -> None:
 
 def put_stations(context: Context, session: Session, set_id: str, listed: Listed) -> None:
     """An empty table is none. The set's row must be locked."""
-    posts = {
-        name: km if (station := listed.station(name)) == Station() else [km, *station]
-        for name, km in listed.posts.items()
-    }
+    posts = {name: [km, *listed.station(name)] for name, km in listed.posts.items()}
     sites = {n: list(map(list, site)) for n, site in listed.sites.items() if n in posts}
     old = session.get(StationsRow, set_id)
     if ((old.posts, old.sites) if old else ({}, {})) != (posts, sites):

@@ -37,7 +37,14 @@ from app.measuring.detectors.window import latest_survey
 from models.detectors.readings import Readings, combined
 from models.errors import InputError, Message
 
-_EMPTY = {"stations": 0, "readings": 0, "km": [], "recent_km": [], "is_imported": False}
+_EMPTY = {
+    "stations": 0,
+    "readings": 0,
+    "km": [],
+    "recent_km": [],
+    "is_imported": False,
+    "heading": "",
+}
 _EMPTY |= dict.fromkeys(["first_date", "last_date", "last_min", "direction"])
 _unpacked: LRUCache[tuple[str, int], Survey] = LRUCache(2)
 _unpacked_lock = threading.Lock()
@@ -247,7 +254,7 @@ def delete_set(context: Context, set_id: str) -> None:
 
 def _admit(row: SetRow, new: Readings, heading: str) -> None:
     """A set with neither readings nor a feed takes on the interval of the files."""
-    held = row.summary.get("heading", "")
+    held = row.summary["heading"]
     if are_opposite(held, heading):
         raise InputError(
             "This set is of the direction “%(held)s”, and these files or their names say "

@@ -81,7 +81,7 @@ class ArrivalRow(Base):
 class StationsRow(Base):
     """Each named station's post, and the DATEX II records of those that have one.
 
-    Where more is known of a station, its post is the first of a list, and a `Station` follows.
+    Each of `posts` is a list: the post, and then the fields of a `Station`.
     """
 
     __tablename__ = "detector_stations"

@@ -38,7 +38,7 @@ def check_belongs(context: Context, road: Road, set_id: str, field: str = "corri
         check_same_zone(row.timezone, road, field)
         if road.set_id == set_id:
             return
-        stations_km = np.array(row.summary.get("km", ()))
+        stations_km = np.array(row.summary["km"])
         heads_km = (each.km for each in road.spec.bottlenecks)
         if stations_km.size and not any(is_within_reach(km, stations_km) for km in heads_km):
             raise InputError(
@@ -66,7 +66,7 @@ def _direction(session: Session, row: SetRow) -> tuple[Direction, Message] | Non
     for road in tied_roads(session, row.id):
         reason = Message("It belongs to %(name)s.", name=road.spec.name)
         return direction_of(road.spec), reason
-    if last_min := row.summary.get("last_min"):
+    if last_min := row.summary["last_min"]:
         first_min = last_min - _WEEKS_LOOKED_AT * 7 * 1440
         with suppress(InputError):
             usable = check(load_readings(session, row.id, first_min, last_min)).usable

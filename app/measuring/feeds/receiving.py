@@ -69,16 +69,16 @@ def note_refusal(context: Context, set_id: str, refusal: InputError | Problem) -
 
 
 def stored_batch(stored: Document) -> BatchReply:
-    said = {name: list(map(message_from_json, stored.get(name, ()))) for name in _SAID}
+    said = {name: list(map(message_from_json, stored[name])) for name in _SAID}
     return BatchReply(**stored | said)
 
 
 def lasting_fault(stored: Document | None) -> Message | None:
     """Of a feed whose last batch was taken: why most of that was not, or what keeps going wrong."""
-    if not (stored and (run := stored.get("run_of_faults"))):
+    if not (stored and (run := stored["run_of_faults"])):
         return None
     fault = message_from_json(run["fault"])
-    if stored.get("passed_over", 0) >= stored["taken"]:
+    if stored["passed_over"] >= stored["taken"]:
         return Message(
             "Its last batch had %(count)s readings passed over and %(taken)s taken. %(reason)s",
             count=stored["passed_over"],

@@ -66,7 +66,7 @@ class BatchRequest(Schema):
 
 class BatchReply(BaseModel):
     taken: int = Field(description="Readings, one for each station and time.")
-    passed_over: int = Field(default=0, description="Readings that were not taken.")
+    passed_over: int = Field(description="Readings that were not taken.")
     faults: list[Said] = Field(description="Why those were not, and any flows that were left out.")
     stations: int
     first_time: dt.datetime

@@ -66,5 +66,5 @@ def target_of(context: Context, set_id: str) -> Target | None:
             feed_interval_s(row),
             stations_of(session, set_id),
             hours.posts_of(session, row),
-            row.summary.get("is_imported", True),
+            row.summary["is_imported"],
         )

@@ -25,7 +25,7 @@ def test_a_simulated_road_is_recovered_within_five_percent(name):
     assert found.corridor.bottleneck_km == pytest.approx(
         truth.post_km(truth.bottleneck_km), abs=0.2
     )
-    assert found.capacity_vph.value == pytest.approx(truth.capacity_vph, rel=0.05)
+    assert found.bottlenecks[-1].capacity_vph.value == pytest.approx(truth.capacity_vph, rel=0.05)
     assert found.corridor.mainline_share == pytest.approx(truth.mainline_share, rel=0.05)
     assert len(found.bottlenecks) == 1
     assert sorted(fit.station_km for fit in found.sections) == sorted(
@@ -42,7 +42,7 @@ def test_a_simulated_road_is_recovered_within_five_percent(name):
 def test_hourly_data_give_the_capacity_and_the_density_where_queues_last():
     truth = ROADS["hours"]
     found = calibrated(truth)
-    assert found.capacity_vph.value == pytest.approx(truth.capacity_vph, rel=0.05)
+    assert found.bottlenecks[-1].capacity_vph.value == pytest.approx(truth.capacity_vph, rel=0.05)
     assert found.sections[4].queue_density_vpkm.value == pytest.approx(truth.at(9)[2], rel=0.05)
 
 
@@ -69,9 +69,12 @@ def test_gaps_and_half_days_still_calibrate_and_what_is_assumed_says_so():
     truth, random = Truth(), np.random.default_rng(1)
     rows = [row for row in rows_of(truth) if 13 <= row[0].hour < 22 and random.random() > 0.2]
     found = calibrated(truth, rows)
-    assert found.capacity_vph.value == pytest.approx(truth.capacity_vph, rel=0.05)
-    assert found.capacity_vph.days == 5
-    assert (found.background_vph[3].intervals, found.background_vph[13].days) == (0, 5)
+    assert found.bottlenecks[-1].capacity_vph.value == pytest.approx(truth.capacity_vph, rel=0.05)
+    assert found.bottlenecks[-1].capacity_vph.days == 5
+    assert (
+        found.bottlenecks[-1].background_vph[3].intervals,
+        found.bottlenecks[-1].background_vph[13].days,
+    ) == (0, 5)
     assert any("background" in str(warning) for warning in found.warnings)
 
 
@@ -84,7 +87,7 @@ def test_an_unnamed_merge_leaves_the_travel_times_right():
 def test_the_operator_may_place_the_bottleneck_but_not_off_the_road():
     assert calibrated(Truth(), bottleneck_km=9.5).corridor.sections[-2].to_km == 9.5
     at_a_free_station = calibrated(Truth(), bottleneck_km=11.1)
-    assert at_a_free_station.capacity_vph.value == pytest.approx(3400, rel=0.05)
+    assert at_a_free_station.bottlenecks[-1].capacity_vph.value == pytest.approx(3400, rel=0.05)
     for km in (0.5, 30):
         with pytest.raises(InputError, match="must come after the first sound station"):
             calibrated(Truth(), bottleneck_km=km)

@@ -86,7 +86,7 @@ def test_a_station_that_miscounts_behind_a_queue_does_not_set_the_capacity():
     found = Survey(replace(readings, flow_vph=flow_vph), "Asia/Tokyo").calibrate(
         CalibrationOptions()
     )
-    assert found.capacity_vph.value == pytest.approx(3400, rel=0.05)
+    assert found.bottlenecks[-1].capacity_vph.value == pytest.approx(3400, rel=0.05)
 
 
 def test_flows_at_one_bottleneck_serve_that_one():

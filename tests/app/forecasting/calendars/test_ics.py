@@ -52,6 +52,11 @@ def test_an_event_gives_its_dates_on_the_road(event, expected):
     assert spans(ics(event)) == expected
 
 
+@pytest.mark.parametrize("end", [b"\n", b"\r", b"  \r\n"])
+def test_lines_may_end_in_any_way(end):
+    assert spans(ics(EASTER).replace(b"\r\n", end)) == ["2027-03-22 2027-04-02"]
+
+
 def test_a_rule_that_moves_is_written_out_around_today():
     firsts = [str(entry.first) for entry in read(ics(THANKSGIVING))]
     assert firsts[1::5] == ["2022-11-24", "2027-11-25", "2032-11-25"]

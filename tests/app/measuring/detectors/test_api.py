@@ -38,7 +38,8 @@ def test_imports_add_up_and_importing_twice_changes_nothing(site):
         "2025-06-06",
     )
     assert not any(each["suspect"] for each in site.operator.get(f"{SET}/check").json()["stations"])
-    assert site.operator.get(f"{SET}/calibration").json()["capacity_vph"]["days"] == 5
+    (fit,) = site.operator.get(f"{SET}/calibration").json()["bottlenecks"]
+    assert fit["capacity_vph"]["days"] == 5
     assert site.operator.delete(SET).status_code == 204
     assert site.operator.get(f"{SET}/check").status_code == 404
 

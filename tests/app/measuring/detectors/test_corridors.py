@@ -45,7 +45,7 @@ def test_speeds_alone_make_a_whole_road_whose_assumptions_are_labelled(site):
     assert (corridor["slot_minutes"], corridor["bottlenecks"][-1]["km"]) == (30, 24.1)
     assert saved(site) == corridor
     reply = site.operator.get(f"{SET}/calibration").json()
-    assert reply["capacity_vph"] == reply["bottlenecks"][-1]["capacity_vph"]
+    assert [fit["km"] for fit in reply["bottlenecks"]] == [b["km"] for b in corridor["bottlenecks"]]
     for page in ("", "/plots", "/calibration"):
         assert site.console().get(f"/operator/detectors/sim{page}").status_code == 200
 
