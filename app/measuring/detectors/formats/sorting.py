@@ -21,6 +21,7 @@ from app.measuring.detectors.formats.locating import check_code_pages
 from app.measuring.detectors.formats.options import ReadOptions
 from app.measuring.detectors.formats.pems import is_pems, read_pems
 from app.measuring.detectors.formats.rows import Rows
+from app.measuring.detectors.formats.tdcs import is_tdcs, read_tdcs
 from app.measuring.detectors.formats.webtris import webtris_rows
 from app.measuring.detectors.formats.webtris_files import Reports, webtris_columns
 from models.errors import Message
@@ -89,6 +90,8 @@ class Sorter:
         if any(is_pems(row) for head in heads for row in head):
             self._used.add("station")
             return partial(self._pems, upload)
+        if any(is_tdcs(row) for head in heads for row in head[:1]):
+            return lambda: [read_tdcs(s, self.options, self.progress) for s in sheets_of(upload)]
         if columns := webtris_columns(heads):
             return partial(self._webtris, upload, columns)
         if layout := layout_of(heads):

@@ -184,3 +184,21 @@ def test_a_column_of_time_slots_gives_the_times_where_no_other_does(titles):
 def test_times_without_a_date_are_refused_for_that():
     with pytest.raises(InputError, match="times, but no date"):
         read(("f.csv", as_csv([("06:00", 2, 90), ("06:05", 2, 90)], "time,km,speed_kmh")))
+
+
+def test_tdcs_adds_up_the_classes_of_each_section_on_one_road():
+    sections = [
+        "01F0100S,01F0140S,31,120,150",
+        "01F0100S,01F0140S,42,240,50",
+        "01F0100S,01F0140S,5,0,0",
+        "01F0140S,01F0200S,31,240,100",
+        "01F0200S,03F0010S,31,300,10",
+        "01F0140N,01F0100N,31,160,90",
+    ]
+    data = "".join(f"2026/04/07 09:0{m},{row}\n" for m in (0, 5) for row in sections).encode()
+    readings = read(("TDCS_M04A_20260407.csv", data), carriageway="S").readings
+    assert readings.km.tolist() == [12, 17]
+    assert readings.flow_vph.tolist() == [[2400, 1200]] * 2
+    assert readings.speed_kmh.tolist() == [[96, 90]] * 2
+    with pytest.raises(InputError, match="M04A in their names"):
+        read(("TDCS_M05A_20260407.csv", data))
