@@ -10,7 +10,7 @@ from models.arrays import Indices, Mask, Series
 from models.detectors.days import LocalDay
 from models.history.coefficients import FIRST_NUMBERS, Coefficients
 from models.history.daily import DayTimes
-from models.history.features import Features, Surprises
+from models.history.features import PRIOR_COEFFICIENTS, Features, Surprises
 from models.history.likeness import Likeness
 from models.history.outlook import Basis, Outlook, RangeState
 from models.history.ranges import Misses, Spread
@@ -26,6 +26,7 @@ _NEW_HOLIDAY_WIDENING = 1.5
 _SOON_DAYS = 7
 _FEW_DAYS, _STALE_DAYS = 5, 90
 _DRAFTS_KEPT = 1000
+_SAME_HOLIDAY = list(PRIOR_COEFFICIENTS).index("same_holiday")
 
 
 class _Practice:
@@ -38,7 +39,7 @@ class _Practice:
         self.tables = *self.misses.tables, self.fits[1:]
 
     def minutes(self, typical: Typical, features_min: Series, known: int) -> Series:
-        return _with_features(typical, features_min @ Coefficients(self.fits[known]).blended)
+        return _with_features(typical, features_min * Coefficients(self.fits[known]).blended)
 
 
 class Forecaster:
@@ -188,9 +189,15 @@ def _mostly_measured(record: Record, rows: Indices, known: int, typical: Typical
     return list(rows[2 * slots >= np.isfinite(typical.minutes).sum()].tolist())
 
 
-def _with_features(typical: Typical, change_min: Series) -> Series:
-    """No feature promises a trip quicker than the like days' quiet ones, or than a clear road."""
-    return np.maximum(typical.minutes + change_min, np.minimum(typical.low_min, typical.clear_min))
+def _with_features(typical: Typical, changes_min: Series) -> Series:
+    """No feature promises a trip quicker than the like days' quiet ones, or than a clear road.
+
+    Only the same holiday makes one slower than all of them. Otherwise, after a lasting change,
+    past errors would be added to a typical time that has already caught up.
+    """
+    least_min = np.minimum(typical.low_min, typical.clear_min)
+    most_min = typical.slowest_min + np.maximum(changes_min[:, _SAME_HOLIDAY], 0)
+    return np.asarray(np.clip(typical.minutes + changes_min.sum(axis=1), least_min, most_min))
 
 
 def _shown(

@@ -24,6 +24,7 @@ class Typical:
     low_min: Series
     minutes: Series
     high_min: Series
+    slowest_min: Series
     clear_min: float
     fastest_min: float
 
@@ -31,11 +32,13 @@ class Typical:
     def of(cls, record: Record, weights: Series) -> "Typical":
         """`weights` has one for each known day."""
         known, rows = len(weights), heaviest(weights)
-        low, middle, high = band_means(record.trips(rows, known), weights[rows], LOW, MIDDLE, HIGH)
+        trips_min = record.trips(rows, known)
+        bands = band_means(trips_min, weights[rows], LOW, MIDDLE, HIGH)
         lately_min = record.trips(np.flatnonzero(record.measured(known))[-_CLEAR_DAYS:], known)
         lately_min = np.sort(lately_min[np.isfinite(lately_min)])
         clear_min = float(lately_min[int(CLEAR_SHARE * len(lately_min))])
-        return cls(rows, weights[rows], low, middle, high, clear_min, float(lately_min[0]))
+        low, middle, high, slowest = *bands, np.fmax.reduce(trips_min)
+        return cls(rows, weights[rows], low, middle, high, slowest, clear_min, float(lately_min[0]))
 
     def scale_min(self, minutes: Series) -> Series:
         """Errors grow with the delay rather than with the whole time."""
