@@ -8,8 +8,6 @@ from typing import Any
 import sqlalchemy as sa
 from alembic import op
 
-from models.errors import Message
-
 revision = "0014"
 down_revision = "0013"
 
@@ -20,12 +18,6 @@ _baselines = sa.table(
     sa.column("date", sa.Date),
     sa.column("definition", sa.JSON),
 )
-_audit = sa.table(
-    "audit_log",
-    sa.column("at", sa.DateTime(timezone=True)),
-    sa.column("values", sa.JSON),
-    *map(sa.column, ("actor", "action", "corridor_id", "template")),
-)
 
 _ENDS = {
     "start": ("Start of the stretch", "区間の起点"),
@@ -33,9 +25,6 @@ _ENDS = {
 }
 _OLD_STAND_IN = re.compile(
     r"(Start|End) of the route \(km .+\)|First station|End of the stretch|最上流の感知器|区間の終点"
-)
-_RANGE_IS_GONE = Message(
-    "The baseline of %(date)s no longer shows a range. Publish it again from history to get one."
 )
 
 
@@ -73,19 +62,8 @@ def _baseline(connection: sa.Connection, corridor_id: str, date: dt.date) -> Non
     baseline = connection.execute(sa.select(_baselines.c.definition).where(own)).scalar_one()
     history = baseline.get("history") or {}
     history.pop("demand_vph", None)
-    ranges = history.pop("ranges", None)
     if baseline.get("measured"):
         # They were only kept beside it while they said the same, and it has its own range.
         baseline.pop("travel_times", None)
-    elif ranges:
-        history.pop("range", None)
-        entry = {
-            "at": dt.datetime.now(dt.UTC),
-            "actor": "system",
-            "action": "baseline.range_removed",
-            "corridor_id": corridor_id,
-            "template": _RANGE_IS_GONE.template,
-            "values": {"date": str(date), "ranges": json.dumps(ranges)},
-        }
-        connection.execute(_audit.insert(), entry)
+        history.pop("ranges", None)
     connection.execute(_baselines.update().where(own).values(definition=baseline))

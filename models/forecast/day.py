@@ -1,7 +1,7 @@
 """Everything that a date's forecast is computed from."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from models.arrays import Series
@@ -59,10 +59,15 @@ class Day:
 
 @dataclass(frozen=True)
 class ChainDay:
-    """A day on a chain. `baselines` are by bottleneck, and one that is left out has no queue."""
+    """A day on a chain. `baselines` are by bottleneck, and one that is left out has no queue.
+
+    `ranges` are for a baseline that is not measured. By entry, they are the low and the high
+    factors of each slot's time to the last bottleneck.
+    """
 
     slots: Slots
     baselines: Mapping[str, Baseline | Delays] | MeasuredTimes
     parameters: Parameters = Parameters()
     counts: tuple[ResponseCount, ...] | CountTable = ()
     drops: tuple[CapacityDrop, ...] = ()
+    ranges: Mapping[str, Sequence[Sequence[float | None]]] = field(default_factory=dict)

@@ -130,6 +130,11 @@ class ChainForecast:
 
     def _course(self, entry: str) -> Course:
         course = self.course_past(entry, ())
+        if stated := self.day.ranges.get(entry):
+            # The road beyond the last bottleneck adds time, but no doubt.
+            last, minutes = course.row(self.chain.last.bottleneck_km), course.revised_min
+            widths_min = minutes[last] * (np.array(stated, dtype=float)[:, None] - 1)
+            course.range_factors[:, last:] = 1 + widths_min / np.maximum(minutes[last:], 1e-9)
         if np.isnan(course.range_factors).all():
             return course
         return course._replace(range_factors=course.range_factors * self._doubts(entry, course))

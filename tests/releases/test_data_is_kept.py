@@ -7,10 +7,10 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
 import pytest
 from fastapi.testclient import TestClient
 
-from app.base.access.tables import AuditRow
 from app.base.db.copying import copy_database
 from app.base.db.engine import Database
 from tests.support.databases import contents, counts_equal_a_recount
@@ -51,9 +51,9 @@ def in_todays_names(path, reply):
             for stop in corridor["interchanges"]:
                 stop["name"] = STAND_INS.get(stop["name"]["en"], stop["name"])
     if "history" in reply:
-        del reply["history"]["demand_vph"], reply["history"]["ranges"]
+        del reply["history"]["demand_vph"]
     if "measured" in reply:
-        del reply["travel_times"]
+        del reply["travel_times"], reply["history"]["ranges"]
     for row in reply["responses"] if "/responses" in path else ():
         row["shown_to"] = row["exit"] if row.pop("shown_to_exit", False) else "bottleneck"
     for row in reply if path.endswith("/advice-given") else ():
@@ -93,9 +93,6 @@ def test_a_released_database_opens_whole(release, open_site, database_url, tmp_p
     for path in list(expected):
         if "/forecasts/" in path and "baseline_min" in expected[path]["slots"][0]:
             expected[f"{path}?exit=bottleneck"] = forecast_to_the_bottleneck(expected[path])
-    if release.name == "0.1.0":
-        promised["rows"]["audit_log"] += 1
-        expected["/api/v1/audit"].insert(0, {"action": "baseline.range_removed"})
     replies = {path: site.operator.get(path).json() for path in expected}
     assert list(differences(promised["rows"], rows, "rows")) == []
     assert list(differences(expected, replies, "")) == []
@@ -108,14 +105,16 @@ def test_a_released_database_opens_whole(release, open_site, database_url, tmp_p
     assert site.anyone.post(f"{TOMEI}/responses", json=trip, headers=partner).json()["counted"]
 
 
-def test_a_range_that_is_no_longer_shown_is_told_and_kept(open_site, database_url, tmp_path):
+def test_a_range_beside_stated_times_is_still_shown(open_site, database_url, tmp_path):
     promised = json.loads((RELEASES[0] / "sample.json").read_text("utf-8"))
-    baseline = promised["replies"]["/api/v1/corridors/measured/baselines/2027-08-15"]
+    road = "/api/v1/corridors/measured"
+    usual = promised["replies"][f"{road}/baselines/2027-08-15"]["history"]["ranges"][0]
     site = open_release(RELEASES[0], open_site, database_url, tmp_path)
-    assert "2027-08-15 no longer shows a range" in site.console().get("/operator/audit").text
-    with site.context.database.read() as session:
-        told = session.query(AuditRow).filter_by(action="baseline.range_removed").one()
-        assert json.loads(told.values["ranges"]) == baseline["history"]["ranges"]
+    trip = {"entry": usual["entry"], "exit": "bottleneck"}
+    forecast = site.anyone.get(f"{road}/forecasts/2027-08-15", params=trip).json()
+    for end in ("low", "high"):
+        wanted_min = np.multiply(column(forecast, "trip_min"), usual[end])
+        assert column(forecast, f"trip_{end}_min") == pytest.approx(wanted_min, abs=0.02)
 
 
 def test_times_to_a_bottleneck_that_shares_an_id_still_end_there(open_site, database_url, tmp_path):

@@ -46,10 +46,21 @@ class QueuePoint(Schema):
     km: float = Field(ge=0, le=500)
 
 
+class UsualRange(Schema):
+    """The factors that give each slot's 80 % range to the last bottleneck, or null without one."""
+
+    entry: Id
+    low: list[Annotated[float, Field(ge=0, le=1)] | None] = Field(max_length=MOST_SLOTS)
+    high: list[Annotated[float, Field(ge=1, le=1000)] | None] = Field(max_length=MOST_SLOTS)
+
+
 class FromHistory(Schema):
     """What a baseline that was made from detector data keeps of its making."""
 
     days: list[Date] = Field(max_length=400, description="The like days that it was learnt from.")
+    ranges: Annotated[list[UsualRange], Field(max_length=100)] | None = Field(
+        default=None, description="Only without `measured`, which has its own."
+    )
     same_holiday_days: Annotated[int, Field(ge=0, le=10_000)] | None = Field(
         default=None,
         description="How often the record has this day of this holiday. Absent on ordinary dates.",
@@ -188,6 +199,15 @@ class BaselineSpec(QueueBaseline):
             if (value := getattr(self, name)) is not None
         }
         return {chain.last.id: QueueBaseline(**forms)}
+
+    def ranges_on(self, timetable: Timetable) -> dict[str, tuple[list[float | None], ...]]:
+        """Those that still fit, since a corridor's slots may have been changed."""
+        listed = self.history.ranges if self.history and not self.measured else None
+        return {
+            each.entry: (each.low, each.high)
+            for each in listed or ()
+            if len(each.low) == len(each.high) == len(timetable.slots)
+        }
 
     def trip_on(self, chain: forecast.Chain) -> tuple[str, str]:
         """The trip by which to show this baseline: from its own entry, or else the farthest."""

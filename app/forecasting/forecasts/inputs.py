@@ -102,9 +102,8 @@ def load_inputs(
         timetable = road.timetable(date)
         parameters = choices.get(date, ParameterChoices()).over(road.parameters)
         table = CountTable.of(counts[date])
-        days[date] = ChainDay(
-            timetable.model, spec.on(road.model, timetable), parameters, table, drops[date]
-        )
+        given, ranges = spec.on(road.model, timetable), spec.ranges_on(timetable)
+        days[date] = ChainDay(timetable.model, given, parameters, table, drops[date], ranges)
     examples = frozenset(row.date for row in baselines if row.example).difference(drafts or ())
     return Inputs(road, days, heads, specs, examples, queued, answered)
 

@@ -113,5 +113,12 @@ def baseline_row(session: Session, road: Road, date: dt.date) -> BaselineRow:
 
 
 def _check(road: Road, date: dt.date, baseline: BaselineSpec) -> None:
-    if baseline.history and (flags := baseline.history.unmeasured) is not None:
-        road.timetable(date).model.check_one_each(flags, "history.unmeasured")
+    if (history := baseline.history) is None:
+        return
+    slots = road.timetable(date).model
+    if history.unmeasured is not None:
+        slots.check_one_each(history.unmeasured, "history.unmeasured")
+    for index, usual in enumerate(history.ranges or ()):
+        road.model.last.entry_distance_km(usual.entry, f"history.ranges.{index}.entry")
+        slots.check_one_each(usual.low, f"history.ranges.{index}.low")
+        slots.check_one_each(usual.high, f"history.ranges.{index}.high")
