@@ -62,9 +62,6 @@ def hindcast(
     direction: opt.Way = None,
     holiday_region: opt.Region = None,
     calendar: Annotated[Path | None, typer.Option(help="A table of your own days off.")] = None,
-    bottleneck_km: Annotated[
-        float | None, typer.Option(help="Changes nothing: the trip is the whole road.")
-    ] = None,
     as_json: opt.AsJson = False,
 ) -> None:
     """Forecast each past date from the readings before it, and compare."""
