@@ -15,7 +15,7 @@ from models.behaviour.advice import REACH_MIN, advise
 from models.behaviour.population import slot_vehicles
 from models.behaviour.tolls import suggest_tolls
 from models.forecast import (
-    Corridor,
+    Approach,
     Day,
     Demand,
     Interchange,
@@ -45,24 +45,24 @@ def figures() -> Iterator[Figure]:
 
 
 def sample_plans(
-    corridor: Corridor, day: Day, entry: str, seed: int, count: int = 150
+    approach: Approach, day: Day, entry: str, seed: int, count: int = 150
 ) -> list[int]:
-    vehicles = slot_vehicles(forecast_day(corridor, day).baseline, entry)
+    vehicles = slot_vehicles(forecast_day(approach, day).baseline, entry)
     plans = np.random.default_rng(seed).choice(len(vehicles), count, p=vehicles / vehicles.sum())
     return list(plans.tolist())
 
 
-def answered(corridor: Corridor, day: Day, entry: str, policy: Policy, seed: int) -> Day:
+def answered(approach: Approach, day: Day, entry: str, policy: Policy, seed: int) -> Day:
     """A fair sample answers one by one. Eq 4 is off, so only their moves change the day."""
     day = replace(day, parameters=Parameters(alpha_max=0, gamma=1))
-    for planned in sample_plans(corridor, day, entry, seed):
+    for planned in sample_plans(approach, day, entry, seed):
         count = ResponseCount(entry, planned, policy(day, planned))
         day = replace(day, counts=(*day.counts, count))
     return day
 
 
 def following_advice(
-    corridor: Corridor, entry: str, nearest_every: int = 0, trust: Parameters | None = None
+    approach: Approach, entry: str, nearest_every: int = 0, trust: Parameters | None = None
 ) -> Policy:
     """Drivers take the first alternative, but every so many of them the best one nearby.
 
@@ -70,7 +70,7 @@ def following_advice(
     """
 
     def choose(day: Day, planned: int) -> int:
-        believed = whole_forecast(corridor, replace(day, parameters=trust or day.parameters))
+        believed = whole_forecast(approach, replace(day, parameters=trust or day.parameters))
         advice = advise(believed, Behaviour(), entry, HEAD, planned)
         if nearest_every and len(day.counts) % nearest_every == 0 and advice.nearest is not None:
             return advice.nearest
@@ -79,9 +79,9 @@ def following_advice(
     return choose
 
 
-def fastest_nearby(corridor: Corridor, day: Day, entry: str, reach_min: float) -> Policy:
+def fastest_nearby(approach: Approach, day: Day, entry: str, reach_min: float) -> Policy:
     """By the static forecast. Of equally fast slots, the nearest."""
-    minutes = travel_min(forecast_day(corridor, day).baseline, entry).round()
+    minutes = travel_min(forecast_day(approach, day).baseline, entry).round()
 
     def choose(day: Day, planned: int) -> int:
         away_min = np.abs(day.slots.middles_min - day.slots.middles_min[planned])
@@ -98,7 +98,7 @@ def vickrey(slot_minutes: int, scale_per_min: float) -> tuple[float, float]:
     same trade-off is `beta / (1 - beta)` and `gamma / (1 + gamma)`.
     """
     drivers, capacity_vph, beta, gamma = 9000, 3000, 0.5, 2.0
-    road = Corridor(60, capacity_vph, (Section(0, 60, 60, 300),), (Interchange("a", 0),), (0,) * 24)
+    road = Approach(60, capacity_vph, (Section(0, 60, 60, 300),), (Interchange("a", 0),), (0,) * 24)
     slots = Slots.regular(slot_minutes)
     vph = np.where(np.arange(len(slots)) == len(slots) // 2, 60 * drivers / slot_minutes, 0)
     day = Day(slots, Demand(tuple(vph.tolist())), Parameters(informed_share=1))

@@ -37,15 +37,15 @@ def delay_to_others_min(
     joining_min = np.array(day.edges_min, dtype=float)
     come = vehicles * (joining_min > joining_min[slots, None])
     for traffic, share in _on_the_way(forecast, forecast.chain.ahead(entry)):
-        corridor = traffic.corridor
-        lead_min = corridor.free_flow_min(corridor.entry_distance_km(entry))
+        approach = traffic.approach
+        lead_min = approach.free_flow_min(approach.entry_distance_km(entry))
         before_min, joining_min = joining_min, traffic.times_min - lead_min
         # The first row adds nobody.
         added = share * np.array(
             [0 * joining_min, *(np.interp(joining_min, before_min, row) for row in come)]
         )
         waits_min = _backlog_min(traffic, added)
-        come = added[1:] - (waits_min[1:] - waits_min[0]) * corridor.capacity_vph / 60
+        come = added[1:] - (waits_min[1:] - waits_min[0]) * approach.capacity_vph / 60
         if traffic.clock:
             waits_min = traffic.clock.real_wait_min(traffic.times_min, waits_min)
         totals_min = (waits_min[:, :-1] + waits_min[:, 1:]) / 2 @ traffic.vehicles
@@ -63,16 +63,16 @@ def _backlog_min(traffic: Traffic, added: Series) -> Series:
     times_min, clock = traffic.times_min, traffic.clock
     service_min = clock.reading(times_min) if clock else times_min
     arrived = running_total(traffic.vehicles) + added
-    excess_min = 60 * arrived / traffic.corridor.capacity_vph - service_min
+    excess_min = 60 * arrived / traffic.approach.capacity_vph - service_min
     lowest_min = np.minimum(np.minimum.accumulate(excess_min, axis=1), -traffic.backlog_min[0])
     return np.asarray(excess_min - lowest_min)
 
 
 def _slopes_at(traffic: Traffic, entry: str) -> Series:
     """A vehicle delays whoever comes after it in the same queue, by its own turn at its head."""
-    corridor, slots, times_min = traffic.corridor, traffic.slots, traffic.times_min
-    distance_km = corridor.entry_distance_km(entry)
-    lead_min = float(corridor.free_flow_min(distance_km))
+    approach, slots, times_min = traffic.approach, traffic.slots, traffic.times_min
+    distance_km = approach.entry_distance_km(entry)
+    lead_min = float(approach.free_flow_min(distance_km))
     due_min = slots.middles_min + lead_min
     last_clear_min = np.maximum.accumulate(times_min * (traffic.delay_min <= _QUEUED_MIN))
     began_min = np.interp(due_min, times_min, last_clear_min)
@@ -81,8 +81,8 @@ def _slopes_at(traffic: Traffic, entry: str) -> Series:
         edges_min[:-1], began_min[:, None]
     )
     backlog_min = np.interp(due_min, times_min, traffic.backlog_min)
-    share = np.where(backlog_min > corridor.merge_delay_min, corridor.mainline_share, 1)
-    turn_min = 60 / (share * corridor.capacity_vph)
+    share = np.where(backlog_min > approach.merge_delay_min, approach.mainline_share, 1)
+    turn_min = 60 / (share * approach.capacity_vph)
     if traffic.clock:
         passing_min = due_min + np.interp(due_min, times_min, traffic.delay_min)
         turn_min = turn_min * traffic.clock.real_wait_min(passing_min, 1.0)

@@ -16,7 +16,7 @@ from models.detectors.readings import Direction, Readings
 from models.detectors.sections import SectionFit, fit_sections
 from models.detectors.stretch import Stretch
 from models.errors import InputError, Message
-from models.forecast import Corridor, Interchange, Merge, Section
+from models.forecast import Approach, Interchange, Merge, Section
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Calibration:
     The corridor's interchanges are its ends, "start" and "end", and any "merge".
     """
 
-    corridor: Corridor
+    corridor: Approach
     direction: Direction
     direction_reason: Message
     sections: tuple[SectionFit, ...]
@@ -114,13 +114,13 @@ def calibrate_road(
     )
 
 
-def _corridor(last: BottleneckFit, sections: Sequence[SectionFit]) -> Corridor:
+def _corridor(last: BottleneckFit, sections: Sequence[SectionFit]) -> Approach:
     end_km = sections[-1].to_km
     stops, merge = [Interchange("start", sections[0].from_km), Interchange("end", end_km)], None
     if last.mainline_capacity_vph and last.merge_km is not None:
         merge = Merge(last.merge_km, last.mainline_capacity_vph.value)
         stops.insert(1, Interchange("merge", merge.km))
-    return Corridor(
+    return Approach(
         bottleneck_km=last.km,
         capacity_vph=last.capacity_vph.value,
         sections=tuple(

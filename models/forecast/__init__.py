@@ -1,8 +1,8 @@
 """The two-way forecast of Akahane and Katoh. docs/method.md explains it."""
 
+from models.forecast.approach import Approach, Interchange, Merge, Section
 from models.forecast.baseline import Baseline, Demand, QueueLengths, TravelTimes
 from models.forecast.chain import Bottleneck, Chain
-from models.forecast.corridor import Corridor, Interchange, Merge, Section
 from models.forecast.counts import CountTable, ResponseCount
 from models.forecast.day import ChainDay, Day, Method, Parameters
 from models.forecast.drops import CapacityDrop
@@ -16,13 +16,13 @@ from models.forecast.trips import ChainForecast, TripTimes, forecast_chain_date,
 __all__ = [
     "LARGE_ERROR_MIN",
     "LOOKBACK_DAYS",
+    "Approach",
     "Baseline",
     "Bottleneck",
     "CapacityDrop",
     "Chain",
     "ChainDay",
     "ChainForecast",
-    "Corridor",
     "CountTable",
     "Day",
     "Demand",

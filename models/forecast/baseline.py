@@ -7,7 +7,7 @@ import numpy as np
 
 from models.arrays import Mask, Series
 from models.errors import InputError, Message
-from models.forecast.corridor import Corridor
+from models.forecast.approach import Approach
 from models.forecast.slots import Slots
 
 _NO_DELAY_MIN = 0.5
@@ -74,15 +74,15 @@ class StatedDelay:
         return np.asarray(np.interp(times_min, self.times_min, self.delay_min))
 
 
-def stated_delay(corridor: Corridor, slots: Slots, baseline: Baseline | Delays) -> StatedDelay:
+def stated_delay(approach: Approach, slots: Slots, baseline: Baseline | Delays) -> StatedDelay:
     """The delay that a baseline states outright. Demand states none: its queue is computed."""
     match baseline:
         case TravelTimes():
-            return _from_travel_times(corridor, slots, baseline)
+            return _from_travel_times(approach, slots, baseline)
         case QueueLengths():
-            return _from_queue_lengths(corridor, slots, baseline)
+            return _from_queue_lengths(approach, slots, baseline)
         case Delays():
-            return _from_delays(corridor, slots, baseline, [])
+            return _from_delays(approach, slots, baseline, [])
         case Demand():
             slots.check_one_each(baseline.vph, "demand_vph")
             return StatedDelay(np.zeros(1), np.zeros(1))
@@ -93,10 +93,10 @@ def is_too_fast(minutes: Series, free_min: Series | float) -> Mask:
     return np.asarray(minutes < _FASTEST_SHARE * free_min - _NO_DELAY_MIN)
 
 
-def _from_travel_times(corridor: Corridor, slots: Slots, baseline: TravelTimes) -> StatedDelay:
+def _from_travel_times(approach: Approach, slots: Slots, baseline: TravelTimes) -> StatedDelay:
     slots.check_one_each(baseline.minutes, "travel_times.minutes")
-    distance_km = corridor.entry_distance_km(baseline.entry, "travel_times.entry")
-    minutes, free_min = np.array(baseline.minutes), float(corridor.free_flow_min(distance_km))
+    distance_km = approach.entry_distance_km(baseline.entry, "travel_times.entry")
+    minutes, free_min = np.array(baseline.minutes), float(approach.free_flow_min(distance_km))
     warnings = []
     if is_too_fast(minutes, free_min).any():
         warnings.append(
@@ -107,11 +107,11 @@ def _from_travel_times(corridor: Corridor, slots: Slots, baseline: TravelTimes) 
             )
         )
     delays = Delays(tuple(slots.middles_min + free_min), tuple(minutes - free_min), distance_km)
-    return _from_delays(corridor, slots, delays, warnings)
+    return _from_delays(approach, slots, delays, warnings)
 
 
 def _from_delays(
-    corridor: Corridor, slots: Slots, delays: Delays, warnings: list[Message]
+    approach: Approach, slots: Slots, delays: Delays, warnings: list[Message]
 ) -> StatedDelay:
     """A queue that is denser than the sections say gets room for its delay, and to grow."""
     delay_min = np.array(delays.delay_min)
@@ -119,22 +119,22 @@ def _from_delays(
     stated = _closed(np.array(delays.times_min), delay_min, slots, warnings)
     if delays.entry_km is None:
         return stated
-    usual_min, longest_min = float(corridor.delay_min(delays.entry_km)), float(delay_min.max())
+    usual_min, longest_min = float(approach.delay_min(delays.entry_km)), float(delay_min.max())
     if longest_min < max(usual_min - _NO_DELAY_MIN, usual_min / _ROOM_TO_GROW):
         return stated
     return replace(stated, room=ExtraRoom(delays.entry_km, _ROOM_TO_GROW * longest_min - usual_min))
 
 
-def _from_queue_lengths(corridor: Corridor, slots: Slots, baseline: QueueLengths) -> StatedDelay:
+def _from_queue_lengths(approach: Approach, slots: Slots, baseline: QueueLengths) -> StatedDelay:
     _check_times_rise(baseline)
-    times_min, lengths_km = _with_boundary_crossings(baseline, corridor.boundaries_km)
+    times_min, lengths_km = _with_boundary_crossings(baseline, approach.boundaries_km)
     warnings = []
-    if lengths_km.max() > corridor.length_km + 0.001:
+    if lengths_km.max() > approach.length_km + 0.001:
         warnings.append(
             Message(
                 "The queue is longer than the sections (%(km).1f km). "
                 "The farthest section is taken to go on.",
-                km=corridor.length_km,
+                km=approach.length_km,
             )
         )
     starts_abruptly = lengths_km[0] > 0 and times_min[0] > 0
@@ -145,8 +145,8 @@ def _from_queue_lengths(corridor: Corridor, slots: Slots, baseline: QueueLengths
                 "one slot, or as fast as it can."
             )
         )
-    arrivals_min = times_min + corridor.free_flow_min(lengths_km)
-    delay_min = corridor.delay_min(lengths_km)
+    arrivals_min = times_min + approach.free_flow_min(lengths_km)
+    delay_min = approach.delay_min(lengths_km)
     if starts_abruptly:
         arrivals_min = np.insert(arrivals_min, 0, arrivals_min[0] - slots.lengths_min[0])
         delay_min = np.insert(delay_min, 0, 0)

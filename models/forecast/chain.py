@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from models.arrays import Polyline, Series, running_total
 from models.errors import InputError
-from models.forecast.corridor import SAME_POST_KM, Corridor, Interchange, Merge, Section
+from models.forecast.approach import SAME_POST_KM, Approach, Interchange, Merge, Section
 
 THROUGH_SHARE = 0.8
 """Assumed, where nobody has counted."""
@@ -28,7 +28,7 @@ class Bottleneck:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Link(Corridor):
+class Link(Approach):
     """One bottleneck with all the road above it, since its queue may pass those before it."""
 
     id: str

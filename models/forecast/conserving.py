@@ -33,7 +33,7 @@ def take_out_movers(
     voices = max(respondents, parameters.expected_responses) if respondents else 0
     beta = expansion_factor(baseline, joiners, voices, parameters)
 
-    share = grid.corridor.mainline_share
+    share = grid.approach.mainline_share
     planned = np.outer([share, 1 - share], baseline.vehicles - joiners + blended)
     side = np.minimum(planned[1], blended)
     asked = beta * tally.responses * tally.moved
@@ -64,17 +64,17 @@ def run_queue(
     `service` is the grid on the service clock, and the delays are on that clock too. With
     `only_midnight`, the mainline's part is worked out just as far as the next date needs it.
     """
-    grid, corridor = baseline.grid, baseline.grid.corridor
+    grid, approach = baseline.grid, baseline.grid.approach
     added = grid.spread(arriving.entry, arriving.chosen_slot, arriving.vehicles)
     streams = np.maximum(remaining + added, 0)
     delay_min = queue_from_min(service, streams.sum(axis=0), first_delay_min)
     longest_min = delay_min[grid.before_midnight.sum()] if only_midnight else delay_min.max()
-    if longest_min <= corridor.merge_delay_min:
+    if longest_min <= approach.merge_delay_min:
         return Queue(streams, delay_min, delay_min, np.zeros_like(delay_min))
 
     backlog = mainline_backlog(service, streams[0], delay_min, first_surplus)
-    both = np.maximum(delay_min - corridor.merge_delay_min, 0) * corridor.capacity_vph / 60
-    surplus = backlog - corridor.mainline_share * both
+    both = np.maximum(delay_min - approach.merge_delay_min, 0) * approach.capacity_vph / 60
+    surplus = backlog - approach.mainline_share * both
     if only_midnight:
         return Queue(streams, delay_min, delay_min, surplus)
     mainline_min = mainline_delay_min(service, streams[0], backlog, delay_min)

@@ -183,8 +183,8 @@ def _overlap_min(
         return reach_km
     own = announced[name]
     for other in announced.values():
-        if (apart_km := other.corridor.upstream_km(own.corridor.bottleneck_km)) > 0:
-            other_km = other.length_at(due_min + other.corridor.free_flow_min(apart_km))
+        if (apart_km := other.approach.upstream_km(own.approach.bottleneck_km)) > 0:
+            other_km = other.length_at(due_min + other.approach.free_flow_min(apart_km))
             reach_km = np.maximum(reach_km, other_km - apart_km)
     beyond_min = own.suffered_min(due_min, entry_km, np.maximum(exits_km, reach_km))
     return np.asarray(own.suffered_min(due_min, entry_km, exits_km) - beyond_min)

@@ -9,8 +9,8 @@ import numpy as np
 
 from models.arrays import Series, running_total
 from models.errors import Message
+from models.forecast.approach import Approach
 from models.forecast.chain import Link
-from models.forecast.corridor import Corridor
 from models.forecast.counts import CountTable
 from models.forecast.day import Day
 from models.forecast.demand import NEGLIGIBLE_MIN, BaselineDemand, baseline_demand
@@ -52,9 +52,9 @@ class Forecast:
         return self._original or self.baseline
 
 
-def forecast_day(corridor: Corridor, day: Day) -> Forecast:
+def forecast_day(approach: Approach, day: Day) -> Forecast:
     """One bottleneck by itself, on a day that stands alone."""
-    return _Season(corridor, {ANY_DATE: day}).forecast(ANY_DATE)
+    return _Season(approach, {ANY_DATE: day}).forecast(ANY_DATE)
 
 
 def forecast_links(
@@ -82,11 +82,11 @@ def run_up_to(target: date, known: Container[date]) -> list[date]:
 class _Season:
     def __init__(
         self,
-        corridor: Corridor,
+        approach: Approach,
         days: Mapping[date, Day],
         above: "tuple[_Season, Way] | None" = None,
     ) -> None:
-        self._corridor, self._above = corridor, above
+        self._approach, self._above = approach, above
         self._runs: dict[date, Run] = {}
         self._days = {
             when: day
@@ -130,7 +130,7 @@ class _Season:
     def _baseline(self, when: date, overrun_min: float) -> BaselineDemand:
         days = (self._days[each] for each in run_up_to(when, self._days))
         baselines = tuple((day.slots, day.baseline) for day in days)
-        return baseline_demand(self._corridor, baselines, overrun_min)
+        return baseline_demand(self._approach, baselines, overrun_min)
 
     def _senders(self, when: date) -> Iterator[tuple[int, Departures]]:
         for origin in sorted(self._days):
@@ -181,5 +181,5 @@ def _traffic(
         mainline_min = clock.real_wait_min(grid.times_min, mainline_min)
     total_vh = summed_delay_vh(vehicles, delay_min)
     return Traffic(
-        grid.corridor, grid.slots, grid.times_min, vehicles, mainline_min, total_vh, clock, room
+        grid.approach, grid.slots, grid.times_min, vehicles, mainline_min, total_vh, clock, room
     )

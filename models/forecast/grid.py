@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import Indices, Mask, Series, running_total
-from models.forecast.corridor import Corridor
+from models.forecast.approach import Approach
 from models.forecast.slots import Slots
 
 _LONGEST_STEP_MIN = 5
@@ -17,23 +17,23 @@ class Grid:
     """Uneven steps with an edge wherever a slot of any entry starts, ends or is read.
 
     No step straddles two slots, so spreading and reading are exact. Tables "by slot" have a
-    row for each of the corridor's own entries.
+    row for each of the approach's own entries.
     """
 
-    corridor: Corridor
+    approach: Approach
     slots: Slots
     times_min: Series
 
     @classmethod
     def through(
-        cls, corridor: Corridor, slots: Slots, corners_min: Series, overrun_min: float
+        cls, approach: Approach, slots: Slots, corners_min: Series, overrun_min: float
     ) -> "Grid":
         """Steps that also pass through `corners_min`, and go on for `overrun_min` after all."""
         slot_marks = np.concatenate([slots.edges_min, slots.middles_min])
-        marks = np.concatenate([(_leads_min(corridor) + slot_marks).ravel(), corners_min])
+        marks = np.concatenate([(_leads_min(approach) + slot_marks).ravel(), corners_min])
         regular = np.arange(0, marks.max() + overrun_min, _LONGEST_STEP_MIN)
         times_min = np.concatenate([regular, slots.edges_min, marks[marks > 0]])
-        return cls(corridor, slots, np.unique(times_min.round(9)))
+        return cls(approach, slots, np.unique(times_min.round(9)))
 
     @cached_property
     def steps_min(self) -> Series:
@@ -50,13 +50,13 @@ class Grid:
     @cached_property
     def slot_middles_min(self) -> Series:
         """By slot: when the vehicle that enters in its middle is due at the bottleneck."""
-        return _leads_min(self.corridor) + self.slots.middles_min
+        return _leads_min(self.approach) + self.slots.middles_min
 
     @cached_property
     def side_entries(self) -> Mask:
-        corridor = self.corridor
+        approach = self.approach
         return np.array(
-            [corridor.joins_from_side(each) for each in corridor.own_entries], dtype=bool
+            [approach.joins_from_side(each) for each in approach.own_entries], dtype=bool
         )
 
     def spread(self, entry: Indices, slot: Indices, amounts: Series) -> Series:
@@ -86,11 +86,11 @@ class Grid:
     @cached_property
     def _step_ranges(self) -> tuple[Indices, Indices]:
         """Where each entry's slots start and end. The side road's steps follow the mainline's."""
-        steps = np.searchsorted(self.middles_min, _leads_min(self.corridor) + self.slots.edges_min)
+        steps = np.searchsorted(self.middles_min, _leads_min(self.approach) + self.slots.edges_min)
         steps += len(self.steps_min) * self.side_entries[:, None]
         return steps[:, :-1].ravel(), steps[:, 1:].ravel()
 
 
-def _leads_min(corridor: Corridor) -> Series:
+def _leads_min(approach: Approach) -> Series:
     """Each entry's free-flow time to the bottleneck, as a column."""
-    return corridor.free_flow_min([corridor.distances_km[e] for e in corridor.own_entries])[:, None]
+    return approach.free_flow_min([approach.distances_km[e] for e in approach.own_entries])[:, None]

@@ -21,7 +21,7 @@ def take_out_movers(
     baseline: BaselineDemand, counts: CountTable, parameters: Parameters
 ) -> Departures:
     """Table 2's "removed" column. A slot may be asked for more than it holds."""
-    grid, ratio = baseline.grid, baseline.grid.corridor.mainline_share
+    grid, ratio = baseline.grid, baseline.grid.approach.mainline_share
     demand = np.where(_steps_past_merge(baseline), ratio, 1) * baseline.vehicles
     tally = Tally.of(grid, counts)
     respondents = float(tally.responses.sum())
@@ -67,10 +67,10 @@ def run_queue(
 def _run_forward(
     baseline: BaselineDemand, service: Grid, certain: Series, capped: Series, delay: float
 ) -> tuple[Series, Series]:
-    corridor = baseline.grid.corridor
-    at_merge = corridor.merge_delay_min
-    full_rate = corridor.capacity_vph / 60
-    mainline_rate = full_rate * corridor.mainline_share
+    approach = baseline.grid.approach
+    at_merge = approach.merge_delay_min
+    full_rate = approach.capacity_vph / 60
+    mainline_rate = full_rate * approach.mainline_share
     admitted, delays = [], [delay]
     columns = (service.steps_min, certain, capped, _steps_past_merge(baseline))
     for step, vehicles, offered, was_past in zip(*(c.tolist() for c in columns), strict=True):
@@ -95,14 +95,14 @@ def _run_forward(
 
 def _steps_past_merge(baseline: BaselineDemand) -> Mask:
     longest_min = np.maximum(baseline.delay_min[:-1], baseline.delay_min[1:])
-    return np.asarray(longest_min > baseline.grid.corridor.merge_delay_min + NEGLIGIBLE_MIN)
+    return np.asarray(longest_min > baseline.grid.approach.merge_delay_min + NEGLIGIBLE_MIN)
 
 
 def _slots_past_merge(baseline: BaselineDemand) -> Mask:
     """Table 2's "up", by slot."""
     grid = baseline.grid
     delay_min = np.interp(grid.slot_middles_min, grid.times_min, baseline.delay_min)
-    return np.asarray(delay_min > grid.corridor.merge_delay_min + NEGLIGIBLE_MIN)
+    return np.asarray(delay_min > grid.approach.merge_delay_min + NEGLIGIBLE_MIN)
 
 
 def _one_stream(vehicles: Series) -> Series:

@@ -8,7 +8,7 @@ from models.forecast.grid import Grid
 
 def point_queue_min(grid: Grid, vehicles: Series, floor_min: Series) -> Series:
     """Delay at each time: it grows by the excess of demand, and never lies below `floor_min`."""
-    excess_min = running_total(60 * vehicles / grid.corridor.capacity_vph - grid.steps_min)
+    excess_min = running_total(60 * vehicles / grid.approach.capacity_vph - grid.steps_min)
     return excess_min + np.maximum.accumulate(floor_min - excess_min)
 
 
@@ -27,16 +27,16 @@ def mainline_backlog(
     what it cannot use: its backlog stays between zero and that of both streams together.
     `first_surplus` is how far it starts above its proportional share.
     """
-    corridor = grid.corridor
-    overflow = (delay_min - corridor.merge_delay_min) * corridor.capacity_vph / 60
+    approach = grid.approach
+    overflow = (delay_min - approach.merge_delay_min) * approach.capacity_vph / 60
     both = np.maximum(overflow, 0)
-    served = corridor.mainline_share * corridor.capacity_vph / 60 * grid.steps_min
+    served = approach.mainline_share * approach.capacity_vph / 60 * grid.steps_min
     growth = mainline_vehicles - served
     filling = np.flatnonzero((overflow[:-1] < 0) & (overflow[1:] > 0))
     growth[filling] *= both[filling + 1] / (overflow[filling + 1] - overflow[filling])
 
     backlog = np.zeros_like(both)
-    held = backlog[0] = min(max(corridor.mainline_share * both[0] + first_surplus, 0), both[0])
+    held = backlog[0] = min(max(approach.mainline_share * both[0] + first_surplus, 0), both[0])
     steps = np.flatnonzero((both[:-1] > 0) | (both[1:] > 0))
     course = []
     for change, most in zip(growth[steps].tolist(), both[steps + 1].tolist(), strict=True):
@@ -51,12 +51,12 @@ def mainline_delay_min(
     grid: Grid, mainline_vehicles: Series, backlog: Series, delay_min: Series
 ) -> Series:
     """First in, first out: the wait at the merge, then the time in the queue below it."""
-    corridor = grid.corridor
+    approach = grid.approach
     arrived = running_total(mainline_vehicles) + backlog[0]
     merged = np.maximum.accumulate(arrived - backlog)
     # One more point serves whatever is still held when the grid ends.
     left = backlog[-1] + 1
-    left_min = 60 * left / (corridor.mainline_share * corridor.capacity_vph)
+    left_min = 60 * left / (approach.mainline_share * approach.capacity_vph)
     merged = np.append(merged, merged[-1] + left)
     times_min = np.append(grid.times_min, grid.times_min[-1] + left_min)
 
@@ -66,7 +66,7 @@ def mainline_delay_min(
     share = (place - merged[after - 1]) / np.maximum(merged[after] - merged[after - 1], 1e-12)
     merges_min = grid.times_min.copy()
     merges_min[waiting] = times_min[after - 1] + share * (times_min[after] - times_min[after - 1])
-    below_min = np.minimum(delay_min, corridor.merge_delay_min)
+    below_min = np.minimum(delay_min, approach.merge_delay_min)
     return np.asarray(
         merges_min - grid.times_min + np.interp(merges_min, grid.times_min, below_min)
     )

@@ -15,7 +15,7 @@ from models.forecast.grid import Grid
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """A date's counted responses as columns. `entry` indexes the corridor's own entries."""
+    """A date's counted responses as columns. `entry` indexes the approach's own entries."""
 
     entry: Indices
     planned_slot: Indices
@@ -25,10 +25,10 @@ class Tally:
 
     @classmethod
     def of(cls, grid: Grid, table: CountTable) -> "Tally":
-        corridor = grid.corridor
+        approach = grid.approach
         for entry in table._entries:
-            corridor.distance_km(entry)
-        own = corridor.own_entries
+            approach.distance_km(entry)
+        own = approach.own_entries
         rows = [own.index(entry) if entry in own else -1 for entry in table._entries]
         kinds, responses = table._kinds, table._responses
         entries = np.array(rows, dtype=np.intp)[kinds[0]]

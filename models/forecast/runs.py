@@ -99,8 +99,8 @@ def run_date(causes: Causes, only_midnight: bool = False) -> Run:
         first_delay_min = max(first_delay_min + extra_min, 0.0)
     service, clock = grid, None
     if drops:
-        clock = ServiceClock.of(drops, grid.corridor.capacity_vph)
-        service = Grid(grid.corridor, grid.slots, clock.reading(grid.times_min))
+        clock = ServiceClock.of(drops, grid.approach.capacity_vph)
+        service = Grid(grid.approach, grid.slots, clock.reading(grid.times_min))
     if method == "paper":
         queue = paper.run_queue(baseline, service, remaining, arriving, first_delay_min)
     else:

@@ -17,7 +17,7 @@ class Outflow(NamedTuple):
     @classmethod
     def of(cls, grid: Grid, vehicles: Series, backlog_min: Series) -> "Outflow":
         """`d = Q - mu dT/ds`. It is linear, so changes of both give the change of `d`."""
-        return cls(grid, running_total(vehicles) - backlog_min * grid.corridor.capacity_vph / 60)
+        return cls(grid, running_total(vehicles) - backlog_min * grid.approach.capacity_vph / 60)
 
     def between(self, times_min: Series) -> Series:
         return np.diff(np.interp(times_min, self.grid.times_min, self.left))

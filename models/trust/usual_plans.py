@@ -31,7 +31,7 @@ def plans_by_hour(forecast: ChainForecast) -> list[PlansByHour]:
     found, edges_min = [], 60.0 * np.arange(len(HOURS) + 1)
     for own in forecast.bottlenecks.values():
         traffic = own.joiners or own.baseline
-        grid = Grid(traffic.corridor, traffic.slots, traffic.times_min)
+        grid = Grid(traffic.approach, traffic.slots, traffic.times_min)
         steps = Tally.of(grid, CountTable.of(forecast.day.counts)).plans(grid), traffic.vehicles
         plans, vehicles = (
             np.diff(np.interp(edges_min, grid.times_min, running_total(each))) for each in steps

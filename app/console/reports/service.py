@@ -129,7 +129,7 @@ def report(
 
 def _bottleneck(name: str, forecast: DatedForecast) -> schemas.BottleneckReport:
     own, timetable = forecast.result.bottlenecks[name], forecast.timetable
-    link = own.baseline.corridor
+    link = own.baseline.approach
     demand = np.round([own.baseline.demand_vph(), own.blended_vph, own.revised.demand_vph()], 1)
     return schemas.BottleneckReport(
         id=name,

@@ -105,7 +105,7 @@ class DatedForecast:
         own = self.result.bottlenecks[bottleneck]
         if self.planned_at is None:
             return round(own.respondents)
-        return sum(self.planned_at[entry] for entry in own.baseline.corridor.own_entries)
+        return sum(self.planned_at[entry] for entry in own.baseline.approach.own_entries)
 
     @cached_property
     def largest_move_min(self) -> float:

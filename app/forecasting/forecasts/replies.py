@@ -111,7 +111,7 @@ def _bottleneck(name: str, dated: DatedForecast) -> Document:
 
 def _demand_vph(traffic: Traffic, entry: str) -> list[float]:
     """An entry past the bottleneck has the demand of the slots themselves."""
-    is_before = entry in traffic.corridor.entries
+    is_before = entry in traffic.approach.entries
     return list(traffic.demand_vph(entry if is_before else None).round(1).tolist())
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from models.forecast import (
-    Corridor,
+    Approach,
     Day,
     Demand,
     Interchange,
@@ -39,7 +39,7 @@ def random_corridor(rng, sign):
     stops = tuple(Interchange(f"ic{n}", 200 - sign * km) for n, km in enumerate(distances))
     merge = Merge(stops[1].km, capacity * rng.uniform(0.5, 1)) if rng.random() < 0.7 else None
     background = tuple(capacity * rng.uniform(0.1, 1.05, 24))
-    return Corridor(200, capacity, sections, stops, background, merge)
+    return Approach(200, capacity, sections, stops, background, merge)
 
 
 def random_baseline(rng, corridor, slots):

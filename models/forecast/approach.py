@@ -55,7 +55,7 @@ class _Curves(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Corridor:
+class Approach:
     """Kilometre posts may rise or fall with the traffic; the sections say which."""
 
     bottleneck_km: float
