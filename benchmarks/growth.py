@@ -16,7 +16,7 @@ import numpy as np
 from app.base.context import Context
 from app.base.settings import Settings
 from app.forecasting.corridors.schemas import CorridorSpec
-from app.forecasting.corridors.service import road_named
+from app.forecasting.corridors.service import corridor_named
 from app.forecasting.editing.service import save_corridor
 from app.forecasting.publishing.service import publish
 from app.measuring.detectors.analysis import Survey
@@ -112,7 +112,9 @@ def _run_job(url: str, day: int) -> tuple[float, float]:
         started = time.process_time()
         keep_up(context, _ID)
         seconds, state = time.process_time() - started, get_following(context, _ID)
-        last = road_named(context, _ID).date_at(context.now()) + dt.timedelta(state.days_ahead - 1)
+        last = corridor_named(context, _ID).date_at(context.now()) + dt.timedelta(
+            state.days_ahead - 1
+        )
     if state.published_until != last:
         raise RuntimeError(f"The dates were not published: {state}")
     unit = 1 if sys.platform == "darwin" else 1024
@@ -143,7 +145,7 @@ def _store_a10(url: str) -> None:
 
 def _publish(url: str, date: dt.date) -> float:
     with _context(url, 0) as context:
-        started, road = time.process_time(), road_named(context, _ID)
+        started, road = time.process_time(), corridor_named(context, _ID)
         publish(context, _ID, learn_baselines(context, road, _ID, [date], HistoryOptions()).drafts)
         return time.process_time() - started
 

@@ -14,13 +14,13 @@ SHOWN_MIN = FIG_3["travel_times"]["minutes"]
 _TO_TOKYO = "gotemba", "tokyo"
 
 
-def store_choices(site, date, choices, source="api", road="tomei-inbound", ends=_TO_TOKYO):
+def store_choices(site, date, choices, source="api", corridor="tomei-inbound", ends=_TO_TOKYO):
     date = dt.date.fromisoformat(date)
-    with ledger_of(site.context, road) as ledger:
-        road, shown = ledger.road, {str(date): SHOWN_MIN}
+    with ledger_of(site.context, corridor) as ledger:
+        corridor, shown = ledger.corridor, {str(date): SHOWN_MIN}
         for planned, chosen in choices:
-            trip = Trip(*ends, road.slot(date, planned), road.slot(date, chosen))
-            ledger.add(trip.as_row(road, site.clock(), source=source, shown_min=shown))
+            trip = Trip(*ends, corridor.slot(date, planned), corridor.slot(date, chosen))
+            ledger.add(trip.as_row(corridor, site.clock(), source=source, shown_min=shown))
 
 
 def store_logit_choices(site, behaviour, count, source="api", date=SATURDAY):

@@ -9,7 +9,7 @@ import numpy as np
 from app.drivers.plans.plan import get_plan
 from app.drivers.plans.service import choose, make_plan
 from app.drivers.plans.visitor import Visitor
-from app.forecasting.corridors.service import road_named
+from app.forecasting.corridors.service import corridor_named
 from app.forecasting.responses.trip import Trip
 from tests.support.site import SUNDAY
 
@@ -65,7 +65,7 @@ def script(hours, answers=600, networks=40):
 def send(site, answers):
     """Each from a new device at an address of its own: a plan, and then a choice."""
     context = site.context
-    road = road_named(context, "tomei-inbound")
+    road = corridor_named(context, "tomei-inbound")
     for network, planned_hour, chosen_hour, planned_date, chosen_date in answers:
         visitor = Visitor(secrets.token_hex(16), 1, None, None, secrets.token_hex(16), network)
         planned = road.slot(dt.date.fromisoformat(planned_date), planned_hour)

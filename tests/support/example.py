@@ -11,7 +11,7 @@ from app.console.example.service import EXAMPLE_ID, EXAMPLES, Example, publish_d
 from app.forecasting.changes.service import record_change
 from app.forecasting.changes.tables import Changed
 from app.forecasting.corridors.schemas import AS_IN_THE_PAPER, EXAMPLE_CORRIDOR
-from app.forecasting.corridors.service import all_roads, get_road
+from app.forecasting.corridors.service import all_corridors, load_corridor
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.baselines import FIG_3, BaselineSpec
 from app.forecasting.forecasts.tables import BaselineRow
@@ -47,13 +47,13 @@ def publish_fig_3(context):
     publish_direction(context, Example(EXAMPLE_CORRIDOR, lambda _: fig_3))
     with context.database.write() as session:
         session.get_one(CorridorRow, EXAMPLE_ID).parameters = AS_IN_THE_PAPER
-        record_change(context, session, get_road(session, EXAMPLE_ID), Changed.PARAMETERS)
+        record_change(context, session, load_corridor(session, EXAMPLE_ID), Changed.PARAMETERS)
 
 
 def copy_fig_3(context):
     """What `publish_fig_3` stored in the first empty database, which is quicker than doing it."""
     with context.database.read() as session:
-        is_empty = not all_roads(session)
+        is_empty = not all_corridors(session)
     if not (is_empty and _fig_3_rows):
         publish_fig_3(context)
         if is_empty:
@@ -62,7 +62,7 @@ def copy_fig_3(context):
     with context.database.write() as session:
         for table, rows in _fig_3_rows.items():
             session.execute(insert(table), rows)
-        record_change(context, session, get_road(session, EXAMPLE_ID), Changed.PARAMETERS)
+        record_change(context, session, load_corridor(session, EXAMPLE_ID), Changed.PARAMETERS)
 
 
 def _keep_fig_3(context):

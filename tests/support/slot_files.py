@@ -3,7 +3,7 @@
 import datetime as dt
 
 from app.base.files.upload import Upload
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.schemas import CorridorSpec, ParameterChoices
 from app.forecasting.publishing.baseline_files import read_baselines
 from app.forecasting.publishing.schemas import FileOptions
@@ -17,7 +17,7 @@ _LONG_AFTER = dt.datetime(2030, 1, 1, tzinfo=dt.UTC)
 
 def road_of(corridor):
     spec = CorridorSpec(**corridor)
-    return Road(spec.id, spec, ParameterChoices(), "", dt.date.min, None, None, Earned(), None)
+    return Corridor(spec.id, spec, ParameterChoices(), "", dt.date.min, None, None, Earned(), None)
 
 
 TOMEI_ROAD = road_of(tomei())

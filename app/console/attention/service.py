@@ -16,8 +16,8 @@ from app.base.jobs.kinds import REQUEST, JobKind
 from app.console.jobs.service import all_jobs
 from app.console.moderation.holds import held_groups
 from app.console.moderation.proxies import over_ceiling, untrusted_proxies
-from app.forecasting.corridors.road import ANY_ZONE, Road
-from app.forecasting.corridors.service import all_roads
+from app.forecasting.corridors.corridor import ANY_ZONE, Corridor
+from app.forecasting.corridors.service import all_corridors
 from app.forecasting.forecasts.large_moves import large_moves
 from app.forecasting.forecasts.live import quiet_after
 from app.forecasting.forecasts.service import last_dates
@@ -65,94 +65,100 @@ def concerns(context: Context, kinds: Mapping[str, JobKind]) -> list[Concern]:
     """What drivers suffer from now comes first."""
     now = context.now()
     with context.database.read() as session:
-        roads = {road.id: road for road in all_roads(session)}
-        found = [*_slow_roads(session, roads, now), *_feeds(session, now)]
-        found += _stations(session, roads)
-        found += _outdated(session, roads, now)
-        found += [*_held_answers(session, roads, now), *_large_moves(session, roads, now)]
-        found += _proxies(session, roads, now)
-        ending = list(_running_out(session, roads, now))
+        corridors = {corridor.id: corridor for corridor in all_corridors(session)}
+        found = [*_slow_roads(session, corridors, now), *_feeds(session, now)]
+        found += _stations(session, corridors)
+        found += _outdated(session, corridors, now)
+        found += [*_held_answers(session, corridors, now), *_large_moves(session, corridors, now)]
+        found += _proxies(session, corridors, now)
+        ending = list(_running_out(session, corridors, now))
     return [*found, *_failing_jobs(context, kinds), *ending]
 
 
-def _slow_roads(session: Session, roads: Mapping[str, Road], now: dt.datetime) -> Iterator[Concern]:
+def _slow_roads(
+    session: Session, corridors: Mapping[str, Corridor], now: dt.datetime
+) -> Iterator[Concern]:
     excess_min = LiveRow.measured_min - LiveRow.expected_min
     is_far_slower = (excess_min >= _FAR_SLOWER_MIN) & (
         excess_min >= _FAR_SLOWER_SHARE * LiveRow.expected_min
     )
     for row in session.scalars(select(LiveRow).where(is_far_slower)):
-        road, until = roads[row.corridor_id], roads[row.corridor_id].measured_until
+        corridor, until = corridors[row.corridor_id], corridors[row.corridor_id].measured_until
         if until and row.observation and now - until <= quiet_after(row.observation["step_min"]):
             message = Message(
                 "%(name)s takes %(measured).0f min now, where %(expected).0f were forecast.",
-                name=road.spec.name,
+                name=corridor.spec.name,
                 measured=row.measured_min,
                 expected=row.expected_min,
             )
-            page = f"/operator/corridors/{road.id}/dates/{road.date_at(until)}"
-            yield Concern("slower_than_forecast", road.id, message, page)
+            page = f"/operator/corridors/{corridor.id}/dates/{corridor.date_at(until)}"
+            yield Concern("slower_than_forecast", corridor.id, message, page)
 
 
 def _held_answers(
-    session: Session, roads: Mapping[str, Road], now: dt.datetime
+    session: Session, corridors: Mapping[str, Corridor], now: dt.datetime
 ) -> Iterator[Concern]:
-    for hold in held_groups(session, roads, HoldRow.date >= now.date() - ANY_ZONE):
-        road = roads[hold.corridor_id]
-        if hold.date >= road.date_at(now):
+    for hold in held_groups(session, corridors, HoldRow.date >= now.date() - ANY_ZONE):
+        corridor = corridors[hold.corridor_id]
+        if hold.date >= corridor.date_at(now):
             message = Message(
                 "%(name)s, %(date)s: a group of responses is held (%(count)s). %(reason)s",
-                name=road.spec.name,
+                name=corridor.spec.name,
                 date=hold.date,
                 count=hold.responses,
                 reason=hold.reason,
             )
-            page = f"/operator/corridors/{road.id}/responses?hold={hold.id}"
-            yield Concern("held_answers", f"{road.id}:{hold.id}", message, page)
+            page = f"/operator/corridors/{corridor.id}/responses?hold={hold.id}"
+            yield Concern("held_answers", f"{corridor.id}:{hold.id}", message, page)
 
 
-def _proxies(session: Session, roads: Mapping[str, Road], now: dt.datetime) -> Iterator[Concern]:
-    for road, proxy, count in untrusted_proxies(session, roads, now):
+def _proxies(
+    session: Session, corridors: Mapping[str, Corridor], now: dt.datetime
+) -> Iterator[Concern]:
+    for corridor, proxy, count in untrusted_proxies(session, corridors, now):
         message = Message(
             "%(name)s: responses forwarded by %(address)s count as one network’s (%(count)s). "
             "If that is your proxy, name it in PEAKSHIFT_TRUSTED_PROXIES, and release them.",
-            name=road.spec.name,
+            name=corridor.spec.name,
             address=proxy,
             count=count,
         )
-        page = f"/operator/corridors/{road.id}/responses?proxy={proxy}"
-        yield Concern("untrusted_proxy", f"{road.id}:{proxy}", message, page)
-    for road, count in over_ceiling(session, roads, now):
+        page = f"/operator/corridors/{corridor.id}/responses?proxy={proxy}"
+        yield Concern("untrusted_proxy", f"{corridor.id}:{proxy}", message, page)
+    for corridor, count in over_ceiling(session, corridors, now):
         message = Message(
             "%(name)s: responses are held because too many came from one address (%(count)s). "
             "If that is your proxy, have it set X-Forwarded-For, and name it in "
             "PEAKSHIFT_TRUSTED_PROXIES.",
-            name=road.spec.name,
+            name=corridor.spec.name,
             count=count,
         )
-        page = f"/operator/corridors/{road.id}/responses?status=held"
-        yield Concern("crowded_address", road.id, message, page)
+        page = f"/operator/corridors/{corridor.id}/responses?status=held"
+        yield Concern("crowded_address", corridor.id, message, page)
 
 
 def _large_moves(
-    session: Session, roads: Mapping[str, Road], now: dt.datetime
+    session: Session, corridors: Mapping[str, Corridor], now: dt.datetime
 ) -> Iterator[Concern]:
-    for road, forecast in large_moves(session, roads, now):
+    for corridor, forecast in large_moves(session, corridors, now):
         message = Message(
             "%(name)s, %(date)s: responses have moved a slot by %(minutes)+.0f min.",
-            name=road.spec.name,
+            name=corridor.spec.name,
             date=forecast.date,
             minutes=forecast.largest_move_min,
         )
-        page = f"/operator/corridors/{road.id}/dates/{forecast.date}"
-        yield Concern("large_move", f"{road.id}:{forecast.date}", message, page)
+        page = f"/operator/corridors/{corridor.id}/dates/{forecast.date}"
+        yield Concern("large_move", f"{corridor.id}:{forecast.date}", message, page)
 
 
-def _outdated(session: Session, roads: Mapping[str, Road], now: dt.datetime) -> Iterator[Concern]:
-    for corridor_id, reasons in outdated_dates(session, roads, now).items():
+def _outdated(
+    session: Session, corridors: Mapping[str, Corridor], now: dt.datetime
+) -> Iterator[Concern]:
+    for corridor_id, reasons in outdated_dates(session, corridors, now).items():
         first = min(reasons)
         message = Message(
             "%(name)s has dates that are out of date (%(count)s). %(date)s: %(reason)s",
-            name=roads[corridor_id].spec.name,
+            name=corridors[corridor_id].spec.name,
             count=len(reasons),
             date=first,
             reason=reasons[first],
@@ -184,9 +190,9 @@ def _feeds(session: Session, now: dt.datetime) -> Iterator[Concern]:
             yield Concern("faulty_batches", name, message, page)
 
 
-def _stations(session: Session, roads: Mapping[str, Road]) -> Iterator[Concern]:
+def _stations(session: Session, corridors: Mapping[str, Corridor]) -> Iterator[Concern]:
     for kind, corridor_id, set_id, fault in station_concerns(session):
-        message = Message("%(name)s: %(fault)s", name=roads[corridor_id].spec.name, fault=fault)
+        message = Message("%(name)s: %(fault)s", name=corridors[corridor_id].spec.name, fault=fault)
         yield Concern(kind, corridor_id, message, f"/operator/detectors/{set_id}")
 
 
@@ -199,22 +205,22 @@ def _failing_jobs(context: Context, kinds: Mapping[str, JobKind]) -> Iterator[Co
 
 
 def _running_out(
-    session: Session, roads: Mapping[str, Road], now: dt.datetime
+    session: Session, corridors: Mapping[str, Corridor], now: dt.datetime
 ) -> Iterator[Concern]:
     wanted = dict(session.execute(select(FollowingRow.corridor_id, FollowingRow.days_ahead)).all())
     ends = last_dates(session)
-    for road in roads.values():
-        last, days_ahead = ends.get(road.id), wanted.get(road.id)
-        left = (last - road.date_at(now)).days + 1 if last else -_FORGOTTEN_AFTER_DAYS
+    for corridor in corridors.values():
+        last, days_ahead = ends.get(corridor.id), wanted.get(corridor.id)
+        left = (last - corridor.date_at(now)).days + 1 if last else -_FORGOTTEN_AFTER_DAYS
         # Just after midnight, a following corridor is one date short until its job has run.
         least = min(_LEAST_DAYS_PUBLISHED, max(days_ahead - 1, 1) if days_ahead else math.inf)
         if left < least and (days_ahead or left > -_FORGOTTEN_AFTER_DAYS):
             message = (
                 Message(
-                    "The forecasts of %(name)s end on %(date)s.", name=road.spec.name, date=last
+                    "The forecasts of %(name)s end on %(date)s.", name=corridor.spec.name, date=last
                 )
                 if last
-                else Message("%(name)s has no forecast.", name=road.spec.name)
+                else Message("%(name)s has no forecast.", name=corridor.spec.name)
             )
-            page = f"/operator/corridors/{road.id}/{'live' if days_ahead else 'publish'}"
-            yield Concern("running_out", road.id, message, page)
+            page = f"/operator/corridors/{corridor.id}/{'live' if days_ahead else 'publish'}"
+            yield Concern("running_out", corridor.id, message, page)

@@ -6,7 +6,7 @@ from app.drivers.advice.schemas import AdviceGiven
 from app.drivers.advice.service import advice_given
 from app.forecasting.choices.costs import adopt_fit, costs_in_use, forget_fit, latest_fit
 from app.forecasting.choices.schemas import Costs
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 
 protected = operator_api("Behaviour")
 
@@ -15,7 +15,7 @@ protected = operator_api("Behaviour")
 def list_advice_given(context: Running, corridor_id: CorridorId) -> list[AdviceGiven]:
     """The advice stored with the latest 1,000 counted responses, and whether it was followed."""
     with context.database.read() as session:
-        return advice_given(session, get_road(session, corridor_id))
+        return advice_given(session, load_corridor(session, corridor_id))
 
 
 @protected.post("/corridors/{id}/what-if/{date}")
@@ -30,8 +30,8 @@ def simulate_date(
 def read_behaviour(context: Running, corridor_id: CorridorId) -> BehaviourReply:
     """The costs in use, and those that the latest real choices give."""
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        in_use, fit = costs_in_use(session, road), latest_fit(session, road, context.now())
+        corridor = load_corridor(session, corridor_id)
+        in_use, fit = costs_in_use(session, corridor), latest_fit(session, corridor, context.now())
     if isinstance(fit, Costs):
         return BehaviourReply(in_use=in_use, latest_fit=fit, why_no_fit=None)
     return BehaviourReply(in_use=in_use, latest_fit=None, why_no_fit=fit)

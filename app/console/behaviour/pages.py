@@ -9,7 +9,7 @@ from app.base.web.replies import see_other
 from app.drivers.advice.service import ROWS_SEARCHED, advice_given
 from app.forecasting.choices.costs import adopt_fit, costs_in_use, forget_fit, latest_fit
 from app.forecasting.choices.schemas import Costs
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 
 router = console_pages()
 
@@ -17,13 +17,13 @@ router = console_pages()
 @router.get("/corridors/{id}/behaviour")
 def behaviour(request: Request, context: Running, corridor_id: CorridorId) -> Response:
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        in_use, fit = costs_in_use(session, road), latest_fit(session, road, context.now())
-        advised = [each for each in advice_given(session, road) if each.alternatives]
+        corridor = load_corridor(session, corridor_id)
+        in_use, fit = costs_in_use(session, corridor), latest_fit(session, corridor, context.now())
+        advised = [each for each in advice_given(session, corridor) if each.alternatives]
     return render(
         request,
         "console/behaviour/costs.html",
-        road=road,
+        corridor=corridor,
         in_use=in_use,
         fit=fit if isinstance(fit, Costs) else None,
         why_no_fit=fit,

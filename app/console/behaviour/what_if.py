@@ -7,7 +7,7 @@ from app.base.context import Context
 from app.console.behaviour.schemas import Participation, WhatIf, WhatIfReply
 from app.forecasting.choices.costs import costs_in_use
 from app.forecasting.choices.simulation import population_of, simulation_reply
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.forecasts.inputs import load_inputs
 from app.forecasting.forecasts.service import no_forecast
 from models.behaviour.population import Population
@@ -24,14 +24,16 @@ def what_if(context: Context, corridor_id: str, date: dt.date, wanted: WhatIf) -
     if wanted.suggest_tolls and wanted.tolls is not None:
         raise InputError("Give tolls or ask for a suggestion, not both.", field="tolls")
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        days, costs = load_inputs(session, road, [date]).days, costs_in_use(session, road)
+        corridor = load_corridor(session, corridor_id)
+        days, costs = load_inputs(session, corridor, [date]).days, costs_in_use(session, corridor)
     if date not in days:
         raise no_forecast(date)
     *before, day = (days[each] for each in run_up_to(date, days))
-    timetable, tolls = road.timetable(date), wanted.tolls
-    ends = road.trip_ends(road.entry_or_first(wanted.entry), wanted.exit)
-    population = population_of(road.model, timetable, day, ends, costs.model, wanted, before[::-1])
+    timetable, tolls = corridor.timetable(date), wanted.tolls
+    ends = corridor.trip_ends(corridor.entry_or_first(wanted.entry), wanted.exit)
+    population = population_of(
+        corridor.model, timetable, day, ends, costs.model, wanted, before[::-1]
+    )
     if wanted.suggest_tolls:
         prices = suggest_tolls(population, wanted.suggest_tolls.cap)
         if wanted.suggest_tolls.as_reward:

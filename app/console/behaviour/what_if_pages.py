@@ -18,8 +18,8 @@ from app.console.behaviour.schemas import WhatIf
 from app.console.behaviour.what_if import what_if
 from app.forecasting.choices.costs import costs_in_use
 from app.forecasting.choices.schemas import BehaviourChoices
-from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.corridor import Corridor
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.corridors.timetable import Timetable
 from app.forecasting.forecasts.service import get_forecast, published_dates
 from app.forecasting.incidents.form import span_fields, typed_drop
@@ -58,17 +58,19 @@ def _page(
 ) -> Response:
     now = context.now()
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        today = road.date_at(now)
-        dates = sorted({*published_dates(session, road, today), *([date] if date else [])})
+        corridor = load_corridor(session, corridor_id)
+        today = corridor.date_at(now)
+        dates = sorted({*published_dates(session, corridor, today), *([date] if date else [])})
         date = date or next(iter(dates), None)
-        forecast = get_forecast(session, road, date) if date else None
-        costs = costs_in_use(session, road)
-        drops = drops_since(session, road, min(date or today, today))
+        forecast = get_forecast(session, corridor, date) if date else None
+        costs = costs_in_use(session, corridor)
+        drops = drops_since(session, corridor, min(date or today, today))
     reply, charts = None, []
     if forecast:
         try:
-            reply = what_if(context, road.id, forecast.date, _read(form, road, forecast.timetable))
+            reply = what_if(
+                context, corridor.id, forecast.date, _read(form, corridor, forecast.timetable)
+            )
         except REFUSALS as error:
             errors = faults_of(error)
         else:
@@ -79,7 +81,7 @@ def _page(
         request,
         "console/behaviour/what_if.html",
         errors=errors,
-        road=road,
+        corridor=corridor,
         dates=dates,
         forecast=forecast,
         costs=costs,
@@ -92,14 +94,14 @@ def _page(
     )
 
 
-def _read(form: Mapping[str, str], road: Road, timetable: Timetable) -> WhatIf:
+def _read(form: Mapping[str, str], corridor: Corridor, timetable: Timetable) -> WhatIf:
     def numbers(prefix: str, *names: str) -> dict[str, object]:
         return {name: number_or_text(text) for name, text in filled(form, names, prefix).items()}
 
-    entry, exit = road.trip_ends(form.get("entry"), form.get("exit"))
+    entry, exit = corridor.trip_ends(form.get("entry"), form.get("exit"))
     wanted: dict[str, object] = {
         "entry": entry,
-        "exit": exit if form.get("exit") else road.model.whole_road[1],
+        "exit": exit if form.get("exit") else corridor.model.whole_road[1],
         "behaviour": numbers("behaviour.", *BehaviourChoices.model_fields),
         "capacity_drops": [drop] if (drop := span_fields(form, _DROP)) else [],
     }

@@ -15,7 +15,7 @@ from app.forecasting.changes.tables import Changed
 from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec
 from app.forecasting.editing.service import add_if_absent
 from app.forecasting.forecasts.baselines import BaselineSpec
-from app.forecasting.forecasts.changes import lock_road
+from app.forecasting.forecasts.changes import lock_corridor
 from app.forecasting.forecasts.service import forecasts_for
 from app.forecasting.forecasts.tables import BaselineRow
 from app.forecasting.publishing.service import store_baseline
@@ -40,19 +40,19 @@ def publish_direction(context: Context, example: Example) -> None:
     corridor_id = example.corridor["id"]
     with context.database.write() as session:
         add_if_absent(context, session, corridor_id, CorridorSpec(**example.corridor))
-        road, now = lock_road(context, session, corridor_id), context.now()
-        if not road.spec.example:
+        corridor, now = lock_corridor(context, session, corridor_id), context.now()
+        if not corridor.spec.example:
             return  # An operator's real road has this id.
-        dates = _coming_weekends(road.date_at(now))
+        dates = _coming_weekends(corridor.date_at(now))
         for date in dates:
-            if session.get(BaselineRow, (road.id, date)) is None:
+            if session.get(BaselineRow, (corridor.id, date)) is None:
                 baseline = example.baseline_of(date)
-                store_baseline(context, session, road, date, baseline, example=True)
-                stored = session.get_one(BaselineRow, (road.id, date))
+                store_baseline(context, session, corridor, date, baseline, example=True)
+                stored = session.get_one(BaselineRow, (corridor.id, date))
                 stored.parameters = example.parameters_of(date)
         # Fails, and so stores nothing, if the example's days no longer fit an edited corridor.
         forecasts_for(
-            session, record_change(context, session, road, Changed.BASELINE, dates), dates
+            session, record_change(context, session, corridor, Changed.BASELINE, dates), dates
         )
 
 

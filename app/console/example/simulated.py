@@ -10,7 +10,7 @@ from app.base.jobs import queue
 from app.base.jobs.kinds import Job, JobKind
 from app.forecasting.corridors.bottlenecks import SOLE_BOTTLENECK
 from app.forecasting.corridors.schemas import CorridorSpec
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.editing.service import add_if_absent
 from app.measuring.detectors.recent import Batch, freshness
 from app.measuring.detectors.store import add_readings, find_row
@@ -43,7 +43,7 @@ def start_simulated_road(context: Context) -> None:
     with context.database.write() as session:
         add_if_absent(context, session, SIMULATED_ID, _corridor())
         is_ours = find_row(session, SIMULATED_ID) is None
-        if is_ours and get_road(session, SIMULATED_ID).spec.example:
+        if is_ours and load_corridor(session, SIMULATED_ID).spec.example:
             queue.ask(context, session, SIMULATED_HISTORY, SIMULATED_ID)
 
 

@@ -16,7 +16,7 @@ from app.console.moderation.schemas import (
     ResponseFilter,
     ResponsePage,
 )
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 
 protected = operator_api("Responses")
 
@@ -38,11 +38,13 @@ def list_responses(
     """Newest first. Names follow `Accept-Language`."""
     language = language_of(request).code
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        which = listing.parts_matching(road, query, ended_too=query.ended_too)
+        corridor = load_corridor(session, corridor_id)
+        which = listing.parts_matching(corridor, query, ended_too=query.ended_too)
         if query.format == "json":
-            return listing.page_of(session, road, which, query.before, query.limit, language)
-    return csv_download(f"{road.id}-responses.csv", listing.export(context, road, which, language))
+            return listing.page_of(session, corridor, which, query.before, query.limit, language)
+    return csv_download(
+        f"{corridor.id}-responses.csv", listing.export(context, corridor, which, language)
+    )
 
 
 @protected.post("/corridors/{id}/releases")
@@ -58,7 +60,7 @@ def release_responses(context: Running, corridor_id: CorridorId, which: Response
 def list_holds(context: Running, corridor_id: CorridorId) -> list[Hold]:
     """The groups that are held now, and why. `hold` in a filter picks a group's responses."""
     with context.database.read() as session:
-        return holds.held_groups(session, {corridor_id: get_road(session, corridor_id)})
+        return holds.held_groups(session, {corridor_id: load_corridor(session, corridor_id)})
 
 
 @protected.delete("/corridors/{id}/holds/{number}")
@@ -70,7 +72,7 @@ def release_hold(context: Running, corridor_id: CorridorId, number: RowNumber) -
 @protected.get("/corridors/{id}/exclusions")
 def list_exclusions(context: Running, corridor_id: CorridorId) -> list[Exclusion]:
     with context.database.read() as session:
-        return service.exclusions(session, get_road(session, corridor_id))
+        return service.exclusions(session, load_corridor(session, corridor_id))
 
 
 @protected.post("/corridors/{id}/exclusions", status_code=201)

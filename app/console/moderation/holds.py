@@ -11,7 +11,7 @@ from app.base.problems import Problem
 from app.console.moderation.listing import matching
 from app.console.moderation.proxies import believe_proxies
 from app.console.moderation.schemas import Hold, ResponseFilter
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.responses.holds import screen
 from app.forecasting.responses.ledger import Ledger, ledger_of
 from app.forecasting.responses.reasons import reason_for
@@ -27,13 +27,13 @@ _IS_HELD = (
 
 
 def held_groups(
-    session: Session, roads: Mapping[str, Road], *which: ColumnElement[bool]
+    session: Session, corridors: Mapping[str, Corridor], *which: ColumnElement[bool]
 ) -> list[Hold]:
     """By date. A group is gone once all its responses are released, excluded or withdrawn."""
     query = (
         select(HoldRow, func.count(), func.count(ResponseRow.network.distinct()))
         .join(ResponseRow, (ResponseRow.hold_id == HoldRow.id) & _IS_HELD)
-        .where(HoldRow.corridor_id.in_(roads), *which)
+        .where(HoldRow.corridor_id.in_(corridors), *which)
         .group_by(HoldRow.id)
         .order_by(HoldRow.date, HoldRow.id)
     )
@@ -42,8 +42,8 @@ def held_groups(
             id=row.id,
             corridor_id=row.corridor_id,
             date=row.date,
-            created_at=roads[row.corridor_id].local(row.created_at),
-            reason=reason_for(roads[row.corridor_id], row),
+            created_at=corridors[row.corridor_id].local(row.created_at),
+            reason=reason_for(corridors[row.corridor_id], row),
             responses=responses,
             networks=networks,
         )
@@ -54,12 +54,12 @@ def held_groups(
 def release(context: Context, corridor_id: str, wanted: ResponseFilter) -> int:
     """Those whose proxy the filter or the setting names also get their own networks' weight."""
     with ledger_of(context, corridor_id) as ledger:
-        which = matching(ledger.road, wanted)
+        which = matching(ledger.corridor, wanted)
         believed = believe_proxies(context, ledger, which, wanted.proxy)
         held = ledger.restate(which & (ResponseRow.status == Status.HELD), Status.COUNTED)
         _log_release(context, ledger, believed + held)
     for date in sorted(ledger.changed_dates) if believed else ():
-        screen(context, ledger.road, date, at_once=True)
+        screen(context, ledger.corridor, date, at_once=True)
     return believed + held
 
 
@@ -78,4 +78,4 @@ def release_group(context: Context, corridor_id: str, number: int) -> int:
 def _log_release(context: Context, ledger: Ledger, released: int) -> None:
     if released:
         summary = Message("Released held responses: %(count)s.", count=released)
-        audit.log(context, ledger.session, "responses.released", ledger.road.id, summary)
+        audit.log(context, ledger.session, "responses.released", ledger.corridor.id, summary)

@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 from app.base.context import Context
 from app.base.files.csv_writer import csv_chunks
 from app.console.moderation.schemas import ResponseFilter, ResponsePage, StoredResponse
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.responses.tables import ResponseRow, TotalRow, moved_to
 
@@ -24,13 +24,13 @@ _ROWS_AT_A_TIME = 2000
 Parts = list[ColumnElement[bool]]
 
 
-def matching(road: Road, wanted: ResponseFilter) -> ColumnElement[bool]:
-    return or_(*parts_matching(road, wanted))
+def matching(corridor: Corridor, wanted: ResponseFilter) -> ColumnElement[bool]:
+    return or_(*parts_matching(corridor, wanted))
 
 
-def parts_matching(road: Road, wanted: ResponseFilter, *, ended_too: bool = False) -> Parts:
+def parts_matching(corridor: Corridor, wanted: ResponseFilter, *, ended_too: bool = False) -> Parts:
     """Those planned on a date and those moved to it are apart, since each has its own index."""
-    row, zone = ResponseRow, ZoneInfo(road.spec.timezone)
+    row, zone = ResponseRow, ZoneInfo(corridor.spec.timezone)
     equal = {
         row.planned_date: wanted.planned_date,
         row.status: wanted.status,
@@ -39,7 +39,10 @@ def parts_matching(road: Road, wanted: ResponseFilter, *, ended_too: bool = Fals
         row.hold_id: wanted.hold,
         row.proxy: wanted.proxy,
     }
-    conditions = [row.corridor_id == road.id, *(c == value for c, value in equal.items() if value)]
+    conditions = [
+        row.corridor_id == corridor.id,
+        *(c == value for c, value in equal.items() if value),
+    ]
     if not ended_too:
         conditions.append(row.ended_at.is_(None))
     for column, begins in ((row.address_hash, wanted.address_hash), (row.network, wanted.network)):
@@ -61,7 +64,7 @@ def parts_matching(road: Road, wanted: ResponseFilter, *, ended_too: bool = Fals
 
 def page_of(
     session: Session,
-    road: Road,
+    corridor: Corridor,
     which: Parts,
     before: int | None,
     limit: int,
@@ -69,12 +72,12 @@ def page_of(
 ) -> ResponsePage:
     """Newest first."""
     rows = _rows(session, which, before, limit + 1)
-    responses = [StoredResponse(**_record(road, row, language)) for row in rows[:limit]]
+    responses = [StoredResponse(**_record(corridor, row, language)) for row in rows[:limit]]
     return ResponsePage(responses=responses, before=responses[-1].id if rows[limit:] else None)
 
 
 def counts_by_status(
-    session: Session, road: Road, wanted: ResponseFilter
+    session: Session, corridor: Corridor, wanted: ResponseFilter
 ) -> tuple[Counter[str], bool]:
     """The counts, and whether they are whole. If the totals cannot tell, counting stops early."""
     given = wanted.model_dump(exclude_none=True)
@@ -82,20 +85,20 @@ def counts_by_status(
     if set(planned) <= _IN_TOTALS and len(planned) == len(given):
         totals = select(TotalRow.status, func.sum(TotalRow.responses)).group_by(TotalRow.status)
         counts = Counter(
-            dict(session.execute(totals.filter_by(corridor_id=road.id, **planned)).all())
+            dict(session.execute(totals.filter_by(corridor_id=corridor.id, **planned)).all())
         )
-        for moved_in in parts_matching(road, wanted)[1:]:
+        for moved_in in parts_matching(corridor, wanted)[1:]:
             query = select(ResponseRow.status, func.count()).group_by(ResponseRow.status)
             counts.update(dict(session.execute(query.where(moved_in)).all()))
         return counts, True
     newest = (
-        select(ResponseRow.status).where(matching(road, wanted)).order_by(ResponseRow.id.desc())
+        select(ResponseRow.status).where(matching(corridor, wanted)).order_by(ResponseRow.id.desc())
     )
     counts = Counter(session.scalars(newest.limit(_COUNTED_UP_TO)))
     return counts, counts.total() < _COUNTED_UP_TO
 
 
-def export(context: Context, road: Road, which: Parts, language: str) -> Iterator[bytes]:
+def export(context: Context, corridor: Corridor, which: Parts, language: str) -> Iterator[bytes]:
     """Times are local and without an offset, which Excel reads as times."""
 
     def lines() -> Iterator[list[object]]:
@@ -109,7 +112,7 @@ def export(context: Context, road: Road, which: Parts, language: str) -> Iterato
                 return
             before = rows[-1].id
             for row in rows:
-                values = _record(road, row, language).values()
+                values = _record(corridor, row, language).values()
                 yield [str(v)[:19] if isinstance(v, dt.datetime) else v for v in values]
 
     return csv_chunks(lines())
@@ -124,10 +127,10 @@ def _rows(session: Session, which: Parts, before: int | None, limit: int) -> lis
     return sorted(chain(*parts), key=lambda row: -row.id)[:limit]
 
 
-def _record(road: Road, row: Row[Any], language: str) -> dict[str, Any]:
+def _record(corridor: Corridor, row: Row[Any], language: str) -> dict[str, Any]:
     """In the order of `StoredResponse`."""
-    planned = road.slot(row.planned_date, row.planned_slot)
-    chosen = road.slot(row.chosen_date, row.chosen_slot) if row.chosen_date else None
+    planned = corridor.slot(row.planned_date, row.planned_slot)
+    chosen = corridor.slot(row.chosen_date, row.chosen_slot) if row.chosen_date else None
 
     def shown_min(slot: Slot | None) -> float | None:
         minutes = row.shown_min.get(str(slot.date)) if slot else None
@@ -135,20 +138,20 @@ def _record(road: Road, row: Row[Any], language: str) -> dict[str, Any]:
 
     return {
         "id": row.id,
-        "received_at": road.local(row.received_at),
+        "received_at": corridor.local(row.received_at),
         "status": row.status,
         "ending": row.ending,
         "source": row.source,
         "entry": row.entry,
-        "entry_name": road.names[row.entry].in_language(language),
+        "entry_name": corridor.names[row.entry].in_language(language),
         "exit": row.exit,
-        "exit_name": road.exit_names[row.exit].in_language(language),
+        "exit_name": corridor.exit_names[row.exit].in_language(language),
         "planned": planned.start,
         "chosen": chosen.start if chosen else None,
         "shown_planned_min": shown_min(planned),
         "shown_chosen_min": shown_min(chosen),
         "visits": row.visits,
-        "previous_access_at": row.previous_access_at and road.local(row.previous_access_at),
+        "previous_access_at": row.previous_access_at and corridor.local(row.previous_access_at),
         "respondent": row.respondent,
         "address_hash": row.address_hash,
         "referrer": row.referrer,

@@ -17,7 +17,7 @@ from app.base.web.rendering import render
 from app.base.web.replies import csv_download, see_other
 from app.console.moderation import holds, listing, service
 from app.console.moderation.schemas import ExclusionRequest, ResponseFilter
-from app.forecasting.corridors.service import get_road, road_named
+from app.forecasting.corridors.service import corridor_named, load_corridor
 from app.forecasting.responses.tables import TotalRow
 
 router = console_pages()
@@ -34,18 +34,18 @@ def responses(
     except ValidationError as error:
         wanted, errors = ResponseFilter(), faults_of(error)
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        which = [] if errors else listing.parts_matching(road, wanted)
+        corridor = load_corridor(session, corridor_id)
+        which = [] if errors else listing.parts_matching(corridor, wanted)
         page = listing.page_of(
-            session, road, which, before, _ROWS_A_PAGE, language_of(request).code
+            session, corridor, which, before, _ROWS_A_PAGE, language_of(request).code
         )
-        counts, is_whole = listing.counts_by_status(session, road, wanted)
-        sources = select(TotalRow.source).filter_by(corridor_id=road.id).distinct()
+        counts, is_whole = listing.counts_by_status(session, corridor, wanted)
+        sources = select(TotalRow.source).filter_by(corridor_id=corridor.id).distinct()
         return render(
             request,
             "console/moderation/responses.html",
             errors=errors,
-            road=road,
+            corridor=corridor,
             form=form,
             page=page,
             counts=Counter() if errors else counts,
@@ -53,18 +53,18 @@ def responses(
             can_act=before is None and bool(page.responses),
             narrowed=service.narrows(wanted),
             sources=sorted(session.scalars(sources)),
-            groups=holds.held_groups(session, {road.id: road}),
-            exclusions=service.exclusions(session, road),
+            groups=holds.held_groups(session, {corridor.id: corridor}),
+            exclusions=service.exclusions(session, corridor),
         )
 
 
 @router.get("/corridors/{id}/responses.csv")
 def export(request: Request, context: Running, corridor_id: CorridorId) -> Response:
-    road = road_named(context, corridor_id)
+    corridor = corridor_named(context, corridor_id)
     wanted = ResponseFilter.model_validate(_conditions(request.query_params))
-    which = listing.parts_matching(road, wanted)
-    lines = listing.export(context, road, which, language_of(request).code)
-    return csv_download(f"{road.id}-responses.csv", lines)
+    which = listing.parts_matching(corridor, wanted)
+    lines = listing.export(context, corridor, which, language_of(request).code)
+    return csv_download(f"{corridor.id}-responses.csv", lines)
 
 
 @router.post("/corridors/{id}/responses/release")

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from app.base.addresses import is_among
 from app.base.context import Context
-from app.forecasting.corridors.road import ANY_ZONE, Road
+from app.forecasting.corridors.corridor import ANY_ZONE, Corridor
 from app.forecasting.responses.ledger import Ledger
 from app.forecasting.responses.tables import FORWARDING, ResponseRow, Status
 
@@ -32,19 +32,21 @@ _ROWS_AT_A_TIME = 2000
 
 
 def untrusted_proxies(
-    session: Session, roads: Mapping[str, Road], now: dt.datetime
-) -> Iterator[tuple[Road, str, int]]:
+    session: Session, corridors: Mapping[str, Corridor], now: dt.datetime
+) -> Iterator[tuple[Corridor, str, int]]:
     """Each corridor's busiest, with how many responses they brought for coming dates."""
-    for road, counts in _coming(session, roads, now, _IS_FORWARDED):
-        yield from ((road, proxy, count) for proxy, count in counts.most_common(_MOST_SHOWN))
+    for corridor, counts in _coming(session, corridors, now, _IS_FORWARDED):
+        yield from ((corridor, proxy, count) for proxy, count in counts.most_common(_MOST_SHOWN))
 
 
 def over_ceiling(
-    session: Session, roads: Mapping[str, Road], now: dt.datetime
-) -> Iterator[tuple[Road, int]]:
+    session: Session, corridors: Mapping[str, Corridor], now: dt.datetime
+) -> Iterator[tuple[Corridor, int]]:
     """A proxy that does not say for whom it forwards shows only in this way."""
-    which = _IS_OVER_CEILING & _row.corridor_id.in_(roads)
-    return ((road, counts.total()) for road, counts in _coming(session, roads, now, which))
+    which = _IS_OVER_CEILING & _row.corridor_id.in_(corridors)
+    return (
+        (corridor, counts.total()) for corridor, counts in _coming(session, corridors, now, which)
+    )
 
 
 def believe_proxies(
@@ -73,13 +75,16 @@ def believe_proxies(
 
 
 def _coming(
-    session: Session, roads: Mapping[str, Road], now: dt.datetime, which: ColumnElement[bool]
-) -> Iterator[tuple[Road, Counter[str]]]:
+    session: Session,
+    corridors: Mapping[str, Corridor],
+    now: dt.datetime,
+    which: ColumnElement[bool],
+) -> Iterator[tuple[Corridor, Counter[str]]]:
     columns = _row.corridor_id, _row.planned_date, _row.proxy
     recent = _row.planned_date >= now.date() - ANY_ZONE
     counts = defaultdict[str, Counter[str]](Counter)
     query = select(*columns, func.count()).where(which, recent).group_by(*columns)
     for corridor_id, date, proxy, count in session.execute(query.order_by(*columns)):
-        if date >= roads[corridor_id].date_at(now):
+        if date >= corridors[corridor_id].date_at(now):
             counts[corridor_id][proxy or ""] += count
-    return ((roads[corridor_id], each) for corridor_id, each in counts.items())
+    return ((corridors[corridor_id], each) for corridor_id, each in counts.items())

@@ -9,8 +9,8 @@ from app.base.access import audit
 from app.base.context import Context
 from app.base.jobs.kinds import Job, JobKind
 from app.base.jobs.queue import forget_old
-from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import all_roads
+from app.forecasting.corridors.corridor import Corridor
+from app.forecasting.corridors.service import all_corridors
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.responses.tables import FORWARDING, DeviceRow, ResponseRow
 from models.errors import Message
@@ -23,10 +23,10 @@ _IDENTIFYING = ("respondent", "address_hash", "network", "referrer", "previous_a
 def apply_retention(context: Context) -> int:
     """Returns how many responses it anonymised."""
     with context.database.read() as session:
-        roads = all_roads(session)
-    removed = sum(_anonymise(context, road) for road in roads)
+        corridors = all_corridors(session)
+    removed = sum(_anonymise(context, corridor) for corridor in corridors)
     waited = context.now() - dt.timedelta(minutes=context.settings.plan_interval_minutes)
-    if roads:
+    if corridors:
         with context.database.write() as session:
             session.execute(delete(DeviceRow).where(DeviceRow.planned_at < waited))
     return removed
@@ -41,12 +41,12 @@ def _retain(context: Context, _job: Job) -> dt.datetime:
 RETENTION = JobKind("retention", Message("Anonymising old responses"), _retain, retry=_EVERY / 12)
 
 
-def _anonymise(context: Context, road: Road) -> int:
+def _anonymise(context: Context, corridor: Corridor) -> int:
     """The time runs from the trip, since until then a device must find its own answer."""
-    first_kept = road.date_at(context.now()) - dt.timedelta(context.settings.retention_days)
+    first_kept = corridor.date_at(context.now()) - dt.timedelta(context.settings.retention_days)
     row = ResponseRow
     due = select(row.id).where(
-        row.corridor_id == road.id,
+        row.corridor_id == corridor.id,
         row.respondent.is_not(None),
         row.planned_date < first_kept,
         or_(row.chosen_date.is_(None), row.chosen_date < first_kept),
@@ -61,13 +61,13 @@ def _anonymise(context: Context, road: Road) -> int:
             ).all()
         if not ids:
             break
-        with changing(context, road.id) as (session, _):
+        with changing(context, corridor.id) as (session, _):
             blanks = dict.fromkeys((*_IDENTIFYING, *FORWARDING))
             blanking = (
                 update(row).where(row.id.in_(ids), row.respondent.is_not(None)).values(blanks)
             )
             if count := session.connection().execute(blanking).rowcount:
                 summary = Message("Anonymised old responses: %(count)s.", count=count)
-                audit.log(context, session, "responses.anonymised", road.id, summary)
+                audit.log(context, session, "responses.anonymised", corridor.id, summary)
         removed, last_id = removed + count, ids[-1]
     return removed

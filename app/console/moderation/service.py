@@ -8,7 +8,7 @@ from app.base.context import Context
 from app.base.problems import Problem
 from app.console.moderation.listing import matching
 from app.console.moderation.schemas import Exclusion, ExclusionRequest, ResponseFilter
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.responses.ledger import ledger_of
 from app.forecasting.responses.tables import ExclusionRow, ResponseRow, Status
 from models.errors import InputError, Message
@@ -24,14 +24,14 @@ def exclude(context: Context, corridor_id: str, wanted: ExclusionRequest) -> Exc
     if not narrows(wanted):
         raise InputError("Narrow the responses down with a filter before excluding them.")
     with ledger_of(context, corridor_id) as ledger:
-        session, road = ledger.session, ledger.road
+        session, corridor = ledger.session, ledger.corridor
         row = ExclusionRow(
-            corridor_id=road.id, created_at=context.now(), reason=wanted.reason, responses=0
+            corridor_id=corridor.id, created_at=context.now(), reason=wanted.reason, responses=0
         )
         session.add(row)
         session.flush()
         for status in (Status.COUNTED, Status.HELD):
-            which = matching(road, wanted) & (ResponseRow.status == status)
+            which = matching(corridor, wanted) & (ResponseRow.status == status)
             row.responses += ledger.restate(
                 which, Status.EXCLUDED, exclusion_id=row.id, was_held=status == Status.HELD
             )
@@ -40,38 +40,38 @@ def exclude(context: Context, corridor_id: str, wanted: ExclusionRequest) -> Exc
         summary = Message(
             "Made exclusion %(number)s (responses: %(count)s).", number=row.id, count=row.responses
         )
-        audit.log(context, session, "responses.excluded", road.id, summary)
-    return _exclusion(road, row)
+        audit.log(context, session, "responses.excluded", corridor.id, summary)
+    return _exclusion(corridor, row)
 
 
 def undo_exclusion(context: Context, corridor_id: str, number: int) -> Exclusion:
     with ledger_of(context, corridor_id) as ledger:
-        session, road = ledger.session, ledger.road
+        session, corridor = ledger.session, ledger.corridor
         row = session.get(ExclusionRow, number)
-        if row is None or row.corridor_id != road.id:
+        if row is None or row.corridor_id != corridor.id:
             raise Problem("There is no such exclusion.", status=404, field="number")
         if row.undone_at is None:
-            excluded = matching(road, ResponseFilter(status=Status.EXCLUDED))
+            excluded = matching(corridor, ResponseFilter(status=Status.EXCLUDED))
             for was_held, status in {False: Status.COUNTED, True: Status.HELD}.items():
                 ours = (ResponseRow.exclusion_id == number) & (ResponseRow.was_held == was_held)
                 ledger.restate(excluded & ours, status)
             ledger.forget_exclusion(number)
             row.undone_at = context.now()
             summary = Message("Undid exclusion %(number)s.", number=number)
-            audit.log(context, session, "exclusion.undone", road.id, summary)
-    return _exclusion(road, row)
+            audit.log(context, session, "exclusion.undone", corridor.id, summary)
+    return _exclusion(corridor, row)
 
 
-def exclusions(session: Session, road: Road) -> list[Exclusion]:
-    query = select(ExclusionRow).filter_by(corridor_id=road.id).order_by(ExclusionRow.id.desc())
-    return [_exclusion(road, row) for row in session.scalars(query)]
+def exclusions(session: Session, corridor: Corridor) -> list[Exclusion]:
+    query = select(ExclusionRow).filter_by(corridor_id=corridor.id).order_by(ExclusionRow.id.desc())
+    return [_exclusion(corridor, row) for row in session.scalars(query)]
 
 
-def _exclusion(road: Road, row: ExclusionRow) -> Exclusion:
+def _exclusion(corridor: Corridor, row: ExclusionRow) -> Exclusion:
     return Exclusion(
         id=row.id,
-        created_at=road.local(row.created_at),
+        created_at=corridor.local(row.created_at),
         reason=row.reason,
         responses=row.responses,
-        undone_at=row.undone_at and road.local(row.undone_at),
+        undone_at=row.undone_at and corridor.local(row.undone_at),
     )

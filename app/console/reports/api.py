@@ -3,7 +3,7 @@ from app.base.fields import Date
 from app.base.web.dependencies import CorridorId, Entry, Exit, PathDate, Running
 from app.console.reports.schemas import DateSummary, Report
 from app.console.reports.service import report, summaries
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.forecasts.service import published_dates
 
 protected = operator_api("Watching")
@@ -15,9 +15,9 @@ def list_reports(
 ) -> list[DateSummary]:
     """An overview of the dates from today, or from `since`."""
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        dates = published_dates(session, road, since or road.date_at(context.now()))
-        return summaries(session, road, dates, context.now())
+        corridor = load_corridor(session, corridor_id)
+        dates = published_dates(session, corridor, since or corridor.date_at(context.now()))
+        return summaries(session, corridor, dates, context.now())
 
 
 @protected.get("/corridors/{id}/reports/{date}")
@@ -30,5 +30,5 @@ def read_report(
 ) -> Report:
     """Everything on the console's page for a date."""
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        return report(session, road, date, road.trip_ends(entry, exit), context.now())
+        corridor = load_corridor(session, corridor_id)
+        return report(session, corridor, date, corridor.trip_ends(entry, exit), context.now())

@@ -15,7 +15,7 @@ from app.console.moderation.holds import held_groups
 from app.console.reports.charts import bottleneck_charts, measured_chart, report_charts
 from app.console.reports.service import report, summaries
 from app.console.trust.wording import how_far
-from app.forecasting.corridors.service import all_roads, get_road
+from app.forecasting.corridors.service import all_corridors, load_corridor
 from app.forecasting.forecasts.live import TripNow
 from app.forecasting.forecasts.pending import being_renewed
 from app.forecasting.forecasts.service import get_forecast, published_dates
@@ -36,18 +36,24 @@ def overview(request: Request, context: Running) -> Response:
     """The first corridors' coming dates. All corridors are watched for what needs attention."""
     now, coming = context.now(), []
     with context.database.read() as session:
-        roads = all_roads(session)
-        for road in roads[:_CORRIDORS_IN_FULL]:
-            dates = published_dates(session, road, road.date_at(now), _DATES_IN_OVERVIEW + 1)
+        corridors = all_corridors(session)
+        for corridor in corridors[:_CORRIDORS_IN_FULL]:
+            dates = published_dates(
+                session, corridor, corridor.date_at(now), _DATES_IN_OVERVIEW + 1
+            )
             coming.append(
-                (road, summaries(session, road, dates[:_DATES_IN_OVERVIEW], now), len(dates))
+                (
+                    corridor,
+                    summaries(session, corridor, dates[:_DATES_IN_OVERVIEW], now),
+                    len(dates),
+                )
             )
         hindered = hindered_corridors(session, now)
     return render(
         request,
         "console/reports/overview.html",
         coming=coming,
-        others=roads[_CORRIDORS_IN_FULL:],
+        others=corridors[_CORRIDORS_IN_FULL:],
         hindered=hindered,
         renewing=being_renewed(context),
         concerns=concerns(context, runner_of(request).kinds),
@@ -59,16 +65,16 @@ def corridor_dates(
     request: Request, context: Running, corridor_id: CorridorId, since: Date | None = None
 ) -> Response:
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        since = since or road.date_at(context.now()) - dt.timedelta(weeks=1)
-        dates = published_dates(session, road, since, _DATES_A_PAGE + 1)
-        rows = summaries(session, road, dates[:_DATES_A_PAGE], context.now())
-        outdated = outdated_dates(session, {road.id: road}, context.now())[road.id]
+        corridor = load_corridor(session, corridor_id)
+        since = since or corridor.date_at(context.now()) - dt.timedelta(weeks=1)
+        dates = published_dates(session, corridor, since, _DATES_A_PAGE + 1)
+        rows = summaries(session, corridor, dates[:_DATES_A_PAGE], context.now())
+        outdated = outdated_dates(session, {corridor.id: corridor}, context.now())[corridor.id]
     later = dates[_DATES_A_PAGE] if dates[_DATES_A_PAGE:] else None
     return render(
         request,
         "console/reports/corridor.html",
-        road=road,
+        corridor=corridor,
         rows=rows,
         since=since,
         later=later,
@@ -88,16 +94,19 @@ def date_report(
 ) -> Response:
     now = context.now()
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        ends, forecast = road.trip_ends(entry, exit), get_forecast(session, road, date)
-        found, drops = report(session, road, date, ends, now), drops_on(session, road, forecast)
-        so_far = measured_so_far(session, road, date, ends)
-        groups = held_groups(session, {road.id: road}, HoldRow.date == date)
+        corridor = load_corridor(session, corridor_id)
+        ends, forecast = corridor.trip_ends(entry, exit), get_forecast(session, corridor, date)
+        found, drops = (
+            report(session, corridor, date, ends, now),
+            drops_on(session, corridor, forecast),
+        )
+        so_far = measured_so_far(session, corridor, date, ends)
+        groups = held_groups(session, {corridor.id: corridor}, HoldRow.date == date)
     language = language_of(request)
     return render(
         request,
         "console/reports/date.html",
-        road=road,
+        corridor=corridor,
         date=date,
         report=found,
         warnings=forecast.warnings,
@@ -108,10 +117,10 @@ def date_report(
         live=TripNow.of(forecast, *ends, now),
         measured=so_far and measured_chart(forecast, ends, so_far.trip_min, language),
         contour=so_far and speed_contour(so_far.survey, date, language),
-        charts=report_charts(found, road.timetable(date), language),
+        charts=report_charts(found, corridor.timetable(date), language),
         bottleneck_charts={
-            each.id: bottleneck_charts(each, road.timetable(date), language)
+            each.id: bottleneck_charts(each, corridor.timetable(date), language)
             for each in found.bottlenecks
         },
-        now=road.local(now),
+        now=corridor.local(now),
     )

@@ -10,7 +10,7 @@ from sqlalchemy import Date, Executable, Integer, Text, bindparam, cast, func, s
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from app.console.reports import schemas
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.inputs import load_inputs
@@ -51,17 +51,17 @@ _TOTALS: Executable = union_all(
 
 
 def summaries(
-    session: Session, road: Road, dates: Collection[dt.date], now: dt.datetime
+    session: Session, corridor: Corridor, dates: Collection[dt.date], now: dt.datetime
 ) -> list[schemas.DateSummary]:
     totals = Counter[tuple[dt.date, str]]()
     for date, status, source, responses in session.execute(
-        _TOTALS, {"corridor": road.id, "dates": list(dates)}
+        _TOTALS, {"corridor": corridor.id, "dates": list(dates)}
     ):
         sender = PARTNER if source.startswith(PARTNER) else source
         totals[date, sender if status == Status.COUNTED else status] += responses
 
-    found, outdated = [], outdated_dates(session, {road.id: road}, now)[road.id]
-    for date, forecast in forecasts_for(session, road, dates).items():
+    found, outdated = [], outdated_dates(session, {corridor.id: corridor}, now)[corridor.id]
+    for date, forecast in forecasts_for(session, corridor, dates).items():
         before, after = _peak(*forecast.peak(of_baseline=True)), _peak(*forecast.peak())
         found.append(
             schemas.DateSummary(
@@ -91,20 +91,20 @@ def summaries(
 
 
 def report(
-    session: Session, road: Road, date: dt.date, ends: tuple[str, str], now: dt.datetime
+    session: Session, corridor: Corridor, date: dt.date, ends: tuple[str, str], now: dt.datetime
 ) -> schemas.Report:
-    forecast = get_forecast(session, road, date)
+    forecast = get_forecast(session, corridor, date)
     slots = forecast.timetable.slots
     bottlenecks = [_bottleneck(name, forecast) for name in forecast.result.bottlenecks]
-    planned = _counted(session, road, CountRow.planned_date, date, CountRow.planned_slot)
-    chosen = _counted(session, road, CountRow.chosen_date, date, CountRow.chosen_slot)
-    choices, days_ahead = _choices_and_days_ahead(session, road, date)
+    planned = _counted(session, corridor, CountRow.planned_date, date, CountRow.planned_slot)
+    chosen = _counted(session, corridor, CountRow.chosen_date, date, CountRow.chosen_slot)
+    choices, days_ahead = _choices_and_days_ahead(session, corridor, date)
     return schemas.Report(
-        summary=summaries(session, road, [date], now)[0],
+        summary=summaries(session, corridor, [date], now)[0],
         parameters=forecast.parameters,
         trust=trust_source(forecast.parameters),
         forecast=forecast_reply(forecast, *ends, now),
-        other_method=forecast_reply(_by_other_method(session, road, forecast), *ends),
+        other_method=forecast_reply(_by_other_method(session, corridor, forecast), *ends),
         bottlenecks=bottlenecks,
         answers=[
             schemas.SlotAnswers(start=s.start, planned=planned[s.index], chosen=chosen[s.index])
@@ -117,12 +117,12 @@ def report(
         peak_trail=[
             schemas.TrailPoint(
                 respondents=point.respondents,
-                at=road.local(point.at),
+                at=corridor.local(point.at),
                 peak=schemas.Peak(
-                    delay_min=point.delay_min, start=point.peak_at and road.local(point.peak_at)
+                    delay_min=point.delay_min, start=point.peak_at and corridor.local(point.peak_at)
                 ),
             )
-            for point in trail_of(session, road, forecast, now)
+            for point in trail_of(session, corridor, forecast, now)
         ],
     )
 
@@ -147,9 +147,11 @@ def _peak(delay_min: float, slot: Slot | None) -> schemas.Peak:
     return schemas.Peak(delay_min=round(delay_min, 2), start=slot.start if slot else None)
 
 
-def _by_other_method(session: Session, road: Road, forecast: DatedForecast) -> DatedForecast:
+def _by_other_method(
+    session: Session, corridor: Corridor, forecast: DatedForecast
+) -> DatedForecast:
     other: Method = "paper" if forecast.parameters.method == "conserving" else "conserving"
-    inputs = load_inputs(session, road, [forecast.date])
+    inputs = load_inputs(session, corridor, [forecast.date])
     days = {
         date: replace(day, parameters=replace(day.parameters, method=other))
         for date, day in inputs.days.items()
@@ -176,22 +178,22 @@ def _tail(name: str, forecast: DatedForecast) -> list[schemas.TailPoint]:
 
 def _counted(
     session: Session,
-    road: Road,
+    corridor: Corridor,
     date_column: InstrumentedAttribute[dt.date],
     date: dt.date,
     slot_column: InstrumentedAttribute[int],
 ) -> Counter[int]:
     query = select(slot_column, func.sum(CountRow.responses)).group_by(slot_column)
-    rows = session.execute(query.where(CountRow.corridor_id == road.id, date_column == date))
+    rows = session.execute(query.where(CountRow.corridor_id == corridor.id, date_column == date))
     return Counter(dict(rows.all()))
 
 
 def _choices_and_days_ahead(
-    session: Session, road: Road, date: dt.date
+    session: Session, corridor: Corridor, date: dt.date
 ) -> tuple[Counter[str], Counter[int]]:
     choices, days_ahead = Counter[str](), Counter[int]()
     query = select(TotalRow).filter_by(
-        corridor_id=road.id, planned_date=date, status=Status.COUNTED
+        corridor_id=corridor.id, planned_date=date, status=Status.COUNTED
     )
     for row in session.scalars(query):
         choices[row.choice] += row.responses

@@ -2,7 +2,7 @@ from app.base.access.guards import operator_api
 from app.base.web.dependencies import CorridorId, Running
 from app.console.trust.schemas import TrustReply
 from app.console.trust.service import trust_report
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 
 protected = operator_api("Judging")
 
@@ -11,4 +11,4 @@ protected = operator_api("Judging")
 def read_trust(context: Running, corridor_id: CorridorId) -> TrustReply:
     """How far responses are believed, on what evidence, and whether they have helped."""
     with context.database.read() as session:
-        return trust_report(session, get_road(session, corridor_id), context.now())
+        return trust_report(session, load_corridor(session, corridor_id), context.now())

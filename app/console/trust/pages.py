@@ -8,7 +8,7 @@ from app.base.web.rendering import render
 from app.console.trust.schemas import TrustReply
 from app.console.trust.service import trust_report
 from app.console.trust.wording import how_far
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 
 router = console_pages()
 _LEAST_DATES_DRAWN = 5
@@ -17,12 +17,12 @@ _LEAST_DATES_DRAWN = 5
 @router.get("/corridors/{id}/trust")
 def trust_page(request: Request, context: Running, corridor_id: CorridorId) -> Response:
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        trust = trust_report(session, road, context.now())
+        corridor = load_corridor(session, corridor_id)
+        trust = trust_report(session, corridor, context.now())
     return render(
         request,
         "console/trust/trust.html",
-        road=road,
+        corridor=corridor,
         trust=trust,
         earned=how_far(trust.earned),
         chart=trust.scored_dates >= _LEAST_DATES_DRAWN and _course(trust, language_of(request)),

@@ -5,7 +5,7 @@ from sqlalchemy.orm import Session
 
 from app.console.trust import wording
 from app.console.trust.schemas import TrustDate, TrustReply
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.schemas import ParameterChoices
 from app.forecasting.forecasts.tables import BaselineRow
 from app.measuring.actuals.evidence import evidence_in
@@ -17,20 +17,22 @@ from models.trust.learning import Trust
 _DATES_LISTED = 30
 
 
-def trust_report(session: Session, road: Road, now: dt.datetime) -> TrustReply:
+def trust_report(session: Session, corridor: Corridor, now: dt.datetime) -> TrustReply:
     scored, after, trust = [], {}, Trust()
-    for row in evidence_rows(session, road):
+    for row in evidence_rows(session, corridor):
         evidence = evidence_in(row)
         after[row.date] = trust = trust.after(evidence)
         scored += [row] * bool(evidence.gamma)
     latest = scored[::-1][:_DATES_LISTED]
-    kept = {each.date: each for each in kept_scores(session, road, [row.date for row in latest])}
+    kept = {
+        each.date: each for each in kept_scores(session, corridor, [row.date for row in latest])
+    }
     scores = summary_of(list(kept.values()))
     return TrustReply(
-        source=trust_source(road.parameters),
-        effective=road.parameters,
-        earned=road.earned.beside(road.parameters),
-        how_far=wording.how_far(road.parameters),
+        source=trust_source(corridor.parameters),
+        effective=corridor.parameters,
+        earned=corridor.earned.beside(corridor.parameters),
+        how_far=wording.how_far(corridor.parameters),
         evidence=wording.evidence(scored),
         has_helped=wording.has_helped(list(kept.values()), scores) if scores else None,
         scored_dates=len(scored),
@@ -46,11 +48,11 @@ def trust_report(session: Session, road: Road, now: dt.datetime) -> TrustReply:
             )
             for row, score in ((row, kept.get(row.date)) for row in latest)
         ],
-        stated_dates=_stated_dates(session, road, road.date_at(now)),
+        stated_dates=_stated_dates(session, corridor, corridor.date_at(now)),
     )
 
 
-def _stated_dates(session: Session, road: Road, since: dt.date) -> list[dt.date]:
-    query = select(BaselineRow.date, BaselineRow.parameters).filter_by(corridor_id=road.id)
+def _stated_dates(session: Session, corridor: Corridor, since: dt.date) -> list[dt.date]:
+    query = select(BaselineRow.date, BaselineRow.parameters).filter_by(corridor_id=corridor.id)
     rows = session.execute(query.where(BaselineRow.date >= since).order_by(BaselineRow.date))
     return [date for date, chosen in rows if ParameterChoices(**chosen).states_trust]

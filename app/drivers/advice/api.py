@@ -9,8 +9,8 @@ from app.base.web.dependencies import CorridorId, Entry, Exit, Running
 from app.base.web.languages import language_of
 from app.drivers.advice.schemas import AdviceReply
 from app.drivers.advice.service import advice_for
-from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.corridor import Corridor
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.forecasts.service import get_forecast
 from app.forecasting.responses.receipts import receipt_for
 from app.forecasting.responses.schemas import SlotStart
@@ -36,12 +36,15 @@ def read_advice(
     """One sentence and up to three better slots. It follows the latest answers, so ask afresh."""
     now = context.now()
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        (entry, exit), own = road.trip_ends(entry, exit), road.slot_starting_at(planned, "planned")
+        corridor = load_corridor(session, corridor_id)
+        (entry, exit), own = (
+            corridor.trip_ends(entry, exit),
+            corridor.slot_starting_at(planned, "planned"),
+        )
         check_not_past(own, now, "planned")
-        deadline = _local(road, arrive_by, "arrive_by")
-        forecast = get_forecast(session, road, own.date, "planned")
-        advice = advice_for(session, road, forecast, entry, exit, own, now, deadline)
+        deadline = _local(corridor, arrive_by, "arrive_by")
+        forecast = get_forecast(session, corridor, own.date, "planned")
+        advice = advice_for(session, corridor, forecast, entry, exit, own, now, deadline)
     return AdviceReply(
         sentence=language_of(request).say(advice.sentence),
         trip_min=advice.trip_min,
@@ -49,13 +52,13 @@ def read_advice(
         leave_by=advice.search.leave_by if advice.search else None,
         latest=advice.latest.start if advice.latest else None,
         alternatives=[option.figures for option in advice.options],
-        receipt=receipt_for(context, road, entry, advice.record),
+        receipt=receipt_for(context, corridor, entry, advice.record),
     )
 
 
-def _local(road: Road, moment: dt.datetime | None, field: str) -> dt.datetime | None:
+def _local(corridor: Corridor, moment: dt.datetime | None, field: str) -> dt.datetime | None:
     if moment is None:
         return None
     check_date(moment.date(), field)
-    zone = moment.tzinfo or ZoneInfo(road.spec.timezone)
-    return road.local(moment.replace(tzinfo=zone))
+    zone = moment.tzinfo or ZoneInfo(corridor.spec.timezone)
+    return corridor.local(moment.replace(tzinfo=zone))

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from sqlalchemy.orm import Session
 
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.service import find_forecast
 from app.forecasting.forecasts.wording import clock, date_name
@@ -31,7 +31,7 @@ class Search:
     def of(
         cls,
         session: Session,
-        road: Road,
+        corridor: Corridor,
         forecast: DatedForecast,
         ends: tuple[str, str],
         deadline: dt.datetime,
@@ -43,7 +43,7 @@ class Search:
             or search.last_min(forecast) >= (timetable.model.edges_min[1])
         ):
             return search
-        eve = find_forecast(session, road, forecast.date - _DAY)
+        eve = find_forecast(session, corridor, forecast.date - _DAY)
         return cls(forecast, eve, *ends, deadline, now)
 
     def last_min(self, forecast: DatedForecast) -> float:

@@ -11,7 +11,7 @@ from app.drivers.advice.advised import Advised, Option
 from app.drivers.advice.deadlines import Search
 from app.drivers.advice.schemas import AdviceGiven, AlternativeReply, Reason
 from app.forecasting.choices.costs import costs_in_use, first_open_slot
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.forecasts.cutoffs import cutoff_in
 from app.forecasting.forecasts.dated import DatedForecast
@@ -25,7 +25,7 @@ ROWS_SEARCHED = 1000
 
 def advice_for(
     session: Session,
-    road: Road,
+    corridor: Corridor,
     forecast: DatedForecast,
     entry: str,
     exit: str,
@@ -37,10 +37,10 @@ def advice_for(
     slots, arrivals = timetable.model, forecast.arrivals(entry, exit)
     unmeasured = [index for index, is_so in enumerate(forecast.unmeasured(entry)) if is_so]
     ends = entry, exit
-    search = Search.of(session, road, forecast, ends, deadline, now) if deadline else None
+    search = Search.of(session, corridor, forecast, ends, deadline, now) if deadline else None
     advice = advise(
         forecast.result,
-        costs_in_use(session, road).model,
+        costs_in_use(session, corridor).model,
         entry,
         exit,
         own.index,
@@ -114,22 +114,22 @@ def _option(
     return Option(slot, figures)
 
 
-def advice_given(session: Session, road: Road) -> list[AdviceGiven]:
+def advice_given(session: Session, corridor: Corridor) -> list[AdviceGiven]:
     """What the current ones among the latest counted responses were advised, newest first."""
-    latest = select(ResponseRow.id).filter_by(corridor_id=road.id, status=Status.COUNTED)
+    latest = select(ResponseRow.id).filter_by(corridor_id=corridor.id, status=Status.COUNTED)
     query = select(ResponseRow).where(
         ResponseRow.id.in_(latest.order_by(ResponseRow.id.desc()).limit(ROWS_SEARCHED)),
         ResponseRow.ended_at.is_(None),
         ResponseRow.advice.is_not(None),
     )
     return [
-        _given(road, row, row.advice or {})
+        _given(corridor, row, row.advice or {})
         for row in session.scalars(query.order_by(ResponseRow.id.desc()))
     ]
 
 
-def _given(road: Road, row: ResponseRow, advice: Document) -> AdviceGiven:
-    slot = Trip.of(road, row).chosen
+def _given(corridor: Corridor, row: ResponseRow, advice: Document) -> AdviceGiven:
+    slot = Trip.of(corridor, row).chosen
     starts = [each["start"] for each in advice["alternatives"]]
     followed = slot is not None and slot.start.isoformat() in starts
     return AdviceGiven(

@@ -9,7 +9,7 @@ from app.base.web.replies import shareable
 from app.drivers.forecasts.grid import Grid, beyond, grid_dates
 from app.drivers.forecasts.sharing import shared
 from app.drivers.forecasts.source import source_of
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.forecasts.day_view import DayView
 from app.forecasting.forecasts.notices import notices_for
 from app.forecasting.forecasts.service import forecasts_for, published_dates
@@ -30,21 +30,21 @@ def forecast_page(
 ) -> Response:
     now, language = context.now(), language_of(request)
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        today = road.date_at(now)
-        dates = published_dates(session, road, today)
+        corridor = load_corridor(session, corridor_id)
+        today = corridor.date_at(now)
+        dates = published_dates(session, corridor, today)
         columns = grid_dates(dates, date) if date in dates else []
-        forecasts = forecasts_for(session, road, columns or [date])
-        forecast, source = forecasts.get(date), source_of(context, session, road)
+        forecasts = forecasts_for(session, corridor, columns or [date])
+        forecast, source = forecasts.get(date), source_of(context, session, corridor)
         errors = []
         try:
-            entry, exit = road.trip_ends(entry, exit)
+            entry, exit = corridor.trip_ends(entry, exit)
         except InputError as error:
-            if entry not in road.names or exit not in road.exit_names:
+            if entry not in corridor.names or exit not in corridor.exit_names:
                 raise
             # The two lists cannot keep anyone from choosing an exit before their entry.
-            errors, (entry, exit) = [error], road.trip_ends(entry, None)
-        notices = notices_for(session, road, forecast, (entry, exit), now)
+            errors, (entry, exit) = [error], corridor.trip_ends(entry, None)
+        notices = notices_for(session, corridor, forecast, (entry, exit), now)
     views = {day: DayView(each, entry, exit, language) for day, each in forecasts.items()}
     view, grid = views.get(date), None
     if view and columns:
@@ -56,7 +56,7 @@ def forecast_page(
         "drivers/forecasts/day.html",
         status=None if forecast else 404,
         errors=errors,
-        road=road,
+        corridor=corridor,
         date=date,
         entry=entry,
         exit=exit,
@@ -67,6 +67,6 @@ def forecast_page(
         view=view,
         grid=grid,
         source=source,
-        shared=shared(request, road, date, entry, exit),
+        shared=shared(request, corridor, date, entry, exit),
     )
     return shareable(request, page, "Accept-Language, Cookie")

@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from fastapi import Request
 
 from app.base.web.languages import NAMES, Language, language_of
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 
 
 class Shared(NamedTuple):
@@ -19,20 +19,20 @@ class Shared(NamedTuple):
 
 
 def shared(
-    request: Request, road: Road, date: dt.date, entry: str = "", exit: str | None = None
+    request: Request, corridor: Corridor, date: dt.date, entry: str = "", exit: str | None = None
 ) -> Shared:
     """A messenger's robot asks in no particular language, so the link names its sender's."""
     code = request.query_params.get("preview", "")
     language = Language(code) if code in NAMES else language_of(request)
     query = {"entry": entry, "exit": exit, "preview": language.code}
     link = request.url.replace(
-        path=f"/routes/{road.id}/forecasts/{date}",
+        path=f"/routes/{corridor.id}/forecasts/{date}",
         query=urlencode({name: value for name, value in query.items() if value}),
     )
     title = language.say(
-        "%(road)s: traffic forecast for %(date)s", road=road.spec.name, date=language.date(date)
+        "%(road)s: traffic forecast for %(date)s", road=corridor.spec.name, date=language.date(date)
     )
-    if road.spec.example:
+    if corridor.spec.example:
         title += f" ({language.say('Example data')})"
     description = language.say("See how long the trip takes at every hour, and plan your own.")
     return Shared(str(link), title, description)

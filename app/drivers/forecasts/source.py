@@ -9,7 +9,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.base.context import Context
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.forecasts.tables import FrozenRow
 from app.forecasting.forecasts.wording import Phrase
 from app.measuring.actuals.scores import kept_summary
@@ -36,32 +36,32 @@ def issuer_of(context: Context) -> Phrase | None:
     return Phrase(en or ja, ja or en) if en or ja else None
 
 
-def source_of(context: Context, session: Session, road: Road) -> Source:
+def source_of(context: Context, session: Session, corridor: Corridor) -> Source:
     latest = session.execute(
         select(ActualRow.date, func.max(ActualRow.stored_at))
         .join(
             FrozenRow,
             (FrozenRow.corridor_id == ActualRow.corridor_id) & (FrozenRow.date == ActualRow.date),
         )
-        .where(ActualRow.corridor_id == road.id)
+        .where(ActualRow.corridor_id == corridor.id)
         .group_by(ActualRow.date)
         .order_by(ActualRow.date.desc())
         .limit(_DATES_JUDGED)
     )
     stored = tuple((date, at) for date, at in latest)
-    return Source(issuer_of(context), _record(session, road, stored) if stored else None)
+    return Source(issuer_of(context), _record(session, corridor, stored) if stored else None)
 
 
 @cached(
     LRUCache(256),
-    key=lambda session, road, stored: (str(session.get_bind().engine.url), road.id, stored),
+    key=lambda session, corridor, stored: (str(session.get_bind().engine.url), corridor.id, stored),
     lock=threading.Lock(),
 )
 def _record(
-    session: Session, road: Road, stored: tuple[tuple[dt.date, dt.datetime], ...]
+    session: Session, corridor: Corridor, stored: tuple[tuple[dt.date, dt.datetime], ...]
 ) -> TrackRecord | None:
     """Kept forecasts never change, so it holds until other actuals are stored."""
-    summary = kept_summary(session, road, [date for date, _ in stored])
+    summary = kept_summary(session, corridor, [date for date, _ in stored])
     if summary is None:
         return None
     bad_dates = round(summary.revised.share_of_dates_with_large_error * summary.dates)

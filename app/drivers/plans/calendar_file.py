@@ -38,7 +38,7 @@ def plan_event(
 
     A later copy updates it. A copy may also be kept for days, so its notices have no tense.
     """
-    spec, trip, slot = plan.road.spec, plan.trip, plan.trip.taken
+    spec, trip, slot = plan.corridor.spec, plan.trip, plan.trip.taken
     entry, exit = (language.name(stop_name(spec, stop)) for stop in (trip.entry, trip.exit))
     summary = language.say("Drive: %(entry)s → %(exit)s", entry=entry, exit=exit)
     if view.forecast.example if view else spec.example:
@@ -70,7 +70,7 @@ def plan_event(
     event = Event()
     event.add("uid", f"{plan.key}@peakshift")
     event.add("sequence", plan.row.id)
-    event.add("dtstamp", plan.road.changed_at or plan.row.received_at)
+    event.add("dtstamp", plan.corridor.changed_at or plan.row.received_at)
     event.add("dtstart", slot.start.astimezone(dt.UTC))
     event.add("dtend", end.astimezone(dt.UTC))
     event.add("summary", summary)

@@ -58,6 +58,6 @@ def _events(request: Request, session: Session, plans: list[Plan]) -> list[Event
     for plan, view in with_views(session, plans, language, now=None):
         trip, forecast = plan.trip, view.forecast if view else None
         ends = trip.entry, trip.exit
-        notices = notices_for(session, plan.road, forecast, ends, now, trip.taken)
+        notices = notices_for(session, plan.corridor, forecast, ends, now, trip.taken)
         events.append(plan_event(plan, view, notices, language, f"{site}/plans/{plan.key}"))
     return events

@@ -64,7 +64,7 @@ def post_choice(
             date, slot = _read_cell(cell)
         if not slot:
             raise InputError("Choose a time slot, or keep your time.", field="slot")
-        chosen = plan.road.timetable(date).slot_for_key(slot, "slot")
+        chosen = plan.corridor.timetable(date).slot_for_key(slot, "slot")
         seen = _verified(context, key, plan.trip, shown)
         advice = seen.pop("advice", None)
         choose(context, plan, visitor, chosen, seen, advice)
@@ -86,25 +86,25 @@ def _compare_page(
         plan = get_plan(session, key)
         if not (plan.is_current and plan.belongs_to(known_device(request))):
             return see_other(f"/plans/{key}")
-        road, trip = plan.road, plan.trip
+        corridor, trip = plan.corridor, plan.trip
         date = date or trip.taken.date
-        dates = published_dates(session, road, road.date_at(now))
+        dates = published_dates(session, corridor, corridor.date_at(now))
         columns = grid_dates(dates, date) if date in dates else []
-        forecasts = forecasts_for(session, road, {trip.taken.date, *columns})
+        forecasts = forecasts_for(session, corridor, {trip.taken.date, *columns})
         own, advice, timetable = (
             forecasts.get(trip.taken.date),
             None,
-            road.timetable(trip.taken.date),
+            corridor.timetable(trip.taken.date),
         )
         if own and date == trip.taken.date and trip.taken.end > now:
             deadline = _moment(timetable, arrive_by)
             advice = advice_for(
-                session, road, own, trip.entry, trip.exit, trip.taken, now, deadline
+                session, corridor, own, trip.entry, trip.exit, trip.taken, now, deadline
             )
         ends, other = (trip.entry, trip.exit), forecasts.get(date)
-        notices = notices_for(session, road, own, ends, now, trip.taken)
-        other_notices = [] if other is own else notices_for(session, road, other, ends, now)
-        source = source_of(context, session, road)
+        notices = notices_for(session, corridor, own, ends, now, trip.taken)
+        other_notices = [] if other is own else notices_for(session, corridor, other, ends, now)
+        source = source_of(context, session, corridor)
 
     language = language_of(request)
     views = {day: trip_view(each, trip, language, now) for day, each in forecasts.items()}
@@ -117,7 +117,7 @@ def _compare_page(
         "drivers/plans/compare.html",
         status=None if date in views else 404,
         here=request.url.include_query_params(date=str(date)),
-        road=road,
+        corridor=corridor,
         plan=plan,
         date=date,
         dates=dates,

@@ -7,7 +7,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from app.base.context import Context
 from app.drivers.advice.service import advice_for
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.forecasts.service import forecasts_for
 from app.forecasting.forecasts.trail import store_points, trail_point
 from app.forecasting.responses.holds import screen
@@ -24,7 +24,7 @@ def follow_up(context: Context, ledger: Ledger, row: ResponseRow | None = None) 
     try:
         # Also the dates that an answer has left, where it may have been a script's cover.
         for date in sorted(ledger.changed_dates):
-            screen(context, ledger.road, date)
+            screen(context, ledger.corridor, date)
         if row and (ledger.changed_dates or row.answered_min is None):
             _note_what_is_shown(context, row)
     except SQLAlchemyError as error:
@@ -35,17 +35,17 @@ def _note_what_is_shown(context: Context, row: ResponseRow) -> None:
     """The next page shows the forecast with this very answer in it."""
     now, shown = context.now(), dict[str, object]()
     with context.database.read() as session:
-        road = get_road(session, row.corridor_id)
-        trip = Trip.of(road, row)
-        forecasts = forecasts_for(session, road, {trip.planned.date, trip.taken.date})
+        corridor = load_corridor(session, row.corridor_id)
+        trip = Trip.of(corridor, row)
+        forecasts = forecasts_for(session, corridor, {trip.planned.date, trip.taken.date})
         if own := forecasts.get(trip.taken.date):
             minutes = own.revised_min(trip.entry, trip.exit)
             shown["answered_min"] = minutes[trip.taken.index]
         if own and not trip.chosen:
-            advice = advice_for(session, road, own, trip.entry, trip.exit, trip.planned, now)
+            advice = advice_for(session, corridor, own, trip.entry, trip.exit, trip.planned, now)
             shown |= {"shown_min": {str(own.date): minutes}, "advice": advice.record}
     planned = forecasts.get(trip.planned.date)
-    point = trail_point(road, planned, now) if planned else None
+    point = trail_point(corridor, planned, now) if planned else None
     with context.database.note() as session:
         store_points(session, [point])
         if shown:

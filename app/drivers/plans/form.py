@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from pydantic import BaseModel
 
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.responses.trip import Trip, check_not_past
 from models.errors import InputError
@@ -30,10 +30,12 @@ class PlanForm(BaseModel):
     def date_among(self, dates: list[dt.date]) -> dt.date | None:
         return next((date for date in dates if str(date) == self.date), None)
 
-    def read(self, road: Road, dates: list[dt.date], now: dt.datetime) -> Trip | list[InputError]:
+    def read(
+        self, corridor: Corridor, dates: list[dt.date], now: dt.datetime
+    ) -> Trip | list[InputError]:
         """The trip, or every mistake at once."""
         errors: list[InputError] = []
-        slot = _attempt(lambda: self._slot(road, dates, now), errors)
+        slot = _attempt(lambda: self._slot(corridor, dates, now), errors)
         if not self.slot:
             errors.append(InputError("Choose a time slot.", field="slot"))
         if not self.entry:
@@ -41,10 +43,10 @@ class PlanForm(BaseModel):
         if not self.exit:
             errors.append(InputError("Choose where you will leave.", field="exit"))
         if self.entry and self.exit:
-            _attempt(lambda: road.model.passed(self.entry, self.exit), errors)
+            _attempt(lambda: corridor.model.passed(self.entry, self.exit), errors)
         return errors if errors or slot is None else Trip(self.entry, self.exit, slot)
 
-    def _slot(self, road: Road, dates: list[dt.date], now: dt.datetime) -> Slot | None:
+    def _slot(self, corridor: Corridor, dates: list[dt.date], now: dt.datetime) -> Slot | None:
         date = self.date_among(dates)
         if not self.date:
             raise InputError("Choose a date.", field="date")
@@ -54,7 +56,7 @@ class PlanForm(BaseModel):
             )
         if not self.slot:
             return None
-        slot = road.timetable(date).slot_for_key(self.slot, "slot")
+        slot = corridor.timetable(date).slot_for_key(self.slot, "slot")
         check_not_past(slot, now, "slot")
         return slot
 

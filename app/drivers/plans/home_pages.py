@@ -9,11 +9,11 @@ from app.base.web.rendering import render
 from app.drivers.forecasts.calendar import calendar_months, dates_to_show
 from app.drivers.forecasts.source import issuer_of, source_of
 from app.drivers.plans.calendar_pages import subscription_url
+from app.drivers.plans.corridors import listed_corridors
 from app.drivers.plans.device import known_device, with_device_cookie
 from app.drivers.plans.plan import last_ends, plans_of, plans_on, yet_to_end
-from app.drivers.plans.roads import listed_roads
 from app.drivers.plans.views import with_views
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.forecasts.service import forecasts_for, published_dates
 
 router = APIRouter()
@@ -23,12 +23,12 @@ router = APIRouter()
 def home(request: Request, context: Running) -> Response:
     now, device = context.now(), known_device(request)
     with context.database.read() as session:
-        roads = listed_roads(session, now)
+        corridors = listed_corridors(session, now)
         plans = with_views(session, plans_of(session, device, now), language_of(request), now)
     page = render(
         request,
         "drivers/plans/home.html",
-        roads=roads,
+        corridors=corridors,
         plans=plans,
         issuer=issuer_of(context),
         subscription=subscription_url(request, device) if device else None,
@@ -42,18 +42,18 @@ def route_home(
 ) -> Response:
     now, device = context.now(), known_device(request)
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        today = road.date_at(now)
+        corridor = load_corridor(session, corridor_id)
+        today = corridor.date_at(now)
         first = max(since or today, today)
-        dates, later = dates_to_show(published_dates(session, road, first))
-        forecasts = forecasts_for(session, road, dates)
-        own = plans_on(session, road, device)
+        dates, later = dates_to_show(published_dates(session, corridor, first))
+        forecasts = forecasts_for(session, corridor, dates)
+        own = plans_on(session, corridor, device)
         plans = with_views(session, yet_to_end(own, now), language_of(request), now)
-        ends, source = last_ends(own), source_of(context, session, road)
+        ends, source = last_ends(own), source_of(context, session, corridor)
     page = render(
         request,
         "drivers/plans/road.html",
-        road=road,
+        corridor=corridor,
         plans=plans,
         ends=ends,
         source=source,

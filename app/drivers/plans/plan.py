@@ -9,8 +9,8 @@ from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from app.base.problems import Problem
-from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.corridor import Corridor
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.responses.ledger import current_responses
 from app.forecasting.responses.tables import WEB, ResponseRow
@@ -27,7 +27,7 @@ _LATEST = (
 @dataclass(frozen=True)
 class Plan:
     key: str
-    road: Road
+    corridor: Corridor
     trip: Trip
     row: ResponseRow
 
@@ -41,7 +41,7 @@ class Plan:
     def change_min(self, forecast: DatedForecast) -> int | None:
         """How far the taken slot's time has moved since the answer, as the figures are printed."""
         exit = self.row.shown_to or self.trip.exit
-        if self.answered_min is None or exit not in self.road.exit_names:
+        if self.answered_min is None or exit not in self.corridor.exit_names:
             return None
         minutes = forecast.revised_min(self.trip.entry, exit)
         return round(minutes[self.trip.taken.index]) - round(self.answered_min)
@@ -56,7 +56,7 @@ class Plan:
 
 def get_plan(session: Session, key: str) -> Plan:
     row = latest_response(session, key)
-    return _plan(get_road(session, row.corridor_id), row)
+    return _plan(load_corridor(session, row.corridor_id), row)
 
 
 def latest_response(session: Session, key: str) -> ResponseRow:
@@ -69,8 +69,8 @@ def latest_response(session: Session, key: str) -> ResponseRow:
 def plans_of(session: Session, device: str | None, since: dt.datetime) -> list[Plan]:
     """A device's current plans on every road, in the order of travel."""
     rows = _current_rows(session, device)
-    roads = {name: get_road(session, name) for name in {row.corridor_id for row in rows}}
-    return yet_to_end((_plan(roads[row.corridor_id], row) for row in rows), since)
+    corridors = {name: load_corridor(session, name) for name in {row.corridor_id for row in rows}}
+    return yet_to_end((_plan(corridors[row.corridor_id], row) for row in rows), since)
 
 
 def yet_to_end(plans: Iterable[Plan], since: dt.datetime) -> list[Plan]:
@@ -78,9 +78,11 @@ def yet_to_end(plans: Iterable[Plan], since: dt.datetime) -> list[Plan]:
     return sorted((p for p in plans if p.trip.taken.end > since), key=lambda p: p.trip.taken.start)
 
 
-def plans_on(session: Session, road: Road, device: str | None) -> list[Plan]:
+def plans_on(session: Session, corridor: Corridor, device: str | None) -> list[Plan]:
     """A device's current plans on one road, oldest first."""
-    return [_plan(road, r) for r in _current_rows(session, device) if r.corridor_id == road.id]
+    return [
+        _plan(corridor, r) for r in _current_rows(session, device) if r.corridor_id == corridor.id
+    ]
 
 
 def last_ends(plans: Sequence[Plan]) -> tuple[str, str] | None:
@@ -101,5 +103,5 @@ def _current_rows(session: Session, device: str | None) -> list[ResponseRow]:
     return [row for row in rows if row.source == WEB]
 
 
-def _plan(road: Road, row: ResponseRow) -> Plan:
-    return Plan(row.plan_key or "", road, Trip.of(road, row), row)
+def _plan(corridor: Corridor, row: ResponseRow) -> Plan:
+    return Plan(row.plan_key or "", corridor, Trip.of(corridor, row), row)

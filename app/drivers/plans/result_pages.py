@@ -9,9 +9,9 @@ from app.base.web.replies import see_other
 from app.drivers.forecasts.sharing import shared
 from app.drivers.forecasts.source import source_of
 from app.drivers.plans.calendar_pages import subscription_url
+from app.drivers.plans.corridors import way_back
 from app.drivers.plans.device import Sender, known_device, with_device_cookie
 from app.drivers.plans.plan import get_plan, plans_of
-from app.drivers.plans.roads import way_back
 from app.drivers.plans.service import withdraw
 from app.drivers.plans.views import trip_view
 from app.forecasting.forecasts.notices import notices_for
@@ -25,20 +25,22 @@ def result(request: Request, context: Running, key: str) -> Response:
     now, device = context.now(), known_device(request)
     with context.database.read() as session:
         plan = get_plan(session, key)
-        road, trip, is_owner = plan.road, plan.trip, plan.belongs_to(device)
+        corridor, trip, is_owner = plan.corridor, plan.trip, plan.belongs_to(device)
         dates = dict.fromkeys([trip.taken.date, *([trip.planned.date] if is_owner else [])])
-        forecasts = forecasts_for(session, road, dates)
+        forecasts = forecasts_for(session, corridor, dates)
         own = forecasts.get(trip.taken.date)
-        notices = notices_for(session, road, own, (trip.entry, trip.exit), now, trip.taken)
-        source = source_of(context, session, road)
-        back = way_back(session, road, trip, now) if is_owner else None
-        has_return = back and any(p.road.id == back.road.id for p in plans_of(session, device, now))
+        notices = notices_for(session, corridor, own, (trip.entry, trip.exit), now, trip.taken)
+        source = source_of(context, session, corridor)
+        back = way_back(session, corridor, trip, now) if is_owner else None
+        has_return = back and any(
+            p.corridor.id == back.corridor.id for p in plans_of(session, device, now)
+        )
     language = language_of(request)
     views = {day: trip_view(each, trip, language, now) for day, each in forecasts.items()}
     page = render(
         request,
         "drivers/plans/result.html" if is_owner else "drivers/plans/shared.html",
-        road=road,
+        corridor=corridor,
         plan=plan,
         views=views,
         change_min=plan.change_min(own) if own else None,
@@ -47,8 +49,8 @@ def result(request: Request, context: Running, key: str) -> Response:
         source=source,
         back=back,
         has_return=has_return,
-        preview=shared(request, road, trip.taken.date),
-        shared=shared(request, road, trip.taken.date, trip.entry, trip.exit),
+        preview=shared(request, corridor, trip.taken.date),
+        shared=shared(request, corridor, trip.taken.date, trip.entry, trip.exit),
         subscription=subscription_url(request, device) if device else None,
     )
     return with_device_cookie(request, page)

@@ -16,8 +16,8 @@ from app.drivers.plans.follow_up import follow_up
 from app.drivers.plans.limits import claim_new_plan, status_under_ceiling
 from app.drivers.plans.plan import Plan, giving_way, latest_response, plans_on
 from app.drivers.plans.visitor import Visitor
-from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.corridor import Corridor
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.forecasts.service import get_forecast
 from app.forecasting.responses.ledger import Ledger, inherit_standing, ledger_for_device
@@ -26,11 +26,11 @@ from app.forecasting.responses.trip import Trip, check_not_past
 from models.errors import InputError
 
 
-def make_plan(context: Context, road: Road, visitor: Visitor, trip: Trip) -> str:
+def make_plan(context: Context, corridor: Corridor, visitor: Visitor, trip: Trip) -> str:
     """Returns the plan's key. A plan for a date that has one corrects it, and so never waits."""
-    row = _row(context, road, visitor, trip, key := secrets.token_hex(16))
-    with _answering(context, road, visitor) as ledger:
-        others = giving_way(plans_on(ledger.session, road, visitor.device), trip.planned.date)
+    row = _row(context, corridor, visitor, trip, key := secrets.token_hex(16))
+    with _answering(context, corridor, visitor) as ledger:
+        others = giving_way(plans_on(ledger.session, corridor, visitor.device), trip.planned.date)
         if others and others[0].trip.has_same_plan(trip):
             return others[0].key
         if others:
@@ -46,12 +46,14 @@ def make_plan(context: Context, road: Road, visitor: Visitor, trip: Trip) -> str
 def correct_plan(context: Context, plan: Plan, visitor: Visitor, trip: Trip) -> None:
     """Give a plan other details, or bring it back. It stays one voice, so nobody has to wait."""
     check_owner(plan, visitor.device)
-    with _answering(context, plan.road, visitor) as ledger:
+    with _answering(context, plan.corridor, visitor) as ledger:
         corrected = latest_response(ledger.session, plan.key)
-        if corrected.ended_at is None and Trip.of(plan.road, corrected).has_same_plan(trip):
+        if corrected.ended_at is None and Trip.of(plan.corridor, corrected).has_same_plan(trip):
             return
-        others = giving_way(plans_on(ledger.session, plan.road, visitor.device), trip.planned.date)
-        row = _row(context, plan.road, visitor, trip, plan.key)
+        others = giving_way(
+            plans_on(ledger.session, plan.corridor, visitor.device), trip.planned.date
+        )
+        row = _row(context, plan.corridor, visitor, trip, plan.key)
         _add_plan(context, ledger, row, [corrected, *(other.row for other in others)])
     follow_up(context, ledger, row)
 
@@ -71,15 +73,15 @@ def choose(
     check_owner(plan, visitor.device)
     dates = plan.trip.planned.date, slot.date
     with context.database.read() as session:
-        road = get_road(session, plan.road.id)
-        _, forecast = (get_forecast(session, road, date) for date in dates)
+        corridor = load_corridor(session, plan.corridor.id)
+        _, forecast = (get_forecast(session, corridor, date) for date in dates)
     if plan.is_current and plan.trip.chosen == slot and not plan.change_min(forecast):
         return
     check_not_past(slot, context.now(), "slot")
-    row = _row(context, road, visitor, replace(plan.trip, chosen=slot), plan.key)
+    row = _row(context, corridor, visitor, replace(plan.trip, chosen=slot), plan.key)
     row.answered_min = forecast.revised_min(row.entry, row.exit)[slot.index]
-    with _answering(context, plan.road, visitor) as ledger:
-        plans = plans_on(ledger.session, road, visitor.device)
+    with _answering(context, plan.corridor, visitor) as ledger:
+        plans = plans_on(ledger.session, corridor, visitor.device)
         own = next((each for each in plans if each.key == plan.key), None)
         if own is None or not own.trip.has_same_plan(plan.trip):
             raise Problem("This plan has been withdrawn or replaced.", status=409)
@@ -101,7 +103,7 @@ def choose(
 
 def withdraw(context: Context, plan: Plan, visitor: Visitor) -> None:
     check_owner(plan, visitor.device)
-    with _answering(context, plan.road, visitor) as ledger:
+    with _answering(context, plan.corridor, visitor) as ledger:
         ledger.end(latest_response(ledger.session, plan.key), Ending.WITHDRAWN)
     follow_up(context, ledger)
 
@@ -112,10 +114,10 @@ def check_owner(plan: Plan, device: str | None) -> None:
 
 
 @contextmanager
-def _answering(context: Context, road: Road, visitor: Visitor) -> Iterator[Ledger]:
-    with ledger_for_device(context, road, visitor.device, visitor.network) as ledger:
+def _answering(context: Context, corridor: Corridor, visitor: Visitor) -> Iterator[Ledger]:
+    with ledger_for_device(context, corridor, visitor.device, visitor.network) as ledger:
         # The answer was checked against this corridor before any lock was taken.
-        if ledger.road.spec is not road.spec and ledger.road.spec != road.spec:
+        if ledger.corridor.spec is not corridor.spec and ledger.corridor.spec != corridor.spec:
             raise Problem("The road has just been changed. Send your answer again.", status=409)
         yield ledger
 
@@ -135,9 +137,11 @@ def _add_plan(
     ledger.add(row)
 
 
-def _row(context: Context, road: Road, visitor: Visitor, trip: Trip, key: str) -> ResponseRow:
+def _row(
+    context: Context, corridor: Corridor, visitor: Visitor, trip: Trip, key: str
+) -> ResponseRow:
     return trip.as_row(
-        road,
+        corridor,
         context.now(),
         source=WEB,
         respondent=visitor.device,

@@ -22,7 +22,7 @@ def with_views(
     session: Session, plans: list[Plan], language: Language, now: dt.datetime | None
 ) -> list[tuple[Plan, DayView | None]]:
     """A plan has no view once its date's forecast has been taken down."""
-    found = ((plan, find_forecast(session, plan.road, plan.trip.taken.date)) for plan in plans)
+    found = ((plan, find_forecast(session, plan.corridor, plan.trip.taken.date)) for plan in plans)
     return [
         (plan, trip_view(own, plan.trip, language, now) if own else None) for plan, own in found
     ]

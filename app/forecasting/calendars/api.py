@@ -6,7 +6,7 @@ from app.base.access.guards import UPLOAD_BYTES, operator_api
 from app.base.web.dependencies import CorridorId, Running, TableFile, upload_of
 from app.forecasting.calendars.schemas import CalendarFileOptions, CalendarSpec
 from app.forecasting.calendars.service import add_entries, add_file, calendar_of
-from app.forecasting.corridors.service import road_named
+from app.forecasting.corridors.service import corridor_named
 
 public = APIRouter(tags=["Corridors"])
 protected = operator_api("Corridors")
@@ -15,7 +15,7 @@ uploads = operator_api("Corridors", most_bytes=UPLOAD_BYTES)
 
 @public.get("/corridors/{id}/calendar")
 def get_calendar(context: Running, corridor_id: CorridorId) -> CalendarSpec:
-    return calendar_of(context, road_named(context, corridor_id))
+    return calendar_of(context, corridor_named(context, corridor_id))
 
 
 @protected.put("/corridors/{id}/calendar")

@@ -21,7 +21,7 @@ from app.forecasting.calendars.schemas import CalendarFileOptions
 from app.forecasting.calendars.service import add_entries, add_file, remove_entry
 from app.forecasting.corridors.calendar import RoadCalendar
 from app.forecasting.corridors.calendar_entries import CalendarEntry
-from app.forecasting.corridors.service import road_named
+from app.forecasting.corridors.service import corridor_named
 from models.errors import InputError, Message
 
 router = console_pages()
@@ -87,11 +87,11 @@ def remove(
 
 @router.get("/corridors/{id}/calendar/file")
 def download(context: Running, corridor_id: CorridorId, sample: bool = False) -> Response:
-    road = road_named(context, corridor_id)
+    corridor = corridor_named(context, corridor_id)
     if sample:
-        year = road.date_at(context.now()).year
+        year = corridor.date_at(context.now()).year
         return csv_download("sample-calendar.csv", sample_calendar(year))
-    return csv_download("calendar.csv", calendar_file(road.spec.calendar))
+    return csv_download("calendar.csv", calendar_file(corridor.spec.calendar))
 
 
 def _typed_entry(form: Mapping[str, str]) -> CalendarEntry:
@@ -118,13 +118,13 @@ def _page(
     errors: Faults = (),
     file_notes: Sequence[Message] | None = None,
 ) -> Response:
-    road = road_named(context, corridor_id)
-    calendar, today = RoadCalendar.of(road.spec), road.date_at(context.now())
+    corridor = corridor_named(context, corridor_id)
+    calendar, today = RoadCalendar.of(corridor.spec), corridor.date_at(context.now())
     return render(
         request,
         "forecasting/calendars/calendar.html",
-        here=request.url.replace(path=f"/operator/corridors/{road.id}/calendar"),
-        road=road,
+        here=request.url.replace(path=f"/operator/corridors/{corridor.id}/calendar"),
+        corridor=corridor,
         form=form,
         region=calendar.region,
         note=calendar.note(today.year),

@@ -15,8 +15,8 @@ from app.forecasting.changes.service import record_change
 from app.forecasting.changes.tables import Changed
 from app.forecasting.corridors.calendar import RoadCalendar
 from app.forecasting.corridors.calendar_entries import MOST_ENTRIES, CalendarEntry
-from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import get_road, road_named
+from app.forecasting.corridors.corridor import Corridor
+from app.forecasting.corridors.service import corridor_named, load_corridor
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.changes import changing
 from models.errors import InputError, Message
@@ -24,9 +24,9 @@ from models.errors import InputError, Message
 Entries = Sequence[CalendarEntry]
 
 
-def calendar_of(context: Context, road: Road) -> CalendarSpec:
-    calendar = RoadCalendar.of(road.spec)
-    note = calendar.note(road.date_at(context.now()).year)
+def calendar_of(context: Context, corridor: Corridor) -> CalendarSpec:
+    calendar = RoadCalendar.of(corridor.spec)
+    note = calendar.note(corridor.date_at(context.now()).year)
     return CalendarSpec(
         entries=list(calendar.entries),
         holiday_region=calendar.region,
@@ -36,18 +36,20 @@ def calendar_of(context: Context, road: Road) -> CalendarSpec:
 
 def add_file(
     context: Context, corridor_id: str, upload: Upload, options: CalendarFileOptions
-) -> Road:
-    now = road_named(context, corridor_id).local(context.now())
+) -> Corridor:
+    now = corridor_named(context, corridor_id).local(context.now())
     entries = read_calendar(upload, options.kind, now)
     return add_entries(context, corridor_id, entries, replace=options.replace)
 
 
-def add_entries(context: Context, corridor_id: str, new: Entries, *, replace: bool = False) -> Road:
+def add_entries(
+    context: Context, corridor_id: str, new: Entries, *, replace: bool = False
+) -> Corridor:
     """An entry that is there already is not added again, so a retry is safe."""
     return _change(context, corridor_id, lambda stored: new if replace else [*stored, *new])
 
 
-def remove_entry(context: Context, corridor_id: str, entry: CalendarEntry) -> Road:
+def remove_entry(context: Context, corridor_id: str, entry: CalendarEntry) -> Corridor:
     def without(stored: Entries) -> Entries:
         if entry not in stored:
             raise Problem("This entry has been removed already.", status=404)
@@ -56,16 +58,18 @@ def remove_entry(context: Context, corridor_id: str, entry: CalendarEntry) -> Ro
     return _change(context, corridor_id, without)
 
 
-def _change(context: Context, corridor_id: str, edit: Callable[[Entries], Entries]) -> Road:
-    with changing(context, corridor_id) as (session, road):
-        entries = list(dict.fromkeys(edit(road.spec.calendar)))
+def _change(context: Context, corridor_id: str, edit: Callable[[Entries], Entries]) -> Corridor:
+    with changing(context, corridor_id) as (session, corridor):
+        entries = list(dict.fromkeys(edit(corridor.spec.calendar)))
         if len(entries) > MOST_ENTRIES:
             raise InputError("A calendar can hold at most %(limit)s entries.", limit=MOST_ENTRIES)
-        if entries != road.spec.calendar:
-            spec = road.spec.model_copy(update={"calendar": entries})
+        if entries != corridor.spec.calendar:
+            spec = corridor.spec.model_copy(update={"calendar": entries})
             definition = json.dumps(spec.document, ensure_ascii=False)
-            session.execute(update(CorridorRow).filter_by(id=road.id).values(definition=definition))
-            record_change(context, session, road, Changed.CALENDAR)
+            session.execute(
+                update(CorridorRow).filter_by(id=corridor.id).values(definition=definition)
+            )
+            record_change(context, session, corridor, Changed.CALENDAR)
             summary = Message("Changed the calendar. Entries now: %(count)s.", count=len(entries))
-            audit.log(context, session, "calendar.changed", road.id, summary)
-        return get_road(session, corridor_id)
+            audit.log(context, session, "calendar.changed", corridor.id, summary)
+        return load_corridor(session, corridor_id)

@@ -12,7 +12,7 @@ from app.base.context import Context
 from app.base.jobs import queue
 from app.forecasting.changes.steps import MOST_COUNTS_A_STEP, CountChange, remember
 from app.forecasting.changes.tables import IS_PENDING, OF_HISTORY, Changed, ChangeRow
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.service import new_stamp
 from app.forecasting.corridors.tables import CorridorRow
 
@@ -27,11 +27,11 @@ _ADD = insert(ChangeRow)
 def record_change(
     context: Context,
     session: Session,
-    road: Road,
+    corridor: Corridor,
     kind: Changed,
     dates: Collection[dt.date] = (),
     counts: Sequence[CountChange] | None = None,
-) -> Road:
+) -> Corridor:
     """This outdates every worker's cached forecasts. Use the road returned from here on.
 
     `counts` says that nothing else has changed of what revisions are computed from.
@@ -39,12 +39,14 @@ def record_change(
     stamp, now = new_stamp(), context.now()
     counts = counts if counts is None or len(counts) <= MOST_COUNTS_A_STEP else None
     # First, since the row's lock puts the corridor's changes in the order of their ids.
-    session.connection().execute(_RESTAMP, {"corridor": road.id, "stamp": stamp, "changed_at": now})
-    own = {"corridor_id": road.id, "stamp_before": road.stamp, "stamp": stamp}
+    session.connection().execute(
+        _RESTAMP, {"corridor": corridor.id, "stamp": stamp, "changed_at": now}
+    )
+    own = {"corridor_id": corridor.id, "stamp_before": corridor.stamp, "stamp": stamp}
     stored = None if counts is None else to_json(counts).decode()
     _add(context, session, kind, dates, counts=stored, **own)
-    remember(stamp, road.stamp, counts)
-    return replace(road, stamp=stamp, changed_at=now)
+    remember(stamp, corridor.stamp, counts)
+    return replace(corridor, stamp=stamp, changed_at=now)
 
 
 def record_set_change(

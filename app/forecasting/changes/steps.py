@@ -11,7 +11,7 @@ from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from app.forecasting.changes.tables import ChangeRow
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 
 # Beyond these, reading the counts again is as quick.
 _MOST_STEPS = 40
@@ -57,13 +57,13 @@ def remember(stamp: str, stamp_before: str | None, counts: Sequence[CountChange]
         _steps[stamp] = _Step(stamp_before, counts)
 
 
-def counts_since(session: Session, road: Road, since: str) -> list[CountChange] | None:
+def counts_since(session: Session, corridor: Corridor, since: str) -> list[CountChange] | None:
     """None if anything but counts has changed since that stamp, or if it is too long ago."""
-    stamp, found = road.stamp, list[CountChange]()
+    stamp, found = corridor.stamp, list[CountChange]()
     for _ in range(_MOST_STEPS):
         if stamp == since:
             return found
-        stamp_before, counts = _step_to(stamp) or _read_step_to(session, road, stamp)
+        stamp_before, counts = _step_to(stamp) or _read_step_to(session, corridor, stamp)
         if stamp_before is None or counts is None:
             return None
         stamp, found = stamp_before, [*counts, *found]
@@ -75,8 +75,8 @@ def _step_to(stamp: str) -> _Step | None:
         return _steps.get(stamp)
 
 
-def _read_step_to(session: Session, road: Road, wanted: str) -> _Step:
-    for stamp, before, counts in session.connection().execute(_LATEST, {"corridor": road.id}):
+def _read_step_to(session: Session, corridor: Corridor, wanted: str) -> _Step:
+    for stamp, before, counts in session.connection().execute(_LATEST, {"corridor": corridor.id}):
         if stamp and not _step_to(stamp):
             parsed = [CountChange(*each) for each in from_json(counts)] if counts else None
             remember(stamp, before, parsed)

@@ -12,8 +12,8 @@ from app.base.context import Context
 from app.base.problems import Problem
 from app.forecasting.choices.schemas import Costs, Estimate
 from app.forecasting.choices.tables import CostsRow
-from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.corridor import Corridor
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.corridors.timetable import Timetable
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.responses.tables import SYNTHETIC, ResponseRow, Status
@@ -26,48 +26,56 @@ _ROWS_SEARCHED = 20_000
 _MOST_CHOICES = 5000
 
 
-def costs_in_use(session: Session, road: Road) -> Costs:
-    row = session.get(CostsRow, road.id)
+def costs_in_use(session: Session, corridor: Corridor) -> Costs:
+    row = session.get(CostsRow, corridor.id)
     return Costs(**row.costs) if row else ASSUMED
 
 
-def latest_fit(session: Session, road: Road, now: dt.datetime) -> Costs | Message:
+def latest_fit(session: Session, corridor: Corridor, now: dt.datetime) -> Costs | Message:
     """The fit, or why there is none."""
-    observations = list(_observations(session, road))
+    observations = list(_observations(session, corridor))
     try:
         fit = fit_behaviour(observations)
     except InputError as error:
         return error.message
     estimates = _estimates(fit.behaviour, fit.standard_errors)
-    return Costs(source="fitted", choices=len(observations), fitted_at=road.local(now), **estimates)
+    return Costs(
+        source="fitted", choices=len(observations), fitted_at=corridor.local(now), **estimates
+    )
 
 
 def adopt_fit(context: Context, corridor_id: str) -> Costs:
     # The fit comes first, so that drivers do not wait for it behind the corridor's lock.
     with context.database.read() as session:
-        costs = latest_fit(session, get_road(session, corridor_id), context.now())
+        costs = latest_fit(session, load_corridor(session, corridor_id), context.now())
     if isinstance(costs, Message):
         raise Problem("%(reason)s", status=409, reason=costs)
-    with changing(context, corridor_id) as (session, road):
-        session.merge(CostsRow(corridor_id=road.id, costs=costs.model_dump(mode="json")))
+    with changing(context, corridor_id) as (session, corridor):
+        session.merge(CostsRow(corridor_id=corridor.id, costs=costs.model_dump(mode="json")))
         summary = Message("Adopted costs fitted to %(count)s choices.", count=costs.choices)
-        audit.log(context, session, "costs.fitted", road.id, summary)
+        audit.log(context, session, "costs.fitted", corridor.id, summary)
     return costs
 
 
 def forget_fit(context: Context, corridor_id: str) -> Costs:
-    with changing(context, corridor_id) as (session, road):
-        if session.connection().execute(delete(CostsRow).filter_by(corridor_id=road.id)).rowcount:
+    with changing(context, corridor_id) as (session, corridor):
+        if (
+            session.connection()
+            .execute(delete(CostsRow).filter_by(corridor_id=corridor.id))
+            .rowcount
+        ):
             summary = Message("Went back to the assumed costs.")
-            audit.log(context, session, "costs.reset", road.id, summary)
+            audit.log(context, session, "costs.reset", corridor.id, summary)
     return ASSUMED
 
 
-def _observations(session: Session, road: Road) -> Iterator[Observation]:
+def _observations(session: Session, corridor: Corridor) -> Iterator[Observation]:
     """Real people's latest choices within their planned date. The undecided made none."""
     row = ResponseRow
     latest = (
-        select(row.id).filter_by(corridor_id=road.id, status=Status.COUNTED).order_by(row.id.desc())
+        select(row.id)
+        .filter_by(corridor_id=corridor.id, status=Status.COUNTED)
+        .order_by(row.id.desc())
     )
     query = (
         select(row.planned_date, row.planned_slot, row.chosen_slot, row.shown_min, row.received_at)
@@ -83,7 +91,7 @@ def _observations(session: Session, road: Road) -> Iterator[Observation]:
     )
     for date, planned, chosen, shown, received_at in session.execute(query.limit(_MOST_CHOICES)):
         if chosen is not None and (minutes := shown.get(str(date))):
-            timetable = road.timetable(date)
+            timetable = corridor.timetable(date)
             yield Observation(
                 timetable.model, minutes, planned, chosen, first_open_slot(timetable, received_at)
             )

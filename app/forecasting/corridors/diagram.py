@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from app.forecasting.corridors.bottlenecks import Bottleneck
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.names import Name
-from app.forecasting.corridors.road import Road
 
 
 @dataclass(frozen=True)
@@ -15,9 +15,9 @@ class Stop:
     bottleneck: Bottleneck | None = None
 
 
-def route_stops(road: Road) -> list[Stop]:
-    spec = road.spec
+def route_stops(corridor: Corridor) -> list[Stop]:
+    spec = corridor.spec
     stops = [Stop("bottleneck", each.name, each.km, each) for each in spec.bottlenecks]
     stops += [Stop("interchange", stop.name, stop.km) for stop in spec.interchanges]
     stops += [Stop("merge", b.merge.name, b.merge.km) for b in spec.bottlenecks if b.merge]
-    return sorted(stops, key=lambda stop: -road.model.last.upstream_km(stop.km))
+    return sorted(stops, key=lambda stop: -corridor.model.last.upstream_km(stop.km))

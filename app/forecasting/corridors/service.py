@@ -13,7 +13,7 @@ from app.base.context import Context
 from app.base.db.base import Document
 from app.base.fields import ID_PATTERN
 from app.base.problems import Problem
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.schemas import CorridorSpec, ParameterChoices
 from app.forecasting.corridors.tables import CorridorRow
 from models.forecast.earned import Earned
@@ -27,35 +27,35 @@ _ROAD = _ROADS.where(CorridorRow.id == bindparam("corridor"))
 _LOCKED_ROAD = _ROAD.with_for_update(key_share=True)
 
 
-def all_roads(session: Session) -> list[Road]:
+def all_corridors(session: Session) -> list[Corridor]:
     """Real roads come before examples."""
-    roads = [_road(*row) for row in session.execute(_ROADS)]
-    return sorted(roads, key=lambda road: (road.spec.example, road.id))
+    corridors = [_corridor(*row) for row in session.execute(_ROADS)]
+    return sorted(corridors, key=lambda corridor: (corridor.spec.example, corridor.id))
 
 
-def get_road(session: Session, corridor_id: str, *, lock: bool = False) -> Road:
+def load_corridor(session: Session, corridor_id: str, *, lock: bool = False) -> Corridor:
     if re.fullmatch(ID_PATTERN, corridor_id):
         session.flush()
         query = _LOCKED_ROAD if lock else _ROAD
         if row := session.connection().execute(query, {"corridor": corridor_id}).first():
-            return _road(*row)
+            return _corridor(*row)
     raise Problem("There is no corridor “%(name)s”.", status=404, field="id", name=corridor_id[:64])
 
 
-def road_named(context: Context, corridor_id: str) -> Road:
+def corridor_named(context: Context, corridor_id: str) -> Corridor:
     with context.database.read() as session:
-        return get_road(session, corridor_id)
+        return load_corridor(session, corridor_id)
 
 
-def tie_to_set(session: Session, road: Road, set_id: str | None) -> None:
-    session.execute(update(CorridorRow).filter_by(id=road.id).values(set_id=set_id))
+def tie_to_set(session: Session, corridor: Corridor, set_id: str | None) -> None:
+    session.execute(update(CorridorRow).filter_by(id=corridor.id).values(set_id=set_id))
 
 
 def new_stamp() -> str:
     return secrets.token_hex(12)
 
 
-def _road(
+def _corridor(
     corridor_id: str,
     definition: str,
     parameters: Document,
@@ -65,10 +65,10 @@ def _road(
     changed_at: dt.datetime | None,
     earned: str | None,
     set_id: str | None,
-) -> Road:
+) -> Corridor:
     spec, choices = _parsed(definition), ParameterChoices(**parameters)
     state = stamp, frozen_through, measured_until, changed_at
-    return Road(corridor_id, spec, choices, *state, _earned(earned), set_id)
+    return Corridor(corridor_id, spec, choices, *state, _earned(earned), set_id)
 
 
 @lru_cache(maxsize=512)

@@ -7,7 +7,7 @@ from app.base.access.guards import operator_api
 from app.base.fields import Said
 from app.base.web.dependencies import CorridorId, Running, TableFile, upload_of
 from app.forecasting.corridors.schemas import CorridorSpec
-from app.forecasting.corridors.service import all_roads, road_named
+from app.forecasting.corridors.service import all_corridors, corridor_named
 from app.forecasting.editing.interchange_files import added_to, read_interchanges
 from app.forecasting.editing.naming import Names, named, save_names
 from app.forecasting.editing.service import save_corridor
@@ -30,12 +30,12 @@ class NamedCorridor(BaseModel):
 @public.get("/corridors", response_model_exclude_unset=True)
 def list_corridors(context: Running) -> list[CorridorSpec]:
     with context.database.read() as session:
-        return [road.spec for road in all_roads(session)]
+        return [corridor.spec for corridor in all_corridors(session)]
 
 
 @public.get("/corridors/{id}", response_model_exclude_unset=True)
 def get_corridor(context: Running, corridor_id: CorridorId) -> CorridorSpec:
-    return road_named(context, corridor_id).spec
+    return corridor_named(context, corridor_id).spec
 
 
 @protected.put("/corridors/{id}", response_model_exclude_unset=True)
@@ -50,7 +50,7 @@ def put_corridor(context: Running, corridor_id: CorridorId, corridor: CorridorSp
 @protected.put("/corridors/{id}/names", response_model_exclude_unset=True)
 def put_names(context: Running, corridor_id: CorridorId, names: Names) -> CorridorSpec:
     """Name the corridor, its interchanges or its bottlenecks. Its figures stay."""
-    return save_names(context, road_named(context, corridor_id), names).spec
+    return save_names(context, corridor_named(context, corridor_id), names).spec
 
 
 @protected.post("/corridors/{id}/interchanges/imports", response_model_exclude_unset=True)
@@ -61,8 +61,12 @@ def import_interchanges(
     options: Annotated[ImportOptions, Query()],
 ) -> NamedCorridor:
     """Add and rename interchanges from a table of names and posts. Those not listed stay."""
-    road, upload, preview = road_named(context, corridor_id), upload_of(file), options.preview
-    stops, notes = added_to(road.spec, read_interchanges(road.spec, upload, options))
+    corridor, upload, preview = (
+        corridor_named(context, corridor_id),
+        upload_of(file),
+        options.preview,
+    )
+    stops, notes = added_to(corridor.spec, read_interchanges(corridor.spec, upload, options))
     names = Names(interchanges=stops)
-    spec = named(road.spec, names) if preview else save_names(context, road, names).spec
+    spec = named(corridor.spec, names) if preview else save_names(context, corridor, names).spec
     return NamedCorridor(saved=not preview, notes=[*notes, *upload.notes], corridor=spec)

@@ -9,7 +9,7 @@ from app.base.context import command_context
 from app.base.files.printing import print_notes
 from app.base.files.upload import Upload
 from app.forecasting.corridors.diagram import route_stops
-from app.forecasting.corridors.service import road_named
+from app.forecasting.corridors.service import corridor_named
 from app.forecasting.editing.interchange_files import added_to, read_interchanges
 from app.forecasting.editing.naming import Names, save_names
 from app.forecasting.slot_files import command_options as shared
@@ -41,17 +41,17 @@ def name_places(
     pairs = (each.partition("=") for each in bottleneck or ())
     given = {"name": name and _name(name), "bottlenecks": {k: _name(v) for k, _, v in pairs}}
     with command_context() as context:
-        road, stops = road_named(context, corridor), None
+        stored, stops = corridor_named(context, corridor), None
         if file:
             upload = Upload.from_path(file)
             choices = RoadChoices(direction=direction, route=route, sheet=sheet)
-            stops, notes = added_to(road.spec, read_interchanges(road.spec, upload, choices))
+            stops, notes = added_to(stored.spec, read_interchanges(stored.spec, upload, choices))
             print_notes([*upload.notes, *notes])
-        road = save_names(context, road, Names.model_validate(given | {"interchanges": stops}))
-    typer.echo(road.spec.name.in_language("en"))
-    ids = {(each.km, each.name): each.id for each in road.spec.interchanges}
-    ids |= {(each.km, each.name): each.id for each in road.spec.bottlenecks}
-    for stop in route_stops(road):
+        stored = save_names(context, stored, Names.model_validate(given | {"interchanges": stops}))
+    typer.echo(stored.spec.name.in_language("en"))
+    ids = {(each.km, each.name): each.id for each in stored.spec.interchanges}
+    ids |= {(each.km, each.name): each.id for each in stored.spec.bottlenecks}
+    for stop in route_stops(stored):
         own = ids.get((stop.km, stop.name), "")
         typer.echo(f"{stop.km:9.2f} km  {stop.kind:<11}  {own:<16}  {stop.name.in_language('en')}")
 

@@ -9,8 +9,8 @@ from pydantic import Field
 from app.base.context import Context
 from app.base.fields import Id, Post, Schema
 from app.base.files.spelling import squeezed
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.names import Name
-from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import CorridorSpec, Interchange
 from app.forecasting.editing.default_names import bottleneck_name, is_default, is_unnamed, new_id
 from app.forecasting.editing.service import edit_corridor
@@ -66,8 +66,8 @@ class Extent:
         return -self.before_km <= self.along_km(km) <= self.along_km(self.end_km) + self.beyond_km
 
 
-def save_names(context: Context, road: Road, names: Names) -> Road:
-    return edit_corridor(context, road.id, lambda spec: named(spec, names))
+def save_names(context: Context, corridor: Corridor, names: Names) -> Corridor:
+    return edit_corridor(context, corridor.id, lambda spec: named(spec, names))
 
 
 def named(spec: CorridorSpec, names: Names) -> CorridorSpec:

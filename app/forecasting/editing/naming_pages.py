@@ -13,10 +13,10 @@ from app.base.problems import REFUSALS, Faults, faults_of
 from app.base.web.dependencies import CorridorId, Fields, MaybeFile, Running, upload_of
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.names import Name
-from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import Interchange
-from app.forecasting.corridors.service import road_named
+from app.forecasting.corridors.service import corridor_named
 from app.forecasting.editing.default_names import bottleneck_name, is_default, without_leftover
 from app.forecasting.editing.form_fields import flattened, rows_of
 from app.forecasting.editing.interchange_files import added_to, read_interchanges
@@ -30,15 +30,17 @@ _SPARE_ROWS, _MORE_ROWS, _MOST_ROWS = 4, 10, 200
 
 @router.get("/corridors/{id}/names")
 def names_form(request: Request, context: Running, corridor_id: CorridorId) -> Response:
-    road = road_named(context, corridor_id)
-    stops = sorted(road.spec.interchanges, key=lambda stop: float(road.model.along_km(stop.km)))
+    corridor = corridor_named(context, corridor_id)
+    stops = sorted(
+        corridor.spec.interchanges, key=lambda stop: float(corridor.model.along_km(stop.km))
+    )
     form = _with_rows({}, map(_row, stops))
-    if road.spec.name != Name(en=road.id, ja=road.id):
-        form |= flattened(road.spec.name.model_dump(exclude_none=True), "name")
-    for each in road.spec.bottlenecks:
+    if corridor.spec.name != Name(en=corridor.id, ja=corridor.id):
+        form |= flattened(corridor.spec.name.model_dump(exclude_none=True), "name")
+    for each in corridor.spec.bottlenecks:
         if not is_default(each.name, each.km, stops):
             form |= flattened(each.name.model_dump(exclude_none=True), f"bottlenecks.{each.id}")
-    return _page(request, road, form | {"set": request.query_params.get("set", "")})
+    return _page(request, corridor, form | {"set": request.query_params.get("set", "")})
 
 
 @router.post("/corridors/{id}/names")
@@ -50,53 +52,53 @@ def save(
     file: MaybeFile = None,
 ) -> Response:
     """A table only fills the form in, so that it is looked over before it is saved."""
-    road, form = road_named(context, corridor_id), _without_blank_rows(fields)
+    corridor, form = corridor_named(context, corridor_id), _without_blank_rows(fields)
     try:
         if "read" in form or (file and file.filename):
             upload = upload_of(file)
             choices = RoadChoices(**filled(form, RoadChoices.model_fields))
-            listed = read_interchanges(road.spec, upload, choices)
-            stops, notes = added_to(named(road.spec, _names(road, form)), listed)
+            listed = read_interchanges(corridor.spec, upload, choices)
+            stops, notes = added_to(named(corridor.spec, _names(corridor, form)), listed)
             read = _with_rows(form, map(_row, stops))
-            return _page(request, road, read, notes=notes, file_notes=upload.notes)
+            return _page(request, corridor, read, notes=notes, file_notes=upload.notes)
         if "more" in form:
-            return _page(request, road, form, spare=_MORE_ROWS)
-        save_names(context, road, _names(road, form))
+            return _page(request, corridor, form, spare=_MORE_ROWS)
+        save_names(context, corridor, _names(corridor, form))
     except REFUSALS as error:
         faults = faults_of(error)
         for fault in faults:
             fault.field = re.sub(r"(^|\.)name$", r"\g<0>.en", fault.field)
-        return _page(request, road, form, errors=faults)
+        return _page(request, corridor, form, errors=faults)
     if re.fullmatch(r"\w[\w.-]*", set_id := form.get("set", "")):
-        return see_other(f"/operator/detectors/{set_id}/forecast?corridor={road.id}&done=saved")
-    return see_other(f"/operator/corridors/{road.id}/names?done=saved")
+        return see_other(f"/operator/detectors/{set_id}/forecast?corridor={corridor.id}&done=saved")
+    return see_other(f"/operator/corridors/{corridor.id}/names?done=saved")
 
 
 def _page(
     request: Request,
-    road: Road,
+    corridor: Corridor,
     form: Mapping[str, str],
     spare: int = _SPARE_ROWS,
     errors: Faults = (),
     notes: Sequence[Message] = (),
     file_notes: Sequence[Message] | None = None,
 ) -> Response:
-    stops = road.spec.interchanges
+    stops = corridor.spec.interchanges
     return render(
         request,
         "forecasting/editing/names.html",
-        road=road,
+        corridor=corridor,
         form=form,
         rows=len(rows_of(form, "interchanges")) + spare,
-        extent=Extent.of(road.spec),
-        defaults={each.id: bottleneck_name(each.km, stops) for each in road.spec.bottlenecks},
+        extent=Extent.of(corridor.spec),
+        defaults={each.id: bottleneck_name(each.km, stops) for each in corridor.spec.bottlenecks},
         errors=errors,
         notes=notes,
         file_notes=file_notes,
     )
 
 
-def _names(road: Road, form: Mapping[str, str]) -> Names:
+def _names(corridor: Corridor, form: Mapping[str, str]) -> Names:
     stops = [
         {
             "name": without_leftover(_name(row, "name")),
@@ -107,7 +109,7 @@ def _names(road: Road, form: Mapping[str, str]) -> Names:
     ]
     bottlenecks = {
         each.id: _name(form, f"bottlenecks.{each.id}") or bottleneck_name(each.km, ())
-        for each in road.spec.bottlenecks
+        for each in corridor.spec.bottlenecks
     }
     document = {
         "name": _name(form, "name") or None,

@@ -11,10 +11,10 @@ from app.base.web.dependencies import CorridorId, Fields, Running, running
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
 from app.forecasting.corridors.calendar import RoadCalendar
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.diagram import route_stops
-from app.forecasting.corridors.road import Road
 from app.forecasting.corridors.schemas import EXAMPLE_CORRIDOR, CorridorSpec, known_time_zones
-from app.forecasting.corridors.service import road_named
+from app.forecasting.corridors.service import corridor_named
 from app.forecasting.editing.form import CorridorForm
 from app.forecasting.editing.service import save_corridor
 from models.errors import InputError, Message
@@ -33,7 +33,7 @@ def new_corridor_form(request: Request, context: Running, like: str = "") -> Res
         spec = (
             CorridorSpec(**EXAMPLE_CORRIDOR)
             if like == "example"
-            else road_named(context, like).spec
+            else corridor_named(context, like).spec
         )
         fields = CorridorForm.of(spec).fields | {"id": "", "like": like if spec.calendar else ""}
     return _page(request, None, CorridorForm.posted(fields))
@@ -46,41 +46,41 @@ def create_corridor(request: Request, context: Running, form: Fields) -> Respons
 
 @router.get("/corridors/{id}/edit")
 def edit_form(request: Request, context: Running, corridor_id: CorridorId) -> Response:
-    road = road_named(context, corridor_id)
-    return _page(request, road, CorridorForm.of(road.spec))
+    corridor = corridor_named(context, corridor_id)
+    return _page(request, corridor, CorridorForm.of(corridor.spec))
 
 
 @router.post("/corridors/{id}/edit")
 def edit_corridor(
     request: Request, context: Running, corridor_id: CorridorId, form: Fields
 ) -> Response:
-    return _save(request, context, road_named(context, corridor_id), form)
+    return _save(request, context, corridor_named(context, corridor_id), form)
 
 
 def _save(
-    request: Request, context: Context, road: Road | None, fields: dict[str, str]
+    request: Request, context: Context, corridor: Corridor | None, fields: dict[str, str]
 ) -> Response:
     form = CorridorForm.posted(fields)
     if "more" in fields:
-        return _page(request, road, form, spare=_MORE_ROWS)
+        return _page(request, corridor, form, spare=_MORE_ROWS)
     try:
         spec = form.spec()
-        if not (corridor_id := road.id if road else spec.id):
+        if not (corridor_id := corridor.id if corridor else spec.id):
             raise InputError("This is required.", field="id")
         if like := form.fields.get("like"):
-            spec = spec.model_copy(update={"calendar": road_named(context, like).spec.calendar})
-        save_corridor(context, corridor_id, spec, must_be_new=road is None)
+            spec = spec.model_copy(update={"calendar": corridor_named(context, like).spec.calendar})
+        save_corridor(context, corridor_id, spec, must_be_new=corridor is None)
     except REFUSALS as error:
         faults = faults_of(error)
         for fault in faults:
             fault.field = _field_on_page(fault.field)
-        return _page(request, road, form, errors=faults)
+        return _page(request, corridor, form, errors=faults)
     return see_other(f"/operator/corridors/{corridor_id}?done=saved")
 
 
 def _page(
     request: Request,
-    road: Road | None,
+    corridor: Corridor | None,
     form: CorridorForm,
     spare: int = _SPARE_ROWS,
     errors: Faults = (),
@@ -88,8 +88,8 @@ def _page(
     return render(
         request,
         "forecasting/editing/form.html",
-        road=road,
-        stops=route_stops(road) if road else [],
+        corridor=corridor,
+        stops=route_stops(corridor) if corridor else [],
         form=form.fields,
         bottleneck_rows=max(form.rows("bottlenecks"), 1),
         through_share=THROUGH_SHARE,

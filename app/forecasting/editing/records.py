@@ -5,7 +5,7 @@ from sqlalchemy.orm import Session
 
 from app.base.db.schema import all_tables
 from app.base.problems import Problem
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.schemas import CorridorSpec
 from app.forecasting.corridors.tables import NAMES_PLACE
 from app.forecasting.forecasts.baselines import BaselineSpec
@@ -14,20 +14,20 @@ from models.errors import InputError
 from models.forecast import Chain, ChainDay, forecast_chain_day
 
 
-def carry_over(session: Session, road: Road, changed: Road) -> None:
+def carry_over(session: Session, corridor: Corridor, changed: Corridor) -> None:
     """Refuses a change that they cannot survive."""
-    heirs = _heirs(road.model, changed.model)
-    _check_interchanges(session, road, changed.spec, heirs)
-    _carry_exits(session, road, changed.model, heirs)
-    for row in session.scalars(select(BaselineRow).filter_by(corridor_id=road.id)):
-        _carry_baseline(row, road, changed, heirs)
-    for drop in session.scalars(select(DropRow).filter_by(corridor_id=road.id)):
+    heirs = _heirs(corridor.model, changed.model)
+    _check_interchanges(session, corridor, changed.spec, heirs)
+    _carry_exits(session, corridor, changed.model, heirs)
+    for row in session.scalars(select(BaselineRow).filter_by(corridor_id=corridor.id)):
+        _carry_baseline(row, corridor, changed, heirs)
+    for drop in session.scalars(select(DropRow).filter_by(corridor_id=corridor.id)):
         if drop.bottleneck not in heirs and drop.lifted_at is None:
             raise Problem(
                 "An incident on %(date)s is at the bottleneck “%(name)s”. Lift it first.",
                 status=409,
                 field="bottlenecks",
-                date=road.date_at(drop.starts_at),
+                date=corridor.date_at(drop.starts_at),
                 name=drop.bottleneck,
             )
         drop.bottleneck = heirs.get(drop.bottleneck, drop.bottleneck)
@@ -43,16 +43,16 @@ def _heirs(old: Chain, new: Chain) -> dict[str, str]:
 
 
 def _check_interchanges(
-    session: Session, road: Road, spec: CorridorSpec, heirs: dict[str, str]
+    session: Session, corridor: Corridor, spec: CorridorSpec, heirs: dict[str, str]
 ) -> None:
     queries = [
-        (select(stop).where(table.c.corridor_id == road.id).limit(1), stop)
+        (select(stop).where(table.c.corridor_id == corridor.id).limit(1), stop)
         for table in all_tables().tables.values()
         for stop in table.columns
         if stop.info == NAMES_PLACE
     ]
     for field in ("timezone", "slot_minutes"):
-        is_changed = getattr(spec, field) != getattr(road.spec, field)
+        is_changed = getattr(spec, field) != getattr(corridor.spec, field)
         if is_changed and any(session.scalar(query) for query, _ in queries):
             raise Problem(
                 "Stored responses or actuals name slots by this setting, so it cannot change. "
@@ -60,7 +60,9 @@ def _check_interchanges(
                 status=409,
                 field=field,
             )
-    altered = [stop for stop in road.names if _is_altered(stop, road.model, spec.model, heirs)]
+    altered = [
+        stop for stop in corridor.names if _is_altered(stop, corridor.model, spec.model, heirs)
+    ]
     for query, stop in queries if altered else ():
         if name := session.scalar(query.where(stop.in_(altered))):
             raise Problem(
@@ -73,12 +75,12 @@ def _check_interchanges(
             )
 
 
-def _carry_exits(session: Session, road: Road, new: Chain, heirs: dict[str, str]) -> None:
+def _carry_exits(session: Session, corridor: Corridor, new: Chain, heirs: dict[str, str]) -> None:
     """A trip that ends at a bottleneck follows it, if its name as an exit changes."""
     named = {link.id: exit for exit, link in new.bottleneck_exits.items()}
     moves = {
         exit: heir
-        for exit, link in road.model.bottleneck_exits.items()
+        for exit, link in corridor.model.bottleneck_exits.items()
         if (heir := named.get(heirs.get(link.id, ""))) != exit
     }
     if not moves:
@@ -87,10 +89,10 @@ def _carry_exits(session: Session, road: Road, new: Chain, heirs: dict[str, str]
     for exit, heir in moves.items():
         if not heir:
             # Following measures its own again.
-            own = delete(actuals).filter_by(corridor_id=road.id, exit=exit, automatic=True)
+            own = delete(actuals).filter_by(corridor_id=corridor.id, exit=exit, automatic=True)
             session.execute(own)
         for column in responses.c.exit, responses.c.shown_to, actuals.c.exit:
-            is_named = (column.table.c.corridor_id == road.id) & (column == exit)
+            is_named = (column.table.c.corridor_id == corridor.id) & (column == exit)
             if heir:
                 session.execute(update(column.table).where(is_named).values({column: heir}))
             elif column.info == NAMES_PLACE and session.scalar(
@@ -103,7 +105,7 @@ def _carry_exits(session: Session, road: Road, new: Chain, heirs: dict[str, str]
                     field="bottlenecks",
                     name=exit,
                 )
-    for row in session.scalars(select(FrozenRow).filter_by(corridor_id=road.id)):
+    for row in session.scalars(select(FrozenRow).filter_by(corridor_id=corridor.id)):
         row.entries = {
             entry: {heir: trip for exit, trip in trips.items() if (heir := moves.get(exit, exit))}
             for entry, trips in row.entries.items()
@@ -128,10 +130,12 @@ def _is_altered(stop: str, old: Chain, new: Chain, heirs: dict[str, str]) -> boo
     return False
 
 
-def _carry_baseline(row: BaselineRow, road: Road, changed: Road, heirs: dict[str, str]) -> None:
+def _carry_baseline(
+    row: BaselineRow, corridor: Corridor, changed: Corridor, heirs: dict[str, str]
+) -> None:
     baseline = BaselineSpec(**row.definition)
     if not baseline.measured and (baseline.bottlenecks or len(changed.model.links) > 1):
-        queues = {heirs.get(name, name): q for name, q in baseline.queues(road.model).items()}
+        queues = {heirs.get(name, name): q for name, q in baseline.queues(corridor.model).items()}
         if queues != baseline.bottlenecks:
             baseline = BaselineSpec(bottlenecks=queues, history=baseline.history)
             row.definition = baseline.stored

@@ -7,7 +7,7 @@ from app.base.fields import Date
 from app.base.files.csv_writer import csv_bytes
 from app.base.web.dependencies import CorridorId, Entry, Exit, PathDate, Running
 from app.base.web.replies import CSV_REPLY, csv_download, json_reply, shareable
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.forecasts.replies import forecast_document
 from app.forecasting.forecasts.schemas import ForecastReply, ForecastSlot, PublishedDate
 from app.forecasting.forecasts.service import forecasts_for, get_forecast, published_dates
@@ -23,9 +23,9 @@ def list_forecasts(
 ) -> list[PublishedDate]:
     """The dates that have a forecast, earliest first, at most 400."""
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        dates = published_dates(session, road, since or road.date_at(context.now()))
-        forecasts = forecasts_for(session, road, dates).values()
+        corridor = load_corridor(session, corridor_id)
+        dates = published_dates(session, corridor, since or corridor.date_at(context.now()))
+        forecasts = forecasts_for(session, corridor, dates).values()
     return [
         PublishedDate(
             date=forecast.date,
@@ -59,11 +59,11 @@ def read_forecast(
 ) -> Response:
     """Each slot's travel time from the entry to the exit, before and after everyone's answers."""
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        forecast = get_forecast(session, road, date)
-    document = forecast_document(forecast, *road.trip_ends(entry, exit), context.now())
+        corridor = load_corridor(session, corridor_id)
+        forecast = get_forecast(session, corridor, date)
+    document = forecast_document(forecast, *corridor.trip_ends(entry, exit), context.now())
     if format == "csv" or (not format and request.headers.get("accept", "").startswith("text/csv")):
-        file_name = f"{road.id}-{date}-{document['entry']}.csv"
+        file_name = f"{corridor.id}-{date}-{document['entry']}.csv"
         return shareable(request, csv_download(file_name, _as_csv(document["slots"])), "Accept")
     return shareable(request, json_reply(document), "Accept")
 

@@ -1,7 +1,7 @@
 """A forecast as it is kept for scoring."""
 
 from app.base.db.base import Document
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.forecasts.dated import DatedForecast, hundredths
 from app.forecasting.forecasts.tables import FrozenRow
 from models.forecast.lengths import whole_queue_km
@@ -10,9 +10,9 @@ from models.forecast.lengths import whole_queue_km
 _MOST_INTERCHANGES_IN_FULL = 25
 
 
-def frozen(road: Road, forecast: DatedForecast) -> FrozenRow:
+def frozen(corridor: Corridor, forecast: DatedForecast) -> FrozenRow:
     """Every trip by entry and exit. On a very long road, those from its start or to its end."""
-    chain, stops = road.model, list(road.names)
+    chain, stops = corridor.model, list(corridor.names)
     entries: Document = {}
     for entry in stops:
         is_in_full = len(stops) <= _MOST_INTERCHANGES_IN_FULL or entry == stops[0]
@@ -23,7 +23,10 @@ def frozen(road: Road, forecast: DatedForecast) -> FrozenRow:
             for exit in exits[0 if is_in_full else -1 :]
         }
     return FrozenRow(
-        corridor_id=road.id, date=forecast.date, respondents=forecast.respondents, entries=entries
+        corridor_id=corridor.id,
+        date=forecast.date,
+        respondents=forecast.respondents,
+        entries=entries,
     )
 
 

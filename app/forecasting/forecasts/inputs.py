@@ -9,7 +9,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.forecasting.changes.steps import CountChange
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.schemas import ParameterChoices
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.dated import DatedForecast
@@ -28,7 +28,7 @@ class Inputs:
     entry.
     """
 
-    road: Road
+    corridor: Corridor
     days: dict[dt.date, ChainDay]
     heads: Heads
     baselines: Mapping[dt.date, BaselineSpec]
@@ -42,11 +42,11 @@ class Inputs:
             planned_at[entry] += responses * (planned == date)
             moved_in += responses * (planned != date == chosen and planned in self.days)
         return DatedForecast(
-            corridor=self.road.spec,
-            timetable=self.road.timetable(date),
+            corridor=self.corridor.spec,
+            timetable=self.corridor.timetable(date),
             baseline=self.baselines[date],
-            result=forecast_chain_date(self.road.model, self.days, date),
-            example=self.road.spec.example or date in self.example_dates,
+            result=forecast_chain_date(self.corridor.model, self.days, date),
+            example=self.corridor.spec.example or date in self.example_dates,
             planned_at=planned_at,
             moved_in=moved_in,
         )
@@ -77,7 +77,7 @@ class Inputs:
 
 def load_inputs(
     session: Session,
-    road: Road,
+    corridor: Corridor,
     dates: Collection[dt.date],
     drafts: Mapping[dt.date, BaselineSpec] | None = None,
 ) -> Inputs:
@@ -85,27 +85,28 @@ def load_inputs(
     queued = _with_days_before(dates)
     origins = session.scalars(
         select(CountRow.planned_date)
-        .where(CountRow.corridor_id == road.id, CountRow.chosen_date.in_(queued))
+        .where(CountRow.corridor_id == corridor.id, CountRow.chosen_date.in_(queued))
         .distinct()
     )
     answered = queued | set(origins)
-    counts, heads = _counts(session, road, answered)
+    counts, heads = _counts(session, corridor, answered)
     baselines = session.scalars(
         select(BaselineRow).where(
-            BaselineRow.corridor_id == road.id, BaselineRow.date.in_(_with_days_before(answered))
+            BaselineRow.corridor_id == corridor.id,
+            BaselineRow.date.in_(_with_days_before(answered)),
         )
     ).all()
     specs = {row.date: BaselineSpec(**row.definition) for row in baselines} | dict(drafts or {})
     choices = {row.date: ParameterChoices(**row.parameters) for row in baselines}
-    days, drops = {}, drops_by_date(session, road, specs)
+    days, drops = {}, drops_by_date(session, corridor, specs)
     for date, spec in specs.items():
-        timetable = road.timetable(date)
-        parameters = choices.get(date, ParameterChoices()).over(road.parameters)
+        timetable = corridor.timetable(date)
+        parameters = choices.get(date, ParameterChoices()).over(corridor.parameters)
         table = CountTable.of(counts[date])
-        given, ranges = spec.on(road.model, timetable), spec.ranges_on(timetable)
+        given, ranges = spec.on(corridor.model, timetable), spec.ranges_on(timetable)
         days[date] = ChainDay(timetable.model, given, parameters, table, drops[date], ranges)
     examples = frozenset(row.date for row in baselines if row.example).difference(drafts or ())
-    return Inputs(road, days, heads, specs, examples, queued, answered)
+    return Inputs(corridor, days, heads, specs, examples, queued, answered)
 
 
 def _with_days_before(dates: Iterable[dt.date]) -> set[dt.date]:
@@ -113,11 +114,11 @@ def _with_days_before(dates: Iterable[dt.date]) -> set[dt.date]:
 
 
 def _counts(
-    session: Session, road: Road, dates: set[dt.date]
+    session: Session, corridor: Corridor, dates: set[dt.date]
 ) -> tuple[defaultdict[dt.date, list[ResponseCount]], Heads]:
     rows = session.execute(
         select(CountRow.__table__).where(
-            CountRow.corridor_id == road.id,
+            CountRow.corridor_id == corridor.id,
             CountRow.planned_date.in_(dates),
             CountRow.responses > 0,
         )

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.names import Name
-from app.forecasting.corridors.road import Road
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.tables import LiveRow
 from models.live.coefficients import DEFAULT_COEFFICIENTS, Coefficients
@@ -31,14 +31,14 @@ def coefficients_of(row: LiveRow | None) -> Coefficients:
     )
 
 
-def corrected_dates(road: Road) -> set[dt.date]:
+def corrected_dates(corridor: Corridor) -> set[dt.date]:
     """The date of the latest measurement, and the next if the correction reaches into it."""
-    until = road.measured_until
-    return {road.date_at(until), road.date_at(until + _FADED_AFTER)} if until else set()
+    until = corridor.measured_until
+    return {corridor.date_at(until), corridor.date_at(until + _FADED_AFTER)} if until else set()
 
 
-def corrected(session: Session, road: Road, forecast: DatedForecast) -> DatedForecast:
-    row = session.get(LiveRow, road.id)
+def corrected(session: Session, corridor: Corridor, forecast: DatedForecast) -> DatedForecast:
+    row = session.get(LiveRow, corridor.id)
     if row is None or row.observation is None:
         return forecast
     midnight_min = forecast.timetable.slots[0].start.timestamp() / 60

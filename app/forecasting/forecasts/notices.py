@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from sqlalchemy.orm import Session
 
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.drops import as_drop, rows_for
@@ -67,7 +67,7 @@ class Notice:
 
 def notices_for(
     session: Session,
-    road: Road,
+    corridor: Corridor,
     forecast: DatedForecast | None,
     ends: tuple[str, str],
     now: dt.datetime,
@@ -76,9 +76,9 @@ def notices_for(
     """With the operator's reasons. Most dates have no incident, and then nothing is read."""
     if forecast is None:
         return []
-    rows = _left_from_the_day_before(session, road, forecast)
+    rows = _left_from_the_day_before(session, corridor, forecast)
     if forecast.drops:
-        rows += rows_for(session, road, forecast.date, forecast.date)
+        rows += rows_for(session, corridor, forecast.date, forecast.date)
     reasons = {as_drop(forecast.timetable, row): row.reason for row in rows}
     found = notices_of(forecast, list(reasons), ends, now, slot)
     return [replace(notice, reason=reasons[notice.drop]) for notice in found]
@@ -121,7 +121,7 @@ def notices_of(
 
 
 def _left_from_the_day_before(
-    session: Session, road: Road, forecast: DatedForecast
+    session: Session, corridor: Corridor, forecast: DatedForecast
 ) -> list[DropRow]:
     """Those that ended before midnight, and whose queue did not."""
     if all(
@@ -129,11 +129,11 @@ def _left_from_the_day_before(
         for each in forecast.result.bottlenecks.values()
     ):
         return []
-    eve = find_forecast(session, road, forecast.date - dt.timedelta(days=1))
+    eve = find_forecast(session, corridor, forecast.date - dt.timedelta(days=1))
     if eve is None or not eve.drops:
         return []
     midnight_min, found = eve.timetable.model.day_min, []
-    for row in rows_for(session, road, eve.date, eve.date):
+    for row in rows_for(session, corridor, eve.date, eve.date):
         drop, traffic = as_drop(eve.timetable, row), eve.result.bottlenecks[row.bottleneck].revised
         if drop.end_min <= midnight_min < clears_min(traffic, drop):
             found.append(row)

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from app.base.context import Context
 from app.base.jobs.tables import JobRow
 from app.forecasting.changes.tables import IS_PENDING, OF_HISTORY, ChangeRow
-from app.forecasting.corridors.road import ANY_ZONE
+from app.forecasting.corridors.corridor import ANY_ZONE
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.tables import BaselineRow
 

@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from app.base.problems import Problem
 from app.forecasting.changes.steps import CountChange, counts_since
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.inputs import Inputs, load_inputs
@@ -45,34 +45,36 @@ _computed_lock = threading.Lock()
 
 
 def forecasts_for(
-    session: Session, road: Road, dates: Collection[dt.date]
+    session: Session, corridor: Corridor, dates: Collection[dt.date]
 ) -> dict[dt.date, DatedForecast]:
     """Corrected by any live readings. Dates without a baseline are left out."""
     with _computed_lock:
-        cached = {date: _computed.get((road.id, date), []) for date in dates}
-    since = cache(partial(counts_since, session, road))
-    caught_up = {date: _caught_up(old, road, date, since) for date, old in cached.items()}
+        cached = {date: _computed.get((corridor.id, date), []) for date in dates}
+    since = cache(partial(counts_since, session, corridor))
+    caught_up = {date: _caught_up(old, corridor, date, since) for date, old in cached.items()}
     found = {date: fresh for date, fresh in caught_up.items() if fresh}
     if missing := [date for date in dates if date not in found]:
-        inputs = load_inputs(session, road, missing)
-        found |= {date: _compute(inputs.only_for(date), road, date) for date in missing}
+        inputs = load_inputs(session, corridor, missing)
+        found |= {date: _compute(inputs.only_for(date), corridor, date) for date in missing}
     with _computed_lock:
         for date, computed in found.items():
-            kept = _computed.get((road.id, date), [])
+            kept = _computed.get((corridor.id, date), [])
             if all(each.stamp != computed.stamp for each in kept):
-                _computed[road.id, date] = [computed, *kept][:_STATES_KEPT]
+                _computed[corridor.id, date] = [computed, *kept][:_STATES_KEPT]
     forecasts = {date: forecast for date in dates if (forecast := found[date].forecast)}
-    for date in corrected_dates(road) & forecasts.keys():
-        forecasts[date] = _corrected(session, road, forecasts[date])
+    for date in corrected_dates(corridor) & forecasts.keys():
+        forecasts[date] = _corrected(session, corridor, forecasts[date])
     return forecasts
 
 
-def find_forecast(session: Session, road: Road, date: dt.date) -> DatedForecast | None:
-    return forecasts_for(session, road, [date]).get(date)
+def find_forecast(session: Session, corridor: Corridor, date: dt.date) -> DatedForecast | None:
+    return forecasts_for(session, corridor, [date]).get(date)
 
 
-def get_forecast(session: Session, road: Road, date: dt.date, field: str = "date") -> DatedForecast:
-    if forecast := find_forecast(session, road, date):
+def get_forecast(
+    session: Session, corridor: Corridor, date: dt.date, field: str = "date"
+) -> DatedForecast:
+    if forecast := find_forecast(session, corridor, date):
         return forecast
     raise no_forecast(date, field)
 
@@ -82,9 +84,9 @@ def no_forecast(date: dt.date, field: str = "date") -> Problem:
 
 
 def published_dates(
-    session: Session, road: Road, since: dt.date, most: int = _MOST_DATES
+    session: Session, corridor: Corridor, since: dt.date, most: int = _MOST_DATES
 ) -> list[dt.date]:
-    return list(session.scalars(_DATES, {"corridor": road.id, "since": since, "most": most}))
+    return list(session.scalars(_DATES, {"corridor": corridor.id, "since": since, "most": most}))
 
 
 def last_dates(session: Session) -> dict[str, dt.date]:
@@ -92,11 +94,11 @@ def last_dates(session: Session) -> dict[str, dt.date]:
     return {corridor_id: date for corridor_id, date in session.execute(_LAST_DATES) if date}
 
 
-def _corrected(session: Session, road: Road, forecast: DatedForecast) -> DatedForecast:
-    key = road.id, forecast.date, road.stamp
+def _corrected(session: Session, corridor: Corridor, forecast: DatedForecast) -> DatedForecast:
+    key = corridor.id, forecast.date, corridor.stamp
     with _computed_lock:
         live = _live.get(key)
-    live = live or corrected(session, road, forecast)
+    live = live or corrected(session, corridor, forecast)
     with _computed_lock:
         _live[key] = live
     return live
@@ -104,22 +106,22 @@ def _corrected(session: Session, road: Road, forecast: DatedForecast) -> DatedFo
 
 def _caught_up(
     states: list[_Computed],
-    road: Road,
+    corridor: Corridor,
     date: dt.date,
     since: Callable[[str], list[CountChange] | None],
 ) -> _Computed | None:
     """Apply the answers that have come in since, so that the work does not grow with the counts."""
-    if same := next((state for state in states if state.stamp == road.stamp), None):
+    if same := next((state for state in states if state.stamp == corridor.stamp), None):
         return same
     for state in states:
         changes = since(state.stamp)
         inputs = None if changes is None else state.inputs.after(changes)
         if inputs is state.inputs:
-            return state._replace(stamp=road.stamp)
+            return state._replace(stamp=corridor.stamp)
         if inputs:
-            return _compute(inputs, road, date)
+            return _compute(inputs, corridor, date)
     return None
 
 
-def _compute(inputs: Inputs, road: Road, date: dt.date) -> _Computed:
-    return _Computed(road.stamp, inputs, inputs.forecast(date) if date in inputs.days else None)
+def _compute(inputs: Inputs, corridor: Corridor, date: dt.date) -> _Computed:
+    return _Computed(corridor.stamp, inputs, inputs.forecast(date) if date in inputs.days else None)

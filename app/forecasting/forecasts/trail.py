@@ -7,17 +7,17 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.base.db.base import Document, insert_or_replace
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.tables import TrailRow
 
 
 def trail_point(
-    road: Road, forecast: DatedForecast, now: dt.datetime, answers: int = 1
+    corridor: Corridor, forecast: DatedForecast, now: dt.datetime, answers: int = 1
 ) -> Document | None:
     """What is kept of a date after some answers, if anything. It needs no lock."""
     is_kept = any(is_kept_in_trail(forecast.respondents - back) for back in range(answers))
-    return _point(road, forecast, now) if is_kept else None
+    return _point(corridor, forecast, now) if is_kept else None
 
 
 def store_points(session: Session, points: Iterable[Document | None]) -> None:
@@ -31,22 +31,22 @@ def is_kept_in_trail(respondents: int) -> bool:
 
 
 def trail_of(
-    session: Session, road: Road, forecast: DatedForecast, now: dt.datetime
+    session: Session, corridor: Corridor, forecast: DatedForecast, now: dt.datetime
 ) -> list[TrailRow]:
     """It ends with the forecast as it is now."""
     earlier = session.scalars(
         select(TrailRow)
-        .filter_by(corridor_id=road.id, date=forecast.date)
+        .filter_by(corridor_id=corridor.id, date=forecast.date)
         .where(TrailRow.respondents < forecast.respondents)
         .order_by(TrailRow.respondents)
     )
-    return [*earlier, TrailRow(**_point(road, forecast, now))]
+    return [*earlier, TrailRow(**_point(corridor, forecast, now))]
 
 
-def _point(road: Road, forecast: DatedForecast, now: dt.datetime) -> Document:
+def _point(corridor: Corridor, forecast: DatedForecast, now: dt.datetime) -> Document:
     delay_min, peak = forecast.uncorrected.peak()
     return {
-        "corridor_id": road.id,
+        "corridor_id": corridor.id,
         "date": forecast.date,
         "respondents": forecast.respondents,
         "at": now,

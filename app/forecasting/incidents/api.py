@@ -5,7 +5,7 @@ from fastapi import Query
 from app.base.access.guards import operator_api
 from app.base.fields import Date
 from app.base.web.dependencies import CorridorId, RowNumber, Running
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.incidents.schemas import Drop, DropRequest
 from app.forecasting.incidents.service import apply_drop, drops_since, end_drop, lift_drop
 
@@ -20,8 +20,8 @@ def list_capacity_drops(
 ) -> list[Drop]:
     """The drops in force, earliest first, at most 200."""
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        return drops_since(session, road, since or road.date_at(context.now()))
+        corridor = load_corridor(session, corridor_id)
+        return drops_since(session, corridor, since or corridor.date_at(context.now()))
 
 
 @protected.post("/corridors/{id}/capacity-drops", status_code=201)

@@ -13,7 +13,7 @@ from app.base.problems import REFUSALS, faults_of
 from app.base.web.dependencies import CorridorId, Fields, RowNumber, Running
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.forecasts.service import published_dates
 from app.forecasting.incidents.form import typed_drop
 from app.forecasting.incidents.service import apply_drop, drops_since, end_drop, lift_drop
@@ -71,11 +71,20 @@ def _page(
 ) -> Response:
     now = context.now()
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        today = road.date_at(now)
-        dates, drops = published_dates(session, road, today), drops_since(session, road, today)
-    usual = {"start": f"{road.local(now):%H:%M}"} if today in dates else {}
-    values = {"road": road, "dates": dates, "drops": drops, "now": now, "form": {**usual, **form}}
+        corridor = load_corridor(session, corridor_id)
+        today = corridor.date_at(now)
+        dates, drops = (
+            published_dates(session, corridor, today),
+            drops_since(session, corridor, today),
+        )
+    usual = {"start": f"{corridor.local(now):%H:%M}"} if today in dates else {}
+    values = {
+        "corridor": corridor,
+        "dates": dates,
+        "drops": drops,
+        "now": now,
+        "form": {**usual, **form},
+    }
     return render(
         request, "forecasting/incidents/list.html", status=None, here=None, **values, **outcome
     )

@@ -10,7 +10,7 @@ from app.base.context import Context
 from app.base.problems import Problem
 from app.forecasting.changes.service import record_change
 from app.forecasting.changes.tables import Changed
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.drops import rows_for
@@ -32,15 +32,15 @@ _STORED_EARLIER = (
 
 def apply_drop(context: Context, corridor_id: str, wanted: DropRequest) -> Drop:
     """Sending the same drop again changes nothing."""
-    with changing(context, corridor_id) as (session, road):
-        timetable = get_forecast(session, road, wanted.date).timetable
-        drop = wanted.on(road.model, timetable)
+    with changing(context, corridor_id) as (session, corridor):
+        timetable = get_forecast(session, corridor, wanted.date).timetable
+        drop = wanted.on(corridor.model, timetable)
         start, end = timetable.moment_at(drop.start_min), timetable.moment_at(drop.end_min)
-        others = rows_for(session, road, wanted.date, wanted.date)
+        others = rows_for(session, corridor, wanted.date, wanted.date)
         for row in others:
             stored = row.bottleneck, row.starts_at, row.ends_at, row.capacity_vph
             if stored == (drop.bottleneck, start, end, drop.capacity_vph):
-                return _drop(road, row)
+                return _drop(corridor, row)
         if len(others) >= MOST_DROPS_A_DATE:
             raise Problem(
                 "A date can have %(most)s incidents. Lift one first.",
@@ -49,7 +49,7 @@ def apply_drop(context: Context, corridor_id: str, wanted: DropRequest) -> Drop:
                 most=MOST_DROPS_A_DATE,
             )
         row = DropRow(
-            corridor_id=road.id,
+            corridor_id=corridor.id,
             starts_at=start,
             ends_at=end,
             capacity_vph=drop.capacity_vph,
@@ -58,7 +58,7 @@ def apply_drop(context: Context, corridor_id: str, wanted: DropRequest) -> Drop:
         )
         session.add(row)
         session.flush()
-        record_change(context, session, road, Changed.INCIDENT, _dates(road, row))
+        record_change(context, session, corridor, Changed.INCIDENT, _dates(corridor, row))
         summary = Message(
             "Entered incident %(number)s: %(vph).0f vehicles/h on %(date)s, %(start)s–%(end)s.",
             number=row.id,
@@ -67,76 +67,78 @@ def apply_drop(context: Context, corridor_id: str, wanted: DropRequest) -> Drop:
             start=wanted.start,
             end=wanted.end,
         )
-        audit.log(context, session, "drop.applied", road.id, summary)
-    return _drop(road, row)
+        audit.log(context, session, "drop.applied", corridor.id, summary)
+    return _drop(corridor, row)
 
 
 def lift_drop(context: Context, corridor_id: str, number: int) -> Drop:
     """The forecast becomes what it would be without the drop."""
-    with changing(context, corridor_id) as (session, road):
-        row = _row(session, road, number)
+    with changing(context, corridor_id) as (session, corridor):
+        row = _row(session, corridor, number)
         if row.lifted_at is None:
             row.lifted_at = context.now()
-            record_change(context, session, road, Changed.INCIDENT, _dates(road, row))
+            record_change(context, session, corridor, Changed.INCIDENT, _dates(corridor, row))
             summary = Message("Lifted incident %(number)s.", number=number)
-            audit.log(context, session, "drop.lifted", road.id, summary)
-    return _drop(road, row)
+            audit.log(context, session, "drop.lifted", corridor.id, summary)
+    return _drop(corridor, row)
 
 
 def end_drop(context: Context, corridor_id: str, number: int) -> Drop:
     """Capacity is back from now on, but the queue that has built up must still drain."""
-    with changing(context, corridor_id) as (session, road):
-        row, now = _row(session, road, number), context.now()
+    with changing(context, corridor_id) as (session, corridor):
+        row, now = _row(session, corridor, number), context.now()
         if row.lifted_at or now <= row.starts_at:
             raise Problem(
                 "Only an incident that has begun can be ended.", status=409, field="number"
             )
         if now < row.ends_at:
             row.ends_at = now
-            record_change(context, session, road, Changed.INCIDENT, _dates(road, row))
+            record_change(context, session, corridor, Changed.INCIDENT, _dates(corridor, row))
             summary = Message("Ended incident %(number)s early.", number=number)
-            audit.log(context, session, "drop.ended", road.id, summary)
-    return _drop(road, row)
+            audit.log(context, session, "drop.ended", corridor.id, summary)
+    return _drop(corridor, row)
 
 
-def drops_since(session: Session, road: Road, date: dt.date) -> list[Drop]:
+def drops_since(session: Session, corridor: Corridor, date: dt.date) -> list[Drop]:
     """Those in force that end on the date or later, earliest first."""
     query = (
         select(DropRow)
-        .filter_by(corridor_id=road.id, lifted_at=None)
-        .where(DropRow.ends_at > road.slot(date, 0).start)
+        .filter_by(corridor_id=corridor.id, lifted_at=None)
+        .where(DropRow.ends_at > corridor.slot(date, 0).start)
         .order_by(DropRow.starts_at, DropRow.id)
     )
-    return [_drop(road, row) for row in session.scalars(query.limit(_MOST_LISTED))]
+    return [_drop(corridor, row) for row in session.scalars(query.limit(_MOST_LISTED))]
 
 
-def drops_on(session: Session, road: Road, forecast: DatedForecast | None) -> list[Drop]:
+def drops_on(session: Session, corridor: Corridor, forecast: DatedForecast | None) -> list[Drop]:
     """Those that a forecast includes. Most have none, and then nothing is read."""
     if forecast is None or not forecast.drops:
         return []
-    return [_drop(road, row) for row in rows_for(session, road, forecast.date, forecast.date)]
+    return [
+        _drop(corridor, row) for row in rows_for(session, corridor, forecast.date, forecast.date)
+    ]
 
 
-def _dates(road: Road, row: DropRow) -> list[dt.date]:
-    return [road.date_at(row.starts_at), road.date_at(row.ends_at)]
+def _dates(corridor: Corridor, row: DropRow) -> list[dt.date]:
+    return [corridor.date_at(row.starts_at), corridor.date_at(row.ends_at)]
 
 
-def _row(session: Session, road: Road, number: int) -> DropRow:
+def _row(session: Session, corridor: Corridor, number: int) -> DropRow:
     row = session.get(DropRow, number)
-    if row is None or row.corridor_id != road.id:
+    if row is None or row.corridor_id != corridor.id:
         raise Problem("There is no such incident.", status=404, field="number")
     return row
 
 
-def _drop(road: Road, row: DropRow) -> Drop:
+def _drop(corridor: Corridor, row: DropRow) -> Drop:
     return Drop(
         id=row.id,
-        start=road.local(row.starts_at),
-        end=road.local(row.ends_at),
+        start=corridor.local(row.starts_at),
+        end=corridor.local(row.ends_at),
         capacity_vph=row.capacity_vph,
         reason=row.reason,
         bottleneck=row.bottleneck,
-        lifted_at=row.lifted_at and road.local(row.lifted_at),
+        lifted_at=row.lifted_at and corridor.local(row.lifted_at),
     )
 
 

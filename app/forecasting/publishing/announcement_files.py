@@ -12,7 +12,7 @@ from app.base.files.spelling import BadCell, listed
 from app.base.files.stamps import Stamp
 from app.base.files.table import Table
 from app.base.files.titles import ANY_ZONE, METRES, Column, any_of
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.forecasts.baselines import QueueBaseline
 from app.forecasting.publishing.announcements import announced_queue
 from app.forecasting.publishing.file_rows import bottlenecks_of
@@ -64,26 +64,28 @@ def with_spans_parted(table: Table) -> Table:
 
 
 def read_announcements(
-    road: Road, table: Table, length: str, options: FileOptions
+    corridor: Corridor, table: Table, length: str, options: FileOptions
 ) -> dict[tuple[dt.date, str], QueueBaseline]:
     """The queues by date and bottleneck."""
     if missing := [name for name in ("start", "peak_time") if name not in table]:
         raise missing_columns(table.upload, missing, table.passed_over)
     table = _complete_rows(table, ("start", "end", length), options.skip_incomplete)
-    written = stamps_of(road, table, "start")
-    starts = in_local_time(road, table, written)
-    ends = _after(road, table, "end", 1, written)
+    written = stamps_of(corridor, table, "start")
+    starts = in_local_time(corridor, table, written)
+    ends = _after(corridor, table, "end", 1, written)
     _check_end_dates(table, ends)
-    lengths, peaks = queue_lengths_km(table, length).tolist(), _peaks(road, table, written)
+    lengths, peaks = queue_lengths_km(table, length).tolist(), _peaks(corridor, table, written)
     queues = {}
-    for row, at in enumerate(bottlenecks_of(road, table, options)):
+    for row, at in enumerate(bottlenecks_of(corridor, table, options)):
         date, start = starts[row].date, starts[row].minutes
         if (date, at) in queues:
             reason = Message(
                 "%(date)s is announced twice. Remove one row, or choose the queue’s head.",
                 date=date,
             )
-            raise table.error(row, "date" if "date" in table else "start", _about(road, at, reason))
+            raise table.error(
+                row, "date" if "date" in table else "start", _about(corridor, at, reason)
+            )
         midnight = Stamp(date, 0).serial
         end = ends[row] - midnight
         peak = [float(each - midnight) for each in peaks.get(row, ())]
@@ -94,7 +96,7 @@ def read_announcements(
                 date=date,
                 time=clock_text(peak[0]),
             )
-            table.upload.note(_about(road, at, note))
+            table.upload.note(_about(corridor, at, note))
         try:
             queues[date, at] = announced_queue(start, (peak[0], peak[1]), lengths[row], end)
         except InputError as error:
@@ -103,15 +105,17 @@ def read_announcements(
     return queues
 
 
-def _after(road: Road, table: Table, name: str, part: int, starts: list[Stamp]) -> list[int]:
+def _after(
+    corridor: Corridor, table: Table, name: str, part: int, starts: list[Stamp]
+) -> list[int]:
     """Each row's `Stamp.serial`. A time of day is the first such after the start, in its zone."""
     stamps = []
-    for stamp, start in zip(stamps_of(road, table, name, part), starts, strict=True):
+    for stamp, start in zip(stamps_of(corridor, table, name, part), starts, strict=True):
         if not stamp.is_dated:
             stamp = stamp._replace(date=start.date, zone=stamp.zone or start.zone)
             stamp = stamp.later(DAY_MIN * (stamp.minutes <= start.minutes))
         stamps.append(stamp)
-    return [stamp.serial for stamp in in_local_time(road, table, stamps)]
+    return [stamp.serial for stamp in in_local_time(corridor, table, stamps)]
 
 
 def _check_end_dates(table: Table, ends: list[int]) -> None:
@@ -126,18 +130,18 @@ def _check_end_dates(table: Table, ends: list[int]) -> None:
                 raise table.error(row, "end_date", reason)
 
 
-def _peaks(road: Road, table: Table, starts: list[Stamp]) -> dict[int, tuple[int, int]]:
+def _peaks(corridor: Corridor, table: Table, starts: list[Stamp]) -> dict[int, tuple[int, int]]:
     """The first and last moment of the peak, for the rows that have one."""
     rows = np.flatnonzero(~table.is_blank("peak_time"))
     if not len(rows):
         return {}
     own = [starts[row] for row in rows]
-    first, last = (_after(road, table.where(rows), "peak_time", part, own) for part in (0, 1))
+    first, last = (_after(corridor, table.where(rows), "peak_time", part, own) for part in (0, 1))
     return dict(zip(rows.tolist(), zip(first, last, strict=True), strict=True))
 
 
-def _about(road: Road, bottleneck: str, message: Message) -> Message:
-    if len(names := road.bottleneck_names) == 1:
+def _about(corridor: Corridor, bottleneck: str, message: Message) -> Message:
+    if len(names := corridor.bottleneck_names) == 1:
         return message
     return Message("%(name)s: %(warning)s", name=names[bottleneck], warning=message)
 

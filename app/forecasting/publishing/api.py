@@ -7,7 +7,7 @@ from app.base.fields import Date, clock_minutes
 from app.base.web.dependencies import CorridorId, PathDate, Running, TableFile, upload_of
 from app.base.web.replies import CSV_REPLY, csv_download
 from app.forecasting.corridors.schemas import ParameterChoices
-from app.forecasting.corridors.service import get_road, road_named
+from app.forecasting.corridors.service import corridor_named, load_corridor
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.dated import DatedForecast
 from app.forecasting.forecasts.replies import forecast_reply
@@ -51,7 +51,7 @@ def put_baseline(
 @protected.get("/corridors/{id}/baselines/{date}", response_model_exclude_none=True)
 def get_baseline(context: Running, corridor_id: CorridorId, date: PathDate) -> BaselineSpec:
     with context.database.read() as session:
-        row = service.baseline_row(session, get_road(session, corridor_id), date)
+        row = service.baseline_row(session, load_corridor(session, corridor_id), date)
         return BaselineSpec(**row.definition)
 
 
@@ -71,11 +71,11 @@ def put_announcement(
     clear_others: Annotated[bool, Query(description=CLEAR_OTHERS)] = False,
 ) -> ForecastReply:
     """Publish one bottleneck's queue from its start, peak and end."""
-    road = road_named(context, corridor_id)
-    bottleneck = bottleneck_named(road.bottleneck_names, queue.bottleneck, "bottleneck")
+    corridor = corridor_named(context, corridor_id)
+    bottleneck = bottleneck_named(corridor.bottleneck_names, queue.bottleneck, "bottleneck")
     peak = clock_minutes(queue.peak), clock_minutes(queue.peak_until or queue.peak)
     start, end = clock_minutes(queue.start), clock_minutes(queue.end)
-    draft = draft_of(road, {bottleneck: announced_queue(start, peak, queue.peak_km, end)})
+    draft = draft_of(corridor, {bottleneck: announced_queue(start, peak, queue.peak_km, end)})
     (published,) = service.publish(
         context, corridor_id, {date: draft}, preview=preview, keep_others=not clear_others
     )
@@ -91,7 +91,7 @@ def upload_baselines(
 ) -> Publication:
     """Publish every date in a file of announcements, queue lengths, travel times or demand."""
     upload = upload_of(file)
-    drafts = read_baselines(road_named(context, corridor_id), upload, options)
+    drafts = read_baselines(corridor_named(context, corridor_id), upload, options)
     revised = service.publish(
         context, corridor_id, drafts, preview=options.preview, keep_others=not options.clear_others
     )
@@ -108,8 +108,8 @@ def get_sample_file(
     context: Running, corridor_id: CorridorId, kind: SampleKind, date: Date | None = None
 ) -> Response:
     """A made-up file that fits this corridor."""
-    road = road_named(context, corridor_id)
-    return csv_download(f"sample-{kind}.csv", sample_file(road, kind, date, context.now()))
+    corridor = corridor_named(context, corridor_id)
+    return csv_download(f"sample-{kind}.csv", sample_file(corridor, kind, date, context.now()))
 
 
 @protected.get("/corridors/{id}/parameters")

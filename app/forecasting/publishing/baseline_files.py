@@ -11,7 +11,7 @@ from app.base.files.reader import suggesting
 from app.base.files.spelling import squeezed
 from app.base.files.table import Table
 from app.base.files.upload import Upload
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.forecasts.baselines import BaselineSpec, QueueBaseline, TravelTimes
 from app.forecasting.publishing import announcement_files, demand_files, file_rows
 from app.forecasting.publishing.demand_files import MEASURES
@@ -31,9 +31,11 @@ MOST_DATES = 400
 _COLUMNS = (*announcement_files.COLUMNS, demand_files.DEMAND)
 
 
-def read_baselines(road: Road, upload: Upload, options: FileOptions) -> dict[dt.date, BaselineSpec]:
+def read_baselines(
+    corridor: Corridor, upload: Upload, options: FileOptions
+) -> dict[dt.date, BaselineSpec]:
     """What was assumed or passed over is noted on the upload."""
-    table = read_slot_table(road, upload, options.sheet, _COLUMNS, MEASURES, *demand_files.WIDE)
+    table = read_slot_table(corridor, upload, options.sheet, _COLUMNS, MEASURES, *demand_files.WIDE)
     if len(table) > MOST_DATES * MOST_POINTS:
         raise upload.error(_too_many_dates())
     # Only travel times have an entry.
@@ -51,18 +53,18 @@ def read_baselines(road: Road, upload: Upload, options: FileOptions) -> dict[dt.
         table = renamed(table, "end", "time")
     if forms == ["demand_vph"]:
         table = with_parts_told(table)
-    table = _chosen_rows(road, table, forms[0], options)
-    check_one_series(road, table)
+    table = _chosen_rows(corridor, table, forms[0], options)
+    check_one_series(corridor, table)
     if is_announced:
-        queues = announcement_files.read_announcements(road, table, forms[0], options)
+        queues = announcement_files.read_announcements(corridor, table, forms[0], options)
     else:
-        queues = _series(road, table, forms[0], options)
+        queues = _series(corridor, table, forms[0], options)
     by_date = defaultdict[dt.date, dict[str, QueueBaseline]](dict)
     for (date, bottleneck), queue in queues.items():
         by_date[date][bottleneck] = queue
     if len(by_date) > MOST_DATES:
         raise upload.error(_too_many_dates())
-    return {date: draft_of(road, each) for date, each in by_date.items()}
+    return {date: draft_of(corridor, each) for date, each in by_date.items()}
 
 
 def _without_asides(table: Table) -> Table:
@@ -82,31 +84,31 @@ def _no_form(table: Table) -> Message:
     return suggesting(reason, table.passed_over)
 
 
-def _chosen_rows(road: Road, table: Table, form: str, options: FileOptions) -> Table:
+def _chosen_rows(corridor: Corridor, table: Table, form: str, options: FileOptions) -> Table:
     if options.entry and form != "minutes":
         raise InputError("Only travel times have an entry. Leave this option out.", field="entry")
     if options.lane and form == "demand_vph":
         raise InputError("Demand is that of all lanes. Leave this option out.", field="lane")
-    table = file_rows.rows_of_heads(road, one_road(road, table, options), options)
+    table = file_rows.rows_of_heads(corridor, one_road(corridor, table, options), options)
     if form == "minutes":
-        table = rows_through(road, table, "entry", options.entry)
+        table = rows_through(corridor, table, "entry", options.entry)
     return table if form == "demand_vph" else one_part(table, options.lane)
 
 
 def _series(
-    road: Road, table: Table, form: str, options: FileOptions
+    corridor: Corridor, table: Table, form: str, options: FileOptions
 ) -> dict[tuple[dt.date, str], QueueBaseline]:
     """For the forms that give a queue in many rows."""
-    owners = np.array(file_rows.bottlenecks_of(road, table, options))
+    owners = np.array(file_rows.bottlenecks_of(corridor, table, options))
     queues: dict[tuple[dt.date, str], QueueBaseline] = {}
     for bottleneck in dict.fromkeys(owners.tolist()):
         own = table.where(owners == bottleneck)
         if form == "queue_km":
-            found = read_queue_lengths(road, own)
+            found = read_queue_lengths(corridor, own)
         elif form == "minutes":
-            found = _travel_times(road, own, options.entry, bottleneck)
+            found = _travel_times(corridor, own, options.entry, bottleneck)
         else:
-            found = demand_files.read_demand(road, own, bottleneck)
+            found = demand_files.read_demand(corridor, own, bottleneck)
         queues |= {(date, bottleneck): queue for date, queue in found.items()}
     return queues
 
@@ -116,13 +118,18 @@ def _too_many_dates() -> Message:
 
 
 def _travel_times(
-    road: Road, table: Table, entry: str, bottleneck: str
+    corridor: Corridor, table: Table, entry: str, bottleneck: str
 ) -> dict[dt.date, QueueBaseline]:
     table.require("minutes")
-    minutes, entries = travel_minutes(table), _entries(road, table, entry, bottleneck)
-    distances = {each: road.model.link(bottleneck).entry_distance_km(each) for each in set(entries)}
+    minutes, entries = travel_minutes(table), _entries(corridor, table, entry, bottleneck)
+    distances = {
+        each: corridor.model.link(bottleneck).entry_distance_km(each) for each in set(entries)
+    }
     check_speeds(table, minutes, [distances[each] for each in entries])
-    slots, first_entries = [*slots_to_average(road, table, entries).values()], dict[dt.date, str]()
+    slots, first_entries = (
+        [*slots_to_average(corridor, table, entries).values()],
+        dict[dt.date, str](),
+    )
     if not minutes.all() and len(slots) > len({(slot.date, slot.index) for slot in slots}):
         # In a mean, it would pass unseen.
         reason = Message("No trip takes no time. If nothing was measured, remove the row.")
@@ -137,18 +144,18 @@ def _travel_times(
                 entry=first_entries[date], minutes=[mean_of(minutes, rows) or 0 for rows in day]
             )
         )
-        for date, day in rows_by_slot(road, table, slots).items()
+        for date, day in rows_by_slot(corridor, table, slots).items()
     }
 
 
-def _entries(road: Road, table: Table, chosen: str, bottleneck: str) -> list[str]:
-    entries, before = entries_of(road, table, chosen), road.model.link(bottleneck).entries
+def _entries(corridor: Corridor, table: Table, chosen: str, bottleneck: str) -> list[str]:
+    entries, before = entries_of(corridor, table, chosen), corridor.model.link(bottleneck).entries
     for row, entry in enumerate(entries):
         if entry not in before:
             reason = Message(
                 "%(entry)s is past the bottleneck %(name)s.",
-                entry=road.names[entry],
-                name=road.bottleneck_names[bottleneck],
+                entry=corridor.names[entry],
+                name=corridor.bottleneck_names[bottleneck],
             )
             if "entry" in table:
                 raise table.error(row, "entry", reason)

@@ -10,7 +10,7 @@ from app.base.context import Context, command_context
 from app.base.files.printing import print_notes
 from app.base.files.spelling import listed
 from app.base.files.upload import Upload
-from app.forecasting.corridors.service import road_named
+from app.forecasting.corridors.service import corridor_named
 from app.forecasting.publishing.baseline_files import read_baselines
 from app.forecasting.publishing.drafts import Drafts
 from app.forecasting.publishing.schemas import CLEAR_OTHERS, FileOptions
@@ -52,7 +52,7 @@ def import_baselines(
     options = FileOptions(**{name: given.params[name] for name in FileOptions.model_fields})
     with command_context() as context:
         upload = Upload.from_path(file)
-        drafts = read_baselines(road_named(context, corridor), upload, options)
+        drafts = read_baselines(corridor_named(context, corridor), upload, options)
         publish_and_report(
             context, corridor, drafts, upload.notes, preview=preview, keep_others=not clear_others
         )

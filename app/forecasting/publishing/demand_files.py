@@ -11,7 +11,7 @@ from app.base.files.spelling import listed, squeezed
 from app.base.files.table import Table
 from app.base.files.titles import PLAIN_DIRECTIONS, VEHICLES, Column, counting_period_s, words_of
 from app.base.files.wide import Wide, words_at_an_end
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.forecasts.baselines import QueueBaseline
 from app.forecasting.slot_files.choices import totals_only
@@ -59,7 +59,7 @@ def with_directions_apart(table: Table) -> Table:
     return table.with_columns(apart)
 
 
-def read_demand(road: Road, table: Table, bottleneck: str) -> dict[dt.date, QueueBaseline]:
+def read_demand(corridor: Corridor, table: Table, bottleneck: str) -> dict[dt.date, QueueBaseline]:
     """Lanes, classes and rows shorter than a slot add up. Every slot needs all of them."""
     table = with_period_in_title(table, "demand_vph")
     wholes.check_one_way(table, "direction")
@@ -73,10 +73,10 @@ def read_demand(road: Road, table: Table, bottleneck: str) -> dict[dt.date, Queu
     table = _without_subclasses(table)
     numbers = _counts(table)
     parts = _parts(table)
-    slots, row_min = slots_of(road, table, parts)
-    capacity_vph = road.model.link(bottleneck).capacity_vph
-    each_slot = road.spec.slot_minutes // row_min
-    by_date = rows_by_slot(road, table, slots)
+    slots, row_min = slots_of(corridor, table, parts)
+    capacity_vph = corridor.model.link(bottleneck).capacity_vph
+    each_slot = corridor.spec.slot_minutes // row_min
+    by_date = rows_by_slot(corridor, table, slots)
     _check_whole(table, slots, by_date, len(set(parts)) * each_slot)
     sums = {d: [numbers[rows].sum() / each_slot for rows in day] for d, day in by_date.items()}
     largest = max(max(day) for day in sums.values())

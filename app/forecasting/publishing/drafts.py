@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.forecasts.baselines import BaselineSpec, QueueBaseline
 from app.forecasting.forecasts.tables import BaselineRow
 from models.errors import Message
@@ -26,26 +26,28 @@ class Revision:
     warnings: tuple[Message, ...] = ()
 
 
-def draft_of(road: Road, queues: Mapping[str, QueueBaseline]) -> BaselineSpec:
+def draft_of(corridor: Corridor, queues: Mapping[str, QueueBaseline]) -> BaselineSpec:
     """A sole bottleneck goes unnamed, so that programs which know only that form can read it."""
-    if len(road.model.links) == 1:
-        return BaselineSpec(**dict(queues[road.model.last.id]))
-    return BaselineSpec(bottlenecks=_in_order(road, queues))
+    if len(corridor.model.links) == 1:
+        return BaselineSpec(**dict(queues[corridor.model.last.id]))
+    return BaselineSpec(bottlenecks=_in_order(corridor, queues))
 
 
 def revisions(
-    session: Session, road: Road, drafts: Drafts, *, keep_others: bool
+    session: Session, corridor: Corridor, drafts: Drafts, *, keep_others: bool
 ) -> dict[dt.date, Revision]:
     """With `keep_others`, a bottleneck that a draft leaves out keeps its published queue."""
-    query = select(BaselineRow).filter_by(corridor_id=road.id).where(BaselineRow.date.in_(drafts))
+    query = (
+        select(BaselineRow).filter_by(corridor_id=corridor.id).where(BaselineRow.date.in_(drafts))
+    )
     rows = {row.date: row for row in session.scalars(query)}
     return {
-        date: _over(road, rows[date], draft, keep_others) if date in rows else Revision(draft)
+        date: _over(corridor, rows[date], draft, keep_others) if date in rows else Revision(draft)
         for date, draft in sorted(drafts.items())
     }
 
 
-def _over(road: Road, row: BaselineRow, draft: BaselineSpec, keep_others: bool) -> Revision:
+def _over(corridor: Corridor, row: BaselineRow, draft: BaselineSpec, keep_others: bool) -> Revision:
     if draft.measured or draft.history:
         return Revision(draft, replaces=True)
     stored = BaselineSpec(**row.definition)
@@ -55,18 +57,22 @@ def _over(road: Road, row: BaselineRow, draft: BaselineSpec, keep_others: bool) 
             "Only the queues given here remain."
         )
         return Revision(draft, replaces=True, warnings=(lost,))
-    new = draft.queues(road.model)
-    others = {name: queue for name, queue in stored.queues(road.model).items() if name not in new}
+    new = draft.queues(corridor.model)
+    others = {
+        name: queue for name, queue in stored.queues(corridor.model).items() if name not in new
+    }
     if others and keep_others:
-        whole = BaselineSpec(bottlenecks=_in_order(road, {**others, **new}))
+        whole = BaselineSpec(bottlenecks=_in_order(corridor, {**others, **new}))
         return Revision(whole, replaces=True, kept=tuple(others), keeps_example=row.example)
     removed = (
-        Message("The published queue at %(name)s is removed.", name=road.bottleneck_names[name])
+        Message("The published queue at %(name)s is removed.", name=corridor.bottleneck_names[name])
         for name in others
     )
     return Revision(draft, replaces=True, warnings=tuple(removed))
 
 
-def _in_order(road: Road, queues: Mapping[str, QueueBaseline]) -> dict[str, QueueBaseline]:
+def _in_order(corridor: Corridor, queues: Mapping[str, QueueBaseline]) -> dict[str, QueueBaseline]:
     """An id that the road lacks stays, to be refused with the rest of the checks."""
-    return {name: queues[name] for name in road.bottleneck_names if name in queues} | dict(queues)
+    return {name: queues[name] for name in corridor.bottleneck_names if name in queues} | dict(
+        queues
+    )

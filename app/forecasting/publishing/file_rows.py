@@ -5,7 +5,7 @@ from itertools import pairwise
 from app.base.files.choosing import matches_nothing, must_choose, note_choice
 from app.base.files.spelling import listed
 from app.base.files.table import Table
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.publishing.heads import (
     bottleneck_named,
     bottlenecks_named,
@@ -19,9 +19,9 @@ from models.errors import InputError, Message
 _YEAR_DAYS = 366
 
 
-def rows_of_heads(road: Road, table: Table, options: FileOptions) -> Table:
+def rows_of_heads(corridor: Corridor, table: Table, options: FileOptions) -> Table:
     """Less the heads that the options leave out. Sheets may be named for bottlenecks."""
-    names = road.bottleneck_names
+    names = corridor.bottleneck_names
     if "head" not in table and all(bottlenecks_named(names, name) for name in table.sheet_names):
         table = table.with_sheets_as("head", lambda source: source.name)
     mapped = mapped_heads(names, options.map_head)
@@ -42,14 +42,14 @@ def rows_of_heads(road: Road, table: Table, options: FileOptions) -> Table:
         note_choice(table, "head", kept, (head for head in heads if head not in kept))
         table = table.where(table.holds("head", kept))
     if len(names) == 1:
-        _check_one_head(road, table, [h for h in kept if h and not mapped.get(place_of(h))])
+        _check_one_head(corridor, table, [h for h in kept if h and not mapped.get(place_of(h))])
     return table
 
 
-def _check_one_head(road: Road, table: Table, heads: list[str]) -> None:
+def _check_one_head(corridor: Corridor, table: Table, heads: list[str]) -> None:
     """A sole bottleneck takes a head of any name, since heads wander, but not two in a year."""
-    ((bottleneck, name),) = road.bottleneck_names.items()
-    strangers = [head for head in heads if not bottlenecks_named(road.bottleneck_names, head)]
+    ((bottleneck, name),) = corridor.bottleneck_names.items()
+    strangers = [head for head in heads if not bottlenecks_named(corridor.bottleneck_names, head)]
     if not strangers:
         return
     dates = table.moments("date" if "date" in table else time_column(table))
@@ -74,9 +74,9 @@ def _check_one_head(road: Road, table: Table, heads: list[str]) -> None:
     table.upload.note(fact)
 
 
-def bottlenecks_of(road: Road, table: Table, options: FileOptions) -> list[str]:
+def bottlenecks_of(corridor: Corridor, table: Table, options: FileOptions) -> list[str]:
     """Each row's."""
-    names = road.bottleneck_names
+    names = corridor.bottleneck_names
     # Rows that were picked by their head all go to the bottleneck that was chosen for them.
     if len(names) == 1 or "head" not in table or (options.head and options.bottleneck):
         return [bottleneck_named(names, options.bottleneck, "bottleneck")] * len(table)
@@ -90,7 +90,7 @@ def bottlenecks_of(road: Road, table: Table, options: FileOptions) -> list[str]:
         for head in dict.fromkeys(heads)
     }
     if unclear := [head for head, found in fitting.items() if len(found) != 1]:
-        raise _unclear_head(road, table, unclear, fitting[unclear[0]])
+        raise _unclear_head(corridor, table, unclear, fitting[unclear[0]])
     owners = [fitting[head][0] for head in heads]
     if options.bottleneck and "" not in fitting and set(owners) != {mapped[""]}:
         raise InputError(
@@ -101,7 +101,9 @@ def bottlenecks_of(road: Road, table: Table, options: FileOptions) -> list[str]:
     return owners
 
 
-def _unclear_head(road: Road, table: Table, heads: list[str], fitting: list[str]) -> InputError:
+def _unclear_head(
+    corridor: Corridor, table: Table, heads: list[str], fitting: list[str]
+) -> InputError:
     if fitting:
         reason = Message(
             "“%(head)s” could be any of %(known)s. Map it to one, as in %(head)s=%(first)s.",
@@ -114,8 +116,8 @@ def _unclear_head(road: Road, table: Table, heads: list[str], fitting: list[str]
             "No one bottleneck is named %(heads)s. This corridor has: %(known)s. Map each head to "
             "one, as in %(head)s=%(first)s, or to nothing to skip its rows.",
             heads=", ".join(f"“{head[:60]}”" for head in heads[:10]),
-            known=", ".join(road.bottleneck_names),
+            known=", ".join(corridor.bottleneck_names),
             head=heads[0][:60],
-            first=next(iter(road.bottleneck_names)),
+            first=next(iter(corridor.bottleneck_names)),
         )
     return table.error(table.texts("head").index(heads[0]), "head", reason)

@@ -18,8 +18,8 @@ from app.base.web.dependencies import CorridorId, Fields, MaybeFile, PathDate, R
 from app.base.web.languages import language_of
 from app.base.web.rendering import render
 from app.base.web.replies import csv_download, see_other
-from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import road_named
+from app.forecasting.corridors.corridor import Corridor
+from app.forecasting.corridors.service import corridor_named
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.day_view import DayView
 from app.forecasting.publishing import service
@@ -40,27 +40,27 @@ _DRAFTS = TypeAdapter[dict[dt.date, BaselineSpec]](
 
 @router.get("/corridors/{id}/publish")
 def publish_form(request: Request, context: Running, corridor_id: CorridorId) -> Response:
-    return _form_page(request, road_named(context, corridor_id), request.query_params)
+    return _form_page(request, corridor_named(context, corridor_id), request.query_params)
 
 
 @router.post("/corridors/{id}/publish/announcement")
 def preview_announcement(
     request: Request, context: Running, corridor_id: CorridorId, form: Fields
 ) -> Response:
-    road = road_named(context, corridor_id)
+    corridor = corridor_named(context, corridor_id)
     try:
         date = typed_date(form.get("date", ""), "date")
-        head = bottleneck_named(road.bottleneck_names, form.get("bottleneck", ""), "bottleneck")
+        head = bottleneck_named(corridor.bottleneck_names, form.get("bottleneck", ""), "bottleneck")
         queue = announced_queue(
             typed(form.get("start", ""), parse_clock, "start"),
             typed(form.get("peak", ""), parse_clock_span, "peak"),
             typed(form.get("peak_km", "").removesuffix("km"), parse_number, "peak_km"),
             typed(form.get("end", ""), parse_clock, "end"),
         )
-        drafts, keep = {date: draft_of(road, {head: queue})}, not form.get("clear_others")
-        return preview_page(request, context, road.id, drafts, form=form, keep_others=keep)
+        drafts, keep = {date: draft_of(corridor, {head: queue})}, not form.get("clear_others")
+        return preview_page(request, context, corridor.id, drafts, form=form, keep_others=keep)
     except REFUSALS as error:
-        return _form_page(request, road, form, errors=faults_of(error))
+        return _form_page(request, corridor, form, errors=faults_of(error))
 
 
 @router.post("/corridors/{id}/publish/file")
@@ -71,21 +71,27 @@ def preview_file(
     form: Fields,
     file: MaybeFile = None,
 ) -> Response:
-    road = road_named(context, corridor_id)
+    corridor = corridor_named(context, corridor_id)
     form.pop("file", None)
     try:
         pairs = [line for line in form.get("map_head", "").splitlines() if line.strip()]
         options = FileOptions.model_validate(filled(form) | {"map_head": pairs})
         upload = upload_of(file)
-        drafts, keep = read_baselines(road, upload, options), not options.clear_others
+        drafts, keep = read_baselines(corridor, upload, options), not options.clear_others
         return preview_page(
-            request, context, road.id, drafts, form=form, keep_others=keep, file_notes=upload.notes
+            request,
+            context,
+            corridor.id,
+            drafts,
+            form=form,
+            keep_others=keep,
+            file_notes=upload.notes,
         )
     except REFUSALS as error:
         faults = faults_of(error)
         for fault in faults:
             fault.field = "file_bottleneck" if fault.field == "bottleneck" else fault.field
-        return _form_page(request, road, form, errors=faults)
+        return _form_page(request, corridor, form, errors=faults)
 
 
 @router.post("/corridors/{id}/publish")
@@ -115,8 +121,8 @@ def withdraw(context: Running, corridor_id: CorridorId, date: PathDate) -> Respo
 def sample(
     context: Running, corridor_id: CorridorId, kind: SampleKind, date: Date | None = None
 ) -> Response:
-    road = road_named(context, corridor_id)
-    return csv_download(f"sample-{kind}.csv", sample_file(road, kind, date, context.now()))
+    corridor = corridor_named(context, corridor_id)
+    return csv_download(f"sample-{kind}.csv", sample_file(corridor, kind, date, context.now()))
 
 
 def preview_page(
@@ -137,13 +143,13 @@ def preview_page(
     too large to travel, so their form is posted there again instead.
     """
     revised = service.publish(context, corridor_id, drafts, preview=True, keep_others=keep_others)
-    road, language = road_named(context, corridor_id), language_of(request)
+    corridor, language = corridor_named(context, corridor_id), language_of(request)
     posted = (
         {**(form or {}), "action": "publish"}
         if form_path
         else {"drafts": _DRAFTS.dump_json(dict(drafts), exclude_none=True).decode()}
     )
-    form_path = form_path or f"/operator/corridors/{road.id}/publish"
+    form_path = form_path or f"/operator/corridors/{corridor.id}/publish"
     form_url = request.url.replace(path=form_path, query="")
     form_url = form_url.include_query_params(**form or {})
     return render(
@@ -151,13 +157,13 @@ def preview_page(
         "forecasting/publishing/preview.html",
         here=form_url,
         back=f"{form_url.path}?{form_url.query}",
-        road=road,
+        corridor=corridor,
         dates=[
-            DatePreview(DayView(forecast, *each.baseline.trip_on(road.model), language), each)
+            DatePreview(DayView(forecast, *each.baseline.trip_on(corridor.model), language), each)
             for forecast, each in revised
         ],
         keep_others=keep_others,
-        today=road.date_at(context.now()),
+        today=corridor.date_at(context.now()),
         notes=notes,
         file_notes=file_notes,
         form_path=form_path,
@@ -166,9 +172,14 @@ def preview_page(
 
 
 def _form_page(
-    request: Request, road: Road, form: Mapping[str, str], errors: Faults = ()
+    request: Request, corridor: Corridor, form: Mapping[str, str], errors: Faults = ()
 ) -> Response:
-    here = request.url.replace(path=f"/operator/corridors/{road.id}/publish")
+    here = request.url.replace(path=f"/operator/corridors/{corridor.id}/publish")
     return render(
-        request, "forecasting/publishing/form.html", here=here, road=road, form=form, errors=errors
+        request,
+        "forecasting/publishing/form.html",
+        here=here,
+        corridor=corridor,
+        form=form,
+        errors=errors,
     )

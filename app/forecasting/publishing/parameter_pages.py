@@ -13,7 +13,7 @@ from app.base.web.dependencies import CorridorId, Fields, Running
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
 from app.forecasting.corridors.schemas import ParameterChoices
-from app.forecasting.corridors.service import road_named
+from app.forecasting.corridors.service import corridor_named
 from app.forecasting.publishing.parameters import get_parameters, set_parameters
 from models.forecast.earned import trust_source
 
@@ -56,7 +56,7 @@ def _page(
     return render(
         request,
         "forecasting/publishing/parameters.html",
-        road=road_named(context, corridor_id),
+        corridor=corridor_named(context, corridor_id),
         date=date,
         inherited=current.inherited,
         plain=current.inherited.stated,

@@ -9,7 +9,7 @@ from app.base.files.clocks import DAY_MIN
 from app.base.files.spelling import listed
 from app.base.files.stamps import Stamp
 from app.base.files.table import Table
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.forecasts.baselines import QueueBaseline, QueuePoint
 from app.forecasting.slot_files.columns import time_column
 from app.forecasting.slot_files.measures import queue_lengths_km
@@ -25,10 +25,12 @@ _DAY = dt.timedelta(1)
 _Points = list[tuple[int, float]]
 
 
-def read_queue_lengths(road: Road, table: Table) -> dict[dt.date, QueueBaseline]:
+def read_queue_lengths(corridor: Corridor, table: Table) -> dict[dt.date, QueueBaseline]:
     table.require("queue_km")
     lengths, name = queue_lengths_km(table).tolist(), time_column(table)
-    stamps = in_local_time(road, table, _past_midnight(table, stamps_of(road, table), lengths))
+    stamps = in_local_time(
+        corridor, table, _past_midnight(table, stamps_of(corridor, table), lengths)
+    )
     by_date, first_rows = defaultdict[dt.date, dict[int, float]](dict), dict[dt.date, int]()
     for row, stamp in enumerate(stamps):
         date, minutes = stamp.date, round(stamp.minutes)

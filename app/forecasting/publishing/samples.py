@@ -4,7 +4,7 @@ import datetime as dt
 from typing import Literal
 
 from app.base.files.csv_writer import csv_bytes
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.publishing.announcements import announced_queue
 from models.forecast import ChainDay, ChainForecast, forecast_chain_day
 from models.forecast.chain import Link
@@ -13,21 +13,25 @@ SampleKind = Literal["announcements", "queue-lengths", "travel-times", "demand",
 Rows = list[list[object]]
 
 
-def sample_file(road: Road, kind: SampleKind, date: dt.date | None, now: dt.datetime) -> bytes:
-    date = date or road.date_at(now) + dt.timedelta(-1 if kind == "actuals" else 1)
-    forecast, links = _forecast(road, date), road.model.links
-    titles, *rows = _rows(road, kind, date, links[-1], forecast)
+def sample_file(
+    corridor: Corridor, kind: SampleKind, date: dt.date | None, now: dt.datetime
+) -> bytes:
+    date = date or corridor.date_at(now) + dt.timedelta(-1 if kind == "actuals" else 1)
+    forecast, links = _forecast(corridor, date), corridor.model.links
+    titles, *rows = _rows(corridor, kind, date, links[-1], forecast)
     if len(links) > 1 and kind != "actuals":
         titles.insert(1, "head")
         rows = [
             [row[0], link.id, *row[1:]]
             for link in links
-            for row in _rows(road, kind, date, link, forecast)[1:]
+            for row in _rows(corridor, kind, date, link, forecast)[1:]
         ]
     return csv_bytes([titles, *rows, [], ["Note: made-up sample values"]])
 
 
-def _rows(road: Road, kind: SampleKind, date: dt.date, link: Link, forecast: ChainForecast) -> Rows:
+def _rows(
+    corridor: Corridor, kind: SampleKind, date: dt.date, link: Link, forecast: ChainForecast
+) -> Rows:
     """One bottleneck's, under their titles."""
     if kind == "announcements":
         return [
@@ -38,12 +42,12 @@ def _rows(road: Road, kind: SampleKind, date: dt.date, link: Link, forecast: Cha
     if kind == "queue-lengths":
         points = {"13:00": 0, "18:00": _peak_km(link), "25:00": 0}
         return [["date", "time", "queue_km"], *([date, *point] for point in points.items())]
-    times = [slot.key[:5] for slot in road.timetable(date).slots]
+    times = [slot.key[:5] for slot in corridor.timetable(date).slots]
     if kind == "demand":
         demand = zip(times, forecast.bottlenecks[link.id].baseline.demand_vph(), strict=True)
         return [["date", "time", "demand_vph"], *([date, t, round(vph)] for t, vph in demand)]
     if kind == "actuals":
-        ends = road.trip_ends(None, None)
+        ends = corridor.trip_ends(None, None)
         trips = zip(times, forecast.trip(*ends).baseline_min, strict=True)
         titles: Rows = [["date", "time", "entry", "exit", "minutes"]]
         return titles + [[date, time, *ends, round(value, 1)] for time, value in trips]
@@ -57,11 +61,11 @@ def _peak_km(link: Link) -> float:
     return round(min(35, link.length_km / 2, link.stretch_km / 2), 1) or 0.1
 
 
-def _forecast(road: Road, date: dt.date) -> ChainForecast:
-    timetable = road.timetable(date)
+def _forecast(corridor: Corridor, date: dt.date) -> ChainForecast:
+    timetable = corridor.timetable(date)
     queues = {
         link.id: announced_queue(13 * 60, (17 * 60, 17 * 60), _peak_km(link), 23 * 60)
-        for link in road.model.links
+        for link in corridor.model.links
     }
     baselines = {name: queue.queue_on(timetable) for name, queue in queues.items()}
-    return forecast_chain_day(road.model, ChainDay(timetable.model, baselines))
+    return forecast_chain_day(corridor.model, ChainDay(timetable.model, baselines))

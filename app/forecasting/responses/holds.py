@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from app.base.access import audit
 from app.base.context import Context
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.responses.ledger import Ledger, ledger_of
 from app.forecasting.responses.reasons import reason_for, trait_of
 from app.forecasting.responses.tables import IS_COUNTED, HoldRow, ResponseRow, Status, moved_to
@@ -48,20 +48,20 @@ _unscreened = LRUCache[tuple[object, str, dt.date], int](4096)
 _unscreened_lock = threading.Lock()
 
 
-def screen(context: Context, road: Road, date: dt.date, *, at_once: bool = False) -> None:
+def screen(context: Context, corridor: Corridor, date: dt.date, *, at_once: bool = False) -> None:
     """Call it after each web answer, for each date that it touches. Only a find takes the lock."""
-    key = context.database, road.id, date
+    key = context.database, corridor.id, date
     with _unscreened_lock:
         _unscreened[key] = allowed = _unscreened.get(key, 0) - 1
     if allowed >= 0 and not at_once:
         return
     with context.database.read() as session:
-        rows = _answers_on(session, road.id, date)
-        groups = _groups_among(context, session, road, date, rows)
+        rows = _answers_on(session, corridor.id, date)
+        groups = _groups_among(context, session, corridor, date, rows)
     counted = [row for row in rows if row.status == Status.COUNTED]
     found = [(group, ids) for group in groups if (ids := _counted_ids(rows, group))]
     if found:
-        with ledger_of(context, road.id) as ledger:
+        with ledger_of(context, corridor.id) as ledger:
             for group, ids in found:
                 _hold(context, ledger, date, group, ids)
     else:
@@ -81,17 +81,17 @@ def _answers_on(session: Session, corridor_id: str, date: dt.date) -> list[_Stor
 
 
 def _groups_among(
-    context: Context, session: Session, road: Road, date: dt.date, rows: Sequence[_Stored]
+    context: Context, session: Session, corridor: Corridor, date: dt.date, rows: Sequence[_Stored]
 ) -> list[Group]:
     if len(rows) < LEAST_IN_A_GROUP:
         return []
-    released = session.scalars(_RELEASED, {"corridor": road.id, "date": date})
-    answers = _as_answers(road, date, rows)
+    released = session.scalars(_RELEASED, {"corridor": corridor.id, "date": date})
+    answers = _as_answers(corridor, date, rows)
     return implausible_groups(answers, context.settings.network_weight, [*map(trait_of, released)])
 
 
-def _as_answers(road: Road, date: dt.date, rows: Sequence[_Stored]) -> Answers:
-    slots, per_hour = road.timetable(date).slots, 60 // road.spec.slot_minutes
+def _as_answers(corridor: Corridor, date: dt.date, rows: Sequence[_Stored]) -> Answers:
+    slots, per_hour = corridor.timetable(date).slots, 60 // corridor.spec.slot_minutes
     networks: dict[str, int] = {}
     columns = []
     for _, _, network, status, _, _, on, slot, to, to_slot, received_at in rows:
@@ -110,8 +110,8 @@ def _counted_ids(rows: Sequence[_Stored], group: Group) -> list[int]:
 
 
 def _hold(context: Context, ledger: Ledger, date: dt.date, group: Group, ids: list[int]) -> None:
-    session, road = ledger.session, ledger.road
-    same = {"corridor_id": road.id, "date": date, **group.trait._asdict()}
+    session, corridor = ledger.session, ledger.corridor
+    same = {"corridor_id": corridor.id, "date": date, **group.trait._asdict()}
     hold = session.scalar(select(HoldRow).filter_by(**same))
     if hold is None:
         hold = HoldRow(**same, honest_share=group.honest_share, created_at=ledger.now)
@@ -120,9 +120,9 @@ def _hold(context: Context, ledger: Ledger, date: dt.date, group: Group, ids: li
         summary = Message(
             "Held a group of responses for %(date)s. %(reason)s",
             date=date,
-            reason=reason_for(road, hold),
+            reason=reason_for(corridor, hold),
         )
-        audit.log(context, session, "responses.held", road.id, summary)
+        audit.log(context, session, "responses.held", corridor.id, summary)
     if hold.released_at is None:
         still = _row.id.in_(ids) & IS_COUNTED & _row.hold_id.is_(None)
         ledger.restate(still, Status.HELD, hold_id=hold.id)

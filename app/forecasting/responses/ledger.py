@@ -14,8 +14,8 @@ from app.base.db.locks import has_one_writer, lock_names
 from app.forecasting.changes.service import record_change
 from app.forecasting.changes.steps import dates_of
 from app.forecasting.changes.tables import Changed
-from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.corridor import Corridor
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.forecasts.changes import changing, changing_together, lock_row
 from app.forecasting.responses.networks import reweighings
 from app.forecasting.responses.sums import Kind, Sums, kinds_among
@@ -40,8 +40,8 @@ class Ledger:
     It uses ready-made statements, to keep the ORM's bookkeeping out of the time under the lock.
     """
 
-    def __init__(self, context: Context, session: Session, road: Road) -> None:
-        self.session, self.road, self.now = session, road, context.now()
+    def __init__(self, context: Context, session: Session, corridor: Corridor) -> None:
+        self.session, self.corridor, self.now = session, corridor, context.now()
         self.changed_dates: set[dt.date] = set()
         self._context, self._most_weight = context, context.settings.network_weight
         self._begin()
@@ -70,7 +70,7 @@ class Ledger:
 
     def forget_exclusion(self, number: int) -> None:
         """Ended responses carry the mark too, and would pass it on if their plan came back."""
-        marked = update(ResponseRow).filter_by(corridor_id=self.road.id, exclusion_id=number)
+        marked = update(ResponseRow).filter_by(corridor_id=self.corridor.id, exclusion_id=number)
         self.session.connection().execute(marked.values(exclusion_id=None, was_held=False))
 
     def settle(self, *, lock: bool = False) -> None:
@@ -89,15 +89,17 @@ class Ledger:
         elif values:
             connection.execute(_ADD, values)
         touched = self._touched_networks()
-        for which, weight in reweighings(self.session, self.road.id, touched, self._most_weight):
+        for which, weight in reweighings(
+            self.session, self.corridor.id, touched, self._most_weight
+        ):
             self._rewrite(which, {"weight": weight}, {})
         if lock:
-            self.road = get_road(self.session, self.road.id, lock=True)
+            self.corridor = load_corridor(self.session, self.corridor.id, lock=True)
         self._sums.store(self.session)
         if changes := self._sums.count_changes:
             dates = dates_of(changes)
-            self.road = record_change(
-                self._context, self.session, self.road, Changed.RESPONSES, dates, changes
+            self.corridor = record_change(
+                self._context, self.session, self.corridor, Changed.RESPONSES, dates, changes
             )
             self.changed_dates |= dates
         self._begin()
@@ -140,8 +142,8 @@ class Ledger:
 @contextmanager
 def ledger_of(context: Context, corridor_id: str) -> Iterator[Ledger]:
     """One transaction under the corridor's lock. Afterwards, `road` is the changed corridor."""
-    with changing(context, corridor_id) as (session, road):
-        ledger = Ledger(context, session, road)
+    with changing(context, corridor_id) as (session, corridor):
+        ledger = Ledger(context, session, corridor)
         yield ledger
         ledger.settle()
 
@@ -156,18 +158,20 @@ def ledger_for_programs(context: Context, corridor_id: str) -> Iterator[Ledger]:
 
 
 @contextmanager
-def ledger_for_device(context: Context, road: Road, device: str, network: str) -> Iterator[Ledger]:
+def ledger_for_device(
+    context: Context, corridor: Corridor, device: str, network: str
+) -> Iterator[Ledger]:
     """For one device's own responses. Others on the corridor wait only while the sums are stored.
 
     Locks are always taken in this order: the corridor, shared; the device; the networks whose
     weights may change; and last the corridor's row.
     """
-    with changing_together(context, road) as (session, current):
+    with changing_together(context, corridor) as (session, current):
         is_alone = has_one_writer(session)
         if not is_alone:
             lock_names(session, [f"device:{device}"])
             networks = [network, *session.connection().scalars(_NETWORKS, {"device": device})]
-            lock_names(session, (f"network:{road.id}:{each}" for each in networks if each))
+            lock_names(session, (f"network:{corridor.id}:{each}" for each in networks if each))
         ledger = Ledger(context, session, current)
         yield ledger
         ledger.settle(lock=not is_alone)

@@ -1,6 +1,6 @@
 """Why a group of responses is held, in words."""
 
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.responses.tables import HoldRow
 from models.errors import Message
 from models.influence.traits import ANOTHER_DATE, CROWDED_FROM, Kind, Trait
@@ -10,17 +10,17 @@ def trait_of(hold: HoldRow) -> Trait:
     return Trait(Kind(hold.kind), hold.hour, hold.hours, hold.to_hour)
 
 
-def reason_for(road: Road, hold: HoldRow) -> Message:
+def reason_for(corridor: Corridor, hold: HoldRow) -> Message:
     return Message(
         "%(alike)s Of honest drivers, at most about %(percent).0f %% are expected to.",
-        alike=_alike(road, hold),
+        alike=_alike(corridor, hold),
         percent=100 * hold.honest_share,
     )
 
 
-def _alike(road: Road, hold: HoldRow) -> Message:
+def _alike(corridor: Corridor, hold: HoldRow) -> Message:
     def clock(hour: int) -> str:
-        return road.timetable(hold.date).moment_at(60 * hour).strftime("%H:%M")
+        return corridor.timetable(hold.date).moment_at(60 * hour).strftime("%H:%M")
 
     span, to = (f"{clock(at)}–{clock(at + hold.hours)}" for at in (hold.hour, hold.to_hour))
     if hold.to_hour == ANOTHER_DATE:

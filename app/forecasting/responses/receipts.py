@@ -4,22 +4,24 @@ from itsdangerous import BadData, URLSafeSerializer
 
 from app.base.context import Context
 from app.base.db.base import Document
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from models.errors import InputError
 
 
-def receipt_for(context: Context, road: Road, entry: str, advice: Document) -> str:
-    return _signer(context, road, entry).dumps(advice)
+def receipt_for(context: Context, corridor: Corridor, entry: str, advice: Document) -> str:
+    return _signer(context, corridor, entry).dumps(advice)
 
 
-def advice_in(context: Context, road: Road, entry: str, receipt: str | None) -> Document | None:
+def advice_in(
+    context: Context, corridor: Corridor, entry: str, receipt: str | None
+) -> Document | None:
     try:
-        return None if receipt is None else dict(_signer(context, road, entry).loads(receipt))
+        return None if receipt is None else dict(_signer(context, corridor, entry).loads(receipt))
     except BadData:
         raise InputError(
             "This is not a receipt of advice for this corridor and entry.", field="advice_receipt"
         ) from None
 
 
-def _signer(context: Context, road: Road, entry: str) -> URLSafeSerializer:
-    return context.signer(f"advice:{road.id}:{entry}")
+def _signer(context: Context, corridor: Corridor, entry: str) -> URLSafeSerializer:
+    return context.signer(f"advice:{corridor.id}:{entry}")

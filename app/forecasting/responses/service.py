@@ -10,7 +10,7 @@ from app.base.access.bearers import Bearer, unauthorised
 from app.base.context import Context
 from app.base.db.base import Document
 from app.base.problems import Problem
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.forecasts.replies import forecast_document
 from app.forecasting.forecasts.service import forecasts_for, get_forecast
 from app.forecasting.forecasts.trail import store_points, trail_point
@@ -59,9 +59,11 @@ def submit_all(
         _record(ledger, rows)
         ledger.settle()
         answers = Counter(row.planned_date for row in rows)
-        forecasts = forecasts_for(session, ledger.road, answers)
+        forecasts = forecasts_for(session, ledger.corridor, answers)
         # In order, as drivers store theirs, so that the two cannot deadlock.
-        points = (trail_point(ledger.road, forecasts[d], now, answers[d]) for d in sorted(answers))
+        points = (
+            trail_point(ledger.corridor, forecasts[d], now, answers[d]) for d in sorted(answers)
+        )
         store_points(session, points)
 
     trips = {(row.planned_date, row.entry, row.exit) for row in rows}
@@ -79,22 +81,22 @@ def _standing(status: Status) -> Document:
 
 
 def _checked(context: Context, ledger: Ledger, sent: Sent) -> ResponseRow | Refusal:
-    session, road, now, given = ledger.session, ledger.road, ledger.now, sent.submission
+    session, corridor, now, given = ledger.session, ledger.corridor, ledger.now, sent.submission
     try:
-        crosses = bool(road.model.passed(given.entry, given.exit))
-        planned = road.slot_starting_at(given.planned, "planned")
-        chosen = road.slot_starting_at(given.chosen, "chosen") if given.chosen else None
+        crosses = bool(corridor.model.passed(given.entry, given.exit))
+        planned = corridor.slot_starting_at(given.planned, "planned")
+        chosen = corridor.slot_starting_at(given.chosen, "chosen") if given.chosen else None
         trip = Trip(given.entry, given.exit, planned, chosen)
         check_not_past(planned, now, "planned")
         check_not_past(trip.taken, now, "chosen")
-        get_forecast(session, road, planned.date, "planned")
+        get_forecast(session, corridor, planned.date, "planned")
         return trip.as_row(
-            road,
+            corridor,
             now,
             source=sent.source,
             respondent=given.respondent,
-            advice=advice_in(context, road, trip.entry, given.advice_receipt),
-            shown_min=_shown(session, road, trip, given.shown_min) if crosses else {},
+            advice=advice_in(context, corridor, trip.entry, given.advice_receipt),
+            shown_min=_shown(session, corridor, trip, given.shown_min) if crosses else {},
             status=Status.COUNTED if crosses else Status.MISSES_BOTTLENECK,
         )
     except (InputError, Problem) as refusal:
@@ -103,12 +105,12 @@ def _checked(context: Context, ledger: Ledger, sent: Sent) -> ResponseRow | Refu
 
 def _record(ledger: Ledger, rows: list[ResponseRow]) -> None:
     """One response counts for each respondent and planned date."""
-    road = ledger.road
+    corridor = ledger.corridor
     stored = current_responses(ledger.session, [row.respondent for row in rows])
     current = {_voice(row): row for row in stored}
     for row in rows:
         if earlier := current.get(_voice(row)):
-            if Trip.of(road, earlier) == Trip.of(road, row):
+            if Trip.of(corridor, earlier) == Trip.of(corridor, row):
                 row.status = earlier.status
                 continue
             row.previous_access_at = earlier.received_at
@@ -122,11 +124,11 @@ def _voice(row: ResponseRow) -> object:
     return row.corridor_id, row.source, row.respondent, row.planned_date
 
 
-def _shown(session: Session, road: Road, trip: Trip, given: list[float] | None) -> Document:
+def _shown(session: Session, corridor: Corridor, trip: Trip, given: list[float] | None) -> Document:
     if given is None:
-        forecasts = forecasts_for(session, road, {trip.planned.date, trip.taken.date})
+        forecasts = forecasts_for(session, corridor, {trip.planned.date, trip.taken.date})
         return {
             str(date): each.revised_min(trip.entry, trip.exit) for date, each in forecasts.items()
         }
-    road.timetable(trip.planned.date).model.check_one_each(given, "shown_min")
+    corridor.timetable(trip.planned.date).model.check_one_each(given, "shown_min")
     return {str(trip.planned.date): given}

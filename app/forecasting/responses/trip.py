@@ -3,7 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass
 
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.responses.tables import ResponseRow, Status
 from models.errors import InputError
@@ -17,11 +17,11 @@ class Trip:
     chosen: Slot | None = None
 
     @classmethod
-    def of(cls, road: Road, row: ResponseRow) -> "Trip":
+    def of(cls, corridor: Corridor, row: ResponseRow) -> "Trip":
         chosen = None
         if row.chosen_date is not None and row.chosen_slot is not None:
-            chosen = road.slot(row.chosen_date, row.chosen_slot)
-        return cls(row.entry, row.exit, road.slot(row.planned_date, row.planned_slot), chosen)
+            chosen = corridor.slot(row.chosen_date, row.chosen_slot)
+        return cls(row.entry, row.exit, corridor.slot(row.planned_date, row.planned_slot), chosen)
 
     @property
     def taken(self) -> Slot:
@@ -34,10 +34,10 @@ class Trip:
     def has_same_plan(self, other: "Trip") -> bool:
         return (self.entry, self.exit, self.planned) == (other.entry, other.exit, other.planned)
 
-    def as_row(self, road: Road, now: dt.datetime, **columns: object) -> ResponseRow:
+    def as_row(self, corridor: Corridor, now: dt.datetime, **columns: object) -> ResponseRow:
         defaults = {"status": Status.COUNTED, "shown_min": {}, "weight": 1.0, "was_held": False}
         return ResponseRow(
-            corridor_id=road.id,
+            corridor_id=corridor.id,
             entry=self.entry,
             exit=self.exit,
             planned_date=self.planned.date,
@@ -45,7 +45,7 @@ class Trip:
             chosen_date=self.chosen.date if self.chosen else None,
             chosen_slot=self.chosen.index if self.chosen else None,
             received_at=now,
-            days_ahead=(self.planned.date - road.date_at(now)).days,
+            days_ahead=(self.planned.date - corridor.date_at(now)).days,
             **defaults | columns,
         )
 

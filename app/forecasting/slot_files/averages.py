@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 
 from app.base.files.spelling import listed
 from app.base.files.table import Table
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.slot_files.columns import time_column
 from app.forecasting.slot_files.slots import slots_of
@@ -15,14 +15,14 @@ from models.errors import Message
 
 
 def slots_to_average(
-    road: Road, table: Table, trips: Sequence[Hashable], gaps: Table | None = None
+    corridor: Corridor, table: Table, trips: Sequence[Hashable], gaps: Table | None = None
 ) -> dict[int, Slot]:
     """By row. A few minutes cannot stand for a slot, so one needs half of its rows.
 
     Where there may be `gaps`, a slot with fewer becomes one, unless most of a trip's would.
     """
-    slots, row_min = slots_of(road, table, trips, gaps)
-    if (whole := road.spec.slot_minutes // row_min) == 1:
+    slots, row_min = slots_of(corridor, table, trips, gaps)
+    if (whole := corridor.spec.slot_minutes // row_min) == 1:
         return dict(enumerate(slots))
     keys = [(trip, slot.date, slot.index) for trip, slot in zip(trips, slots, strict=True)]
     counts = Counter(keys)
@@ -46,7 +46,7 @@ def slots_to_average(
     fact = Message(
         "Rows of %(step)s min were averaged to slots of %(slot)s min, each with the same weight.",
         step=row_min,
-        slot=road.spec.slot_minutes,
+        slot=corridor.spec.slot_minutes,
     )
     table.upload.note(fact)
     if partial := [row for row, key in enumerate(keys) if whole / 2 <= counts[key] < whole]:

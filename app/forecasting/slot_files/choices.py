@@ -14,7 +14,7 @@ from app.base.files.stamps import with_dates_told
 from app.base.files.table import Table
 from app.base.files.times import is_date
 from app.base.files.years import with_years
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.slot_files.columns import time_column
 from models.errors import InputError, Message
 
@@ -43,19 +43,19 @@ class RowChoices(RoadChoices):
     )
 
 
-def one_road(road: Road, table: Table, choices: RowChoices) -> Table:
+def one_road(corridor: Corridor, table: Table, choices: RowChoices) -> Table:
     """The rows of one route and direction, with whole dates."""
     names = table.sheet_names
     if "route" not in table and len(names) > 1 and any(map(_ROAD_NUMBER.fullmatch, names)):
         table = table.with_sheets_as("route", lambda source: source.name)
     table = choosing.with_roads_told(table, "route")
     # A corridor may follow several routes. Rows that name its places are checked by those.
-    is_placed = "entry" in table or ("head" in table and len(road.bottleneck_names) > 1)
+    is_placed = "entry" in table or ("head" in table and len(corridor.bottleneck_names) > 1)
     if choices.route or not is_placed:
         table, _ = choosing.one_of(table, "route", choices.route)
     table = choosing.with_directions_from(table, "direction", "lane", "class")
     table, direction = choosing.one_direction(table, choices.direction)
-    own = direction_in(f"{road.spec.name.en or ''} {road.spec.name.ja or ''}")
+    own = direction_in(f"{corridor.spec.name.en or ''} {corridor.spec.name.ja or ''}")
     if not choices.direction and are_opposite(direction, own):
         raise InputError(
             "The file is of “%(found)s”, but the corridor’s name says “%(own)s”. "

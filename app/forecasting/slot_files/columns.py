@@ -19,7 +19,7 @@ from app.base.files.titles import (
 )
 from app.base.files.upload import Upload
 from app.base.files.wide import Wide, label_at_an_end
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.slot_files.titles import COLUMNS, DAY, HOUR, TRAVEL_TIME
 from models.errors import Message
 
@@ -34,7 +34,7 @@ _MEASURE_IN_TEXT = {
 
 
 def read_slot_table(
-    road: Road,
+    corridor: Corridor,
     upload: Upload,
     sheet: str,
     own: Sequence[Column],
@@ -45,9 +45,11 @@ def read_slot_table(
 
     A table that has one of `measures` is not wide.
     """
-    places = [*road.names.items(), *road.bottleneck_names.items()]
+    places = [*corridor.names.items(), *corridor.bottleneck_names.items()]
     names = tuple(text for _, name in places for text in (name.en, name.ja) if text)
-    stops = {text for stop, name in road.names.items() for text in (stop, name.en, name.ja) if text}
+    stops = {
+        text for stop, name in corridor.names.items() for text in (stop, name.en, name.ja) if text
+    }
     stop = "|".join(map(re.escape, sorted(stops, key=len, reverse=True)))
     labels = {
         "date": DAY,

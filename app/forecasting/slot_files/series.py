@@ -9,7 +9,7 @@ from app.base.files.directions import is_road
 from app.base.files.stamps import Stamp
 from app.base.files.table import Cells, Table
 from app.base.files.titles import words_of
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.slot_files.columns import time_column
 from app.forecasting.slot_files.stamps import legible_stamps
 from models.errors import Message
@@ -22,7 +22,7 @@ _KIND_OF_TIME = ".*(day|weekend|曜日?|[平休祝]日)s?|[月火水木金土日
 _STRUCK_OUT = "cancell?ed|withdrawn|deleted|取り?消し?|中止|削除"
 
 
-def check_one_series(road: Road, table: Table) -> None:
+def check_one_series(corridor: Corridor, table: Table) -> None:
     """Of the rows that are left once a road is chosen. Rows of the same time are refused later."""
     if "series" in table:
         dates = table.texts("date") if "date" in table else [""] * len(table)
@@ -38,7 +38,7 @@ def check_one_series(road: Road, table: Table) -> None:
     for name in filter(table.__contains__, {"date", time_column(table)} if table.labels else ()):
         table = table.where(~table.is_blank(name))
     labels = table.labels
-    stamps = legible_stamps(road, table) if labels else []
+    stamps = legible_stamps(corridor, table) if labels else []
     known = [name for name in ("entry", "exit", "head", "lane", "class") if name in table]
     series = defaultdict[tuple[str, ...], list[int]](list)
     for row in range(len(stamps)):

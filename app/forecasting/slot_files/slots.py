@@ -10,7 +10,7 @@ from app.base.files.clocks import DAY_MIN, is_span
 from app.base.files.stamps import Stamp
 from app.base.files.table import Table
 from app.base.files.titles import says_ends
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.timetable import Slot
 from app.forecasting.slot_files.columns import time_column
 from app.forecasting.slot_files.stamps import given_twice, in_local_time, legible_stamps, stamps_of
@@ -18,17 +18,17 @@ from models.errors import Message
 
 
 def slots_of(
-    road: Road, table: Table, series: Sequence[Hashable], gaps: Table | None = None
+    corridor: Corridor, table: Table, series: Sequence[Hashable], gaps: Table | None = None
 ) -> tuple[list[Slot], int]:
     """Each row's slot, and the minutes that a row covers. A slot may have several rows.
 
     Rows with the same value in `series` belong together. `gaps` are rows without a value, which
     may still show that hours run from 1 to 24.
     """
-    name, slot_min = time_column(table), road.spec.slot_minutes
-    stamps = _past_midnight(stamps_of(road, table), series)
+    name, slot_min = time_column(table), corridor.spec.slot_minutes
+    stamps = _past_midnight(stamps_of(corridor, table), series)
     step = _step_min(stamps, series) or slot_min
-    if _are_ends(table, stamps + legible_stamps(road, gaps), step):
+    if _are_ends(table, stamps + legible_stamps(corridor, gaps), step):
         # Some give a period's last minute, as in 0:14 for the quarter of an hour from 0:00.
         short = step > 1 and all((int(stamp.minutes) + 1) % step == 0 for stamp in stamps)
         stamps = [s._replace(minutes=int(s.minutes) + 1) if short else s for s in stamps]
@@ -42,10 +42,10 @@ def slots_of(
     row_min = step if slot_min % step == 0 else slot_min
 
     seen, slots = Counter[tuple[Hashable, int]](), []
-    for row, stamp in enumerate(in_local_time(road, table, stamps)):
+    for row, stamp in enumerate(in_local_time(corridor, table, stamps)):
         days, minutes = divmod(round(stamp.minutes), DAY_MIN)
         date, key = stamp.date + dt.timedelta(days), clock_text(minutes - minutes % slot_min)
-        fitting = _slots_at(road, date, key) if minutes % row_min == 0 else []
+        fitting = _slots_at(corridor, date, key) if minutes % row_min == 0 else []
         if not fitting:
             reason = Message(
                 "No slot starts at %(time)s on %(date)s.", time=clock_text(minutes), date=date
@@ -67,15 +67,17 @@ def slots_of(
     return slots, row_min
 
 
-def rows_by_slot(road: Road, table: Table, slots: list[Slot]) -> dict[dt.date, list[list[int]]]:
+def rows_by_slot(
+    corridor: Corridor, table: Table, slots: list[Slot]
+) -> dict[dt.date, list[list[int]]]:
     """For each date, the rows of each of its slots, none of which may be missing."""
     by_date: dict[dt.date, list[list[int]]] = {}
     for row, slot in enumerate(slots):
         if slot.date not in by_date:
-            by_date[slot.date] = [[] for _ in road.timetable(slot.date).slots]
+            by_date[slot.date] = [[] for _ in corridor.timetable(slot.date).slots]
         by_date[slot.date][slot.index].append(row)
     for date, day in by_date.items():
-        if missing := [slot.key for slot in road.timetable(date).slots if not day[slot.index]]:
+        if missing := [slot.key for slot in corridor.timetable(date).slots if not day[slot.index]]:
             reason = Message(
                 "%(date)s lacks %(count)s of its slots, starting with %(time)s.",
                 date=date,
@@ -86,9 +88,9 @@ def rows_by_slot(road: Road, table: Table, slots: list[Slot]) -> dict[dt.date, l
     return by_date
 
 
-def _slots_at(road: Road, date: dt.date, time: str) -> list[Slot]:
+def _slots_at(corridor: Corridor, date: dt.date, time: str) -> list[Slot]:
     hour, minute = map(int, time.split(":"))
-    slots = road.timetable(date).slots
+    slots = corridor.timetable(date).slots
     return [slot for slot in slots if slot.start.hour == hour and slot.start.minute == minute]
 
 

@@ -12,7 +12,7 @@ from app.base.web.dependencies import (
     TableFile,
     upload_of,
 )
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 from app.measuring.actuals.files import import_actuals
 from app.measuring.actuals.schemas import Actuals, ActualsOptions, ScoredDate, Scores, StoredActuals
 from app.measuring.actuals.scores import all_scores, score_date
@@ -51,7 +51,7 @@ def remove_actuals(context: Running, corridor_id: CorridorId, date: PathDate) ->
 def read_scores(context: Running, corridor_id: CorridorId) -> Scores:
     """Every date that has actuals, and the share with an error of 30 minutes or more."""
     with context.database.read() as session:
-        return all_scores(session, get_road(session, corridor_id))
+        return all_scores(session, load_corridor(session, corridor_id))
 
 
 @protected.get("/corridors/{id}/scores/{date}")
@@ -64,4 +64,4 @@ def read_score(
 ) -> ScoredDate:
     """Baseline, revised and actual together, as the forecast stood when the date began."""
     with context.database.read() as session:
-        return score_date(session, get_road(session, corridor_id), date, entry, exit)
+        return score_date(session, load_corridor(session, corridor_id), date, entry, exit)

@@ -8,7 +8,7 @@ import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.forecasts.dated import DatedForecast
 from app.measuring.actuals.schemas import LeadScore
 from app.measuring.actuals.tables import ActualRow, LeadRow
@@ -20,7 +20,11 @@ _STALEST = dt.timedelta(minutes=15)
 
 
 def note_leads(
-    session: Session, road: Road, forecast: DatedForecast, ends: tuple[str, str], until: dt.datetime
+    session: Session,
+    corridor: Corridor,
+    forecast: DatedForecast,
+    ends: tuple[str, str],
+    until: dt.datetime,
 ) -> None:
     """For each lead and slot, the latest forecast from readings that had ended by then stays."""
     slots = forecast.timetable.slots
@@ -32,7 +36,7 @@ def note_leads(
     ]
     if not due:
         return
-    row = session.get(LeadRow, (road.id, forecast.date))
+    row = session.get(LeadRow, (corridor.id, forecast.date))
     is_same = row and (row.entry, row.exit, row.minutes["slots"]) == (*ends, len(slots))
     kept = (
         {lead: dict(said) for lead, said in row.minutes["said"].items()} if row and is_same else {}
@@ -43,16 +47,22 @@ def note_leads(
     minutes = {"slots": len(slots), "said": kept}
     session.merge(
         LeadRow(
-            corridor_id=road.id, date=forecast.date, entry=ends[0], exit=ends[1], minutes=minutes
+            corridor_id=corridor.id,
+            date=forecast.date,
+            entry=ends[0],
+            exit=ends[1],
+            minutes=minutes,
         )
     )
 
 
-def lead_scores(session: Session, road: Road, actuals: Iterable[ActualRow]) -> list[LeadScore]:
+def lead_scores(
+    session: Session, corridor: Corridor, actuals: Iterable[ActualRow]
+) -> list[LeadScore]:
     """Over the dates of `actuals` that have such forecasts for the same trip."""
     measured = {(row.date, row.entry, row.exit): row.minutes for row in actuals}
     dates, errors = {date for date, _, _ in measured}, defaultdict[int, list[Series]](list)
-    query = select(LeadRow).filter_by(corridor_id=road.id).where(LeadRow.date.in_(dates))
+    query = select(LeadRow).filter_by(corridor_id=corridor.id).where(LeadRow.date.in_(dates))
     for row in session.scalars(query):
         actual_min = measured.get((row.date, row.entry, row.exit), [])
         if len(actual_min) != row.minutes["slots"]:

@@ -12,8 +12,8 @@ from app.base.context import Context
 from app.base.jobs.kinds import Job, JobKind
 from app.forecasting.changes.service import record_change
 from app.forecasting.changes.tables import Changed
-from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import EARNED, all_roads, get_road
+from app.forecasting.corridors.corridor import Corridor
+from app.forecasting.corridors.service import EARNED, all_corridors, load_corridor
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.changes import changing
 from app.measuring.actuals.evidence import evidence_in, grounds_by_date, weigh_date
@@ -40,60 +40,60 @@ def learn_after_change(context: Context, corridor_id: str) -> None:
 def learn(context: Context, corridor_id: str) -> None:
     """Weigh the dates whose grounds have changed. That is done before the corridor is locked."""
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        today, known = road.date_at(context.now()), _known_grounds(session, road)
-        grounds = grounds_by_date(session, road, today - _REMEMBERED, today)
+        corridor = load_corridor(session, corridor_id)
+        today, known = corridor.date_at(context.now()), _known_grounds(session, corridor)
+        grounds = grounds_by_date(session, corridor, today - _REMEMBERED, today)
         if grounds == known:
             return
         stale = [date for date in grounds if known.get(date) != grounds[date]]
         due, trust = stale[-_MOST_DATES_AT_ONCE:], Trust()
-        rows = {row.date: row for row in evidence_rows(session, road)}
+        rows = {row.date: row for row in evidence_rows(session, corridor)}
         for date in grounds:
             if date in due:
-                rows[date] = weigh_date(session, road, date, grounds[date], trust)
+                rows[date] = weigh_date(session, corridor, date, grounds[date], trust)
             if date in rows:
                 trust = trust.after(evidence_in(rows[date]))
     earned, outdated = trust.earned, {*due, *(known.keys() - grounds.keys())}
-    with changing(context, corridor_id) as (session, road):
-        if not (is_overtaken := _known_grounds(session, road) != known):
-            removal = delete(EvidenceRow).filter_by(corridor_id=road.id)
+    with changing(context, corridor_id) as (session, corridor):
+        if not (is_overtaken := _known_grounds(session, corridor) != known):
+            removal = delete(EvidenceRow).filter_by(corridor_id=corridor.id)
             session.execute(removal.where(EvidenceRow.date.in_(outdated)))
             session.add_all(rows[date] for date in due)
-            _adopt(context, session, road, earned)
+            _adopt(context, session, corridor, earned)
     if is_overtaken:
         learn(context, corridor_id)
 
 
-def evidence_rows(session: Session, road: Road) -> list[EvidenceRow]:
-    query = select(EvidenceRow).filter_by(corridor_id=road.id).order_by(EvidenceRow.date)
+def evidence_rows(session: Session, corridor: Corridor) -> list[EvidenceRow]:
+    query = select(EvidenceRow).filter_by(corridor_id=corridor.id).order_by(EvidenceRow.date)
     return list(session.scalars(query))
 
 
-def _known_grounds(session: Session, road: Road) -> dict[dt.date, str]:
-    query = select(EvidenceRow.date, EvidenceRow.grounds).filter_by(corridor_id=road.id)
+def _known_grounds(session: Session, corridor: Corridor) -> dict[dt.date, str]:
+    query = select(EvidenceRow.date, EvidenceRow.grounds).filter_by(corridor_id=corridor.id)
     return dict(session.execute(query).all())
 
 
-def _adopt(context: Context, session: Session, road: Road, earned: Earned) -> None:
-    if earned != road.earned:
+def _adopt(context: Context, session: Session, corridor: Corridor, earned: Earned) -> None:
+    if earned != corridor.earned:
         stored = EARNED.dump_json(earned).decode()
-        session.execute(update(CorridorRow).filter_by(id=road.id).values(earned=stored))
-        record_change(context, session, road, Changed.PARAMETERS)
-    if (earned.alpha_max, earned.gamma) != (road.earned.alpha_max, road.earned.gamma):
+        session.execute(update(CorridorRow).filter_by(id=corridor.id).values(earned=stored))
+        record_change(context, session, corridor, Changed.PARAMETERS)
+    if (earned.alpha_max, earned.gamma) != (corridor.earned.alpha_max, corridor.earned.gamma):
         summary = Message(
             "Adopted the learnt alpha_max=%(alpha_max)s and gamma=%(gamma)s.",
             alpha_max=earned.alpha_max,
             gamma=earned.gamma,
         )
-        audit.log(context, session, "parameters.learnt", road.id, summary)
+        audit.log(context, session, "parameters.learnt", corridor.id, summary)
 
 
 def _catch_up(context: Context, _job: Job) -> dt.datetime:
     """Dates pass, and incidents and exclusions are entered afterwards, with no new actuals."""
     with context.database.read() as session:
-        roads = all_roads(session)
-    for road in roads:
-        learn(context, road.id)
+        corridors = all_corridors(session)
+    for corridor in corridors:
+        learn(context, corridor.id)
     return context.now() + _EVERY
 
 

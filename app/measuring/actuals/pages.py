@@ -23,7 +23,7 @@ from app.base.web.dependencies import (
 from app.base.web.languages import Language, language_of
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.corridors.timetable import Timetable
 from app.forecasting.forecasts.day_view import clock_ticks
 from app.measuring.actuals.files import import_actuals
@@ -67,10 +67,12 @@ def date_score(
     exit: Exit = None,
 ) -> Response:
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        scored = score_date(session, road, date, entry, exit)
-    charts = _charts(scored, road.timetable(date), language_of(request))
-    return render(request, "measuring/actuals/date.html", road=road, scored=scored, charts=charts)
+        corridor = load_corridor(session, corridor_id)
+        scored = score_date(session, corridor, date, entry, exit)
+    charts = _charts(scored, corridor.timetable(date), language_of(request))
+    return render(
+        request, "measuring/actuals/date.html", corridor=corridor, scored=scored, charts=charts
+    )
 
 
 @router.post("/corridors/{id}/scores/{date}/delete")
@@ -88,12 +90,12 @@ def _scores_page(
     file_notes: Sequence[Message] | None = None,
 ) -> Response:
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
-        scores = all_scores(session, road)
+        corridor = load_corridor(session, corridor_id)
+        scores = all_scores(session, corridor)
     return render(
         request,
         "measuring/actuals/scores.html",
-        road=road,
+        corridor=corridor,
         scores=scores,
         form=form,
         errors=errors,

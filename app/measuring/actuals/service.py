@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from app.base.access import audit
 from app.base.context import Context
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.forecasts.changes import changing
 from app.measuring.actuals.learning import learn_after_change
 from app.measuring.actuals.schemas import Actuals, StoredActuals
@@ -32,16 +32,16 @@ def store_actuals(
     place of what it stored before, but not of an operator's. The corridor learns from them.
     """
     stored, rows, automatic = [], {}, automatic_since is not None
-    with changing(context, corridor_id) as (session, road):
-        now, known = context.now(), _known(session, road, {date for date, _ in found})
+    with changing(context, corridor_id) as (session, corridor):
+        now, known = context.now(), _known(session, corridor, {date for date, _ in found})
         for date, actuals in found:
-            exit = road.model.exit_or_last(actuals.entry, actuals.exit)
+            exit = corridor.model.exit_or_last(actuals.entry, actuals.exit)
             key = date, actuals.entry, exit
             old = known.get(key)
             if automatic and old and (not old.automatic or old.minutes == actuals.minutes):
                 continue
-            slots = _measured_slots(road, date, actuals, now)
-            ours = {"corridor_id": road.id, "stored_at": now, "automatic": automatic}
+            slots = _measured_slots(corridor, date, actuals, now)
+            ours = {"corridor_id": corridor.id, "stored_at": now, "automatic": automatic}
             rows[key] = dict(actuals) | ours | {"date": date, "exit": exit}
             stored.append(
                 StoredActuals(
@@ -49,7 +49,7 @@ def store_actuals(
                 )
             )
         if automatic_since:
-            unmeasured = delete(ActualRow).filter_by(corridor_id=road.id, automatic=True)
+            unmeasured = delete(ActualRow).filter_by(corridor_id=corridor.id, automatic=True)
             is_gone = ActualRow.date.not_in({date for date, _ in found})
             session.execute(unmeasured.where(ActualRow.date >= automatic_since, is_gone))
         if dates := sorted({each.date for each in stored}):
@@ -60,17 +60,17 @@ def store_actuals(
                 last=dates[-1],
                 count=len(dates),
             )
-            audit.log(context, session, "actuals.stored", road.id, summary)
+            audit.log(context, session, "actuals.stored", corridor.id, summary)
     learn_after_change(context, corridor_id)
     return stored
 
 
 def delete_actuals(context: Context, corridor_id: str, date: dt.date) -> None:
-    with changing(context, corridor_id) as (session, road):
-        removal = delete(ActualRow).filter_by(corridor_id=road.id, date=date)
+    with changing(context, corridor_id) as (session, corridor):
+        removal = delete(ActualRow).filter_by(corridor_id=corridor.id, date=date)
         if session.connection().execute(removal).rowcount:
             summary = Message("Deleted the actuals of %(date)s.", date=date)
-            audit.log(context, session, "actuals.deleted", road.id, summary)
+            audit.log(context, session, "actuals.deleted", corridor.id, summary)
     learn_after_change(context, corridor_id)
 
 
@@ -79,9 +79,9 @@ def not_yet(date: dt.date, time: str) -> Message:
 
 
 def _known(
-    session: Session, road: Road, dates: set[dt.date]
+    session: Session, corridor: Corridor, dates: set[dt.date]
 ) -> dict[tuple[dt.date, str, str], Row[Any]]:
-    query = select(ActualRow.__table__).filter_by(corridor_id=road.id)
+    query = select(ActualRow.__table__).filter_by(corridor_id=corridor.id)
     rows = session.execute(query.where(ActualRow.date.in_(dates)))
     return {(row.date, row.entry, row.exit): row for row in rows}
 
@@ -96,8 +96,8 @@ def _replace_rows(session: Session, rows: list[dict[str, object]]) -> None:
     session.connection().execute(insert(ActualRow), rows)
 
 
-def _measured_slots(road: Road, date: dt.date, actuals: Actuals, now: dt.datetime) -> int:
-    timetable = road.timetable(date)
+def _measured_slots(corridor: Corridor, date: dt.date, actuals: Actuals, now: dt.datetime) -> int:
+    timetable = corridor.timetable(date)
     timetable.model.check_one_each(actuals.minutes, "minutes")
     if actuals.queue_km is not None:
         timetable.model.check_one_each(actuals.queue_km, "queue_km")

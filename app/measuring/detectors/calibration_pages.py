@@ -17,7 +17,7 @@ from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.parameters import SetId
 from app.measuring.detectors.schemas import CorridorOptions
 from app.measuring.detectors.set_forms import options_from, set_page
-from app.measuring.detectors.ties import tied_roads
+from app.measuring.detectors.ties import tied_corridors
 from models.errors import Message
 
 router = console_pages()
@@ -27,7 +27,7 @@ router = console_pages()
 @as_job(Message("Calibration"))
 def calibration(request: Request, context: Running, set_id: SetId) -> Response:
     with context.database.read() as session:
-        own = next((road.id for road in tied_roads(session, set_id)), set_id)
+        own = next((corridor.id for corridor in tied_corridors(session, set_id)), set_id)
     return _page(request, context, set_id, {"corridor": own, **request.query_params}, [])
 
 
@@ -46,13 +46,13 @@ def save_corridor(request: Request, context: Running, set_id: SetId, form: Field
                 field="replace",
                 name=corridor_id,
             )
-        road = service.save_draft(context, set_id, corridor_id, draft, replace=True)
+        corridor = service.save_draft(context, set_id, corridor_id, draft, replace=True)
     except REFUSALS as error:
         return _page(request, context, set_id, form, list(faults_of(error)))
-    if all(is_unnamed(stop) or stop.id == "merge" for stop in road.spec.interchanges):
+    if all(is_unnamed(stop) or stop.id == "merge" for stop in corridor.spec.interchanges):
         query = urlencode({"set": set_id, "done": "saved"})
-        return see_other(f"/operator/corridors/{road.id}/names?{query}")
-    return see_other(f"/operator/detectors/{set_id}/forecast?corridor={road.id}&done=saved")
+        return see_other(f"/operator/corridors/{corridor.id}/names?{query}")
+    return see_other(f"/operator/detectors/{set_id}/forecast?corridor={corridor.id}&done=saved")
 
 
 def _draft(context: Context, survey: Survey, form: Mapping[str, str]) -> service.Draft:

@@ -58,10 +58,10 @@ def calibrate(
     ] = False,
 ) -> None:
     """Print a corridor as JSON, and the data behind it to standard error."""
-    road = CorridorOptions.model_validate(
+    options = CorridorOptions.model_validate(
         {k: given.params[k] for k in CorridorOptions.model_fields}
     )
-    reply = Survey(read_files(files, given).readings, timezone).calibration_reply(road)
+    reply = Survey(read_files(files, given).readings, timezone).calibration_reply(options)
     typer.echo(
         (reply if evidence else reply.corridor).model_dump_json(indent=2, exclude_unset=True)
     )
@@ -131,11 +131,11 @@ def save_corridor(
         )
         if example:
             draft = replace(draft, spec=draft.spec.model_copy(update={"example": True}))
-        road = service.save_draft(context, set_id, corridor, draft, replace=is_replaced)
+        saved = service.save_draft(context, set_id, corridor, draft, replace=is_replaced)
     places = (
         f"{each.capacity_vph:,.0f} veh/h{' (assumed)' * ('capacity_vph' in each.assumed)} "
         f"at {each.km} km"
-        for each in road.spec.bottlenecks
+        for each in saved.spec.bottlenecks
     )
-    typer.echo(f"Saved {road.id}: {'; '.join(places)}.")
+    typer.echo(f"Saved {saved.id}: {'; '.join(places)}.")
     print_warnings(draft.found.warnings)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from app.base.context import Context
 from app.base.fields import check_id
 from app.base.problems import Problem
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.schemas import CorridorSpec
-from app.forecasting.corridors.service import all_roads, road_named
+from app.forecasting.corridors.service import all_corridors, corridor_named
 from app.forecasting.editing.service import save_corridor
 from app.measuring.detectors import corridors
 from app.measuring.detectors.analysis import Survey
@@ -31,7 +31,9 @@ def draft_corridor(
     """A corridor that exists gets the measured figures, and keeps what its operator gave it."""
     check_id(corridor_id, "corridor")
     with context.database.read() as session:
-        old = next((road for road in all_roads(session) if road.id == corridor_id), None)
+        old = next(
+            (corridor for corridor in all_corridors(session) if corridor.id == corridor_id), None
+        )
     if old is None:
         found = survey.calibrate(options)
         named = options.model_copy(update={"name": options.name or corridor_id})
@@ -51,10 +53,10 @@ def draft_corridor(
 
 def save_draft(
     context: Context, set_id: str, corridor_id: str, draft: Draft, *, replace: bool = False
-) -> Road:
+) -> Corridor:
     """Unless told to `replace` it, a corridor that exists must be of this set's road."""
     if not (draft.is_new or replace):
-        old = road_named(context, corridor_id)
+        old = corridor_named(context, corridor_id)
         if old.set_id not in (None, set_id):
             raise Problem(
                 "This corridor belongs to the set “%(name)s”. Choose another id, or say that it is "

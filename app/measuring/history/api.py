@@ -5,7 +5,7 @@ from fastapi import Query
 from app.base.access.guards import operator_api
 from app.base.jobs.requests import as_job
 from app.base.web.dependencies import CorridorId, PathDate, Running
-from app.forecasting.corridors.service import road_named
+from app.forecasting.corridors.service import corridor_named
 from app.forecasting.forecasts.replies import forecast_reply
 from app.forecasting.publishing.service import publish
 from app.measuring.actuals.schemas import StoredActuals
@@ -29,8 +29,8 @@ def hindcast_detectors(
 ) -> schemas.HindcastReply:
     """Forecast each past date from the readings before it, as publishing would have."""
     survey = store.load_survey(context, set_id)
-    road = road_named(context, options.corridor) if options.corridor else None
-    return run_hindcast(survey, options, road)
+    corridor = corridor_named(context, options.corridor) if options.corridor else None
+    return run_hindcast(survey, options, corridor)
 
 
 @protected.post("/detectors/{set}/corridors/{id}/actuals")
@@ -39,7 +39,7 @@ def store_measured_actuals(
     context: Running, set_id: SetId, corridor_id: CorridorId
 ) -> list[StoredActuals]:
     """Store the measured travel times and queue lengths, from each entry, for the scores."""
-    return service.store_measured(context, road_named(context, corridor_id), set_id)
+    return service.store_measured(context, corridor_named(context, corridor_id), set_id)
 
 
 @protected.put("/detectors/{set}/corridors/{id}/baselines/{date}")
@@ -52,13 +52,13 @@ def put_baseline_from_history(
     options: Annotated[PublishOptions, Query()],
 ) -> schemas.HistoryBaseline:
     """Learn a date's baseline and its 80 % ranges from like days, and publish it."""
-    road = road_named(context, corridor_id)
-    learnt = service.learn_baselines(context, road, set_id, [date], options)
-    ((forecast, _),) = publish(context, road.id, learnt.drafts, preview=options.preview)
+    corridor = corridor_named(context, corridor_id)
+    learnt = service.learn_baselines(context, corridor, set_id, [date], options)
+    ((forecast, _),) = publish(context, corridor.id, learnt.drafts, preview=options.preview)
     baseline = learnt.drafts[date]
     return schemas.HistoryBaseline(
         published=not options.preview,
         notes=learnt.notes,
         baseline=baseline,
-        forecast=forecast_reply(forecast, *baseline.trip_on(road.model)),
+        forecast=forecast_reply(forecast, *baseline.trip_on(corridor.model)),
     )

@@ -11,7 +11,7 @@ from app.base.files.printing import print_notes
 from app.base.files.typed import typed_date
 from app.base.files.upload import Upload
 from app.forecasting.calendars.files import read_calendar
-from app.forecasting.corridors.service import road_named
+from app.forecasting.corridors.service import corridor_named
 from app.forecasting.publishing.commands import publish_and_report
 from app.measuring.detectors import command_options as opt
 from app.measuring.detectors import store
@@ -65,7 +65,7 @@ def hindcast(
     as_json: opt.AsJson = False,
 ) -> None:
     """Forecast each past date from the readings before it, and compare."""
-    survey, road = _survey(given, files, timezone, set_id), None
+    survey, stored = _survey(given, files, timezone, set_id), None
     own_days = Upload.from_path(calendar) if calendar else None
     now = system_clock().astimezone(ZoneInfo(survey.timezone))
     entries = read_calendar(own_days, None, now) if own_days else ()
@@ -76,8 +76,8 @@ def hindcast(
     )
     if corridor:
         with command_context() as context:
-            road = road_named(context, corridor)
-    reply = run_hindcast(survey, options, road, entries)
+            stored = corridor_named(context, corridor)
+    reply = run_hindcast(survey, options, stored, entries)
     print_notes([*(own_days.notes if own_days else ()), *reply.notes])
     if as_json:
         typer.echo(reply.model_dump_json(indent=2))
@@ -89,7 +89,7 @@ def hindcast(
 def actuals(set_id: SetName, corridor: str) -> None:
     """Store a set's travel times and queue lengths, for the console to score."""
     with command_context() as context:
-        stored = service.store_measured(context, road_named(context, corridor), set_id)
+        stored = service.store_measured(context, corridor_named(context, corridor), set_id)
     typer.echo(f"Stored actuals for {len({each.date for each in stored})} dates.")
 
 
@@ -106,8 +106,8 @@ def publish(
     options = HistoryOptions(like=like, days=[typed_date(d, "day") for d in day or ()])
     wanted = [typed_date(date, "dates") for date in dates]
     with command_context() as context:
-        road = road_named(context, corridor)
-        learnt = service.learn_baselines(context, road, set_id, wanted, options)
+        stored = corridor_named(context, corridor)
+        learnt = service.learn_baselines(context, stored, set_id, wanted, options)
         publish_and_report(context, corridor, learnt.drafts, learnt.notes, preview=preview)
 
 

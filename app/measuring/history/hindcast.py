@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from app.forecasting.corridors.calendar_entries import CalendarEntry
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.forecasts.dated import or_none
 from app.measuring.detectors.analysis import Survey, shortened
 from app.measuring.detectors.local_days import Calendar
@@ -32,20 +32,20 @@ from models.live.hindcast import CorrectedDay, correct_days, score_lead
 def run_hindcast(
     survey: Survey,
     options: HindcastOptions,
-    road: Road | None = None,
+    corridor: Corridor | None = None,
     entries: Sequence[CalendarEntry] = (),
 ) -> HindcastReply:
     """A `road` gives the trip, and its slots and calendar where the options give none."""
-    usual = Calendar.of(road.spec) if road else Calendar(survey.timezone)
+    usual = Calendar.of(corridor.spec) if corridor else Calendar(survey.timezone)
     calendar = Calendar(
         survey.timezone,
         options.slot_minutes or usual.slot_minutes,
         options.holiday_region or usual.holiday_region,
         (*usual.entries, *entries),
     )
-    if road:
-        check_same_zone(survey.timezone, road)
-    way = corridor_ends_km(survey.readings.km, road) if road else options.direction
+    if corridor:
+        check_same_zone(survey.timezone, corridor)
+    way = corridor_ends_km(survey.readings.km, corridor) if corridor else options.direction
     dates = calendar.dates_of(survey.readings)
     history = RoadHistory(survey.readings, dates, calendar, way)
     if not history.trip(len(dates)):

@@ -15,8 +15,8 @@ from app.base.problems import REFUSALS, faults_of
 from app.base.web.dependencies import Fields, Running
 from app.base.web.languages import language_of
 from app.base.web.replies import see_other
-from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import all_roads, road_named
+from app.forecasting.corridors.corridor import Corridor
+from app.forecasting.corridors.service import all_corridors, corridor_named
 from app.forecasting.publishing.pages import preview_page
 from app.forecasting.publishing.service import publish
 from app.measuring.detectors import store
@@ -40,23 +40,23 @@ def forecast_form(request: Request, context: Running, set_id: SetId) -> Response
 def forecast(request: Request, context: Running, set_id: SetId, form: Fields) -> Response:
     action = form.pop("action", "")
     try:
-        road = road_named(context, form.get("corridor", ""))
+        corridor = corridor_named(context, form.get("corridor", ""))
         if action == "actuals":
-            service.store_measured(context, road, set_id)
-            return see_other(f"/operator/corridors/{road.id}/scores?done=saved")
+            service.store_measured(context, corridor, set_id)
+            return see_other(f"/operator/corridors/{corridor.id}/scores?done=saved")
         picked = [
             typed_date(text, "days") for text in re.findall(r"[^\s,;、，]+", form.get("days", ""))
         ]
         options = options_from(HistoryOptions, form, days=picked)
-        learnt = service.learn_baselines(context, road, set_id, _dates(form), options)
+        learnt = service.learn_baselines(context, corridor, set_id, _dates(form), options)
         if action != "publish":
             return preview_page(
-                request, context, road.id, learnt.drafts, learnt.notes, form, request.url.path
+                request, context, corridor.id, learnt.drafts, learnt.notes, form, request.url.path
             )
-        publish(context, road.id, learnt.drafts)
+        publish(context, corridor.id, learnt.drafts)
     except REFUSALS as error:
         return _forecast_page(request, context, set_id, form, list(faults_of(error)))
-    return see_other(f"/operator/corridors/{road.id}?done=published")
+    return see_other(f"/operator/corridors/{corridor.id}?done=published")
 
 
 @router.get("/detectors/{set}/hindcast")
@@ -64,15 +64,15 @@ def forecast(request: Request, context: Running, set_id: SetId, form: Fields) ->
 def hindcast(request: Request, context: Running, set_id: SetId) -> Response:
     survey, form = store.load_survey(context, set_id), dict(request.query_params)
     page = partial(
-        set_page, request, "history/hindcast", set_id, form, roads=_roads(context, set_id)
+        set_page, request, "history/hindcast", set_id, form, corridors=_corridors(context, set_id)
     )
     if not (dates := [name for name in ("from", "train_until") if name in form]):
         return page([], reply=None)
     try:
         typed = {name: typed_date(text, name) for name, text in filled(form, dates).items()}
         options = options_from(HindcastOptions, form, **typed)
-        road = road_named(context, options.corridor) if options.corridor else None
-        reply = run_hindcast(survey, options, road)
+        corridor = corridor_named(context, options.corridor) if options.corridor else None
+        reply = run_hindcast(survey, options, corridor)
     except REFUSALS as error:
         return page(list(faults_of(error)), reply=None)
     charts = plots.HindcastCharts(reply, survey.timezone, language_of(request))
@@ -94,12 +94,19 @@ def _dates(form: Mapping[str, str]) -> list[dt.date]:
 def _forecast_page(
     request: Request, context: Context, set_id: str, form: Mapping[str, str], errors: list[object]
 ) -> Response:
-    roads = _roads(context, set_id)
-    form = {"corridor": next((road.id for road in roads if road.set_id == set_id), ""), **form}
-    return set_page(request, "history/forecast", set_id, form, errors, roads=roads)
+    corridors = _corridors(context, set_id)
+    form = {
+        "corridor": next((corridor.id for corridor in corridors if corridor.set_id == set_id), ""),
+        **form,
+    }
+    return set_page(request, "history/forecast", set_id, form, errors, corridors=corridors)
 
 
-def _roads(context: Context, set_id: str) -> list[Road]:
+def _corridors(context: Context, set_id: str) -> list[Corridor]:
     known = store.get_set(context, set_id)
     with context.database.read() as session:
-        return [road for road in all_roads(session) if road.spec.timezone == known.timezone]
+        return [
+            corridor
+            for corridor in all_corridors(session)
+            if corridor.spec.timezone == known.timezone
+        ]

@@ -17,7 +17,7 @@ from sqlalchemy.orm import Session
 from app.base.context import Context
 from app.base.db.base import Document
 from app.base.problems import Problem
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.tables import CorridorRow
 from app.measuring.detectors import store
 from app.measuring.detectors.local_days import Calendar
@@ -41,14 +41,14 @@ _UNSETTLED_DAYS = 3
 class SavedHistory:
     """Reads only the blocks that have changed, and those that it has yet to learn from."""
 
-    def __init__(self, context: Context, road: Road, set_id: str) -> None:
-        self._context, self._owner = context, {"corridor_id": road.id, "set_id": set_id}
-        calendar, source = Calendar.of(road.spec), StoredReadings(context, set_id)
+    def __init__(self, context: Context, corridor: Corridor, set_id: str) -> None:
+        self._context, self._owner = context, {"corridor_id": corridor.id, "set_id": set_id}
+        calendar, source = Calendar.of(corridor.spec), StoredReadings(context, set_id)
         with context.database.read() as session:
             timezone = store.row_of(session, set_id).timezone
             versions = store.block_versions(session, set_id)
             saved = {row.number: row.about for row in session.scalars(self._rows("block"))}
-        check_same_zone(timezone, road)
+        check_same_zone(timezone, corridor)
         self._blocks = {
             number: saved[number]
             if saved.get(number, {}).get("version") == own
@@ -64,7 +64,7 @@ class SavedHistory:
                 name=set_id,
             )
         km = np.unique(np.concatenate([block["km"] for block in self._blocks.values()]))
-        ends_km = corridor_ends_km(km, road)
+        ends_km = corridor_ends_km(km, corridor)
         self.history = RoadHistory(source, list(digests), calendar, ends_km)
         self._keys, key = [], repr((_METHOD, version("peakshift"), ends_km, calendar.slot_minutes))
         for digest, role in zip(digests.values(), self.history.roles, strict=True):

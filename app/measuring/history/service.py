@@ -9,7 +9,7 @@ import numpy as np
 from app.base.context import Context
 from app.base.files.clocks import DAY_MIN
 from app.base.problems import Problem
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.dated import or_none
 from app.measuring.actuals.schemas import Actuals, StoredActuals
@@ -43,23 +43,31 @@ class Learnt:
 
 
 def learn_baselines(
-    context: Context, road: Road, set_id: str, dates: Sequence[dt.date], options: HistoryOptions
+    context: Context,
+    corridor: Corridor,
+    set_id: str,
+    dates: Sequence[dt.date],
+    options: HistoryOptions,
 ) -> Learnt:
     """Each date is forecast from the readings before it, unless days are picked."""
-    check_belongs(context, road, set_id)
-    learnt = drafts_from_set(context, road, set_id, dates, options)
+    check_belongs(context, corridor, set_id)
+    learnt = drafts_from_set(context, corridor, set_id, dates, options)
     if learnt.refusals:
         raise next(iter(learnt.refusals.values()))
     return learnt
 
 
 def drafts_from_set(
-    context: Context, road: Road, set_id: str, dates: Sequence[dt.date], options: HistoryOptions
+    context: Context,
+    corridor: Corridor,
+    set_id: str,
+    dates: Sequence[dt.date],
+    options: HistoryOptions,
 ) -> Learnt:
     """Leaves out a date that cannot be forecast, which is all of them if the set does not fit."""
-    calendar, dates = Calendar.of(road.spec), sorted(set(dates))
+    calendar, dates = Calendar.of(corridor.spec), sorted(set(dates))
     try:
-        saved = SavedHistory(context, road, set_id)
+        saved = SavedHistory(context, corridor, set_id)
         saved.learn()
     except (InputError, Problem) as error:
         return Learnt({}, [], dict.fromkeys(dates, error))
@@ -70,24 +78,26 @@ def drafts_from_set(
         except InputError as error:
             refusals[date] = error
     notes = list(publishing_notes(calendar, saved.history, outlooks)) if outlooks else []
-    return Learnt(drafts_of(road, set_id, outlooks, options), notes, refusals)
+    return Learnt(drafts_of(corridor, set_id, outlooks, options), notes, refusals)
 
 
 def drafts_of(
-    road: Road, set_id: str, outlooks: Sequence[Outlook], options: HistoryOptions
+    corridor: Corridor, set_id: str, outlooks: Sequence[Outlook], options: HistoryOptions
 ) -> dict[dt.date, BaselineSpec]:
-    return {each.day.date: draft_baseline(road.spec, set_id, each, options) for each in outlooks}
+    return {
+        each.day.date: draft_baseline(corridor.spec, set_id, each, options) for each in outlooks
+    }
 
 
-def store_measured(context: Context, road: Road, set_id: str) -> list[StoredActuals]:
+def store_measured(context: Context, corridor: Corridor, set_id: str) -> list[StoredActuals]:
     """Travel times and queue lengths from each entry that the stations cover, for the scores."""
-    check_belongs(context, road, set_id)
+    check_belongs(context, corridor, set_id)
     known = get_set(context, set_id)
     stored, is_covered = [], False
-    for usable, days in _by_month(context, road, set_id, known.first_date, known.last_date):
-        is_covered |= bool(covered_trips(road.model, usable.km))
-        if found := list(_actuals(usable, days, road, context.now())):
-            stored += store_actuals(context, road.id, found)
+    for usable, days in _by_month(context, corridor, set_id, known.first_date, known.last_date):
+        is_covered |= bool(covered_trips(corridor.model, usable.km))
+        if found := list(_actuals(usable, days, corridor, context.now())):
+            stored += store_actuals(context, corridor.id, found)
     if known.readings and not is_covered:
         raise InputError(
             "No trip of this corridor lies among the sound stations.", field="corridor"
@@ -98,17 +108,17 @@ def store_measured(context: Context, road: Road, set_id: str) -> list[StoredActu
 
 
 def measured_actuals(
-    context: Context, road: Road, set_id: str, first: dt.date, last: dt.date
+    context: Context, corridor: Corridor, set_id: str, first: dt.date, last: dt.date
 ) -> DatedActuals:
-    months = _by_month(context, road, set_id, first, last)
-    return [each for month in months for each in _actuals(*month, road, context.now())]
+    months = _by_month(context, corridor, set_id, first, last)
+    return [each for month in months for each in _actuals(*month, corridor, context.now())]
 
 
 def _by_month(
-    context: Context, road: Road, set_id: str, first: dt.date | None, last: dt.date | None
+    context: Context, corridor: Corridor, set_id: str, first: dt.date | None, last: dt.date | None
 ) -> Iterator[tuple[Readings, list[LocalDay]]]:
     """A few weeks' days at a time, with the usable readings of those and the days around them."""
-    calendar = Calendar.of(road.spec)
+    calendar = Calendar.of(corridor.spec)
     while first and last and first <= last:
         until = min(first + dt.timedelta(_DAYS_AT_ONCE - 1), last)
         first_min = calendar.day(first).midnight_min - COMPARED_DAYS * DAY_MIN
@@ -121,10 +131,10 @@ def _by_month(
 
 
 def _actuals(
-    usable: Readings, wanted: Sequence[LocalDay], road: Road, now: dt.datetime
+    usable: Readings, wanted: Sequence[LocalDay], corridor: Corridor, now: dt.datetime
 ) -> Iterator[tuple[dt.date, Actuals]]:
-    actuals = CorridorActuals(usable, Calendar.of(road.spec).days_of(usable), road.model)
-    for entry, exit in covered_trips(road.model, usable.km):
+    actuals = CorridorActuals(usable, Calendar.of(corridor.spec).days_of(usable), corridor.model)
+    for entry, exit in covered_trips(corridor.model, usable.km):
         for day, measured in zip(wanted, actuals.measure(entry, exit, wanted), strict=True):
             table = np.where(day.slot_starts_min > now.timestamp() / 60, np.nan, measured)
             if np.isfinite(table).any():

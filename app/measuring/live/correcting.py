@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from app.base.context import Context
 from app.forecasting.changes.service import record_change
 from app.forecasting.changes.tables import Changed
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.dated import DatedForecast
@@ -35,45 +35,51 @@ def correct_followers(context: Context, set_id: str) -> None:
 
 def correct_corridor(context: Context, corridor_id: str) -> None:
     """Safe to repeat. Without usable readings, the last observation stays and fades."""
-    with changing(context, corridor_id) as (session, road):
-        if not (following := session.get(FollowingRow, road.id)):
+    with changing(context, corridor_id) as (session, corridor):
+        if not (following := session.get(FollowingRow, corridor.id)):
             return
-        now_min, row = int(context.now().timestamp() // 60), session.get(LiveRow, road.id)
+        now_min, row = int(context.now().timestamp() // 60), session.get(LiveRow, corridor.id)
         coefficients = coefficients_of(row)
         readings = recent_readings(session, following.set_id, now_min - LOOKBACK_MIN, now_min + 1)
-        observation = readings and observe(readings, whole_way_km(road), now_min, coefficients)
+        observation = readings and observe(readings, whole_way_km(corridor), now_min, coefficients)
         # The same observation is judged again if today had no forecast when it came.
         judged = row.observation if row and row.expected_min is not None else None
         if not (readings and observation) or judged == observation.as_json():
             return
-        session.add(row := row or LiveRow(corridor_id=road.id))
+        session.add(row := row or LiveRow(corridor_id=corridor.id))
         row.observation = observation.as_json()
         until = dt.datetime.fromtimestamp(60 * observation.until_min, dt.UTC)
-        session.execute(update(CorridorRow).filter_by(id=road.id).values(measured_until=until))
-        road = record_live(context, session, replace(road, measured_until=until))
+        session.execute(update(CorridorRow).filter_by(id=corridor.id).values(measured_until=until))
+        corridor = record_live(context, session, replace(corridor, measured_until=until))
         row.expected_min = row.measured_min = None
-        stops = covered_stops(road.model, np.array(coefficients.stations_km or readings.km))
-        if stops and stops[-1] in road.model.exits(stops[0]):
-            _judge(session, road, row, (stops[0], stops[-1]), until)
+        stops = covered_stops(corridor.model, np.array(coefficients.stations_km or readings.km))
+        if stops and stops[-1] in corridor.model.exits(stops[0]):
+            _judge(session, corridor, row, (stops[0], stops[-1]), until)
 
 
-def forget_readings(context: Context, session: Session, road: Road) -> Road:
-    if not session.connection().execute(delete(LiveRow).filter_by(corridor_id=road.id)).rowcount:
-        return road
-    session.execute(update(CorridorRow).filter_by(id=road.id).values(measured_until=None))
-    return record_live(context, session, replace(road, measured_until=None))
+def forget_readings(context: Context, session: Session, corridor: Corridor) -> Corridor:
+    if (
+        not session.connection()
+        .execute(delete(LiveRow).filter_by(corridor_id=corridor.id))
+        .rowcount
+    ):
+        return corridor
+    session.execute(update(CorridorRow).filter_by(id=corridor.id).values(measured_until=None))
+    return record_live(context, session, replace(corridor, measured_until=None))
 
 
-def record_live(context: Context, session: Session, road: Road) -> Road:
+def record_live(context: Context, session: Session, corridor: Corridor) -> Corridor:
     """Nothing that the days' own forecasts rest on has changed, so they need no new revision."""
-    return record_change(context, session, road, Changed.LIVE, corrected_dates(road), counts=[])
+    return record_change(
+        context, session, corridor, Changed.LIVE, corrected_dates(corridor), counts=[]
+    )
 
 
 def _judge(
-    session: Session, road: Road, row: LiveRow, ends: tuple[str, str], until: dt.datetime
+    session: Session, corridor: Corridor, row: LiveRow, ends: tuple[str, str], until: dt.datetime
 ) -> None:
-    for forecast in forecasts_for(session, road, corrected_dates(road)).values():
-        note_leads(session, road, forecast, ends, until)
+    for forecast in forecasts_for(session, corridor, corrected_dates(corridor)).values():
+        note_leads(session, corridor, forecast, ends, until)
         if trip := TripNow.of(forecast, *ends, until):
             row.expected_min = _expected_min(forecast, ends, until)
             row.measured_min = trip.leaving.minutes

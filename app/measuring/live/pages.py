@@ -13,7 +13,7 @@ from app.base.problems import REFUSALS, Faults, faults_of
 from app.base.web.dependencies import CorridorId, Fields, Running
 from app.base.web.rendering import render
 from app.base.web.replies import see_other
-from app.forecasting.corridors.service import road_named
+from app.forecasting.corridors.service import corridor_named
 from app.forecasting.forecasts.pending import being_renewed
 from app.measuring.detectors.store import all_sets
 from app.measuring.live import service
@@ -62,17 +62,22 @@ def _page(
     form: Mapping[str, str],
     errors: Faults = (),
 ) -> Response:
-    road, state = road_named(context, corridor_id), service.find_following(context, corridor_id)
+    corridor, state = (
+        corridor_named(context, corridor_id),
+        service.find_following(context, corridor_id),
+    )
     days_ahead = state.days_ahead if state else USUAL_DAYS_AHEAD
     return render(
         request,
         "measuring/live/following.html",
-        road=road,
+        corridor=corridor,
         state=state,
-        today=road.date_at(context.now()),
+        today=corridor.date_at(context.now()),
         sets=[
-            (each.id, each.id) for each in all_sets(context) if each.timezone == road.spec.timezone
+            (each.id, each.id)
+            for each in all_sets(context)
+            if each.timezone == corridor.spec.timezone
         ],
-        form={"set": road.set_id or "", "days_ahead": days_ahead, **form},
+        form={"set": corridor.set_id or "", "days_ahead": days_ahead, **form},
         errors=errors,
     )

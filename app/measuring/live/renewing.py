@@ -11,8 +11,8 @@ from sqlalchemy.orm import Session
 from app.base.context import Context
 from app.base.db.messages import message_as_json, message_from_json
 from app.base.problems import Problem
-from app.forecasting.corridors.road import ANY_ZONE, Road
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.corridor import ANY_ZONE, Corridor
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.changes import changing
 from app.forecasting.forecasts.tables import BaselineRow
@@ -28,15 +28,15 @@ _LEAST_MIN, _LEAST_SHARE = 1, 0.05
 
 
 def from_history(
-    session: Session, road: Road, today: dt.date, *which: ColumnElement[bool]
+    session: Session, corridor: Corridor, today: dt.date, *which: ColumnElement[bool]
 ) -> Sequence[BaselineRow]:
-    query = select(BaselineRow).filter_by(corridor_id=road.id).order_by(BaselineRow.date)
+    query = select(BaselineRow).filter_by(corridor_id=corridor.id).order_by(BaselineRow.date)
     coming = query.where(BaselineRow.date >= today, BaselineRow.set_id.is_not(None), *which)
     return session.scalars(coming).all()
 
 
 def redrafted(
-    context: Context, road: Road, rows: Sequence[BaselineRow]
+    context: Context, corridor: Corridor, rows: Sequence[BaselineRow]
 ) -> Iterator[tuple[BaselineRow, BaselineSpec | Message]]:
     """Each as it would be published now with its own options, or why it cannot be."""
     alike = defaultdict(list)
@@ -45,38 +45,45 @@ def redrafted(
         alike[row.set_id or "", history.get("like"), tuple(history.get("picked", ()))].append(row)
     for (set_id, like, picked), own in alike.items():
         options = HistoryOptions.model_validate({"like": like, "days": picked})
-        learnt = drafts_from_set(context, road, set_id, [row.date for row in own], options)
+        learnt = drafts_from_set(context, corridor, set_id, [row.date for row in own], options)
         for row in own:
             yield row, learnt.drafts.get(row.date) or learnt.refusals[row.date].message
 
 
-def flag_outdated(context: Context, road: Road) -> None:
+def flag_outdated(context: Context, corridor: Corridor) -> None:
     """The flag also goes again, as when a wrong import is undone."""
     with context.database.read() as session:
-        rows = from_history(session, road, road.date_at(context.now()), ~BaselineRow.automatic)
+        rows = from_history(
+            session, corridor, corridor.date_at(context.now()), ~BaselineRow.automatic
+        )
     reasons = {
-        row: _why_outdated(road, row, draft) for row, draft in redrafted(context, road, rows)
+        row: _why_outdated(corridor, row, draft)
+        for row, draft in redrafted(context, corridor, rows)
     }
     flags = {row: reason and message_as_json(reason) for row, reason in reasons.items()}
     if changed := [row for row in rows if row.outdated != flags[row]]:
-        with changing(context, road.id) as (session, _):
+        with changing(context, corridor.id) as (session, _):
             for row in changed:
-                same = {"corridor_id": road.id, "date": row.date, "published_at": row.published_at}
+                same = {
+                    "corridor_id": corridor.id,
+                    "date": row.date,
+                    "published_at": row.published_at,
+                }
                 session.execute(update(BaselineRow).filter_by(**same).values(outdated=flags[row]))
 
 
 def outdated_dates(
-    session: Session, roads: Mapping[str, Road], now: dt.datetime
+    session: Session, corridors: Mapping[str, Corridor], now: dt.datetime
 ) -> dict[str, dict[dt.date, Message]]:
     """The coming ones of these corridors, each with its reason."""
     query = select(BaselineRow.corridor_id, BaselineRow.date, BaselineRow.outdated).where(
-        BaselineRow.corridor_id.in_(roads),
+        BaselineRow.corridor_id.in_(corridors),
         BaselineRow.date >= now.date() - ANY_ZONE,
         BaselineRow.outdated.is_not(None),
     )
     found = defaultdict[str, dict[dt.date, Message]](dict)
     for corridor_id, date, reason in session.execute(query):
-        if reason and date >= roads[corridor_id].date_at(now):
+        if reason and date >= corridors[corridor_id].date_at(now):
             found[corridor_id][date] = message_from_json(reason)
     return found
 
@@ -84,20 +91,24 @@ def outdated_dates(
 def renew(context: Context, corridor_id: str, date: dt.date | None = None) -> list[dt.date]:
     """Publish again the date, or all, that are flagged. Returns those that were renewed."""
     with context.database.read() as session:
-        road = get_road(session, corridor_id)
+        corridor = load_corridor(session, corridor_id)
         rows = from_history(
-            session, road, road.date_at(context.now()), BaselineRow.outdated.is_not(None)
+            session, corridor, corridor.date_at(context.now()), BaselineRow.outdated.is_not(None)
         )
-    found = list(redrafted(context, road, [row for row in rows if date in (None, row.date)]))
+    found = list(redrafted(context, corridor, [row for row in rows if date in (None, row.date)]))
     drafts = {row.date: draft for row, draft in found if isinstance(draft, BaselineSpec)}
     if drafts:
-        publish(context, road.id, drafts)
+        publish(context, corridor.id, drafts)
     elif found:
-        raise Problem("%(reason)s", status=409, field="date", reason=_why_outdated(road, *found[0]))
+        raise Problem(
+            "%(reason)s", status=409, field="date", reason=_why_outdated(corridor, *found[0])
+        )
     return sorted(drafts)
 
 
-def _why_outdated(road: Road, row: BaselineRow, draft: BaselineSpec | Message) -> Message | None:
+def _why_outdated(
+    corridor: Corridor, row: BaselineRow, draft: BaselineSpec | Message
+) -> Message | None:
     if isinstance(draft, Message):
         return Message(
             "It can no longer be made from history, so replace or withdraw it. %(reason)s",
@@ -110,7 +121,9 @@ def _why_outdated(road: Road, row: BaselineRow, draft: BaselineSpec | Message) -
         and standing.history.role not in (None, draft.history.role)
     ):
         return Message("The calendar has changed for this date.")
-    before_min, after_min = (_whole_road_min(road, row.date, each) for each in (standing, draft))
+    before_min, after_min = (
+        _whole_road_min(corridor, row.date, each) for each in (standing, draft)
+    )
     change_min = after_min - before_min
     if (np.abs(change_min) <= np.maximum(_LEAST_SHARE * before_min, _LEAST_MIN)).all():
         return None
@@ -120,8 +133,8 @@ def _why_outdated(road: Road, row: BaselineRow, draft: BaselineSpec | Message) -
     )
 
 
-def _whole_road_min(road: Road, date: dt.date, baseline: BaselineSpec) -> Series:
-    timetable = road.timetable(date)
-    day = ChainDay(timetable.model, baseline.on(road.model, timetable))
-    course = forecast_chain_day(road.model, day).course(road.model.entries[0])
+def _whole_road_min(corridor: Corridor, date: dt.date, baseline: BaselineSpec) -> Series:
+    timetable = corridor.timetable(date)
+    day = ChainDay(timetable.model, baseline.on(corridor.model, timetable))
+    course = forecast_chain_day(corridor.model, day).course(corridor.model.entries[0])
     return np.asarray(course.baseline_min[-1])

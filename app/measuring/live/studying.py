@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from app.base.context import Context
 from app.base.db.messages import message_as_json, message_from_json
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.measuring.actuals.service import DatedActuals
 from app.measuring.detectors.local_days import Calendar
@@ -42,20 +42,24 @@ class Study:
 
 
 def study(
-    context: Context, road: Road, set_id: str, dates: Sequence[dt.date], first_to_score: dt.date
+    context: Context,
+    corridor: Corridor,
+    set_id: str,
+    dates: Sequence[dt.date],
+    first_to_score: dt.date,
 ) -> Study:
     """From whole days only, which is how the hindcast tests a forecast."""
-    yesterday, known = road.date_at(context.now()) - dt.timedelta(1), find_set(context, set_id)
+    yesterday, known = corridor.date_at(context.now()) - dt.timedelta(1), find_set(context, set_id)
     if not (known and known.first_date and known.first_date <= yesterday):
         with context.database.write() as session:
-            session.execute(delete(LearntRow).filter_by(corridor_id=road.id, part="concerns"))
+            session.execute(delete(LearntRow).filter_by(corridor_id=corridor.id, part="concerns"))
         return Study(notes=[_NO_HISTORY] if dates else [])
-    saved, calendar = SavedHistory(context, road, set_id), Calendar.of(road.spec)
+    saved, calendar = SavedHistory(context, corridor, set_id), Calendar.of(corridor.spec)
     saved.learn(yesterday)
     history = saved.history
     context.report(Message("Forecasting the coming dates…"))
     outlooks = {date: history.outlook(calendar.day(date), yesterday) for date in dates}
-    drafts = drafts_of(road, set_id, list(filter(None, outlooks.values())), HistoryOptions())
+    drafts = drafts_of(corridor, set_id, list(filter(None, outlooks.values())), HistoryOptions())
     days = history.known(yesterday)
     concerns = {
         "faulty_station": list(fault_notes(history, days)),
@@ -73,7 +77,7 @@ def study(
             )
         )
     context.report(Message("Learning the correction…"))
-    actuals = measured_actuals(context, road, set_id, first_to_score, yesterday)
+    actuals = measured_actuals(context, corridor, set_id, first_to_score, yesterday)
     return Study(drafts, actuals, saved.coefficients(yesterday), notes)
 
 

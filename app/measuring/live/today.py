@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
-from app.forecasting.corridors.road import Road
+from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.forecasts.dated import or_none
 from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.local_days import Calendar
@@ -26,16 +26,16 @@ class SoFar:
 
 
 def measured_so_far(
-    session: Session, road: Road, date: dt.date, ends: tuple[str, str]
+    session: Session, corridor: Corridor, date: dt.date, ends: tuple[str, str]
 ) -> SoFar | None:
-    following, calendar = session.get(FollowingRow, road.id), Calendar.of(road.spec)
+    following, calendar = session.get(FollowingRow, corridor.id), Calendar.of(corridor.spec)
     day = calendar.day(date)
     until_min = day.midnight_min + int(day.slots.day_min) + _AFTER_MIDNIGHT_MIN
     readings = following and recent_readings(session, following.set_id, day.midnight_min, until_min)
     if not readings:
         return None
-    survey, days = Survey(readings, road.spec.timezone), calendar.days_of(readings)
-    actuals = CorridorActuals(survey.quality.usable, days, road.model)
-    if days[0].date != date or not {*ends} <= {*covered_stops(road.model, actuals.readings.km)}:
+    survey, days = Survey(readings, corridor.spec.timezone), calendar.days_of(readings)
+    actuals = CorridorActuals(survey.quality.usable, days, corridor.model)
+    if days[0].date != date or not {*ends} <= {*covered_stops(corridor.model, actuals.readings.km)}:
         return SoFar(survey, [None] * len(day.slots))
     return SoFar(survey, or_none(next(actuals.measure(*ends)).minutes))

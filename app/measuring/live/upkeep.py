@@ -14,8 +14,8 @@ from app.base.jobs.kinds import Job, JobKind
 from app.base.problems import Problem
 from app.forecasting.changes.service import record_change
 from app.forecasting.changes.tables import Changed, ChangeRow
-from app.forecasting.corridors.road import Road
-from app.forecasting.corridors.service import get_road, tie_to_set
+from app.forecasting.corridors.corridor import Corridor
+from app.forecasting.corridors.service import load_corridor, tie_to_set
 from app.forecasting.forecasts import pending
 from app.forecasting.forecasts.baselines import BaselineSpec
 from app.forecasting.forecasts.changes import changing
@@ -41,16 +41,16 @@ _DAYS_RESCORED = 3
 def keep_up(context: Context, corridor_id: str) -> bool:
     """Returns whether the corridor follows a set."""
     with context.database.read() as session:
-        road, row = get_road(session, corridor_id), session.get(FollowingRow, corridor_id)
-        grounds = _grounds(context, session, road, row) if row else ""
+        corridor, row = load_corridor(session, corridor_id), session.get(FollowingRow, corridor_id)
+        grounds = _grounds(context, session, corridor, row) if row else ""
     if row is None:
-        _keep_up_unfollowed(context, road)
+        _keep_up_unfollowed(context, corridor)
         return False
     if grounds != row.upkeep.get("grounds"):
-        flag_outdated(context, road)
-        _keep_up_followed(context, road, row, grounds)
+        flag_outdated(context, corridor)
+        _keep_up_followed(context, corridor, row, grounds)
     # Readings may have come by an import, which no batch announced.
-    correct_corridor(context, road.id)
+    correct_corridor(context, corridor.id)
     return True
 
 
@@ -58,7 +58,7 @@ def _run(context: Context, job: Job) -> dt.datetime | None:
     return context.now() + _LOOK_EVERY if keep_up(context, job.subject) else None
 
 
-def _keep_up_followed(context: Context, studied: Road, row: FollowingRow, grounds: str) -> None:
+def _keep_up_followed(context: Context, studied: Corridor, row: FollowingRow, grounds: str) -> None:
     """Dates beyond a window that was shortened are kept up too, until they pass."""
     today = studied.date_at(context.now())
     with context.database.read() as session:
@@ -68,23 +68,25 @@ def _keep_up_followed(context: Context, studied: Road, row: FollowingRow, ground
     try:
         found = study(context, studied, row.set_id, dates, first)
     except (InputError, Problem):
-        with changing(context, studied.id) as (session, road):
-            _publish(context, session, road, studied, ours, {})
+        with changing(context, studied.id) as (session, corridor):
+            _publish(context, session, corridor, studied, ours, {})
         raise
     store_actuals(context, studied.id, found.actuals, automatic_since=first)
-    with changing(context, studied.id) as (session, road):
-        following = session.get(FollowingRow, road.id)
+    with changing(context, studied.id) as (session, corridor):
+        following = session.get(FollowingRow, corridor.id)
         if following is None or following.set_id != row.set_id:
             return
-        live = session.get(LiveRow, road.id) or LiveRow(corridor_id=road.id)
+        live = session.get(LiveRow, corridor.id) or LiveRow(corridor_id=corridor.id)
         live.coefficients = found.coefficients.as_json()
         session.add(live)
         notes = list(map(message_as_json, found.notes))
         following.upkeep = {"grounds": grounds, "last_change": seen or 0, "notes": notes}
-        _publish(context, session, record_live(context, session, road), studied, ours, found.drafts)
+        _publish(
+            context, session, record_live(context, session, corridor), studied, ours, found.drafts
+        )
 
 
-def _keep_up_unfollowed(context: Context, studied: Road) -> None:
+def _keep_up_unfollowed(context: Context, studied: Corridor) -> None:
     """What following once published still rests on its set, which may even have been deleted."""
     flag_outdated(context, studied)
     with context.database.read() as session:
@@ -93,20 +95,20 @@ def _keep_up_unfollowed(context: Context, studied: Road) -> None:
         )
     found = redrafted(context, studied, rows)
     drafts = {row.date: draft for row, draft in found if isinstance(draft, BaselineSpec)}
-    with changing(context, studied.id) as (session, road):
-        if session.get(FollowingRow, road.id):
+    with changing(context, studied.id) as (session, corridor):
+        if session.get(FollowingRow, corridor.id):
             return
-        if road.set_id and not find_row(session, road.set_id):
-            tie_to_set(session, road, None)
-        road = forget_readings(context, session, road)
-        _publish(context, session, road, studied, [row.date for row in rows], drafts)
+        if corridor.set_id and not find_row(session, corridor.set_id):
+            tie_to_set(session, corridor, None)
+        corridor = forget_readings(context, session, corridor)
+        _publish(context, session, corridor, studied, [row.date for row in rows], drafts)
 
 
 def _publish(
     context: Context,
     session: Session,
-    road: Road,
-    studied: Road,
+    corridor: Corridor,
+    studied: Corridor,
     ours: Collection[dt.date],
     drafts: Mapping[dt.date, BaselineSpec],
 ) -> None:
@@ -114,13 +116,13 @@ def _publish(
 
     If the corridor has changed since it was `studied`, that change brings the job back.
     """
-    if road.spec.document != studied.spec.document:
+    if corridor.spec.document != studied.spec.document:
         return
-    query = select(BaselineRow).filter_by(corridor_id=road.id)
+    query = select(BaselineRow).filter_by(corridor_id=corridor.id)
     stored = {
         b.date: b for b in session.scalars(query.where(BaselineRow.date.in_({*ours, *drafts})))
     }
-    withdrawn = set(session.scalars(select(WithdrawalRow.date).filter_by(corridor_id=road.id)))
+    withdrawn = set(session.scalars(select(WithdrawalRow.date).filter_by(corridor_id=corridor.id)))
     changed = [
         date
         for date, draft in sorted(drafts.items())
@@ -128,24 +130,24 @@ def _publish(
     ]
     lost = [date for date, row in sorted(stored.items()) if row.automatic and date not in drafts]
     for date in changed:
-        put_baseline(context, session, road, date, drafts[date]).automatic = True
+        put_baseline(context, session, corridor, date, drafts[date]).automatic = True
     for date in lost:
         session.delete(stored[date])
     if changed or lost:
         # Computed before the commit, so that a baseline that does not fit is never stored.
-        road = record_change(context, session, road, Changed.BASELINE, changed + lost)
-        forecasts_for(session, road, changed)
+        corridor = record_change(context, session, corridor, Changed.BASELINE, changed + lost)
+        forecasts_for(session, corridor, changed)
     if changed:
         summary = Message(
             "Published %(first)s to %(last)s from history (dates: %(count)s).", **_span(changed)
         )
-        audit.log(context, session, "baseline.followed", road.id, summary)
+        audit.log(context, session, "baseline.followed", corridor.id, summary)
     if lost:
         summary = Message(
             "Withdrew %(first)s to %(last)s, which history can no longer give (dates: %(count)s).",
             **_span(lost),
         )
-        audit.log(context, session, "baseline.withdrawn", road.id, summary)
+        audit.log(context, session, "baseline.withdrawn", corridor.id, summary)
 
 
 def _may_replace(stored: BaselineRow | None, draft: BaselineSpec) -> bool:
@@ -156,19 +158,21 @@ def _span(dates: list[dt.date]) -> dict[str, object]:
     return {"first": dates[0], "last": dates[-1], "count": len(dates)}
 
 
-def _automatic_dates(session: Session, road: Road, today: dt.date) -> list[dt.date]:
-    query = select(BaselineRow.date).filter_by(corridor_id=road.id, automatic=True)
+def _automatic_dates(session: Session, corridor: Corridor, today: dt.date) -> list[dt.date]:
+    query = select(BaselineRow.date).filter_by(corridor_id=corridor.id, automatic=True)
     return list(session.scalars(query.where(BaselineRow.date >= today)))
 
 
-def _grounds(context: Context, session: Session, road: Road, row: FollowingRow) -> str:
+def _grounds(context: Context, session: Session, corridor: Corridor, row: FollowingRow) -> str:
     """The work is done again when any of these changes, and so at least twice a day."""
-    now = road.local(context.now())
-    used = select(BaselineRow.set_id).filter_by(corridor_id=road.id)
+    now = corridor.local(context.now())
+    used = select(BaselineRow.set_id).filter_by(corridor_id=corridor.id)
     is_used = (SetRow.id == row.set_id) | SetRow.id.in_(used.where(BaselineRow.date >= now.date()))
     stamps = sorted(session.scalars(select(SetRow.stamp).where(is_used)))
     parts = now.date(), now.hour >= _SETTLED_HOUR, row.days_ahead, row.set_id, stamps
-    return hashlib.blake2b(repr((parts, road.spec.document)).encode(), digest_size=8).hexdigest()
+    return hashlib.blake2b(
+        repr((parts, corridor.spec.document)).encode(), digest_size=8
+    ).hexdigest()
 
 
 def _first_to_score(session: Session, row: FollowingRow) -> dt.date:

@@ -7,7 +7,7 @@ from app.forecasting.changes import steps
 from app.forecasting.changes.service import record_change
 from app.forecasting.changes.steps import CountChange, counts_since
 from app.forecasting.changes.tables import Changed, ChangeRow
-from app.forecasting.corridors.service import road_named
+from app.forecasting.corridors.service import corridor_named
 from app.forecasting.editing.naming import Names, save_names
 from app.forecasting.forecasts.changes import changing
 from app.measuring.live.review import review
@@ -25,7 +25,7 @@ def record(site, counts):
 def since(site, stamp):
     """As another worker sees it, which has only the table to go by."""
     steps._steps.clear()
-    road = road_named(site.context, "tomei-inbound")
+    road = corridor_named(site.context, "tomei-inbound")
     with site.context.database.read() as session:
         return counts_since(session, road, stamp)
 
@@ -76,7 +76,7 @@ def test_rows_go_a_week_after_their_review(site):
 
 
 def test_naming_undoes_no_edit_made_meanwhile(sqlite_site):
-    stale = road_named(sqlite_site.context, "tomei-inbound")
+    stale = corridor_named(sqlite_site.context, "tomei-inbound")
     corridor = sqlite_site.operator.get(TOMEI).json()
     corridor["sections"][0]["free_speed_kmh"] = 90
     sqlite_site.operator.put(TOMEI, json=corridor).raise_for_status()

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.forecasts.inputs import Inputs, load_inputs
 from tests.support.needs import tries
 from tests.support.site import TOMEI, column
@@ -16,7 +16,7 @@ DATES = ["2027-08-07", "2027-08-08", "2027-08-14", "2027-08-15"]
 def from_scratch(site, date):
     day = dt.date.fromisoformat(date)
     with site.context.database.read() as session:
-        inputs = load_inputs(session, get_road(session, "tomei-inbound"), [day])
+        inputs = load_inputs(session, load_corridor(session, "tomei-inbound"), [day])
     return inputs.forecast(day).revised_min("gotemba", "tokyo")
 
 

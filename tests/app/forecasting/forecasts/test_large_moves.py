@@ -6,7 +6,7 @@ from sqlalchemy import delete
 from app.console.maintenance.counts import rebuild_sums
 from app.forecasting.changes.service import record_change
 from app.forecasting.changes.tables import Changed
-from app.forecasting.corridors.service import get_road
+from app.forecasting.corridors.service import load_corridor
 from app.forecasting.forecasts import service
 from app.forecasting.forecasts.baselines import FIG_3
 from app.forecasting.forecasts.inputs import Inputs
@@ -100,7 +100,9 @@ def test_a_large_move_is_warned_of_that_rebuilding_the_counts_brings(site):
     join_the_peak(site)
     with site.context.database.write() as session:
         session.execute(delete(CountRow))
-        record_change(site.context, session, get_road(session, "tomei-inbound"), Changed.RESPONSES)
+        record_change(
+            site.context, session, load_corridor(session, "tomei-inbound"), Changed.RESPONSES
+        )
     review(site.context)
     assert large_moves(site) == []
     rebuild_sums(site.context)

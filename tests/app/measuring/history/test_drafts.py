@@ -1,6 +1,6 @@
 import datetime as dt
 
-from app.forecasting.corridors.service import road_named
+from app.forecasting.corridors.service import corridor_named
 from app.measuring.detectors.local_days import Calendar
 from app.measuring.history.drafts import role_name
 from app.measuring.history.schemas import HistoryOptions
@@ -13,7 +13,7 @@ FIRST, MONDAY = dt.date(2025, 6, 2), dt.date(2025, 6, 16)
 
 def test_a_draft_says_what_it_rests_on_and_a_date_without_one_is_left_out(sqlite_site):
     context = calibrated(sqlite_site).context
-    road, options = road_named(context, "road"), HistoryOptions(like="weekday")
+    road, options = corridor_named(context, "road"), HistoryOptions(like="weekday")
     learnt = drafts_from_set(context, road, "sim", [FIRST, MONDAY], options)
     assert (list(learnt.drafts), list(learnt.refusals)) == ([MONDAY], [FIRST])
     made = learnt.drafts[MONDAY].history
@@ -23,7 +23,7 @@ def test_a_draft_says_what_it_rests_on_and_a_date_without_one_is_left_out(sqlite
 
     off = {"first": str(MONDAY), "last": str(MONDAY), "name": "Fair", "kind": "days_off"}
     sqlite_site.operator.put(ROAD, json=sqlite_site.anyone.get(ROAD).json() | {"calendar": [off]})
-    assert role_name(Calendar.of(road_named(context, "road").spec), MONDAY) != made.role
+    assert role_name(Calendar.of(corridor_named(context, "road").spec), MONDAY) != made.role
 
 
 def test_a_corridor_that_runs_the_other_way_is_neither_offered_nor_published(sqlite_site):

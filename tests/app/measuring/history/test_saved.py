@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from sqlalchemy import delete
 
-from app.forecasting.corridors.service import road_named
+from app.forecasting.corridors.service import corridor_named
 from app.measuring.detectors import store, window
 from app.measuring.detectors.recent import Batch, add_batch
 from app.measuring.detectors.schemas import CorridorOptions
@@ -45,7 +45,9 @@ def go_to(site, day):
 def studied(site, day):
     go_to(site, day)
     dates = [date_of(day + ahead) for ahead in (0, 3, 9)]
-    return study(site.context, road_named(site.context, "road"), "road", dates, date_of(day - 2))
+    return study(
+        site.context, corridor_named(site.context, "road"), "road", dates, date_of(day - 2)
+    )
 
 
 def started(site, readings):
@@ -127,7 +129,7 @@ def test_a_day_and_a_further_date_need_only_the_latest_readings(site, monkeypatc
     assert min(firsts_min) > TOKYO.day(date_of(80 - 2 * 28)).midnight_min
 
     firsts_min.clear()
-    road, dates = road_named(site.context, "road"), [date_of(40), date_of(200)]
+    road, dates = corridor_named(site.context, "road"), [date_of(40), date_of(200)]
     assert (
         list(drafts_from_set(site.context, road, "road", dates, HistoryOptions()).drafts) == dates
     )

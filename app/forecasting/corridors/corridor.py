@@ -16,7 +16,7 @@ ANY_ZONE = dt.timedelta(days=1)
 
 
 @dataclass(frozen=True)
-class Road:
+class Corridor:
     id: str
     spec: CorridorSpec
     choices: ParameterChoices
