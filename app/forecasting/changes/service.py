@@ -13,14 +13,14 @@ from app.base.jobs import queue
 from app.forecasting.changes.steps import MOST_COUNTS_A_STEP, CountChange, remember
 from app.forecasting.changes.tables import IS_PENDING, OF_HISTORY, Changed, ChangeRow
 from app.forecasting.corridors.corridor import Corridor
-from app.forecasting.corridors.service import new_stamp
+from app.forecasting.corridors.service import new_version
 from app.forecasting.corridors.tables import CorridorRow
 
 REVIEW = "review"
 """The kind of job that follows changes up."""
 
 # Built once, since building a statement costs more than running it.
-_RESTAMP = update(CorridorRow).where(CorridorRow.id == bindparam("corridor"))
+_NEW_VERSION = update(CorridorRow).where(CorridorRow.id == bindparam("corridor"))
 _ADD = insert(ChangeRow)
 
 
@@ -36,17 +36,17 @@ def record_change(
 
     `counts` says that nothing else has changed of what revisions are computed from.
     """
-    stamp, now = new_stamp(), context.now()
+    version, now = new_version(), context.now()
     counts = counts if counts is None or len(counts) <= MOST_COUNTS_A_STEP else None
     # First, since the row's lock puts the corridor's changes in the order of their ids.
     session.connection().execute(
-        _RESTAMP, {"corridor": corridor.id, "stamp": stamp, "changed_at": now}
+        _NEW_VERSION, {"corridor": corridor.id, "version": version, "changed_at": now}
     )
-    own = {"corridor_id": corridor.id, "stamp_before": corridor.stamp, "stamp": stamp}
+    own = {"corridor_id": corridor.id, "version_before": corridor.version, "version": version}
     stored = None if counts is None else to_json(counts).decode()
     _add(context, session, kind, dates, counts=stored, **own)
-    remember(stamp, corridor.stamp, counts)
-    return replace(corridor, stamp=stamp, changed_at=now)
+    remember(version, corridor.version, counts)
+    return replace(corridor, version=version, changed_at=now)
 
 
 def record_set_change(

@@ -17,7 +17,7 @@ from app.forecasting.corridors.corridor import Corridor
 _MOST_STEPS = 40
 MOST_COUNTS_A_STEP = 100
 _LATEST = (
-    select(ChangeRow.stamp, ChangeRow.stamp_before, ChangeRow.counts)
+    select(ChangeRow.version, ChangeRow.version_before, ChangeRow.counts)
     .where(ChangeRow.corridor_id == bindparam("corridor"))
     .order_by(ChangeRow.id.desc())
     .limit(_MOST_STEPS)
@@ -37,11 +37,11 @@ class CountChange(NamedTuple):
 
 
 class _Step(NamedTuple):
-    stamp_before: str | None
+    version_before: str | None
     counts: Sequence[CountChange] | None
 
 
-# By the stamp that each led to. Stamps are random, so a step that was rolled back is never found.
+# By the version that each led to. Those are random, so a step that was rolled back is never found.
 _steps = LRUCache[str, _Step](4096)
 _steps_lock = threading.Lock()
 
@@ -51,33 +51,35 @@ def dates_of(changes: Sequence[CountChange]) -> set[dt.date]:
     return set(map(dt.date.fromordinal, days))
 
 
-def remember(stamp: str, stamp_before: str | None, counts: Sequence[CountChange] | None) -> None:
+def remember(
+    version: str, version_before: str | None, counts: Sequence[CountChange] | None
+) -> None:
     """So that whoever made a change need not read it back."""
     with _steps_lock:
-        _steps[stamp] = _Step(stamp_before, counts)
+        _steps[version] = _Step(version_before, counts)
 
 
 def counts_since(session: Session, corridor: Corridor, since: str) -> list[CountChange] | None:
-    """None if anything but counts has changed since that stamp, or if it is too long ago."""
-    stamp, found = corridor.stamp, list[CountChange]()
+    """None if anything but counts has changed since that version, or if it is too long ago."""
+    version, found = corridor.version, list[CountChange]()
     for _ in range(_MOST_STEPS):
-        if stamp == since:
+        if version == since:
             return found
-        stamp_before, counts = _step_to(stamp) or _read_step_to(session, corridor, stamp)
-        if stamp_before is None or counts is None:
+        version_before, counts = _step_to(version) or _read_step_to(session, corridor, version)
+        if version_before is None or counts is None:
             return None
-        stamp, found = stamp_before, [*counts, *found]
+        version, found = version_before, [*counts, *found]
     return None
 
 
-def _step_to(stamp: str) -> _Step | None:
+def _step_to(version: str) -> _Step | None:
     with _steps_lock:
-        return _steps.get(stamp)
+        return _steps.get(version)
 
 
 def _read_step_to(session: Session, corridor: Corridor, wanted: str) -> _Step:
-    for stamp, before, counts in session.connection().execute(_LATEST, {"corridor": corridor.id}):
-        if stamp and not _step_to(stamp):
+    for version, before, counts in session.connection().execute(_LATEST, {"corridor": corridor.id}):
+        if version and not _step_to(version):
             parsed = [CountChange(*each) for each in from_json(counts)] if counts else None
-            remember(stamp, before, parsed)
+            remember(version, before, parsed)
     return _step_to(wanted) or _Step(None, None)

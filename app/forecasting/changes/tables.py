@@ -27,8 +27,8 @@ IS_PENDING = text("NOT is_reviewed")
 class ChangeRow(Base):
     """One change to a corridor, or to a detector set's past, written in its own transaction.
 
-    The dates are those that it names, and are empty if it concerns all. `stamp_before` and
-    `stamp` link a corridor's changes in a chain. `counts` is JSON, and is there only if forecasts
+    The dates are those that it names, and are empty if it concerns all. `version_before` and
+    `version` link a corridor's changes in a chain. `counts` is JSON, and is there only if forecasts
     follow from those before it by these changes to the counts.
     """
 
@@ -50,7 +50,7 @@ class ChangeRow(Base):
     first_date: Mapped[dt.date | None]
     last_date: Mapped[dt.date | None]
     at: Mapped[dt.datetime]
-    stamp_before: Mapped[str | None]
-    stamp: Mapped[str | None]
+    version_before: Mapped[str | None]
+    version: Mapped[str | None]
     counts: Mapped[str | None]
     is_reviewed: Mapped[bool]

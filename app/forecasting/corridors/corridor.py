@@ -20,7 +20,7 @@ class Corridor:
     id: str
     spec: CorridorSpec
     choices: ParameterChoices
-    stamp: str
+    version: str
     frozen_through: dt.date
     measured_until: dt.datetime | None
     changed_at: dt.datetime | None

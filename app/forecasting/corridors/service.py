@@ -51,7 +51,7 @@ def tie_to_set(session: Session, corridor: Corridor, set_id: str | None) -> None
     session.execute(update(CorridorRow).filter_by(id=corridor.id).values(set_id=set_id))
 
 
-def new_stamp() -> str:
+def new_version() -> str:
     return secrets.token_hex(12)
 
 
@@ -59,7 +59,7 @@ def _corridor(
     corridor_id: str,
     definition: str,
     parameters: Document,
-    stamp: str,
+    version: str,
     frozen_through: dt.date,
     measured_until: dt.datetime | None,
     changed_at: dt.datetime | None,
@@ -67,7 +67,7 @@ def _corridor(
     set_id: str | None,
 ) -> Corridor:
     spec, choices = _parsed(definition), ParameterChoices(**parameters)
-    state = stamp, frozen_through, measured_until, changed_at
+    state = version, frozen_through, measured_until, changed_at
     return Corridor(corridor_id, spec, choices, *state, _earned(earned), set_id)
 
 

@@ -17,7 +17,7 @@ from app.forecasting.changes.service import record_change
 from app.forecasting.changes.tables import Changed
 from app.forecasting.corridors.corridor import Corridor
 from app.forecasting.corridors.schemas import CorridorSpec
-from app.forecasting.corridors.service import load_corridor, new_stamp, tie_to_set
+from app.forecasting.corridors.service import load_corridor, new_version, tie_to_set
 from app.forecasting.corridors.tables import CorridorRow
 from app.forecasting.editing.records import carry_over
 from app.forecasting.forecasts.changes import changing, lock_corridor
@@ -61,7 +61,7 @@ def add_if_absent(context: Context, session: Session, corridor_id: str, spec: Co
         id=corridor_id,
         definition=_definition(corridor_id, spec),
         parameters={},
-        stamp=new_stamp(),
+        version=new_version(),
         frozen_through=context.now().astimezone(ZoneInfo(spec.timezone)).date(),
     )
     if is_new:

@@ -11,7 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from app.base.context import Context
 from app.base.web.languages import COOKIE as LANGUAGE_COOKIE
 from app.base.web.metrics import ROUTE, route_of
-from app.forecasting.corridors.stamps import StampReader
+from app.forecasting.corridors.versions import VersionReader
 
 _FORECAST = re.compile(r"/(?:api/v1/corridors|routes)/([\w.-]{1,64})/forecasts/[0-9-]{10}")
 # A page's link to itself names the host.
@@ -29,18 +29,18 @@ class _Reply(NamedTuple):
 class Replay:
     def __init__(self, app: ASGIApp, context: Context) -> None:
         self._app, self._now = app, context.now
-        self._stamps = StampReader(context.database)
+        self._versions = VersionReader(context.database)
         self._replies = LRUCache[object, _Reply](_MOST_BYTES, lambda reply: reply.size)
         self._making: dict[object, asyncio.Future[_Reply | None]] = {}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         found = scope.get("method") == "GET" and _FORECAST.fullmatch(scope["path"])
-        stamp = await self._stamps.current(found[1]) if found else None
-        if stamp is None:
+        version = await self._versions.current(found[1]) if found else None
+        if version is None:
             await self._app(scope, receive, send)
             return
         # A page also depends on the time, as when its date passes.
-        key, state = _key(scope), (stamp, int(self._now().timestamp() // 60))
+        key, state = _key(scope), (version, int(self._now().timestamp() // 60))
         # After a change, one request makes the new reply and the crowd behind it waits for that.
         turn = (asyncio.get_running_loop(), key, state)
         if under_way := self._making.get(turn):
@@ -70,7 +70,7 @@ class Replay:
         async def keep(message: Message) -> None:
             messages.append(message)
 
-        # The stamp was read first, so the reply is at least as new as the stamp says.
+        # The version was read first, so the reply is at least as new as the version says.
         await self._app(scope, receive, keep)
         if dict(messages[0]["headers"]).get(b"cache-control", b"").startswith(b"public"):
             size = sum(len(m.get("body", b"")) for m in messages) + len(repr(key)) + 1000

@@ -32,7 +32,7 @@ _LAST_DATES = select(CorridorRow.id, _last_date.scalar_subquery())
 
 
 class _Computed(NamedTuple):
-    stamp: str
+    version: str
     inputs: Inputs
     forecast: DatedForecast | None
 
@@ -59,7 +59,7 @@ def forecasts_for(
     with _computed_lock:
         for date, computed in found.items():
             kept = _computed.get((corridor.id, date), [])
-            if all(each.stamp != computed.stamp for each in kept):
+            if all(each.version != computed.version for each in kept):
                 _computed[corridor.id, date] = [computed, *kept][:_STATES_KEPT]
     forecasts = {date: forecast for date in dates if (forecast := found[date].forecast)}
     for date in corrected_dates(corridor) & forecasts.keys():
@@ -95,7 +95,7 @@ def last_dates(session: Session) -> dict[str, dt.date]:
 
 
 def _corrected(session: Session, corridor: Corridor, forecast: DatedForecast) -> DatedForecast:
-    key = corridor.id, forecast.date, corridor.stamp
+    key = corridor.id, forecast.date, corridor.version
     with _computed_lock:
         live = _live.get(key)
     live = live or corrected(session, corridor, forecast)
@@ -111,17 +111,19 @@ def _caught_up(
     since: Callable[[str], list[CountChange] | None],
 ) -> _Computed | None:
     """Apply the answers that have come in since, so that the work does not grow with the counts."""
-    if same := next((state for state in states if state.stamp == corridor.stamp), None):
+    if same := next((state for state in states if state.version == corridor.version), None):
         return same
     for state in states:
-        changes = since(state.stamp)
+        changes = since(state.version)
         inputs = None if changes is None else state.inputs.after(changes)
         if inputs is state.inputs:
-            return state._replace(stamp=corridor.stamp)
+            return state._replace(version=corridor.version)
         if inputs:
             return _compute(inputs, corridor, date)
     return None
 
 
 def _compute(inputs: Inputs, corridor: Corridor, date: dt.date) -> _Computed:
-    return _Computed(corridor.stamp, inputs, inputs.forecast(date) if date in inputs.days else None)
+    return _Computed(
+        corridor.version, inputs, inputs.forecast(date) if date in inputs.days else None
+    )

@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 
 from app.base.db.base import Document
 from app.base.files.clocks import DAY_MIN
-from app.forecasting.corridors.service import new_stamp
+from app.forecasting.corridors.service import new_version
 from app.measuring.detectors.local_days import Calendar
 from app.measuring.detectors.tables import BlockRow, BlockSummaryRow, SetRow
 from models.arrays import Indices, Series
@@ -67,7 +67,7 @@ def sum_up(session: Session, row: SetRow) -> None:
     each, calendar = list(summaries(session, row.id).values()), Calendar(row.timezone)
     km = sorted({km for block in each for km in block["km"]})
     first_min, last_min = (each[0]["first_min"], each[-1]["last_min"]) if each else (None, None)
-    row.stamp = new_stamp()
+    row.version = new_version()
     row.summary = row.summary | {
         "stations": len(km),
         "readings": sum(block["readings"] for block in each),
@@ -186,7 +186,7 @@ def between(session: Session, row: SetRow, first_min: int, last_min: int) -> Rea
         return nothing(row)
     first_day, last_day = first_min // DAY_MIN, last_min // DAY_MIN
     with _days_lock:
-        days = _days.get(key := (row.stamp, first_day, last_day))
+        days = _days.get(key := (row.version, first_day, last_day))
     if days is None:
         first, last = first_day * DAY_MIN, (last_day + 1) * DAY_MIN - 1
         is_wanted = BlockRow.number.between(first // BLOCK_MIN, last // BLOCK_MIN)

@@ -5,7 +5,7 @@ from sqlalchemy.orm import Session
 from app.base.access import audit
 from app.base.context import Context
 from app.base.problems import Problem
-from app.forecasting.corridors.service import new_stamp
+from app.forecasting.corridors.service import new_version
 from app.measuring.detectors import blocks, hours
 from app.measuring.detectors.formats.placing import step_min_for
 from app.measuring.detectors.store import check_fits, find_row, open_row
@@ -42,7 +42,7 @@ def define_set(
     check_fits(interval_s, step_min, "interval_min")
     summary = row.summary | {"interval_min": step_min, "feed_interval_s": interval_s}
     if summary != row.summary:
-        row.summary, row.stamp = summary, new_stamp()
+        row.summary, row.version = summary, new_version()
         if not summary["readings"]:
             hours.count_again(session, row, blocks.nothing(row))
         done = Message("Saved the detector set “%(name)s”.", name=set_id)

@@ -17,7 +17,7 @@ from app.base.files.directions import are_opposite
 from app.base.jobs.tables import JobRow
 from app.base.problems import Problem
 from app.forecasting.changes.service import record_set_change
-from app.forecasting.corridors.service import new_stamp
+from app.forecasting.corridors.service import new_version
 from app.measuring.detectors import blocks, hours, import_log, spans
 from app.measuring.detectors.analysis import Survey
 from app.measuring.detectors.formats.summary import loss_notes
@@ -81,7 +81,7 @@ def row_of(session: Session, set_id: str, *, lock: bool = False) -> SetRow:
 
 def open_row(session: Session, set_id: str, timezone: str) -> SetRow:
     """Locked, and created if need be. The caller gives a new set its interval."""
-    values = {"timezone": timezone, "stamp": new_stamp(), "summary": _EMPTY}
+    values = {"timezone": timezone, "version": new_version(), "summary": _EMPTY}
     insert_if_absent(session, SetRow, id=check_id(set_id, "set"), **values)
     row = row_of(session, set_id, lock=True)
     check_zone(timezone, row.timezone)
@@ -105,7 +105,7 @@ def changed(
 
     The dates are local, and both count. A set that is being deleted still has its row.
     """
-    row.stamp = new_stamp()
+    row.version = new_version()
     record_set_change(context, session, row.id, (first_date, last_date))
 
 
@@ -137,7 +137,7 @@ def block_versions(session: Session, set_id: str) -> dict[int, str]:
 def load_survey(context: Context, set_id: str) -> Survey:
     with context.database.read() as session:
         row, arrivals = row_of(session, set_id), session.get(ArrivalRow, set_id)
-        version = row.stamp, arrivals.revision if arrivals else 0
+        version = row.version, arrivals.revision if arrivals else 0
         with _unpacked_lock:
             survey = _unpacked.get(version)
         if survey is None:
@@ -194,7 +194,7 @@ def add_readings(
         if len(steps_min) > 1:
             new = combined([blocks.nothing(row), new])
         entry = PastImportRow(
-            id=new_stamp(), set_id=set_id, number=0, at=context.now(), summary={}, settings={}
+            id=new_version(), set_id=set_id, number=0, at=context.now(), summary={}, settings={}
         )
         session.add(entry)
         session.flush()

@@ -15,13 +15,13 @@ def set_key() -> Mapped[str]:
 
 
 class SetRow(Base):
-    """The detectors along one direction of a road. `stamp` is renewed with its blocks."""
+    """The detectors along one direction of a road. `version` is renewed with its blocks."""
 
     __tablename__ = "detector_sets"
 
     id: Mapped[str] = mapped_column(primary_key=True)
     timezone: Mapped[str]
-    stamp: Mapped[str]
+    version: Mapped[str]
     summary: Mapped[Document]
 
 

@@ -168,8 +168,8 @@ def _grounds(context: Context, session: Session, corridor: Corridor, row: Follow
     now = corridor.local(context.now())
     used = select(BaselineRow.set_id).filter_by(corridor_id=corridor.id)
     is_used = (SetRow.id == row.set_id) | SetRow.id.in_(used.where(BaselineRow.date >= now.date()))
-    stamps = sorted(session.scalars(select(SetRow.stamp).where(is_used)))
-    parts = now.date(), now.hour >= _SETTLED_HOUR, row.days_ahead, row.set_id, stamps
+    versions = sorted(session.scalars(select(SetRow.version).where(is_used)))
+    parts = now.date(), now.hour >= _SETTLED_HOUR, row.days_ahead, row.set_id, versions
     return hashlib.blake2b(
         repr((parts, corridor.spec.document)).encode(), digest_size=8
     ).hexdigest()

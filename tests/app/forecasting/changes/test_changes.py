@@ -19,15 +19,15 @@ CHANGE = CountChange(740000, "gotemba", 17, 740001, 9, 1, 0.5)
 def record(site, counts):
     with changing(site.context, "tomei-inbound") as (session, road):
         record_change(site.context, session, road, Changed.RESPONSES, counts=counts)
-    return road.stamp
+    return road.version
 
 
-def since(site, stamp):
+def since(site, version):
     """As another worker sees it, which has only the table to go by."""
     steps._steps.clear()
     road = corridor_named(site.context, "tomei-inbound")
     with site.context.database.read() as session:
-        return counts_since(session, road, stamp)
+        return counts_since(session, road, version)
 
 
 def rows(site):
@@ -35,11 +35,11 @@ def rows(site):
         return session.scalars(select(ChangeRow).order_by(ChangeRow.id)).all()
 
 
-def test_a_stamp_gives_all_the_changes_since_it_in_order(site):
+def test_a_version_gives_all_the_changes_since_it_in_order(site):
     made = [[CHANGE._replace(responses=number)] * number for number in range(4)]
-    stamps = [record(site, counts) for counts in made]
-    for number, stamp in enumerate(stamps):
-        assert since(site, stamp) == [change for counts in made[number:] for change in counts]
+    versions = [record(site, counts) for counts in made]
+    for number, version in enumerate(versions):
+        assert since(site, version) == [change for counts in made[number:] for change in counts]
     assert since(site, "unknown") is None
 
 

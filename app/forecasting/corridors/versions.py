@@ -1,4 +1,4 @@
-"""Ask the database for corridors' stamps, once for all the requests that are waiting."""
+"""Ask the database for corridors' versions, once for all the requests that are waiting."""
 
 import asyncio
 import threading
@@ -10,18 +10,18 @@ from sqlalchemy.exc import SQLAlchemyError
 from app.base.db.engine import Database
 from app.forecasting.corridors.tables import CorridorRow
 
-_STAMPS = select(CorridorRow.id, CorridorRow.stamp).where(
+_VERSIONS = select(CorridorRow.id, CorridorRow.version).where(
     CorridorRow.id.in_(bindparam("ids", expanding=True))
 )
 _Waiter = tuple[str, "asyncio.Future[str | None]"]
 
 
-class StampReader:
-    """A request only joins a query that has not begun, so it never gets a stamp from before it."""
+class VersionReader:
+    """A request only joins a query that has not begun, so it never gets an earlier version."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._thread = ThreadPoolExecutor(1, thread_name_prefix="stamps")
+        self._thread = ThreadPoolExecutor(1, thread_name_prefix="versions")
         self._lock = threading.Lock()
         self._waiting: dict[asyncio.AbstractEventLoop, list[_Waiter]] = {}
 
@@ -40,18 +40,18 @@ class StampReader:
     def _query(self, loop: asyncio.AbstractEventLoop) -> None:
         with self._lock:
             waiters = self._waiting.pop(loop)
-        stamps: dict[str, str] = {}
+        versions: dict[str, str] = {}
         try:
             with self._database.engine.connect() as connection:
                 ids = list({corridor_id for corridor_id, _ in waiters})
-                stamps = dict(connection.execute(_STAMPS, {"ids": ids}).all())
+                versions = dict(connection.execute(_VERSIONS, {"ids": ids}).all())
         except SQLAlchemyError:
             pass  # Each request then goes the long way, which reports the failure.
         finally:
-            loop.call_soon_threadsafe(_answer, waiters, stamps)
+            loop.call_soon_threadsafe(_answer, waiters, versions)
 
 
-def _answer(waiters: list[_Waiter], stamps: dict[str, str]) -> None:
+def _answer(waiters: list[_Waiter], versions: dict[str, str]) -> None:
     for corridor_id, answer in waiters:
         if not answer.done():
-            answer.set_result(stamps.get(corridor_id))
+            answer.set_result(versions.get(corridor_id))
