@@ -84,13 +84,13 @@ def _joined_overnight(table: Table, days: dict[dt.date, _Points]) -> dict[dt.dat
     """A queue's last hours belong to the date on which it stood, and must not replace the next."""
     joined, left_out = [], []
     for date in list(days):
-        points, following = days.get(date), days.get(date + _DAY)
-        if not points or not following:
+        points, next_day = days.get(date), days.get(date + _DAY)
+        if not points or not next_day:
             continue
-        run = _running_on(points, following)
-        rest = following[len(run) :] if _is_tail(points, run, following) else following
-        if _is_clear(rest) and following[-1][0] < _NOON:
-            run, rest = following, []
+        run = _running_on(points, next_day)
+        rest = next_day[len(run) :] if _is_tail(points, run, next_day) else next_day
+        if _is_clear(rest) and next_day[-1][0] < _NOON:
+            run, rest = next_day, []
         if _is_clear(points) and points[0][0] >= _EVENING and rest and date - _DAY not in days:
             left_out.append(date)
             del days[date]
@@ -115,20 +115,20 @@ def _joined_overnight(table: Table, days: dict[dt.date, _Points]) -> dict[dt.dat
     return days
 
 
-def _running_on(points: _Points, following: _Points) -> _Points:
+def _running_on(points: _Points, next_day: _Points) -> _Points:
     """The next date's points until a queue that stands at midnight has cleared."""
-    (last, last_km), first = points[-1], following[0][0]
+    (last, last_km), first = points[-1], next_day[0][0]
     gap = first + DAY_MIN - last
-    is_near = gap <= _SHORT_GAP_MIN or (gap <= _NOON and first < _DAWN and not _opens(following))
+    is_near = gap <= _SHORT_GAP_MIN or (gap <= _NOON and first < _DAWN and not _opens(next_day))
     if not last_km or gap <= 0 or not is_near:
         return []
-    cleared = next((n for n, (_, km) in enumerate(following) if not km), len(following))
-    return following[: cleared + 1]
+    cleared = next((n for n, (_, km) in enumerate(next_day) if not km), len(next_day))
+    return next_day[: cleared + 1]
 
 
-def _is_tail(points: _Points, run: _Points, following: _Points) -> bool:
+def _is_tail(points: _Points, run: _Points, next_day: _Points) -> bool:
     """Otherwise the queue is the next date's as well, and both dates have it."""
-    if not run or _opens(following[len(run) - 1 :]):
+    if not run or _opens(next_day[len(run) - 1 :]):
         return False
     return run[-1][0] <= _NOON and max(km for _, km in run) <= max(km for _, km in points)
 
