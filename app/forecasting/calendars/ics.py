@@ -74,7 +74,7 @@ def _events(upload: Upload) -> list[Event]:
         calendars = Calendar.from_ical(lines.encode(), multiple=True)
     except _DAMAGE:
         calendars = []
-    if not calendars:
+    if not calendars or not all(isinstance(each, Calendar) for each in calendars):
         raise upload.error(Message("This iCalendar file is damaged or cut short."))
     if not (events := [event for calendar in calendars for event in calendar.events]):
         raise upload.error(Message("This iCalendar file has no events."))

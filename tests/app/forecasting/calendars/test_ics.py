@@ -84,6 +84,7 @@ def test_a_line_may_be_folded_within_a_character_and_the_file_zipped():
         (ics(EASTER)[:-20], "cut short"),
         (ics(EASTER, "DTSTART:2027"), "Event 2, “Break”: Its dates cannot be read"),
         (ics("DTSTART:20270322 DTEND:2027"), "dates cannot be read"),
+        (ics(EASTER) + b"BEGIN:VEVENT\r\nEND:VEVENT\r\n", "damaged or cut short"),
         (ics(f"{EASTER} RRULE:FREQ=YEARLY;INTERVAL=0"), "dates cannot be read"),
         (ics(f"{EASTER} RRULE:FREQ=SOMETIMES"), "dates cannot be read"),
         (ics("DTSTART:20270322 DTEND:20270320"), "before the first"),
