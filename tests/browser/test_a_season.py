@@ -77,7 +77,7 @@ def test_a_followed_road_learns_to_trust_its_crowd_and_the_console_says_why(
         for date in (str(thursday + dt.timedelta(ahead)) for ahead in (1, 2, 3)):
             shown = site.anyone.get(f"{ROAD}/forecasts/{date}").json()
             ends = shown["entry"], shown["exit"]
-            store_choices(site, date, crowd_for(rng, shown), road="freeway", ends=ends)
+            store_choices(site, date, crowd_for(rng, shown), corridor="freeway", ends=ends)
             shares[date] = delay_shares(site, date)
         pass_until(thursday + dt.timedelta(weeks=1), thursday, shares)
         trust = call("GET", f"{ROAD}/trust").json()
