@@ -20,12 +20,7 @@ _IS_FORWARDED = (
     & _row.ended_at.is_(None)
     & (_row.status + "").in_([Status.COUNTED, Status.HELD])
 )
-_IS_OVER_CEILING = (
-    (_row.status == Status.HELD)
-    & _row.ended_at.is_(None)
-    & _row.hold_id.is_(None)
-    & _row.proxy.is_(None)
-)
+_IS_OVER_CEILING = _row.ended_at.is_(None) & _row.hold_id.is_(None) & _row.proxy.is_(None)
 # Anyone can claim to be a proxy, and must not fill the overview by it.
 _MOST_SHOWN = 3
 _ROWS_AT_A_TIME = 2000
@@ -43,7 +38,9 @@ def over_ceiling(
     session: Session, corridors: Mapping[str, Corridor], now: dt.datetime
 ) -> Iterator[tuple[Corridor, int]]:
     """A proxy that does not say for whom it forwards shows only in this way."""
-    which = _IS_OVER_CEILING & _row.corridor_id.in_(corridors)
+    # Apart, or SQLite would take the index of dates and read every coming response.
+    held = select(_row.id).where(_row.corridor_id.in_(corridors), _row.status == Status.HELD)
+    which = _IS_OVER_CEILING & _row.id.in_(held)
     return (
         (corridor, counts.total()) for corridor, counts in _coming(session, corridors, now, which)
     )
