@@ -17,6 +17,8 @@ _PATIENCE_S = 4
 
 
 class Database:
+    _sqlite_patience_s = _PATIENCE_S
+
     def __init__(
         self,
         url: str | URL,
@@ -28,7 +30,7 @@ class Database:
         self.path = Path(self.url.database or "").absolute() if self.is_sqlite else None
         self.name = str(self.path or self.url.set(drivername="postgresql", query={}))
         if self.path:
-            self.engine = self._reader = sqlite_engine(self.url, self.path, _PATIENCE_S)
+            self.engine = self._reader = sqlite_engine(self.url, self.path, self._sqlite_patience_s)
         else:
             self.engine = postgresql_engine(self.url, _PATIENCE_S, connections)
             self._reader = self.engine.execution_options(isolation_level="REPEATABLE READ")

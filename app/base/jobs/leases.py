@@ -81,6 +81,8 @@ class FencedDatabase(Database):
     """Commits only while the job's lease holds, so that a worker given up on doubles nothing."""
 
     holder: tuple[Context, Job]
+    # Another job may hold SQLite's one lock for longer than a request would wait.
+    _sqlite_patience_s = 60
 
     @contextmanager
     def _writing(self, engine: Engine, *, is_change: bool) -> Iterator[Session]:
